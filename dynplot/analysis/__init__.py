@@ -1,0 +1,1 @@
+"""Plain array functions. Nothing here knows of files or pixels."""

@@ -1,0 +1,107 @@
+"""How dynplot speaks: errors, warnings and notes."""
+
+import importlib
+import logging
+import warnings
+from collections.abc import Iterable
+from difflib import get_close_matches
+from pathlib import Path
+from types import ModuleType
+
+log = logging.getLogger("dynplot")
+
+
+class DynplotError(Exception):
+    """Base of every error that dynplot raises."""
+
+
+class InputError(DynplotError, ValueError):
+    """The data, an option or a custom scene is wrong. The message names the cause and the way out."""
+
+
+class OutputError(DynplotError):
+    """Writing failed: a full disk, a dead encoder, a lost worker."""
+
+
+class DynplotWarning(UserWarning):
+    """The result stands, but may not be what was meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, DynplotWarning, stacklevel=3)
+
+
+def note(message: str) -> None:
+    """Record a choice made for the user. The command line shows these; the library only logs them."""
+    log.info("%s", message)
+
+
+def one_of(option: str, value: object, choices: Iterable[str]) -> str:
+    """Return the choice that `value` names, in any letter case."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    key = str(value).strip().lower()
+    if key in by_lower:
+        return by_lower[key]
+    close = get_close_matches(key, by_lower, n=1)
+    hint = f" Did you mean {by_lower[close[0]]}?" if close else ""
+    raise InputError(f"unknown {option} {value!r}: choose from {', '.join(by_lower.values())}.{hint}")
+
+
+def refuse_unknown(options: Iterable[str], known: Iterable[str]) -> None:
+    known = tuple(known)
+    for option in options:
+        if option not in known:
+            close = get_close_matches(option, known, n=1)
+            hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
+            raise InputError(f"unknown option {option!r}: {hint}")
+
+
+def require(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import a module that an extra provides."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"{purpose} needs the '{extra}' extra ({module} is missing). "
+            f'Install it with: pip install "{_install_source(extra)}"'
+        ) from error
+
+
+def _install_source(extra: str) -> str:
+    """The path or URL that this copy came from: the bare name would fetch a stranger's package."""
+    import json
+    from importlib import metadata
+    from urllib.parse import urlparse
+    from urllib.request import url2pathname
+
+    try:
+        origin = json.loads(metadata.distribution("dynplot").read_text("direct_url.json") or "")
+    except (metadata.PackageNotFoundError, ValueError):
+        return f"path/to/dynplot[{extra}]"
+    url = urlparse(origin["url"])
+    if "vcs_info" in origin:
+        return f"dynplot[{extra}] @ git+{origin['url']}"
+    if url.scheme == "file":
+        return f"{Path(url2pathname(url.path))}[{extra}]"
+    return f"dynplot[{extra}] @ {origin['url']}"
+
+
+def blame(error: BaseException, culprit: str, when: str = "") -> InputError:
+    """An error that points at the line of the user's own code where `error` arose."""
+    import sysconfig
+    import traceback
+
+    libraries = (Path(__file__).parent, *(Path(sysconfig.get_path(key)) for key in ("stdlib", "purelib", "platlib")))
+    places = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+    cause = f"{type(error).__name__}: {error}"
+    if isinstance(error, SyntaxError) and error.filename:
+        places.append((error.filename, error.lineno))
+        cause = f"SyntaxError: {error.msg}"
+    elif isinstance(error, DynplotError):
+        cause = str(error)
+    own = [
+        f"{file}, line {line}: "
+        for file, line in places
+        if not file.startswith("<frozen") and not any(Path(file).is_relative_to(folder) for folder in libraries)
+    ]
+    return InputError(f"{own[-1] if own else ''}{culprit} failed{when and ' '}{when}: {cause}")

@@ -1,0 +1,59 @@
+"""Empatica E4 files. Each opens with its start time; IBI.csv lists only the beats that the device trusts."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from dynplot.errors import InputError
+from dynplot.readers.options import ReadOptions
+from dynplot.readers.table import text_sheet
+from dynplot.readers.table.decoding import decode
+from dynplot.readers.table.interpreting import interpret
+from dynplot.readers.table.stamps import parse_stamps
+from dynplot.signals import Channel, Event, Signals
+
+_SAMPLED = {"TEMP": "°C", "EDA": "µS"}
+
+
+def read_signal(content: bytes, name: str, options: ReadOptions) -> Signals:
+    first, *lines = decode(content, options, []).strip().splitlines() or [""]
+    intervals = re.fullmatch(r'(.*?)"?\s*([,;\t])\s*"?IBI\W*', first, re.IGNORECASE)
+    start = _moment(intervals[1] if intervals else first)
+    if not np.isfinite(start):
+        raise InputError(f"line 1: {first[:40]!r} is not the start time that an Empatica file opens with")
+    if not intervals:
+        return _sampled(lines, Path(name).stem.upper(), start)
+    sheet = text_sheet("\n".join([f"time (s){intervals[2]}IBI (s)", *lines]), options, [])
+    sheet.format = "empatica-e4"
+    signals = interpret(sheet, options)
+    if signals.time is not None:
+        signals.time, signals.clock = signals.time + start, "date"
+    return signals
+
+
+def _moment(text: str) -> float:
+    text = text.strip(' "')
+    if re.fullmatch(r"\d+([.,]\d*)?", text):
+        return float(text.replace(",", "."))
+    return float(parse_stamps([text], None, [])[0][0])
+
+
+def _sampled(lines: list[str], stem: str, start: float) -> Signals:
+    signal = next((name for name in _SAMPLED if name in stem), None)
+    if signal is None:
+        raise InputError("is an Empatica file of samples or averages, not of beats. Give IBI.csv, or the whole zip")
+    try:
+        numbers = np.array([line for line in lines if line.strip()], float)
+    except ValueError as error:
+        raise InputError(f"is a damaged Empatica file ({error}). Download it again") from error
+    if len(numbers) < 2 or not numbers[0] > 0:
+        raise InputError("has no data rows. Download it again")
+    rate, values = numbers[0], np.where(np.isfinite(numbers[1:]), numbers[1:], np.nan)
+    time = start + np.arange(len(values)) / rate
+    return Signals("empatica-e4", {signal: Channel(values, _SAMPLED[signal])}, time, "date", f"sampled at {rate:g} Hz")
+
+
+def read_tags(content: bytes, options: ReadOptions) -> list[Event]:
+    moments = [_moment(line) for line in decode(content, options, []).splitlines() if line.strip()]
+    return [Event(moment, f"tag {number}") for number, moment in enumerate(moments, 1) if np.isfinite(moment)]

@@ -1,0 +1,111 @@
+"""Arrays, lists, data frames and NeuroKit2's peaks as signals."""
+
+import dataclasses
+from collections.abc import Mapping
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+import numpy as np
+
+from dynplot.errors import InputError
+from dynplot.readers import limits
+from dynplot.readers.options import ReadOptions
+from dynplot.readers.table.interpreting import interpret
+from dynplot.readers.table.sheet import Column, Sheet
+from dynplot.readers.table.stamps import parse_stamps
+from dynplot.readers.timing import from_intervals
+from dynplot.signals import Signals
+
+_PEAKS = ("ECG_R_Peaks", "PPG_Peaks")
+
+
+def read_memory(data: Any, *, time: Any, flags: Any, unit: Any, rate: Any) -> Signals:
+    if isinstance(data, str) or hasattr(data, "__fspath__"):
+        raise InputError(f"Recording takes data in memory; for the file {data} use dynplot.read")
+    named = {key: value for key, value in (("time", time), ("flags", flags)) if isinstance(value, str | int)}
+    options = ReadOptions.parse(unit=unit, rate=rate, **named)
+    if isinstance(data, tuple) and len(data) == 2 and isinstance(data[1], Mapping):
+        data = data[1]  # NeuroKit2 returns (signals, info)
+    series = _named_series(data)
+    if peaks := next((key for key in _PEAKS if key in series), None):
+        return _from_peaks(np.asarray(series[peaks]), options.rate or series.get("sampling_rate"))
+    columns = [_column(name, values, position) for position, (name, values) in enumerate(series.items(), 1)]
+    index = getattr(data, "index", None)
+    if time is None and getattr(getattr(index, "dtype", None), "kind", "") in ("M", "m"):
+        time = index
+    for role, header, values in (("time", "time", time), ("flags", "flags", flags)):
+        if values is not None and role not in named:
+            columns.append(_column(header, values, len(columns) + 1))
+            options = dataclasses.replace(options, **{role: str(len(columns))})  # type: ignore[arg-type]
+            if role == "time":
+                columns[-1].unit = "s"
+    lengths = {column.header or f"column {column.position}": len(column) for column in columns}
+    if len(set(lengths.values())) > 1:
+        listed = ", ".join(f"{name} has {length}" for name, length in lengths.items())
+        raise InputError(f"every channel needs a value for each row, but {listed}. Pad missing values with NaN")
+    if not any(lengths.values()):
+        raise InputError("the data has no rows")
+    limits.check_table(len(columns[0]), len(columns))
+    sheet = Sheet(columns, np.arange(1, len(columns[0]) + 1), format="memory", place="row")
+    sheet.literal = isinstance(data, Mapping)
+    return interpret(sheet, options)
+
+
+def _named_series(data: Any) -> dict[Any, Any]:
+    """Unnamed series go under their position."""
+    if isinstance(data, Mapping):
+        return {str(name): values for name, values in data.items()}
+    if hasattr(data, "columns"):
+        if len(set(data.columns)) < len(data.columns):
+            raise InputError("the frame has two columns of one name: rename one")
+        return {name if isinstance(name, str) else index: data[name] for index, name in enumerate(data.columns)}
+    if isinstance(name := getattr(data, "name", None), str) and name:
+        return {name: data}
+    try:
+        array = np.asarray(data if hasattr(data, "__len__") else list(data))
+    except (TypeError, ValueError):
+        array = np.zeros(())
+    if array.ndim not in (1, 2):
+        raise InputError(f"cannot make a recording of {type(data).__name__}: pass channels by name, as {{'IBI': rr}}")
+    return dict(enumerate(array.T if array.ndim == 2 else [array]))
+
+
+def _column(name: Any, values: Any, position: int) -> Column:
+    column = Column(name if isinstance(name, str) else "", position)
+    if np.ma.isMaskedArray(values):
+        values = values.astype(float).filled(np.nan)
+    try:
+        array = np.asarray(values if hasattr(values, "__len__") else list(values))
+    except (TypeError, ValueError):
+        array = np.zeros(())
+    if array.ndim != 1 or array.dtype.kind == "c":
+        raise InputError(f"{column.label} must be one series of real numbers, not of shape {array.shape} ({array.dtype})")
+    if array.dtype.kind in "Mm":
+        zero = np.datetime64(0, "s") if array.dtype.kind == "M" else np.timedelta64(0, "s")
+        column.values, column.unit = (array - zero) / np.timedelta64(1, "s"), "s"
+        column.clock = "date" if array.dtype.kind == "M" else None
+    elif array.dtype.kind in "biuf":
+        column.values = array.astype(float)
+    else:
+        _from_objects(column, array.tolist())
+    return column
+
+
+def _from_objects(column: Column, items: list[Any]) -> None:
+    cells = ["" if item is None or str(item) in ("nan", "<NA>", "NaT") else item for item in items]
+    first = next((cell for cell in cells if cell != ""), "")
+    if isinstance(first, datetime | date | time):
+        column.values, column.clock = parse_stamps([str(cell) for cell in cells], None, [])
+    elif isinstance(first, timedelta):
+        column.values, column.unit = np.array([cell.total_seconds() if cell else np.nan for cell in cells]), "s"
+    else:
+        column.fill([str(cell) for cell in cells], ReadOptions(), ".", [])
+
+
+def _from_peaks(peaks: np.ndarray, rate: Any) -> Signals:
+    if not rate:
+        raise InputError("NeuroKit2's peaks are sample numbers: pass rate=, the samples per second")
+    samples = np.flatnonzero(peaks) if len(peaks) > 2 and peaks.max() <= 1 else peaks.astype(float)
+    if len(samples) < 2 or not (np.diff(samples) > 0).all():
+        raise InputError("NeuroKit2's peaks must be two or more rising sample numbers")
+    return from_intervals("neurokit2", np.diff(samples) * 1000 / float(rate))

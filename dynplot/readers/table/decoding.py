@@ -1,0 +1,57 @@
+"""Bytes to text."""
+
+import codecs
+import re
+
+from dynplot.errors import InputError
+from dynplot.readers.options import ReadOptions
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "gb18030", "cp932", "cp949", "big5"]
+
+
+def decode(content: bytes, options: ReadOptions, notes: list[str]) -> str:
+    encoding = options.encoding or _wide_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8", "replace" if encoding and not options.encoding else "strict")
+    except UnicodeError as error:
+        if encoding:
+            raise InputError(f"is not in the encoding {encoding} ({error}). Drop --encoding, or give another") from None
+        _refuse_binary(content[:4096].decode("latin-1"))
+        encoding = _code_page(content)
+        notes.append(f"the text is not UTF-8, and is read as {encoding} (--encoding changes that)")
+        text = content.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace")
+    _refuse_binary(text[:4096])
+    return text.replace("\0", "").replace("\ufeff", "").rstrip("\x1a")
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    if marked := next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None):
+        return marked
+    even, odd = content[0:400:2], content[1:400:2]
+    if odd.count(0) > 0.7 * len(odd) and 0 not in even:
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > 0.7 * len(even) and 0 not in odd else None
+
+
+def _refuse_binary(head: str) -> None:
+    if len(re.findall(r"[\x01-\x08\x0e-\x19\x1c-\x1f]", head)) > 0.02 * len(head) + 1:
+        raise InputError(
+            "is not text or a format that dynplot reads. Unpack it, export it as CSV, or name its --format"
+        )
+
+
+def _code_page(content: bytes) -> str:
+    """Only the lines with other than ASCII tell; in a table of numbers they are few."""
+    telling = b"\n".join([line for line in content[:1_000_000].splitlines() if not line.isascii()][:200])
+    if re.fullmatch(rb"(?:[\x00-\x7f]|[\xa0\xb0\xb2\xb3\xb5\xb7](?![\x80-\xff]))*", telling):  # °, ², µ and the like
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(telling, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

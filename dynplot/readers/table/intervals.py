@@ -1,0 +1,181 @@
+"""Finding a table's intervals, and their unit."""
+
+import re
+
+import numpy as np
+
+from dynplot.channels import SECONDS_PER, USUAL_UNITS, canonical
+from dynplot.errors import InputError
+from dynplot.readers.options import ReadOptions
+from dynplot.readers.table.roles import Roles, find_column
+from dynplot.readers.table.sheet import Column, Sheet
+from dynplot.signals import Floats, typical
+
+_GENERIC = re.compile(r"|(interval|intervalo|intervalle|value|duration|period|data|ms|msec|s|sec|x|v1|col(umn)?\d*)s?")
+_MENTIONS_RR = re.compile(r"(?<![^\W_])(rri?|r-r|ibi|nni?|bbi)(?![^\W_])", re.IGNORECASE)
+_BY_UNIT = {"bpm": "HR", "°C": "TEMP", "°F": "TEMP"}
+RAW_ADVICE = (
+    "not beat-to-beat data. Export the intervals from the recording software, or give the waveform as EDF or WFDB"
+)
+
+
+def apply_units(sheet: Sheet, roles: Roles, options: ReadOptions) -> None:
+    """Put the user's units on their columns. A bare unit, or that of a channel no header names, finds its own."""
+    for name, unit in options.units.items():
+        if name.lower() == "time" and roles.times:
+            column: Column | None = roles.times[0]
+        else:
+            column = find_column(sheet, name) if name else None
+        channel = canonical(name) if name else None
+        if column is None and (not name or channel):
+            column = _only_candidate(roles, channel, unit)
+            if column in roles.signals and column and channel:
+                column.channel = channel
+        if column is not None:
+            column.unit, column.unit_given = unit, True
+        elif not options.among_others:
+            listed = ", ".join(column.label for column in sheet.columns)
+            raise InputError(f"--unit {name and name + '='}{unit}: say which column, as in IBI={unit}. The table has {listed}")
+
+
+def _only_candidate(roles: Roles, channel: str | None, unit: str) -> Column | None:
+    if not roles.signals:
+        return roles.times[0] if len(roles.times) == 1 and channel in (None, "IBI") else None
+    if channel is None and (unit in SECONDS_PER or unit == "samples"):
+        intervals = [column for column in roles.signals if column.channel in ("IBI", "RESP")]
+        if len(intervals) == 1:
+            return intervals[0]
+    free = [column for column in roles.signals if channel is None or not column.channel]
+    return free[0] if len(free) == 1 else None
+
+
+def name_channels(sheet: Sheet, roles: Roles, options: ReadOptions) -> None:
+    """Give canonical names to columns whose headers do not, and take them from columns that belie theirs."""
+    for column in roles.signals:
+        if not column.channel and _GENERIC.fullmatch(column.key) and not sheet.literal:
+            column.channel = _BY_UNIT.get(column.unit)
+        if column.channel == "RESP" and not sheet.literal and not _could_be_breaths(column):
+            column.channel = None
+        if column.channel == "IBI" and column.unit and column.unit not in (*SECONDS_PER, "samples"):
+            if column.unit_given and column.unit == "bpm":
+                column.channel = "HR"
+            elif column.unit_given:
+                raise InputError(f"--unit: intervals come in ms, s or samples, not in {column.unit!r}")
+            elif re.search(r"/|pm$|mmHg", column.unit):  # RR is also respiratory rate, and Riva-Rocci pressure
+                column.channel = None
+            else:
+                column.unit = ""
+    if sheet.literal or any(column.channel == "IBI" for column in roles.signals):
+        return
+    if column := _unnamed_intervals(sheet, roles, options):
+        column.channel = "IBI"
+        sheet.notes.append(f"{column.label} is read as heartbeat intervals (--columns names it otherwise)")
+    elif len(roles.signals) == 1 and not roles.signals[0].channel and _in_heartbeat_range(roles.signals[0]):
+        sheet.notes.append(f"{roles.signals[0].label} is read as a plain signal; for heartbeats, give --unit IBI=ms or IBI=s")
+
+
+def _could_be_breaths(column: Column) -> bool:
+    if column.unit:
+        return column.unit in SECONDS_PER
+    usual = typical(column.values)
+    return bool(column.present.min() >= 0 and (0.3 < usual < 10 or 300 < usual < 15000 or column.key != "resp"))
+
+
+def _in_heartbeat_range(column: Column) -> bool:
+    usual = typical(column.values) * SECONDS_PER.get(column.unit, 1)
+    if column.unit and column.unit not in SECONDS_PER:
+        return False
+    return np.mean(column.present > 0) > 0.95 and (0.2 <= usual <= 2.2 or (not column.unit and 250 <= usual <= 2200))
+
+
+def _unnamed_intervals(sheet: Sheet, roles: Roles, options: ReadOptions) -> Column | None:
+    free = [column for column in roles.signals if not column.channel]
+    likely = [column for column in free if _in_heartbeat_range(column)]
+    for column in likely:
+        if _MENTIONS_RR.search(column.name) or any(_paces(time.values, column.values) for time in roles.times):
+            return column
+    generic = [column for column in likely if _GENERIC.fullmatch(column.key)]
+    if options.channels and generic[1:]:
+        generic = [column for column in generic if str(column.position) in options.channels][:1]
+    if len(generic) > 1 and abs(np.log(typical(generic[0].values) / typical(generic[1].values))) < 0.3:
+        raise InputError(
+            f"{generic[0].label} and {generic[1].label} could both be heartbeat intervals. "
+            "Name the columns, as in --columns IBI,-"
+        )
+    only = free[0] if len(roles.signals) == len(free) == 1 and _GENERIC.fullmatch(free[0].key) else None
+    if only and not only.unit and _has_regular_spikes(only.present):
+        if options.channels:
+            return None
+        raise InputError(f"looks like a raw ECG, {RAW_ADVICE}")
+    if only and not roles.times:
+        if only.unit in (*SECONDS_PER, "samples") and only.unit_given and typical(only.values) * SECONDS_PER.get(only.unit, 0) < 2.2:
+            return only
+        if not only.unit and not only.key and only.is_whole and only.present.min() >= 0 and typical(only.values) >= 25:
+            if options.rate:
+                return only
+            if not generic and not options.channels:
+                raise _ambiguous(only)
+    return generic[0] if generic and not (roles.times and _is_sampled(roles.times[0])) else None
+
+
+def _is_sampled(time: Column) -> bool:
+    steps = np.diff(time.present)
+    return bool(len(steps) > 5 and np.ptp(steps) < 1e-3 * abs(typical(steps)))
+
+
+def _paces(stamps: Floats, intervals: Floats) -> bool:
+    """Whether the stamps advance by the intervals, in whatever unit."""
+    with np.errstate(all="ignore"):
+        for part in (intervals[1:], intervals[:-1]):
+            ratio = np.diff(stamps) / part
+            if len(ratio) > 3 and np.nanstd(part) > 0.01 * typical(part) and np.mean(np.abs(ratio / typical(ratio) - 1) < 0.005) > 0.6:
+                return True
+    return False
+
+
+def _has_regular_spikes(values: Floats) -> bool:
+    """Smooth, rare, steep deflections at a steady pace: the QRS complexes of an ECG."""
+    steps = np.diff(values[:20_000])
+    if len(steps) < 400 or not steps.any():
+        return False
+    power = steps**2
+    if steps[1:] @ steps[:-1] < 0.15 * power.sum() or np.mean(power**2) < 6 * np.mean(power) ** 2:
+        return False
+    steep = np.flatnonzero(power > 0.25 * np.percentile(power, 99.5))
+    spacing = np.diff(steep[np.diff(steep, prepend=-100) > 35])
+    return bool(len(spacing) >= 3 and np.mean(np.abs(spacing / np.median(spacing) - 1) < 0.25) > 0.7)
+
+
+def _ambiguous(column: Column) -> InputError:
+    return InputError(
+        f"{column.label} holds numbers around {typical(column.values):g}, which could be intervals in samples, "
+        "a heart rate or another signal. Give --rate HZ for samples, or --unit HR=bpm, IBI=ms or the like"
+    )
+
+
+def convert_intervals(column: Column, sheet: Sheet, options: ReadOptions) -> None:
+    """Bring IBI to ms and RESP to s."""
+    target, usual = USUAL_UNITS[column.channel or ""], typical(column.values)
+    unit = column.unit
+    if not unit:
+        in_samples = options.rate and column.channel == "IBI" and column.is_whole and not sheet.literal
+        unit = "samples" if in_samples else "s" if usual < (10 if target == "ms" else 100) else "ms"
+        if unit == "ms" and target == "ms" and not sheet.literal and not 200 <= usual <= 5000:
+            raise _ambiguous(column)
+        sheet.notes.append(f"{column.channel} has no unit; from its median, {usual:g}, it is read as {unit} (--unit changes that)")
+    if unit == "samples":
+        if not options.rate:
+            raise InputError(f"{column.label} counts samples: give --rate, the samples per second")
+        column.values = column.values / SECONDS_PER[target] / options.rate
+    elif unit not in SECONDS_PER:
+        raise InputError(f"--unit: intervals come in ms, s or samples, not in {unit!r}")
+    else:
+        if not column.unit_given and not sheet.literal and not 0.02 < usual * SECONDS_PER[unit] < 60:
+            raise InputError(
+                f"{column.label} is in {unit}, but a median interval of {usual:g} {unit} is not possible. "
+                f"Give the true unit, as in --unit {column.channel}={'s' if unit == 'ms' else 'ms'}"
+            )
+        if unit != target:
+            # Rounded, so that 0.809 s is exactly 809 ms and equal intervals stay equal.
+            column.values = np.round(column.values * (SECONDS_PER[unit] / SECONDS_PER[target]), 9)
+    column.unit = target

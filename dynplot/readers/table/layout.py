@@ -1,0 +1,251 @@
+"""Where a table's header and data are, among titles, preambles, comments and footers."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from dynplot.channels import canonical, known_unit, split_header, squash
+from dynplot.errors import InputError
+from dynplot.readers.options import ReadOptions
+from dynplot.readers.table.cells import Kind, clean_text, kind_of
+
+Rows = list[list[str]]
+_VALUES = (Kind.NUMBER, Kind.STAMP)
+_NO_DATA = "has no data rows. Check that the export is complete, and that --separator and --format fit it"
+_SUMMARY = re.compile(r"(total|sum|mean|average|avg|median|min|minimum|max|maximum|sd|std|stdev|count|n)s?")
+
+
+def is_comment(row: list[str]) -> bool:
+    first = row[0].lstrip() if row else ""
+    return first.startswith(("#", "//", "%", "```")) and not re.fullmatch(r"#[A-Z/0]+[!?]?", first)  # not #DIV/0!
+
+
+def _is_blank(row: list[str]) -> bool:
+    return not "".join(row).strip()
+
+
+def lies_sideways(rows: Rows) -> bool:
+    """Whether each signal runs along a line."""
+    wide = [row for row in rows[:40] if len(row) > 2 and not is_comment(row) and not _is_blank(row)]
+    if not wide or len(rows) > 40 or (len(wide) > 1 and len(wide[0]) < max(20, 3 * len(wide))):
+        return False
+    lone = sum(kind_of(row[0]) in _VALUES for row in rows if len(row) in (1, 2))
+    labelled = len(wide) == 1 or all(kind_of(row[0]) is Kind.TEXT for row in wide)
+    numeric = all(sum(kind_of(cell) is Kind.NUMBER for cell in row[:30]) > 0.7 * len(row[:30]) for row in wide)
+    headed = any(sum(kind_of(cell) is Kind.TEXT for cell in row) > 1 for row in rows if len(row) == len(wide[0]))
+    return labelled and numeric and not lone and not headed
+
+
+@dataclass
+class Layout:
+    start: int
+    headers: list[str]
+    kinds: list[Kind]
+    preamble: str
+    """The lines above the data. They may name the subject, so they only serve to recognise the device."""
+    header_row: list[str]
+    split_decimals: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    def body(self, rows: Rows) -> tuple[Rows, list[int], list[str]]:
+        """The data rows, all of one width; their line numbers; and warnings."""
+        width, body, lines, ragged, footer, blank = len(self.headers), [], [], [], [], []
+        for line, row in enumerate(rows[self.start :], self.start + 1):
+            if not row or not row[0][:1].isdigit():
+                if _is_blank(row):
+                    blank.append(line)
+                if _is_blank(row) or is_comment(row) or row == self.header_row:
+                    continue
+                if self._is_summary(row):
+                    footer.append(line)
+                    continue
+            if len(row) != width:
+                if self.split_decimals and len(row) == width + 1:
+                    row = [*row[:-2], f"{row[-2]}.{row[-1]}"]
+                elif not _is_blank(row[width:]):
+                    ragged.append(line)
+                    row = ["" if kind is Kind.NUMBER else cell for cell, kind in zip(row, self.kinds)]
+                row = row[:width] + [""] * (width - len(row))
+            body.append(row)
+            lines.append(line)
+        while body and self._is_footer(body[-1]):
+            body.pop()
+            footer.append(lines.pop())
+        if not body:
+            raise InputError(_NO_DATA)
+        if inner := [line for line in blank if line < lines[-1]]:
+            self.notes.append(f"{_lines(inner)}: empty and skipped; write NaN for a missing value")
+        warnings = [f"{_lines(sorted(footer))}: not data, and skipped"] if footer else []
+        if ragged:
+            warnings.append(f"{_lines(ragged)}: more cells than the table has columns, so the numbers there are missing")
+        return body, lines, warnings
+
+    def _is_summary(self, row: list[str]) -> bool:
+        return self.kinds[0] in _VALUES and bool(_SUMMARY.fullmatch(squash(row[0].split(":")[0])))
+
+    def _is_footer(self, row: list[str]) -> bool:
+        cells = [cell for cell, kind in zip(row, self.kinds) if kind in _VALUES]
+        return any(map(_is_wordy, cells)) and not any(kind_of(cell) in _VALUES for cell in cells)
+
+
+def _lines(numbers: list[int]) -> str:
+    return f"line {numbers[0]}" + (f" and {len(numbers) - 1} more" if numbers[1:] else "")
+
+
+def _is_wordy(cell: str) -> bool:
+    """Text, and not a mistyped number or a spreadsheet's error."""
+    if kind_of(cell) is not Kind.TEXT or re.fullmatch(r"#[A-Z/0]+[!?]?|[-+]?inf(inity)?", cell.strip(), re.I):
+        return False
+    return sum(map(str.isalpha, cell)) >= sum(map(str.isdigit, cell)) or not any(map(str.isdigit, cell))
+
+
+def find_layout(rows: Rows, options: ReadOptions) -> Layout:
+    content = [index for index, row in enumerate(rows) if not _is_blank(row) and not is_comment(row)]
+    kinds = _column_kinds([rows[index] for index in content])
+    valued = [column for column, kind in enumerate(kinds) if kind in _VALUES]
+
+    def votes(index: int) -> tuple[int, int]:
+        cells = [rows[index][column] for column in valued if column < len(rows[index])]
+        return sum(kind_of(cell) in _VALUES for cell in cells), sum(map(_is_wordy, cells))
+
+    first = _first_data_row(content, rows, votes, len(valued))
+    above = [row for row in rows[:first] if not _is_blank(row)]
+    header_row, headers = _headers(above, kinds, rows[first])
+    layout = Layout(first, headers, kinds, "\n".join(" ".join(row) for row in above), header_row)
+    if sum(votes(index)[0] == len(valued) for index in content if index < first) > 0:
+        layout.notes.append(f"the data start on line {first + 1}; numbers above it are taken for a preamble")
+    if "ibutton" in layout.preamble.lower() and squash(header_row[-1] if header_row else "") == "value":
+        layout.split_decimals = True  # its European export writes 22,5 between commas
+        layout.headers, layout.kinds = headers[: len(header_row)], kinds[: len(header_row)]
+    if options.columns:
+        if len(options.columns) > len(layout.headers):
+            raise InputError(f"--columns names {len(options.columns)} columns, but the table has {len(layout.headers)}")
+        for index, name in enumerate(options.columns):
+            unit = "" if split_header(name)[1] or name == "-" else split_header(layout.headers[index])[1]
+            layout.headers[index] = f"{name} ({unit})" if unit else name
+    return layout
+
+
+def _column_kinds(rows: Rows) -> list[Kind]:
+    """What each column holds, judged by the last rows with values, which are past any preamble."""
+    valued = [row for row in rows[-60:] if any(kind_of(cell) in _VALUES for cell in row)]
+    if not valued:
+        raise InputError(_NO_DATA)
+    sample = valued[len(valued) // 2 :] if len(valued) > 5 else valued
+    widths = Counter(map(len, sample))
+    width = max(width for width, count in widths.items() if count >= min(3, max(widths.values())))
+    kinds = []
+    for column in range(width):
+        found = Counter(kind_of(row[column]) for row in sample if column < len(row))
+        del found[Kind.EMPTY]
+        kinds.append(found.most_common(1)[0][0] if found else Kind.EMPTY)
+    if not any(kind in _VALUES for kind in kinds):
+        raise InputError(_NO_DATA)
+    return kinds
+
+
+def _first_data_row(content: list[int], rows: Rows, votes: Callable[[int], tuple[int, int]], columns: int) -> int:
+    """The row after the last header-like one that a steady run of data follows."""
+    run: list[int] = []
+    for index in content:
+        values, words = votes(index)
+        if values and not words:
+            run.append(index)
+        elif words and len(run) < 8 and _opens_table(rows[index], values, words, bool(run), columns):
+            run = []
+        if len(run) >= 12:
+            break
+    if not run:
+        run = [index for index in content if votes(index)[0] and not votes(index)[1]]
+    if not run:
+        raise InputError(_NO_DATA)
+    position = content.index(run[0])
+    # A typo or a missing value in the first rows must not push them into the preamble.
+    while position and _is_flawed_data(rows[content[position - 1]], *votes(content[position - 1]), rows, content[: position - 1]):
+        position -= 1
+    return content[position]
+
+
+def _opens_table(row: list[str], values: int, words: int, after_data: bool, columns: int) -> bool:
+    """Whether a row with words is a header or a preamble, rather than a flaw among the first data rows."""
+    if not after_data:
+        return True
+    return values == 0 and (_names_channel(row) or (columns > 1 and words == columns))
+
+
+def _is_flawed_data(row: list[str], values: int, words: int, rows: Rows, earlier: list[int]) -> bool:
+    if not words:
+        return not any(map(_is_wordy, row)) or values > 0
+    if _names_channel(row) or _is_units(row) or not earlier:
+        return False
+    header = rows[earlier[-1]]
+    has_digits = any(re.search(r"\d", cell) for cell in row)
+    return has_digits and (_names_channel(header) or values >= words) and len(header) == len(row) and all(
+        kind_of(cell) not in _VALUES for cell in header
+    )
+
+
+def _names_channel(row: list[str]) -> bool:
+    names = (split_header(clean_text(cell).lstrip("#%/ "))[0] for cell in row if len(cell) < 80)
+    return any(canonical(name) or squash(name) in ("time", "timestamp") for name in names)
+
+
+def _is_units(row: list[str]) -> bool:
+    cells = [cell.strip() for cell in row if kind_of(cell) is not Kind.EMPTY]
+    unit_like = [cell for cell in cells if known_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|%|\S+/\S+|hh:mm.*", cell)]
+    return bool(cells) and len(unit_like) >= 0.6 * len(cells) and not _names_channel([c for c in cells if c.lower() != "bpm"])
+
+
+def _headers(above: Rows, kinds: list[Kind], first_data: list[str]) -> tuple[list[str], list[str]]:
+    """The header row as it stands, and each column's header with its unit."""
+    width = len(kinds)
+    above = [row for row in above if not re.fullmatch(r"[-=_+|:\s]*|```.*|sep=.?", "".join(row))]
+    while above and is_comment(above[-1]) and not _is_commented_header(above[-1], width):
+        above = above[:-1]
+    units: list[str] = []
+    if above and _is_units(above[-1]):
+        units, above = _fitted(above[-1], width), above[:-1]
+    row = above[-1] if above and _is_header(above[-1], kinds) else []
+    names = _fitted(row, max(width, len(row)) if row else width)
+    if 0 < len(row) == width - 1 and row[-1].strip() and first_data[0].strip() in ("0", "1") and kinds[-1] in _VALUES:
+        names = ["", *names[:-1]]  # R leaves the row numbers without a header
+    if row and len(above) > 1 and width > 1 and len(above[-2]) == len(row) and _names_channel(above[-2]):
+        upper = _fitted(above[-2], len(names))
+        names = [_joined(top, name) for top, name in zip(upper, names)]
+    for index, unit in enumerate(units):
+        if kind_of(unit) is not Kind.EMPTY and not split_header(names[index])[1]:
+            names[index] = f"{names[index] or 'value'} ({unit.strip('()[]')})"
+    kinds += [Kind.EMPTY] * (len(names) - width)
+    return row, names
+
+
+def _joined(top: str, name: str) -> str:
+    """A name on two rows, as "Systolic" over "Pressure"; a group's name above a channel's is left out."""
+    if canonical(split_header(name)[0]):
+        return name
+    both = f"{top} {name}".strip()
+    return both if not name or canonical(split_header(both)[0]) else name
+
+
+def _fitted(row: list[str], width: int) -> list[str]:
+    cells = [clean_text(cell) for cell in row]
+    if cells and is_comment(cells) and len(cells[0]) > 1:
+        cells[0] = cells[0].lstrip("#%/ ")
+    elif len(cells) > width and cells[0] in ("#", "%"):
+        cells = cells[1:]
+    return cells[:width] + [""] * (width - len(cells))
+
+
+def _is_commented_header(row: list[str], width: int) -> bool:
+    return len(row) in (width, width + 1) and _names_channel(row)
+
+
+def _is_header(row: list[str], kinds: list[Kind]) -> bool:
+    filled = [cell for cell in row if cell.strip()]
+    used = sum(kind in _VALUES for kind in kinds)
+    if _names_channel(row) and len(filled) >= min(used, 2):
+        return True
+    if len(kinds) == 1:  # a title or a detail, such as "Name: ...", may stand right above a bare column
+        return len(filled) == 1 and not re.search(r"[:=]|\d{4}", filled[0]) and len(filled[0].split()) <= 5
+    return len(filled) >= used - 1 and len(filled) >= min(used, 2) and not any(kind_of(c) is Kind.STAMP for c in row)

@@ -1,0 +1,158 @@
+"""Which columns are times, row numbers, beat labels, events and signals."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dynplot.channels import SECONDS_PER, canonical, squash
+from dynplot.errors import InputError
+from dynplot.readers.options import ReadOptions
+from dynplot.readers.table.sheet import Column, Sheet
+from dynplot.signals import Bools
+
+SIMULATED_MARK = "simulated"
+_TIME = re.compile(
+    r".*(time|stamp|zeit|czas|temps|tiempo|время).*|t|ts|date|clock|elapsed|sincestart|seconds?|secs?|minutes?|onsets?"
+    r"|(ecg|ppg)?(r|qrs)?(peaks?|waves?|locs?)(samples?|index|indices)?|r|qrs|samples?(no|number|index)?|latency"
+)
+_INDEX = re.compile(r"(beat|row|reading|record|breath|sample)?s?(index|idx|number|num|nr|no|count|id)?|[nix]|lp|unnamed\d+")
+_PERSONAL = re.compile(r"(subject|patient|participant)(id|no|number|code)?|id|dob|.*birth.*|age|sex|gender")
+_FLAG = re.compile(r".*(flag|art[ie]fact|ectopic).*|(is)?(invalid|bad|rejected|excluded?|outlier)")
+_LABEL = re.compile(r"(beat)?(labels?|types?|annotations?|annot|ann|symbols?|class|status|code)")
+_VALID = re.compile(r"(is)?(valid|good|ok|normal|accepted|included?)")
+_EVENT = re.compile(r"(event|marker|mark|comment|note|remark|annotation|label|phase|stage|condition|region|tag)s?(text|name)?")
+_NORMAL = frozenset(("", "n", "l", "r", "b", "0", "normal", "sinus", "ok", "false", "no", "good", "valid"))
+_BEAT_LABELS = _NORMAL | set("avfjse/q?|~x+") | {"true", "yes", "ectopic", "artifact", "artefact", "pvc", "pac", "noise"}
+
+
+@dataclass
+class Roles:
+    signals: list[Column] = field(default_factory=list)
+    times: list[Column] = field(default_factory=list)
+    events: list[Column] = field(default_factory=list)
+    flags: Column | None = None
+    index: Column | None = None
+    simulated: bool = False
+
+
+def find_column(sheet: Sheet, wanted: str) -> Column | None:
+    """By header, canonical name or position from 1."""
+    key, channel = squash(wanted), canonical(wanted)
+    for matches in (
+        lambda column: key and key in (squash(column.header), column.key),
+        lambda column: channel and column.channel == channel,
+        lambda column: wanted == str(column.position),
+    ):
+        if found := next(filter(matches, sheet.columns), None):
+            return found
+    return None
+
+
+def _chosen(sheet: Sheet, wanted: str | None, option: str, options: ReadOptions) -> Column | None:
+    if wanted is None or wanted.lower() == "none":
+        return None
+    column = find_column(sheet, wanted)
+    if column is None and not options.among_others:
+        listed = ", ".join(column.label for column in sheet.columns)
+        raise InputError(f"{option} {wanted}: there is no such column. The table has {listed}")
+    return column
+
+
+def assign_roles(sheet: Sheet, options: ReadOptions) -> Roles:
+    time = _chosen(sheet, options.time, "--time", options)
+    roles = Roles(times=[time] if time else [], flags=_chosen(sheet, options.flags, "--flags", options))
+    if time and (time.text is not None or not time.present.size):
+        raise InputError(f"--time {options.time}: {time.label} holds no times. Name another column")
+    asked_for = [find_column(sheet, name) for name in options.channels if not name.isdigit()]
+    for column in sheet.columns:
+        if column is time or column is roles.flags or column.header == "-":
+            continue
+        if column.text is not None:
+            _place_text(column, roles, sheet, options)
+        elif column.present.size:
+            _place_numbers(column, roles, sheet, options, named=column in asked_for or sheet.literal)
+        elif column.channel:
+            sheet.notes.append(f"{column.label} has no values")
+    if time or (options.time or "").lower() == "none":
+        roles.times = [time] if time else []
+    return roles
+
+
+def _place_text(column: Column, roles: Roles, sheet: Sheet, options: ReadOptions) -> None:
+    cells = [cell.lower() for cell in column.text or ()]
+    words, key = set(cells), column.key
+    labelled = sum(cell in _BEAT_LABELS for cell in cells if cell) > 0.8 * len(cells)
+    if words == {SIMULATED_MARK}:
+        roles.simulated = True
+    elif options.flags is None and roles.flags is None and (
+        _FLAG.fullmatch(key) or (labelled and (_VALID.fullmatch(key) or _LABEL.fullmatch(key) or (not key and "n" in words)))
+    ):
+        roles.flags = column
+    elif _EVENT.fullmatch(key):
+        roles.events.append(column)
+    elif column.channel:
+        example = next(cell for cell in column.text or () if cell)
+        sheet.warnings.append(f"{column.label} holds text such as {example[:30]!r}, not numbers, and is left out")
+
+
+def _place_numbers(column: Column, roles: Roles, sheet: Sheet, options: ReadOptions, *, named: bool) -> None:
+    key, values = column.key, column.present
+    free_flag = options.flags is None and roles.flags is None and len(sheet.columns) > 1
+    if column.clock is not None and not column.channel:
+        if "birth" not in key and key != "dob":
+            roles.times.append(column)
+    elif column.channel or (named and key not in ("time", "t", "timestamp", "flag", "flags")):
+        roles.signals.append(column)
+    elif free_flag and (_FLAG.fullmatch(key) or _looks_like_flags(column)):
+        roles.flags = column
+    elif _FLAG.fullmatch(key) and len(sheet.columns) > 1:
+        sheet.notes.append(f"{column.label} is not used as the flag column (--flags chooses one)")
+    elif _is_index(column) and len(sheet.columns) > 1:
+        roles.index = column
+    elif _is_time(column, len(sheet.columns)):
+        roles.times.append(column)
+    elif _EVENT.fullmatch(key) and len(sheet.columns) > 1 and column.is_whole and len(np.unique(values)) < 50:
+        roles.events.append(column)
+    elif not (_PERSONAL.fullmatch(key) and len(sheet.columns) > 1):
+        roles.signals.append(column)
+
+
+def _looks_like_flags(column: Column) -> bool:
+    values, key = column.present, column.key
+    if not (_VALID.fullmatch(key) or _LABEL.fullmatch(key) or not key) or not column.is_whole:
+        return False
+    return bool(values.min() >= 0 and values.max() <= 9 and np.mean(values == bool(_VALID.fullmatch(key))) > 0.5)
+
+
+def _is_index(column: Column) -> bool:
+    if column.unit or not _INDEX.fullmatch(column.key) or not column.is_whole:
+        return False
+    steps = np.diff(column.present)
+    return bool(len(steps) and (steps > 0).all() and np.mean(steps == 1) > 0.6)
+
+
+def _is_time(column: Column, columns: int) -> bool:
+    if column.key in ("time", "timestamp") and columns > 1:
+        return True
+    named = _TIME.fullmatch(column.key) or column.unit in SECONDS_PER or not column.key
+    # With no name to go by, a slow drift must not pass for a clock.
+    return bool(named and column.rises and (column.key or np.mean(np.diff(column.present) > 0) > 0.5))
+
+
+def flagged_rows(column: Column) -> Bools:
+    inverted = bool(_VALID.fullmatch(column.key))
+    if column.text is None:
+        return column.values == 0 if inverted else (np.nan_to_num(column.values) != 0) | _unread_rows(column)
+    if inverted:
+        return np.array([cell.lower() in ("false", "no", "n", "0") for cell in column.text])
+    # In WFDB's labels, case matters: n and r are not N and R.
+    exact = "N" in column.text
+    return np.array([cell.lower() not in _NORMAL or (exact and cell in ("n", "r")) for cell in column.text])
+
+
+def _unread_rows(column: Column) -> Bools:
+    """A letter among numeric flags is a flag that is not 0."""
+    rows = np.zeros(len(column), bool)
+    rows[[row for row in column.unread if row < len(rows)]] = True
+    return rows

@@ -1,0 +1,110 @@
+"""Which character separates a text's cells, and the rows that it gives."""
+
+import csv
+import re
+
+import numpy as np
+
+from dynplot.channels import known_unit
+from dynplot.errors import InputError
+from dynplot.readers.options import SEPARATORS, ReadOptions
+from dynplot.readers.table.cells import Kind, is_plain_number, kind_of
+
+_WORDS = re.compile(r'"[^"]*"|[^ \t]+(?: ?[(\[][^()\[\]]*[)\]]| [AaPp][Mm]\b)?')
+
+
+def split_rows(lines: list[str], separator: str) -> list[list[str]]:
+    """A row for each line; after a cell with line breaks come empty rows, so that line numbers hold."""
+    if not separator:
+        return [[cell.strip('"') or "NaN"] if (cell := line.strip()) else [] for line in lines]
+    if separator == " ":
+        return [[word.strip('"') for word in _WORDS.findall(line)] for line in lines]
+    rows: list[list[str]] = []
+    index = 0
+    while index < len(lines):
+        line, used = lines[index], 1
+        if '"' not in line:
+            rows.append(line.split(separator) if line.strip(" ") else [])
+        else:
+            if line.count('"') % 2 and re.search(rf'(^|[{separator}]) *"[^"]*$', line):
+                ahead = enumerate(lines[index + 1 : index + 6], 2)
+                used = next((count for count, later in ahead if later.count('"') % 2), 1)
+            rows += [_quoted_row(" ".join(lines[index : index + used]), separator), *[[]] * (used - 1)]
+        index += used
+    return rows
+
+
+def _quoted_row(line: str, separator: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:  # a cell beyond the module's size limit
+        return line.split(separator)
+
+
+def find_separator(lines: list[str], options: ReadOptions, notes: list[str]) -> str:
+    """The separator under which most of the text is numbers and stamps."""
+    if options.separator is not None:
+        return options.separator
+    if stated := re.fullmatch(r'"?sep=([,;|\t])"?', lines[0].strip(" "), re.IGNORECASE):
+        return stated[1]
+    filled = [line[:2000] for line in lines if line.strip() and not line.lstrip().startswith("#")]
+    sample = filled[-24:]
+    text = "\n".join(sample)
+    candidates = [mark for mark in SEPARATORS.values() if mark in text]
+    scores = {mark: _share_of_values(sample, mark) for mark in candidates}
+    best = next(mark for mark in candidates if scores[mark] >= max(scores.values()) - 0.02)
+    for mark in "\t;|":  # unlike a comma or a space, these are never part of a number
+        if scores.get(mark, 0) > 0 and sum(mark in line for line in sample) >= 0.7 * len(sample):
+            return mark
+    if best in ("", ",") and any("," in line for line in filled):
+        return _one_column_or_two(filled, options, notes, best)
+    return best
+
+
+def _share_of_values(lines: list[str], separator: str) -> float:
+    good = total = 0
+    for line in lines:
+        for cell in split_rows([line], separator)[0]:
+            digits = sum(map(str.isdigit, cell))
+            total += digits
+            kind = kind_of(cell) if digits else Kind.EMPTY
+            quoted = kind is Kind.NUMBER and f'"{cell}"' in line
+            good += digits * (kind is Kind.STAMP or quoted or (kind is Kind.NUMBER and is_plain_number(cell)))
+    return good / total if total else 0.0
+
+
+def _one_column_or_two(lines: list[str], options: ReadOptions, notes: list[str], likelier: str) -> str:
+    """``812,5`` may be one number with a decimal comma, or two numbers."""
+    data = [line.strip() for line in lines if re.match(r'\s*"?[-+]?\d', line)]
+    if not data or sum(kind_of(line.strip('"')) is Kind.NUMBER for line in data) < 0.9 * len(data):
+        return likelier
+    if options.decimal == "," or len(options.columns) == 1:
+        return ""
+    first = next(index for index, line in enumerate(lines) if line.strip() == data[0])
+    header = split_rows([lines[first - 1]], ",")[0] if first and ":" not in lines[first - 1] else []
+    pairs = [line.split(",") for line in data if line.count(",") == 1 and '"' not in line]
+    if len(pairs) < 0.9 * len(data) and len(header) < 2:
+        return ""
+    if len(options.columns) == 2 or (len(header) >= 2 and not known_unit(header[1])):
+        return ","
+    if header or any(re.match(r"0\d|.*[eE]", right) for _, right in pairs):
+        return ""
+    if options.decimal == "." or any("." in left + right for left, right in pairs):
+        return ","
+    try:
+        left, right = np.array(pairs, float).reshape(-1, 2).T
+    except ValueError:
+        return likelier
+    if len(left) > 3 and (np.diff(left) == 1).all():
+        notes.append("the comma is read as a separator after a row number (--decimal comma reads one column)")
+        return ","
+    if len(left) and left.min() > 200 and right.min() >= 30 and right.max() <= 260:
+        raise InputError(
+            f"a line such as {data[0]!r} may be two columns or one number with a decimal comma. "
+            "Name the columns, as in --columns IBI,SBP, or give --decimal comma"
+        )
+    if len(left) and np.median(left) > 200 and right.max() <= 3 and 0.7 < np.mean(right == 0) < 1:
+        notes.append("the comma is read as a separator before a flag (--decimal comma reads one column)")
+        return ","
+    notes.append(f"the comma in {data[0]!r} is read as a decimal mark (--separator comma reads two columns)")
+    return ""

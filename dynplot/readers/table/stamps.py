@@ -1,0 +1,120 @@
+"""Dates and clock times, however they are spelled, as seconds."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from functools import lru_cache
+
+import numpy as np
+
+from dynplot.errors import InputError
+from dynplot.signals import Clock, Floats
+
+_DAY = 86400.0
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
+_CLOCK = re.compile(
+    r"(?<![\d:+])(?:(\d{1,4}):)?(\d{1,3}):(\d\d?)(?:[.,:](\d{1,9}))?(?!\d) ?(?:([ap])\.?m\.?)?"
+    r"(?: ?(?:z|utc|gmt|[a-z]{1,3}[sde]t)?(?:([-+])(\d\d):?(\d\d)?)?)"
+)
+_DATE = re.compile(
+    rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+    rf"(?:(\d{{1,4}}|{_MONTH})(?:st|nd|rd|th)?[-/. 年]+(\d\d?|{_MONTH})(?:st|nd|rd|th)?[-/., 月]+(\d{{1,4}})[.日]?"
+    r"|(\d{4})(\d\d)(\d\d))"
+)
+_ORDERS = {"ymd": (0, 1, 2), "dmy": (2, 1, 0), "mdy": (2, 0, 1)}
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,9})?)?")
+_EPOCH = date(1970, 1, 1).toordinal()
+
+
+def _split(cell: str) -> tuple[str, re.Match[str] | None] | None:
+    """The text of a cell's date and the match of its clock; None if it holds anything else."""
+    text = cell.lower().strip("[]' ")
+    clock = _CLOCK.search(text)
+    day = f"{text[: clock.start()].rstrip('t, _')} {text[clock.end() :].strip()}".strip() if clock else text
+    if not (day or clock) or (day and not _date_fields(day)):
+        return None
+    return (day, clock) if clock or re.search(r"[-/a-z年]|\..*\.", day) else None
+
+
+def looks_like_stamp(cell: str) -> bool:
+    return _split(cell) is not None
+
+
+@lru_cache(maxsize=4096)
+def _date_fields(text: str) -> tuple[str, ...]:
+    match = _DATE.fullmatch(text)
+    return tuple(field for field in match.groups() if field) if match else ()
+
+
+def _midnight(text: str, order: str) -> float:
+    """NaN if the date is impossible in that order."""
+    year, month, day = (_date_fields(text)[index] for index in _ORDERS[order])
+    if not (year.isdigit() and day.isdigit()) or len(day) > 2 or len(year) not in (2, 4):
+        return np.nan
+    try:
+        number = int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1
+        return (date(int(year) + 2000 * (len(year) == 2), number, int(day)).toordinal() - _EPOCH) * _DAY
+    except ValueError:
+        return np.nan
+
+
+def _clock_seconds(clock: re.Match[str], with_date: bool) -> float:
+    hour, minute, second, fraction, half, sign, zone_hours, zone_minutes = clock.groups()
+    if hour is None and not fraction and (with_date or half):
+        hour, minute, second = minute, second, "0"
+    hours = int(hour or 0) % 12 + 12 * (half == "p") if half else int(hour or 0)
+    zone = (int(zone_hours) * 60 + int(zone_minutes or 0)) * (60 if sign == "+" else -60) if sign else 0
+    return hours * 3600 + int(minute) * 60 + int(second) + float(f"0.{fraction or 0}") - zone
+
+
+def parse_stamps(cells: Sequence[str], order: str | None, notes: list[str]) -> tuple[Floats, Clock]:
+    """Seconds, NaN where a cell is no stamp; and whether they count from 1970, from midnight or from a start."""
+    if cells and _ISO.fullmatch(cells[0]) and all(map(_ISO.fullmatch, cells)):
+        try:
+            return np.array(cells, "datetime64[us]").astype(np.int64) / 1e6, "date"
+        except ValueError:
+            pass
+    parts = [_split(cell.strip()) if cell.isascii() else _split(" ".join(cell.split())) for cell in cells]
+    days = [part[0] if part else "" for part in parts]
+    seconds = np.array([np.nan if not p else _clock_seconds(p[1], bool(p[0])) if p[1] else 0.0 for p in parts])
+    if any(days):
+        return _with_dates(days, seconds, order, notes), "date"
+    known = np.flatnonzero(np.isfinite(seconds))
+    if not known.size:
+        return seconds, "elapsed"
+    two_fields = [part[1] for part in parts if part and part[1] and not part[1][1] and not part[1][5]]
+    period = _DAY
+    if len(two_fields) == len(known):
+        if _are_hours_and_minutes(seconds[known], two_fields):
+            seconds *= 60
+            notes.append("times such as 10:30 are read as hours and minutes; write 0:10:30 for minutes and seconds")
+        else:
+            period = 3600.0  # a spreadsheet's mm:ss.0 hides the hour
+    seconds[known] += period * np.cumsum(np.diff(seconds[known], prepend=seconds[known[0]]) < -period / 2)
+    return seconds, "day" if period == _DAY and seconds[known[0]] > 600 else "elapsed"
+
+
+def _are_hours_and_minutes(seconds: Floats, clocks: list[re.Match[str]]) -> bool:
+    return not any(clock[4] for clock in clocks) and 60 <= seconds[0] and seconds.max() < 24 * 60
+
+
+def _with_dates(days: list[str], seconds: Floats, order: str | None, notes: list[str]) -> Floats:
+    """Of the orders of day, month and year, take the one in which the stamps are possible and run most evenly."""
+    readings = {}
+    for candidate in [order] if order else _ORDERS:
+        midnights = {text: _midnight(text, candidate) if text else np.nan for text in set(days)}
+        readings[candidate] = seconds + np.array([midnights[text] for text in days])
+    example = next(text for text in days if text)
+
+    def disorder(candidate: str) -> tuple[int, float, bool]:
+        known = readings[candidate][np.isfinite(readings[candidate])]
+        unusual = candidate == "ymd" and len(_date_fields(example)[0]) < 4
+        return -len(known), float(np.abs(np.diff(known)).sum()), unusual
+
+    best, *others = sorted(readings, key=disorder)
+    if order and np.isnan(readings[best]).all() and len(days) > 1:
+        raise InputError(f"the date {example!r} is impossible in the order {order}. Drop --date-order, or give another")
+    if any(disorder(other)[0] == disorder(best)[0] < 0 for other in others):
+        notes.append(f"dates such as {example} are read in the order {best} (--date-order changes that)")
+    return readings[best]

@@ -1,0 +1,73 @@
+"""The cells of .xlsx, .xls and .ods workbooks, as text that reads back exactly."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
+
+from dynplot.errors import InputError
+from dynplot.readers import limits
+
+_OLE = b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(content: bytes) -> bool:
+    if content.startswith(b"PK\x03\x04"):
+        return b"opendocument.spreadsheet" in content[:200] or any(
+            name in content for name in (b"xl/workbook", b"xl/worksheets", b"META-INF/manifest.xml")
+        )
+    return content.startswith(_OLE)
+
+
+def sheets(content: bytes, wanted: str | None) -> Iterator[tuple[str, list[list[str]]]]:
+    """The title and rows of the sheet wanted, or of each."""
+    from python_calamine import CalamineWorkbook
+
+    try:
+        if not content.startswith(_OLE):
+            _check_size(content)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        for title in _titles(book.sheet_names, wanted):
+            rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+            yield title, [[_text(cell) for cell in row] for row in rows]
+    except (InputError, KeyboardInterrupt, GeneratorExit):
+        raise
+    except BaseException as error:  # a panic in the Rust library is not an Exception
+        raise InputError(
+            f"is a damaged or password-protected workbook ({str(error)[:100]}). Save it again, or export it as CSV"
+        ) from error
+
+
+def _titles(titles: list[str], wanted: str | None) -> list[str]:
+    if not titles:
+        raise InputError("has no sheets, so it has no data rows")
+    if wanted is None:
+        return titles
+    by_name = [title for title in titles if title.casefold() == wanted.casefold()]
+    if found := by_name or [title for number, title in enumerate(titles, 1) if str(number) == wanted]:
+        return found[:1]
+    raise InputError(f"has no sheet {wanted!r}: choose from {', '.join(titles)}")
+
+
+def _check_size(content: bytes) -> None:
+    """The library lays out every cell up to the farthest one, so one stray cell can ask for gigabytes."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        limits.check_archive(archive)
+        for name in archive.namelist():
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                cells = re.findall(rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name))
+                letters = max({letters for letters, _ in cells}, key=lambda text: (len(text), text), default=b"")
+                columns = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
+                limits.check_table(max((int(row) for _, row in cells), default=0), columns)
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, float):
+        # An exponent keeps a true 1.125 from being taken for a typed thousand.
+        return str(int(cell)) if cell.is_integer() else f"{cell!r}e0" if "e" not in repr(cell) else repr(cell)
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{int(minutes) // 60}:{int(minutes) % 60:02}:{seconds:09.6f}"
+    return str(cell)

@@ -1,0 +1,105 @@
+"""Each row's time, and the gaps, from intervals and from stamps."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from dynplot.signals import Bools, Channel, Floats, Signals, typical
+
+
+class Timing(NamedTuple):
+    time: Floats
+    gaps: Bools
+    accurate: bool = True
+    steps_back: int | None = None
+    """The first row whose stamp lies well before the previous one."""
+
+
+def to_milliseconds(seconds: Floats) -> Floats:
+    """Rounded to a nanosecond, so that equal intervals stay equal after the conversion."""
+    return np.round(seconds * 1000, 6)
+
+
+def _elapsed(intervals: Floats) -> Floats:
+    usable = intervals > 0
+    return intervals if usable.all() else np.where(usable, intervals, np.nan_to_num(max(typical(intervals), 0)))
+
+
+def running_time(intervals: Floats) -> Floats:
+    """The time of each interval's end. A missing interval counts as a typical one."""
+    return np.cumsum(_elapsed(intervals))
+
+
+def from_intervals(format: str, ibi: Floats) -> Signals:
+    """Heartbeat intervals in ms that come with no stamps."""
+    time = running_time(ibi) / 1000
+    return Signals(format, {"IBI": Channel(ibi, "ms")}, time, time_base="running sum of the intervals", row_name="beat")
+
+
+def against_intervals(stamps: Floats, intervals: Floats) -> Timing:
+    """Use the stamps where they are beat-accurate; else sum the intervals, and keep only the stamps' long jumps."""
+    lengths = _elapsed(intervals)
+    if len(stamps) < 2:
+        return Timing(np.nan_to_num(stamps), np.zeros(len(stamps), bool))
+    stamps, median = _fill_stamps(stamps, lengths), typical(lengths)
+    steps = np.diff(stamps)
+    # A stamp marks either the end of its row's interval or its start.
+    spanned = min(lengths[1:], lengths[:-1], key=lambda part: _misfit(steps - part, median))
+    excess = steps - spanned
+    joined = np.abs(excess) <= median / 2
+    close = np.abs(excess) <= max(0.021, 0.02 * median)
+    accurate = close.sum() >= 0.8 * joined.sum() and (excess < -median / 2).mean() < 0.02
+    accurate = bool(accurate and (steps[joined] > 0).all() and not _whole_seconds(stamps, lengths))
+    if accurate:
+        jumps, backward = excess > median / 2, steps < 0
+        steps = np.where(backward, spanned, steps)
+        time = stamps[0] + np.insert(np.cumsum(steps), 0, 0) if backward.any() else stamps
+    else:
+        jumps, backward = _jumps_beyond_jitter(steps, excess, median)
+        time = stamps[0] + np.insert(np.cumsum(lengths[1:] + np.where(jumps, excess, 0)), 0, 0)
+    first_back = int(np.argmax(backward)) + 1 if backward.any() else None
+    return Timing(time, np.insert(jumps | backward, 0, False), accurate, first_back)
+
+
+def _misfit(excess: Floats, median: float) -> float:
+    return float(np.minimum(np.abs(excess), median / 4).mean())
+
+
+def _whole_seconds(stamps: Floats, lengths: Floats) -> bool:
+    return bool((stamps[:500] % 1 == 0).all() and (lengths[:500] % 1 != 0).any())
+
+
+def _fill_stamps(stamps: Floats, lengths: Floats) -> Floats:
+    known = np.isfinite(stamps)
+    if known.all():
+        return stamps
+    total = np.cumsum(lengths)
+    latest = np.maximum.accumulate(np.where(known, np.arange(len(stamps)), np.argmax(known)))
+    return np.where(known, stamps, stamps[latest] + total - total[latest])
+
+
+def _jumps_beyond_jitter(steps: Floats, excess: Floats, median: float) -> tuple[Bools, Bools]:
+    """A late packet makes a jump that the next stamps take back; lost beats make one that lasts."""
+    # Beats that arrive in batches share a stamp, so the jitter shows in the steps that move.
+    moving = steps > 0.1 * median
+    batched = moving.sum() >= 3 and moving.mean() < 0.5
+    jitter = typical(np.abs(excess[moving] if batched else excess))
+    limit = max(2.5, 3 * median, 4 * jitter)
+    lateness = np.insert(np.cumsum(excess), 0, 0)
+    least = sliding_window_view(np.pad(lateness, (0, 19), "edge"), 20).min(axis=1)
+    lasting = least[1:] - lateness[:-1]
+    return (excess > limit) & (lasting > limit / 2), steps < -limit
+
+
+def is_even(steps: Floats) -> bool:
+    """Whether rows come by the clock, as samples do, and not with the beats."""
+    usual = typical(steps)
+    return bool(len(steps) >= 5 and usual > 0 and np.mean(np.abs(steps - usual) <= 0.0015 * usual + 1e-6) >= 0.9)
+
+
+def sample_gaps(time: Floats) -> Bools:
+    steps = np.diff(time)
+    usual = typical(steps[steps > 0]) if (steps > 0).any() else np.inf
+    steady = len(steps) and np.mean(np.abs(steps - usual) < 0.25 * usual) >= 0.8
+    return np.insert(steps > (1.5 if steady else 5) * usual, 0, False)

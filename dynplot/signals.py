@@ -1,0 +1,71 @@
+"""What a reader hands over: rows by channels with their times, not yet filtered."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+Clock = Literal["date", "day", "elapsed"]
+
+
+@dataclass(frozen=True)
+class Event:
+    """A labelled moment or, with an end, a phase that is shaded on the strips.
+
+    Parameters
+    ----------
+    time : float
+        Seconds from the recording's first row.
+    label : str
+        Shown as typed.
+    end : float, optional
+        Where the phase ends, in seconds.
+    """
+
+    time: float
+    label: str
+    end: float | None = None
+
+
+@dataclass
+class Channel:
+    values: Floats
+    unit: str = ""
+    header: str = ""
+    position: int | None = None
+    derived: bool = False
+
+
+@dataclass
+class Signals:
+    format: str
+    channels: dict[str, Channel]
+    time: Floats | None = None
+    """Seconds on the source's own clock, as are the events' times."""
+    clock: Clock | None = None
+    """What the times count from; None if the source has no stamps."""
+    time_base: str = "sample numbers"
+    gaps: Bools | None = None
+    """True at a row that follows missing rows."""
+    flagged: Bools | None = None
+    row_name: str = "sample"
+    events: list[Event] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    simulated: bool = False
+
+    def __len__(self) -> int:
+        return len(next(iter(self.channels.values())).values)
+
+
+def typical(values: Floats) -> float:
+    """The median of the values present, from a sample if there are many; NaN if there are none."""
+    sample = values[:: len(values) // 4001 | 1]
+    present = sample[np.isfinite(sample)]
+    if not present.size:
+        present = values[np.isfinite(values)]
+    return float(np.median(present)) if present.size else float("nan")
