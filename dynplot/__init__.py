@@ -9,7 +9,59 @@ from typing import TYPE_CHECKING, Any
 from dynplot._version import __version__ as __version__
 
 if TYPE_CHECKING:
-    pass
+    from dynplot.drawing.marks import Cells as Cells
+    from dynplot.drawing.marks import Ellipse as Ellipse
+    from dynplot.drawing.marks import Line as Line
+    from dynplot.drawing.marks import Mark as Mark
+    from dynplot.drawing.marks import Points as Points
+    from dynplot.drawing.marks import Polygon as Polygon
+    from dynplot.drawing.marks import Span as Span
+    from dynplot.drawing.marks import Text as Text
+    from dynplot.drawing.theme import Theme as Theme
+    from dynplot.errors import DynplotError as DynplotError
+    from dynplot.errors import DynplotWarning as DynplotWarning
+    from dynplot.errors import InputError as InputError
+    from dynplot.errors import OutputError as OutputError
+    from dynplot.export.encoding import encode as encode
+    from dynplot.measuring import Table as Table
+    from dynplot.measuring import delays as delays
+    from dynplot.measuring import measure as measure
+    from dynplot.panels.asymmetry import Asymmetry as Asymmetry
+    from dynplot.panels.base import Panel as Panel
+    from dynplot.panels.base import Stage as Stage
+    from dynplot.panels.buildup import Buildup as Buildup
+    from dynplot.panels.closeup import CloseUp as CloseUp
+    from dynplot.panels.cubelets import Cubelets as Cubelets
+    from dynplot.panels.lags import LagCurve as LagCurve
+    from dynplot.panels.leads import Leads as Leads
+    from dynplot.panels.poincare import Poincare as Poincare
+    from dynplot.panels.rejections import FilterEffects as FilterEffects
+    from dynplot.panels.rejections import Rejections as Rejections
+    from dynplot.panels.segments import Segments as Segments
+    from dynplot.panels.tachogram import Tachogram as Tachogram
+    from dynplot.panels.trend import Trend as Trend
+    from dynplot.panels.triangle import TriangleMap as TriangleMap
+    from dynplot.panels.walk import TriangleWalk as TriangleWalk
+    from dynplot.panels.words import Caption as Caption
+    from dynplot.panels.words import Label as Label
+    from dynplot.panels.words import Readout as Readout
+    from dynplot.recording import Recording as Recording
+    from dynplot.recording import read as read
+    from dynplot.rendering import preset as preset
+    from dynplot.rendering import render as render
+    from dynplot.signals import Event as Event
+    from dynplot.simulation import simulate as simulate
+    from dynplot.staging.film import Film as Film
+    from dynplot.staging.film import card as card
+    from dynplot.staging.grid import Grid as Grid
+    from dynplot.staging.scene import Scene as Scene
+    from dynplot.timeline.timelines import Fixed as Fixed
+    from dynplot.timeline.timelines import Growing as Growing
+    from dynplot.timeline.timelines import LagSweep as LagSweep
+    from dynplot.timeline.timelines import Sliding as Sliding
+    from dynplot.timeline.timelines import Timeline as Timeline
+    from dynplot.timeline.window import Window as Window
+    from dynplot.timeline.window import Windows as Windows
 
 # Imported on first use, so that `dynplot --help` does not wait for NumPy.
 _EXPORTS = {
@@ -18,6 +70,30 @@ _EXPORTS = {
     "recording": "Recording read",
     "simulation": "simulate",
     "measuring": "Table delays measure",
+    "rendering": "preset render",
+    "drawing.marks": "Cells Ellipse Line Mark Points Polygon Span Text",
+    "drawing.theme": "Theme",
+    "timeline.timelines": "Fixed Growing LagSweep Sliding Timeline",
+    "timeline.window": "Window Windows",
+    "panels.base": "Panel Stage",
+    "panels.tachogram": "Tachogram",
+    "panels.closeup": "CloseUp",
+    "panels.poincare": "Poincare",
+    "panels.trend": "Trend",
+    "panels.words": "Caption Label Readout",
+    "panels.buildup": "Buildup",
+    "panels.rejections": "FilterEffects Rejections",
+    "panels.asymmetry": "Asymmetry",
+    "panels.leads": "Leads",
+    "panels.lags": "LagCurve",
+    "panels.walk": "TriangleWalk",
+    "panels.segments": "Segments",
+    "panels.cubelets": "Cubelets",
+    "panels.triangle": "TriangleMap",
+    "staging.grid": "Grid",
+    "staging.scene": "Scene",
+    "staging.film": "Film card",
+    "export.encoding": "encode",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_HOMES)

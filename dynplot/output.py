@@ -38,6 +38,12 @@ def check_writable(path: Path, inputs: Iterable[Path] = (), *, folder: bool = Fa
         raise InputError(f"cannot write {path}: {error.strerror}. Choose another -o") from error
 
 
+def check_csv(path: Path, inputs: Iterable[Path] = ()) -> None:
+    if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".json", ".mp4", ".gif", ".png", ".html", ".pdf", ".tsv"):
+        raise InputError(f"this writes CSV, which {path.name} would misname: end the name in .csv")
+    check_writable(path, inputs)
+
+
 def _is_device(path: Path) -> bool:
     return path.exists() and not path.is_file() and not path.is_dir()
 

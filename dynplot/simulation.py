@@ -23,11 +23,12 @@ _CASE_SECONDS = 346 * 60
 _UNITS = {"IBI": "ms", "SBP": "mmHg", "DBP": "mmHg", "TPR": "mmHg·s/ml", "SV": "ml", "RESP": "s"}
 
 
-def _noise(rng: Generator, count: int, exponent: float, *, flat_below: float = 0.0) -> Floats:
+def _noise(rng: Generator, count: int, exponent: float, *, flat_below: float = 0.0, none_below: float = 0.0) -> Floats:
     """Noise of unit SD whose power falls as 1/f**exponent, above `flat_below` cycles per row."""
     size = 2 * count  # the transform wraps around; half of it has no seam
-    frequency = np.maximum(np.fft.rfftfreq(size), max(flat_below, 1 / size))
-    series = np.fft.irfft(np.fft.rfft(rng.standard_normal(size)) * frequency ** (-exponent / 2), size)[:count]
+    frequency = np.fft.rfftfreq(size)
+    gain = np.maximum(frequency, max(flat_below, 1 / size)) ** (-exponent / 2) * (frequency >= none_below)
+    series = np.fft.irfft(np.fft.rfft(rng.standard_normal(size)) * gain, size)[:count]
     return (series - series.mean()) / series.std()
 
 
@@ -48,40 +49,43 @@ def _premature_beats(series: Series, rows: np.ndarray, rng: Generator) -> None:
 
 
 def _pheochromocytoma(rng: Generator, beats: int | None) -> Series:
-    count = beats or int(_CASE_SECONDS / 0.68)
-    cycles = rng.uniform(14 * 60, 21 * 60, count // 800 + 4)
+    count = int(_CASE_SECONDS / 0.68) if beats is None else beats + beats // 4000
+    cycles = rng.uniform(14 * 60, 21 * 60, count // 900 + 4)
     onsets = np.concatenate([[0], np.cumsum(cycles)]) - 0.8 * cycles[0]
-    strength = rng.uniform(0.72, 1.1, len(onsets))
+    strength = rng.uniform(0.78, 1.15, len(onsets))
 
     def surge(moments: Floats) -> Floats:
         """From -1 at rest to about 1 at a crisis, rising faster than it falls."""
         phase = np.interp(moments, onsets, np.arange(len(onsets)))
         angle = 2 * np.pi * (phase % 1)
-        return strength[phase.astype(int)] * (1 - np.cos(angle + 0.45 * (1 - np.cos(angle)))) - 1
+        rise = (1 - np.cos(angle + 0.45 * (1 - np.cos(angle)))) / 2
+        return 2 * strength[phase.astype(int)] * rise**1.15 - 1
 
     breathing, mayer = _wave(rng, 4.6, count), _wave(rng, 13.0, count)
 
     def texture(slow: float, fast: float, breath: float, vasomotor: float) -> Floats:
-        wander = slow * _noise(rng, count, 1.6, flat_below=0.01)
+        # Nothing as slow as the surges, which would blur the delays.
+        wander = slow * _noise(rng, count, 1.6, flat_below=0.01, none_below=0.004)
         return np.exp(wander + fast * rng.standard_normal(count) + breath * breathing + vasomotor * mayer)
 
     rhythm = 760 * texture(0.013, 0.006, 0.012, 0.008)
-    time = np.cumsum(rhythm) / 1000
-    for _ in range(12):  # the intervals set the times at which the surge is sampled
-        ibi = rhythm * np.exp(-0.11 * surge(time - DELAYS["IBI"]))
-        time = np.cumsum(ibi) / 1000
+    # The surge stretches the intervals, which set the times at which it is sampled: so warp the clock.
+    grid = np.arange(0, 1.2 * rhythm.sum() / 1000 + 2)
+    unstretched = np.cumsum(1 / (1 - 0.11 * surge(grid - DELAYS["IBI"])))
+    time = np.interp(np.cumsum(rhythm) / 1000, unstretched - unstretched[0], grid)
+    ibi = 1000 * np.diff(time, prepend=0)
     series = {
         "IBI": ibi,
-        "SBP": 158 * np.exp(0.36 * surge(time - DELAYS["SBP"])) * texture(0.014, 0.007, -0.010, 0.010),
-        "TPR": 1.7 * np.exp(0.52 * surge(time - DELAYS["TPR"])) * texture(0.018, 0.012, 0.006, 0.012),
-        "SV": 57 * np.exp(-0.2 * surge(time - DELAYS["SV"])) * texture(0.025, 0.026, 0.028, 0.0),
+        "SBP": 168 * (1 + 0.37 * surge(time - DELAYS["SBP"])) * texture(0.014, 0.007, -0.010, 0.010),
+        "TPR": 1.9 * (1 + 0.52 * surge(time - DELAYS["TPR"])) * texture(0.018, 0.012, 0.006, 0.012),
+        "SV": 57 * (1 - 0.2 * surge(time - DELAYS["SV"])) * texture(0.025, 0.026, 0.028, 0.0),
     }
     _premature_beats(series, rng.choice(count - 2, count // 2500, replace=False), rng)
-    series["IBI"][rng.choice(count, count // 8000, replace=False)] *= 2  # beats that the detector missed
-    if beats is None:
-        rows = np.searchsorted(np.cumsum(series["IBI"][1:]), _CASE_SECONDS * 1000) + 1
-        series = {name: values[:rows] for name, values in series.items()}
-    return series
+    missed = rng.choice(count - 2, count // 8000, replace=False)  # beats that the detector did not see
+    series["IBI"][missed + 1] += series["IBI"][missed]
+    series = {name: np.delete(values, missed) for name, values in series.items()}
+    rows = beats or np.searchsorted(np.cumsum(series["IBI"][1:]), _CASE_SECONDS * 1000) + 1
+    return {name: values[:rows] for name, values in series.items()}
 
 
 def _healthy(rng: Generator, beats: int | None) -> Series:

@@ -1,0 +1,34 @@
+"""Measure every recording in two or more groups, and write tables, box plots, ROC curves and lag curves.
+
+examples:
+  dynplot compare --group NSR=nsr2db --group CHF=chf2db --filter range -o out
+  dynplot compare --group "rest=data/*_rest.csv" --group "tilt=data/*_tilt.csv" --metrics sppa3 -o out"""
+
+from typing import Any
+
+from dynplot.cli import options as shared
+from dynplot.cli.batch import report
+from dynplot.errors import InputError
+
+
+def add_options(parser: shared.Parser) -> None:
+    parser.add_argument("--group", action="append", required=True, metavar="NAME=DIR_OR_GLOB", help="give two or more")
+    parser.add_argument("-o", "--output", required=True, metavar="DIR")
+    shared.add_analysis(parser, windows=False, metrics=True)
+    parser.add_argument("--theme", help="light (default) or dark")
+    shared.add_workers(parser)
+    shared.add_reading(parser)
+
+
+def run(options: dict[str, Any]) -> int:
+    from dynplot.studies.compare import compare
+
+    groups: dict[str, list[str]] = {}
+    for group in options.pop("group"):
+        name, _, place = group.partition("=")
+        if not name.strip() or not place:
+            raise InputError(f"--group takes NAME=DIR_OR_GLOB, such as controls=data/controls, not {group!r}")
+        groups.setdefault(name.strip(), []).append(place)
+    folder, quiet = options.pop("output"), options.pop("quiet")
+    study = compare(groups, folder, executor=options.pop("scheduler", None), progress=not quiet, **options)
+    return report(study, f"{len(study.done)} recordings in {len(groups)} groups", quiet)

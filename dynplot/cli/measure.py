@@ -1,0 +1,37 @@
+"""Write descriptors as CSV: a row for each channel, lag and window. By default the window is the whole recording.
+
+examples:
+  dynplot measure beats.txt
+  dynplot measure beats.txt --window 5min --step 30s -o table.csv
+  dynplot measure beats.txt --lag 1-20 --metrics pacf"""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from dynplot.cli import options as shared
+
+
+def add_options(parser: shared.Parser) -> None:
+    shared.add_files(parser)
+    parser.add_argument("-o", "--output", metavar="OUT.csv", help="default: standard output")
+    shared.add_analysis(parser, metrics=True)
+    shared.add_reading(parser)
+
+
+def run(options: dict[str, Any]) -> None:
+    from dynplot.measuring import measure
+    from dynplot.output import check_csv, write_rows
+
+    files, path, quiet = options.pop("files"), options.pop("output", "-"), options.pop("quiet")
+    if path != "-":
+        check_csv(Path(path), map(Path, files))
+    table = measure(files, **options)
+    if path == "-":
+        if hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
+            sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+        write_rows(sys.stdout, table._rows())
+    else:
+        table.to_csv(path)
+        if not quiet:
+            print(shared.written(path, f"{len(table)} rows"))

@@ -1,0 +1,1 @@
+"""Marks and the two painters that draw them. Nothing here knows of physiology."""

@@ -1,0 +1,95 @@
+"""Where a panel's marks go, and what its colour names mean. Both painters work from this."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
+from matplotlib.transforms import Affine2D, Bbox, ScaledTranslation, Transform
+
+from dynplot.drawing.marks import Cells, Mark
+from dynplot.errors import InputError
+
+ALIGNMENTS = {"left": 0.0, "center": 0.5, "right": 1.0}
+
+
+@dataclass
+class Area:
+    ax: Axes
+    colors: Mapping[str | None, Any]
+    font: str
+
+    def transform(self, coords: str) -> Transform:
+        if coords == "data":
+            return self.ax.transData
+        if coords == "axes":
+            return self.ax.transAxes
+        if coords == "points":
+            inches = self.ax.figure.dpi_scale_trans  # type: ignore[union-attr]
+            return Affine2D().scale(1 / 72) + inches + ScaledTranslation(0, 0, self.ax.transAxes)
+        raise InputError(f"coords must be data, axes or points, not {coords!r}")
+
+    def clip(self, coords: str) -> Bbox:
+        return self.ax.bbox if coords == "data" else self.ax.figure.bbox
+
+    def rgba(self, mark: Mark, items: int) -> np.ndarray:
+        """One row, or one for each item."""
+        color = mark.color
+        if color is None or isinstance(color, str):
+            color = self.colors.get(color, color)
+        elif isinstance(color, list) and color and isinstance(color[0], str):
+            color = [self.colors.get(name, name) for name in color]
+        if isinstance(color, np.ndarray) and color.ndim == 2 and color.shape[1] in (3, 4):
+            rows = np.ones((len(color), 4))
+            rows[:, : color.shape[1]] = color
+        else:
+            try:
+                rows = to_rgba_array(color)
+            except (TypeError, ValueError):
+                raise InputError(f"{color!r:.60} is not a colour, a theme's role or a channel") from None
+        alpha = np.asarray(mark.alpha, float).ravel()
+        if len(rows) not in (1, items) or len(alpha) not in (1, items):
+            raise InputError(f"{type(mark).__name__} of {items} takes one colour and alpha, or one for each")
+        rows = np.repeat(rows, len(alpha), axis=0) if len(rows) == 1 else rows.copy()
+        rows[:, 3] *= alpha
+        return np.fmin(np.fmax(rows, 0), 1)  # which also turns NaN into 0
+
+
+def series(mark: Any) -> tuple[np.ndarray, np.ndarray]:
+    """A mark's x and y as contiguous floats of one shape."""
+    x, y = _floats(mark.x), _floats(mark.y)
+    if x.shape != y.shape:
+        if x.size != 1 and y.size != 1:
+            raise InputError(f"{type(mark).__name__} needs an x for each y, but x has {x.size} values and y has {y.size}")
+        x, y = (np.full(max(x, y, key=lambda side: side.size != 1).shape, side) for side in (x, y))
+    return x, y
+
+
+def _floats(values: Any) -> np.ndarray:
+    if type(values) is np.ma.MaskedArray:
+        return values.astype(float).filled(np.nan)
+    return np.ascontiguousarray(values, float)
+
+
+def cell_edges(mark: Cells) -> np.ndarray:
+    """Rows of left, right, bottom and top."""
+    sides = (mark.left, mark.right, mark.bottom, mark.top)
+    edges = np.empty((4, *np.broadcast(*sides).shape))
+    edges[0], edges[1], edges[2], edges[3] = sides
+    return edges.reshape(4, -1)
+
+
+def cell_corners(edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return np.ascontiguousarray(edges[[0, 1, 1, 0]].T), np.ascontiguousarray(edges[[2, 2, 3, 3]].T)
+
+
+def alignment(align: str) -> float:
+    if align not in ALIGNMENTS:
+        raise InputError(f"align must be left, center or right, not {align!r}")
+    return ALIGNMENTS[align]
+
+
+def not_a_mark(item: object) -> InputError:
+    return InputError(f"marks must yield Points, Line, Polygon, Ellipse, Span, Cells or Text, not {type(item).__name__}")

@@ -1,0 +1,79 @@
+"""The second painter: marks as matplotlib artists, for backdrops, stills and vector files."""
+
+import numpy as np
+from matplotlib import text as mtext
+from matplotlib.artist import Artist
+from matplotlib.collections import PathCollection, PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.path import Path
+from matplotlib.transforms import IdentityTransform, offset_copy
+
+from dynplot.drawing.area import Area, alignment, cell_corners, cell_edges, not_a_mark, series
+from dynplot.drawing.glyphs import baselines, families_for, printable
+from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, Polygon, Span, Text, ellipse_outline
+
+_RASTERIZE_ABOVE = 5000  # dots; beyond this a vector file is slow to open
+
+
+def add_artists(area: Area, mark: Mark, zorder: float) -> list[Artist]:
+    """Add the mark to the area's axes, leaving their limits alone."""
+    artists = _artists(area, mark)
+    for artist in artists:
+        artist.set(zorder=zorder, snap=False, clip_on=mark.coords == "data", in_layout=False)
+        area.ax.add_artist(artist)
+    return artists
+
+
+def _artists(area: Area, mark: Mark) -> list[Artist]:
+    if isinstance(mark, Points):
+        return _points(area, mark)
+    if isinstance(mark, Line | Ellipse):
+        x, y = series(mark) if isinstance(mark, Line) else ellipse_outline(mark)
+        line = Line2D(x.ravel(), y.ravel(), linewidth=mark.width, color=tuple(area.rgba(mark, 1)[0]))
+        line.set(solid_capstyle="round", solid_joinstyle="round", transform=area.transform(mark.coords))
+        return [line]
+    if isinstance(mark, Polygon):
+        return _polygons(area, mark, *series(mark))
+    if isinstance(mark, Cells):
+        return _polygons(area, mark, *cell_corners(cell_edges(mark)))
+    if isinstance(mark, Span):
+        heights = (area.ax.transAxes - area.transform(mark.coords)).transform([(0, 0), (0, 1)])[:, 1]
+        return _polygons(area, mark, *cell_corners(np.array([[mark.start], [mark.end], *heights[:, None]], float)))
+    if isinstance(mark, Text):
+        return _text(area, mark)
+    raise not_a_mark(mark)
+
+
+def _points(area: Area, mark: Points) -> list[Artist]:
+    x, y = series(mark)
+    colors = area.rgba(mark, x.size) if x.size else np.zeros((1, 4))
+    dots = PathCollection(
+        [Path.circle(radius=0.5)], [mark.size**2], offsets=np.column_stack([x.ravel(), y.ravel()]),
+        offset_transform=area.transform(mark.coords), facecolors=colors, linewidths=0, edgecolors="none",
+    )  # fmt: skip
+    dots.set(transform=IdentityTransform(), rasterized=x.size > _RASTERIZE_ABOVE)
+    return [dots]
+
+
+def _polygons(area: Area, mark: Mark, x: np.ndarray, y: np.ndarray) -> list[Artist]:
+    if not x.size:
+        return []
+    corners = np.stack([x, y], axis=-1).reshape(-1, x.shape[-1], 2)
+    colors, whole = area.rgba(mark, len(corners)), np.isfinite(corners).all(axis=(1, 2))
+    faces = colors[whole] if len(colors) > 1 else colors
+    return [PolyCollection(list(corners[whole]), facecolors=faces, linewidths=0, transform=area.transform(mark.coords))]
+
+
+def _text(area: Area, mark: Text) -> list[Artist]:
+    transform, lines = area.transform(mark.coords), printable(mark.text).split("\n")
+    alignment(mark.align)
+    if not area.clip(mark.coords).padded(1).contains(*transform.transform((mark.x, mark.y))):
+        return []
+    return [
+        mtext.Text(
+            mark.x, mark.y, line, color=tuple(area.rgba(mark, 1)[0]), horizontalalignment=mark.align, parse_math=False,
+            fontsize=mark.size, fontweight="bold" if mark.bold else "normal", fontfamily=families_for(line, area.font),
+            transform=offset_copy(transform, area.ax.figure, 0, -drop * mark.size, "points"),  # type: ignore[arg-type]
+        )
+        for line, drop in zip(lines, baselines(len(lines), mark.valign))
+    ]  # fmt: skip

@@ -1,0 +1,245 @@
+"""The painter's pixel loops.
+
+A `view` is ten numbers: an affine map (x, y) -> (v0·x + v1·y + v2, v3·x + v4·y + v5) to pixels from the top
+left, then the left, top, right and bottom of the clipping box. A colour is RGBA packed like a pixel.
+Indices are cast to unsigned, which spares the check for negative ones.
+"""
+
+import math
+
+import numpy as np
+from numpy import uint64 as u
+
+from dynplot.drawing.canvas import TILE_HEIGHT, TILE_WIDTH
+from dynplot.drawing.compiling import COLORS, FLOATS, PIXELS, TILES, array, helper, kernel
+
+Array = np.ndarray
+SUBPIXELS = 8
+_FAR = 1e7  # pixels; a line towards a point beyond this still leaves the frame in the right direction
+_BYTES = array("uint8", 1, writable=True)
+_INDICES = array("uint32", 1, writable=True)
+
+
+@helper
+def _blend(under: int, color: int, weight: int) -> int:
+    """`weight` runs from 0 to 256. Red and blue are blended in one multiplication."""
+    rest = 256 - weight
+    red_blue = ((under & 0xFF00FF) * rest + (color & 0xFF00FF) * weight + 0x800080) & 0xFF00FF00
+    green = ((under & 0xFF00) * rest + (color & 0xFF00) * weight + 0x8000) & 0xFF0000
+    return ((red_blue | green) >> 8) | 0xFF000000
+
+
+@helper
+def _opacity(color: int) -> int:
+    alpha = np.int64(color) >> 24
+    return alpha + (alpha >> 7)
+
+
+@helper
+def _touch(tiles: Array, left: int, top: int, right: int, bottom: int) -> None:
+    for row in range(top // TILE_HEIGHT, (bottom - 1) // TILE_HEIGHT + 1):
+        for column in range(left // TILE_WIDTH, (right - 1) // TILE_WIDTH + 1):
+            tiles[u(row), u(column)] = 1
+
+
+@helper
+def _project(view: Array, x: float, y: float) -> tuple[float, float]:
+    return view[0] * x + view[1] * y + view[2], view[3] * x + view[4] * y + view[5]
+
+
+@helper
+def _within(value: float, low: float, high: float) -> float:
+    return low if value < low else high if value > high else value
+
+
+@helper
+def _stamp(pixels: Array, tiles: Array, view: Array, mask: Array, left: int, top: int, color: int, opacity: int) -> None:
+    x0, y0 = max(left, int(view[6])), max(top, int(view[7]))
+    x1, y1 = min(left + mask.shape[1], int(view[8])), min(top + mask.shape[0], int(view[9]))
+    if x0 < x1 and y0 < y1:
+        _touch(tiles, x0, y0, x1, y1)
+        for y in range(y0, y1):
+            for x in range(x0, x1):
+                weight = (np.int64(mask[u(y - top), u(x - left)]) * opacity * 257 + 0x8000) >> 16
+                pixels[u(y), u(x)] = _blend(pixels[u(y), u(x)], color, weight)
+
+
+@kernel(PIXELS, TILES, PIXELS)
+def restore(pixels: Array, tiles: Array, backdrop: Array) -> None:
+    """Wipe the last frame's marks."""
+    height, width = pixels.shape
+    for row in range(tiles.shape[0]):
+        for column in range(tiles.shape[1]):
+            painted = tiles[row, column] == 1
+            tiles[row, column] = 2 * painted
+            if painted:
+                for y in range(row * TILE_HEIGHT, min((row + 1) * TILE_HEIGHT, height)):
+                    for x in range(column * TILE_WIDTH, min((column + 1) * TILE_WIDTH, width)):
+                        pixels[u(y), u(x)] = backdrop[u(y), u(x)]
+
+
+@kernel(PIXELS, TILES, FLOATS, array("uint8", 2), int, int, COLORS)
+def mask(pixels: Array, tiles: Array, view: Array, coverage: Array, left: int, top: int, colors: Array) -> None:
+    _stamp(pixels, tiles, view, coverage, left, top, colors[0], _opacity(colors[0]))
+
+
+@kernel(PIXELS, TILES, FLOATS, FLOATS, FLOATS, array("uint8", 4), COLORS, _BYTES)
+def dots(pixels: Array, tiles: Array, view: Array, x: Array, y: Array, discs: Array, colors: Array, seen: Array) -> None:
+    """`discs` holds a disc's coverage for each offset within a pixel. `seen` is all zero, before and after."""
+    reach, width = discs.shape[2] // 2, pixels.shape[1]
+    # Dots of one colour soon saturate their pixel; in a huge cloud, most can then be skipped.
+    crowded = len(x) > 3000 and len(colors) == 1
+    enough = min(255, 1000 // (_opacity(colors[0]) + 1) + 1) if crowded else 0
+    for i in range(len(x)):
+        px, py = _project(view, x[i], y[i])
+        if not (view[6] - reach < px < view[8] + reach and view[7] - reach < py < view[9] + reach):
+            continue
+        if crowded and view[6] <= px < view[8] and view[7] <= py < view[9]:
+            place = u(int(py) * width + int(px))
+            if seen[place] >= enough:
+                continue
+            seen[place] += 1
+        fine_x, fine_y = int((px + reach) * SUBPIXELS), int((py + reach) * SUBPIXELS)
+        color = colors[i] if len(colors) > 1 else colors[0]
+        disc = discs[u(fine_y % SUBPIXELS), u(fine_x % SUBPIXELS)]
+        left, top = fine_x // SUBPIXELS - 2 * reach, fine_y // SUBPIXELS - 2 * reach
+        _stamp(pixels, tiles, view, disc, left, top, color, _opacity(color))
+    if crowded:
+        for row in range(int(view[7]), int(view[9])):
+            for column in range(int(view[6]), int(view[8])):
+                seen[u(row * width + column)] = 0
+
+
+@kernel(PIXELS, TILES, FLOATS, FLOATS, FLOATS, float, COLORS, _BYTES, _INDICES)
+def line(
+    pixels: Array, tiles: Array, view: Array, x: Array, y: Array, width: float, colors: Array, cover: Array, touched: Array
+) -> None:
+    """Coverage is gathered first and blended once, so joints and crossings are no darker than the rest."""
+    reach, stride, count = max(width, 1.0) / 2 + 0.5, pixels.shape[1], 0
+    bx = by = math.nan
+    for i in range(len(x)):
+        ax, ay = bx, by
+        bx, by = _project(view, x[i], y[i])
+        dx, dy = bx - ax, by - ay
+        length = dx * dx + dy * dy
+        if not length < math.inf:
+            continue
+        inverse = 1 / length if length > 0 else 0.0
+        run = dx / dy if abs(dy) > 1e-9 else 0.0
+        # Each row is searched only where the stroke crosses it.
+        spread = reach * math.sqrt(1 + run * run) if abs(dy) > 1e-9 else math.inf
+        low, high = max(min(ax, bx) - reach, view[6] - 0.5), min(max(ax, bx) + reach, view[8] - 0.5)
+        top = int(_within(min(ay, by) - reach + 0.5, view[7], view[9]))
+        bottom = int(_within(max(ay, by) + reach + 0.5, view[7], view[9]))
+        for row in range(top, bottom):
+            ry = row + 0.5 - ay
+            middle = ax + ry * run
+            first, last = int(_within(middle - spread, low, _FAR) + 0.5), int(_within(middle + spread, -_FAR, high) + 0.5)
+            for column in range(first, last):
+                rx = column + 0.5 - ax
+                along = _within((rx * dx + ry * dy) * inverse, 0.0, 1.0)
+                ex, ey = rx - along * dx, ry - along * dy
+                level = int(255 * _within(reach - math.sqrt(ex * ex + ey * ey), 0.0, 1.0))
+                place = u(row * stride + column)
+                old = np.int64(cover[place])
+                cover[place] = max(old, level)
+                touched[u(count)] = row << 16 | column
+                count += (old == 0) & (level > 0)
+    color, opacity = colors[0], int(_opacity(colors[0]) * min(width, 1.0)) * 257
+    for i in range(count):
+        row, column = np.int64(touched[i]) >> 16, np.int64(touched[i]) & 0xFFFF
+        place = u(row * stride + column)
+        pixels[u(row), u(column)] = _blend(pixels[u(row), u(column)], color, (cover[place] * opacity + 0x8000) >> 16)
+        tiles[u(row // TILE_HEIGHT), u(column // TILE_WIDTH)] = 1
+        cover[place] = 0
+
+
+@kernel(PIXELS, TILES, FLOATS, array("float64", 2), COLORS)
+def boxes(pixels: Array, tiles: Array, view: Array, edges: Array, colors: Array) -> None:
+    """`edges` has a row each for left, right, bottom and top."""
+    for i in range(edges.shape[1]):
+        ax, bx = view[0] * edges[0, i] + view[2], view[0] * edges[1, i] + view[2]
+        ay, by = view[4] * edges[2, i] + view[5], view[4] * edges[3, i] + view[5]
+        if math.isnan(ax) or math.isnan(bx) or math.isnan(ay) or math.isnan(by):
+            continue
+        left, right = max(min(ax, bx), view[6]), min(max(ax, bx), view[8])
+        top, bottom = max(min(ay, by), view[7]), min(max(ay, by), view[9])
+        if left >= right or top >= bottom:
+            continue
+        color = colors[i] if len(colors) > 1 else colors[0]
+        x0, y0, x1, y1 = int(left), int(top), math.ceil(right), math.ceil(bottom)
+        _touch(tiles, x0, y0, x1, y1)
+        for row in range(y0, y1):
+            weight = _opacity(color) * (min(row + 1.0, bottom) - max(row + 0.0, top))
+            first = int(weight * (min(x0 + 1.0, right) - left) + 0.5)
+            pixels[u(row), u(x0)] = _blend(pixels[u(row), u(x0)], color, first)
+            inner = int(weight + 0.5)
+            for column in range(x0 + 1, x1 - 1):
+                pixels[u(row), u(column)] = _blend(pixels[u(row), u(column)], color, inner)
+            if x1 - 1 > x0:
+                last = int(weight * (right - x1 + 1) + 0.5)
+                pixels[u(row), u(x1 - 1)] = _blend(pixels[u(row), u(x1 - 1)], color, last)
+
+
+@helper
+def _cross_row(winding: Array, left: float, right: float, rise: float, width: int) -> None:
+    """Add an edge's passage through one row, so that the running sum along the row is each pixel's coverage."""
+    span = right - left
+    if span < 1e-6:
+        span, right = 1e-6, left + 1e-6
+    if left < 0:
+        winding[0] += rise * (min(right, 0.0) - left) / span
+    for column in range(int(_within(left, 0.0, width)), math.ceil(_within(right, 0.0, width))):
+        a, b = max(left, column + 0.0), min(right, column + 1.0)
+        part, beyond = rise * (b - a) / span, (a + b) / 2 - column
+        winding[u(column)] += part * (1 - beyond)
+        winding[u(column + 1)] += part * beyond
+
+
+@kernel(PIXELS, TILES, FLOATS, array("float64", 2), array("float64", 2), COLORS, array("float32", 1, writable=True))
+def polygons(pixels: Array, tiles: Array, view: Array, x: Array, y: Array, colors: Array, winding: Array) -> None:
+    """Exact area coverage, a row at a time. `winding` is all zero, before and after."""
+    corners = x.shape[1]
+    for i in range(x.shape[0]):
+        left = top = math.inf
+        right = bottom = -math.inf
+        total = 0.0
+        for corner in range(corners):
+            px, py = _project(view, x[i, corner], y[i, corner])
+            left, right, top, bottom, total = min(left, px), max(right, px), min(top, py), max(bottom, py), total + px + py
+        if not abs(total) < math.inf or right <= view[6] or left >= view[8] or bottom <= view[7] or top >= view[9]:
+            continue
+        x0, x1 = int(max(left, view[6])), math.ceil(min(right, view[8]))
+        y0, y1 = int(max(top, view[7])), math.ceil(min(bottom, view[9]))
+        color = colors[i] if len(colors) > 1 else colors[0]
+        opacity = np.float32(_opacity(color))
+        for row in range(y0, y1):
+            low, high = math.inf, -math.inf
+            bx, by = _project(view, x[i, corners - 1], y[i, corners - 1])
+            for corner in range(corners):
+                ax, ay = bx, by
+                bx, by = _project(view, x[i, corner], y[i, corner])
+                enter, leave = _within(ay, row + 0.0, row + 1.0), _within(by, row + 0.0, row + 1.0)
+                if enter != leave:
+                    run = (bx - ax) / (by - ay)
+                    a, b = ax + (enter - ay) * run - x0, ax + (leave - ay) * run - x0
+                    low, high = min(low, min(a, b)), max(high, max(a, b))
+                    _cross_row(winding, min(a, b), max(a, b), leave - enter, x1 - x0)
+            if low <= high:
+                first, last = int(_within(low, 0.0, x1 - x0)), int(_within(high + 1, 0.0, x1 - x0))
+                level = np.float32(0)
+                for column in range(first, last):
+                    level += winding[u(column)]
+                    winding[u(column)] = 0
+                    weight = int(min(abs(level), np.float32(1)) * opacity + np.float32(0.5))
+                    pixels[u(row), u(x0 + column)] = _blend(pixels[u(row), u(x0 + column)], color, weight)
+                winding[u(last)] = winding[u(last + 1)] = 0
+                if first < last:
+                    _touch(tiles, x0 + first, row, x0 + last, row + 1)
+
+
+@kernel(PIXELS, PIXELS, PIXELS, int)
+def cross_fade(pixels: Array, first: Array, second: Array, weight: int) -> None:
+    for y in range(pixels.shape[0]):
+        for x in range(pixels.shape[1]):
+            pixels[y, x] = _blend(first[y, x], second[y, x], weight)

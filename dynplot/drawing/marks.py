@@ -1,0 +1,191 @@
+"""Marks: the plain values that a panel yields for each frame."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+Coords = Literal["data", "axes", "points"]
+_OUTLINE = np.exp(np.linspace(0, 2j * np.pi, 73))
+
+
+@dataclass(slots=True, kw_only=True, eq=False)
+class Mark:
+    """What every mark takes. Sizes are in points, of which a 1080p frame is 960 by 540.
+
+    Parameters
+    ----------
+    color : str, tuple or array, optional
+        A channel's name, a theme's role (``"text"``, ``"muted"``, ``"line"``, ``"faint"``, ``"accent"``,
+        ``"background"``) or a matplotlib colour. Marks of many items also take an array of RGB or RGBA
+        rows from 0 to 1. Default: the first channel's colour.
+    alpha : float or array
+        Opacity, from 0 to 1. Marks of many items take one for each.
+    coords : {"data", "axes", "points"}, default "data"
+        The axes' data, clipped to their limits; fractions of the axes; or points from their lower left
+        corner. The last two may reach beyond the axes.
+    """
+
+    color: Any = None
+    alpha: Any = 1.0
+    coords: Coords = "data"
+
+
+@dataclass(slots=True, eq=False)
+class Points(Mark):
+    """Dots, which darken where they overlap. Those with NaN are skipped.
+
+    Parameters
+    ----------
+    x, y : array or float
+    size : float, default 2.6
+        Diameter.
+    color, alpha, coords
+        See `Mark`; `alpha` defaults to 0.55.
+    """
+
+    x: ArrayLike
+    y: ArrayLike
+    _: KW_ONLY
+    size: float = 2.6
+    alpha: Any = 0.55
+
+
+@dataclass(slots=True, eq=False)
+class Line(Mark):
+    """A line through points, broken at NaN.
+
+    Parameters
+    ----------
+    x, y : array
+    width : float, default 1
+    color, alpha, coords
+        See `Mark`.
+    """
+
+    x: ArrayLike
+    y: ArrayLike
+    _: KW_ONLY
+    width: float = 1.0
+
+
+@dataclass(slots=True, eq=False)
+class Polygon(Mark):
+    """A filled polygon, or many, drawn in order. One with a NaN corner is skipped.
+
+    Parameters
+    ----------
+    x, y : array
+        The corners; for many polygons, a row for each.
+    color, alpha, coords
+        See `Mark`.
+    """
+
+    x: ArrayLike
+    y: ArrayLike
+
+
+@dataclass(slots=True, eq=False)
+class Ellipse(Mark):
+    """An ellipse's outline.
+
+    Parameters
+    ----------
+    x, y : float
+        The centre.
+    along, across : float
+        The semi-axes, along the direction `angle` and across it: SD2 and SD1, on a Poincaré plot.
+    angle : float, default 45
+        Degrees anticlockwise from the x axis.
+    axes : bool, default False
+        Draw the two axes as well.
+    width : float, default 1
+    color, alpha, coords
+        See `Mark`.
+    """
+
+    x: float
+    y: float
+    along: float
+    across: float
+    _: KW_ONLY
+    angle: float = 45.0
+    axes: bool = False
+    width: float = 1.0
+
+
+@dataclass(slots=True, eq=False)
+class Span(Mark):
+    """A band of the axes' full height.
+
+    Parameters
+    ----------
+    start, end : float
+        Its edges along x.
+    color, alpha, coords
+        See `Mark`; `alpha` defaults to 0.16.
+    """
+
+    start: float
+    end: float
+    _: KW_ONLY
+    alpha: Any = 0.16
+
+
+@dataclass(slots=True, eq=False)
+class Cells(Mark):
+    """Upright rectangles: bars, or the cells of a heat map. Those with NaN are skipped.
+
+    Parameters
+    ----------
+    left, right, bottom, top : array or float
+        The edges, which are broadcast against each other.
+    color, alpha, coords
+        See `Mark`.
+    """
+
+    left: ArrayLike
+    right: ArrayLike
+    bottom: ArrayLike
+    top: ArrayLike
+
+
+@dataclass(slots=True, eq=False)
+class Text(Mark):
+    """Text, shown as typed, with digits of equal width.
+
+    Parameters
+    ----------
+    x, y : float
+    text : str
+    size : float, default 10
+    align : {"left", "center", "right"}, default "left"
+    valign : {"baseline", "center", "top"}, default "baseline"
+        What lies at `y`: the first line's baseline, the middle of the text, or the top of its capitals.
+    bold : bool, default False
+    color, alpha, coords
+        See `Mark`; `color` defaults to the theme's text.
+    """
+
+    x: float
+    y: float
+    text: str
+    _: KW_ONLY
+    size: float = 10.0
+    align: Literal["left", "center", "right"] = "left"
+    valign: Literal["baseline", "center", "top"] = "baseline"
+    bold: bool = False
+    color: Any = "text"
+
+
+def ellipse_outline(mark: Ellipse) -> tuple[np.ndarray, np.ndarray]:
+    """The ellipse as one broken line."""
+    unit = _WITH_AXES if mark.axes else _OUTLINE
+    turn = complex(np.exp(1j * np.radians(mark.angle))) if mark.angle != 45 else _DIAGONAL
+    path = unit.real * (mark.along * turn) + unit.imag * (mark.across * turn * 1j)
+    return path.real + mark.x, path.imag + mark.y
+
+
+_DIAGONAL = complex(np.exp(0.25j * np.pi))
+_WITH_AXES = np.concatenate([_OUTLINE, [np.nan, -1, 1, np.nan, -1j, 1j]])

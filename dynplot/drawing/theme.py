@@ -1,0 +1,116 @@
+"""Colours and type."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dynplot.errors import InputError, one_of
+
+ROLES = ("background", "text", "muted", "line", "faint", "accent")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Theme:
+    """A scene's colours and font. The defaults are the light theme; any matplotlib colour will do.
+
+    Parameters
+    ----------
+    background, text, muted : str
+        The frame, its main text, and its axis labels.
+    line, faint : str
+        Axes and guides; the whole recording's cloud and the tracks of bars.
+    accent : str
+        Rejected beats and other things to notice.
+    palette : sequence of str
+        The channels' colours. The built-in ones follow Okabe and Ito's set for colour-blind readers.
+    font : str
+        An installed font family. DejaVu Sans comes with matplotlib.
+    """
+
+    background: str = "#ffffff"
+    text: str = "#1a202c"
+    muted: str = "#535d6e"
+    line: str = "#b0b7c1"
+    faint: str = "#dfe3e9"
+    accent: str = "#c2185b"
+    palette: Sequence[str] = ("#0072b2", "#d55e00", "#009e73", "#9c4f96", "#b07d00", "#2f9bd6", "#7a4a21", "#56637a")
+    font: str = "DejaVu Sans"
+
+    def __post_init__(self) -> None:
+        from matplotlib.colors import is_color_like
+
+        object.__setattr__(self, "palette", tuple(self.palette))
+        if not self.palette:
+            raise InputError("a theme's palette needs at least one colour")
+        for color in (*self.palette, *(getattr(self, role) for role in ROLES)):
+            if not is_color_like(color):
+                raise InputError(f"{color!r} is not a colour: give one such as '#0072b2' or 'teal'")
+
+    @classmethod
+    def named(cls, name: str, **changes: Any) -> "Theme":
+        """The ``"light"`` or ``"dark"`` theme, with any fields changed."""
+        return cls(**(_DARK if one_of("theme", name, ("light", "dark")) == "dark" else {}) | changes)
+
+    def replace(self, **changes: Any) -> "Theme":
+        """A copy with some fields changed."""
+        return dataclasses.replace(self, **changes)
+
+    def mix(self, color: Any, share: float) -> tuple[float, float, float]:
+        """A paler, opaque colour: `share` of `color` over the background."""
+        from matplotlib.colors import to_rgb
+
+        red, green, blue = (share * a + (1 - share) * b for a, b in zip(to_rgb(color), to_rgb(self.background)))
+        return red, green, blue
+
+
+_DARK: dict[str, Any] = {
+    "background": "#11151c",
+    "text": "#eef1f6",
+    "muted": "#a6b0bf",
+    "line": "#535d6e",
+    "faint": "#2c3441",
+    "accent": "#ff7aa8",
+    "palette": ("#56b4e9", "#ff9447", "#2fd0a0", "#dc96d2", "#f0e442", "#8fa2ff", "#d2a679", "#b8c2d1"),
+}
+
+
+def as_theme(theme: Theme | str) -> Theme:
+    return theme if isinstance(theme, Theme) else Theme.named(theme)
+
+
+def matplotlib_settings(theme: Theme) -> dict[str, Any]:
+    from matplotlib import cycler  # type: ignore[attr-defined]
+
+    settings: dict[str, Any] = {
+        "figure.facecolor": theme.background,
+        "savefig.facecolor": theme.background,
+        "axes.facecolor": "none",
+        "axes.edgecolor": theme.line,
+        "axes.linewidth": 0.6,
+        "axes.labelcolor": theme.muted,
+        "axes.labelsize": 9.5,
+        "axes.labelpad": 3,
+        "axes.titlesize": 11,
+        "axes.titleweight": "bold",
+        "axes.titlelocation": "left",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.prop_cycle": cycler(color=theme.palette),
+        "axes.formatter.useoffset": False,
+        "grid.color": theme.faint,
+        "text.color": theme.text,
+        "font.family": list(dict.fromkeys([theme.font, "DejaVu Sans", "sans-serif"])),
+        "font.size": 9.5,
+        "legend.frameon": False,
+        "lines.linewidth": 1.0,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "dynplot",
+        "pdf.fonttype": 42,
+        "agg.path.chunksize": 10000,
+    }
+    for axis in ("xtick", "ytick"):
+        ticks = {"color": theme.line, "labelcolor": theme.muted, "labelsize": 9.5}
+        ticks |= {"major.size": 2.5, "major.width": 0.6, "major.pad": 2.5}
+        settings |= {f"{axis}.{key}": value for key, value in ticks.items()}
+    return settings

@@ -1,0 +1,1 @@
+"""Frames to files. Nothing here knows what the frames show."""

@@ -1,0 +1,99 @@
+"""The encoder stage on its own: any images to a film."""
+
+import os
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dynplot.drawing.canvas import Canvas
+from dynplot.errors import InputError, one_of
+from dynplot.export.formats import QUALITIES, VIDEOS, format_of, parse_fps
+from dynplot.export.video import Video
+from dynplot.export.writing import counted
+from dynplot.output import check_writable, whole_file
+from dynplot.progress import progress_bar
+
+
+def encode(
+    frames: Iterable[Any],
+    path: str | os.PathLike[str],
+    *,
+    fps: float = 30,
+    quality: str = "standard",
+    progress: bool | None = None,
+) -> Path:
+    """Stream images into an MP4, WebM or GIF. Only one is held at a time.
+
+    Parameters
+    ----------
+    frames : iterable
+        Pillow images, or grey, RGB or RGBA arrays of one size: integers from 0 to 255, or floats from 0 to 1.
+        Transparency is laid over white. For a video, an odd last row or column is repeated.
+    path : path
+        Ends in ``.mp4``, ``.webm`` or ``.gif``. The file appears whole or not at all.
+    fps : float, default 30
+    quality : {"draft", "standard", "high"}, default "standard"
+    progress : bool, optional
+        Show a progress bar. Default: only in a notebook.
+
+    Returns
+    -------
+    Path
+    """
+    format, fps, quality = format_of(path), parse_fps(fps), one_of("quality", quality, QUALITIES)
+    if format not in (*VIDEOS, "gif"):
+        raise InputError(f"encode writes .mp4, .webm or .gif, not {os.fspath(path)!r}")
+    check_writable(path := Path(path))
+    canvases = _canvases(frames, even=format != "gif")
+    first = next(canvases, None)
+    if first is None:
+        raise InputError("there are no frames to encode")
+    total = len(frames) if hasattr(frames, "__len__") else None  # type: ignore[arg-type]
+    with progress_bar(total, "frames", progress) as advance, whole_file(path) as partial:
+        stream = counted(chain([first], canvases), advance)
+        if format == "gif":
+            from dynplot.export.gif import write_stream
+
+            write_stream(stream, partial, fps)
+        else:
+            Video(format, (first.width, first.height), fps, quality).write(stream, partial)
+    return path
+
+
+def _canvases(frames: Iterable[Any], *, even: bool) -> Iterator[Canvas]:
+    from PIL import Image
+
+    shape = None
+    for index, frame in enumerate(frames):
+        image = frame if isinstance(frame, Image.Image) else Image.fromarray(_as_bytes(frame, index))
+        if image.size != (shape := shape or image.size):
+            raise InputError(
+                f"frame {index} is {image.width}x{image.height}, but the first is {shape[0]}x{shape[1]}: "
+                "all frames must have one size"
+            )
+        rgba = image.convert("RGBA")
+        if image.has_transparency_data:
+            rgba = Image.alpha_composite(Image.new("RGBA", shape, "white"), rgba)
+        pixels = np.asarray(rgba)
+        if even and (shape[0] % 2 or shape[1] % 2):
+            pixels = np.pad(pixels, ((0, shape[1] % 2), (0, shape[0] % 2), (0, 0)), "edge")
+        yield Canvas(pixels)
+
+
+def _as_bytes(frame: Any, index: int) -> np.ndarray:
+    array = np.asarray(frame)
+    array = array[..., 0] if array.shape[2:] == (1,) else array
+    if array.dtype.kind not in "biuf" or not array.size or not (array.ndim == 2 or array.shape[2:] in ((3,), (4,))):
+        raise InputError(f"frame {index} is not an image: it must be height × width, with 1, 3 or 4 channels, not {array.shape}")
+    if array.dtype == np.uint8:
+        return array
+    top = 1 if array.dtype.kind in "bf" else 255
+    if not (array.min() >= -1e-6 and array.max() <= top + 1e-6):
+        raise InputError(
+            f"frame {index} holds {array.dtype} from {array.min():g} to {array.max():g}: "
+            "floats must lie in 0 to 1, and integers in 0 to 255"
+        )
+    return np.rint(array * (255 / top)).astype(np.uint8)

@@ -1,0 +1,23 @@
+"""What the writers need of whatever they write."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from dynplot.drawing.canvas import Canvas
+
+Paint = Callable[[int], Canvas]
+
+
+class Source(Protocol):
+    """Frames that can be painted in any order. It can be pickled, for other processes to paint."""
+
+    @property
+    def size(self) -> tuple[int, int]: ...
+
+    @property
+    def fps(self) -> float: ...
+
+    def __len__(self) -> int: ...
+
+    def _painter(self) -> Paint:
+        """A function from a frame's index to a canvas, which is good until the next call."""

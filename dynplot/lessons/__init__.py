@@ -1,0 +1,1 @@
+"""Lessons, and the pack that holds them."""

@@ -1,0 +1,13 @@
+"""The lessons' names and titles, in teaching order. Importing this loads none of them."""
+
+LESSONS = {
+    "point": "From heartbeats to a point",
+    "sd": "What SD1 and SD2 measure",
+    "shapes": "Shapes of health and disease",
+    "filters": "Artefacts and filters",
+    "window": "Why a window",
+    "signals": "Four signals at once",
+    "memory": "Memory: lags and noise",
+    "ccm": "Same ellipse, other order",
+    "views": "Other views of the cloud",
+}

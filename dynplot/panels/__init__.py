@@ -1,0 +1,1 @@
+"""Panels. The built-in ones use only what users' own panels can."""

@@ -1,0 +1,60 @@
+"""Heart rate asymmetry: the two sides of the identity line."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from dynplot.descriptors import Descriptor
+from dynplot.drawing.marks import Line, Mark, Points, Text
+from dynplot.panels.poincare import Poincare
+from dynplot.recording import Recording
+from dynplot.signals import Floats
+from dynplot.timeline.window import Window
+
+_TRAIL_SECONDS = 4.0
+_TRAIL_POINTS = 40
+
+
+@dataclass(eq=False)
+class Asymmetry(Poincare):
+    """A `Poincare` plot with the points above and below the identity line in two colours, and the centroid's trail.
+
+    It takes the arguments of `Poincare`; the read-outs default to C1d, C2d and Porta's index.
+    """
+
+    _: KW_ONLY
+    readout: Sequence[Descriptor] = ("c1d", "c2d", "porta")
+    ellipse: bool = False
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        super().setup(ax, recording)
+        stage, windows, side = self.stage, self.stage.windows, self._plane.side
+        self._above = stage.color(self._color)
+        self._below = next((color for color in stage.theme.palette[1::-1] if color != self._above), stage.theme.accent)
+        names = ("decelerations", "accelerations") if self._name == "IBI" else ("rises", "falls")
+        keys = [(f"● {names[0]}", self._above), (f"● {names[1]}", self._below), ("● centroid", "text")]
+        for row, (label, color) in enumerate(keys if side > 150 else ()):
+            stage.draw(Text(8, side - 35 - 14 * row, label, size=10, color=color, coords="points"))
+        self._centres = np.full((len(windows), 2), np.nan)
+        self._known = np.zeros(len(windows), bool)
+        self._stride = max(1, round(_TRAIL_SECONDS * windows.fps / _TRAIL_POINTS))
+
+    def _centre_trail(self, index: int) -> Floats:
+        """At fixed frames, so that the trail does not shimmer; each centroid is worked out when first needed."""
+        frames = np.append(np.arange(index - index % self._stride, -1, -self._stride)[_TRAIL_POINTS::-1], index)
+        for frame in frames[~self._known[frames]].tolist():
+            x, y = self.stage.windows[frame].pairs(self._name, self.lag)
+            self._centres[frame], self._known[frame] = (x.mean(), y.mean()) if len(x) else np.nan, True
+        return self._centres[frames].T / self._norm
+
+    def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
+        size = self._plane.dot
+        for side, color in ((y > x, self._above), (y < x, self._below), (y == x, "muted")):
+            yield Points(x[side], y[side], color=color, size=size, alpha=0.55)
+        trail = self._centre_trail(window.index)
+        yield Line(*trail, color="text", width=2.4, alpha=0.35)
+        yield Line(*trail[:, -_TRAIL_POINTS // 3 :], color="text", width=2.4, alpha=0.6)
+        yield Points(*trail[:, -1], color="background", size=10, alpha=1.0)
+        yield Points(*trail[:, -1], color="text", size=7, alpha=1.0)

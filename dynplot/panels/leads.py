@@ -1,0 +1,78 @@
+"""Which channel moves first."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+
+from matplotlib.axes import Axes
+
+from dynplot.analysis.lead import Delay
+from dynplot.drawing.marks import Cells, Points, Text
+from dynplot.extents import ExtentLike
+from dynplot.measuring import delays
+from dynplot.panels.base import Panel
+from dynplot.panels.scales import spell
+from dynplot.panels.words import blank
+from dynplot.recording import Recording
+
+
+def followers(channels: Sequence[str], pairs: Sequence[Delay]) -> tuple[str, list[Delay]]:
+    """The channel that leads most others, and each other one's delay behind it, soonest first."""
+    both_ways = [*pairs, *(Delay(pair.second, pair.first, -pair.delay_s, pair.r, pair.clear) for pair in pairs)]
+
+    def lead(channel: str) -> tuple[int, int]:
+        clear = [pair for pair in both_ways if pair.first == channel and pair.clear]
+        return sum(pair.delay_s > 0 for pair in clear), len(clear)
+
+    leader = max(channels, key=lead)
+    return leader, sorted((pair for pair in both_ways if pair.first == leader), key=lambda pair: (not pair.clear, pair.delay_s))
+
+
+@dataclass(eq=False)
+class Leads(Panel):
+    """The order in which the channels move, with each one's delay and correlation, over the whole recording.
+
+    Parameters
+    ----------
+    channels : sequence of str, optional
+        Default: those shown.
+    max_delay : float or str, default "2min"
+        As for `delays`.
+    """
+
+    channels: Sequence[str] | None = None
+    _: KW_ONLY
+    max_delay: ExtentLike = "2min"
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        stage, chosen = self.stage, recording.select(self.channels or recording.shown)
+        width, height = blank(ax, stage, 12)
+        leader, behind = followers(chosen.shown, delays(chosen, max_delay=self.max_delay))
+        stage.draw(Text(0, height - 12, "Which moves first?", size=min(13, width / 12), bold=True, coords="points"))
+        footnote = stage.wrap("Delay of the largest cross-correlation with the first channel, over the whole recording", width, 8.5)
+        stage.draw(Text(0, height - 22, footnote, size=8.5, valign="top", color="muted", coords="points"))
+        top = height - 52 - 11 * (footnote.count("\n") + 1)
+        pitch = min(100.0, top / (len(behind) + 0.8))
+        size = min(13.0, 0.42 * pitch, width / 15)
+        clear = [pair for pair in behind if pair.clear]
+        longest = max((abs(pair.delay_s) for pair in clear), default=0) or 1.0
+        rows = [(leader, "first" if any(pair.delay_s > 0 for pair in clear) else "reference", "", 0.0)]
+        rows += [
+            (pair.second, f"{'+' * (pair.delay_s > 0)}{spell(pair.delay_s, '.1f')} s", f"r = {spell(pair.r, '.2f')}", abs(pair.delay_s) / longest)
+            if pair.clear
+            else (pair.second, "no clear lead", "", -1.0)
+            for pair in behind
+        ]
+        for row, (name, delay, r, share) in enumerate(rows):
+            y = top - row * pitch
+            label, fitted = stage.fit(name, 0.3 * width, size, bold=True)
+            stage.draw(
+                Text(0, y, label, size=fitted, bold=True, color=name, coords="points"),
+                Text(width, y, delay, size=size, align="right", color="text" if share >= 0 else "muted", coords="points"),
+                Text(0.33 * width, y, r, size=0.72 * size, color="muted", coords="points"),
+                Cells(0, width, y - 0.95 * size, y - 0.65 * size, color="faint", coords="points"),
+            )
+            if share >= 0:
+                stage.draw(
+                    Cells(0, share * width, y - 0.95 * size, y - 0.65 * size, color=name, coords="points"),
+                    Points(share * width, y - 0.8 * size, color=name, size=0.7 * size, alpha=1.0, coords="points"),
+                )

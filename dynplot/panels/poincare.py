@@ -1,0 +1,163 @@
+"""The Poincaré plot."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from dynplot.descriptors import Descriptor, check, label_of, power_of
+from dynplot.drawing.marks import Mark, Points
+from dynplot.extents import comma_list, whole_number
+from dynplot.panels.base import Panel, Stage
+from dynplot.panels.meters import Meter
+from dynplot.panels.plane import Plane, axis_titles
+from dynplot.panels.scales import Limits, ceiling, checked_limits, number_format, robust_limits
+from dynplot.recording import Recording
+from dynplot.signals import Floats
+from dynplot.timeline.window import Window
+
+_FIXED_SCALES = {"r": (".3f", 1.0), "pacf": (".3f", 1.0), "c1d": (".3f", 1.0), "c2d": (".3f", 1.0), "porta": (".1f", 100.0)}
+
+
+def descriptor_meters(
+    stage: Stage, channel: str, descriptors: Sequence[Descriptor], norms: dict[str, float], lag: int | None = None
+) -> list[Meter]:
+    """Meters whose bars and digits suit every frame of every channel in `norms`, which maps each to its divisor."""
+    tops = [
+        max(ceiling(stage.windows.values(name, descriptor, lag) / norm ** power_of(descriptor)) for name, norm in norms.items())
+        for descriptor in descriptors
+    ]
+    spreads = [top for top, descriptor in zip(tops, descriptors) if descriptor in ("sd", "sd1", "sd2")]
+    meters = []
+    for descriptor, top in zip(descriptors, tops):
+        format_ = number_format(max(spreads), min(spreads)) if descriptor in ("sd", "sd1", "sd2") else number_format(top)
+        if descriptor == "points" or str(descriptor).startswith("n_"):
+            format_ = ".0f"
+        format_, top = _FIXED_SCALES.get(descriptor, (format_, top)) if isinstance(descriptor, str) else (format_, top)
+        meters.append(Meter(label_of(descriptor), format_, top, channel, descriptor in ("c1d", "c2d", "porta")))
+    return meters
+
+
+@dataclass(eq=False)
+class Poincare(Panel):
+    """The window's Poincaré plot, over the whole recording's in grey, with its ellipse and read-outs.
+
+    Parameters
+    ----------
+    channel : str, optional
+        Default: the first one shown.
+    lag : int, optional
+        Default: the timeline's.
+    readout : sequence, default ("sd", "sd1", "sd2")
+        Descriptors to show: columns of `measure`, or functions.
+    normalize : bool, default False
+        Divide by the channel's mean over the whole recording, if it can be.
+    limits : pair of float, optional
+        Of both axes. Default: the bulk of the whole recording. Points beyond are counted on screen.
+    share : sequence of str, optional
+        Channels whose plots have the same limits and bar scales as this one.
+    title : str, optional
+        Default: the channel's name.
+    color : str, optional
+        Default: the channel's.
+    ellipse, whole, ticks : bool, default True
+        Draw the SD1 and SD2 ellipse; the whole recording's cloud; and the axes' ticks.
+    labels : str, optional
+        For packed grids: which axis titles (``"xy"``, ``"x"``, ``"y"``, ``""``) to draw in the grid's padding.
+    """
+
+    channel: str | None = None
+    _: KW_ONLY
+    lag: int | None = None
+    readout: Sequence[Descriptor] = ("sd", "sd1", "sd2")
+    normalize: bool = False
+    limits: Sequence[float] | None = None
+    share: Sequence[str] = ()
+    title: str | None = None
+    color: str | None = None
+    ellipse: bool = True
+    whole: bool = True
+    ticks: bool = True
+    labels: str | None = None
+
+    def __post_init__(self) -> None:
+        self.readout = tuple(map(check, comma_list(self.readout or ())))
+        self.limits = checked_limits(self.limits)
+        self.lag = None if self.lag is None else whole_number(self.lag, "lag", 1)
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        self._name = name = recording.resolve(self.channel)
+        self._color = self.color or name
+        peers = dict.fromkeys([name, *map(recording.resolve, self.share)])
+        norms = {peer: (recording.norm(peer) if self.normalize else None) or 1.0 for peer in peers}
+        self._norm = norms[name]
+        lags = np.array([self.lag]) if self.lag else self.stage.windows.lags
+        self._sweeps = lags.min() != lags.max()
+        limits = self._limits(recording, norms)
+        clouds = {peer: [side / norm for side in recording.pairs(peer, int(lags.max()))] for peer, norm in norms.items()}
+        unit = "relative" if self.normalize and recording.norm(name) else recording.units[name]
+        self._plane = Plane(
+            self.stage, ax, limits, title=name if self.title is None else self.title, color=self._color,
+            titles=axis_titles(recording, unit, None if self._sweeps else int(lags[0])),
+            meters=self._meters(norms, limits), clouds=[(x, y) for x, y in clouds.values()], labels=self.labels,
+            ticks=self.ticks,
+        )  # fmt: skip
+        if self.whole:
+            x, y = recording.pairs(name, int(lags[0]))
+            self._plane.draw_whole(x / self._norm, y / self._norm)
+        scaled = recording[name] / self._norm
+        self._may_overflow = bool(((scaled < limits[0]) | (scaled > limits[1])).any())
+        self._readings = [self._reading(descriptor) for descriptor in self.readout]
+        self._sd1, self._sd2 = self._reading("sd1"), self._reading("sd2")
+
+    def _reading(self, descriptor: Descriptor) -> Floats:
+        return self.stage.windows.values(self._name, descriptor, self.lag) / abs(self._norm) ** power_of(descriptor)
+
+    def _limits(self, recording: Recording, norms: dict[str, float]) -> Limits:
+        ends = [robust_limits(recording[name] / norm) for name, norm in norms.items() if np.isfinite(recording[name]).any()]
+        return checked_limits(self.limits) or (min((low for low, _ in ends), default=0), max((high for _, high in ends), default=1))
+
+    def _meters(self, norms: dict[str, float], limits: Limits) -> list[Meter]:
+        meters = descriptor_meters(self.stage, self._name, self.readout, {name: abs(norm) for name, norm in norms.items()}, self.lag)
+        meters = [meter._replace(color=self._color) for meter in meters]
+        if self.limits is None:
+            return meters
+        # Plots that are given the same limits are meant to be compared, so their bars go by the limits.
+        top = (limits[1] - limits[0]) / 3
+        spread = [descriptor in ("sd", "sd1", "sd2") for descriptor in self.readout]
+        return [meter._replace(top=top, format=number_format(top, top / 5)) if is_spread else meter for meter, is_spread in zip(meters, spread)]
+
+    def marks(self, window: Window) -> Iterator[Mark]:
+        index = window.index
+        sd1, sd2 = self._sd1.item(index), self._sd2.item(index)
+        if self._sweeps:
+            x, y, sd1, sd2 = self._morphed(window)
+        else:
+            x, y = window.pairs(self._name, self.lag)
+        if self._norm != 1:
+            x, y = x / self._norm, y / self._norm
+        yield from self._cloud(window, x, y)
+        if self.ellipse:
+            yield from self._plane.ellipse(x, y, sd1, sd2)
+        values = [reading.item(index) for reading in self._readings]
+        yield from self._plane.marks(values, x, y, may_overflow=self._may_overflow)
+
+    def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
+        yield Points(x, y, color=self._color, size=self._plane.dot, alpha=0.5 if len(x) < 5000 else 0.3)
+
+    def _morphed(self, window: Window) -> tuple[Floats, Floats, float, float]:
+        """Between two lags, each point moves straight up or down to its next place."""
+        position = self.stage.windows.lags.item(window.index)
+        lag, share = int(position), position % 1
+        x, y = window.pairs(self._name, lag)
+        sds = [window.value(self._name, "sd1"), window.value(self._name, "sd2")]
+        if share and len(x):
+            rows, values = window.pair_rows(self._name, lag), window.recording[self._name]
+            target = values[np.minimum(rows + lag + 1, window.stop - 1)]
+            y = np.where(np.isnan(target), y, y + share * (target - y))
+            sds = [
+                (1 - share) * window.value(self._name, name, lag) + share * window.value(self._name, name, lag + 1)
+                for name in ("sd1", "sd2")
+            ]
+        return x, y, sds[0] / abs(self._norm), sds[1] / abs(self._norm)

@@ -1,0 +1,124 @@
+"""A channel against time, with the window highlighted."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from dynplot.drawing.marks import Cells, Line, Mark, Span, Text
+from dynplot.panels.base import Panel, Stage
+from dynplot.panels.scales import (
+    Limits,
+    checked_limits,
+    outline,
+    robust_limits,
+    set_ticks,
+    set_time_axis,
+    time_limits,
+    with_unit,
+)
+from dynplot.recording import Recording
+from dynplot.timeline.window import Window
+
+LEFT = 56.0  # strips and trends share a margin, so that stacked ones line up
+RIGHT = 12.0
+EVENT_ROOM = 12.0
+
+
+def set_value_axis(ax: Axes, stage: Stage, limits: Limits, height: float, name: str, unit: str, color: str | None) -> None:
+    """Ticks, and a label of one line or, on a low strip, of two."""
+    labels = set_ticks(ax.yaxis, limits, height, 30)
+    ax.set_ylim(limits)
+    widest = max((stage.text_width(label, 9.5) for label in labels), default=0)
+    if widest > 34:
+        ax.tick_params(axis="y", labelsize=9.5 * 34 / widest)
+    room, bold = height + 8, color is not None
+    lines = [with_unit(name, unit)]
+    if unit and stage.text_width(lines[0], 9, bold=bold) > room:
+        lines = [name, f"({unit})"]
+    for index, line in enumerate(lines):
+        line, size = stage.fit(line, room, 9.5 if len(lines) == 1 else 8.5, bold=bold and not index)
+        ax.annotate(
+            line, (0, 0.5), (-LEFT + 9 + (10 * index - 3.5) * (len(lines) - 1), 0), "axes fraction", "offset points",
+            rotation=90, rotation_mode="anchor", ha="center", va="baseline", fontsize=size, parse_math=False,
+            color=color or stage.theme.muted, fontweight="bold" if bold and not index else "normal",
+        )  # fmt: skip
+
+
+def draw_events(stage: Stage, recording: Recording, width: float, height: float, *, labelled: bool) -> None:
+    """Lines for moments and shades for phases. A label is left out where it would run into the last one."""
+    first, last = time_limits(recording)
+    events = [event for event in recording.events if event.time <= last and (event.end or event.time) >= first]
+    places = [max(0.0, (event.time - first) / (last - first) * width) for event in events]
+    moments = np.unique(np.rint([x * stage.scale for x, event in zip(places, events) if event.end is None])) / stage.scale
+    strength = 0.55 if len(moments) < 20 else 0.25
+    stage.draw(Cells(moments, moments + 0.5, 0, height + 3 * labelled, color="muted", alpha=strength, coords="points"))
+    phases = [(x, min(width, (event.end - first) / (last - first) * width), event.label) for x, event in zip(places, events) if event.end]
+    if phases:
+        order = {label: index for index, label in enumerate(dict.fromkeys(label for *_, label in phases))}
+        shades = [(0.13, 0.05, 0.21)[order[label] % 3] for *_, label in phases]
+        stage.draw(Cells([p[0] for p in phases], [p[1] for p in phases], 0, height, color="muted", alpha=shades, coords="points"))
+    free = 0.0
+    for index, (x, event) in enumerate(zip(places, events) if labelled else ()):
+        following = next((later for later in places[index + 1 : index + 200] if later > x + 45), width + RIGHT)
+        if x >= free and width + RIGHT - x > 18:
+            text, size = stage.fit(event.label, following - x - 6, 8)
+            stage.draw(Text(x + 2, height + 3.5, text, size=size, color="muted", coords="points"))
+            free = x + stage.text_width(text, size) + 6
+
+
+@dataclass(eq=False)
+class Tachogram(Panel):
+    """A strip of one channel in its own units. Gaps are left open; rejected rows and events are marked.
+
+    Its x axis is in seconds, whatever unit the ticks show.
+
+    Parameters
+    ----------
+    channel : str, optional
+        Default: the first one shown.
+    limits : pair of float, optional
+        Of the y axis. Default: the bulk of the whole recording.
+    color : str, optional
+        Default: the channel's.
+    event_labels : bool, default True
+    labels : str, optional
+        For packed grids: ``"x"`` draws the time labels in the grid's padding, and ``""`` leaves them out.
+    """
+
+    channel: str | None = None
+    _: KW_ONLY
+    limits: Sequence[float] | None = None
+    color: str | None = None
+    event_labels: bool = True
+    labels: str | None = None
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        stage, name = self.stage, recording.resolve(self.channel)
+        self._color = stage.color(self.color or name)
+        labelled_events = self.event_labels and bool(recording.events)
+        top = 6 + EVENT_ROOM * (labelled_events and self.labels is None)
+        width, height = stage.place(LEFT, 33 if self.labels is None else 7, RIGHT, top)
+        set_time_axis(ax, stage, recording, width, labelled=self.labels is None or "x" in self.labels)
+        limits = checked_limits(self.limits) or robust_limits(recording[name])
+        set_value_axis(ax, stage, limits, height, name, recording.units[name], self._color)
+        draw_events(stage, recording, width, height, labelled=labelled_events)
+
+        span = time_limits(recording)
+        self._x, self._y = outline(recording.time, recording[name], np.cumsum(recording.gaps), span, width * stage.scale)
+        self._weight = 0.6 if len(recording) > 2 * width else 1.0
+        stage.draw(Line(self._x, self._y, color=stage.theme.mix(self._color, 0.42), width=self._weight))
+        rejected = np.unique(np.rint((recording.time[recording.rejected] - span[0]) / (span[1] - span[0]) * width * stage.scale))
+        stage.draw(Cells(rejected / stage.scale, rejected / stage.scale + 0.6, 0, 3, color="accent", alpha=0.8, coords="points"))
+
+        windows, self._least = stage.windows, (span[1] - span[0]) / width
+        self._first = np.searchsorted(self._x, windows.start_time)
+        self._last = np.searchsorted(self._x, windows.end_time + 0.05 * self._least, "right")
+
+    def marks(self, window: Window) -> Iterator[Mark]:
+        start, end = window.start_time, window.end_time
+        widen = max(0.0, 1.5 * self._least - (end - start)) / 2  # ten minutes of ten days must still show
+        yield Span(start - widen, end + widen, color=self._color, alpha=0.16 if not widen else 0.45)
+        part = slice(self._first[window.index], self._last[window.index])
+        yield Line(self._x[part], self._y[part], color=self._color, width=self._weight + 0.15)

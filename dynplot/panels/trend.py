@@ -1,0 +1,142 @@
+"""Descriptors over time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from dynplot.descriptors import Descriptor, check, label_of, power_of, unit_of
+from dynplot.drawing.marks import Line, Mark, Points, Text
+from dynplot.extents import comma_list
+from dynplot.panels.base import Panel, Stage
+from dynplot.panels.poincare import descriptor_meters
+from dynplot.panels.scales import (
+    Limits,
+    ceiling,
+    checked_limits,
+    outline,
+    padded,
+    robust_limits,
+    set_time_axis,
+    spell,
+    time_limits,
+)
+from dynplot.panels.tachogram import LEFT, RIGHT, draw_events, set_value_axis
+from dynplot.recording import Recording
+from dynplot.signals import Floats
+from dynplot.timeline.window import Window
+
+_FROM_ZERO = ("sd", "sd1", "sd2", "area", "ccm", "sd1_sd2", "points")
+
+
+class Curve(NamedTuple):
+    label: str
+    color: Any
+    format: str
+    values: Floats
+
+
+def curve_colors(stage: Stage, channel: str) -> list[str]:
+    """For several descriptors of one channel."""
+    return [stage.color(channel), stage.theme.text, *(color for color in stage.theme.palette if color != stage.color(channel))]
+
+
+class Legend:
+    """The curves' names and current values, in a line above axes of this size."""
+
+    def __init__(self, stage: Stage, curves: Sequence[Curve], limits: Limits, width: float, height: float) -> None:
+        digits = [max(stage.text_width(spell(end, curve.format), 10.5) for end in limits) for curve in curves]
+        names = [min(stage.text_width(curve.label, 9.5, bold=True), 130) for curve in curves]
+        shrink = min(1.0, width / (sum(digits) + sum(names) + 20 * len(names)))
+        x, self._y, self._size, self._fields = 6.0, height + 5, 10.5 * shrink, []
+        for curve, name_width, digit_width in zip(curves, names, digits):
+            label, size = stage.fit(curve.label, (name_width + 0.1) * shrink, 9.5 * shrink, bold=True)
+            stage.draw(Text(x, self._y, label, size=size, bold=True, color=curve.color, coords="points"))
+            x += (name_width + 6 + digit_width) * shrink
+            self._fields.append((x, curve.format))
+            x += 14 * shrink
+
+    def marks(self, values: Sequence[float]) -> Iterator[Mark]:
+        for value, (right, format_) in zip(values, self._fields):
+            yield Text(right, self._y, spell(value, format_), size=self._size, align="right", coords="points")
+
+
+@dataclass(eq=False)
+class Trend(Panel):
+    """Descriptors of every frame's window against time, with a cursor and the current values.
+
+    Parameters
+    ----------
+    channel : str or sequence of str, optional
+        Default: the first one shown.
+    descriptor : str, function or sequence, default ("sd1", "sd2")
+        Columns of `measure`, or functions as it takes.
+    lag : int, optional
+        Default: the timeline's.
+    normalize : bool, default False
+        Divide each channel by its mean over the whole recording, if it can be.
+    limits : pair of float, optional
+        Of the y axis.
+    labels : str, optional
+        As for `Tachogram`.
+    """
+
+    channel: str | Sequence[str] | None = None
+    descriptor: Descriptor | Sequence[Descriptor] = ("sd1", "sd2")
+    _: KW_ONLY
+    lag: int | None = None
+    normalize: bool = False
+    limits: Sequence[float] | None = None
+    labels: str | None = None
+
+    def __post_init__(self) -> None:
+        self._descriptors = tuple(map(check, comma_list(self.descriptor)))
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        stage, cursor = self.stage, self.stage.windows.cursor
+        wanted = [self.channel] if self.channel is None or isinstance(self.channel, str) else self.channel
+        norms = {name: abs((recording.norm(name) if self.normalize else None) or 1.0) for name in map(recording.resolve, wanted)}
+        self._curves = self._make_curves(norms)
+        width, height = stage.place(LEFT, 33 if self.labels is None else 7, RIGHT, 19)
+        set_time_axis(ax, stage, recording, width, labelled=self.labels is None or "x" in self.labels)
+        self._limits = checked_limits(self.limits) or self._natural_limits()
+        units = {"relative" if self.normalize and recording.norm(name) else recording.units[name] for name in norms}
+        units = {unit_of(descriptor, unit) for descriptor in self._descriptors for unit in units}
+        name = ", ".join(map(label_of, self._descriptors))
+        set_value_axis(ax, stage, self._limits, height, name, units.pop() if len(units) == 1 else "", None)
+        draw_events(stage, recording, width, height, labelled=False)
+        if {"c1d", "c2d"} >= set(self._descriptors):
+            ax.axhline(0.5, color=stage.theme.line, linewidth=0.6)
+        for curve in self._curves:
+            x, y = outline(cursor, curve.values, np.zeros(len(cursor), int), time_limits(recording), width * stage.scale)
+            stage.draw(Line(x, y, color=curve.color, width=1.1))
+        self._legend = Legend(stage, self._curves, self._limits, width, height)
+
+    def _make_curves(self, norms: dict[str, float]) -> list[Curve]:
+        stage, several = self.stage, len(self._descriptors) > 1
+        meters = descriptor_meters(stage, "", self._descriptors, norms, self.lag)
+        curves = []
+        for (name, norm), (index, descriptor) in product(norms.items(), enumerate(self._descriptors)):
+            label = " ".join([name] * (len(norms) > 1 or not several) + [meters[index].label] * (several or len(norms) == 1))
+            shades = curve_colors(stage, name)
+            color = stage.theme.mix(stage.color(name), 0.6**index) if len(norms) > 1 else shades[index % len(shades)]
+            values = stage.windows.values(name, descriptor, self.lag) / norm ** power_of(descriptor)
+            curves.append(Curve(label, color, meters[index].format, values))
+        return curves
+
+    def _natural_limits(self) -> Limits:
+        curves = [curve.values for curve in self._curves if np.isfinite(curve.values).any()] or [np.zeros(1)]
+        if all(descriptor in _FROM_ZERO for descriptor in self._descriptors):
+            return 0.0, 1.08 * max(map(ceiling, curves))
+        ends = np.array([robust_limits(values, 0.0) for values in curves])
+        return padded(ends.min(), ends.max())
+
+    def marks(self, window: Window) -> Iterator[Mark]:
+        now, values = self.stage.windows.cursor.item(window.index), [curve.values.item(window.index) for curve in self._curves]
+        yield Line((now, now), self._limits, color="muted", width=0.6)
+        for curve, value in zip(self._curves, values):
+            yield Points(now, value, color=curve.color, size=5.5, alpha=1.0)
+        yield from self._legend.marks(values)

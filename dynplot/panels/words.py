@@ -1,0 +1,225 @@
+"""Panels of words and numbers."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal, NamedTuple
+
+from matplotlib.axes import Axes
+
+from dynplot.descriptors import Descriptor, check, unit_of
+from dynplot.drawing.area import alignment
+from dynplot.drawing.glyphs import LINE_HEIGHT
+from dynplot.drawing.marks import Mark, Text
+from dynplot.errors import InputError
+from dynplot.extents import DASH, ExtentLike, comma_list, parse_seconds, spell_clock, spell_count
+from dynplot.panels.base import Panel, Stage
+from dynplot.panels.meters import ROW, Meters, meters_width
+from dynplot.panels.poincare import descriptor_meters
+from dynplot.panels.scales import with_unit
+from dynplot.recording import Recording
+from dynplot.timeline.window import Window
+
+Captions = Sequence[tuple[ExtentLike, str] | tuple[ExtentLike, ExtentLike, str]]
+
+
+class Cue(NamedTuple):
+    start: float
+    end: float
+    text: str
+
+
+def as_cues(captions: Captions | str) -> list[Cue]:
+    """In order. One with no end lasts until the next."""
+    items: list[tuple] = [(0, captions)] if isinstance(captions, str) else list(captions)
+    if any(not isinstance(item, tuple | list) or len(item) not in (2, 3) for item in items):
+        raise InputError("a caption is (start, text) or (start, end, text), with times in seconds of film")
+    timed = sorted(((parse_seconds(item[0], "a caption's start", zero=True), item) for item in items), key=lambda pair: pair[0])
+    cues = []
+    for (start, item), following in zip(timed, [*(start for start, _ in timed[1:]), float("inf")]):
+        end = parse_seconds(item[1], "a caption's end") if len(item) == 3 else following
+        if end <= start:
+            raise InputError(f"the caption {item[-1]!r} ends at {end:g} s, which is not after its start at {start:g} s")
+        cues.append(Cue(start, min(end, following), str(item[-1])))
+    return cues
+
+
+def blank(ax: Axes, stage: Stage, margin: float = 0) -> tuple[float, float]:
+    """No axes: the cell is a page to write on."""
+    ax.set_axis_off()
+    return stage.place(margin, margin, margin, margin)
+
+
+def _paragraph(stage: Stage, text: str, width: float, height: float, size: float, bold: bool) -> tuple[str, float]:
+    """Wrapped, and made smaller until it fits."""
+    while True:
+        wrapped = stage.wrap(text, width, size, bold=bold)
+        if (wrapped.count("\n") + 1) * LINE_HEIGHT * size <= height or size < 4:
+            return wrapped, size
+        size *= 0.92
+
+
+@dataclass(eq=False)
+class Label(Panel):
+    """Text, wrapped to its cell and shown as typed.
+
+    Parameters
+    ----------
+    text : str or function
+        A function is given each frame's window and returns the text.
+    size : float, default 14
+        It is made smaller if the text would not fit.
+    align : {"center", "left", "right"}, default "center"
+    color : str, default "text"
+    bold : bool, default False
+    """
+
+    text: str | Callable[[Window], str]
+    _: KW_ONLY
+    size: float = 14
+    align: Literal["left", "center", "right"] = "center"
+    color: str = "text"
+    bold: bool = False
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        self._room = blank(ax, self.stage, 4)
+        self._last: tuple[str, Text | None] = ("", None)
+        if isinstance(self.text, str):
+            self.stage.draw(self._mark(self.text))
+
+    def _mark(self, text: str) -> Text:
+        if self._last[1] is None or self._last[0] != text:
+            wrapped, size = _paragraph(self.stage, text, *self._room, self.size, self.bold)
+            mark = Text(alignment(self.align), 0.5, wrapped, size=size, align=self.align, valign="center", bold=self.bold)
+            mark.color, mark.coords = self.color, "axes"
+            self._last = (text, mark)
+        assert self._last[1]
+        return self._last[1]
+
+    def marks(self, window: Window) -> Iterator[Mark]:
+        if not isinstance(self.text, str):
+            yield self._mark(str(self.text(window)))
+
+
+@dataclass(eq=False)
+class Caption(Panel):
+    """Text that changes as the film runs.
+
+    Parameters
+    ----------
+    captions : sequence
+        ``(start, text)`` or ``(start, end, text)``, in seconds from the scene's start.
+    size : float, default 15
+    """
+
+    captions: Captions | str
+    _: KW_ONLY
+    size: float = 15
+
+    def __post_init__(self) -> None:
+        self._cues = as_cues(self.captions)
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        width, height = blank(ax, self.stage, 3)
+        self._starts = [cue.start for cue in self._cues]
+        self._texts = [_paragraph(self.stage, cue.text, 0.9 * width, height, self.size, False) for cue in self._cues]
+
+    def marks(self, window: Window) -> Iterator[Mark]:
+        index = bisect_right(self._starts, window.film_time + 1e-9) - 1
+        if index >= 0 and window.film_time < self._cues[index].end - 1e-9:
+            text, size = self._texts[index]
+            yield Text(0.5, 0.5, text, size=size, align="center", valign="center", coords="axes")
+
+
+@dataclass(eq=False)
+class Readout(Panel):
+    """The window's descriptors as large numbers over bars.
+
+    Parameters
+    ----------
+    channel : str, optional
+        Default: the first one shown.
+    descriptors : sequence, default ("sd", "sd1", "sd2")
+        Columns of `measure`, or functions as it takes.
+    lag : int, optional
+        Default: the timeline's.
+    title : str, optional
+        Default: the channel's name.
+    """
+
+    channel: str | None = None
+    descriptors: Descriptor | Sequence[Descriptor] = ("sd", "sd1", "sd2")
+    _: KW_ONLY
+    lag: int | None = None
+    title: str | None = None
+
+    def __post_init__(self) -> None:
+        self._descriptors = tuple(map(check, comma_list(self.descriptors)))
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        stage, name = self.stage, recording.resolve(self.channel)
+        width, height = blank(ax, stage, 8)
+        meters = [
+            meter._replace(label=with_unit(meter.label, unit_of(descriptor, recording.units[name])))
+            for meter, descriptor in zip(descriptor_meters(stage, name, self._descriptors, {name: 1.0}, self.lag), self._descriptors)
+        ]
+        natural = (meters_width(stage, meters) + 10, (ROW + 4) * len(meters) + 18)
+        size = min(1.7, width / natural[0], height / natural[1])
+        block = min(width, 1.5 * size * natural[0])
+        left, top = (width - block) / 2, (height + size * natural[1]) / 2
+        title, title_size = stage.fit(name if self.title is None else self.title, block, 11 * size, bold=True)
+        stage.draw(Text(left, top - 10 * size, title, size=title_size, bold=True, color=name, coords="points"))
+        self._meters = Meters(stage, meters, left, top - 18 * size, block, size=size, pitch=ROW + 4)
+        self._readings = [stage.windows.values(name, descriptor, self.lag) for descriptor in self._descriptors]
+
+    def marks(self, window: Window) -> Iterator[Mark]:
+        return self._meters.marks([reading.item(window.index) for reading in self._readings])
+
+
+@dataclass(eq=False)
+class Header(Panel):
+    """The title and subtitle, and where the window is."""
+
+    title: str
+    subtitle: str
+    clock: bool
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        stage, windows = self.stage, self.stage.windows
+        ax.set_axis_off()
+        self._width, height = stage.place(10, 0, 12, 0)
+        self._lines = (height - 23, height - 38)
+        self._sweeps = windows.lags.min() != windows.lags.max()
+        self._hours = recording.time[-1] >= 3600
+        # Each field keeps the width of its longest value, so that the rest does not shift as digits are added.
+        self._clock_digits = len(spell_clock(recording.time[-1], hours=self._hours))
+        self._row_field = stage.text_width(spell_count(recording.first_row + len(recording)), 9.5)
+        clock = self._texts(windows[-1])[0] if self.clock else ""
+        rows = 2 * self._row_field + stage.text_width(f"{recording.row_name}s  {DASH} ", 9.5) + 4
+        if self.clock and recording.has_time:
+            dash = self._width - self._row_field - 8
+            stage.draw(Text(dash, self._lines[1], DASH, size=9.5, align="center", color="muted", coords="points"))
+            stage.draw(Text(self._width - rows, self._lines[1], f"{recording.row_name}s", size=9.5, color="muted", coords="points"))
+        rooms = (self._width - stage.text_width(clock, 16) - 20, self._width - (rows + 20) * self.clock)
+        title, size = stage.fit(self.title, rooms[0], 16, bold=True)
+        stage.draw(Text(0, self._lines[0], title, size=size, bold=True, coords="points"))
+        subtitle, size = stage.fit(self.subtitle, rooms[1], 9.5)
+        stage.draw(Text(0, self._lines[bool(self.title)], subtitle, size=size, color="muted", coords="points"))
+
+    def _texts(self, window: Window) -> tuple[str, str, str]:
+        recording = window.recording
+        rows = [spell_count(recording.first_row + row) if len(window) else "" for row in (window.start + 1, window.stop)]
+        if self._sweeps:
+            return f"lag {window.lag:\u2007>2}", rows[0], rows[1]
+        if not recording.has_time:
+            return f"{recording.row_name}s {rows[0]:\u2007>{len(str(len(recording)))}} {DASH} {rows[1]:\u2007>{len(str(len(recording)))}}", "", ""
+        start, end = (spell_clock(time, hours=self._hours).rjust(self._clock_digits, "0") for time in (window.start_time, window.end_time))
+        return f"{start} {DASH} {end}", rows[0], rows[1]
+
+    def marks(self, window: Window) -> Iterator[Mark]:
+        if self.clock:
+            clock, first, last = self._texts(window)
+            yield Text(self._width, self._lines[0], clock, size=16, align="right", coords="points")
+            if window.recording.has_time:
+                for text, right in ((first, self._width - self._row_field - 15), (last, self._width)):
+                    yield Text(right, self._lines[1], text, size=9.5, align="right", color="muted", coords="points")

@@ -1,0 +1,1 @@
+"""The built-in scenes, each a short arrangement of panels."""

@@ -1,0 +1,92 @@
+"""The dynamic decomposition of Piskorski and Guzik (2010)."""
+
+import math
+from typing import Any
+
+from dynplot.panels.closeup import CloseUp
+from dynplot.panels.poincare import Poincare
+from dynplot.panels.tachogram import EVENT_ROOM, Tachogram
+from dynplot.panels.trend import Trend
+from dynplot.presets.request import Request
+from dynplot.staging.grid import Grid
+from dynplot.staging.scene import Scene
+
+_TITLE = "Dynamic decomposition of Poincaré plots"
+_PLOT_MARGINS = (34, 22)  # of a packed plot, across and down
+_LABELS = 15.0
+
+
+def beside(request: Request, plot: Any, others: Grid, *, extra: float = 20) -> Grid:
+    """A plot as large as the frame allows, with the other panels to its left or, in a tall frame, above it."""
+    width, height = request.room
+    if width < 1.15 * height:
+        side = min(width, 0.55 * height)
+        return Grid([[others], [plot]], heights=[height - side, side])
+    side = min(height + extra, 0.56 * width)
+    return Grid([[others, plot]], widths=[width - side, side])
+
+
+def stack(request: Request, *panels: Any) -> Grid:
+    """Strips or curves, one above the other, that share the lowest one's axis labels."""
+    for row, panel in enumerate(panels):
+        panel.labels = "x" * (row == len(panels) - 1)
+        if isinstance(panel, Tachogram):
+            panel.event_labels = not row
+    top = EVENT_ROOM * bool(request.recording.events and isinstance(panels[0], Tachogram))
+    return Grid([[panel] for panel in panels], pad=(0, _LABELS + 11, 0, top))
+
+
+def decomposition(request: Request) -> Scene:
+    channels = request.channels()
+    normalised = request.normalised(channels)
+    shared = normalised if request.scale is None else () if request.scale == "own" else normalised or channels
+    if len(channels) == 1 and request.layout == "grid":
+        name, relative = channels[0], bool(normalised)
+        strips = Grid([[Tachogram(name)], [CloseUp(name)], [Trend(name, ("sd1", "sd2"), normalize=relative)]])
+        return request.scene(_TITLE, beside(request, Poincare(name, normalize=relative), strips, extra=10))
+
+    def plot(name: str, labels: str) -> Poincare:
+        unit = request.recording.units[name]
+        # Titles outside the grid speak for every plot, so a plot in other units names them itself.
+        title = name if name in normalised or not unit else f"{name} ({unit})"
+        title += " (not normalised)" if normalised and name not in normalised and not unit else ""
+        share = shared if name in shared else ()
+        return Poincare(name, normalize=name in normalised, share=share, labels=labels, title=title)
+
+    last, strips = len(channels) - 1, stack(request, *map(Tachogram, channels))
+    top = strips.pad[3]
+    width, height = request.room
+    if request.layout == "rows":
+        side = min((height - _LABELS - 11 - top) / len(channels), 0.4 * width)
+        plots_only = [plot(name, "x" * (row == last) + "y" * (side > 110)) for row, name in enumerate(channels)]
+        column = side + (150 if len(channels) < 7 else 215)
+        plot_column = Grid([[each] for each in plots_only], pad=(_LABELS, _LABELS, 0, top + 6))
+        return request.scene(_TITLE, Grid([[strips, plot_column]], widths=[max(width - column, 1), column]))
+
+    columns, rows, share, stacked = _best_grid(len(channels), width, height)
+    cells: list[Any] = [
+        plot(name, "x" * (index + columns > last) + "y" * (index % columns == 0)) for index, name in enumerate(channels)
+    ]
+    cells += [None] * (columns * rows - len(cells))
+    if cells[-1] is None:
+        cells[len(channels)] = Grid([[Trend(normalised or channels, "sd2", normalize=bool(normalised))]], pad=(0, -_LABELS, 0, 0))
+    plots = Grid([cells[row * columns : (row + 1) * columns] for row in range(rows)], pad=(_LABELS, _LABELS, 4, 0))
+    if stacked:
+        return request.scene(_TITLE, Grid([[strips], [plots]], heights=[1 - share, share]))
+    return request.scene(_TITLE, Grid([[strips, plots]], widths=[1 - share, share]))
+
+
+def _best_grid(count: int, width: float, height: float) -> tuple[int, int, float, bool]:
+    """Columns and rows of plots, their share of the frame, and whether they go below the strips or beside them."""
+    options = []
+    for rows in range(1, count + 1):
+        columns = math.ceil(count / rows)
+        if columns * rows - count > 1:
+            continue
+        for stacked in (False, True):
+            room = (width, height - max(0.36 * height, 56 * count + 26)) if stacked else (0.64 * width, height)
+            side = min((room[0] - _LABELS) / columns - _PLOT_MARGINS[0], (room[1] - _LABELS) / rows - _PLOT_MARGINS[1])
+            used = (columns * (side + _PLOT_MARGINS[0]) + _LABELS + 4, rows * (side + _PLOT_MARGINS[1]) + _LABELS)
+            share = used[1] / height if stacked else used[0] / width
+            options.append((side * (1.0 if columns * rows == count else 0.9), columns, rows, share, stacked))
+    return max(options)[1:]

@@ -1,0 +1,116 @@
+"""Scenes for the methods that see what the plain plot misses."""
+
+from dynplot.descriptors import box_of
+from dynplot.errors import InputError, note
+from dynplot.extents import parse_lags
+from dynplot.panels.asymmetry import Asymmetry
+from dynplot.panels.buildup import Buildup
+from dynplot.panels.cubelets import Cubelets
+from dynplot.panels.lags import NOISES, LagCurve
+from dynplot.panels.leads import Leads
+from dynplot.panels.poincare import Poincare
+from dynplot.panels.rejections import FilterEffects, Rejections
+from dynplot.panels.scales import Limits, padded, robust_limits
+from dynplot.panels.segments import Segments
+from dynplot.panels.tachogram import Tachogram
+from dynplot.panels.trend import Trend
+from dynplot.panels.triangle import TriangleMap
+from dynplot.panels.walk import ShuffledCCM, TriangleWalk
+from dynplot.presets.decomposition import beside, stack
+from dynplot.presets.request import Request
+from dynplot.recording import Recording
+from dynplot.simulation import simulate
+from dynplot.staging.grid import Grid
+from dynplot.staging.scene import Scene
+from dynplot.timeline.timelines import Growing, LagSweep
+
+
+def buildup(request: Request) -> Scene:
+    name, relative = request.channel(), bool(request.normalize)
+    request.ignore("window")
+    timeline = Growing(request.step, duration=request.duration, lag=request.one_lag)
+    strips = stack(request, Tachogram(name), Trend(name, "sd1", normalize=relative), Trend(name, "sd2", normalize=relative))
+    return request.scene("The Poincaré plot, as it builds up", beside(request, Buildup(name, normalize=relative), strips), timeline)
+
+
+def filters(request: Request) -> Scene:
+    recording, name = request.recording, request.channel()
+    if not recording.rejected_by:
+        if not (recording := recording.filtered("auto")).rejected_by:
+            raise InputError(f"the filters scene needs an IBI channel to filter, and the recording has {', '.join(recording.channels)}")
+        note("with no filter there is nothing to compare, so the automatic one is shown")
+    limits = unfiltered_limits(recording, name)
+    plots = [Rejections(name, limits=limits, title="unfiltered"), Poincare(name, limits=limits, title="filtered")]
+    top = Grid([[Tachogram(name), FilterEffects(name)]], widths=[1.7, 1])
+    return request.scene("What the filters take out", [[top, top], plots], heights=[1, 2.6]).replace(recording=recording)
+
+
+def unfiltered_limits(recording: Recording, channel: str) -> Limits:
+    """Wide enough for early and missed beats, but not for a dropout of minutes."""
+    low, high = robust_limits(recording[channel])
+    raw, reach = recording.raw(channel), max(high - low, 0.8 * abs(high))
+    near = raw[(raw > low - reach) & (raw < high + reach)]
+    return padded(near.min(initial=low), near.max(initial=high), 0.04)
+
+
+def asymmetry(request: Request) -> Scene:
+    name = request.channel()
+    strips = stack(request, Tachogram(name), Trend(name, ("c1d", "c2d")), Trend(name, "porta"))
+    title = "Heart rate asymmetry" if name == "IBI" else "Asymmetry of the Poincaré plot"
+    return request.scene(title, beside(request, Asymmetry(name, normalize=bool(request.normalize)), strips))
+
+
+def trends(request: Request) -> Scene:
+    channels = request.channels()
+    relative = bool(request.normalised(channels))
+    curves = stack(request, *(Trend(channels, name, normalize=relative) for name in ("mean", "sd", "sd1", "sd2")))
+    if len(channels) < 2 or not request.recording.has_time:
+        note("which channel leads is left out: that needs two or more channels with times")
+        return request.scene("Descriptors over time", curves)
+    return request.scene("Descriptors over time", [[curves, Leads(channels, max_delay=request.max_delay)]], widths=[3.1, 1])
+
+
+def lag(request: Request) -> Scene:
+    name = request.channel()
+    request.ignore("window", "step")
+    lags = parse_lags("1-20" if request.lag is None else request.lag)
+    if len(lags) == 1:  # a single number is where the sweep ends
+        lags = list(range(1, 21 if lags[0] == 1 else lags[0] + 1))
+    curves = [LagCurve(name, "r", noise=True), LagCurve(name, ("sd1", "sd2")), LagCurve(name, "pacf", noise=True)]
+    noises = [
+        Poincare(title=f"{kind} noise", color=color, readout=(), ellipse=False, whole=False, labels="", ticks=False).on(simulate(kind, beats=1000))
+        for kind, color in NOISES.items()
+    ]
+    others = Grid([[stack(request, *curves), Grid([[noise] for noise in noises], pad=(0, 26, 8, 0))]], widths=[3.2, 1])
+    plot = Poincare(name, readout=("r", "sd1", "sd2"), whole=False, normalize=bool(request.normalize))
+    scene = request.scene("The extended Poincaré plot", beside(request, plot, others, extra=-40), LagSweep(lags, duration=request.duration))
+    return scene.replace(subtitle=f"{scene.subtitle.removeprefix('Partly simulated · ')} · the noises are simulated")
+
+
+def ccm(request: Request) -> Scene:
+    name, relative = request.channel(), bool(request.normalize)
+    plots = [
+        TriangleWalk(name, title=f"{name}, in order", normalize=relative),
+        TriangleWalk(name, title="shuffled", shuffled=True, color="text", normalize=relative),
+    ]
+    below = [Tachogram(name), Trend(name, ("ccm", ShuffledCCM(request.ddof, "shuffled")))]
+    return request.scene("Complex correlation measure: same ellipse, other order", [plots, below], heights=[2.4, 1])
+
+
+def sppa(request: Request) -> Scene:
+    name = request.channel()
+    others = Grid([[Tachogram(name)], [Poincare(name, normalize=bool(request.normalize))]], heights=[1, 2.2])
+    return request.scene("Segmented Poincaré plot analysis", beside(request, Segments(name), others))
+
+
+def sppa3(request: Request) -> Scene:
+    channels = [axis.channel for axis in box_of(request.recording).axes]
+    strips = stack(request, *map(Tachogram, channels))
+    scene = request.scene("Three-dimensional segmented Poincaré plot", [[strips, Cubelets(channels)]], widths=[1, 2.3])
+    return scene.replace(recording=request.recording.select(channels))
+
+
+def triangle(request: Request) -> Scene:
+    name = request.channel()
+    others = Grid([[Tachogram(name)], [Poincare(name, readout=())]], heights=[1, 1.7])
+    return request.scene("Extended triangle mapping", [[others, TriangleMap(name)]], widths=[1, 2.1])

@@ -1,0 +1,35 @@
+"""The progress bar."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+Advance = Callable[[int], object]
+
+
+def in_notebook() -> bool:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return hasattr(shell, "kernel")
+
+
+@contextmanager
+def progress_bar(total: int | None, unit: str, show: bool | None) -> Iterator[Advance]:
+    """Yield a function that counts work done. Unless `show` says otherwise, only a notebook gets a bar."""
+    notebook = in_notebook()
+    if not (notebook if show is None else show):
+        yield lambda count: None
+        return
+    from tqdm import tqdm
+
+    live = notebook or sys.stderr.isatty()  # a log gets a line now and then
+    with tqdm(
+        total=total,
+        unit=f" {unit}",
+        file=sys.stdout if notebook else sys.stderr,
+        bar_format="{percentage:3.0f} % |{bar}| {n_fmt}/{total_fmt}{unit}, {remaining} left" if total else None,
+        mininterval=0.2 if live else 5,
+        delay=0 if live else 1,
+        ncols=72,
+        leave=notebook or not live,
+    ) as bar:
+        yield bar.update

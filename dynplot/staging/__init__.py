@@ -1,0 +1,1 @@
+"""Scenes and films: panels laid out on a timeline."""

@@ -1,0 +1,204 @@
+"""A scene made ready to draw: its figure, its backdrop, and its panels set up."""
+
+import copy
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.transforms import Bbox
+
+from dynplot.drawing.area import series
+from dynplot.drawing.artists import add_artists
+from dynplot.drawing.canvas import Canvas
+from dynplot.drawing.figures import Style, new_figure
+from dynplot.drawing.marks import Mark
+from dynplot.drawing.sizes import pixels_per_point
+from dynplot.drawing.theme import Theme
+from dynplot.errors import DynplotError, blame
+from dynplot.export.source import Paint
+from dynplot.panels.base import Panel, Stage
+from dynplot.staging.grid import Box
+from dynplot.timeline.window import Window, Windows
+
+
+@dataclass
+class _Slot:
+    panel: Panel
+    ax: Axes
+    stage: Stage
+    pixels: Bbox
+    moving: list[Artist] | None = None
+    """What `update` changes, if the panel has one."""
+
+    def failure(self, error: Exception, when: str) -> Exception:
+        built_in = type(self.panel).__module__.startswith("dynplot.")
+        return error if built_in and isinstance(error, DynplotError) else blame(error, type(self.panel).__name__, when)
+
+    def each_mark(self, window: Window, draw: Callable[[Mark], object]) -> None:
+        marks: Any = None
+        try:
+            marks = self.panel.marks(window)
+            for mark in [marks] if isinstance(marks, Mark) else marks or ():
+                draw(mark)
+        except Exception as error:
+            failure = self.failure(_at_yield(error, marks), f"in frame {window.index}")
+            raise failure from (None if failure is error else error)
+
+    def update(self, window: Window) -> list[Artist]:
+        try:
+            changed = self.panel.update(window)
+            return [self.ax] if changed is None else [changed] if isinstance(changed, Artist) else list(changed)
+        except Exception as error:
+            raise self.failure(error, f"in frame {window.index}") from error
+
+
+def _at_yield(error: Exception, marks: Any) -> Exception:
+    """A mark that cannot be drawn is the fault of the line that yielded it: throw the error in there."""
+    if getattr(marks, "gi_frame", None) is not None:
+        try:
+            marks.throw(error)
+        except Exception:
+            pass
+    return error
+
+
+class Set:
+    def __init__(self, cells: Sequence[tuple[Panel, Box, Windows]], size: tuple[int, int], theme: Theme, words: str) -> None:
+        """`words` are those that will appear only as marks, for the check of fonts."""
+        self._style, self._scale, self._height = Style(theme), pixels_per_point(*size), size[1]
+        with self._style.applied():
+            self.figure = new_figure(*size, self._scale)
+            self._slots = [self._set_up(panel, box, windows, theme) for panel, box, windows in cells]
+            self._style.find_fonts(self.figure, theme.font, words)
+        self._paint: Paint | None = None
+
+    def _set_up(self, original: Panel, box: Box, windows: Windows, theme: Theme) -> _Slot:
+        panel, others = copy.copy(original), set(self.figure.axes)
+        ax = self.figure.add_axes((0, 0, 1, 1), projection=panel.projection)
+        stage = Stage(ax, box, theme, windows)
+        object.__setattr__(panel, "stage", stage)
+        slot = _Slot(panel, ax, stage, Bbox(np.rint(Bbox.from_bounds(*box).get_points() * self._scale)))
+        try:
+            panel.setup(ax, windows.recording)
+            if not stage._placed:
+                _fit_labels(slot, [axes for axes in self.figure.axes if axes not in others])
+        except Exception as error:
+            failure = slot.failure(error, "in setup")
+            raise failure from (None if failure is error else error)
+        if type(panel).update is not Panel.update:
+            slot.moving = slot.update(windows[0])
+        elif type(panel).marks is not Panel.marks:
+            _fit_limits(slot)
+        ax.set_autoscale_on(slot.moving is not None and ax.get_autoscale_on())
+        return slot
+
+    def painter(self) -> Paint:
+        self._paint = self._paint or self._make_painter()
+        return self._paint
+
+    def _make_painter(self) -> Paint:
+        from dynplot.drawing.painter import Brush, Painter
+
+        agg: Any = self.figure.canvas
+        with self._style.applied(), self._without_moving_artists():
+            agg.draw()
+        painter = Painter(np.asarray(agg.buffer_rgba()), self._scale)
+        live = [(slot, agg.copy_from_bbox(slot.pixels)) for slot in self._slots if slot.moving is not None]
+        brushes = {id(slot): Brush(painter, slot.stage._area) for slot in self._slots}
+
+        def paint(index: int) -> Canvas:
+            painter.clear()
+            for slot, behind in live:
+                if self._redraw(slot, behind, index, painter.canvas):
+                    brushes[id(slot)] = Brush(painter, slot.stage._area)
+            for slot in self._slots:
+                slot.each_mark(Window(slot.stage.windows, index), brushes[id(slot)].paint)
+            return painter.canvas
+
+        return paint
+
+    @contextmanager
+    def _without_moving_artists(self) -> Iterator[None]:
+        hidden = [artist for slot in self._slots for artist in slot.moving or () if artist.get_visible()]
+        for artist in hidden:
+            artist.set_visible(False)
+        try:
+            yield
+        finally:
+            for artist in hidden:
+                artist.set_visible(True)
+
+    def _redraw(self, slot: _Slot, behind: Any, index: int, canvas: Canvas) -> bool:
+        """Draw a panel's changed artists over its own cell. Returns whether its axes may have changed."""
+        agg: Any = self.figure.canvas
+        with self._style.applied():
+            changed = slot.update(slot.stage.windows[index])
+            agg.restore_region(behind)
+            for artist in sorted(changed, key=Artist.get_zorder):
+                artist.draw(agg.get_renderer())
+        left, bottom, right, top = (int(edge) for edge in slot.pixels.extents)
+        canvas.paste(np.asarray(agg.buffer_rgba())[self._height - top : self._height - bottom, left:right], left, self._height - top)
+        return slot.ax in changed
+
+    def save_still(self, index: int, path: Path, format: str) -> None:
+        """Through matplotlib, so that SVG and PDF are true vector drawings, and a PNG needs no compiled code."""
+        added: list[Artist] = []
+        with self._style.applied():
+            try:
+                for slot in self._slots:
+                    window = slot.stage.windows[index]
+                    if slot.moving is not None:
+                        slot.update(window)
+                    slot.each_mark(window, lambda mark, area=slot.stage._area: added.extend(add_artists(area, mark, 10)))  # type: ignore[misc]
+                self._write(path, format)
+            finally:
+                for artist in added:
+                    artist.remove()
+
+    def _write(self, path: Path, format: str) -> None:
+        if format != "png":
+            undated = {"Date": None} if format == "svg" else {"CreationDate": None}
+            self.figure.savefig(path, format=format, metadata=undated)
+            return
+        from PIL import Image
+
+        agg: Any = self.figure.canvas
+        agg.draw()
+        Image.fromarray(np.asarray(agg.buffer_rgba())).convert("RGB").save(path, "png", compress_level=3)
+
+
+def _fit_labels(slot: _Slot, axes: list[Axes]) -> None:
+    """Shrink a panel's axes, with any that it added, until their labels are inside its cell."""
+    figure, cell = slot.ax.figure, slot.pixels.padded(-2)
+    for _ in range(2):
+        drawn = Bbox.union([box for ax in axes if (box := ax.get_tightbbox())] or [cell])
+        over = np.maximum([cell.x0 - drawn.x0, cell.y0 - drawn.y0, drawn.x1 - cell.x1, drawn.y1 - cell.y1], 0)
+        if over.max() < 1:
+            return
+        boxes = [ax.get_position(original=True).transformed(figure.transFigure) for ax in axes]  # type: ignore[union-attr]
+        old = Bbox.union(boxes)
+        new = Bbox.from_extents(*(old.extents + np.minimum(over, 0.3 * np.tile(old.size, 2)) * [1, 1, -1, -1]))
+        for ax, box in zip(axes, boxes):
+            corners = (box.get_points() - old.p0) / old.size * new.size + new.p0
+            ax.set_position(Bbox(corners / figure.bbox.size))
+
+
+def _fit_limits(slot: _Slot) -> None:
+    """An axis with no limits and nothing drawn on it is fitted to the marks of a few frames."""
+    ax, windows = slot.ax, slot.stage.windows
+    if ax.has_data() or not ax.axison or not (ax.get_autoscalex_on() or ax.get_autoscaley_on()):
+        ax.get_xlim(), ax.get_ylim()  # which settles any pending autoscaling
+        return
+
+    def include(mark: Any) -> None:
+        if getattr(mark, "coords", None) == "data" and hasattr(mark, "x"):
+            ax.update_datalim(np.column_stack([np.ravel(side) for side in series(mark)]))
+
+    for index in np.unique(np.linspace(0, len(windows) - 1, 40).astype(int)).tolist():
+        slot.each_mark(windows[index], include)
+    ax.autoscale_view()

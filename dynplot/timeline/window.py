@@ -1,0 +1,171 @@
+"""What a panel is given for each frame, and all of a scene's windows together."""
+
+import copy
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from dynplot.analysis.poincare import DESCRIPTORS
+from dynplot.analysis.windows import Bounds
+from dynplot.descriptors import Describer, Descriptor, check, name_of
+from dynplot.errors import InputError
+from dynplot.recording import Recording
+from dynplot.signals import Floats, Ints
+
+
+class Windows:
+    """Every frame's window, in order. A panel's ``stage.windows`` is one; it can be indexed and iterated.
+
+    Attributes
+    ----------
+    recording : Recording
+    start, stop : array of int
+        Each window holds the rows ``start:stop``.
+    start_time, end_time, cursor : array of float
+        The times that each covers, and the one that stands for it: its middle or, if it grows, its end.
+    lags : array of float
+        Each frame's lag; fractional while one lag morphs into the next.
+    fps : float
+    ddof : int
+    """
+
+    def __init__(
+        self, recording: Recording, bounds: Bounds, cursor: Floats, lags: Floats, progress: Floats, fps: float, ddof: int
+    ) -> None:
+        self.recording, self.cursor, self.lags, self.fps, self.ddof = recording, cursor, lags, fps, ddof
+        self.start, self.stop, self.start_time, self.end_time = bounds
+        self._progress = progress
+        self._whole_lags: Ints = np.rint(lags).astype(int)
+        self._values: dict[Any, Floats] = {}
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __getitem__(self, index: int) -> "Window":
+        return Window(self, range(len(self))[index])
+
+    def __iter__(self) -> Iterator["Window"]:
+        return (Window(self, index) for index in range(len(self)))
+
+    def of(self, recording: Recording) -> "Windows":
+        """The same windows over another recording of as many rows, such as the same one under another filter."""
+        if len(recording) != len(self.recording):
+            raise InputError(f"the windows are over {len(self.recording)} rows, and that recording has {len(recording)}")
+        other = copy.copy(self)
+        other.recording, other._values = recording, {}
+        return other
+
+    def values(self, channel: str | None, descriptor: Descriptor, lag: int | None = None) -> Floats:
+        """A descriptor in every frame, in the channel's own units.
+
+        Parameters
+        ----------
+        channel : str or None
+            None is the first channel shown.
+        descriptor : str or function
+            A column of `measure`, or a function as `measure` takes.
+        lag : int, optional
+            Default: each frame's own.
+        """
+        values = self._values.get((channel, descriptor, lag))
+        if values is None:
+            name, wanted = self.recording.resolve(channel), check(descriptor)
+            if (name, wanted, lag) not in self._values:
+                self._compute(name, wanted, lag)
+            values = self._values[channel, descriptor, lag] = self._values[name, wanted, lag]
+        return values
+
+    def _compute(self, channel: str, wanted: Descriptor, lag: int | None) -> None:
+        lags = self._whole_lags if lag is None else np.full(len(self), lag)
+        table: dict[str, Floats] = {}
+        for one_lag in np.flatnonzero(np.bincount(lags)).tolist():
+            frames = lags == one_lag
+            describer = Describer(self.recording, channel, one_lag, self.ddof)
+            for name, column in describer.columns(wanted, self.start[frames], self.stop[frames]).items():
+                table.setdefault(name, np.empty(len(self)))[frames] = column
+        for name, column in table.items():
+            column.flags.writeable = False
+            self._values[channel, wanted if callable(wanted) else name, lag] = column
+
+
+class Window:
+    """The rows that one frame shows.
+
+    ``window["IBI"]`` is a channel's values in the window, read-only, with NaN for rejected and missing rows.
+
+    Attributes
+    ----------
+    recording : Recording
+    index : int
+        The frame's number, from 0.
+    start, stop : int
+        The window holds the recording's rows ``start:stop``.
+    """
+
+    __slots__ = ("_all", "index", "recording", "start", "stop")
+
+    def __init__(self, windows: Windows, index: int) -> None:
+        self._all, self.index, self.recording = windows, index, windows.recording
+        self.start: int = windows.start.item(index)
+        self.stop: int = windows.stop.item(index)
+
+    def __len__(self) -> int:
+        return self.stop - self.start
+
+    def __getitem__(self, channel: str) -> Floats:
+        return self.recording[channel][self.start : self.stop]
+
+    __iter__ = None
+
+    def __repr__(self) -> str:
+        return f"<Window of frame {self.index}: rows {self.start}:{self.stop}>"
+
+    @property
+    def time(self) -> Floats:
+        """Each row's time in seconds."""
+        return self.recording.time[self.start : self.stop]
+
+    @property
+    def start_time(self) -> float:
+        """Where the window starts, in seconds."""
+        return self._all.start_time.item(self.index)
+
+    @property
+    def end_time(self) -> float:
+        """Where the window ends, in seconds."""
+        return self._all.end_time.item(self.index)
+
+    @property
+    def lag(self) -> int:
+        """The frame's lag."""
+        return self._all._whole_lags.item(self.index)
+
+    @property
+    def progress(self) -> float:
+        """How far the timeline has run, from 0 to 1; it rests during holds."""
+        return self._all._progress.item(self.index)
+
+    @property
+    def film_time(self) -> float:
+        """Seconds since the scene began."""
+        return self.index / self._all.fps
+
+    def pairs(self, channel: str | None = None, lag: int | None = None) -> tuple[Floats, Floats]:
+        """The x and y of the window's Poincaré points. None spans a gap or uses a rejected row."""
+        cloud = self.recording._cloud(self.recording.resolve(channel), self.lag if lag is None else lag)
+        points = cloud.within(self.start, self.stop)
+        return cloud.x[points], cloud.y[points]
+
+    def pair_rows(self, channel: str | None = None, lag: int | None = None) -> Ints:
+        """The recording's row that each of `pairs` takes its x from."""
+        cloud = self.recording._cloud(self.recording.resolve(channel), self.lag if lag is None else lag)
+        return cloud.rows[cloud.within(self.start, self.stop)]
+
+    def value(self, channel: str | None, descriptor: Descriptor, lag: int | None = None) -> float:
+        """A descriptor of this window, NaN if undefined. The arguments are those of `Windows.values`."""
+        if descriptor in DESCRIPTORS or (channel, descriptor, lag) in self._all._values:
+            return self._all.values(channel, descriptor, lag).item(self.index)
+        wanted, rows = check(descriptor), np.array([[self.start], [self.stop]])
+        describer = Describer(self.recording, self.recording.resolve(channel), lag or self.lag, self._all.ddof)
+        return describer.columns(wanted, *rows)[name_of(wanted)].item(0)
