@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from dynplot._version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from dynplot.analysis.lead import Delay as Delay
     from dynplot.drawing.marks import Cells as Cells
     from dynplot.drawing.marks import Ellipse as Ellipse
     from dynplot.drawing.marks import Line as Line
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from dynplot.drawing.marks import Points as Points
     from dynplot.drawing.marks import Polygon as Polygon
     from dynplot.drawing.marks import Span as Span
+    from dynplot.drawing.marks import Stretch as Stretch
     from dynplot.drawing.marks import Text as Text
     from dynplot.drawing.theme import Theme as Theme
     from dynplot.errors import DynplotError as DynplotError
@@ -23,6 +25,10 @@ if TYPE_CHECKING:
     from dynplot.errors import InputError as InputError
     from dynplot.errors import OutputError as OutputError
     from dynplot.export.encoding import encode as encode
+    from dynplot.lessons.lesson import Lesson as Lesson
+    from dynplot.lessons.lesson import Question as Question
+    from dynplot.lessons.lesson import Script as Script
+    from dynplot.lessons.pack import teach as teach
     from dynplot.measuring import Table as Table
     from dynplot.measuring import delays as delays
     from dynplot.measuring import measure as measure
@@ -55,6 +61,9 @@ if TYPE_CHECKING:
     from dynplot.staging.film import card as card
     from dynplot.staging.grid import Grid as Grid
     from dynplot.staging.scene import Scene as Scene
+    from dynplot.studies.batch import batch as batch
+    from dynplot.studies.compare import compare as compare
+    from dynplot.studies.inputs import Study as Study
     from dynplot.timeline.timelines import Fixed as Fixed
     from dynplot.timeline.timelines import Growing as Growing
     from dynplot.timeline.timelines import LagSweep as LagSweep
@@ -71,7 +80,7 @@ _EXPORTS = {
     "simulation": "simulate",
     "measuring": "Table delays measure",
     "rendering": "preset render",
-    "drawing.marks": "Cells Ellipse Line Mark Points Polygon Span Text",
+    "drawing.marks": "Cells Ellipse Line Mark Points Polygon Span Stretch Text",
     "drawing.theme": "Theme",
     "timeline.timelines": "Fixed Growing LagSweep Sliding Timeline",
     "timeline.window": "Window Windows",
@@ -94,6 +103,12 @@ _EXPORTS = {
     "staging.scene": "Scene",
     "staging.film": "Film card",
     "export.encoding": "encode",
+    "studies.batch": "batch",
+    "studies.inputs": "Study",
+    "analysis.lead": "Delay",
+    "studies.compare": "compare",
+    "lessons.lesson": "Lesson Question Script",
+    "lessons.pack": "teach",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_HOMES)

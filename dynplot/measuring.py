@@ -130,10 +130,15 @@ def measure(
         ``start_row`` and ``end_row`` count from 1, and both belong to the window.
     """
     refuse_unknown(options, READ_OPTIONS)
-    lags, ddof, extras = parse_lags(lag), whole_number(ddof, "--ddof", 0, 1), parse_metrics(metrics)
     recording = as_recording(recording, options)
     recording._need_kept_rows()
-    bounds = _bounds(recording, window, step)
+    return measure_windows(recording, _bounds(recording, window, step), lag, ddof, normalize, metrics)
+
+
+def measure_windows(
+    recording: Recording, bounds: windows.Bounds, lag: Any = 1, ddof: int = 0, normalize: bool | None = False, metrics: Any = ()
+) -> Table:
+    lags, ddof, extras = parse_lags(lag), whole_number(ddof, "--ddof", 0, 1), parse_metrics(metrics)
     width = 19 + sum(BINS**3 if extra == "sppa3" else len(GROUPS.get(name, "1")) for name, extra in extras.items())
     if len(bounds.start) * len(lags) * len(recording.shown) * width > _MOST_CELLS:
         raise InputError("the table would not fit in memory: choose a longer --step, or fewer lags or metrics")

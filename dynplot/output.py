@@ -87,7 +87,7 @@ def scratch_folder(beside: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def whole_folder(path: Path, stale: str | None = None) -> Iterator[Path]:
+def whole_folder(path: Path, stale: str | None = None, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """Yield a hidden folder whose files move into `path` if the block succeeds.
 
     Files already in `path` stay, except those with the same names and those that match the glob `stale`.
@@ -97,6 +97,9 @@ def whole_folder(path: Path, stale: str | None = None) -> Iterator[Path]:
         if not path.exists():
             partial.rename(path)
             return
+        for source in map(Path.resolve, inputs):
+            if source.is_relative_to(path.resolve()) and (partial / source.relative_to(path.resolve())).is_file():
+                raise InputError(f"{source} is also an input, and inputs are never overwritten: choose another -o")
         for old in path.glob(stale) if stale else ():
             if not (partial / old.name).exists():
                 old.unlink()

@@ -229,6 +229,10 @@ class Recording:
         cloud = self._cloud(self.resolve(channel), lag)
         return cloud.x, cloud.y
 
+    def pair_rows(self, channel: str | int | None = None, lag: int = 1) -> Ints:
+        """The row that each of `pairs` takes its x from."""
+        return self._cloud(self.resolve(channel), lag).rows
+
     def _cloud(self, channel: str, lag: int) -> Cloud:
         cloud = self._clouds.get((channel, lag))
         if cloud is None:
@@ -490,6 +494,16 @@ def _narrow(recording: Recording, channels: Any = None, start: Any = None, end: 
 
 
 READ_OPTIONS = tuple(read.__kwdefaults__ or ())
+
+
+def check_read_options(options: Mapping[str, Any]) -> None:
+    """Refuse what is wrong whatever the file, before a study reads the first of many."""
+    given = (read.__kwdefaults__ or {}) | options
+    Filter.parse(given.pop("filter"), given.pop("ibi_range"), given.pop("max_change"))
+    for key in ("start", "end"):
+        if (position := given.pop(key)) is not None:
+            parse_extent(position, f"--{key}", least=0)
+    ReadOptions.parse(**given | {"events": None})
 
 
 def as_recording(source: Any, options: dict[str, Any]) -> Recording:

@@ -13,6 +13,7 @@ from typing import Any
 from dynplot.drawing.sizes import parse_size
 from dynplot.errors import InputError, blame, note, one_of, refuse_unknown
 from dynplot.export.formats import FOLDER, format_of
+from dynplot.extents import parse_lags, parse_seconds
 from dynplot.output import check_writable
 from dynplot.presets.catalogue import SCENES
 from dynplot.presets.request import Request
@@ -96,23 +97,41 @@ def build(recording: Any, scene: SceneLike, options: dict[str, Any], format: str
     """The scene, fitted to the format."""
     if "size" in options:
         options["size"] = parse_size(options["size"])
-    if callable(scene) or os.fspath(scene).lower().endswith(".py"):
+    if _is_custom(scene):
         clip = _custom(scene, as_recording(recording, options), options)
         return clip._fitted(format, options.get("size"), options.get("fps"))
     if format == "gif":
         options.setdefault("size", GIF_SIZE)  # the layout depends on it
-    return preset(os.fspath(scene), recording, **options)._fitted(format)
+    return preset(str(scene), recording, **options)._fitted(format)
+
+
+def check_scene_options(scene: SceneLike, options: dict[str, Any]) -> None:
+    """Refuse what is wrong whatever the recording, before a study renders the first of many."""
+    if not _is_custom(scene):
+        one_of("scene", scene, SCENES)
+    request = Request(Recording({"signal": [0.0, 1.0]}), **options)
+    parse_lags(1 if request.lag is None else request.lag)
+    parse_seconds(request.max_delay, "--max-delay")
+    dataclasses.replace(request, lag=None).scene("", [[None]])
+
+
+def _is_custom(scene: SceneLike) -> bool:
+    return callable(scene) or os.fspath(scene).lower().endswith(".py")
 
 
 def load_scene_file(path: Path) -> Callable[..., Clip]:
-    """Run the file, and return its `scene` function."""
+    return load_function(path, "scene", "scene(recording, **options) that returns a dynplot.Scene")
+
+
+def load_function(path: Path, name: str, expected: str) -> Callable[..., Any]:
+    """Run a user's file, and return the function of that name."""
     import cloudpickle
 
     try:
         source = path.read_bytes()
     except OSError as error:
-        raise InputError(f"{path}: cannot read the scene file: {error.strerror}") from error
-    module = sys.modules["_dynplot_scene"] = ModuleType("_dynplot_scene")
+        raise InputError(f"{path}: cannot read the {name} file: {error.strerror}") from error
+    module = sys.modules[f"_dynplot_{name}"] = ModuleType(f"_dynplot_{name}")
     module.__file__ = str(path)
     cloudpickle.register_pickle_by_value(module)  # other machines do not have the file
     sys.path.insert(0, folder := str(path.resolve().parent))
@@ -120,14 +139,14 @@ def load_scene_file(path: Path) -> Callable[..., Clip]:
     try:
         exec(compile(source, str(path), "exec"), module.__dict__)
     except Exception as error:
-        raise blame(error, "the scene file") from error
+        raise blame(error, f"the {name} file") from error
     finally:
         sys.path.remove(folder)
-    for name in set(sys.modules) - before:
-        if Path(getattr(sys.modules[name], "__file__", None) or "/").parent == Path(folder):
-            cloudpickle.register_pickle_by_value(sys.modules[name])
-    if not callable(function := getattr(module, "scene", None)):
-        raise InputError(f"{path} must define a function scene(recording, **options) that returns a dynplot.Scene")
+    for imported in (sys.modules[key] for key in set(sys.modules) - before):
+        if Path(getattr(imported, "__file__", None) or "/").parent == Path(folder):
+            cloudpickle.register_pickle_by_value(imported)
+    if not callable(function := getattr(module, name, None)):
+        raise InputError(f"{path} must define a function {expected}")
     return function
 
 

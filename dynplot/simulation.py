@@ -25,7 +25,7 @@ _UNITS = {"IBI": "ms", "SBP": "mmHg", "DBP": "mmHg", "TPR": "mmHg·s/ml", "SV": 
 
 def _noise(rng: Generator, count: int, exponent: float, *, flat_below: float = 0.0, none_below: float = 0.0) -> Floats:
     """Noise of unit SD whose power falls as 1/f**exponent, above `flat_below` cycles per row."""
-    size = 2 * count  # the transform wraps around; half of it has no seam
+    size = 1 << (2 * count - 1).bit_length()  # the transform wraps around, so only half of it is used
     frequency = np.fft.rfftfreq(size)
     gain = np.maximum(frequency, max(flat_below, 1 / size)) ** (-exponent / 2) * (frequency >= none_below)
     series = np.fft.irfft(np.fft.rfft(rng.standard_normal(size)) * gain, size)[:count]
@@ -77,7 +77,7 @@ def _pheochromocytoma(rng: Generator, beats: int | None) -> Series:
     series = {
         "IBI": ibi,
         "SBP": 168 * (1 + 0.37 * surge(time - DELAYS["SBP"])) * texture(0.014, 0.007, -0.010, 0.010),
-        "TPR": 1.9 * (1 + 0.52 * surge(time - DELAYS["TPR"])) * texture(0.018, 0.012, 0.006, 0.012),
+        "TPR": 1.9 * (1 + 0.52 * surge(time - DELAYS["TPR"])) * texture(0.022, 0.014, 0.0, 0.0),
         "SV": 57 * (1 - 0.2 * surge(time - DELAYS["SV"])) * texture(0.025, 0.026, 0.028, 0.0),
     }
     _premature_beats(series, rng.choice(count - 2, count // 2500, replace=False), rng)

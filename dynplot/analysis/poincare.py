@@ -37,7 +37,7 @@ class Cloud:
         self.values, self.lag = values, lag
         self.rows = np.flatnonzero(mask)
         self.x, self.y = values[self.rows], values[self.rows + lag]
-        self.x.flags.writeable = self.y.flags.writeable = False
+        self.rows.flags.writeable = self.x.flags.writeable = self.y.flags.writeable = False
         self._before = counts_before(mask)
 
     def within(self, start: int, stop: int) -> slice:

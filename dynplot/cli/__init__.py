@@ -1,6 +1,8 @@
 """The command line. It parses options and prints; nothing heavy is imported until a command runs."""
 
 import argparse
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -97,6 +99,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")
     # The arrays here are small; a second BLAS thread would only spin beside the encoder.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # the libraries' imports make many objects and no garbage
+    atexit.register(gc.freeze)
     try:
         parser = _parser()
         options = vars(parser.parse_args(arguments))

@@ -34,6 +34,12 @@ class Area:
     def clip(self, coords: str) -> Bbox:
         return self.ax.bbox if coords == "data" else self.ax.figure.bbox
 
+    def heights(self, coords: str) -> tuple[float, float]:
+        """The y of the axes' bottom and top."""
+        if coords == "data":
+            return self.ax.get_ylim()
+        return 0.0, 1.0 if coords == "axes" else self.ax.bbox.height * 72 / self.ax.figure.dpi
+
     def rgba(self, mark: Mark, items: int) -> np.ndarray:
         """One row, or one for each item."""
         color = mark.color
@@ -76,6 +82,8 @@ def _floats(values: Any) -> np.ndarray:
 def cell_edges(mark: Cells) -> np.ndarray:
     """Rows of left, right, bottom and top."""
     sides = (mark.left, mark.right, mark.bottom, mark.top)
+    if type(mark.left) is type(mark.right) is type(mark.bottom) is type(mark.top) is float:  # a bar, on every frame
+        return np.array(sides).reshape(4, 1)
     edges = np.empty((4, *np.broadcast(*sides).shape))
     edges[0], edges[1], edges[2], edges[3] = sides
     return edges.reshape(4, -1)
@@ -92,4 +100,4 @@ def alignment(align: str) -> float:
 
 
 def not_a_mark(item: object) -> InputError:
-    return InputError(f"marks must yield Points, Line, Polygon, Ellipse, Span, Cells or Text, not {type(item).__name__}")
+    return InputError(f"marks must yield Points, Line, Stretch, Polygon, Ellipse, Span, Cells or Text, not {type(item).__name__}")

@@ -6,17 +6,24 @@ from matplotlib.artist import Artist
 from matplotlib.collections import PathCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
-from matplotlib.transforms import IdentityTransform, offset_copy
+from matplotlib.transforms import Bbox, IdentityTransform, TransformedBbox, offset_copy
 
 from dynplot.drawing.area import Area, alignment, cell_corners, cell_edges, not_a_mark, series
 from dynplot.drawing.glyphs import baselines, families_for, printable
-from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, Polygon, Span, Text, ellipse_outline
+from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, Polygon, Span, Stretch, Text, ellipse_outline
 
 _RASTERIZE_ABOVE = 5000  # dots; beyond this a vector file is slow to open
 
 
 def add_artists(area: Area, mark: Mark, zorder: float) -> list[Artist]:
     """Add the mark to the area's axes, leaving their limits alone."""
+    if isinstance(mark, Stretch):
+        (bottom, top), transform = area.heights(mark.line.coords), area.transform(mark.line.coords)
+        artists = add_artists(area, mark.line, zorder)
+        limits = np.sort((area.ax.transAxes - transform).transform([(0, 0), (1, 1)])[:, 0])
+        band = TransformedBbox(Bbox(list(zip(np.clip(sorted((mark.start, mark.end)), *limits), (bottom, top)))), transform)
+        artists[0].set(clip_on=True, clip_box=band, visible=bool(np.isfinite(band.extents).all()))
+        return artists
     artists = _artists(area, mark)
     for artist in artists:
         artist.set(zorder=zorder, snap=False, clip_on=mark.coords == "data", in_layout=False)
@@ -37,8 +44,8 @@ def _artists(area: Area, mark: Mark) -> list[Artist]:
     if isinstance(mark, Cells):
         return _polygons(area, mark, *cell_corners(cell_edges(mark)))
     if isinstance(mark, Span):
-        heights = (area.ax.transAxes - area.transform(mark.coords)).transform([(0, 0), (0, 1)])[:, 1]
-        return _polygons(area, mark, *cell_corners(np.array([[mark.start], [mark.end], *heights[:, None]], float)))
+        edges = np.array((mark.start, mark.end, *area.heights(mark.coords)), float).reshape(4, 1)
+        return _polygons(area, mark, *cell_corners(edges))
     if isinstance(mark, Text):
         return _text(area, mark)
     raise not_a_mark(mark)

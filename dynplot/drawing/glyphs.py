@@ -93,7 +93,6 @@ class Typeface:
         self._height = self.ascent + int(pixels * 0.35) + 1
         self._digit = max(round(_font(family, *self._style).getlength(digit)) for digit in "0123456789")
         self._piece = lru_cache(maxsize=256)(self._draw)
-        self.mask = lru_cache(maxsize=128)(self._join)
 
     def _draw(self, piece: str) -> np.ndarray:
         masks = []
@@ -107,5 +106,5 @@ class Typeface:
             masks.append(np.asarray(image))
         return np.concatenate(masks, axis=1)
 
-    def _join(self, line: str) -> np.ndarray:
+    def mask(self, line: str) -> np.ndarray:
         return np.concatenate([*map(self._piece, _PIECES.findall(line or " "))], axis=1)

@@ -12,6 +12,7 @@ from numpy import uint64 as u
 
 from dynplot.drawing.canvas import TILE_HEIGHT, TILE_WIDTH
 from dynplot.drawing.compiling import COLORS, FLOATS, PIXELS, TILES, array, helper, kernel
+from dynplot.drawing.simd import LANES, blend_eight
 
 Array = np.ndarray
 SUBPIXELS = 8
@@ -58,8 +59,11 @@ def _stamp(pixels: Array, tiles: Array, view: Array, mask: Array, left: int, top
     x1, y1 = min(left + mask.shape[1], int(view[8])), min(top + mask.shape[0], int(view[9]))
     if x0 < x1 and y0 < y1:
         _touch(tiles, x0, y0, x1, y1)
+        whole = x0 + (x1 - x0) // LANES * LANES
         for y in range(y0, y1):
-            for x in range(x0, x1):
+            for x in range(x0, whole, LANES):
+                blend_eight(pixels, y * pixels.shape[1] + x, mask, (y - top) * mask.shape[1] + x - left, color, opacity)
+            for x in range(whole, x1):
                 weight = (np.int64(mask[u(y - top), u(x - left)]) * opacity * 257 + 0x8000) >> 16
                 pixels[u(y), u(x)] = _blend(pixels[u(y), u(x)], color, weight)
 
@@ -69,13 +73,16 @@ def restore(pixels: Array, tiles: Array, backdrop: Array) -> None:
     """Wipe the last frame's marks."""
     height, width = pixels.shape
     for row in range(tiles.shape[0]):
+        start = 0
+        for column in range(tiles.shape[1] + 1):
+            if column == tiles.shape[1] or tiles[u(row), u(column)] != 1:
+                if start < column:
+                    for y in range(row * TILE_HEIGHT, min((row + 1) * TILE_HEIGHT, height)):
+                        for x in range(u(start * TILE_WIDTH), u(min(column * TILE_WIDTH, width))):
+                            pixels[u(y), x] = backdrop[u(y), x]
+                start = column + 1
         for column in range(tiles.shape[1]):
-            painted = tiles[row, column] == 1
-            tiles[row, column] = 2 * painted
-            if painted:
-                for y in range(row * TILE_HEIGHT, min((row + 1) * TILE_HEIGHT, height)):
-                    for x in range(column * TILE_WIDTH, min((column + 1) * TILE_WIDTH, width)):
-                        pixels[u(y), u(x)] = backdrop[u(y), u(x)]
+            tiles[row, column] = 2 * (tiles[row, column] == 1)
 
 
 @kernel(PIXELS, TILES, FLOATS, array("uint8", 2), int, int, COLORS)

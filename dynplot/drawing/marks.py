@@ -1,5 +1,6 @@
 """Marks: the plain values that a panel yields for each frame."""
 
+import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
@@ -7,7 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 Coords = Literal["data", "axes", "points"]
-_OUTLINE = np.exp(np.linspace(0, 2j * np.pi, 73))
+_CIRCLE = np.exp(np.linspace(0, 2j * np.pi, 73))
+_WITH_AXES = np.concatenate([_CIRCLE, [np.nan, -1, 1, np.nan, -1j, 1j]])
+_OUTLINES = [np.array([path.real, path.imag, np.ones(len(path))]) for path in (_CIRCLE, _WITH_AXES)]
 
 
 @dataclass(slots=True, kw_only=True, eq=False)
@@ -68,6 +71,22 @@ class Line(Mark):
     y: ArrayLike
     _: KW_ONLY
     width: float = 1.0
+
+
+@dataclass(slots=True, eq=False)
+class Stretch(Mark):
+    """The part between two x of a line that never changes. It costs the same however many points that holds.
+
+    Parameters
+    ----------
+    line : Line
+        Made once, in `Panel.setup`. It gives the colour, width and coordinates.
+    start, end : float
+    """
+
+    line: Line
+    start: float
+    end: float
 
 
 @dataclass(slots=True, eq=False)
@@ -181,11 +200,7 @@ class Text(Mark):
 
 def ellipse_outline(mark: Ellipse) -> tuple[np.ndarray, np.ndarray]:
     """The ellipse as one broken line."""
-    unit = _WITH_AXES if mark.axes else _OUTLINE
-    turn = complex(np.exp(1j * np.radians(mark.angle))) if mark.angle != 45 else _DIAGONAL
-    path = unit.real * (mark.along * turn) + unit.imag * (mark.across * turn * 1j)
-    return path.real + mark.x, path.imag + mark.y
-
-
-_DIAGONAL = complex(np.exp(0.25j * np.pi))
-_WITH_AXES = np.concatenate([_OUTLINE, [np.nan, -1, 1, np.nan, -1j, 1j]])
+    cos, sin = math.cos(math.radians(mark.angle)), math.sin(math.radians(mark.angle))
+    placing = np.array(((mark.along * cos, -mark.across * sin, mark.x), (mark.along * sin, mark.across * cos, mark.y)), float)
+    path = placing.dot(_OUTLINES[bool(mark.axes)])
+    return path[0], path[1]

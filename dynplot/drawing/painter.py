@@ -11,7 +11,7 @@ from dynplot.drawing import kernels
 from dynplot.drawing.area import Area, alignment, cell_corners, cell_edges, not_a_mark, series
 from dynplot.drawing.canvas import Canvas
 from dynplot.drawing.glyphs import Typeface, baselines
-from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, Polygon, Span, Text, ellipse_outline
+from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, Polygon, Span, Stretch, Text, ellipse_outline
 from dynplot.errors import InputError
 
 
@@ -23,7 +23,8 @@ def _discs(diameter: float) -> np.ndarray:
     centres = (np.arange(kernels.SUBPIXELS) + 0.5) / kernels.SUBPIXELS
     offsets = np.arange(-reach, reach + 1) + 0.5 - centres[:, None]
     distance = np.hypot(offsets[:, None, :, None], offsets[None, :, None, :])
-    return np.rint(255 * min(diameter, 1.0) ** 2 * np.clip(radius + 0.5 - distance, 0, 1)).astype(np.uint8)
+    coverage = np.rint(255 * min(diameter, 1.0) ** 2 * np.clip(radius + 0.5 - distance, 0, 1)).astype(np.uint8)
+    return np.pad(coverage, [(0, 0)] * 3 + [(0, -coverage.shape[-1] % kernels.LANES)])
 
 
 class Painter:
@@ -51,8 +52,9 @@ class _View:
         (a, b, c), (d, e, f), _ = transform.get_affine().get_matrix()
         left, bottom, right, top = np.rint(area.clip(coords).extents)
         box = np.clip([left, canvas.height - top, right, canvas.height - bottom], 0, [canvas.width, canvas.height] * 2)
-        self.numbers = np.array([a, b, c, -d, -e, canvas.height - f, *box])
-        self.plain = self.numbers.tolist()
+        numbers = np.array([a, b, c, -d, -e, canvas.height - f, *box])
+        self.target, self.plain = (canvas.pixels, canvas.tiles, numbers), numbers.tolist()
+        self.heights = area.heights(coords)
         self.is_upright = transform.is_separable or coords != "data"
 
     def straightened(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -69,20 +71,23 @@ class Brush:
 
     def __init__(self, painter: Painter, area: Area) -> None:
         self._painter, self._area = painter, area
-        self._target = (painter.canvas.pixels, painter.canvas.tiles)
         self._views: dict[str, _View] = {}
         self._packed: dict[Any, np.ndarray] = {}
+        self._coverage = lru_cache(maxsize=16)(self._draw_coverage)
+        self._lines = lru_cache(maxsize=256)(self._set_lines)
         self._methods: dict[type, Callable[[Any, _View], None]] = {
             Points: self._points, Line: self._line, Polygon: self._polygon, Ellipse: self._ellipse,
-            Span: self._span, Cells: self._cells, Text: self._text,
+            Span: self._span, Cells: self._cells, Text: self._text, Stretch: self._stretch,
         }  # fmt: skip
 
     def paint(self, mark: Mark) -> None:
         method = self._methods.get(type(mark)) or self._inherited(mark)
-        view = self._views.get(mark.coords)
-        if view is None:
-            view = self._views[mark.coords] = _View(self._area, mark.coords, self._painter.canvas)
-        method(mark, view)
+        method(mark, self._views.get(mark.coords) or self._view(mark.coords))
+
+    def _view(self, coords: str) -> _View:
+        if coords not in self._views:
+            self._views[coords] = _View(self._area, coords, self._painter.canvas)
+        return self._views[coords]
 
     def _inherited(self, mark: object) -> Callable[[Any, _View], None]:
         for kind, method in self._methods.items():
@@ -115,7 +120,7 @@ class Brush:
         if x.size:
             discs = _discs(round(self._pixels(mark.size, "size") * 8) / 8)
             colors = self._colors(mark, x.size)
-            kernels.dots(*self._target, view.numbers, x.ravel(), y.ravel(), discs, colors, self._painter.cover)
+            kernels.dots(*view.target, x.ravel(), y.ravel(), discs, colors, self._painter.cover)
 
     def _line(self, mark: Line, view: _View) -> None:
         self._stroke(mark, view, *series(mark))
@@ -126,7 +131,28 @@ class Brush:
     def _stroke(self, mark: Line | Ellipse, view: _View, x: np.ndarray, y: np.ndarray) -> None:
         x, y = view.straightened(x.ravel(), y.ravel())
         width, painter = self._pixels(mark.width, "width"), self._painter
-        kernels.line(*self._target, view.numbers, x, y, width, self._colors(mark), painter.cover, painter.touched)
+        kernels.line(*view.target, x, y, width, self._colors(mark), painter.cover, painter.touched)
+
+    def _stretch(self, mark: Stretch, _: _View) -> None:
+        view = self._view(mark.line.coords)
+        pixels, tiles, numbers = view.target
+        a, c, (left, top, right) = view.plain[0], view.plain[2], view.plain[6:9]
+        ends = view.straightened(np.array((mark.start, mark.end), float), np.array(view.heights))[0] * a + c
+        if not math.isnan(ends[0] + ends[1]):
+            narrowed = numbers.copy()
+            narrowed[6], narrowed[8] = max(left, np.floor(min(ends))), min(right, np.ceil(max(ends)))
+            kernels.mask(pixels, tiles, narrowed, self._coverage(mark.line), int(left), int(top), self._colors(mark.line))
+
+    def _draw_coverage(self, line: Line) -> np.ndarray:
+        """The whole line, over its clipping box."""
+        view, painter = self._view(line.coords), self._painter
+        left, top, right, bottom = map(int, view.plain[6:])
+        sheet = Canvas(np.zeros((bottom - top, right - left, 4), np.uint8))
+        moved = view.target[2] - [0, 0, left, 0, 0, top, left, top, left, top]
+        x, y = view.straightened(*(side.ravel() for side in series(line)))
+        white = np.array([0xFFFFFFFF], np.uint32)
+        kernels.line(sheet.pixels, sheet.tiles, moved, x, y, self._pixels(line.width, "width"), white, painter.cover, painter.touched)
+        return sheet.rgba[..., 0].copy()
 
     def _polygon(self, mark: Polygon, view: _View) -> None:
         self._fill(mark, view, *series(mark))
@@ -134,14 +160,10 @@ class Brush:
     def _fill(self, mark: Mark, view: _View, x: np.ndarray, y: np.ndarray) -> None:
         if x.size:
             x, y = view.straightened(x.reshape(-1, x.shape[-1]), y.reshape(-1, x.shape[-1]))
-            kernels.polygons(*self._target, view.numbers, x, y, self._colors(mark, len(x)), self._painter.winding)
+            kernels.polygons(*view.target, x, y, self._colors(mark, len(x)), self._painter.winding)
 
     def _span(self, mark: Span, view: _View) -> None:
-        bottom, top = self._area.ax.get_ylim() if mark.coords == "data" else self._full_height(mark.coords)
-        self._boxes(mark, view, np.array([[mark.start], [mark.end], [bottom], [top]], float))
-
-    def _full_height(self, coords: str) -> tuple[float, float]:
-        return 0.0, 1.0 if coords == "axes" else self._area.ax.bbox.height / self._painter.scale
+        self._boxes(mark, view, np.array((mark.start, mark.end, *view.heights), float).reshape(4, 1))
 
     def _cells(self, mark: Cells, view: _View) -> None:
         self._boxes(mark, view, cell_edges(mark))
@@ -152,7 +174,7 @@ class Brush:
         elif edges.size:
             if view.bend is not None:
                 edges = np.concatenate(view.straightened(edges[:2], edges[2:]))
-            kernels.boxes(*self._target, view.numbers, edges, self._colors(mark, edges.shape[1]))
+            kernels.boxes(*view.target, edges, self._colors(mark, edges.shape[1]))
 
     def _text(self, mark: Text, view: _View) -> None:
         x, y = mark.x, mark.y
@@ -162,9 +184,12 @@ class Brush:
         x, y = a * x + b * y + c, d * x + e * y + f
         if not (left - 1 <= x <= right + 1 and top - 1 <= y <= bottom + 1):
             return
-        size, lines = self._pixels(mark.size, "size"), str(mark.text).split("\n")
-        typeface = self._painter.typeface(self._area.font, mark.bold, mark.size)
-        for line, drop in zip(lines, baselines(len(lines), mark.valign)):
-            mask = typeface.mask(line)
-            corner = round(x - alignment(mark.align) * mask.shape[1]), round(y + drop * size) - typeface.ascent
-            kernels.mask(*self._target, view.numbers, mask, *corner, self._colors(mark))
+        for mask, across, down in self._lines(str(mark.text), mark.size, mark.bold, mark.align, mark.valign):
+            kernels.mask(*view.target, mask, round(x + across), round(y + down), self._colors(mark))
+
+    def _set_lines(self, text: str, size: float, bold: bool, align: str, valign: str) -> list[tuple[np.ndarray, float, float]]:
+        """Each line's mask, and where its corner lies from the anchor."""
+        pixels, lines = self._pixels(size, "size"), text.split("\n")
+        typeface = self._painter.typeface(self._area.font, bold, size)
+        masks = zip(map(typeface.mask, lines), baselines(len(lines), valign))
+        return [(mask, -alignment(align) * mask.shape[1], drop * pixels - typeface.ascent) for mask, drop in masks]

@@ -3,17 +3,17 @@
 import os
 import signal
 import subprocess
-import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from dynplot.errors import OutputError
+import numpy as np
 
-_PIPE_BYTES = 1 << 20
+from dynplot.errors import OutputError
+from dynplot.export.pipe import Pipe
 
 
 @cache
@@ -36,8 +36,8 @@ def file_url(path: Path) -> str:
 
 
 @contextmanager
-def ffmpeg(arguments: Sequence[str]) -> Iterator[Callable[[Any], None]]:
-    """Run ffmpeg, and yield a function that feeds its standard input."""
+def ffmpeg(arguments: Sequence[str]) -> Iterator[Callable[[np.ndarray], None]]:
+    """Run ffmpeg, and yield a function that feeds frames to its standard input, as `Pipe` does."""
     # In a group of its own, so that Ctrl-C reaches only us, and we end it.
     group: dict[str, Any] = {"creationflags": 0x200} if os.name == "nt" else {"process_group": 0}
     with tempfile.TemporaryFile() as log:
@@ -54,16 +54,14 @@ def ffmpeg(arguments: Sequence[str]) -> Iterator[Callable[[Any], None]]:
             log.seek(0)
             return OutputError(f"the encoder (ffmpeg) failed: {_cause(status, log.read().decode(errors='replace'))}")
 
-        def feed(data: Any) -> None:
-            rest = memoryview(data)
+        def feed(frame: np.ndarray) -> None:
             try:
-                while rest:
-                    rest = rest[pipe.write(rest) :]
+                writer.feed(frame)
             except OSError:
                 raise died() from None
 
         try:
-            _widen(pipe.fileno())
+            writer = Pipe(pipe)
             yield feed
             pipe.close()
             if process.wait() != 0:
@@ -72,15 +70,6 @@ def ffmpeg(arguments: Sequence[str]) -> Iterator[Callable[[Any], None]]:
             process.kill()
             process.wait()
             pipe.close()
-
-
-def _widen(pipe: int) -> None:
-    """A frame crosses the usual 64 kB pipe in fifty turns between the two processes."""
-    if sys.platform == "linux":
-        import fcntl
-
-        with suppress(OSError):
-            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
 def _cause(status: int, log: str) -> str:

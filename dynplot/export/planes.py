@@ -43,14 +43,22 @@ def _convert(pixels: np.ndarray, tiles: np.ndarray, luma: np.ndarray, blue: np.n
 
 
 class Planes:
-    """The last frame, as the encoder takes it. Width and height are even."""
+    """Frames as the encoder takes them. Width and height are even.
+
+    Two buffers take turns, so that a frame stays as it is while the next one is made.
+    """
 
     def __init__(self, width: int, height: int) -> None:
-        self.buffer = np.empty(width * height * 3 // 2, np.uint8)
-        chroma = self.buffer[width * height :].reshape(2, height // 2, width // 2)
-        self._planes = (self.buffer[: width * height].reshape(height, width), *chroma)
+        self._buffers = [
+            (buffer, buffer[: width * height].reshape(height, width), *buffer[width * height :].reshape(2, height // 2, width // 2))
+            for buffer in np.empty((2, width * height * 3 // 2), np.uint8)
+        ]
         self._changes = Changes()
+        self._missed: np.ndarray | int = 1
 
     def update(self, canvas: Canvas) -> np.ndarray:
-        _convert(canvas.pixels, self._changes.of(canvas), *self._planes)
-        return self.buffer
+        self._buffers.reverse()
+        (buffer, *planes), changed = self._buffers[0], self._changes.of(canvas)
+        _convert(canvas.pixels, changed | self._missed, *planes)
+        self._missed = changed.copy()
+        return buffer

@@ -13,7 +13,7 @@ from dynplot.export.ffmpeg import ffmpeg, file_url
 _CODECS = {
     "mp4": {
         "draft": "-c:v libx264 -preset ultrafast -qp 30",
-        "standard": "-c:v libx264 -preset ultrafast -qp 25 -x264-params cabac=1:chroma-qp-offset=-3",
+        "standard": "-c:v libx264 -preset ultrafast -qp 25 -x264-params chroma-qp-offset=-3",
         "high": "-c:v libx264 -preset veryfast -crf 15 -bf 0 -x264-params chroma-qp-offset=-4",
     },
     "webm": {
@@ -58,7 +58,7 @@ class Video:
 
             planes = Planes(*self.size)
             for canvas in canvases:
-                feed(planes.update(canvas).data)
+                feed(planes.update(canvas))
 
     def join(self, segments: Sequence[Path], path: Path) -> None:
         """Without encoding again. Each frame's time is set from its number, so no rounding builds up."""

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 
-import numpy as np
 from matplotlib.axes import Axes
 
 from dynplot.descriptors import Descriptor
@@ -37,17 +36,13 @@ class Asymmetry(Poincare):
         keys = [(f"● {names[0]}", self._above), (f"● {names[1]}", self._below), ("● centroid", "text")]
         for row, (label, color) in enumerate(keys if side > 150 else ()):
             stage.draw(Text(8, side - 35 - 14 * row, label, size=10, color=color, coords="points"))
-        self._centres = np.full((len(windows), 2), np.nan)
-        self._known = np.zeros(len(windows), bool)
         self._stride = max(1, round(_TRAIL_SECONDS * windows.fps / _TRAIL_POINTS))
 
     def _centre_trail(self, index: int) -> Floats:
-        """At fixed frames, so that the trail does not shimmer; each centroid is worked out when first needed."""
-        frames = np.append(np.arange(index - index % self._stride, -1, -self._stride)[_TRAIL_POINTS::-1], index)
-        for frame in frames[~self._known[frames]].tolist():
-            x, y = self.stage.windows[frame].pairs(self._name, self.lag)
-            self._centres[frame], self._known[frame] = (x.mean(), y.mean()) if len(x) else np.nan, True
-        return self._centres[frames].T / self._norm
+        """At fixed frames, so that the trail does not shimmer."""
+        latest = index - index % self._stride
+        frames = [*range(max(0, latest - _TRAIL_POINTS * self._stride), latest + 1, self._stride), index]
+        return self._ellipses[frames, :2].T
 
     def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
         size = self._plane.dot

@@ -30,10 +30,9 @@ class Buildup(Poincare):
         windows = self.stage.windows
         pace = (windows.stop[-1] - windows.stop[0]) / len(windows) * windows.fps
         self._fading = int(np.clip(pace * _FADE_SECONDS, 12, _MOST_FADING))
-        x, y = (side / self._norm for side in recording.pairs(self._name, self.lag or windows[0].lag))
         # Settled points are opaque, so one for each small cell draws them all, however many there are.
-        self._settled = first_in_each_cell(x, y, self._plane.limits, self._plane.side / (0.45 * self._plane.dot))
-        self._x, self._y = x[self._settled], y[self._settled]
+        self._settled = first_in_each_cell(self._x, self._y, self._plane.limits, self._plane.side / (0.6 * self._plane.dot))
+        self._old = self._x[self._settled], self._y[self._settled]
         self._pale = self.stage.theme.mix(self.stage.color(self._color), 0.3)
         age = np.linspace(0, 1, self._fading)[:, None] ** 1.5
         self._ramp = np.array(self._pale) * (1 - age) + np.array(to_rgb(self.stage.color(self._color))) * age
@@ -42,7 +41,7 @@ class Buildup(Poincare):
         fresh, size = min(len(x), self._fading), self._plane.dot
         if window.start == 0 and not self._sweeps:
             settled = np.searchsorted(self._settled, len(x) - fresh)
-            yield Points(self._x[:settled], self._y[:settled], color=self._pale, size=size, alpha=1.0)
+            yield Points(self._old[0][:settled], self._old[1][:settled], color=self._pale, size=size, alpha=1.0)
         else:
             yield Points(x[: len(x) - fresh], y[: len(x) - fresh], color=self._pale, size=size, alpha=1.0)
         if fresh:

@@ -44,13 +44,13 @@ class Meters:
         width = (width - 9 * (count - 1)) / count if across else width
         lefts = left + np.arange(count) * (width + 9) * across
         baselines = top - 10 * size - np.arange(count) * pitch * size * (not across)
-        self._places = [(meter.format, x + width, y) for meter, x, y in zip(meters, lefts.tolist(), baselines.tolist())]
+        self._numbers = [(meter.format, Text(x + width, y, "", size=self._size, align="right", coords="points")) for meter, x, y in zip(meters, lefts.tolist(), baselines.tolist())]
         # Bars lie on whole pixels, so that they are crisp.
         tops = np.rint((baselines - 3.4 * size) * stage.scale) / stage.scale
         bottoms = tops - max(1, round(_BAR * size * stage.scale)) / stage.scale
         self._bars = [
-            (index, float(lefts[index]), width / meter.top, width, float(bottoms[index]), float(tops[index]), meter.color)
-            for index, meter in enumerate(meters)
+            (index, x, float(width / meter.top), float(width), Cells(x, x, low, high, color=meter.color, coords="points"))
+            for index, (meter, x, low, high) in enumerate(zip(meters, lefts.tolist(), bottoms.tolist(), tops.tolist()))
             if meter.top
         ]
         for meter, x, y, bottom, bar_top in zip(meters, lefts, baselines, bottoms, tops):
@@ -63,8 +63,11 @@ class Meters:
                 stage.draw(Cells(x + width / 2 - 0.4, x + width / 2 + 0.4, bottom - 2.5, bottom, color="muted", coords="points"))
 
     def marks(self, values: Sequence[float]) -> Iterator[Mark]:
-        for value, (format_, x, y) in zip(values, self._places):
-            yield Text(x, y, spell(value, format_), size=self._size, align="right", coords="points")
-        for index, left, per_unit, width, bottom, top, color in self._bars:
+        """The same marks every time, changed in place: there are dozens to a frame."""
+        for value, (format_, text) in zip(values, self._numbers):
+            text.text = spell(value, format_)
+            yield text
+        for index, left, per_unit, width, bar in self._bars:
             if values[index] > 0:
-                yield Cells(left, left + min(values[index] * per_unit, width), bottom, top, color=color, coords="points")
+                bar.right = left + min(values[index] * per_unit, width)
+                yield bar

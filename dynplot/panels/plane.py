@@ -12,7 +12,7 @@ from dynplot.panels.base import Stage
 from dynplot.panels.meters import ROW, Meter, Meters, meters_width
 from dynplot.panels.scales import Limits, first_in_each_cell, set_label, set_ticks, with_unit
 from dynplot.recording import Recording
-from dynplot.signals import Floats
+from dynplot.signals import Bools, Floats
 
 Cloud = tuple[Floats, Floats]
 _GAP = 14.0
@@ -115,15 +115,14 @@ class Plane:
         shown = first_in_each_cell(x, y, self.limits, self.side / (0.4 * self.dot))
         self._stage.draw(Points(x[shown], y[shown], size=0.9 * self.dot, color="faint", alpha=1.0))
 
-    def ellipse(self, x: Floats, y: Floats, sd1: float, sd2: float) -> Iterator[Mark]:
-        if len(x):
-            width = 0.6 if self.side < 260 else 1.0
-            yield Ellipse(x.sum() / len(x), y.sum() / len(x), sd2, sd1, axes=True, color="text", width=width)
+    def beyond(self, x: Floats, y: Floats) -> Bools:
+        return (np.minimum(x, y) < self.limits[0]) | (np.maximum(x, y) > self.limits[1])
 
-    def marks(self, values: Sequence[float], x: Floats, y: Floats, *, may_overflow: bool = True) -> Iterator[Mark]:
+    def ellipse(self, x: float, y: float, sd1: float, sd2: float) -> Mark:
+        return Ellipse(x, y, sd2, sd1, axes=True, color="text", width=0.6 if self.side < 260 else 1.0)
+
+    def marks(self, values: Sequence[float], beyond: float) -> Iterator[Mark]:
         """The read-outs, and the count of points beyond the axes."""
         yield from self._meters.marks(values)
-        low, high = self.limits
-        if may_overflow and (beyond := np.count_nonzero((np.minimum(x, y) < low) | (np.maximum(x, y) > high))):
-            text = f"{spell_count(beyond)} off scale"
-            yield Text(*self._count_at, text, size=8.5, align="right", color="accent", coords="points")
+        if beyond:
+            yield Text(*self._count_at, f"{spell_count(beyond)} off scale", size=8.5, align="right", color="accent", coords="points")

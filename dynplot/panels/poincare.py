@@ -14,7 +14,7 @@ from dynplot.panels.meters import Meter
 from dynplot.panels.plane import Plane, axis_titles
 from dynplot.panels.scales import Limits, ceiling, checked_limits, number_format, robust_limits
 from dynplot.recording import Recording
-from dynplot.signals import Floats
+from dynplot.signals import Floats, Ints
 from dynplot.timeline.window import Window
 
 _FIXED_SCALES = {"r": (".3f", 1.0), "pacf": (".3f", 1.0), "c1d": (".3f", 1.0), "c2d": (".3f", 1.0), "porta": (".1f", 100.0)}
@@ -103,13 +103,27 @@ class Poincare(Panel):
             meters=self._meters(norms, limits), clouds=[(x, y) for x, y in clouds.values()], labels=self.labels,
             ticks=self.ticks,
         )  # fmt: skip
+        self._lag = int(lags[0])
+        self._x, self._y = (side / self._norm for side in recording.pairs(name, self._lag))
         if self.whole:
-            x, y = recording.pairs(name, int(lags[0]))
-            self._plane.draw_whole(x / self._norm, y / self._norm)
-        scaled = recording[name] / self._norm
-        self._may_overflow = bool(((scaled < limits[0]) | (scaled > limits[1])).any())
-        self._readings = [self._reading(descriptor) for descriptor in self.readout]
-        self._sd1, self._sd2 = self._reading("sd1"), self._reading("sd2")
+            self._plane.draw_whole(self._x, self._y)
+        self._readings = np.array([self._reading(descriptor) for descriptor in self.readout]).reshape(-1, len(self.stage.windows))
+        self._index_frames(recording.pair_rows(name, self._lag))
+
+    def _index_frames(self, rows: Ints) -> None:
+        """All that depends on every point of a window, for every frame at once: a long window then costs no more."""
+        windows = self.stage.windows
+        self._first = first = np.searchsorted(rows, windows.start)
+        self._last = last = np.maximum(first, np.searchsorted(rows, windows.stop - self._lag))
+
+        def totals(values: np.ndarray) -> Floats:
+            running = np.concatenate([[0], np.cumsum(values)])
+            return running[last] - running[first]
+
+        origin, count = self._plane.limits[0], np.where(last > first, last - first, np.nan)
+        centre = [origin + totals(side - origin) / count for side in (self._x, self._y)]
+        self._ellipses = np.column_stack([*centre, self._reading("sd1"), self._reading("sd2")])
+        self._beyond = totals(self._plane.beyond(self._x, self._y))
 
     def _reading(self, descriptor: Descriptor) -> Floats:
         return self.stage.windows.values(self._name, descriptor, self.lag) / abs(self._norm) ** power_of(descriptor)
@@ -130,23 +144,21 @@ class Poincare(Panel):
 
     def marks(self, window: Window) -> Iterator[Mark]:
         index = window.index
-        sd1, sd2 = self._sd1.item(index), self._sd2.item(index)
         if self._sweeps:
-            x, y, sd1, sd2 = self._morphed(window)
+            x, y, ellipse = self._morphed(window)
+            beyond = np.count_nonzero(self._plane.beyond(x, y))
         else:
-            x, y = window.pairs(self._name, self.lag)
-        if self._norm != 1:
-            x, y = x / self._norm, y / self._norm
+            points = slice(self._first.item(index), self._last.item(index))
+            x, y, ellipse, beyond = self._x[points], self._y[points], self._ellipses[index].tolist(), self._beyond.item(index)
         yield from self._cloud(window, x, y)
         if self.ellipse:
-            yield from self._plane.ellipse(x, y, sd1, sd2)
-        values = [reading.item(index) for reading in self._readings]
-        yield from self._plane.marks(values, x, y, may_overflow=self._may_overflow)
+            yield self._plane.ellipse(*ellipse)
+        yield from self._plane.marks(self._readings[:, index].tolist(), beyond)
 
     def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
         yield Points(x, y, color=self._color, size=self._plane.dot, alpha=0.5 if len(x) < 5000 else 0.3)
 
-    def _morphed(self, window: Window) -> tuple[Floats, Floats, float, float]:
+    def _morphed(self, window: Window) -> tuple[Floats, Floats, list[float]]:
         """Between two lags, each point moves straight up or down to its next place."""
         position = self.stage.windows.lags.item(window.index)
         lag, share = int(position), position % 1
@@ -160,4 +172,5 @@ class Poincare(Panel):
                 (1 - share) * window.value(self._name, name, lag) + share * window.value(self._name, name, lag + 1)
                 for name in ("sd1", "sd2")
             ]
-        return x, y, sds[0] / abs(self._norm), sds[1] / abs(self._norm)
+        x, y = x / self._norm, y / self._norm
+        return x, y, [*(side.mean() if len(x) else np.nan for side in (x, y)), *(sd / abs(self._norm) for sd in sds)]

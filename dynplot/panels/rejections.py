@@ -13,8 +13,7 @@ from dynplot.panels.poincare import Poincare
 from dynplot.panels.scales import ceiling, first_in_each_cell, number_format, spell, with_unit
 from dynplot.panels.words import blank
 from dynplot.recording import Recording
-from dynplot.signals import Bools, Floats
-from dynplot.timeline.timelines import Fixed
+from dynplot.signals import Bools, Floats, Ints
 from dynplot.timeline.window import Window
 
 
@@ -32,22 +31,21 @@ class Rejections(Poincare):
         self._rules = dict(recording.rejected_by)
         self.stage.windows = self.stage.windows.of(recording.filtered("none"))
         super().setup(ax, self.stage.windows.recording)
-        everything = Fixed(lag=self.lag or self.stage.windows[0].lag).windows(self.stage.windows.recording, fps=1)[0]
-        x, y = (side / self._norm for side in everything.pairs(self._name))
-        for rule, hit in reversed(self._hits(everything).items()) if self.whole else ():
+        x, y, hits = self._x, self._y, self._hits(self.stage.windows.recording.pair_rows(self._name, self._lag), self._lag)
+        for rule, hit in reversed(hits.items()) if self.whole else ():
             shown = np.flatnonzero(hit)[first_in_each_cell(x[hit], y[hit], self._plane.limits, self._plane.side)]
             pale = self.stage.theme.mix(_rule_color(rule, self.stage.theme), 0.35)
             self.stage.draw(Points(x[shown], y[shown], color=pale, size=1.1 * self._plane.dot, alpha=1.0))
 
-    def _hits(self, window: Window) -> dict[str, Bools]:
-        rows, lag = window.pair_rows(self._name, self.lag), self.lag or window.lag
+    def _hits(self, rows: Ints, lag: int) -> dict[str, Bools]:
         return {rule: mask[rows] | mask[rows + lag] for rule, mask in self._rules.items()}
 
     def marks(self, window: Window) -> Iterator[Mark]:
         return super().marks(self.stage.windows[window.index])
 
     def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
-        hits = self._hits(window)
+        lag = self.lag or int(self.stage.windows.lags[window.index])
+        hits = self._hits(window.pair_rows(self._name, lag), lag)
         kept = ~np.logical_or.reduce([np.zeros(len(x), bool), *hits.values()])
         yield from super()._cloud(window, x[kept], y[kept])
         for rule, hit in reversed(hits.items()):

@@ -111,7 +111,7 @@ def set_time_axis(ax: Axes, stage: Stage, recording: Recording, width: float, *,
 def outline(time: Floats, values: Floats, stretch: Ints, limits: Limits, columns: float) -> tuple[Floats, Floats]:
     """A series as a line of at most three vertices a pixel column: its extremes there, and a break where it is open.
 
-    However long the recording, a stretch of this line costs the same to paint. The x stay in order and finite.
+    However long the recording, this line costs the same to draw.
     """
     rows = np.flatnonzero(np.isfinite(values))
     if not rows.size:
@@ -127,7 +127,7 @@ def outline(time: Floats, values: Floats, stretch: Ints, limits: Limits, columns
     xs = np.column_stack([left, right, right])
     ys = np.column_stack([np.where(rising, low, high), np.where(rising, high, low), np.full(len(left), np.nan)])
     used = np.column_stack([np.ones((len(left), 2), bool), opens])
-    return np.maximum.accumulate(xs[used]), ys[used]
+    return xs[used], ys[used]
 
 
 def first_in_each_cell(x: Floats, y: Floats, limits: Limits, cells: float) -> Ints:

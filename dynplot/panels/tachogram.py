@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from matplotlib.axes import Axes
 
-from dynplot.drawing.marks import Cells, Line, Mark, Span, Text
+from dynplot.drawing.marks import Cells, Line, Mark, Span, Stretch, Text
 from dynplot.panels.base import Panel, Stage
 from dynplot.panels.scales import (
     Limits,
@@ -106,19 +106,15 @@ class Tachogram(Panel):
         draw_events(stage, recording, width, height, labelled=labelled_events)
 
         span = time_limits(recording)
-        self._x, self._y = outline(recording.time, recording[name], np.cumsum(recording.gaps), span, width * stage.scale)
-        self._weight = 0.6 if len(recording) > 2 * width else 1.0
-        stage.draw(Line(self._x, self._y, color=stage.theme.mix(self._color, 0.42), width=self._weight))
+        x, y = outline(recording.time, recording[name], np.cumsum(recording.gaps), span, width * stage.scale)
+        weight = 0.6 if len(recording) > 2 * width else 1.0
+        stage.draw(Line(x, y, color=stage.theme.mix(self._color, 0.42), width=weight))
         rejected = np.unique(np.rint((recording.time[recording.rejected] - span[0]) / (span[1] - span[0]) * width * stage.scale))
         stage.draw(Cells(rejected / stage.scale, rejected / stage.scale + 0.6, 0, 3, color="accent", alpha=0.8, coords="points"))
-
-        windows, self._least = stage.windows, (span[1] - span[0]) / width
-        self._first = np.searchsorted(self._x, windows.start_time)
-        self._last = np.searchsorted(self._x, windows.end_time + 0.05 * self._least, "right")
+        self._bold, self._least = Line(x, y, color=self._color, width=weight + 0.15), (span[1] - span[0]) / width
 
     def marks(self, window: Window) -> Iterator[Mark]:
         start, end = window.start_time, window.end_time
         widen = max(0.0, 1.5 * self._least - (end - start)) / 2  # ten minutes of ten days must still show
         yield Span(start - widen, end + widen, color=self._color, alpha=0.16 if not widen else 0.45)
-        part = slice(self._first[window.index], self._last[window.index])
-        yield Line(self._x[part], self._y[part], color=self._color, width=self._weight + 0.15)
+        yield Stretch(self._bold, start, end)

@@ -1,7 +1,7 @@
 """Panels of words and numbers."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, NamedTuple
 
@@ -20,7 +20,7 @@ from dynplot.panels.scales import with_unit
 from dynplot.recording import Recording
 from dynplot.timeline.window import Window
 
-Captions = Sequence[tuple[ExtentLike, str] | tuple[ExtentLike, ExtentLike, str]]
+Captions = Iterable[tuple[ExtentLike, str] | tuple[ExtentLike, ExtentLike, str]]
 
 
 class Cue(NamedTuple):

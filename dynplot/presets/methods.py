@@ -28,7 +28,7 @@ from dynplot.timeline.timelines import Growing, LagSweep
 def buildup(request: Request) -> Scene:
     name, relative = request.channel(), bool(request.normalize)
     request.ignore("window")
-    timeline = Growing(request.step, duration=request.duration, lag=request.one_lag)
+    timeline = Growing(step=request.step, duration=request.duration, lag=request.one_lag)
     strips = stack(request, Tachogram(name), Trend(name, "sd1", normalize=relative), Trend(name, "sd2", normalize=relative))
     return request.scene("The Poincaré plot, as it builds up", beside(request, Buildup(name, normalize=relative), strips), timeline)
 

@@ -79,6 +79,6 @@ class Request:
                 note(f"--{option} has no meaning in this scene, and is ignored")
 
     def scene(self, title: str, panels: Any, timeline: Timeline | None = None, **more: Any) -> Scene:
-        timeline = timeline or Sliding(self.window, self.step, duration=self.duration, lag=self.one_lag)
+        timeline = timeline or Sliding(self.window, step=self.step, duration=self.duration, lag=self.one_lag)
         look: dict[str, Any] = {"theme": self.theme, "size": self.size, "fps": self.fps, "ddof": self.ddof}
         return Scene(self.recording, panels, timeline=timeline, title=title if self.title is None else self.title, **look, **more)

@@ -19,6 +19,7 @@ from dynplot.extents import ExtentLike, parse_seconds, whole_number
 from dynplot.output import check_writable, scratch_folder, whole_file
 from dynplot.panels.words import Cue
 from dynplot.progress import progress_bar
+from dynplot.recording import Recording
 
 _PREVIEW_FRAMES = 600
 _PREVIEW_WIDTH = 854
@@ -48,6 +49,12 @@ class Clip:
 
     def _prepare(self) -> None:
         """Set the panels up, so that their mistakes show before any file is opened."""
+
+    def _release(self) -> None:
+        """Free the figures and canvases, which are made again if needed."""
+
+    def _shown_recordings(self) -> list[Recording]:
+        raise NotImplementedError
 
     def _save_still(self, index: int, path: Path, format: str) -> None:
         raise NotImplementedError
@@ -169,19 +176,33 @@ class Clip:
 
         shrink = min(1.0, _PREVIEW_WIDTH / max(self.size))
         small = self._adapted(parse_size([max(90, 2 * round(side * shrink / 2)) for side in self.size]), None)
-        every = math.ceil(len(small) / _PREVIEW_FRAMES)
-        indices = [*range(0, len(small) - 1, every), len(small) - 1]
-        rate = max(10.0, small.fps / every) if every > 1 else small.fps
+        thin = Thinned(small, every := math.ceil(len(small) / _PREVIEW_FRAMES))
+        rate = max(10.0, thin.fps) if every > 1 else thin.fps
         with tempfile.TemporaryDirectory() as folder:
-            Video("mp4", small.size, rate, "draft").write(map(small._painter(), indices), path := Path(folder) / "preview.mp4")
+            Video("mp4", thin.size, rate, "draft").write(map(thin._painter(), range(len(thin))), path := Path(folder) / "preview.mp4")
             content = base64.b64encode(path.read_bytes()).decode()
-        thinned = f"{len(indices)} of its {len(small)} frames, from first to last" if every > 1 else f"all {len(small)} frames"
+        thinned = f"{len(thin)} of its {len(small)} frames, from first to last" if every > 1 else f"all {len(small)} frames"
         speed = f", at {rate * every / small.fps:.2g} times the speed" if rate * every > 1.05 * small.fps else ""
         return (
             f'<video controls loop muted autoplay playsinline style="max-width:100%" src="data:video/mp4;base64,{content}">'
             f"</video><p>Preview at {small.size[0]}x{small.size[1]} of {thinned}{speed}. "
             f"<code>save</code> writes the whole {self.duration:.1f} s at {self.size[0]}x{self.size[1]}.</p>"
         )
+
+
+class Thinned:
+    """Every so-manyth frame of a clip, and its last."""
+
+    def __init__(self, clip: Clip, every: int) -> None:
+        self.clip, self.size, self.fps = clip, clip.size, clip.fps / every
+        self._indices = [*range(0, len(clip) - 1, every), len(clip) - 1]
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def _painter(self) -> Paint:
+        paint = self.clip._painter()
+        return lambda index: paint(self._indices[index])
 
 
 class _NoSuchFrame(InputError, IndexError):

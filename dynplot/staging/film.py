@@ -13,6 +13,7 @@ from dynplot.errors import InputError
 from dynplot.export.source import Paint
 from dynplot.extents import ExtentLike, parse_seconds
 from dynplot.panels.words import Cue, Label
+from dynplot.recording import Recording
 from dynplot.staging.clip import Clip
 from dynplot.staging.scene import GIF_SIZE, Scene
 from dynplot.timeline.timelines import Fixed
@@ -118,6 +119,13 @@ class Film(Clip):
     def _prepare(self) -> None:
         for part in self._parts:
             part._prepare()
+
+    def _release(self) -> None:
+        for part in self._parts:
+            part._release()
+
+    def _shown_recordings(self) -> list[Recording]:
+        return [recording for part in self._parts for recording in part._shown_recordings()]
 
     def _painter(self) -> Paint:
         self._paint = self._paint or self._make_painter()

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from dynplot.analysis.poincare import DESCRIPTORS
+from dynplot.descriptors import label_of
 from dynplot.drawing.sizes import Size, parse_size, size_in_points
 from dynplot.drawing.theme import Theme, as_theme
 from dynplot.errors import InputError, refuse_unknown, warn
@@ -222,6 +223,12 @@ class Scene(Clip):
     def _prepare(self) -> None:
         self._staged()
 
+    def _release(self) -> None:
+        self._set = None
+
+    def _shown_recordings(self) -> list[Recording]:
+        return [recording for recording in self._recordings() if self._given is not None or recording is not self._recording]
+
     def _painter(self) -> Paint:
         return self._staged().painter()
 
@@ -254,6 +261,7 @@ class Scene(Clip):
         times = (windows.start_time, windows.end_time) if recording.has_time else (np.full(len(self), np.nan),) * 2
         rows = (windows.start + recording.first_row + 1, windows.stop + recording.first_row)
         page["windows"] = dict(zip(("lag", "start_row", "end_row", "start_s", "end_s"), (np.rint(windows.lags), *rows, *times)))
+        page["descriptors"] = [(key, label_of(key)) for key in DESCRIPTORS]
         page["channels"] = [
             {"name": name, "unit": recording.units[name], "values": {key: windows.values(name, key) for key in DESCRIPTORS}}
             for name in recording.shown

@@ -205,7 +205,6 @@ class Sliding(_Stepping):
     """
 
     window: ExtentLike | None = None
-    step: ExtentLike | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -247,8 +246,6 @@ class Growing(_Stepping):
     duration, hold, pauses, ease
         See `Timeline`.
     """
-
-    step: ExtentLike | None = None
 
     def _window(self, recording: Recording) -> Extent:
         return Extent(min(len(recording), int(self.lag) + 1), False)

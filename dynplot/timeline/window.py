@@ -56,6 +56,11 @@ class Windows:
         other.recording, other._values = recording, {}
         return other
 
+    def _distinct(self) -> Bounds:
+        """Without the repeats of holds and slow motion."""
+        moves = np.flatnonzero(np.diff(self.start, prepend=-1) | np.diff(self.stop, prepend=-1))
+        return Bounds(self.start, self.stop, self.start_time, self.end_time).take(moves)
+
     def values(self, channel: str | None, descriptor: Descriptor, lag: int | None = None) -> Floats:
         """A descriptor in every frame, in the channel's own units.
 

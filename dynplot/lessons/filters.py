@@ -1,0 +1,155 @@
+"""Lesson: artefacts, filters, and why rejected beats leave a gap."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+
+import dynplot as dp
+from dynplot.lessons.kit import PISKORSKI, Story, Tally, blend, heartbeats, identity, listed, made_from, square_axes, whole
+
+_CLEAN, _NOISE, _HARM, _RANGE, _QUOTIENT, _GAP, _SPLICE, _FALSE = range(8)
+_LIMITS = (150.0, 2250.0)
+_CLOSE = (560.0, 1060.0)
+_BURST = slice(24, 32)
+
+
+@dataclass
+class Case:
+    script: dp.Script
+    clean: np.ndarray
+    noisy: dp.Recording
+
+    def values(self, window: dp.Window) -> np.ndarray:
+        return blend(self.clean, self.noisy.raw("IBI"), self.script.progress(window, _NOISE))
+
+    def limits(self, window: dp.Window) -> tuple[float, float]:
+        """Close on the true beats, except while the artefacts are on show."""
+        wide = self.script.progress(window, _NOISE, 0, 0.5) - self.script.progress(window, _GAP, 0.4, 0.8)
+        return blend(_CLOSE[0], _LIMITS[0], wide), blend(_CLOSE[1], _LIMITS[1], wide)
+
+    def rules(self, window: dp.Window) -> Iterator[tuple[np.ndarray, str, float]]:
+        """Each rule's rows, colour and opacity."""
+        gone = self.script.progress(window, _GAP, 0, 0.4)
+        for rule, step, color in (("quotient", _QUOTIENT, "C4"), ("range", _RANGE, "accent")):
+            yield self.noisy.rejected_by[rule], color, self.script.progress(window, step, 0.3, 0.5) * (1 - gone)
+
+
+class Zooming(dp.Panel):
+    """Its limits follow the story, so matplotlib draws its axes again on each frame."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+
+
+class Strip(Zooming):
+    def setup(self, ax: Axes, recording: dp.Recording) -> None:
+        self._ax = ax
+        self.stage.place(56, 36, 12, 8)
+        ax.set(xlim=(0, len(recording) + 1), ylim=_CLOSE, xlabel="beat", ylabel="interval (ms)")
+        ax.yaxis.set_label_coords(-0.085, 0.5)
+
+    def update(self, window: dp.Window) -> None:
+        self._ax.set_ylim(self.case.limits(window))
+
+    def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
+        script, rejected = self.case.script, self.case.noisy.rejected
+        values, x = self.case.values(window), np.arange(1.0, len(rejected) + 1)
+        x -= script.progress(window, _SPLICE, 0.3, 0.7) * np.cumsum(rejected)
+        yield dp.Line(x, values, alpha=1 - script.progress(window, _GAP, 0, 0.4))
+        yield dp.Points(x[rejected], values[rejected], size=5, alpha=1 - script.progress(window, _GAP, 0, 0.4))
+        yield dp.Line(x, np.where(rejected, np.nan, values))
+        yield dp.Points(x[~rejected], values[~rejected], size=5, alpha=1.0)
+        for rows, color, alpha in self.case.rules(window):
+            yield dp.Points(x[rows], values[rows], size=8, color=color, alpha=alpha)
+        seam = seam_rows(rejected)
+        yield dp.Line(x[seam], values[seam], color="accent", width=2.5, alpha=script.progress(window, _SPLICE, 0.65, 0.8))
+
+
+class Plot(Zooming):
+    def setup(self, ax: Axes, recording: dp.Recording) -> None:
+        self._ax = ax
+        square_axes(self, ax, _CLOSE)
+        ax.yaxis.set_label_coords(-0.11, 0.5)
+
+    def update(self, window: dp.Window) -> None:
+        self._ax.set(xlim=self.case.limits(window), ylim=self.case.limits(window))
+
+    def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
+        script, rejected, values = self.case.script, self.case.noisy.rejected, self.case.values(window)
+        x, y, spoilt = values[:-1], values[1:], rejected[:-1] | rejected[1:]
+        yield identity(_LIMITS)
+        yield dp.Points(x, y, size=5.5, alpha=0.7 * (1 - spoilt * script.progress(window, _GAP, 0, 0.4)))
+        for rows, color, alpha in self.case.rules(window):
+            yield dp.Points(x[rows[:-1] | rows[1:]], y[rows[:-1] | rows[1:]], size=8, color=color, alpha=alpha)
+        before, after = values[seam_rows(rejected)]
+        shown = script.progress(window, _FALSE, 0.05, 0.25)
+        yield dp.Points(before, after, size=9, color="accent", alpha=shown)
+        yield dp.Text(before, after - 32, "never happened", size=11, align="center", color="accent", alpha=shown)
+
+
+def seam_rows(rejected: np.ndarray) -> list[int]:
+    """The kept rows on either side of the rejected stretch."""
+    rows = np.flatnonzero(rejected)
+    return [rows[0] - 1, rows[-1] + 1]
+
+
+def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
+    rng, beat = np.random.default_rng(seed), np.arange(56)
+    clean = np.round(800 - 140 * np.tanh((beat - 27.5) / 4) + 14 * np.sin(beat * 1.4) + rng.normal(0, 6, len(beat)))
+    raw = clean.copy()
+    raw[_BURST] = np.round(np.array([1750, 480, 1100, 240, 2130, 1500, 420, 1350]) * rng.uniform(0.97, 1.03, 8))
+    noisy = made_from(raw, "a person stands up", filter="paper")
+    true, spoilt, filtered = whole(made_from(clean, noisy), "sd1"), whole(noisy, "sd1", filter="none"), whole(noisy, "sd1")
+    spliced = whole(made_from(raw[~noisy.rejected], noisy), "sd1")
+    before, after = raw[seam_rows(noisy.rejected)]
+    counts = {rule: int(rows.sum()) for rule, rows in noisy.rejected_by.items()}
+    script = dp.Script(
+        f"A person stands up, and the heart quickens. SD1 is {true:.1f} ms.",
+        "Now let the movement shake an electrode. Some beats are missed, and some invented.",
+        f"{_BURST.stop - _BURST.start} bad intervals out of {len(raw)} drive SD1 to {spoilt:.0f} ms.",
+        f"The range filter rejects intervals under 300 or over 2000 ms. That catches {counts['range']}.",
+        f"The quotient filter rejects both intervals of a jump of more than 30 %. That catches {counts['quotient']}, good neighbours included.",
+        f"Rejected beats leave a gap, and no point may use them. SD1 is back to {filtered:.1f} ms.",
+        "It is tempting to delete them and close the gap. That makes neighbours of beats that never were.",
+        f"The pair ({before:.0f}, {after:.0f}) is a false point, and it alone lifts SD1 to {spliced:.1f} ms. Never splice.",
+    )
+    case, story = Case(script, clean, noisy), Story("filters", theme)
+    lines = [(_CLEAN, "SD1, true", true, "IBI"), (_HARM, "with artefacts", spoilt, "muted"), (_GAP, "filtered", filtered, "IBI"), (_FALSE, "spliced", spliced, "accent")]
+    tallies = [Tally(script, (step, label, f"{value:.1f} ms", color)) for step, label, value, color in lines]
+    figures = {
+        _QUOTIENT: "A strip with a burst of artefacts, and their points far from the cloud, coloured by the rule that rejects them.",
+        _FALSE: "The strip spliced shut, and the one false point that this puts far below the diagonal.",
+    }
+    story.tell(noisy, [[dp.Grid([[Strip(case)], tallies], heights=[3.6, 1]), Plot(case)]], script, widths=[1.25, 1], figures=figures)
+    if not (own := heartbeats(data, 100, seed)).simulated and own.rejected.any():
+        result = dp.Script(
+            f"In this real recording, the filters reject {own.rejected.sum()} of {len(own)} beats, "
+            f"and SD1 goes from {whole(own, 'sd1', filter='none'):.1f} to {whole(own, 'sd1'):.1f} ms."
+        )
+        story.tell(own, dp.preset("filters", own).grid, result)
+    few = np.round(rng.normal(820, 15, 9))
+    few[4] = few[4] + few[5]
+    small = made_from(np.delete(few, 5), "a missed beat", filter="paper")
+    return story.lesson(
+        aims=["See how a few artefacts swamp SD1", "Apply the range and quotient filters", "Explain why a gap must stay open"],
+        explanation=(
+            "SD1 squares each distance, so one wild interval can outweigh hundreds of good ones. A filter marks such "
+            "intervals, and every point that would use one is left out.\n\nDeleting the intervals instead joins beats that "
+            "were not neighbours. Filters have a cost too: the quotient filter also rejects true beats in atrial "
+            "fibrillation and in strong sinus arrhythmia, so always report how many beats were rejected."
+        ),
+        references=[PISKORSKI],
+        data={"missed-beat": small},
+        questions=[
+            dp.Question(
+                f"In the simulated intervals {listed(small.raw('IBI'))} ms, which do the two filters reject, and how many points remain?",
+                f"The quotient filter rejects {listed(small.raw('IBI')[small.rejected])} ms; {len(small.pairs()[0])} points remain.",
+            ),
+            dp.Question(
+                "Work out SD1 before and after filtering.",
+                f"{whole(small, 'sd1', filter='none'):.1f} ms before, and {whole(small, 'sd1'):.1f} ms after.",
+            ),
+        ],
+    )

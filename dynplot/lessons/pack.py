@@ -1,0 +1,195 @@
+"""The course: every lesson's film, figures and page, with slides, a worksheet and its key."""
+
+import html
+import inspect
+import os
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from dynplot.drawing.sizes import Size
+from dynplot.drawing.theme import Theme, as_theme
+from dynplot.errors import InputError, blame, note, one_of, refuse_unknown
+from dynplot.export.formats import QUALITIES
+from dynplot.export.writing import write_frames
+from dynplot.extents import whole_number
+from dynplot.lessons.catalogue import LESSONS
+from dynplot.lessons.lesson import Lesson
+from dynplot.output import check_writable, whole_folder
+from dynplot.pages import write_page
+from dynplot.panels.words import Cue
+from dynplot.progress import Advance, progress_bar
+from dynplot.readers import PathLike
+from dynplot.recording import READ_OPTIONS, Recording, as_recording
+from dynplot.rendering import load_function
+from dynplot.simulation import write_recording
+from dynplot.staging.clip import Clip, Thinned
+from dynplot.staging.film import Film
+
+_GIF_WIDTH, _GIF_FPS = 640, 10
+
+
+@dataclass
+class Unit:
+    """A lesson in its place in the course."""
+
+    lesson: Lesson
+    number: int
+    slug: str
+    film: Clip
+    gif: Thinned
+
+    @property
+    def cues(self) -> list[Cue]:
+        return [cue._replace(end=min(cue.end, self.film.duration)) for cue in self.film._cues() if cue.start < self.film.duration]
+
+    @property
+    def figures(self) -> dict[Any, str]:
+        return dict(self.lesson.figures) or {self.film.duration / 2: f"A frame of the film: {self.lesson.title}"}
+
+    @property
+    def paragraphs(self) -> list[str]:
+        return [paragraph for paragraph in self.lesson.explanation.split("\n\n") if paragraph.strip()]
+
+    @property
+    def provenance(self) -> str:
+        recordings = self.film._shown_recordings()
+        real = ", ".join(dict.fromkeys(each.name or "a real recording" for each in recordings if not each.simulated))
+        if not any(each.simulated for each in recordings):
+            return f"The data are from {real}." if real else ""
+        return f"The data are from {real}, except where the film says that they are simulated." if real else "The data are simulated."
+
+
+def teach(
+    folder: PathLike,
+    lessons: Iterable[Lesson | str | int | PathLike] | None = None,
+    *,
+    data: Any = None,
+    seed: int = 0,
+    theme: Theme | str = "light",
+    size: Size | None = None,
+    fps: float | None = None,
+    quality: str = "standard",
+    progress: bool | None = None,
+    **options: Any,
+) -> Path:
+    """Build a course that works offline from a folder.
+
+    Parameters
+    ----------
+    folder : path
+    lessons : sequence, optional
+        Built-in lessons by number or name; `Lesson` objects; or ``.py`` files that define
+        ``lesson(data, seed, theme)`` and return one. Default: all the built-in ones.
+    data : Recording, path or data, optional
+        Used by the lessons that can; the rest say that they are simulated.
+    seed : int, default 0
+        Another seed gives other simulated data, captions and answers.
+    theme, size, fps, quality, progress
+        As for `render`.
+    **options
+        Those of `read`, for `data`.
+
+    Returns
+    -------
+    Path
+        The index page.
+    """
+    refuse_unknown(options, READ_OPTIONS)
+    if options and data is None:
+        raise InputError(f"--{next(iter(options)).replace('_', '-')} is for reading --data, and none is given")
+    folder, quality = Path(folder), one_of("quality", quality, QUALITIES)
+    check_writable(folder, folder=True)
+    recording = None if data is None else as_recording(data, options)
+    if recording is not None:
+        recording._need_kept_rows()
+    wanted = list(LESSONS) if lessons is None else [lessons] if isinstance(lessons, Lesson | str | int | Path) else list(lessons)
+    if not wanted:
+        raise InputError("there are no lessons to teach: name some, or leave them out for all")
+    inputs = {"data": recording, "seed": whole_number(seed, "--seed", 0), "theme": as_theme(theme)}
+    units = [_unit(_made(item, inputs), number, size, fps) for number, item in enumerate(wanted, 1)]
+    for unit in units if recording is not None else ():
+        note(f"lesson {unit.number}: {unit.provenance}")
+    sources = [*(recording._sources if recording else ()), *(Path(item) for item in wanted if _is_file(item))]  # type: ignore[arg-type]
+    with whole_folder(folder, inputs=sources) as partial:
+        _write_handouts(partial, units, seed)
+        with progress_bar(sum(len(unit.film) + len(unit.gif) for unit in units), "frames", progress) as advance:
+            for unit in units:
+                _write_lesson(partial, unit, units, quality, advance)
+        from dynplot.lessons.deck import write_deck
+
+        write_deck(partial, units)
+    return folder / "index.html"
+
+
+def _is_file(item: object) -> bool:
+    return isinstance(item, str | os.PathLike) and os.fspath(item).lower().endswith(".py")
+
+
+def _made(item: Any, inputs: dict[str, Any]) -> tuple[str, Lesson]:
+    """A lesson and its short name."""
+    if isinstance(item, Lesson):
+        return item.title, item
+    if not _is_file(item):
+        names = list(LESSONS)
+        name = names[int(item) - 1] if str(item).isdigit() and 1 <= int(item) <= len(names) else one_of("lesson", item, names)
+        return name, import_module(f"dynplot.lessons.{name}").lesson(**inputs)
+    function = load_function(Path(item), "lesson", "lesson(data, seed, theme) that returns a dynplot.Lesson")
+    parameters = inspect.signature(function).parameters
+    takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
+    try:
+        lesson = function(**{key: value for key, value in inputs.items() if takes_all or key in parameters})
+    except Exception as error:
+        raise blame(error, "the lesson function") from error
+    if not isinstance(lesson, Lesson):
+        raise InputError(f"{item}: the function lesson must return a dynplot.Lesson, not {type(lesson).__name__}")
+    return Path(item).stem, lesson
+
+
+def _unit(named: tuple[str, Lesson], number: int, size: Size | None, fps: float | None) -> Unit:
+    name, lesson = named
+    film = Film([lesson.film])._fitted("mp4", size, fps)  # in a film, a figure's time is the film's
+    small = (min(_GIF_WIDTH, film.size[0]), max(90, round(min(_GIF_WIDTH, film.size[0]) * film.size[1] / film.size[0])))
+    slug = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:40] or "lesson"
+    return Unit(lesson, number, f"{number:02}-{slug}", film, Thinned(film._adapted(small, None), max(1, round(film.fps / _GIF_FPS))))
+
+
+def _write_handouts(folder: Path, units: Sequence[Unit], seed: int) -> None:
+    files: dict[str, Recording] = {}
+    for name, recording in (item for unit in units for item in unit.lesson.data.items()):
+        if files.setdefault(name, recording) is not recording:
+            raise InputError(f"two lessons have a data file named {name}: rename one, or name each lesson once")
+        (folder / "data").mkdir(exist_ok=True)
+        write_recording(recording, folder / "data" / f"{name}.csv")
+    write_page(folder / "index.html", "course.html", units=units, files=files)
+    for name, with_answers in (("worksheet", False), ("answer-key", True)):
+        write_page(folder / f"{name}.html", "worksheet.html", units=units, with_answers=with_answers, seed=seed)
+
+
+def _write_lesson(course: Path, unit: Unit, units: Sequence[Unit], quality: str, advance: Advance) -> None:
+    (folder := course / unit.slug).mkdir()
+    write_frames(unit.film, folder / "film.mp4", "mp4", quality, 1, None, advance)
+    write_frames(unit.gif, folder / "film.gif", "gif", quality, 1, None, advance)
+    for number, at in enumerate(unit.figures, 1):
+        for format in ("png", "svg"):
+            unit.film.save(folder / f"figure-{number}.{format}", at=at)
+    for clip in (unit.film, unit.gif.clip):
+        clip._release()
+    vtt = "WEBVTT\n" + "".join(f"\n{_stamp(cue.start)} --> {_stamp(cue.end)}\n{_cue_text(cue.text)}\n" for cue in unit.cues)
+    (folder / "captions.vtt").write_text(vtt, "utf-8", "replace")
+    transcript = [unit.lesson.title, unit.provenance, "", *(f"{_stamp(cue.start)[3:8]}  {cue.text}" for cue in unit.cues), ""]
+    (folder / "transcript.txt").write_text("\n".join(transcript), "utf-8", "replace")
+    write_page(folder / "index.html", "lesson.html", unit=unit, units=units, vtt=vtt)
+
+
+def _stamp(seconds: float) -> str:
+    minutes, milliseconds = divmod(round(seconds * 1000), 60_000)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{milliseconds / 1000:06.3f}"
+
+
+def _cue_text(text: str) -> str:
+    """WebVTT reads < and & as markup, and a blank line as the cue's end."""
+    return html.escape(" ".join(text.split()), quote=False)

@@ -1,0 +1,160 @@
+"""Finding a study's recordings, naming them, and carrying their files to other machines."""
+
+import glob
+import hashlib
+import os
+import tempfile
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from dynplot.errors import DynplotError, DynplotWarning, InputError
+from dynplot.readers import PathLike, data_files, limits, record_of, signal_files
+from dynplot.recording import Recording, read
+
+OUTPUT_MARK = ".dynplot"
+"""In every folder of results, so that a later search does not take results for recordings."""
+
+
+@dataclass
+class Study:
+    """What `batch` or `compare` did.
+
+    Attributes
+    ----------
+    folder : Path
+    done, skipped : list of str
+        The recordings that were worked on, and those whose results were up to date.
+    failed : dict
+        The error of each recording that could not be used.
+    status : int
+        The command's exit status: 0; 2 if only inputs were at fault; else 1.
+    """
+
+    folder: Path
+    done: list[str] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+    failed: dict[str, str] = field(default_factory=dict)
+    status: int = 0
+
+    def _fail(self, item: "Item", error: BaseException) -> None:
+        cause = str(error) if isinstance(error, DynplotError | OSError) else f"{type(error).__name__}: {error}"
+        cause = cause.removeprefix(f"{item.path}: ").removeprefix(f"{item.path.name}: ")
+        self.failed[item.name] = f"{item.path}: {cause}"
+        self.status = self.status if self.status == 1 else 2 if isinstance(error, InputError) else 1
+
+
+@dataclass(frozen=True)
+class Item:
+    """One recording: a file, a PhysioNet record, or a device's folder."""
+
+    path: Path
+    name: str
+
+    def files(self) -> list[Path]:
+        if self.path.is_dir():
+            return signal_files(self.path)
+        if record := record_of(self.path):
+            return sorted(path for path in record.parent.glob(f"{glob.escape(record.name)}[._]*") if path.is_file())
+        return [self.path]
+
+    def digest(self) -> str:
+        """Of the content, so that a copied or touched file is not done again and an edited one is."""
+        parts = []
+        for path in self.files():
+            with path.open("rb") as stream:
+                parts.append(hashlib.file_digest(stream, "sha256").hexdigest())
+        return hashlib.sha256("".join(parts).encode()).hexdigest()
+
+    def parcel(self, *, local: bool) -> "Parcel":
+        if local:
+            return Parcel(self.path.absolute())
+        try:
+            limits.check(sum(path.stat().st_size for path in self.files()), limits.MOST_BYTES, "bytes")
+            return Parcel(Path(self.path.name), {path.name: path.read_bytes() for path in self.files()}, self.path.is_dir())
+        except (OSError, InputError) as error:
+            return Parcel(self.path, problem=f"cannot be sent to a worker: {error}")
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """A recording's path or, for a machine that may not share our disk, its files."""
+
+    path: Path
+    contents: dict[str, bytes] | None = None
+    is_folder: bool = False
+    problem: str = ""
+
+    def read(self, options: dict[str, Any]) -> Recording:
+        if self.problem:
+            raise InputError(self.problem)
+        with tempfile.TemporaryDirectory(prefix="dynplot-") as scratch:
+            path = self.path if self.contents is None else Path(scratch) / self.path
+            folder = path if self.is_folder else Path(scratch)
+            folder.mkdir(exist_ok=True)
+            for name, content in (self.contents or {}).items():
+                (folder / name).write_bytes(content)
+            try:
+                return read(path, **options)
+            except InputError as error:
+                raise InputError(str(error).removeprefix(f"{path}: ")) from None
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """A recording's warnings travel back in its notes, so the worker need not show them."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DynplotWarning)
+        yield
+
+
+def find_recordings(places: PathLike | Iterable[PathLike], output: Path) -> list[Path]:
+    """Files as given, patterns expanded, and folders searched all the way down."""
+    found: dict[Path, Path] = {}
+    for place in [places] if isinstance(places, str | os.PathLike) else places:
+        path = Path(place).expanduser()
+        matches = [path] if path.exists() or record_of(path) else sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
+        recordings = [each for match in matches for each in _search(match, output.resolve())]
+        if not recordings:
+            raise InputError(f"{place}: no recordings were found there. Check the name; in a folder, only data files count")
+        for each in recordings:
+            found.setdefault((record_of(each) or each).resolve(), each)
+    return list(found.values())
+
+
+def _search(path: Path, output: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    if path.resolve() == output:
+        raise InputError(f"{path} is both an input and the output: choose another -o, so that results and data do not mix")
+    if signal_files(path):
+        return [path]
+    folders = (each for each in sorted(path.iterdir()) if each.is_dir() and not each.is_symlink() and not each.name.startswith("."))
+    below = [each for each in folders if each.resolve() != output and not (each / OUTPUT_MARK).exists()]
+    return [*data_files(path), *(recording for folder in below for recording in _search(folder, output))]
+
+
+def name_recordings(paths: list[Path]) -> list[Item]:
+    """Each by its stem; where that is not unique, with its suffix or as many of its folders as it takes."""
+
+    def candidates(path: Path) -> Iterator[str]:
+        parts = path.absolute().parts[1:]
+        stem = path.resolve().name if path.is_dir() else path.stem
+        alike = sum(other.parent == path.parent and other.stem.casefold() == path.stem.casefold() for other in twins[stem.casefold()])
+        leaf = stem if alike < 2 else f"{stem}-{path.suffix.lstrip('.')}"
+        yield from ("-".join([*parts[len(parts) - depth : -1], leaf]).replace("..", "up") for depth in range(1, len(parts) + 1))
+        while True:
+            yield f"{leaf}-{hashlib.sha256(os.fsencode(path.absolute())).hexdigest()[:8]}"
+
+    twins: dict[str, list[Path]] = {}
+    for path in paths:
+        twins.setdefault((path.resolve().name if path.is_dir() else path.stem).casefold(), []).append(path)
+    choices = [candidates(path) for path in paths]
+    names = [next(choice) for choice in choices]
+    while clashes := {name for name, count in Counter(map(str.casefold, names)).items() if count > 1}:
+        names = [next(choice) if name.casefold() in clashes else name for name, choice in zip(names, choices)]
+    return [Item(path, name) for path, name in zip(paths, names)]
