@@ -54,10 +54,30 @@ class Batch:
         return mean, np.maximum(self.total(terms * terms) - total * mean, 0)
 
 
+class _Lone(Batch):
+    """One window, however often it is asked for, which needs no running sums."""
+
+    def __init__(self, members: Ints, start: int, stop: int) -> None:
+        self.members, self.count, self._part = members, np.array([float(stop - start)]), slice(start, stop)
+
+    def around(self, values: Floats) -> Floats:
+        return values[self._part]
+
+    def centred(self, values: Floats) -> tuple[Floats, Floats]:
+        reference = values[self._part][:1]
+        return values[self._part] - reference, reference
+
+    def total(self, terms: Floats) -> Floats:
+        return terms.sum(keepdims=True)
+
+
 def batches(start: Ints, stop: Ints, size: int, *, least: int = 1) -> Iterator[Batch]:
     """Group the windows ``start:stop`` that hold `least` or more of a series' `size` values."""
     length = stop - start
     usable = np.flatnonzero(length >= least)
+    if len(usable) and not np.ptp(start[usable]) and not np.ptp(stop[usable]):
+        yield _Lone(usable, start[usable[0]], stop[usable[0]])
+        return
     level = np.frexp(length[usable])[1] - 1
     for power in np.flatnonzero(np.bincount(level)):
         members = usable[level == power]

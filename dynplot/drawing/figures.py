@@ -11,7 +11,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from dynplot.drawing.glyphs import families_for, family_for, font_path
+from dynplot.drawing.glyphs import families_for, family_for, font_path, quiet_font_search
 from dynplot.drawing.theme import Theme, matplotlib_settings
 from dynplot.errors import warn
 
@@ -36,7 +36,7 @@ class Style:
             before = {key: dict.__getitem__(matplotlib.rcParams, key) for key in self._settings}
             dict.update(matplotlib.rcParams, self._settings)
             try:
-                with warnings.catch_warnings():
+                with warnings.catch_warnings(), quiet_font_search():
                     warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
                     yield
             finally:

@@ -1,7 +1,10 @@
 """Fonts, and text as coverage masks put together from cached pieces."""
 
+import logging
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache, lru_cache
 
 import numpy as np
@@ -20,11 +23,23 @@ def printable(text: object) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff]", " ", str(text))
 
 
+@contextmanager
+def quiet_font_search() -> Iterator[None]:
+    """matplotlib logs each time that a fallback font has no bold face."""
+    log = logging.getLogger("matplotlib.font_manager")
+    log.addFilter(about_other_things := lambda record: not str(record.msg).startswith("findfont"))
+    try:
+        yield
+    finally:
+        log.removeFilter(about_other_things)
+
+
 @cache
 def font_path(family: str, bold: bool) -> str:
     wanted = font_manager.FontProperties(family=[family], weight="bold" if bold else "normal")
     try:
-        return font_manager.findfont(wanted, fallback_to_default=False)
+        with quiet_font_search():
+            return font_manager.findfont(wanted, fallback_to_default=False)
     except ValueError:
         raise InputError(f"the font {family!r} is not installed: choose another, such as 'DejaVu Sans'") from None
 

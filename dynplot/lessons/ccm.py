@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import dynplot as dp
-from dynplot.lessons.kit import KARMAKAR, Story, Tally, blend, heartbeats, identity, listed, made_from, span_of, square_axes, steady_run, whole
+from dynplot.lessons.kit import KARMAKAR, Story, Tally, blend, heartbeats, identity, listed, made_from, resting, span_of, square_axes, steady_run, whole
 
 _PATH, _TRIANGLE, _MEAN, _SHUFFLE, _LARGER = range(5)
 _POINTS = 40
@@ -42,6 +42,16 @@ class Path(dp.Panel):
         yield dp.Points(self._x, self._y, size=6, alpha=0.9)
 
 
+class Triangles(dp.Poincare):
+    """Every triangle so far, piled up."""
+
+    def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
+        (x, y), rows = window.pairs(), window.pair_rows()
+        corners = np.flatnonzero(rows[2:] - rows[:-2] == 2)[:, None] + np.arange(3)
+        yield dp.Polygon(x[corners], y[corners], color="accent", alpha=0.03)
+        yield from super().marks(window)
+
+
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
     run = steady_run(heartbeats(data, 100, seed), _POINTS + 1)
     if run is None or not whole(run, "area") > 0:
@@ -67,16 +77,16 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         _LARGER: "The same points and ellipse, joined in a random order, with other triangles.",
     }
     story.tell(run, [[None, Path(script, order), tally]], script, widths=[0.45, 1.9, 1], figures=figures)
-    ectopic = dp.simulate("ectopic", beats=600, seed=seed)
+    ectopic = dp.simulate("ectopic", beats=300, seed=seed)
     cleaned = ectopic.filtered("paper")
     script = dp.Script(
         "An ectopic beat throws the path out to three islands and back, in huge triangles.",
         f"With those beats CCM is {whole(ectopic, 'ccm'):.3f}; with them filtered out, {whole(cleaned, 'ccm'):.3f}.",
         "So a high CCM may only be counting ectopic beats. Always say which filter you used.",
     )
-    plots = [dp.TriangleWalk(title=title, limits=(380, 1300), whole=False).on(each) for title, each in (("kept", ectopic), ("filtered", cleaned))]
+    plots = [Triangles(title=title, limits=(380, 1300), whole=False, readout=("sd1", "sd2", "ccm")).on(each) for title, each in (("kept", ectopic), ("filtered", cleaned))]
     alt = "Two plots of one recording: with the ectopic beats' islands and a high CCM, and filtered, with a lower one."
-    story.tell(ectopic, [plots, [dp.Tachogram()]], script, heights=[3, 1], figures={1: alt})
+    story.tell(ectopic, [plots, [dp.Tachogram()]], script, resting(dp.Growing, 0, script.duration - script.starts[1]), heights=[3, 1], figures={1: alt})
     few = np.round(run["IBI"][:5])
     small, areas = made_from(few, run), triangle_areas(few[:-1], few[1:])
     ratio = f"CCM = {whole(small, 'ccm'):.3f}" if whole(small, "area") > 0 else "CCM is undefined"

@@ -129,7 +129,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
             f"and SD1 goes from {whole(own, 'sd1', filter='none'):.1f} to {whole(own, 'sd1'):.1f} ms."
         )
         story.tell(own, dp.preset("filters", own).grid, result)
-    few = np.round(rng.normal(820, 15, 9))
+    few = np.round(rng.normal(820, 15, 17))
     few[4] = few[4] + few[5]
     small = made_from(np.delete(few, 5), "a missed beat", filter="paper")
     return story.lesson(

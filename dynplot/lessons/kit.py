@@ -53,6 +53,11 @@ class Story:
         return dp.Lesson(self._title, film, figures=figures, **parts)
 
 
+def resting(timeline: Callable[..., dp.Timeline], before: float, after: float) -> Callable[..., dp.Timeline]:
+    """A timeline for `Story.tell` that stands still for some of the script's first and last seconds."""
+    return lambda duration: timeline(duration=duration - before - after, hold=(before, after))
+
+
 def heartbeats(data: dp.Recording | None, points: int, seed: int, *, beats: int = 1500) -> dp.Recording:
     """The lecturer's own heartbeats if they give so many points that vary, else simulated ones."""
     if data is not None and "IBI" in data.channels and len(pairs := data.pairs("IBI")[0]) >= points:
@@ -129,4 +134,5 @@ class Tally(dp.Panel):
                 y = (self._height + self._pitch * (len(self._lines) - 2 * row - 1)) / 2
                 label, size = self.stage.fit(label, self._width, min(12, 0.25 * self._pitch))
                 yield dp.Text(0, y + 0.13 * self._pitch, label, size=size, color="muted", alpha=alpha, coords="points")
-                yield dp.Text(0, y - 0.25 * self._pitch, value, size=0.33 * self._pitch, bold=True, color=color, alpha=alpha, coords="points")
+                value, size = self.stage.fit(value, self._width + 16, 0.33 * self._pitch, bold=True)
+                yield dp.Text(0, y - 0.25 * self._pitch, value, size=size, bold=True, color=color, alpha=alpha, coords="points")

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import dynplot as dp
-from dynplot.lessons.kit import SATTI, Story, heartbeats, opening, span_of, steady_run, whole
+from dynplot.lessons.kit import SATTI, Story, heartbeats, opening, resting, span_of, steady_run, whole
 
 _NOISES = {"white": "#8d97a6", "pink": "#e07aa5", "brown": "#a5723f"}
 _LAST = 20
@@ -50,7 +50,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     )
     panels = [[[[Reach(run["IBI"])], [dp.LagCurve("IBI", "r")]], dp.Poincare(readout=("r",), whole=False)]]
     alt = "An arc joins a beat to one many places later, beside the lagged Poincaré plot and the curve of r against lag."
-    story.tell(recording, panels, script, partial(sweep, ease=True), figures={1: alt})
+    story.tell(recording, panels, script, resting(sweep, script.starts[1], script.duration - script.starts[2]), figures={1: alt})
     noises = {kind: dp.simulate(kind, beats=2000, seed=seed) for kind in _NOISES}
     far = {kind: whole(noise, "r", lag=_LAST) for kind, noise in noises.items()}
     script = dp.Script(
@@ -63,7 +63,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         [dp.Tachogram(color=color).on(noises[kind]) for kind, color in _NOISES.items()],
     ]
     alt = "Lagged plots over their strips: round for white noise, oval for pink, and a thin line for brown."
-    story.tell(noises["white"], panels, script, sweep, subtitle="", heights=[2.4, 1], figures={2: alt})
+    story.tell(noises["white"], panels, script, resting(sweep, 0, script.duration - script.starts[2]), subtitle="", heights=[2.4, 1], figures={2: alt})
     script = dp.Script(
         "Set the heartbeats beside the noises, to see where they lie on that scale.",
         "But a memory can be handed on from beat to beat. The partial autocorrelation keeps only what each lag adds.",

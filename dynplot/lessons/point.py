@@ -110,6 +110,9 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     source = heartbeats(data, _BARS + 10, seed)
     runs = (steady_run(each, rows) for each in (source, heartbeats(None, 0, seed)) for rows in (400, 200, 100, _BARS + 5))
     run = next(run for run in runs if run is not None)
+    # Open where the first points lie well apart.
+    changes = np.abs(np.diff(run["IBI"][: len(run) - _BARS]))
+    run = run.excerpt(run.first_row + int(np.argmax(np.minimum(changes[:-1], changes[1:])[:60])))
     ibi, story = run["IBI"], Story("point", theme)
     script = dp.Script(
         f"The heart is no metronome. These beats come {listed(ibi[: _TRACED - 1])} and {ibi[_TRACED - 1]:.0f} ms apart.",

@@ -1,7 +1,9 @@
 """Lesson: four rhythms, and the shapes that they draw."""
 
+import numpy as np
+
 import dynplot as dp
-from dynplot.lessons.kit import PISKORSKI, Story, heartbeats, made_from, opening, whole
+from dynplot.lessons.kit import PISKORSKI, Story, heartbeats, made_from, opening, resting, whole
 
 _LIMITS = (300, 1450)
 _BEATS = 1200
@@ -39,7 +41,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     for name, recording in rhythms.items():
         strips = [[dp.CloseUp(rows=50, limits=_LIMITS)], [dp.Tachogram(limits=_LIMITS)]]
         plot = dp.Buildup(limits=_LIMITS, title=name, readout=("sd1", "sd2"), ellipse=False)
-        story.tell(recording, [[strips, plot]], dp.Script(*scripts[name]), dp.Growing, clock=False)
+        script = dp.Script(*scripts[name])
+        story.tell(recording, [[strips, plot]], script, resting(dp.Growing, 0, script.duration - script.starts[1]), clock=False)
     gallery = [
         [dp.Poincare(limits=_LIMITS, title=name, readout=(), ellipse=False, whole=False).on(each) for name, each in rhythms.items()],
         [dp.CloseUp(rows=40, limits=_LIMITS).on(each) for each in rhythms.values()],
@@ -50,8 +53,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     if not (own := heartbeats(data, 100, seed)).simulated:
         part = opening(own, _BEATS)
         script = dp.Script("Now a real recording, after filtering.", f"Its SD1 is {whole(part, 'sd1'):.0f} ms. Which shape is it nearest?")
-        story.tell(part, [[[[dp.CloseUp(rows=50)], [dp.Tachogram()]], dp.Buildup(readout=("sd1", "sd2"))]], script, dp.Growing, clock=False)
-    order = sorted(rhythms, key=lambda name: rhythms[name].raw("IBI")[7] % 1)
+        story.tell(part, [[[[dp.CloseUp(rows=50)], [dp.Tachogram()]], dp.Buildup(readout=("sd1", "sd2"))]], script, resting(dp.Growing, 0, 3), clock=False)
+    order = np.random.default_rng(seed).permutation(list(rhythms)).tolist()
     return story.lesson(
         aims=["Recognise four common shapes", "Link each shape to its strip"],
         explanation=(

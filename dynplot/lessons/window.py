@@ -45,7 +45,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     minutes = np.ptp(recording.time) / 60
     lasting = f"{minutes / 60:.0f} hours" if minutes > 150 else f"{minutes:.0f} minutes"
     script = dp.Script(
-        f"This plot holds {len(recording.pairs()[0])} points from {lasting}. They cover one another.",
+        f"This plot holds {len(recording.pairs()[0]):,} points from {lasting}. They cover one another.",
         f"It has one SD1, {whole(recording, 'sd1'):.1f} ms. But was the heart ever like that?",
     )
     story.tell(recording, [[[[None], [dp.Tachogram()], [None]], dp.Poincare()]], script)

@@ -1,16 +1,14 @@
 """Read-outs: labelled numbers over bars."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any, Literal, NamedTuple
 
 from dynplot.drawing.marks import Cells, Mark, Text
 from dynplot.panels.base import Stage
 from dynplot.panels.scales import spell
 
 ROW = 20.0
-_BAR = 2.6
+_BAR, _BETWEEN, _LABEL_LINE = 2.6, 8.0, 11.5
 
 
 class Meter(NamedTuple):
@@ -21,53 +19,60 @@ class Meter(NamedTuple):
     color: Any = None
     middle: bool = False
     """Mark half of the bar, where a share is even."""
+    signed: bool = False
+
+    @property
+    def widest(self) -> str:
+        return spell(-(self.top or 1.0) if self.signed or not self.top else self.top, self.format)
 
 
-def meters_width(stage: Stage, meters: Sequence[Meter], size: float = 1.0) -> float:
-    def width(meter: Meter) -> float:
-        return stage.text_width(meter.label, 9.5) + stage.text_width(spell(meter.top or -1.0, meter.format), 11.5)
+Flow = Literal["down", "across", "columns"]
+"""Each meter below the last; in a line; or in a line with each label above its number."""
 
-    return size * (max(map(width, meters), default=0) + 12)
+
+def meters_size(stage: Stage, meters: Sequence[Meter], flow: Flow = "down") -> tuple[float, float]:
+    """The width and height that they need at size 1."""
+    if not meters:
+        return 0.0, 0.0
+    widths = [(stage.text_width(meter.label, 9.5), stage.text_width(meter.widest, 11.5)) for meter in meters]
+    if flow == "columns":
+        return len(meters) * (max(map(max, widths)) + _BETWEEN) - _BETWEEN, ROW + _LABEL_LINE
+    each = max(map(sum, widths)) + 10
+    return (each, ROW * len(meters)) if flow == "down" else (len(meters) * (each + _BETWEEN) - _BETWEEN, ROW)
 
 
 class Meters:
-    """Draws the labels and tracks once; `marks` gives a frame's numbers and bars.
-
-    They stack downward from the corner (`left`, `top`), or run along it if `across`. `size` enlarges all.
-    """
+    """Draws the labels and tracks once, from the corner (`left`, `top`); `marks` gives a frame's numbers and bars."""
 
     def __init__(
         self, stage: Stage, meters: Sequence[Meter], left: float, top: float, width: float,
-        *, size: float = 1.0, across: bool = False, pitch: float = ROW,
+        *, size: float = 1.0, flow: Flow = "down", pitch: float = ROW,
     ) -> None:  # fmt: skip
-        count, self._size = len(meters), 11.5 * size
-        width = (width - 9 * (count - 1)) / count if across else width
-        lefts = left + np.arange(count) * (width + 9) * across
-        baselines = top - 10 * size - np.arange(count) * pitch * size * (not across)
-        self._numbers = [(meter.format, Text(x + width, y, "", size=self._size, align="right", coords="points")) for meter, x, y in zip(meters, lefts.tolist(), baselines.tolist())]
-        # Bars lie on whole pixels, so that they are crisp.
-        tops = np.rint((baselines - 3.4 * size) * stage.scale) / stage.scale
-        bottoms = tops - max(1, round(_BAR * size * stage.scale)) / stage.scale
-        self._bars = [
-            (index, x, float(width / meter.top), float(width), Cells(x, x, low, high, color=meter.color, coords="points"))
-            for index, (meter, x, low, high) in enumerate(zip(meters, lefts.tolist(), bottoms.tolist(), tops.tolist()))
-            if meter.top
-        ]
-        for meter, x, y, bottom, bar_top in zip(meters, lefts, baselines, bottoms, tops):
-            room = width - stage.text_width(spell(meter.top or -1.0, meter.format), self._size) - 4
+        self._numbers: list[tuple[str, Text]] = []
+        self._bars: list[tuple[int, float, float, Cells]] = []
+        lift = _LABEL_LINE * size * (flow == "columns")
+        width = float(width if flow == "down" else (width + _BETWEEN * size) / max(len(meters), 1) - _BETWEEN * size)
+        for index, meter in enumerate(meters):
+            x = float(left + index * (width + _BETWEEN * size) * (flow != "down"))
+            y = top - 10 * size - lift - index * pitch * size * (flow == "down")
+            room = width - (stage.text_width(meter.widest, 11.5 * size) + 3) * (not lift)
             label, label_size = stage.fit(meter.label, room, 9.5 * size)
-            stage.draw(Text(x, y, label, size=label_size, color="muted", coords="points"))
+            stage.draw(Text(x + width * bool(lift), y + lift, label, size=label_size, align="right" if lift else "left", color="muted", coords="points"))
+            self._numbers.append((meter.format, Text(x + width, y, "", size=11.5 * size, align="right", coords="points")))
             if meter.top:
-                stage.draw(Cells(x, x + width, bottom, bar_top, color="faint", coords="points"))
-            if meter.middle:
-                stage.draw(Cells(x + width / 2 - 0.4, x + width / 2 + 0.4, bottom - 2.5, bottom, color="muted", coords="points"))
+                high = round((y - 3.4 * size) * stage.scale) / stage.scale  # on whole pixels, so that bars are crisp
+                low = high - max(1, round(_BAR * size * stage.scale)) / stage.scale
+                stage.draw(Cells(x, x + width, low, high, color="faint", coords="points"))
+                self._bars.append((index, width / meter.top, width, Cells(x, x, low, high, color=meter.color, coords="points")))
+                if meter.middle:
+                    stage.draw(Cells(x + width / 2 - 0.4, x + width / 2 + 0.4, low - 2.5, low, color="muted", coords="points"))
 
     def marks(self, values: Sequence[float]) -> Iterator[Mark]:
         """The same marks every time, changed in place: there are dozens to a frame."""
         for value, (format_, text) in zip(values, self._numbers):
             text.text = spell(value, format_)
             yield text
-        for index, left, per_unit, width, bar in self._bars:
+        for index, per_unit, width, bar in self._bars:
             if values[index] > 0:
-                bar.right = left + min(values[index] * per_unit, width)
+                bar.right = bar.left + min(values[index] * per_unit, width)  # type: ignore[operator]
                 yield bar

@@ -1,7 +1,7 @@
 """The square plane that the Poincaré plot and its relatives are drawn on."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,13 +9,14 @@ from matplotlib.axes import Axes
 from dynplot.drawing.marks import Ellipse, Mark, Points, Text
 from dynplot.extents import spell_count
 from dynplot.panels.base import Stage
-from dynplot.panels.meters import ROW, Meter, Meters, meters_width
-from dynplot.panels.scales import Limits, first_in_each_cell, set_label, set_ticks, with_unit
+from dynplot.panels.meters import ROW, Flow, Meter, Meters, meters_size
+from dynplot.panels.scales import Limits, first_in_each_cell, set_label, set_ticks, tick_labels, with_unit
 from dynplot.recording import Recording
 from dynplot.signals import Bools, Floats
 
 Cloud = tuple[Floats, Floats]
-_GAP = 14.0
+_GAP, _TITLE_LINE = 14.0, 16.0
+_SMALLEST = 0.72  # of the read-outs' usual size
 
 
 def axis_titles(recording: Recording, unit: str, lag: int | None) -> tuple[str, str]:
@@ -32,6 +33,17 @@ def dot_size(stage: Stage, side: float) -> float:
     return float(np.clip(2.5 * (side / 220) ** 0.4 * (800 / points) ** 0.2, 1.5, 5.5))
 
 
+class _Arrangement(NamedTuple):
+    """Where the read-outs go, how they run and how large, and the margins that this takes."""
+
+    side: float
+    where: Literal["inside", "right", "above"]
+    flow: Flow
+    size: float
+    right: float = 0.0
+    top: float = 0.0
+
+
 class Plane:
     """Lays out square axes with a title and read-outs, which go where they hide no points.
 
@@ -41,44 +53,55 @@ class Plane:
 
     def __init__(
         self, stage: Stage, ax: Axes, limits: Limits, *, title: str, color: Any, titles: tuple[str, str],
-        meters: Sequence[Meter] = (), clouds: Sequence[Cloud] = (), labels: str | None = None, ticks: bool = True,
+        meters: Sequence[Meter] = (), clouds: Sequence[Cloud] = (), labels: str | None = None, ticks: str = "xy",
     ) -> None:  # fmt: skip
-        self._stage, self.limits = stage, limits
+        self._stage, self.limits, self._clouds = stage, limits, clouds
         # At least as wide as a usual name, so that neighbouring plots decide alike.
         self._title_width = float(np.clip(stage.text_width(title, 13, bold=True), 36, 150)) + 10
-        widest = max(stage.text_width(label, 9.5) for label in set_ticks(ax.yaxis, limits, 200)) if ticks else 0
-        left = max(widest, 24 if labels is None else 18) + 8 if ticks else 6
-        margins = [left + 14, 33, 10, 6] if labels is None else [left, 18 if ticks else 6, 6, 4]
-        where, size = self._arrange(margins, meters, clouds)
-        self.side = stage.place(*margins, square=True)[0]
-        for axis, text, offset in zip((ax.xaxis, ax.yaxis), titles, (18, left)):
-            set_ticks(axis, limits, self.side, max(42, 1.9 * widest)) if ticks else axis.set_ticks([])
-            if labels is None or axis.axis_name in labels:  # type: ignore[attr-defined]
-                set_label(axis, stage, text, self.side + 12, offset)
+        widest = max(stage.text_width(label, 9.5) for label in tick_labels(limits, 200)[1])
+        left = max(widest, 24 if labels is None else 18) + 8 if "y" in ticks else 6
+        margins = [left + 14, 33, 10, 6] if labels is None else [left, 18 if "x" in ticks else 4, 6, 4]
+        chosen = self._arrange(stage.width - margins[0] - margins[2], stage.height - margins[1] - margins[3], meters)
+        self.side = stage.place(*margins[:2], margins[2] + chosen.right, margins[3] + chosen.top, square=True)[0]
+        for name, axis, text, offset in zip("xy", (ax.xaxis, ax.yaxis), titles, (18, left)):
+            titled = labels is None or name in labels
+            set_ticks(axis, limits, self.side, max(42, 1.9 * widest), least=widest + 6)
+            ax.tick_params(name, labelbottom=name in ticks or titled, labelleft=name in ticks or titled, length=2.5 * bool(ticks))  # type: ignore[arg-type]
+            if titled:
+                set_label(axis, stage, text, max(self.side + 12, 85), offset)
         ax.set(xlim=limits, ylim=limits)
         ax.plot(limits, limits, color=stage.theme.muted, linewidth=0.5, dashes=(5, 3), alpha=0.7, zorder=3)
         self.dot = dot_size(stage, self.side)
-        self._furnish(where, size, title, color, meters)
+        self._furnish(chosen, title, color, meters)
+        del self._clouds
 
-    def _arrange(self, margins: list[float], meters: Sequence[Meter], clouds: Sequence[Cloud]) -> tuple[str, float]:
-        """Put the read-outs inside, to the right or above, and widen the margins for that. Also returns their size."""
-        width, height = self._stage.width - margins[0] - margins[2], self._stage.height - margins[1] - margins[3]
-        side = max(min(width, height), 1)
+    def _arrange(self, width: float, height: float, meters: Sequence[Meter]) -> _Arrangement:
+        """The arrangement that leaves the largest plot; of equals, the first."""
+        stage, side = self._stage, max(min(width, height), 1)
         size = float(np.clip(side / 260, 1, 1.3))
-        self._block, tall = meters_width(self._stage, meters, size), ROW * size * len(meters)
-        self._title_inside = side > 125 and self._is_free([(y, x) for x, y in clouds], 22 * size / side, self._title_width * size / side)
-        if not (meters and width - side >= self._block + _GAP):
-            if self._title_inside and self._is_free(clouds, (self._block + 8) / side, (tall + 8) / side):
-                return "inside", size
-            across = len(meters) * (meters_width(self._stage, meters) + 9) - 9
-            one_line = self._title_inside or not meters or across + self._title_width < min(width, height - 24)
-            room = (22 if meters else 16) + 17 * (not one_line)
-            if not meters or min(width, height - room) >= max(0.8 * across, min(height, width - self._block - _GAP)):
-                margins[3] += room
-                return "above" if one_line else "two lines", 1.0
-        self._block = float(np.clip(width - side - _GAP, self._block, 1.3 * self._block))
-        margins[2] += self._block + _GAP
-        return "right", min(size, (min(side, width - self._block - _GAP) + 14) / (tall + 18))
+        corner = (22 * size / side, self._title_width * size / side)
+        self._title_inside = side > 125 and self._is_free([(y, x) for x, y in self._clouds], *corner)
+        title_line = _TITLE_LINE * (not self._title_inside)
+        if not meters:
+            return _Arrangement(side, "above", "down", size if self._title_inside else 1.0, top=title_line)
+        options = []
+        for flow in ("down", "columns"):
+            wide, tall = meters_size(stage, meters, flow)
+            fitted = float(np.clip((side + 8 - _TITLE_LINE) / tall, 0.3, size))
+            if fitted >= _SMALLEST or flow == "columns":
+                block = float(np.clip(width - side - _GAP, fitted * wide, 1.3 * fitted * wide))
+                options.append(_Arrangement(min(side, width - block - _GAP), "right", flow, fitted, right=block + _GAP))
+        wide, tall = meters_size(stage, meters)
+        for fitted in (size, 0.87) if self._title_inside else ():
+            if self._is_free(self._clouds, (fitted * wide + 7) / side, (fitted * tall + 6) / side):
+                options.append(_Arrangement(side, "inside", "down", fitted))
+        for flow in ("across", "columns"):
+            wide, tall = meters_size(stage, meters, flow)
+            one_line = wide + self._title_width < min(width, height - tall)
+            top = tall + 2 + title_line * (not one_line)
+            if (fitted := min(1.0, min(width, height - top) / wide)) >= (0.9 if flow == "across" else _SMALLEST):
+                options.append(_Arrangement(min(width, height - top), "above", flow, fitted, top=top))
+        return max(options, key=lambda option: round(option.side))
 
     def _is_free(self, clouds: Sequence[Cloud], width: float, height: float) -> bool:
         """Whether the lower right corner, of these shares of the side, is clear of the identity line and the points."""
@@ -88,26 +111,26 @@ class Plane:
             np.count_nonzero((x > right) & (x < high) & (y < top) & (y > low)) <= len(x) / 20_000 for x, y in clouds
         )
 
-    def _furnish(self, where: str, size: float, title: str, color: Any, meters: Sequence[Meter]) -> None:
-        stage, side, block = self._stage, self.side, self._block
-        title_at, room = (8.0, side - 15 * size), 0.75 * side
+    def _furnish(self, chosen: _Arrangement, title: str, color: Any, meters: Sequence[Meter]) -> None:
+        stage, side, size = self._stage, self.side, chosen.size
+        wide, tall = (size * length for length in meters_size(stage, meters, chosen.flow))
+        title_size = 13 * max(size, 1) if side > 125 else 11
+        title_at, room, pitch = (8.0, side - title_size - 2), 0.75 * side, ROW
         self._count_at: tuple[float, float] = (side - 4, 4.0)
-        if where == "inside":
-            self._meters = Meters(stage, meters, side - block - 5, ROW * size * len(meters) + 4, block, size=size)
-            self._count_at = (side - 5, ROW * size * len(meters) + 9)
-        elif where == "right":
-            if not self._title_inside or self._title_width * size < block:
-                title_at, room = (side + _GAP, side - 11 * size), block
-            self._meters = Meters(stage, meters, side + _GAP, side - 19 * size, block, size=size, pitch=ROW + 4 * (side > 200))
+        if chosen.where == "inside":
+            corner, self._count_at = (side - wide - 5, tall + 4), (side - 5, tall + 9)
+        elif chosen.where == "right":
+            corner, wide, pitch = (side + _GAP, side - title_size - 3), chosen.right - _GAP, ROW + 4 * (side > 200)
+            if not self._title_inside or self._title_width * size < wide:
+                title_at, room = (side + _GAP, side - 0.8 * title_size), wide
         else:
-            natural = max(len(meters) * (meters_width(stage, meters) + 9) - 9, 1)
-            wide = min(side, 1.15 * natural)
+            one_line = chosen.top < tall + _TITLE_LINE
+            wide = min(side - self._title_width * (one_line and not self._title_inside), 1.2 * wide)
+            corner = (side - wide, side + tall + 1)
             if not self._title_inside:
-                wide = min(wide, side - self._title_width) if where == "above" else wide
-                title_at = (0.0, side + (29 if where == "two lines" else 11 if meters else 6))
-                room = side - wide * (where == "above")
-            self._meters = Meters(stage, meters, side - wide, side + 21, wide, size=min(1, 1.06 * wide / natural), across=bool(meters))
-        text, text_size = stage.fit(title, room, (13 if side > 125 else 11) * size, bold=True)
+                title_at, room = (0.0, side + (11 if one_line else tall + 6)), side - wide * one_line
+        self._meters = Meters(stage, meters, *corner, wide, size=size, flow=chosen.flow, pitch=pitch)
+        text, text_size = stage.fit(title, room, title_size, bold=True)
         stage.draw(Text(*title_at, text, size=text_size, bold=True, color=color, coords="points"))
 
     def draw_whole(self, x: Floats, y: Floats) -> None:

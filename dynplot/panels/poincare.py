@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -35,7 +36,8 @@ def descriptor_meters(
         if descriptor == "points" or str(descriptor).startswith("n_"):
             format_ = ".0f"
         format_, top = _FIXED_SCALES.get(descriptor, (format_, top)) if isinstance(descriptor, str) else (format_, top)
-        meters.append(Meter(label_of(descriptor), format_, top, channel, descriptor in ("c1d", "c2d", "porta")))
+        signed = any((stage.windows.values(name, descriptor, lag) < 0).any() for name in norms)
+        meters.append(Meter(label_of(descriptor), format_, top, channel, descriptor in ("c1d", "c2d", "porta"), signed))
     return meters
 
 
@@ -61,10 +63,12 @@ class Poincare(Panel):
         Default: the channel's name.
     color : str, optional
         Default: the channel's.
-    ellipse, whole, ticks : bool, default True
-        Draw the SD1 and SD2 ellipse; the whole recording's cloud; and the axes' ticks.
+    ellipse, whole : bool, default True
+        Draw the SD1 and SD2 ellipse; and the whole recording's cloud.
     labels : str, optional
         For packed grids: which axis titles (``"xy"``, ``"x"``, ``"y"``, ``""``) to draw in the grid's padding.
+    ticks : str, default "xy"
+        For packed grids: which axes keep room for their tick labels. The others show them only with a title.
     """
 
     channel: str | None = None
@@ -78,8 +82,8 @@ class Poincare(Panel):
     color: str | None = None
     ellipse: bool = True
     whole: bool = True
-    ticks: bool = True
     labels: str | None = None
+    ticks: str = "xy"
 
     def __post_init__(self) -> None:
         self.readout = tuple(map(check, comma_list(self.readout or ())))
@@ -139,8 +143,11 @@ class Poincare(Panel):
             return meters
         # Plots that are given the same limits are meant to be compared, so their bars go by the limits.
         top = (limits[1] - limits[0]) / 3
-        spread = [descriptor in ("sd", "sd1", "sd2") for descriptor in self.readout]
-        return [meter._replace(top=top, format=number_format(top, top / 5)) if is_spread else meter for meter, is_spread in zip(meters, spread)]
+        scales: dict[Any, Any] = dict.fromkeys(("sd", "sd1", "sd2"), (top, number_format(top, top / 5))) | {"ccm": (0.5, ".3f")}
+        return [
+            meter._replace(top=scales[descriptor][0], format=scales[descriptor][1]) if descriptor in scales else meter
+            for meter, descriptor in zip(meters, self.readout)
+        ]
 
     def marks(self, window: Window) -> Iterator[Mark]:
         index = window.index
@@ -167,7 +174,10 @@ class Poincare(Panel):
         if share and len(x):
             rows, values = window.pair_rows(self._name, lag), window.recording[self._name]
             target = values[np.minimum(rows + lag + 1, window.stop - 1)]
-            y = np.where(np.isnan(target), y, y + share * (target - y))
+            mean, y = y.mean(), np.where(np.isnan(target), y, y + share * (target - y))
+            # A blend of two values varies less than either, which would make the cloud pulse.
+            shrunk = 1 - 2 * share * (1 - share) * (1 - np.nan_to_num(window.value(self._name, "r", 1), nan=1))
+            y = mean + (y - mean) / max(shrunk, 0.5) ** 0.5
             sds = [
                 (1 - share) * window.value(self._name, name, lag) + share * window.value(self._name, name, lag + 1)
                 for name in ("sd1", "sd2")

@@ -65,17 +65,22 @@ def with_unit(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def set_ticks(axis: Axis, limits: Limits, length: float, spacing: float = 42, *, whole: bool = False) -> list[str]:
-    """Round ticks about `spacing` points apart. Returns their labels."""
+def set_ticks(axis: Axis, limits: Limits, length: float, spacing: float = 42, *, least: float = 11, whole: bool = False) -> list[str]:
+    """Round ticks about `spacing` points apart, and never under `least`. Returns their labels."""
+    ticks, labels = tick_labels(limits, length, spacing, whole=whole)
+    every = math.ceil(least / ((ticks[1] - ticks[0]) / (limits[1] - limits[0]) * length)) if len(ticks) > 1 else 1
+    axis.set_ticks(ticks[::every], labels[::every])
+    return labels
+
+
+def tick_labels(limits: Limits, length: float, spacing: float = 42, *, whole: bool = False) -> tuple[list[float], list[str]]:
     locator = MaxNLocator(max(2, int(length / spacing) + 1), steps=[1, 2, 5, 10], min_n_ticks=2, integer=whole)
     slack = 1e-9 * (limits[1] - limits[0])
     ticks = [tick for tick in locator.tick_values(*limits) if limits[0] - slack <= tick <= limits[1] + slack]
     step = ticks[1] - ticks[0] if len(ticks) > 1 else limits[1] - limits[0]
     decimals, size = max(0, -math.floor(math.log10(step) + 1e-6)), max(map(abs, limits))
     digits = min(12, max(1, math.floor(math.log10(size)) - math.floor(math.log10(step) + 1e-6) + 1))
-    labels = [spell(tick, f".{decimals}f" if size < 1e5 and decimals < 5 else f".{digits}g") for tick in ticks]
-    axis.set_ticks(ticks, labels)
-    return labels
+    return ticks, [spell(tick, f".{decimals}f" if size < 1e5 and decimals < 5 else f".{digits}g") for tick in ticks]
 
 
 def set_label(axis: Axis, stage: Stage, text: str, length: float, offset: float) -> None:

@@ -52,7 +52,8 @@ class Legend:
         names = [min(stage.text_width(curve.label, 9.5, bold=True), 130) for curve in curves]
         shrink = min(1.0, width / (sum(digits) + sum(names) + 20 * len(names)))
         x, self._y, self._size, self._fields = 6.0, height + 5, 10.5 * shrink, []
-        for curve, name_width, digit_width in zip(curves, names, digits):
+        # With no room for them, the curves are known by their colours alone.
+        for curve, name_width, digit_width in zip(curves, names, digits) if shrink > 0.65 else ():
             label, size = stage.fit(curve.label, (name_width + 0.1) * shrink, 9.5 * shrink, bold=True)
             stage.draw(Text(x, self._y, label, size=size, bold=True, color=curve.color, coords="points"))
             x += (name_width + 6 + digit_width) * shrink

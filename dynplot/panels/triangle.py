@@ -10,7 +10,7 @@ from dynplot.analysis.triangle import IN, ON, OUT, Triangle
 from dynplot.drawing.marks import Line, Mark, Points, Polygon, Text
 from dynplot.extents import spell_count
 from dynplot.panels.base import Panel
-from dynplot.panels.meters import ROW, Meter, Meters, meters_width
+from dynplot.panels.meters import ROW, Meter, Meters, meters_size
 from dynplot.panels.plane import dot_size
 from dynplot.panels.scales import number_format, robust_limits, set_label, set_ticks, with_unit
 from dynplot.panels.tachogram import LEFT
@@ -48,7 +48,7 @@ class TriangleMap(Panel):
         others = [color for color in stage.theme.palette if color != stage.color(name)] or [stage.theme.accent]
         self._colors = {IN: stage.color(name), ON: stage.theme.text, OUT: others[0]}
         counts, geometry = self._meter_lists(unit, high - low, int((windows.stop - windows.start).max()))
-        block = max(meters_width(stage, [*counts, *geometry]) + 6, 118)
+        block = max(meters_size(stage, [*counts, *geometry])[0] + 8, 118)
         # One unit is as long on both axes, so that the right angle looks like one.
         room = (stage.width - LEFT - block - 30, stage.height - 43)
         scale = min(room[0] / (high - low), room[1] / self._top)

@@ -14,7 +14,7 @@ from dynplot.drawing.marks import Mark, Text
 from dynplot.errors import InputError
 from dynplot.extents import DASH, ExtentLike, comma_list, parse_seconds, spell_clock, spell_count
 from dynplot.panels.base import Panel, Stage
-from dynplot.panels.meters import ROW, Meters, meters_width
+from dynplot.panels.meters import ROW, Meters, meters_size
 from dynplot.panels.poincare import descriptor_meters
 from dynplot.panels.scales import with_unit
 from dynplot.recording import Recording
@@ -54,8 +54,10 @@ def _paragraph(stage: Stage, text: str, width: float, height: float, size: float
     """Wrapped, and made smaller until it fits."""
     while True:
         wrapped = stage.wrap(text, width, size, bold=bold)
-        if (wrapped.count("\n") + 1) * LINE_HEIGHT * size <= height or size < 4:
-            return wrapped, size
+        if (breaks := wrapped.count("\n") + 1) * LINE_HEIGHT * size <= height or size < 4:
+            # As narrow as gives no more lines, so that no word is left alone on the last.
+            narrower = (stage.wrap(text, share * width, size, bold=bold) for share in (0.55, 0.65, 0.75, 0.85) if breaks > 1)
+            return next((even for even in narrower if even.count("\n") < breaks and even.split() == wrapped.split()), wrapped), size
         size *= 0.92
 
 
@@ -163,7 +165,7 @@ class Readout(Panel):
             meter._replace(label=with_unit(meter.label, unit_of(descriptor, recording.units[name])))
             for meter, descriptor in zip(descriptor_meters(stage, name, self._descriptors, {name: 1.0}, self.lag), self._descriptors)
         ]
-        natural = (meters_width(stage, meters) + 10, (ROW + 4) * len(meters) + 18)
+        natural = (meters_size(stage, meters)[0] + 12, (ROW + 4) * len(meters) + 18)
         size = min(1.7, width / natural[0], height / natural[1])
         block = min(width, 1.5 * size * natural[0])
         left, top = (width - block) / 2, (height + size * natural[1]) / 2
@@ -190,12 +192,12 @@ class Header(Panel):
         self._width, height = stage.place(10, 0, 12, 0)
         self._lines = (height - 23, height - 38)
         self._sweeps = windows.lags.min() != windows.lags.max()
-        self._hours = recording.time[-1] >= 3600
+        self._length = float(recording.time[-1])
         # Each field keeps the width of its longest value, so that the rest does not shift as digits are added.
-        self._clock_digits = len(spell_clock(recording.time[-1], hours=self._hours))
+        self._clock_digits = len(self._spell_time(self._length))
         self._row_field = stage.text_width(spell_count(recording.first_row + len(recording)), 9.5)
         clock = self._texts(windows[-1])[0] if self.clock else ""
-        rows = 2 * self._row_field + stage.text_width(f"{recording.row_name}s  {DASH} ", 9.5) + 4
+        rows = 2 * self._row_field + stage.text_width(f"{recording.row_name}s  {DASH} ", 9.5) + 8
         if self.clock and recording.has_time:
             dash = self._width - self._row_field - 8
             stage.draw(Text(dash, self._lines[1], DASH, size=9.5, align="center", color="muted", coords="points"))
@@ -206,6 +208,12 @@ class Header(Panel):
         subtitle, size = stage.fit(self.subtitle, rooms[1], 9.5)
         stage.draw(Text(0, self._lines[bool(self.title)], subtitle, size=size, color="muted", coords="points"))
 
+    def _spell_time(self, seconds: float) -> str:
+        if self._length < 100 * 3600:
+            return spell_clock(seconds, hours=self._length >= 3600)
+        days, minutes = divmod(int(seconds + 1e-6) // 60, 1440)
+        return f"{days} d {minutes // 60:02}:{minutes % 60:02}"
+
     def _texts(self, window: Window) -> tuple[str, str, str]:
         recording = window.recording
         rows = [spell_count(recording.first_row + row) if len(window) else "" for row in (window.start + 1, window.stop)]
@@ -213,7 +221,7 @@ class Header(Panel):
             return f"lag {window.lag:\u2007>2}", rows[0], rows[1]
         if not recording.has_time:
             return f"{recording.row_name}s {rows[0]:\u2007>{len(str(len(recording)))}} {DASH} {rows[1]:\u2007>{len(str(len(recording)))}}", "", ""
-        start, end = (spell_clock(time, hours=self._hours).rjust(self._clock_digits, "0") for time in (window.start_time, window.end_time))
+        start, end = (self._spell_time(time).rjust(self._clock_digits, "0") for time in (window.start_time, window.end_time))
         return f"{start} {DASH} {end}", rows[0], rows[1]
 
     def marks(self, window: Window) -> Iterator[Mark]:

@@ -14,6 +14,7 @@ from dynplot.staging.scene import Scene
 _TITLE = "Dynamic decomposition of Poincaré plots"
 _PLOT_MARGINS = (34, 22)  # of a packed plot, across and down
 _LABELS = 15.0
+_HOLDS_READOUTS, _READOUTS_ABOVE = 150, 50  # a smaller plot has its read-outs above it
 
 
 def beside(request: Request, plot: Any, others: Grid, *, extra: float = 20) -> Grid:
@@ -45,22 +46,23 @@ def decomposition(request: Request) -> Scene:
         strips = Grid([[Tachogram(name)], [CloseUp(name)], [Trend(name, ("sd1", "sd2"), normalize=relative)]])
         return request.scene(_TITLE, beside(request, Poincare(name, normalize=relative), strips, extra=10))
 
-    def plot(name: str, labels: str) -> Poincare:
+    def plot(name: str, labels: str, ticks: str = "xy") -> Poincare:
         unit = request.recording.units[name]
         # Titles outside the grid speak for every plot, so a plot in other units names them itself.
         title = name if name in normalised or not unit else f"{name} ({unit})"
         title += " (not normalised)" if normalised and name not in normalised and not unit else ""
         share = shared if name in shared else ()
-        return Poincare(name, normalize=name in normalised, share=share, labels=labels, title=title)
+        return Poincare(name, normalize=name in normalised, share=share, labels=labels, ticks=ticks, title=title)
 
     last, strips = len(channels) - 1, stack(request, *map(Tachogram, channels))
     top = strips.pad[3]
     width, height = request.room
     if request.layout == "rows":
         side = min((height - _LABELS - 11 - top) / len(channels), 0.4 * width)
-        plots_only = [plot(name, "x" * (row == last) + "y" * (side > 110)) for row, name in enumerate(channels)]
-        column = side + (150 if len(channels) < 7 else 215)
-        plot_column = Grid([[each] for each in plots_only], pad=(_LABELS, _LABELS, 0, top + 6))
+        ticks = "y" if len(shared) == len(channels) else "xy"
+        plots_only = [plot(name, "x" * (row == last) + "y" * (side > 100), ticks) for row, name in enumerate(channels)]
+        column = side + (165 if side > 70 else 215)
+        plot_column = Grid([[each] for each in plots_only], pad=(_LABELS, _LABELS + 14 * (ticks == "y"), 0, top + 2))
         return request.scene(_TITLE, Grid([[strips, plot_column]], widths=[max(width - column, 1), column]))
 
     columns, rows, share, stacked = _best_grid(len(channels), width, height)
@@ -84,8 +86,9 @@ def _best_grid(count: int, width: float, height: float) -> tuple[int, int, float
         if columns * rows - count > 1:
             continue
         for stacked in (False, True):
-            room = (width, height - max(0.36 * height, 56 * count + 26)) if stacked else (0.64 * width, height)
-            side = min((room[0] - _LABELS) / columns - _PLOT_MARGINS[0], (room[1] - _LABELS) / rows - _PLOT_MARGINS[1])
+            room = (width, height - max(0.36 * height, 56 * count + 26)) if stacked else ((0.64 if count < 7 else 0.72) * width, height)
+            across, down = (room[0] - _LABELS) / columns - _PLOT_MARGINS[0], (room[1] - _LABELS) / rows - _PLOT_MARGINS[1]
+            side = min(across, down if min(across, down) > _HOLDS_READOUTS else down - _READOUTS_ABOVE)
             used = (columns * (side + _PLOT_MARGINS[0]) + _LABELS + 4, rows * (side + _PLOT_MARGINS[1]) + _LABELS)
             share = used[1] / height if stacked else used[0] / width
             options.append((side * (1.0 if columns * rows == count else 0.9), columns, rows, share, stacked))

@@ -78,7 +78,7 @@ def lag(request: Request) -> Scene:
         lags = list(range(1, 21 if lags[0] == 1 else lags[0] + 1))
     curves = [LagCurve(name, "r", noise=True), LagCurve(name, ("sd1", "sd2")), LagCurve(name, "pacf", noise=True)]
     noises = [
-        Poincare(title=f"{kind} noise", color=color, readout=(), ellipse=False, whole=False, labels="", ticks=False).on(simulate(kind, beats=1000))
+        Poincare(title=f"{kind} noise", color=color, readout=(), ellipse=False, whole=False, labels="", ticks="").on(simulate(kind, beats=1000))
         for kind, color in NOISES.items()
     ]
     others = Grid([[stack(request, *curves), Grid([[noise] for noise in noises], pad=(0, 26, 8, 0))]], widths=[3.2, 1])

@@ -216,8 +216,11 @@ class Scene(Clip):
         if self._subtitle is None and self._given is not None:
             share = f"{100 * recording.rejected.mean():.1f} % of {recording.row_name}s rejected"
             parts = [recording.name, self._timeline._describe(recording), share if recording.rejected_by else ""]
-        if any(each.simulated for each in recordings) and "simulated" not in (self._subtitle or "").lower():
-            parts.insert(0, "Simulated recording" if recordings[0].simulated else "Partly simulated")
+        said = (self._subtitle or "").lower()
+        if recordings[0].simulated and not said.startswith("simulated"):
+            parts.insert(0, "Simulated recording")
+        elif any(each.simulated for each in recordings) and "simulated" not in said:
+            parts.insert(0, "Partly simulated")
         return " · ".join(filter(None, parts))
 
     def _prepare(self) -> None:
