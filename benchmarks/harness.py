@@ -35,7 +35,10 @@ def python(*arguments: object, env: dict[str, str] | None = None) -> Run:
         while waiting.is_alive():
             with contextlib.suppress(psutil.Error):
                 # A child that has not yet started its own program shows its parent's memory again.
-                family = [root, *(child for child in root.children(recursive=True) if child.cmdline() != child.parent().cmdline())]
+                family = [
+                    root,
+                    *(child for child in root.children(recursive=True) if child.cmdline() != child.parent().cmdline()),
+                ]
                 peak = max(peak, sum(member.memory_info().rss for member in family))
             waiting.join(0.25)
     if process.returncode:
@@ -47,7 +50,15 @@ def dynplot(*arguments: object, env: dict[str, str] | None = None) -> Run:
     return python("-m", "dynplot", *arguments, "--quiet", env=env)
 
 
-def report(what: str, value: float, unit: str, *, goal: float | None = None, least: float | None = None, lower: bool = False) -> None:
+def report(
+    what: str,
+    value: float,
+    unit: str,
+    *,
+    goal: float | None = None,
+    least: float | None = None,
+    lower: bool = False,
+) -> None:
     def meets(target: float | None) -> bool:
         return target is not None and (value <= target if lower else value >= target)
 

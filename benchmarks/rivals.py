@@ -60,7 +60,9 @@ class Picture:
     def update(self, frame: int) -> list[Artist]:
         rows, changed = slice(frame, frame + WINDOW), [self.clock, self.beats]
         minutes = self.minutes[rows]
-        self.clock.set_text(" – ".join(f"{t // 60:.0f}:{t % 60 // 1:02.0f}:{t % 1 * 60 // 1:02.0f}" for t in minutes[[0, -1]]))
+        self.clock.set_text(
+            " – ".join(f"{t // 60:.0f}:{t % 60 // 1:02.0f}:{t % 1 * 60 // 1:02.0f}" for t in minutes[[0, -1]])
+        )
         self.beats.set_text(f"beats {frame + 1} – {frame + WINDOW}")
         for values, relative, moving in self.channels:
             span, highlight, cloud, ellipse, axes, *readouts = moving
@@ -71,7 +73,10 @@ class Picture:
             highlight.set_data(minutes, values[rows])
             cloud.set_data(x, y)
             ellipse.set(center=(cx, cy), width=2 * sds[2], height=2 * sds[1])
-            axes.set_data(cx + np.array([-along, along, np.nan, across, -across]), cy + np.array([-along, along, np.nan, -across, across]))
+            axes.set_data(
+                cx + np.array([-along, along, np.nan, across, -across]),
+                cy + np.array([-along, along, np.nan, -across, across]),
+            )
             for sd, text, bar in zip(sds, readouts[:3], readouts[3:]):
                 text.set_text(f"{sd:.3f}")
                 bar.set_width(min(sd, 0.48))
@@ -110,7 +115,10 @@ def pillow_writer(picture: Picture, frames: int, path: Path) -> None:
 
 
 def blitted_agg(picture: Picture, frames: int, path: Path) -> None:
-    draw, raw = picture.blitter(), ["-f", "rawvideo", "-pix_fmt", "rgba", "-s", "{}x{}".format(*picture.size), "-r", str(FPS)]
+    draw, raw = (
+        picture.blitter(),
+        ["-f", "rawvideo", "-pix_fmt", "rgba", "-s", "{}x{}".format(*picture.size), "-r", str(FPS)],
+    )
     command = [executable(), "-v", "error", "-y", *raw, "-i", "-", *encoder_settings(picture), str(path)]
     with subprocess.Popen(command, stdin=subprocess.PIPE) as encoder:
         for frame in range(frames):
@@ -123,4 +131,6 @@ def moviepy(picture: Picture, frames: int, path: Path) -> None:
 
     draw = picture.blitter()
     clip = VideoClip(lambda seconds: np.asarray(draw(round(seconds * FPS)))[..., :3], duration=frames / FPS)
-    clip.write_videofile(str(path), FPS, "libx264", preset="ultrafast", ffmpeg_params=encoder_settings(picture), logger=None)
+    clip.write_videofile(
+        str(path), FPS, "libx264", preset="ultrafast", ffmpeg_params=encoder_settings(picture), logger=None
+    )

@@ -35,7 +35,11 @@ def day_file(folder: Path, days: int = 1) -> Path:
 
 def encoder_alone(recording: dp.Recording, folder: Path, frames: int = 3000) -> float:
     """Frames per second on ready yuv420p frames: the better of a looped file and a pipe fed from memory."""
-    scene, planes, video = dp.preset("decomposition", recording, step=1), Planes(*FULL_HD), Video("mp4", FULL_HD, 30)
+    scene, planes, video = (
+        dp.preset("decomposition", recording, step=1),
+        Planes(*FULL_HD),
+        Video("mp4", FULL_HD, 30),
+    )
     ready = [planes.update(scene._painter()(len(scene) // 2 + index)).copy() for index in range(60)]
     ready += ready[::-1]  # there and back, so that the loop has no cut
     (raw := folder / "ready.yuv").write_bytes(b"".join(ready))
@@ -71,7 +75,13 @@ def video(folder: Path) -> None:
         report(name, theirs, "frames/s")
         report(f"dynplot against {name}", rate / theirs, "times", goal=goal, least=least)
     report("Share of the encoder-alone rate, all windows", 100 * rate / limit, "%", goal=90, least=70)
-    report("Share of the encoder-alone rate, 3000 windows", 100 * 3000 / short.seconds / short_limit, "%", goal=90, least=70)
+    report(
+        "Share of the encoder-alone rate, 3000 windows",
+        100 * 3000 / short.seconds / short_limit,
+        "%",
+        goal=90,
+        least=70,
+    )
     report("Peak memory, all processes", whole.megabytes, "MB", goal=400, least=600, lower=True)
 
 
@@ -81,21 +91,42 @@ def gif(folder: Path) -> None:
     their_rate = 100 / timed(rivals.pillow_writer, rivals.Picture(recording, (960, 540)), 100, theirs)
     report("GIF at 540p, whole process", rate, "frames/s")
     report("GIF against PillowWriter", rate / their_rate, "times", goal=30, least=10)
-    report("GIF's bytes a frame against PillowWriter's", ours.stat().st_size / 3000 / (theirs.stat().st_size / 100), "times", goal=1, lower=True)
+    report(
+        "GIF's bytes a frame against PillowWriter's",
+        ours.stat().st_size / 3000 / (theirs.stat().st_size / 100),
+        "times",
+        goal=1,
+        lower=True,
+    )
 
 
 def memory(folder: Path) -> None:
     for suffix in ("mp4", "gif"):
-        few, many = (dynplot("demo", "--duration", f"{seconds}s", "-o", folder / f"out.{suffix}") for seconds in (30, 300))
-        report(f"Peak memory at ten times the frames, {suffix}", many.megabytes / few.megabytes, "times", goal=1.02, least=1.1, lower=True)
+        few, many = (
+            dynplot("demo", "--duration", f"{seconds}s", "-o", folder / f"out.{suffix}") for seconds in (30, 300)
+        )
+        report(
+            f"Peak memory at ten times the frames, {suffix}",
+            many.megabytes / few.megabytes,
+            "times",
+            goal=1.02,
+            least=1.1,
+            lower=True,
+        )
         report(f"Time at ten times the frames, {suffix}", many.seconds / few.seconds, "times", goal=10, lower=True)
 
 
 def quality(folder: Path) -> None:
     run = dynplot("demo", "-o", out := folder / "demo.mp4")
-    scene, planes, area = dp.preset("decomposition", dp.simulate("pheochromocytoma")), Planes(*FULL_HD), FULL_HD[0] * FULL_HD[1]
+    scene, planes, area = (
+        dp.preset("decomposition", dp.simulate("pheochromocytoma")),
+        Planes(*FULL_HD),
+        FULL_HD[0] * FULL_HD[1],
+    )
     psnr = []
-    with subprocess.Popen([executable(), "-v", "error", "-i", out, "-f", "rawvideo", "-"], stdout=subprocess.PIPE) as decoder:
+    with subprocess.Popen(
+        [executable(), "-v", "error", "-i", out, "-f", "rawvideo", "-"], stdout=subprocess.PIPE
+    ) as decoder:
         for index in range(len(scene)):
             decoded = np.frombuffer(decoder.stdout.read(area * 3 // 2), np.uint8)
             if index % 7 == 0:
@@ -111,7 +142,14 @@ def quality(folder: Path) -> None:
 def still(folder: Path) -> None:
     source = day_file(folder)
     ours = min(dynplot("render", source, "-o", folder / "still.png").seconds for _ in range(5))
-    report("A still of a day against importing pyplot", ours / min(python("-c", "import matplotlib.pyplot").seconds for _ in range(5)), "times", goal=2, least=4, lower=True)
+    report(
+        "A still of a day against importing pyplot",
+        ours / min(python("-c", "import matplotlib.pyplot").seconds for _ in range(5)),
+        "times",
+        goal=2,
+        least=4,
+        lower=True,
+    )
 
 
 def painting_time(scene: dp.Scene) -> float:
@@ -127,7 +165,12 @@ def scale(folder: Path) -> None:
         report("The same at ten days, against a day", ten / day, "times", goal=1.2, lower=True)
     ibi = dp.Recording({"IBI": recordings[0].raw("IBI")}, filter="none")
     loop = timed(window_loop, ibi["IBI"][:10_799]) * (DAY - 799) / 10_000
-    report("measure at step 1 on a day, against a NumPy loop", loop / timed(dp.measure, ibi, window=800, step=1, repeats=3), "times", goal=50)
+    report(
+        "measure at step 1 on a day, against a NumPy loop",
+        loop / timed(dp.measure, ibi, window=800, step=1, repeats=3),
+        "times",
+        goal=50,
+    )
 
 
 def window_loop(values: np.ndarray) -> list[tuple]:
@@ -141,18 +184,34 @@ def window_loop(values: np.ndarray) -> list[tuple]:
         triangles = np.abs((x[1:-1] - x[:-2]) * (y[2:] - y[:-2]) - (x[2:] - x[:-2]) * (y[1:-1] - y[:-2])) / 2
         c2d = ((s[d > 0] ** 2).sum() + (s[d == 0] ** 2).sum() / 2) / (s**2).sum()
         shares = (d[d > 0] ** 2).sum() / (d**2).sum(), c2d, (d < 0).sum() / (d != 0).sum()
-        rows.append((v.mean(), v.std(), sd1, sd2, np.corrcoef(x, y)[0, 1], triangles.mean() / (np.pi * sd1 * sd2), *shares))
+        rows.append(
+            (v.mean(), v.std(), sd1, sd2, np.corrcoef(x, y)[0, 1], triangles.mean() / (np.pi * sd1 * sd2), *shares)
+        )
     return rows
 
 
 def reading(folder: Path) -> None:
     day, ten = (timed(dp.read, day_file(folder, days), repeats=7) for days in (1, 10))
-    report("Reading and filtering a day of text, against numpy.loadtxt", day / timed(np.loadtxt, day_file(folder), repeats=7), "times", goal=2, lower=True)
+    report(
+        "Reading and filtering a day of text, against numpy.loadtxt",
+        day / timed(np.loadtxt, day_file(folder), repeats=7),
+        "times",
+        goal=2,
+        lower=True,
+    )
     report("Reading ten days, against a day", ten / day, "times", goal=12, lower=True)
     healthy = dp.simulate(beats=DAY)
-    write_recording(dp.Recording({name: healthy.raw(name) for name in ("IBI", "SBP", "DBP")}), table := folder / "table.csv")
+    write_recording(
+        dp.Recording({name: healthy.raw(name) for name in ("IBI", "SBP", "DBP")}), table := folder / "table.csv"
+    )
     loadtxt = timed(np.loadtxt, table, delimiter=",", skiprows=1, repeats=7)
-    report("The same for a CSV of three channels", timed(dp.read, table, repeats=7) / loadtxt, "times", goal=2, lower=True)
+    report(
+        "The same for a CSV of three channels",
+        timed(dp.read, table, repeats=7) / loadtxt,
+        "times",
+        goal=2,
+        lower=True,
+    )
 
 
 def scenes(folder: Path) -> None:
@@ -160,7 +219,12 @@ def scenes(folder: Path) -> None:
     for name in SCENES:
         scene = dp.preset(name, recording, duration=40)
         rates[name] = len(scene) / timed(scene.save, folder / "scene.mp4", workers=1)
-        report(f"Frame rate of {name}, against the decomposition's", rates[name] / rates["decomposition"], "times", goal=0.5)
+        report(
+            f"Frame rate of {name}, against the decomposition's",
+            rates[name] / rates["decomposition"],
+            "times",
+            goal=0.5,
+        )
 
 
 def workers(folder: Path) -> None:
@@ -174,7 +238,11 @@ def study(folder: Path) -> None:
         np.savetxt(inputs / f"{seed}.txt", dp.simulate("healthy", beats=DAY, seed=seed).raw("IBI"), "%.0f")
     run = dynplot("batch", inputs, "-o", folder / "results")
     report("batch, for each day-long recording", run.seconds / 4, "s")
-    report("Its film, table and thumbnail", sum(path.stat().st_size for path in (folder / "results").rglob("*.*")) / 4e6, "MB")
+    report(
+        "Its film, table and thumbnail",
+        sum(path.stat().st_size for path in (folder / "results").rglob("*.*")) / 4e6,
+        "MB",
+    )
 
 
 def course(folder: Path) -> None:
@@ -185,7 +253,9 @@ def course(folder: Path) -> None:
     report(f"Building the course, against its films' {lasts:.0f} s", run.seconds / lasts, "times", goal=2, lower=True)
 
 
-SECTIONS = {each.__name__: each for each in (video, gif, memory, quality, still, scale, reading, scenes, workers, study, course)}
+SECTIONS = {
+    each.__name__: each for each in (video, gif, memory, quality, still, scale, reading, scenes, workers, study, course)
+}
 
 
 def main() -> None:

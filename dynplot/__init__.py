@@ -51,8 +51,8 @@ if TYPE_CHECKING:
     from dynplot.panels.words import Caption as Caption
     from dynplot.panels.words import Label as Label
     from dynplot.panels.words import Readout as Readout
+    from dynplot.reading import read as read
     from dynplot.recording import Recording as Recording
-    from dynplot.recording import read as read
     from dynplot.rendering import preset as preset
     from dynplot.rendering import render as render
     from dynplot.signals import Event as Event
@@ -76,7 +76,8 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "errors": "DynplotError DynplotWarning InputError OutputError",
     "signals": "Event",
-    "recording": "Recording read",
+    "recording": "Recording",
+    "reading": "read",
     "simulation": "simulate",
     "measuring": "Table delays measure",
     "rendering": "preset render",

@@ -50,6 +50,9 @@ _SPELLINGS = {
     "l/min": "l/min lpm",
     "°C": "°c c degc celsius oc",
     "°F": "°f f degf fahrenheit",
+    "dyn·s/cm⁵": "dyn*s/cm^5 dyn*s/cm5 dyn.s/cm5 dyn·s/cm5 dyn.s/cm^5 dyns/cm5 dyn*sec/cm5",
+    "mmHg·s/ml": "mmhg*s/ml mmhg.s/ml mmhg·s/ml mmhgs/ml",
+    "mmHg·min/l": "mmhg*min/l mmhg.min/l mmhg·min/l",
     "mV": "mv",
     "µV": "μv uv",
     "samples": "samples sample",
@@ -69,7 +72,7 @@ def known_unit(text: str) -> str | None:
 
 
 def tidy_unit(text: str) -> str:
-    return known_unit(text) or re.sub(r"(?<=[a-zA-Z])[*.](?=[a-z])", "·", text.strip()).replace("cm^5", "cm⁵").replace("cm5", "cm⁵")
+    return known_unit(text) or text.strip()
 
 
 def split_header(header: str) -> tuple[str, str]:

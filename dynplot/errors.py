@@ -91,7 +91,10 @@ def blame(error: BaseException, culprit: str, when: str = "") -> InputError:
     import sysconfig
     import traceback
 
-    libraries = (Path(__file__).parent, *(Path(sysconfig.get_path(key)) for key in ("stdlib", "purelib", "platlib")))
+    libraries = (
+        Path(__file__).parent,
+        *(Path(sysconfig.get_path(key)) for key in ("stdlib", "purelib", "platlib")),
+    )
     places = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
     cause = f"{type(error).__name__}: {error}"
     if isinstance(error, SyntaxError) and error.filename:

@@ -17,7 +17,8 @@ from dynplot.errors import InputError, note, one_of, refuse_unknown
 from dynplot.extents import ExtentLike, comma_list, parse_extent, parse_lags, parse_seconds, whole_number
 from dynplot.output import check_writable, csv_cell, csv_text, write_csv
 from dynplot.readers import PathLike
-from dynplot.recording import READ_OPTIONS, Recording, as_recording
+from dynplot.reading import READ_OPTIONS, as_recording
+from dynplot.recording import Recording
 
 METRICS = (*GROUPS, "sppa3")
 LEADING_COLUMNS = ("channel", "unit", "lag", "start_row", "end_row", "start_s", "end_s")
@@ -136,7 +137,12 @@ def measure(
 
 
 def measure_windows(
-    recording: Recording, bounds: windows.Bounds, lag: Any = 1, ddof: int = 0, normalize: bool | None = False, metrics: Any = ()
+    recording: Recording,
+    bounds: windows.Bounds,
+    lag: Any = 1,
+    ddof: int = 0,
+    normalize: bool | None = False,
+    metrics: Any = (),
 ) -> Table:
     lags, ddof, extras = parse_lags(lag), whole_number(ddof, "--ddof", 0, 1), parse_metrics(metrics)
     width = 19 + sum(BINS**3 if extra == "sppa3" else len(GROUPS.get(name, "1")) for name, extra in extras.items())

@@ -67,7 +67,9 @@ def _outcome(future: Any) -> Any:
     try:
         return future.result()
     except Exception as error:
-        lost = isinstance(error, futures.BrokenExecutor | futures.CancelledError) or type(error).__name__ == "KilledWorker"
+        lost = (
+            isinstance(error, futures.BrokenExecutor | futures.CancelledError) or type(error).__name__ == "KilledWorker"
+        )
         return _lost(error) if lost else error
 
 
@@ -134,7 +136,9 @@ def open_pool(workers: int, executor: Any = None) -> Iterator[Pool]:
         yield _Cluster(executor)
     elif executor is not None:
         if not hasattr(executor, "submit"):
-            raise InputError(f"executor takes a concurrent.futures executor, a Dask client or an address, not {executor!r}")
+            raise InputError(
+                f"executor takes a concurrent.futures executor, a Dask client or an address, not {executor!r}"
+            )
         yield Pool(executor, getattr(executor, "_max_workers", None) or max(workers, cores()))
     elif workers == 1:
         yield _InlinePool(_Inline(), 1, local=True)
@@ -161,5 +165,7 @@ def _connect(address: str) -> Any:
         client.wait_for_workers(1, timeout=60)
     except TimeoutError as error:
         client.close()
-        raise InputError(f"the scheduler at {address} has no workers. Start some with: dask worker {address}") from error
+        raise InputError(
+            f"the scheduler at {address} has no workers. Start some with: dask worker {address}"
+        ) from error
     return client

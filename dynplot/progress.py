@@ -30,6 +30,7 @@ def progress_bar(total: int | None, unit: str, show: bool | None) -> Iterator[Ad
         mininterval=0.2 if live else 5,
         delay=0 if live else 1,
         ncols=72,
+        nrows=24,  # some terminals report none, and would get no bar
         leave=notebook or not live,
     ) as bar:
         yield bar.update

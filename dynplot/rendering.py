@@ -17,7 +17,8 @@ from dynplot.extents import parse_lags, parse_seconds
 from dynplot.output import check_writable
 from dynplot.presets.catalogue import SCENES
 from dynplot.presets.request import Request
-from dynplot.recording import READ_OPTIONS, Recording, as_recording
+from dynplot.reading import READ_OPTIONS, as_recording
+from dynplot.recording import Recording
 from dynplot.staging.clip import Clip
 from dynplot.staging.film import Film
 from dynplot.staging.scene import GIF_SIZE, Scene
@@ -50,7 +51,9 @@ def preset(name: str, recording: Any, **options: Any) -> Scene:
     given = {key: value for key, value in options.items() if value is not None}
     module = import_module(f"dynplot.presets.{'decomposition' if name == 'decomposition' else 'methods'}")
     scene: Scene = getattr(module, name)(Request(recording, **given))
-    scene._settings = {"scene": name} | {key: str(given[key]) for key in ("normalize", "layout", "scale") if key in given}
+    scene._settings = {"scene": name} | {
+        key: str(given[key]) for key in ("normalize", "layout", "scale") if key in given
+    }
     return scene
 
 
@@ -89,7 +92,9 @@ def render_clip(recording: Any, path: str | os.PathLike[str], scene: SceneLike, 
     clip = build(recording, scene, options, format)
     executor = writing["scheduler"] if writing["executor"] is None else writing["executor"]
     progress = False if writing["quiet"] else writing["progress"]
-    clip._write(Path(path), format, writing["quality"] or "standard", writing["at"], writing["workers"], executor, progress)
+    clip._write(
+        Path(path), format, writing["quality"] or "standard", writing["at"], writing["workers"], executor, progress
+    )
     return clip
 
 
@@ -169,9 +174,9 @@ def _custom(scene: SceneLike, recording: Recording, options: dict[str, Any]) -> 
 
 def _overridden(scene: Scene, options: dict[str, Any]) -> Scene:
     """Options that the function does not name still apply, so that a scene file need not pass each one on."""
-    changes = {key: options[key] for key in ("title", "theme", "ddof") if key in options}
+    changes: dict[str, Any] = {key: options[key] for key in ("title", "theme", "ddof") if key in options}
     fields = {field.name for field in dataclasses.fields(scene.timeline)}
-    timing = {key: options[key] for key in ("window", "step", "duration", "lag") if key in options}
+    timing: dict[str, Any] = {key: options[key] for key in ("window", "step", "duration", "lag") if key in options}
     for key in timing.keys() - fields:
         note(f"--{key} has no meaning on this scene's timeline")
         del timing[key]

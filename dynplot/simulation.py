@@ -74,7 +74,7 @@ def _pheochromocytoma(rng: Generator, beats: int | None) -> Series:
     unstretched = np.cumsum(1 / (1 - 0.11 * surge(grid - DELAYS["IBI"])))
     time = np.interp(np.cumsum(rhythm) / 1000, unstretched - unstretched[0], grid)
     ibi = 1000 * np.diff(time, prepend=0)
-    series = {
+    series: Series = {
         "IBI": ibi,
         "SBP": 168 * (1 + 0.37 * surge(time - DELAYS["SBP"])) * texture(0.014, 0.007, -0.010, 0.010),
         "TPR": 1.9 * (1 + 0.52 * surge(time - DELAYS["TPR"])) * texture(0.022, 0.014, 0.0, 0.0),

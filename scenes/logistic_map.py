@@ -22,9 +22,10 @@ class Values(dp.Panel):
 
     def setup(self, ax, recording):
         self.name = recording.shown[0]
-        self.x = recording["growth rate"] if "growth rate" in recording else recording.time
+        is_map = "growth rate" in recording
+        self.x = recording["growth rate"] if is_map else recording.time
         ax.plot(self.x, recording[self.name], ".", color=self.stage.theme.line, markersize=1.2)
-        ax.set(xlabel="growth rate r" if "growth rate" in recording else "time", ylabel=self.name)
+        ax.set(xlabel="growth rate r" if is_map else "time", ylabel=self.name)
 
     def marks(self, window):
         yield dp.Points(self.x[window.start : window.stop], window[self.name], alpha=1)

@@ -32,14 +32,23 @@ def lesson(data=None, seed=0, theme="light"):
         f"Add {by} ms to every interval. The cloud moves along the diagonal, and keeps its shape.",
         f"So SD1 is still {sd1:.1f} ms: it measures change, not level.",
     )
-    film = dp.Scene(recording, Shift(script, by), timeline=dp.Fixed(script.duration), captions=script, title="Level and change", theme=theme)
+    film = dp.Scene(
+        recording,
+        Shift(script, by),
+        timeline=dp.Fixed(script.duration),
+        captions=script,
+        title="Level and change",
+        theme=theme,
+    )
     return dp.Lesson(
         "Level and change",
         film,
         aims=["See that SD1 ignores the mean"],
         explanation="Adding a constant changes no difference between successive intervals.",
         figures={script.starts[2]: "The cloud and its ellipse, moved up the diagonal."},
-        questions=[dp.Question("Double every interval in level.csv. What is SD1 then?", f"{2 * sd1:.1f} ms: twice as much.")],
+        questions=[
+            dp.Question("Double every interval in level.csv. What is SD1 then?", f"{2 * sd1:.1f} ms: twice as much.")
+        ],
         data={"level": recording},
     )
 

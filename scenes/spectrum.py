@@ -35,7 +35,13 @@ class Spectrum(dp.Panel):
 
 def scene(recording, **options):
     panels = [[Spectrum(), dp.Poincare("IBI")], [dp.Tachogram("IBI")]]
-    return dp.Scene(recording, panels, heights=[3, 1], timeline=dp.Sliding(min(300, len(recording) // 2), duration=20), title="Spectrum and plot")
+    return dp.Scene(
+        recording,
+        panels,
+        heights=[3, 1],
+        timeline=dp.Sliding(min(300, len(recording) // 2), duration=20),
+        title="Spectrum and plot",
+    )
 
 
 if __name__ == "__main__":

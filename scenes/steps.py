@@ -20,7 +20,12 @@ class Steps(dp.Panel):
 
 
 def scene(recording, **options):
-    return dp.Scene(recording, [[dp.Poincare("IBI"), Steps()], [dp.Tachogram("IBI")]], heights=[3, 1], title="Second differences")
+    return dp.Scene(
+        recording,
+        [[dp.Poincare("IBI"), Steps()], [dp.Tachogram("IBI")]],
+        heights=[3, 1],
+        title="Second differences",
+    )
 
 
 if __name__ == "__main__":

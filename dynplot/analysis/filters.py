@@ -62,6 +62,7 @@ class Filter:
     def way_out(self, rule: str) -> str:
         return {
             "range": f"check the unit (--unit) or widen --ibi-range {self.low:g},{self.high:g}",
-            "quotient": f"if the rhythm is truly irregular, use --filter range or raise --max-change {self.max_change:g}",
+            "quotient": "if the rhythm is truly irregular, "
+            f"use --filter range or raise --max-change {self.max_change:g}",
             "labels": "to keep the flagged beats, use --filter range",
         }[rule]

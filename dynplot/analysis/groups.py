@@ -28,7 +28,9 @@ def compare_groups(groups: Mapping[str, Floats]) -> Iterator[dict[str, Any]]:
         share = u = p = math.nan
         if len(a) and len(b):
             tied = np.ptp(np.concatenate([a, b])) == 0
-            u, p = (len(a) * len(b) / 2, 1.0) if tied else map(float, _stats().mannwhitneyu(a, b, alternative="two-sided"))
+            u, p = (
+                (len(a) * len(b) / 2, 1.0) if tied else map(float, _stats().mannwhitneyu(a, b, alternative="two-sided"))
+            )
             share = u / (len(a) * len(b))
         higher = name_a if share > 0.5 else name_b if share < 0.5 else ""
         yield row | {"auc": max(share, 1 - share), "higher": higher, "u": u, "p": p, "p_kruskal": kruskal}
@@ -41,5 +43,7 @@ def bonferroni(p: float, tests: int) -> float:
 def roc_curve(lower: Floats, higher: Floats) -> tuple[Floats, Floats]:
     """False and true positive rates, where a high value is taken to mean the group `higher`."""
     thresholds = np.unique(np.concatenate([lower, higher]))[::-1]
-    false, true = (np.insert(1 - np.searchsorted(np.sort(values), thresholds) / len(values), 0, 0) for values in (lower, higher))
+    false, true = (
+        np.insert(1 - np.searchsorted(np.sort(values), thresholds) / len(values), 0, 0) for values in (lower, higher)
+    )
     return false, true

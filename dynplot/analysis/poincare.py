@@ -101,7 +101,9 @@ def _describe_points(batch: Batch, cloud: Cloud, step: Floats, ddof: int) -> dic
 
     weight = (steps > 0) + 0.5 * (steps == 0)
     weighted = weight * along
-    slowing = batch.total(weighted * along) - along_mean * (2 * batch.total(weighted) - along_mean * batch.total(weight))
+    slowing = batch.total(weighted * along) - along_mean * (
+        2 * batch.total(weighted) - along_mean * batch.total(weight)
+    )
     step_squares = steps * steps
     product = batch.total(x * y) - batch.count * x_mean * y_mean
     return {

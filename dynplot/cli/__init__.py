@@ -36,12 +36,16 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="dynplot", description="Films of Poincaré plots from beat-to-beat recordings.", epilog=_EXAMPLES)
+    parser = _Parser(
+        prog="dynplot", description="Films of Poincaré plots from beat-to-beat recordings.", epilog=_EXAMPLES
+    )
     parser.add_argument("--version", action="version", version=f"dynplot {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
     for module in _COMMANDS:
         summary, _, examples = (module.__doc__ or "").partition("\n\n")
-        command = commands.add_parser(module.__name__.rpartition(".")[2], help=summary, description=summary, epilog=examples)
+        command = commands.add_parser(
+            module.__name__.rpartition(".")[2], help=summary, description=summary, epilog=examples
+        )
         command.set_defaults(run=module.run)
         command.add_argument("-q", "--quiet", action="store_true", help="show only warnings and errors")
         module.add_options(command)
@@ -83,7 +87,11 @@ def _talking(quiet: bool) -> Iterator[None]:
 def _stopping_cleanly() -> Iterator[None]:
     """A request to terminate unwinds as Ctrl-C does, so that no partial file or encoder is left."""
     names = ("SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
-    numbers = [number for name in names if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL]
+    numbers = [
+        number
+        for name in names
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL
+    ]
     for number in numbers:
         signal.signal(number, signal.default_int_handler)
     try:

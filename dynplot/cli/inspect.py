@@ -25,7 +25,7 @@ def add_options(parser: shared.Parser) -> None:
 
 def run(options: dict[str, Any]) -> None:
     from dynplot.measuring import delays
-    from dynplot.recording import read
+    from dynplot.reading import read
 
     as_json, _, reach = options.pop("json"), options.pop("quiet"), options.pop("max_delay", "2min")
     log.setLevel("WARNING")  # the notes are part of the result here
@@ -36,7 +36,9 @@ def run(options: dict[str, Any]) -> None:
     summary, pairs = recording.summary(), delays(recording, max_delay=reach) if recording.has_time else []
     if as_json:
         facts = [dataclasses.asdict(pair).items() for pair in pairs]
-        summary["delays"] = [{key: None if isinstance(v, float) and math.isnan(v) else v for key, v in pair} for pair in facts]
+        summary["delays"] = [
+            {key: None if isinstance(v, float) and math.isnan(v) else v for key, v in pair} for pair in facts
+        ]
         print(json.dumps(summary, indent=2, allow_nan=False))
     else:
         print("\n".join(_report(recording.name, summary, list(map(str, pairs)))))
@@ -50,22 +52,27 @@ def _report(name: str, summary: dict[str, Any], delays: list[str]) -> list[str]:
     lines = [
         name + " (simulated)" * summary["simulated"],
         f"  format    {summary['format']}",
-        f"  rows      {rows} {summary['row_name']}s" + (f" over {spell_duration(summary['duration_s'])}" if timed else ""),
+        f"  rows      {rows} {summary['row_name']}s"
+        + (f" over {spell_duration(summary['duration_s'])}" if timed else ""),
         f"  time      {summary['time_base']}; gaps: {summary['gaps']}",
         f"  rejected  {summary['rejected']} ({100 * summary['rejected'] / rows:.1f} %): {by_rule}",
         "",
     ]
     table = [("", "channel", "unit", "values", "median", "from")]
     for channel, facts in summary["channels"].items():
-        origin = f"column {facts['column']}" + f", {facts['header']}" * (facts["header"] != channel) if facts["column"] else ""
+        origin = (
+            f"column {facts['column']}" + f", {facts['header']}" * (facts["header"] != channel)
+            if facts["column"]
+            else ""
+        )
         median = "-" if facts["median"] is None else f"{facts['median']:.6g}"
         table.append(("*" * (channel in summary["shown"]), channel, facts["unit"], str(facts["count"]), median, origin))
     widths = [max(map(len, column)) for column in zip(*table)]
     lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
     lines.append("   * shown unless --channels names others")
     events = [
-        f"{'-' * (event['time_s'] < 0) + spell_clock(abs(event['time_s'])) if timed else round(event['time_s'])}  {event['label']}"
-        for event in summary["events"]
+        f"{'-' * (moment < 0) + spell_clock(abs(moment)) if timed else round(moment) + 1}  {label}"
+        for moment, label, _ in map(dict.values, summary["events"])
     ]
     events[_MOST_EVENTS:] = [f"and {len(events) - _MOST_EVENTS} more (--json lists all)"] * (len(events) > _MOST_EVENTS)
     for title, items in (("events", events), ("delays", delays), ("notes", summary["notes"])):

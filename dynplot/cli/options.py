@@ -9,12 +9,18 @@ Parser = argparse.ArgumentParser
 
 
 def add_files(parser: Parser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="one recording, whose signals may lie in several files")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="one recording, whose signals may lie in several files"
+    )
 
 
 def add_reading(parser: Parser) -> None:
     add = parser.add_argument_group("reading (each is guessed if left out; 'dynplot inspect' shows how)").add_argument
-    add("--channels", metavar="IBI,SBP", help="by name, header or column number; default: those of IBI, SBP, TPR, SV")
+    add(
+        "--channels",
+        metavar="IBI,SBP",
+        help="by name, header or column number; default: those of IBI, SBP, TPR, SV",
+    )
     add("--unit", action="append", metavar="IBI=s", help="a column's unit; also time=min. May be repeated")
     add("--rate", metavar="HZ", help="samples per second, for sample numbers and sampled signals")
     add("--time", metavar="COLUMN", help="the column of times, or none")
@@ -36,7 +42,9 @@ def add_reading(parser: Parser) -> None:
 
 
 def add_analysis(parser: Parser, *, windows: bool = True, metrics: bool = False) -> None:
-    add = parser.add_argument_group("analysis (a bare number counts rows; 90s, 5min, 1.5h and 1:30:00 are times)").add_argument
+    add = parser.add_argument_group(
+        "analysis (a bare number counts rows; 90s, 5min, 1.5h and 1:30:00 are times)"
+    ).add_argument
     if windows:
         add("--window", help="such as 800 or 5min")
         add("--step", help="between windows, such as 1 or 10s")
@@ -66,7 +74,9 @@ def add_scene(parser: Parser) -> None:
 
 
 def add_max_delay(parser: Parser) -> None:
-    parser.add_argument("--max-delay", metavar="TIME", help="how far to search for a lead between channels (default 2min)")
+    parser.add_argument(
+        "--max-delay", metavar="TIME", help="how far to search for a lead between channels (default 2min)"
+    )
 
 
 def add_workers(parser: Parser) -> None:

@@ -13,9 +13,13 @@ from dynplot.lessons.catalogue import LESSONS
 
 
 def add_options(parser: shared.Parser) -> None:
-    parser.add_argument("lessons", nargs="*", metavar="LESSON", help="by number or name, or your own file.py; default: all")
+    parser.add_argument(
+        "lessons", nargs="*", metavar="LESSON", help="by number or name, or your own file.py; default: all"
+    )
     parser.add_argument("-o", "--output", metavar="DIR")
-    parser.add_argument("--data", action="append", metavar="FILE", help="your recording, for the lessons that can use it")
+    parser.add_argument(
+        "--data", action="append", metavar="FILE", help="your recording, for the lessons that can use it"
+    )
     parser.add_argument("--seed", metavar="S", help="another seed gives another class other numbers (default 0)")
     parser.add_argument("--list", action="store_true", help="list the lessons")
     shared.add_look(parser)

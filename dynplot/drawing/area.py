@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
-from matplotlib.transforms import Affine2D, Bbox, ScaledTranslation, Transform
+from matplotlib.transforms import Affine2D, BboxBase, ScaledTranslation, Transform
 
 from dynplot.drawing.marks import Cells, Mark
 from dynplot.errors import InputError
@@ -28,10 +28,11 @@ class Area:
             return self.ax.transAxes
         if coords == "points":
             inches = self.ax.figure.dpi_scale_trans  # type: ignore[union-attr]
-            return Affine2D().scale(1 / 72) + inches + ScaledTranslation(0, 0, self.ax.transAxes)
+            corner = ScaledTranslation(0, 0, self.ax.transAxes)  # type: ignore[arg-type]
+            return Affine2D().scale(1 / 72) + inches + corner
         raise InputError(f"coords must be data, axes or points, not {coords!r}")
 
-    def clip(self, coords: str) -> Bbox:
+    def clip(self, coords: str) -> BboxBase:
         return self.ax.bbox if coords == "data" else self.ax.figure.bbox
 
     def heights(self, coords: str) -> tuple[float, float]:
@@ -68,14 +69,16 @@ def series(mark: Any) -> tuple[np.ndarray, np.ndarray]:
     x, y = _floats(mark.x), _floats(mark.y)
     if x.shape != y.shape:
         if x.size != 1 and y.size != 1:
-            raise InputError(f"{type(mark).__name__} needs an x for each y, but x has {x.size} values and y has {y.size}")
+            raise InputError(
+                f"{type(mark).__name__} needs an x for each y, but x has {x.size} values and y has {y.size}"
+            )
         x, y = (np.full(max(x, y, key=lambda side: side.size != 1).shape, side) for side in (x, y))
     return x, y
 
 
 def _floats(values: Any) -> np.ndarray:
     if type(values) is np.ma.MaskedArray:
-        return values.astype(float).filled(np.nan)
+        return np.ma.filled(values.astype(float), np.nan)
     return np.ascontiguousarray(values, float)
 
 
@@ -100,4 +103,6 @@ def alignment(align: str) -> float:
 
 
 def not_a_mark(item: object) -> InputError:
-    return InputError(f"marks must yield Points, Line, Stretch, Polygon, Ellipse, Span, Cells or Text, not {type(item).__name__}")
+    return InputError(
+        f"marks must yield Points, Line, Stretch, Polygon, Ellipse, Span, Cells or Text, not {type(item).__name__}"
+    )

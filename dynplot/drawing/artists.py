@@ -21,7 +21,9 @@ def add_artists(area: Area, mark: Mark, zorder: float) -> list[Artist]:
         (bottom, top), transform = area.heights(mark.line.coords), area.transform(mark.line.coords)
         artists = add_artists(area, mark.line, zorder)
         limits = np.sort((area.ax.transAxes - transform).transform([(0, 0), (1, 1)])[:, 0])
-        band = TransformedBbox(Bbox(list(zip(np.clip(sorted((mark.start, mark.end)), *limits), (bottom, top)))), transform)
+        band = TransformedBbox(
+            Bbox(list(zip(np.clip(sorted((mark.start, mark.end)), *limits), (bottom, top)))), transform
+        )
         artists[0].set(clip_on=True, clip_box=band, visible=bool(np.isfinite(band.extents).all()))
         return artists
     artists = _artists(area, mark)

@@ -54,10 +54,18 @@ def _has(path: str, character: str) -> bool:
 @cache
 def family_for(character: str, family: str) -> str | None:
     """The family itself if it has the character, else an installed one that does, else None."""
-    if character.isascii() or unicodedata.category(character) in ("Cf", "Mn") or _has(font_path(family, False), character):
+    if (
+        character.isascii()
+        or unicodedata.category(character) in ("Cf", "Mn")
+        or _has(font_path(family, False), character)
+    ):
         return family
-    others = sorted(font_manager.fontManager.ttflist, key=lambda f: (f.name != "DejaVu Sans", "Sans" not in f.name, f.name))
-    usable = (font for font in others if font.style == "normal" and not re.search("Last ?Resort|Emoji|STIXNon", font.name))
+    others = sorted(
+        font_manager.fontManager.ttflist, key=lambda f: (f.name != "DejaVu Sans", "Sans" not in f.name, f.name)
+    )
+    usable = (
+        font for font in others if font.style == "normal" and not re.search("Last ?Resort|Emoji|STIXNon", font.name)
+    )
     return next((font.name for font in usable if _has(font.fname, character)), None)
 
 
@@ -67,8 +75,8 @@ def families_for(text: str, family: str) -> list[str]:
 
 
 @lru_cache(maxsize=256)
-def _font(family: str, bold: bool, pixels: float) -> ImageFont.FreeTypeFont:
-    return ImageFont.truetype(str(font_path(family, bold)), pixels)
+def _font(family: str, bold: bool, pixels: float, layout: ImageFont.Layout | None = None) -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(str(font_path(family, bold)), pixels, layout_engine=layout)
 
 
 def _runs(text: str, family: str) -> list[tuple[str, str]]:
@@ -83,11 +91,14 @@ def _runs(text: str, family: str) -> list[tuple[str, str]]:
 
 
 @lru_cache(maxsize=4096)
-def text_width(text: str, family: str, bold: bool) -> float:
-    """The widest line's width, in units of the type size."""
+def text_width(text: str, family: str, bold: bool, pixels: float) -> float:
+    """The widest line's width in pixels. Small type is fitted to whole pixels, which can make it wider."""
     return max(
-        sum(_font(own, bold, _MEASURING_SIZE).getlength(run) for run, own in _runs(line, family)) / _MEASURING_SIZE
+        sum(_font(own, bold, size, ImageFont.Layout.BASIC).getlength(run) for run, own in _runs(line, family))
+        * pixels
+        / size
         for line in printable(text).split("\n")
+        for size in (_MEASURING_SIZE, max(1, round(pixels)))
     )
 
 

@@ -32,7 +32,7 @@ def _blend(under: int, color: int, weight: int) -> int:
 
 @helper
 def _opacity(color: int) -> int:
-    alpha = np.int64(color) >> 24
+    alpha = int(np.int64(color)) >> 24
     return alpha + (alpha >> 7)
 
 
@@ -54,7 +54,9 @@ def _within(value: float, low: float, high: float) -> float:
 
 
 @helper
-def _stamp(pixels: Array, tiles: Array, view: Array, mask: Array, left: int, top: int, color: int, opacity: int) -> None:
+def _stamp(
+    pixels: Array, tiles: Array, view: Array, mask: Array, left: int, top: int, color: int, opacity: int
+) -> None:
     x0, y0 = max(left, int(view[6])), max(top, int(view[7]))
     x1, y1 = min(left + mask.shape[1], int(view[8])), min(top + mask.shape[0], int(view[9]))
     if x0 < x1 and y0 < y1:
@@ -91,7 +93,9 @@ def mask(pixels: Array, tiles: Array, view: Array, coverage: Array, left: int, t
 
 
 @kernel(PIXELS, TILES, FLOATS, FLOATS, FLOATS, array("uint8", 4), COLORS, _BYTES)
-def dots(pixels: Array, tiles: Array, view: Array, x: Array, y: Array, discs: Array, colors: Array, seen: Array) -> None:
+def dots(
+    pixels: Array, tiles: Array, view: Array, x: Array, y: Array, discs: Array, colors: Array, seen: Array
+) -> None:
     """`discs` holds a disc's coverage for each offset within a pixel. `seen` is all zero, before and after."""
     reach, width = discs.shape[2] // 2, pixels.shape[1]
     # Dots of one colour soon saturate their pixel; in a huge cloud, most can then be skipped.
@@ -119,7 +123,15 @@ def dots(pixels: Array, tiles: Array, view: Array, x: Array, y: Array, discs: Ar
 
 @kernel(PIXELS, TILES, FLOATS, FLOATS, FLOATS, float, COLORS, _BYTES, _INDICES)
 def line(
-    pixels: Array, tiles: Array, view: Array, x: Array, y: Array, width: float, colors: Array, cover: Array, touched: Array
+    pixels: Array,
+    tiles: Array,
+    view: Array,
+    x: Array,
+    y: Array,
+    width: float,
+    colors: Array,
+    cover: Array,
+    touched: Array,
 ) -> None:
     """Coverage is gathered first and blended once, so joints and crossings are no darker than the rest."""
     reach, stride, count = max(width, 1.0) / 2 + 0.5, pixels.shape[1], 0
@@ -141,7 +153,10 @@ def line(
         for row in range(top, bottom):
             ry = row + 0.5 - ay
             middle = ax + ry * run
-            first, last = int(_within(middle - spread, low, _FAR) + 0.5), int(_within(middle + spread, -_FAR, high) + 0.5)
+            first, last = (
+                int(_within(middle - spread, low, _FAR) + 0.5),
+                int(_within(middle + spread, -_FAR, high) + 0.5),
+            )
             for column in range(first, last):
                 rx = column + 0.5 - ax
                 along = _within((rx * dx + ry * dy) * inverse, 0.0, 1.0)
@@ -154,7 +169,7 @@ def line(
                 count += (old == 0) & (level > 0)
     color, opacity = colors[0], int(_opacity(colors[0]) * min(width, 1.0)) * 257
     for i in range(count):
-        row, column = np.int64(touched[i]) >> 16, np.int64(touched[i]) & 0xFFFF
+        row, column = int(np.int64(touched[i])) >> 16, int(np.int64(touched[i])) & 0xFFFF
         place = u(row * stride + column)
         pixels[u(row), u(column)] = _blend(pixels[u(row), u(column)], color, (cover[place] * opacity + 0x8000) >> 16)
         tiles[u(row // TILE_HEIGHT), u(column // TILE_WIDTH)] = 1
@@ -213,7 +228,13 @@ def polygons(pixels: Array, tiles: Array, view: Array, x: Array, y: Array, color
         total = 0.0
         for corner in range(corners):
             px, py = _project(view, x[i, corner], y[i, corner])
-            left, right, top, bottom, total = min(left, px), max(right, px), min(top, py), max(bottom, py), total + px + py
+            left, right, top, bottom, total = (
+                min(left, px),
+                max(right, px),
+                min(top, py),
+                max(bottom, py),
+                total + px + py,
+            )
         if not abs(total) < math.inf or right <= view[6] or left >= view[8] or bottom <= view[7] or top >= view[9]:
             continue
         x0, x1 = int(max(left, view[6])), math.ceil(min(right, view[8]))

@@ -201,6 +201,8 @@ class Text(Mark):
 def ellipse_outline(mark: Ellipse) -> tuple[np.ndarray, np.ndarray]:
     """The ellipse as one broken line."""
     cos, sin = math.cos(math.radians(mark.angle)), math.sin(math.radians(mark.angle))
-    placing = np.array(((mark.along * cos, -mark.across * sin, mark.x), (mark.along * sin, mark.across * cos, mark.y)), float)
+    placing = np.array(
+        ((mark.along * cos, -mark.across * sin, mark.x), (mark.along * sin, mark.across * cos, mark.y)), float
+    )
     path = placing.dot(_OUTLINES[bool(mark.axes)])
     return path[0], path[1]

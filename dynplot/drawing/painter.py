@@ -47,7 +47,9 @@ class _View:
 
     def __init__(self, area: Area, coords: str, canvas: Canvas) -> None:
         transform = area.transform(coords)
-        linear = transform.is_affine or (area.ax.get_xscale() == area.ax.get_yscale() == "linear" and area.ax.name == "rectilinear")
+        linear = transform.is_affine or (
+            area.ax.get_xscale() == area.ax.get_yscale() == "linear" and area.ax.name == "rectilinear"
+        )
         self.bend = None if linear else transform.transform_non_affine
         (a, b, c), (d, e, f), _ = transform.get_affine().get_matrix()
         left, bottom, right, top = np.rint(area.clip(coords).extents)
@@ -62,7 +64,7 @@ class _View:
         if self.bend is None or not x.size:
             return x, y
         with np.errstate(all="ignore"):
-            bent = self.bend(np.column_stack([x.ravel(), y.ravel()]))
+            bent = np.asarray(self.bend(np.column_stack([x.ravel(), y.ravel()])))
         return np.ascontiguousarray(bent[:, 0]).reshape(x.shape), np.ascontiguousarray(bent[:, 1]).reshape(x.shape)
 
 
@@ -141,7 +143,9 @@ class Brush:
         if not math.isnan(ends[0] + ends[1]):
             narrowed = numbers.copy()
             narrowed[6], narrowed[8] = max(left, np.floor(min(ends))), min(right, np.ceil(max(ends)))
-            kernels.mask(pixels, tiles, narrowed, self._coverage(mark.line), int(left), int(top), self._colors(mark.line))
+            kernels.mask(
+                pixels, tiles, narrowed, self._coverage(mark.line), int(left), int(top), self._colors(mark.line)
+            )
 
     def _draw_coverage(self, line: Line) -> np.ndarray:
         """The whole line, over its clipping box."""
@@ -151,7 +155,17 @@ class Brush:
         moved = view.target[2] - [0, 0, left, 0, 0, top, left, top, left, top]
         x, y = view.straightened(*(side.ravel() for side in series(line)))
         white = np.array([0xFFFFFFFF], np.uint32)
-        kernels.line(sheet.pixels, sheet.tiles, moved, x, y, self._pixels(line.width, "width"), white, painter.cover, painter.touched)
+        kernels.line(
+            sheet.pixels,
+            sheet.tiles,
+            moved,
+            x,
+            y,
+            self._pixels(line.width, "width"),
+            white,
+            painter.cover,
+            painter.touched,
+        )
         return sheet.rgba[..., 0].copy()
 
     def _polygon(self, mark: Polygon, view: _View) -> None:
@@ -177,7 +191,7 @@ class Brush:
             kernels.boxes(*view.target, edges, self._colors(mark, edges.shape[1]))
 
     def _text(self, mark: Text, view: _View) -> None:
-        x, y = mark.x, mark.y
+        x, y = float(mark.x), float(mark.y)
         if view.bend is not None:
             x, y = (float(side[0]) for side in view.straightened(np.array([x], float), np.array([y], float)))
         a, b, c, d, e, f, left, top, right, bottom = view.plain
@@ -187,7 +201,9 @@ class Brush:
         for mask, across, down in self._lines(str(mark.text), mark.size, mark.bold, mark.align, mark.valign):
             kernels.mask(*view.target, mask, round(x + across), round(y + down), self._colors(mark))
 
-    def _set_lines(self, text: str, size: float, bold: bool, align: str, valign: str) -> list[tuple[np.ndarray, float, float]]:
+    def _set_lines(
+        self, text: str, size: float, bold: bool, align: str, valign: str
+    ) -> list[tuple[np.ndarray, float, float]]:
         """Each line's mask, and where its corner lies from the anchor."""
         pixels, lines = self._pixels(size, "size"), text.split("\n")
         typeface = self._painter.typeface(self._area.font, bold, size)

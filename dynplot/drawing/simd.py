@@ -29,7 +29,7 @@ def _repeated(builder: Any, value: Any, count: int) -> Any:
 
 @intrinsic
 def blend_eight(_context: Any, pixels: Any, place: Any, mask: Any, offset: Any, color: Any, opacity: Any) -> Any:
-    """Blend `color` into the pixels from flat index `place`, by the mask's bytes from `offset` and an opacity up to 256."""
+    """Blend `color` into the pixels from flat index `place`, by the mask from `offset` and an opacity up to 256."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         def pointer(index: int, vector: ir.VectorType) -> Any:

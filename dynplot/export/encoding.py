@@ -87,7 +87,9 @@ def _as_bytes(frame: Any, index: int) -> np.ndarray:
     array = np.asarray(frame)
     array = array[..., 0] if array.shape[2:] == (1,) else array
     if array.dtype.kind not in "biuf" or not array.size or not (array.ndim == 2 or array.shape[2:] in ((3,), (4,))):
-        raise InputError(f"frame {index} is not an image: it must be height × width, with 1, 3 or 4 channels, not {array.shape}")
+        raise InputError(
+            f"frame {index} is not an image: it must be height × width, with 1, 3 or 4 channels, not {array.shape}"
+        )
     if array.dtype == np.uint8:
         return array
     top = 1 if array.dtype.kind in "bf" else 255

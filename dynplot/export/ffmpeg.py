@@ -43,9 +43,13 @@ def ffmpeg(arguments: Sequence[str]) -> Iterator[Callable[[np.ndarray], None]]:
     with tempfile.TemporaryFile() as log:
         command = [executable(), "-hide_banner", "-loglevel", "error", "-xerror", "-y", *arguments]
         try:
-            process = subprocess.Popen(command, 0, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=log, **group)
+            process = subprocess.Popen(
+                command, 0, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=log, **group
+            )
         except OSError as error:
-            raise OutputError(f"the encoder {command[0]} cannot be started: {error.strerror}. Reinstall imageio-ffmpeg") from error
+            raise OutputError(
+                f"the encoder {command[0]} cannot be started: {error.strerror}. Reinstall imageio-ffmpeg"
+            ) from error
         pipe = process.stdin
         assert pipe is not None
 

@@ -27,7 +27,9 @@ def choose_palette(canvases: Iterable[Canvas], count: int = 255) -> np.ndarray:
     sample = np.repeat(rgb, np.ceil(np.sqrt(weights)).astype(int), axis=0)
     sample = np.ascontiguousarray(sample[:: len(sample) // 60_000 + 1])
     reduced = Image.fromarray(sample[None]).quantize(count - len(exact), Image.Quantize.MEDIANCUT)
-    return np.concatenate([exact, np.reshape(reduced.getpalette() or [], (-1, 3))[: count - len(exact)]]).astype(np.int64)
+    return np.concatenate([exact, np.reshape(reduced.getpalette() or [], (-1, 3))[: count - len(exact)]]).astype(
+        np.int64
+    )
 
 
 def open_palette(first: Canvas) -> np.ndarray:
@@ -42,7 +44,9 @@ def _nearest(palette: np.ndarray, color: int, grow: int) -> int:
     red, green, blue = color & 255, color >> 8 & 255, color >> 16
     best, least, used = 1, 1 << 30, palette[0, 0]
     for index in range(1, used):
-        distance = (palette[index, 0] - red) ** 2 + 2 * (palette[index, 1] - green) ** 2 + (palette[index, 2] - blue) ** 2
+        distance = (
+            (palette[index, 0] - red) ** 2 + 2 * (palette[index, 1] - green) ** 2 + (palette[index, 2] - blue) ** 2
+        )
         if distance < least:
             best, least = index, distance
     if grow and used < 256 and least > _NEW_COLOR_BEYOND:
@@ -53,7 +57,13 @@ def _nearest(palette: np.ndarray, color: int, grow: int) -> int:
 
 @kernel(PIXELS, TILES, _TABLE, int, _BYTES, TILES, TILES)
 def _difference(
-    pixels: np.ndarray, tiles: np.ndarray, palette: np.ndarray, grow: int, known: np.ndarray, shown: np.ndarray, changed: np.ndarray
+    pixels: np.ndarray,
+    tiles: np.ndarray,
+    palette: np.ndarray,
+    grow: int,
+    known: np.ndarray,
+    shown: np.ndarray,
+    changed: np.ndarray,
 ) -> tuple[int, int, int, int]:
     """Put the indices that differ from those `shown` into `changed`, and return the box around them."""
     height, width = pixels.shape
@@ -68,7 +78,12 @@ def _difference(
                             known[u(color)] = _nearest(palette, color, grow)
                         if known[u(color)] != shown[u(y), u(x)]:
                             shown[u(y), u(x)] = changed[u(y), u(x)] = known[u(color)]
-                            left, top, right, bottom = min(left, x), min(top, y), max(right, x + 1), max(bottom, y + 1)
+                            left, top, right, bottom = (
+                                min(left, x),
+                                min(top, y),
+                                max(right, x + 1),
+                                max(bottom, y + 1),
+                            )
     return left, top, right, bottom
 
 
@@ -89,7 +104,13 @@ class Indexer:
     def difference(self, canvas: Canvas) -> tuple[int, int, np.ndarray]:
         """The corner and the indices of the region that changed; one unchanged pixel if none did."""
         left, top, right, bottom = _difference(
-            canvas.pixels, self._changes.of(canvas), self._palette, self._grow, self._known, self._shown, self._changed
+            canvas.pixels,
+            self._changes.of(canvas),
+            self._palette,
+            self._grow,
+            self._known,
+            self._shown,
+            self._changed,
         )
         if not right:
             return 0, 0, np.full((1, 1), UNCHANGED, np.uint8)

@@ -30,7 +30,9 @@ def _convert(pixels: np.ndarray, tiles: np.ndarray, luma: np.ndarray, blue: np.n
                 source, target = pixels[y, left:right], luma[y, left:right]
                 for x in range(right - left):
                     p = np.int64(source[x])
-                    target[x] = np.int32(_Y[0] * (p & 255) + _Y[1] * (p >> 8 & 255) + _Y[2] * (p >> 16 & 255) + 0x108000) >> 16
+                    target[x] = (
+                        np.int32(_Y[0] * (p & 255) + _Y[1] * (p >> 8 & 255) + _Y[2] * (p >> 16 & 255) + 0x108000) >> 16
+                    )
             for y in range(top // 2, bottom // 2):
                 upper, lower = pixels[2 * y, left:right], pixels[2 * y + 1, left:right]
                 blues, reds = blue[y, left // 2 : right // 2], red[y, left // 2 : right // 2]
@@ -50,7 +52,11 @@ class Planes:
 
     def __init__(self, width: int, height: int) -> None:
         self._buffers = [
-            (buffer, buffer[: width * height].reshape(height, width), *buffer[width * height :].reshape(2, height // 2, width // 2))
+            (
+                buffer,
+                buffer[: width * height].reshape(height, width),
+                *buffer[width * height :].reshape(2, height // 2, width // 2),
+            )
             for buffer in np.empty((2, width * height * 3 // 2), np.uint8)
         ]
         self._changes = Changes()

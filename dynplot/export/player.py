@@ -35,11 +35,16 @@ def write_player(
         "windows": _packed(windows or {}),
         "channels": [channel | {"values": _packed(channel["values"])} for channel in channels],
     }
-    before, after = page("player.html", title=title, subtitle=subtitle, settings=settings, size=size, data=data).split(_FILM_GOES_HERE)
+    before, after = page("player.html", title=title, subtitle=subtitle, settings=settings, size=size, data=data).split(
+        _FILM_GOES_HERE
+    )
     with whole_file(path) as partial, partial.open("wb") as stream, film.open("rb") as source:
         stream.write(before.encode("utf-8", "replace"))
         while piece := source.read(_PIECE):
             stream.write(base64.b64encode(piece) + b"\n")
         stream.write(after.encode("utf-8", "replace"))
     if film.stat().st_size > _TOO_LARGE_TO_OPEN:
-        warn(f"the film takes {spell_size(film.stat().st_size)}, more than browsers open from a page: choose a longer --step")
+        warn(
+            f"the film takes {spell_size(film.stat().st_size)}, more than browsers open from a page: "
+            "choose a longer --step"
+        )

@@ -32,7 +32,9 @@ def counted(items: Iterable[Item], advance: Advance) -> Iterator[Item]:
         advance(1)
 
 
-def write_frames(source: Source, path: Path, format: str, quality: str, workers: int, executor: Any, advance: Advance) -> None:
+def write_frames(
+    source: Source, path: Path, format: str, quality: str, workers: int, executor: Any, advance: Advance
+) -> None:
     workers = min(workers, len(source))
     with open_pool(workers, executor) as opened:
         pool = opened if workers > 1 or executor is not None else None

@@ -6,7 +6,21 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import dynplot as dp
-from dynplot.lessons.kit import KARMAKAR, Story, Tally, blend, heartbeats, identity, listed, made_from, resting, span_of, square_axes, steady_run, whole
+from dynplot.lessons.kit import (
+    KARMAKAR,
+    Story,
+    Tally,
+    blend,
+    heartbeats,
+    identity,
+    listed,
+    made_from,
+    resting,
+    span_of,
+    square_axes,
+    steady_run,
+    whole,
+)
 
 _PATH, _TRIANGLE, _MEAN, _SHUFFLE, _LARGER = range(5)
 _POINTS = 40
@@ -23,7 +37,9 @@ class Path(dp.Panel):
     def setup(self, ax: Axes, recording: dp.Recording) -> None:
         square_axes(self, ax, limits := span_of(recording["IBI"]))
         self._x, self._y = x, y = recording.pairs()
-        ellipse = dp.Ellipse(x.mean(), y.mean(), whole(recording, "sd2"), whole(recording, "sd1"), color="text", width=1.2)
+        ellipse = dp.Ellipse(
+            x.mean(), y.mean(), whole(recording, "sd2"), whole(recording, "sd1"), color="text", width=1.2
+        )
         self.stage.draw(identity(limits), ellipse)
 
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
@@ -33,7 +49,9 @@ class Path(dp.Panel):
         x, y = (blend(side, side[self._order], at(_SHUFFLE, 0.15, 0.6)) for side in (self._x, self._y))
         reached = round(at(_PATH, 0.15, 0.9) * len(x))
         yield dp.Line(x[:reached], y[:reached], width=0.7, alpha=0.5)
-        first_round = (at(_TRIANGLE, 0.2, 0.21) + 3 * at(_TRIANGLE, 0.5, 1) + (len(x) - 6) * at(_MEAN, 0, 0.5)) * (not at(_SHUFFLE, 0, 0.01))
+        first_round = (at(_TRIANGLE, 0.2, 0.21) + 3 * at(_TRIANGLE, 0.5, 1) + (len(x) - 6) * at(_MEAN, 0, 0.5)) * (
+            not at(_SHUFFLE, 0, 0.01)
+        )
         if count := round(first_round + (len(x) - 2) * at(_LARGER, 0, 0.5)):
             corners = np.arange(count)[:, None] + np.arange(3)
             yield dp.Polygon(x[corners], y[corners], color="accent", alpha=0.07)
@@ -62,7 +80,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     script = dp.Script(
         f"The ellipse knows where these {_POINTS} points are, but not their order. Join them as they came.",
         "Any three successive points make a triangle. It is large where the path turns sharply and far.",
-        f"The mean triangle, {mean:.0f} ms², over the ellipse, {ellipse:.0f} ms², is the complex correlation measure: {mean / ellipse:.3f}.",
+        f"The mean triangle, {mean:.0f} ms², over the ellipse, {ellipse:.0f} ms², "
+        f"is the complex correlation measure: {mean / ellipse:.3f}.",
         "Now visit the same points in a random order. SD1 and SD2 cannot change.",
         f"The triangles do: CCM is now {shuffled / ellipse:.3f}. It sees the order that the ellipse misses.",
     )
@@ -73,7 +92,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         (_LARGER, "CCM, shuffled", f"{shuffled / ellipse:.3f}", "accent"),
     )
     figures = {
-        _MEAN: "Points joined in time order, with the triangle of each three successive points shaded, inside the ellipse.",
+        _MEAN: "Points joined in time order, with the triangle of each three successive points shaded, "
+        "inside the ellipse.",
         _LARGER: "The same points and ellipse, joined in a random order, with other triangles.",
     }
     story.tell(run, [[None, Path(script, order), tally]], script, widths=[0.45, 1.9, 1], figures=figures)
@@ -84,18 +104,31 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         f"With those beats CCM is {whole(ectopic, 'ccm'):.3f}; with them filtered out, {whole(cleaned, 'ccm'):.3f}.",
         "So a high CCM may only be counting ectopic beats. Always say which filter you used.",
     )
-    plots = [Triangles(title=title, limits=(380, 1300), whole=False, readout=("sd1", "sd2", "ccm")).on(each) for title, each in (("kept", ectopic), ("filtered", cleaned))]
+    plots = [
+        Triangles(title=title, limits=(380, 1300), whole=False, readout=("sd1", "sd2", "ccm")).on(each)
+        for title, each in (("kept", ectopic), ("filtered", cleaned))
+    ]
     alt = "Two plots of one recording: with the ectopic beats' islands and a high CCM, and filtered, with a lower one."
-    story.tell(ectopic, [plots, [dp.Tachogram()]], script, resting(dp.Growing, 0, script.duration - script.starts[1]), heights=[3, 1], figures={1: alt})
+    story.tell(
+        ectopic,
+        [plots, [dp.Tachogram()]],
+        script,
+        resting(dp.Growing, 0, script.duration - script.starts[1]),
+        heights=[3, 1],
+        figures={1: alt},
+    )
     few = np.round(run["IBI"][:5])
     small, areas = made_from(few, run), triangle_areas(few[:-1], few[1:])
     ratio = f"CCM = {whole(small, 'ccm'):.3f}" if whole(small, "area") > 0 else "CCM is undefined"
     return story.lesson(
         aims=["Compute CCM from triangles of successive points", "See how ectopic beats drive it"],
         explanation=(
-            "The complex correlation measure is the mean area of the triangles of three successive points, divided by the "
-            "ellipse's area, π·SD1·SD2. It has no unit, and it is 0 when the points move along a straight line.\n\nKarmakar "
-            "and colleagues found it higher in heart failure than in normal rhythm. On the same public recordings, much of "
+            "The complex correlation measure is the mean area of the triangles of three successive points, "
+            "divided by the "
+            "ellipse's area, π·SD1·SD2. It has no unit, "
+            "and it is 0 when the points move along a straight line.\n\nKarmakar "
+            "and colleagues found it higher in heart failure than in normal rhythm. "
+            "On the same public recordings, much of "
             "that difference goes once sudden changes are filtered out."
         ),
         references=[KARMAKAR],
@@ -103,7 +136,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         questions=[
             dp.Question(
                 f"The intervals {listed(few)} ms give four points and two triangles. Find both areas, and CCM.",
-                f"The areas are {areas[0]:g} and {areas[1]:g} ms². The ellipse's is {whole(small, 'area'):.1f} ms², so {ratio}.",
+                f"The areas are {areas[0]:g} and {areas[1]:g} ms². "
+                f"The ellipse's is {whole(small, 'area'):.1f} ms², so {ratio}.",
                 grid=True,
             ),
         ],

@@ -22,12 +22,20 @@ def write_deck(folder: Path, units: Sequence["Unit"]) -> None:
     _widen(deck)
     deck.core_properties.title, deck.core_properties.author = "Poincaré plots", "dynplot"
     deck.core_properties.last_modified_by, deck.core_properties.comments = "dynplot", ""
-    cover = _slide(deck, _TITLE_SLIDE, "Poincaré plots", "\n".join(f"{unit.number}. {unit.lesson.title}" for unit in units))
+    cover = _slide(
+        deck, _TITLE_SLIDE, "Poincaré plots", "\n".join(f"{unit.number}. {unit.lesson.title}" for unit in units)
+    )
     cover.placeholders[1].text = "Seeing variability, beat by beat\nFor research and teaching, not diagnosis"
     for unit in units:
         lesson, files = unit.lesson, folder / unit.slug
         if lesson.aims:
-            _bullets(deck, f"{unit.number}. {lesson.title}", lesson.aims, 28, "\n\n".join([*unit.paragraphs, unit.provenance]))
+            _bullets(
+                deck,
+                f"{unit.number}. {lesson.title}",
+                lesson.aims,
+                28,
+                "\n\n".join([*unit.paragraphs, unit.provenance]),
+            )
         transcript = "\n".join(f"{cue.start:.0f} s: {cue.text}" for cue in unit.cues)
         slide = _slide(deck, _TITLE_ONLY, lesson.title, f"Click the picture to play. {unit.provenance}\n\n{transcript}")
         box = _fitted(unit.film.size)
@@ -46,7 +54,9 @@ def _widen(deck: Any) -> None:
     stretch = _WIDTH / deck.slide_width
     deck.slide_width, deck.slide_height = _WIDTH, _HEIGHT
     shapes = [shape for owner in (*deck.slide_layouts, deck.slide_master) for shape in owner.placeholders]
-    for shape, (left, top, width, height) in [(shape, (shape.left, shape.top, shape.width, shape.height)) for shape in shapes]:
+    for shape, (left, top, width, height) in [
+        (shape, (shape.left, shape.top, shape.width, shape.height)) for shape in shapes
+    ]:
         shape.left, shape.top, shape.width, shape.height = int(left * stretch), top, int(width * stretch), height
 
 

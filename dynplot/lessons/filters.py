@@ -7,7 +7,18 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import dynplot as dp
-from dynplot.lessons.kit import PISKORSKI, Story, Tally, blend, heartbeats, identity, listed, made_from, square_axes, whole
+from dynplot.lessons.kit import (
+    PISKORSKI,
+    Story,
+    Tally,
+    blend,
+    heartbeats,
+    identity,
+    listed,
+    made_from,
+    square_axes,
+    whole,
+)
 
 _CLEAN, _NOISE, _HARM, _RANGE, _QUOTIENT, _GAP, _SPLICE, _FALSE = range(8)
 _LIMITS = (150.0, 2250.0)
@@ -64,7 +75,9 @@ class Strip(Zooming):
         for rows, color, alpha in self.case.rules(window):
             yield dp.Points(x[rows], values[rows], size=8, color=color, alpha=alpha)
         seam = seam_rows(rejected)
-        yield dp.Line(x[seam], values[seam], color="accent", width=2.5, alpha=script.progress(window, _SPLICE, 0.65, 0.8))
+        yield dp.Line(
+            x[seam], values[seam], color="accent", width=2.5, alpha=script.progress(window, _SPLICE, 0.65, 0.8)
+        )
 
 
 class Plot(Zooming):
@@ -101,7 +114,11 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     raw = clean.copy()
     raw[_BURST] = np.round(np.array([1750, 480, 1100, 240, 2130, 1500, 420, 1350]) * rng.uniform(0.97, 1.03, 8))
     noisy = made_from(raw, "a person stands up", filter="paper")
-    true, spoilt, filtered = whole(made_from(clean, noisy), "sd1"), whole(noisy, "sd1", filter="none"), whole(noisy, "sd1")
+    true, spoilt, filtered = (
+        whole(made_from(clean, noisy), "sd1"),
+        whole(noisy, "sd1", filter="none"),
+        whole(noisy, "sd1"),
+    )
     spliced = whole(made_from(raw[~noisy.rejected], noisy), "sd1")
     before, after = raw[seam_rows(noisy.rejected)]
     counts = {rule: int(rows.sum()) for rule, rows in noisy.rejected_by.items()}
@@ -110,19 +127,33 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         "Now let the movement shake an electrode. Some beats are missed, and some invented.",
         f"{_BURST.stop - _BURST.start} bad intervals out of {len(raw)} drive SD1 to {spoilt:.0f} ms.",
         f"The range filter rejects intervals under 300 or over 2000 ms. That catches {counts['range']}.",
-        f"The quotient filter rejects both intervals of a jump of more than 30 %. That catches {counts['quotient']}, good neighbours included.",
+        "The quotient filter rejects both intervals of a jump of more than 30 %. "
+        f"That catches {counts['quotient']}, good neighbours included.",
         f"Rejected beats leave a gap, and no point may use them. SD1 is back to {filtered:.1f} ms.",
         "It is tempting to delete them and close the gap. That makes neighbours of beats that never were.",
-        f"The pair ({before:.0f}, {after:.0f}) is a false point, and it alone lifts SD1 to {spliced:.1f} ms. Never splice.",
+        f"The pair ({before:.0f}, {after:.0f}) is a false point, "
+        f"and it alone lifts SD1 to {spliced:.1f} ms. Never splice.",
     )
     case, story = Case(script, clean, noisy), Story("filters", theme)
-    lines = [(_CLEAN, "SD1, true", true, "IBI"), (_HARM, "with artefacts", spoilt, "muted"), (_GAP, "filtered", filtered, "IBI"), (_FALSE, "spliced", spliced, "accent")]
+    lines = [
+        (_CLEAN, "SD1, true", true, "IBI"),
+        (_HARM, "with artefacts", spoilt, "muted"),
+        (_GAP, "filtered", filtered, "IBI"),
+        (_FALSE, "spliced", spliced, "accent"),
+    ]
     tallies = [Tally(script, (step, label, f"{value:.1f} ms", color)) for step, label, value, color in lines]
     figures = {
-        _QUOTIENT: "A strip with a burst of artefacts, and their points far from the cloud, coloured by the rule that rejects them.",
+        _QUOTIENT: "A strip with a burst of artefacts, and their points far from the cloud, "
+        "coloured by the rule that rejects them.",
         _FALSE: "The strip spliced shut, and the one false point that this puts far below the diagonal.",
     }
-    story.tell(noisy, [[dp.Grid([[Strip(case)], tallies], heights=[3.6, 1]), Plot(case)]], script, widths=[1.25, 1], figures=figures)
+    story.tell(
+        noisy,
+        [[dp.Grid([[Strip(case)], tallies], heights=[3.6, 1]), Plot(case)]],
+        script,
+        widths=[1.25, 1],
+        figures=figures,
+    )
     if not (own := heartbeats(data, 100, seed)).simulated and own.rejected.any():
         result = dp.Script(
             f"In this real recording, the filters reject {own.rejected.sum()} of {len(own)} beats, "
@@ -133,10 +164,15 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     few[4] = few[4] + few[5]
     small = made_from(np.delete(few, 5), "a missed beat", filter="paper")
     return story.lesson(
-        aims=["See how a few artefacts swamp SD1", "Apply the range and quotient filters", "Explain why a gap must stay open"],
+        aims=[
+            "See how a few artefacts swamp SD1",
+            "Apply the range and quotient filters",
+            "Explain why a gap must stay open",
+        ],
         explanation=(
             "SD1 squares each distance, so one wild interval can outweigh hundreds of good ones. A filter marks such "
-            "intervals, and every point that would use one is left out.\n\nDeleting the intervals instead joins beats that "
+            "intervals, and every point that would use one is left out.\n\nDeleting the intervals instead "
+            "joins beats that "
             "were not neighbours. Filters have a cost too: the quotient filter also rejects true beats in atrial "
             "fibrillation and in strong sinus arrhythmia, so always report how many beats were rejected."
         ),
@@ -144,8 +180,10 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         data={"missed-beat": small},
         questions=[
             dp.Question(
-                f"In the simulated intervals {listed(small.raw('IBI'))} ms, which do the two filters reject, and how many points remain?",
-                f"The quotient filter rejects {listed(small.raw('IBI')[small.rejected])} ms; {len(small.pairs()[0])} points remain.",
+                f"In the simulated intervals {listed(small.raw('IBI'))} ms, "
+                "which do the two filters reject, and how many points remain?",
+                f"The quotient filter rejects {listed(small.raw('IBI')[small.rejected])} ms; "
+                f"{len(small.pairs()[0])} points remain.",
             ),
             dp.Question(
                 "Work out SD1 before and after filtering.",

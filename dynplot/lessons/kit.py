@@ -10,14 +10,18 @@ import dynplot as dp
 from dynplot.lessons.catalogue import LESSONS
 
 PISKORSKI = (
-    "Piskorski J, Guzik P (2010). Dynamic decomposition of Poincaré plots for multivariate analysis and visualization of "
+    "Piskorski J, Guzik P (2010). Dynamic decomposition of Poincaré plots for multivariate analysis and "
+    "visualization of "
     "simultaneously recorded physiological time series. Computational Methods in Science and Technology 16(2), 181–186."
 )
 KARMAKAR = (
     "Karmakar CK, Khandoker AH, Gubbi J, Palaniswami M (2009). Novel feature for quantifying temporal variability of "
     "Poincaré plot: a case study."
 )
-SATTI = "Satti R et al. (2019). The application of the extended Poincaré plot in the analysis of physiological variabilities."
+SATTI = (
+    "Satti R et al. (2019). The application of the extended Poincaré plot in the analysis of physiological "
+    "variabilities."
+)
 FISCHER = (
     "Fischer C, Voss A. Three-dimensional segmented Poincaré plot analysis: a new approach of cardiovascular and "
     "cardiorespiratory regulation analysis."
@@ -42,7 +46,12 @@ class Story:
         *, figures: dict[int, str] | None = None, **options: Any,
     ) -> None:  # fmt: skip
         """Add a scene. `figures` maps a step to the alt text of the picture that it ends on."""
-        options = {"title": self._title, "subtitle": recording.name, "theme": self._theme, "captions": script} | options
+        options = {
+            "title": self._title,
+            "subtitle": recording.name,
+            "theme": self._theme,
+            "captions": script,
+        } | options
         self._scenes.append(dp.Scene(recording, panels, timeline=timeline(duration=script.duration + _FADE), **options))
         ends = [*script.starts[1:], script.duration]
         self._figures += [(len(self._scenes) - 1, ends[step] - 0.2, alt) for step, alt in (figures or {}).items()]
@@ -60,9 +69,9 @@ def resting(timeline: Callable[..., dp.Timeline], before: float, after: float) -
 
 def heartbeats(data: dp.Recording | None, points: int, seed: int, *, beats: int = 1500) -> dp.Recording:
     """The lecturer's own heartbeats if they give so many points that vary, else simulated ones."""
-    if data is not None and "IBI" in data.channels and len(pairs := data.pairs("IBI")[0]) >= points:
-        if pairs.std() > 0 and whole(data.select("IBI"), "area") > 0:
-            return data.select("IBI")
+    own = data.select("IBI") if data is not None and "IBI" in data.channels else None
+    if own is not None and len(own.pairs()[0]) >= points and whole(own, "area") > 0:
+        return own
     return dp.simulate("healthy", beats=beats, seed=seed).select("IBI")
 
 
@@ -135,4 +144,13 @@ class Tally(dp.Panel):
                 label, size = self.stage.fit(label, self._width, min(12, 0.25 * self._pitch))
                 yield dp.Text(0, y + 0.13 * self._pitch, label, size=size, color="muted", alpha=alpha, coords="points")
                 value, size = self.stage.fit(value, self._width + 16, 0.33 * self._pitch, bold=True)
-                yield dp.Text(0, y - 0.25 * self._pitch, value, size=size, bold=True, color=color, alpha=alpha, coords="points")
+                yield dp.Text(
+                    0,
+                    y - 0.25 * self._pitch,
+                    value,
+                    size=size,
+                    bold=True,
+                    color=color,
+                    alpha=alpha,
+                    coords="points",
+                )

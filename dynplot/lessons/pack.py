@@ -23,7 +23,8 @@ from dynplot.pages import write_page
 from dynplot.panels.words import Cue
 from dynplot.progress import Advance, progress_bar
 from dynplot.readers import PathLike
-from dynplot.recording import READ_OPTIONS, Recording, as_recording
+from dynplot.reading import READ_OPTIONS, as_recording
+from dynplot.recording import Recording
 from dynplot.rendering import load_function
 from dynplot.simulation import write_recording
 from dynplot.staging.clip import Clip, Thinned
@@ -44,7 +45,11 @@ class Unit:
 
     @property
     def cues(self) -> list[Cue]:
-        return [cue._replace(end=min(cue.end, self.film.duration)) for cue in self.film._cues() if cue.start < self.film.duration]
+        return [
+            cue._replace(end=min(cue.end, self.film.duration))
+            for cue in self.film._cues()
+            if cue.start < self.film.duration
+        ]
 
     @property
     def figures(self) -> dict[Any, str]:
@@ -60,7 +65,11 @@ class Unit:
         real = ", ".join(dict.fromkeys(each.name or "a real recording" for each in recordings if not each.simulated))
         if not any(each.simulated for each in recordings):
             return f"The data are from {real}." if real else ""
-        return f"The data are from {real}, except where the film says that they are simulated." if real else "The data are simulated."
+        return (
+            f"The data are from {real}, except where the film says that they are simulated."
+            if real
+            else "The data are simulated."
+        )
 
 
 def teach(
@@ -106,7 +115,13 @@ def teach(
     recording = None if data is None else as_recording(data, options)
     if recording is not None:
         recording._need_kept_rows()
-    wanted = list(LESSONS) if lessons is None else [lessons] if isinstance(lessons, Lesson | str | int | Path) else list(lessons)
+    wanted = (
+        list(LESSONS)
+        if lessons is None
+        else [lessons]
+        if isinstance(lessons, Lesson | str | int | Path)
+        else list(lessons)
+    )
     if not wanted:
         raise InputError("there are no lessons to teach: name some, or leave them out for all")
     inputs = {"data": recording, "seed": whole_number(seed, "--seed", 0), "theme": as_theme(theme)}
@@ -135,7 +150,11 @@ def _made(item: Any, inputs: dict[str, Any]) -> tuple[str, Lesson]:
         return item.title, item
     if not _is_file(item):
         names = list(LESSONS)
-        name = names[int(item) - 1] if str(item).isdigit() and 1 <= int(item) <= len(names) else one_of("lesson", item, names)
+        name = (
+            names[int(item) - 1]
+            if str(item).isdigit() and 1 <= int(item) <= len(names)
+            else one_of("lesson", item, names)
+        )
         return name, import_module(f"dynplot.lessons.{name}").lesson(**inputs)
     function = load_function(Path(item), "lesson", "lesson(data, seed, theme) that returns a dynplot.Lesson")
     parameters = inspect.signature(function).parameters
@@ -152,9 +171,18 @@ def _made(item: Any, inputs: dict[str, Any]) -> tuple[str, Lesson]:
 def _unit(named: tuple[str, Lesson], number: int, size: Size | None, fps: float | None) -> Unit:
     name, lesson = named
     film = Film([lesson.film])._fitted("mp4", size, fps)  # in a film, a figure's time is the film's
-    small = (min(_GIF_WIDTH, film.size[0]), max(90, round(min(_GIF_WIDTH, film.size[0]) * film.size[1] / film.size[0])))
+    small = (
+        min(_GIF_WIDTH, film.size[0]),
+        max(90, round(min(_GIF_WIDTH, film.size[0]) * film.size[1] / film.size[0])),
+    )
     slug = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:40] or "lesson"
-    return Unit(lesson, number, f"{number:02}-{slug}", film, Thinned(film._adapted(small, None), max(1, round(film.fps / _GIF_FPS))))
+    return Unit(
+        lesson,
+        number,
+        f"{number:02}-{slug}",
+        film,
+        Thinned(film._adapted(small, None), max(1, round(film.fps / _GIF_FPS))),
+    )
 
 
 def _write_handouts(folder: Path, units: Sequence[Unit], seed: int) -> None:
@@ -178,9 +206,17 @@ def _write_lesson(course: Path, unit: Unit, units: Sequence[Unit], quality: str,
             unit.film.save(folder / f"figure-{number}.{format}", at=at)
     for clip in (unit.film, unit.gif.clip):
         clip._release()
-    vtt = "WEBVTT\n" + "".join(f"\n{_stamp(cue.start)} --> {_stamp(cue.end)}\n{_cue_text(cue.text)}\n" for cue in unit.cues)
+    vtt = "WEBVTT\n" + "".join(
+        f"\n{_stamp(cue.start)} --> {_stamp(cue.end)}\n{_cue_text(cue.text)}\n" for cue in unit.cues
+    )
     (folder / "captions.vtt").write_text(vtt, "utf-8", "replace")
-    transcript = [unit.lesson.title, unit.provenance, "", *(f"{_stamp(cue.start)[3:8]}  {cue.text}" for cue in unit.cues), ""]
+    transcript = [
+        unit.lesson.title,
+        unit.provenance,
+        "",
+        *(f"{_stamp(cue.start)[3:8]}  {cue.text}" for cue in unit.cues),
+        "",
+    ]
     (folder / "transcript.txt").write_text("\n".join(transcript), "utf-8", "replace")
     write_page(folder / "index.html", "lesson.html", unit=unit, units=units, vtt=vtt)
 

@@ -6,7 +6,20 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import dynplot as dp
-from dynplot.lessons.kit import PISKORSKI, Story, Tally, blend, heartbeats, identity, listed, made_from, opening, span_of, square_axes, whole
+from dynplot.lessons.kit import (
+    PISKORSKI,
+    Story,
+    Tally,
+    blend,
+    heartbeats,
+    identity,
+    listed,
+    made_from,
+    opening,
+    span_of,
+    square_axes,
+    whole,
+)
 
 _CLOUD, _ACROSS, _SD1, _ALONG, _SD2, _ELLIPSE, _FOLD, _SIGNED = range(8)
 _ROOT = 0.5**0.5
@@ -32,18 +45,35 @@ class Collapse(dp.Panel):
             return self._script.progress(window, step, start, end)
 
         onto_across = at(_ACROSS, 0.2, 0.8) - at(_ALONG, 0, 0.3) + at(_FOLD, 0, 0.25) - at(_SIGNED, 0.55, 0.85)
-        onto_along, folded = at(_ALONG, 0.4, 0.9) - at(_ELLIPSE, 0, 0.3), at(_FOLD, 0.35, 0.6) - at(_SIGNED, 0.1, 0.4)
+        onto_along, folded = (
+            at(_ALONG, 0.4, 0.9) - at(_ELLIPSE, 0, 0.3),
+            at(_FOLD, 0.35, 0.6) - at(_SIGNED, 0.1, 0.4),
+        )
         across = blend(self._across, np.abs(self._across), folded) * (1 - onto_along)
         x, y = self._xy(self._along * (1 - onto_across), across)
         for side, color in ((self._across > 0, "IBI"), (self._across <= 0, "C1" if at(_FOLD, 0, 0.01) else "IBI")):
             yield dp.Points(x[side], y[side], size=3.6, color=color, alpha=0.45)
         sd1, sd2 = self._across.std(), self._along.std()
-        yield from self._histogram(across, at(_SD1, 0, 0.3) - at(_ALONG, 0, 0.1) + at(_FOLD, 0.2, 0.35) - at(_SIGNED, 0.45, 0.55), turned=True)
+        yield from self._histogram(
+            across,
+            at(_SD1, 0, 0.3) - at(_ALONG, 0, 0.1) + at(_FOLD, 0.2, 0.35) - at(_SIGNED, 0.45, 0.55),
+            turned=True,
+        )
         yield from self._histogram(self._along, at(_SD2, 0, 0.3) - at(_ELLIPSE, 0, 0.1), turned=False)
         shown = 1 - at(_FOLD, 0, 0.1) + at(_SIGNED, 0.75, 0.9)
         yield dp.Ellipse(*self._centre, sd2, sd1, color="text", width=1.3, alpha=at(_ELLIPSE, 0.3, 0.5) * shown)
-        yield dp.Line(*self._xy(0, np.array([0, sd1 * at(_SD1, 0.3, 0.6)])), color="accent", width=3.5, alpha=shown * at(_SD1, 0.3, 0.35))
-        yield dp.Line(*self._xy(np.array([0, sd2 * at(_SD2, 0.3, 0.6)]), 0), color="text", width=3.5, alpha=shown * at(_SD2, 0.3, 0.35))
+        yield dp.Line(
+            *self._xy(0, np.array([0, sd1 * at(_SD1, 0.3, 0.6)])),
+            color="accent",
+            width=3.5,
+            alpha=shown * at(_SD1, 0.3, 0.35),
+        )
+        yield dp.Line(
+            *self._xy(np.array([0, sd2 * at(_SD2, 0.3, 0.6)]), 0),
+            color="text",
+            width=3.5,
+            alpha=shown * at(_SD2, 0.3, 0.35),
+        )
         yield dp.Points(*self._centre, color="text", size=7, alpha=at(_CLOUD))
 
     def _histogram(self, values: np.ndarray, grown: float, *, turned: bool) -> Iterator[dp.Mark]:
@@ -69,8 +99,10 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         "For the length, start again, and drop every point straight onto the diagonal.",
         f"Their standard deviation here is SD2, {sd2:.1f} ms. It takes in the slower swings.",
         "SD1 and SD2 are the half-axes of the ellipse. It is a summary, and many points lie outside it.",
-        f"Why do the distances keep their signs? Drop the signs, and the two sides fold together: the SD falls to {unsigned:.1f} ms.",
-        f"The cloud did not get narrower. Only signed distances, plus on one side and minus on the other, give {sd1:.1f} ms.",
+        "Why do the distances keep their signs? Drop the signs, and the two sides fold together: "
+        f"the SD falls to {unsigned:.1f} ms.",
+        "The cloud did not get narrower. Only signed distances, plus on one side and minus on the other, "
+        f"give {sd1:.1f} ms.",
     )
     tally = Tally(
         script,
@@ -88,9 +120,11 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     return story.lesson(
         aims=["See SD1 and SD2 as standard deviations along two axes", "Explain why the distances are signed"],
         explanation=(
-            "For a point (x, y), the signed distance from the identity line is (y − x)/√2, and the position along it is "
+            "For a point (x, y), the signed distance from the identity line is (y − x)/√2, "
+            "and the position along it is "
             "(x + y)/√2. SD1 and SD2 are the standard deviations of these two.\n\nSD1 depends only on successive "
-            "differences, so it reflects fast changes, such as those that follow breathing. SD2 also grows with slow drift. "
+            "differences, so it reflects fast changes, such as those that follow breathing. "
+            "SD2 also grows with slow drift. "
             "Variances here divide by the number of points; some programs divide by one less."
         ),
         references=[PISKORSKI],
@@ -98,11 +132,13 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         questions=[
             dp.Question(
                 f"Work out SD1 of the simulated intervals {listed(few)} ms. Divide by the number of points.",
-                f"The differences are {listed(differences)}. Their SD is {differences.std():.2f}; over √2, SD1 = {whole(small, 'sd1'):.2f} ms.",
+                f"The differences are {listed(differences)}. Their SD is {differences.std():.2f}; over √2, "
+                f"SD1 = {whole(small, 'sd1'):.2f} ms.",
             ),
             dp.Question(
                 "Work out SD2 of the same intervals.",
-                f"The sums are {listed(sums)}. Their SD is {sums.std():.2f}; over √2, SD2 = {whole(small, 'sd2'):.2f} ms.",
+                f"The sums are {listed(sums)}. Their SD is {sums.std():.2f}; over √2, "
+                f"SD2 = {whole(small, 'sd2'):.2f} ms.",
             ),
         ],
     )

@@ -34,7 +34,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         ),
         "atrial fibrillation": (
             "In atrial fibrillation, one interval says almost nothing about the next.",
-            f"The cloud fans out, about as wide as long: SD1 is {sd1['atrial fibrillation']:.0f} ms and SD2 {whole(rhythms['atrial fibrillation'], 'sd2'):.0f} ms.",
+            f"The cloud fans out, about as wide as long: SD1 is {sd1['atrial fibrillation']:.0f} ms and SD2 "
+            f"{whole(rhythms['atrial fibrillation'], 'sd2'):.0f} ms.",
         ),
     }
     story = Story("shapes", theme)
@@ -42,25 +43,47 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         strips = [[dp.CloseUp(rows=50, limits=_LIMITS)], [dp.Tachogram(limits=_LIMITS)]]
         plot = dp.Buildup(limits=_LIMITS, title=name, readout=("sd1", "sd2"), ellipse=False)
         script = dp.Script(*scripts[name])
-        story.tell(recording, [[strips, plot]], script, resting(dp.Growing, 0, script.duration - script.starts[1]), clock=False)
+        story.tell(
+            recording,
+            [[strips, plot]],
+            script,
+            resting(dp.Growing, 0, script.duration - script.starts[1]),
+            clock=False,
+        )
     gallery = [
-        [dp.Poincare(limits=_LIMITS, title=name, readout=(), ellipse=False, whole=False).on(each) for name, each in rhythms.items()],
+        [
+            dp.Poincare(limits=_LIMITS, title=name, readout=(), ellipse=False, whole=False).on(each)
+            for name, each in rhythms.items()
+        ],
         [dp.CloseUp(rows=40, limits=_LIMITS).on(each) for each in rhythms.values()],
     ]
-    closing = dp.Script("Side by side, the shapes say more than any one number. A large SD1 is not always a healthy one.")
+    closing = dp.Script(
+        "Side by side, the shapes say more than any one number. A large SD1 is not always a healthy one."
+    )
     alt = "Four Poincaré plots over their strips: a comet, a small stub, a core with three islands, and a wide fan."
     story.tell(healthy, gallery, closing, subtitle="", heights=[1.6, 1], figures={0: alt})
     if not (own := heartbeats(data, 100, seed)).simulated:
         part = opening(own, _BEATS)
-        script = dp.Script("Now a real recording, after filtering.", f"Its SD1 is {whole(part, 'sd1'):.0f} ms. Which shape is it nearest?")
-        story.tell(part, [[[[dp.CloseUp(rows=50)], [dp.Tachogram()]], dp.Buildup(readout=("sd1", "sd2"))]], script, resting(dp.Growing, 0, 3), clock=False)
+        script = dp.Script(
+            "Now a real recording, after filtering.",
+            f"Its SD1 is {whole(part, 'sd1'):.0f} ms. Which shape is it nearest?",
+        )
+        story.tell(
+            part,
+            [[[[dp.CloseUp(rows=50)], [dp.Tachogram()]], dp.Buildup(readout=("sd1", "sd2"))]],
+            script,
+            resting(dp.Growing, 0, 3),
+            clock=False,
+        )
     order = np.random.default_rng(seed).permutation(list(rhythms)).tolist()
     return story.lesson(
         aims=["Recognise four common shapes", "Link each shape to its strip"],
         explanation=(
-            "A comet is typical of a healthy sinus rhythm. A small, narrow cloud means low variability. Islands away from "
+            "A comet is typical of a healthy sinus rhythm. A small, narrow cloud means low variability. "
+            "Islands away from "
             "the diagonal come from premature beats and the pauses after them. A broad fan is typical of atrial "
-            "fibrillation.\n\nThese four are simulated, and tidier than real recordings. A shape suggests a rhythm; it does "
+            "fibrillation.\n\nThese four are simulated, and tidier than real recordings. "
+            "A shape suggests a rhythm; it does "
             "not diagnose one."
         ),
         references=[PISKORSKI],
@@ -69,7 +92,10 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
             dp.Question(
                 "Plot each interval against the next for the simulated files rhythm-a.csv to rhythm-d.csv, unfiltered. "
                 "Name each rhythm, and give its SD1.",
-                " ".join(f"{letter}: {name}, {whole(rhythms[name], 'sd1', filter='none'):.1f} ms." for letter, name in zip("abcd", order)),
+                " ".join(
+                    f"{letter}: {name}, {whole(rhythms[name], 'sd1', filter='none'):.1f} ms."
+                    for letter, name in zip("abcd", order)
+                ),
             ),
         ],
     )

@@ -21,7 +21,10 @@ class Middle(dp.Panel):
     def setup(self, ax: Axes, recording: dp.Recording) -> None:
         limits = span_of(recording["IBI"])
         square_axes(self, ax, limits)
-        self.stage.draw(identity(limits), dp.Text(0.04, 0.92, f"{self._rows} beats", size=13, bold=True, color="IBI", coords="axes"))
+        self.stage.draw(
+            identity(limits),
+            dp.Text(0.04, 0.92, f"{self._rows} beats", size=13, bold=True, color="IBI", coords="axes"),
+        )
 
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
         first = (window.start + window.stop - self._rows) // 2
@@ -34,7 +37,10 @@ def simulated_day(seed: int) -> dp.Recording:
     ibi = dp.simulate("healthy", beats=_DAY, seed=seed)["IBI"]
     hour = np.linspace(0, 24, _DAY)
     asleep, running = (np.tanh(2 * (hour - 14)) - np.tanh(2 * (hour - 21))) / 2, np.exp(-(((hour - 6) / 0.7) ** 4))
-    return made_from(np.round(800 + 240 * asleep - 340 * running + (ibi - ibi.mean()) * (0.4 + 0.45 * asleep - 0.33 * running), 1), "a day")
+    return made_from(
+        np.round(800 + 240 * asleep - 340 * running + (ibi - ibi.mean()) * (0.4 + 0.45 * asleep - 0.33 * running), 1),
+        "a day",
+    )
 
 
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
@@ -55,7 +61,13 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         f"SD1 runs from {np.nanmin(sd1):.1f} to {np.nanmax(sd1):.1f} ms. The single number was a blend of these.",
     )
     alt = "One window's small cloud within the grey cloud of the whole recording, beside the strip and SD1 over time."
-    story.tell(recording, [[[[dp.Tachogram()], [dp.Trend("IBI", "sd1")]], dp.Poincare()]], script, partial(dp.Sliding, length), figures={1: alt})
+    story.tell(
+        recording,
+        [[[[dp.Tachogram()], [dp.Trend("IBI", "sd1")]], dp.Poincare()]],
+        script,
+        partial(dp.Sliding, length),
+        figures={1: alt},
+    )
     short, long = max(10, length // 20), min(20 * length, len(recording) // 2)
     script = dp.Script(
         f"How long should the window be? With {short} beats it follows every change, but the points make no shape.",
@@ -72,19 +84,24 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     return story.lesson(
         aims=["See what one long plot hides", "Choose a window by trading detail against shape"],
         explanation=(
-            "A Poincaré plot ignores the order of its points, so a long one piles sleep, work and exercise into one cloud. "
-            "A sliding window gives a series of plots, and SD1 and SD2 become signals in their own right.\n\nPiskorski and "
+            "A Poincaré plot ignores the order of its points, so a long one piles sleep, "
+            "work and exercise into one cloud. "
+            "A sliding window gives a series of plots, "
+            "and SD1 and SD2 become signals in their own right.\n\nPiskorski and "
             "Guzik used 800 beats, found by trial: fewer gave loose points, and more lost the detail."
         ),
         references=[PISKORSKI],
         data={"two-states": both},
         questions=[
             dp.Question(
-                f"two-states.csv holds {len(both)} simulated intervals. Find SD2 of each half and of the whole. Why is the whole's so large?",
-                f"{parts[0]:.1f} and {parts[1]:.1f} ms; the whole, {whole(both, 'sd2'):.1f} ms. It measures the distance between the two states.",
+                f"two-states.csv holds {len(both)} simulated intervals. "
+                "Find SD2 of each half and of the whole. Why is the whole's so large?",
+                f"{parts[0]:.1f} and {parts[1]:.1f} ms; the whole, {whole(both, 'sd2'):.1f} ms. "
+                "It measures the distance between the two states.",
             ),
             dp.Question(
-                f"How many windows of {length} beats does a recording of {len(recording)} beats give, at a step of one beat?",
+                f"How many windows of {length} beats does a recording of {len(recording)} beats give, "
+                "at a step of one beat?",
                 f"{len(recording)} − {length} + 1 = {len(recording) - length + 1}.",
             ),
         ],

@@ -81,12 +81,14 @@ class Stage:
         by_channel = _channel_colors(windows.recording, theme)
         colors: dict[str | None, Any] = {role: getattr(theme, role) for role in ROLES}
         colors |= {f"C{index}": color for index, color in enumerate(theme.palette)}
-        colors |= {None: by_channel[windows.recording.resolve()], **by_channel}
+        colors.update([(None, by_channel[windows.recording.resolve()]), *by_channel.items()])
         self._area = Area(ax, colors, theme.font)
         self.place(52, 36, 10, 10)
         self._placed = False
 
-    def place(self, left: float, bottom: float, right: float, top: float, *, square: bool = False) -> tuple[float, float]:
+    def place(
+        self, left: float, bottom: float, right: float, top: float, *, square: bool = False
+    ) -> tuple[float, float]:
         """Set the margins between the cell and the axes, and return the axes' width and height.
 
         A panel that does not call this gets margins that fit its labels.
@@ -113,16 +115,17 @@ class Stage:
 
     def text_width(self, text: str, size: float = 10, *, bold: bool = False) -> float:
         """How wide `Text` of that size is."""
-        return size * text_width(text, self.theme.font, bold)
+        return text_width(text, self.theme.font, bold, size * self.scale) / self.scale
 
     def fit(self, text: str, width: float, size: float = 10, *, bold: bool = False) -> tuple[str, float]:
         """The text and a size at which it fits `width`: a little smaller if need be, and then cut short."""
         text = " ".join(printable(text).split("\n"))[:400]
-        full = self.text_width(text, size, bold=bold)
-        if full > width:
-            size = max(0.75 * size, size * width / full)
-            while len(text) > 1 and self.text_width(text, size, bold=bold) > width + 0.01:
-                text = text[:-2].rstrip() + "…"
+        least = 0.76 * size
+        while len(text) > 1 and (full := self.text_width(text, size, bold=bold)) > width + 0.01:
+            if size > least:
+                size = max(least, 0.96 * size)
+            else:
+                text = text[: max(0, min(len(text) - 2, int(len(text) * width / full)))].rstrip() + "…"
         return text, size
 
     def wrap(self, text: str, width: float, size: float = 10, *, bold: bool = False) -> str:

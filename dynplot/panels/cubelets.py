@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -46,7 +47,20 @@ def _wall_lines(places: Sequence[float]) -> Floats:
     """Each line runs across two of the floor and the back walls."""
     h, gap = _HALF, (np.nan,) * 3
     paths = [
-        ((p, -h, -h), (p, h, -h), (p, h, h), gap, (h, p, -h), (-h, p, -h), (-h, p, h), gap, (-h, -h, p), (-h, h, p), (h, h, p), gap)
+        (
+            (p, -h, -h),
+            (p, h, -h),
+            (p, h, h),
+            gap,
+            (h, p, -h),
+            (-h, p, -h),
+            (-h, p, h),
+            gap,
+            (-h, -h, p),
+            (-h, h, p),
+            (h, h, p),
+            gap,
+        )
         for p in places
     ]
     return np.array(paths).reshape(-1, 3)
@@ -74,15 +88,24 @@ class Cubelets(Panel):
         self._list_width = min(175.0, 0.3 * width)
         self._unit = min((width - self._list_width - 85) / 17.2, (height - 42) / 17.6)
         self._centre = np.array([(width - self._list_width) / 2 + 12, height / 2 + 12])
-        sampled = [self._box.probabilities(windows.start[i], windows.stop[i])[:-1] for i in np.linspace(0, len(windows) - 1, 30).astype(int)]
+        sampled = [
+            self._box.probabilities(windows.start[i], windows.stop[i])[:-1]
+            for i in np.linspace(0, len(windows) - 1, 30).astype(int)
+        ]
         self._full = float(np.percentile(np.nan_to_num(sampled).max(axis=1), 85)) or 1.0
         self._pale, self._deep = np.array(stage.theme.mix(stage.color(), 0.3)), np.array(to_rgb(stage.color()))
         self._hot = np.array(to_rgb(stage.theme.accent))
         self._ticks = [
-            [spell(value, "g" if axis.size % 0.25 == 0 else number_format(axis.size * 40)) for value in axis.low + _TICKS * axis.size]
+            [
+                spell(value, "g" if axis.size % 0.25 == 0 else number_format(axis.size * 40))
+                for value in axis.low + _TICKS * axis.size
+            ]
             for axis in self._box.axes
         ]
-        self._titles = [stage.fit(with_unit(axis.channel, recording.units[axis.channel]), 110, 10.5, bold=True) for axis in self._box.axes]
+        self._titles = [
+            stage.fit(with_unit(axis.channel, recording.units[axis.channel]), 110, 10.5, bold=True)
+            for axis in self._box.axes
+        ]
         self._left, self._top = width - self._list_width, min(height - 14, height / 2 + 110)
         self._draw_key()
 
@@ -94,14 +117,33 @@ class Cubelets(Panel):
             Text(left, top, "Fullest cubelets", size=min(11.5, width / 13), bold=True, coords="points"),
             Text(left + width, top, "%", size=9.5, align="right", color="muted", coords="points"),
             Text(left, bottom, "outside the box", size=9.5, color="muted", coords="points"),
-            Cells(left + width * shares[:-1], left + width * shares[1:] + 0.3, bottom - 34, bottom - 26, color=self._shades(shares[:-1]), coords="points"),
+            Cells(
+                left + width * shares[:-1],
+                left + width * shares[1:] + 0.3,
+                bottom - 34,
+                bottom - 26,
+                color=self._shades(shares[:-1]),
+                coords="points",
+            ),
             Text(left, bottom - 46, "0", size=9, color="muted", coords="points"),
-            Text(left + width, bottom - 46, f"{100 * self._full:.2g} % or more", size=9, align="right", color="muted", coords="points"),
+            Text(
+                left + width,
+                bottom - 46,
+                f"{100 * self._full:.2g} % or more",
+                size=9,
+                align="right",
+                color="muted",
+                coords="points",
+            ),
         )
 
     def _shades(self, fullness: Floats) -> Floats:
         level = 2 * np.sqrt(fullness)[:, None]
-        return self._pale + (self._deep - self._pale) * np.minimum(level, 1) + (self._hot - self._deep) * np.maximum(level - 1, 0)
+        return (
+            self._pale
+            + (self._deep - self._pale) * np.minimum(level, 1)
+            + (self._hot - self._deep) * np.maximum(level - 1, 0)
+        )
 
     def marks(self, window: Window) -> Iterator[Mark]:
         turn = _MIDDLE + _SWING * math.sin(2 * math.pi * window.film_time / _PERIOD)
@@ -117,7 +159,9 @@ class Cubelets(Panel):
         fullness = np.minimum(shares[filled] / self._full, 1)
         # Sparse cubelets are drawn smaller, so that they do not hide the full ones inside.
         size = (0.3 + 0.66 * np.sqrt(fullness))[:, None, None, None]
-        corners = ((_CENTRES[filled] @ project + self._centre)[:, None, None] + size * (_FACES @ project)).reshape(-1, 4, 2)
+        corners = ((_CENTRES[filled] @ project + self._centre)[:, None, None] + size * (_FACES @ project)).reshape(
+            -1, 4, 2
+        )
         colors = (self._shades(fullness)[:, None] * _LIGHT[:, None]).reshape(-1, 3)
         yield Polygon(corners[..., 0], corners[..., 1], color=colors, coords="points")
         yield from self._ranking(shares, filled)
@@ -127,7 +171,13 @@ class Cubelets(Panel):
         summed = np.stack([shares.sum(axis=1), shares.sum(axis=0), shares.sum(axis=2)]).ravel()
         cells = np.flatnonzero(summed)
         corners = _WALL_CELLS[cells] @ project + self._centre
-        return Polygon(corners[..., 0], corners[..., 1], color="muted", alpha=0.06 + 0.6 * np.sqrt(summed[cells]), coords="points")
+        return Polygon(
+            corners[..., 0],
+            corners[..., 1],
+            color="muted",
+            alpha=0.06 + 0.6 * np.sqrt(summed[cells]),
+            coords="points",
+        )
 
     def _axis_labels(self, project: Floats) -> Iterator[Mark]:
         out, places = _HALF + 1.1, _TICKS - _HALF
@@ -136,19 +186,46 @@ class Cubelets(Panel):
             [*((out, p, -_HALF) for p in places), (out + 1.9, 0, -_HALF)],
             [*((-_HALF, -_HALF, p) for p in places), (-_HALF, -_HALF, _HALF + 1.1)],
         ]
-        for index, (axis, points) in enumerate(zip(self._box.axes, (np.array(anchors) @ project + self._centre).tolist())):
-            align = ("right", "left", "right")[index]
+        for index, (axis, points) in enumerate(
+            zip(self._box.axes, (np.array(anchors) @ project + self._centre).tolist())
+        ):
+            align: Literal["left", "right"] = "left" if index == 1 else "right"
             shift = (6, -6, -5)[index]
             for (x, y), label in zip(points, self._ticks[index]):
-                yield Text(x + shift, y + (4 if index == 2 else -4), label, size=9.5, align=align, valign="center", color="muted", coords="points")  # type: ignore[arg-type]
+                yield Text(
+                    x + shift,
+                    y + (4 if index == 2 else -4),
+                    label,
+                    size=9.5,
+                    align=align,
+                    valign="center",
+                    color="muted",
+                    coords="points",
+                )
             (x, y), (title, size) = points[-1], self._titles[index]
-            yield Text(x + 14 * (index == 2), y - 14 * (index < 2), title, size=size, bold=True, align=align, color=axis.channel, coords="points")  # type: ignore[arg-type]
+            yield Text(
+                x + 14 * (index == 2),
+                y - 14 * (index < 2),
+                title,
+                size=size,
+                bold=True,
+                align=align,
+                color=axis.channel,
+                coords="points",
+            )
 
     def _ranking(self, shares: Floats, filled: np.ndarray) -> Iterator[Mark]:
         left, right = self._left, self._left + self._list_width
         for rank, cubelet in enumerate(filled[np.lexsort((filled, -shares[filled]))[:_FULLEST]].tolist(), 1):
             name, size = self.stage.fit(self._box.name(cubelet), self._list_width - 34, 10)
             yield Text(left, self._top - 24 * rank, name, size=round(size, 1), coords="points")
-            yield Text(right, self._top - 24 * rank, f"{100 * shares[cubelet]:.1f}", size=11, align="right", coords="points")
+            yield Text(
+                right,
+                self._top - 24 * rank,
+                f"{100 * shares[cubelet]:.1f}",
+                size=11,
+                align="right",
+                coords="points",
+            )
         outside = DASH if np.isnan(shares[-1]) else f"{100 * shares[-1]:.1f}"
         yield Text(right, self._top - 24 * (_FULLEST + 1) - 4, outside, size=11, align="right", coords="points")

@@ -50,8 +50,12 @@ class LagCurve(Panel):
         self._lags, frames = np.unique(np.rint(windows.lags), return_index=True)
         if len(self._lags) < 2:
             raise InputError("a LagCurve needs two or more lags: give the scene timeline=LagSweep(), or --lag 1-20")
-        self._lags = np.arange(self._lags[0], self._lags[-1] + 1) if len(windows) < np.ptp(self._lags) * 2 + 2 else self._lags
-        part = recording.excerpt(*(int(row) + recording.first_row for row in (windows.start[frames[0]], windows.stop[frames[0]])))
+        self._lags = (
+            np.arange(self._lags[0], self._lags[-1] + 1) if len(windows) < np.ptp(self._lags) * 2 + 2 else self._lags
+        )
+        part = recording.excerpt(
+            *(int(row) + recording.first_row for row in (windows.start[frames[0]], windows.stop[frames[0]]))
+        )
         series = [self._against_lag(part, name, descriptor) for descriptor in descriptors]
         references = {kind: self._against_lag(simulate(kind), "noise", descriptors[0]) for kind in NOISES if self.noise}
         known = np.concatenate([[0.0], *series, *references.values()])
@@ -76,16 +80,26 @@ class LagCurve(Panel):
 
     def _against_lag(self, recording: Recording, channel: str, descriptor: Descriptor) -> Floats:
         extra = {"own": descriptor} if callable(descriptor) else {"pacf": "pacf"} if descriptor == "pacf" else {}
-        table = measure(recording, channels=channel, lag=self._lags.astype(int).tolist(), ddof=self.stage.windows.ddof, metrics=extra)
+        table = measure(
+            recording,
+            channels=channel,
+            lag=self._lags.astype(int).tolist(),
+            ddof=self.stage.windows.ddof,
+            metrics=extra,
+        )
         return table["own" if callable(descriptor) else descriptor].astype(float)
 
-    def _draw_references(self, references: dict[str, Floats], limits: tuple[float, float], width: float, height: float) -> None:
+    def _draw_references(
+        self, references: dict[str, Floats], limits: tuple[float, float], width: float, height: float
+    ) -> None:
         free = -np.inf
         for kind, values in sorted(references.items(), key=lambda item: item[1][-1]):
             self.stage.draw(Line(self._lags, values, color=NOISES[kind], width=1.0))
             if np.isfinite(values[-1]):
                 free = max((values[-1] - limits[0]) / (limits[1] - limits[0]) * height, free + 9.5)
-                self.stage.draw(Text(width + 2, free, kind, size=8.5, valign="center", color=NOISES[kind], coords="points"))
+                self.stage.draw(
+                    Text(width + 2, free, kind, size=8.5, valign="center", color=NOISES[kind], coords="points")
+                )
 
     def marks(self, window: Window) -> Iterator[Mark]:
         position = self.stage.windows.lags.item(window.index)

@@ -24,7 +24,9 @@ def followers(channels: Sequence[str], pairs: Sequence[Delay]) -> tuple[str, lis
         return sum(pair.delay_s > 0 for pair in clear), len(clear)
 
     leader = max(channels, key=lead)
-    return leader, sorted((pair for pair in both_ways if pair.first == leader), key=lambda pair: (not pair.clear, pair.delay_s))
+    return leader, sorted(
+        (pair for pair in both_ways if pair.first == leader), key=lambda pair: (not pair.clear, pair.delay_s)
+    )
 
 
 @dataclass(eq=False)
@@ -48,7 +50,9 @@ class Leads(Panel):
         width, height = blank(ax, stage, 12)
         leader, behind = followers(chosen.shown, delays(chosen, max_delay=self.max_delay))
         stage.draw(Text(0, height - 12, "Which moves first?", size=min(13, width / 12), bold=True, coords="points"))
-        footnote = stage.wrap("Delay of the largest cross-correlation with the first channel, over the whole recording", width, 8.5)
+        footnote = stage.wrap(
+            "Delay of the largest cross-correlation with the first channel, over the whole recording", width, 8.5
+        )
         stage.draw(Text(0, height - 22, footnote, size=8.5, valign="top", color="muted", coords="points"))
         top = height - 52 - 11 * (footnote.count("\n") + 1)
         pitch = min(100.0, top / (len(behind) + 0.8))
@@ -57,7 +61,12 @@ class Leads(Panel):
         longest = max((abs(pair.delay_s) for pair in clear), default=0) or 1.0
         rows = [(leader, "first" if any(pair.delay_s > 0 for pair in clear) else "reference", "", 0.0)]
         rows += [
-            (pair.second, f"{'+' * (pair.delay_s > 0)}{spell(pair.delay_s, '.1f')} s", f"r = {spell(pair.r, '.2f')}", abs(pair.delay_s) / longest)
+            (
+                pair.second,
+                f"{'+' * (pair.delay_s > 0)}{spell(pair.delay_s, '.1f')} s",
+                f"r = {spell(pair.r, '.2f')}",
+                abs(pair.delay_s) / longest,
+            )
             if pair.clear
             else (pair.second, "no clear lead", "", -1.0)
             for pair in behind
@@ -67,7 +76,15 @@ class Leads(Panel):
             label, fitted = stage.fit(name, 0.3 * width, size, bold=True)
             stage.draw(
                 Text(0, y, label, size=fitted, bold=True, color=name, coords="points"),
-                Text(width, y, delay, size=size, align="right", color="text" if share >= 0 else "muted", coords="points"),
+                Text(
+                    width,
+                    y,
+                    delay,
+                    size=size,
+                    align="right",
+                    color="text" if share >= 0 else "muted",
+                    coords="points",
+                ),
                 Text(0.33 * width, y, r, size=0.72 * size, color="muted", coords="points"),
                 Cells(0, width, y - 0.95 * size, y - 0.65 * size, color="faint", coords="points"),
             )

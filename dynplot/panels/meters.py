@@ -57,15 +57,31 @@ class Meters:
             y = top - 10 * size - lift - index * pitch * size * (flow == "down")
             room = width - (stage.text_width(meter.widest, 11.5 * size) + 3) * (not lift)
             label, label_size = stage.fit(meter.label, room, 9.5 * size)
-            stage.draw(Text(x + width * bool(lift), y + lift, label, size=label_size, align="right" if lift else "left", color="muted", coords="points"))
-            self._numbers.append((meter.format, Text(x + width, y, "", size=11.5 * size, align="right", coords="points")))
+            stage.draw(
+                Text(
+                    x + width * bool(lift),
+                    y + lift,
+                    label,
+                    size=label_size,
+                    align="right" if lift else "left",
+                    color="muted",
+                    coords="points",
+                )
+            )
+            self._numbers.append(
+                (meter.format, Text(x + width, y, "", size=11.5 * size, align="right", coords="points"))
+            )
             if meter.top:
                 high = round((y - 3.4 * size) * stage.scale) / stage.scale  # on whole pixels, so that bars are crisp
                 low = high - max(1, round(_BAR * size * stage.scale)) / stage.scale
                 stage.draw(Cells(x, x + width, low, high, color="faint", coords="points"))
-                self._bars.append((index, width / meter.top, width, Cells(x, x, low, high, color=meter.color, coords="points")))
+                self._bars.append(
+                    (index, width / meter.top, width, Cells(x, x, low, high, color=meter.color, coords="points"))
+                )
                 if meter.middle:
-                    stage.draw(Cells(x + width / 2 - 0.4, x + width / 2 + 0.4, low - 2.5, low, color="muted", coords="points"))
+                    stage.draw(
+                        Cells(x + width / 2 - 0.4, x + width / 2 + 0.4, low - 2.5, low, color="muted", coords="points")
+                    )
 
     def marks(self, values: Sequence[float]) -> Iterator[Mark]:
         """The same marks every time, changed in place: there are dozens to a frame."""

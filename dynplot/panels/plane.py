@@ -62,11 +62,13 @@ class Plane:
         left = max(widest, 24 if labels is None else 18) + 8 if "y" in ticks else 6
         margins = [left + 14, 33, 10, 6] if labels is None else [left, 18 if "x" in ticks else 4, 6, 4]
         chosen = self._arrange(stage.width - margins[0] - margins[2], stage.height - margins[1] - margins[3], meters)
-        self.side = stage.place(*margins[:2], margins[2] + chosen.right, margins[3] + chosen.top, square=True)[0]
+        self.side = stage.place(
+            margins[0], margins[1], margins[2] + chosen.right, margins[3] + chosen.top, square=True
+        )[0]
         for name, axis, text, offset in zip("xy", (ax.xaxis, ax.yaxis), titles, (18, left)):
             titled = labels is None or name in labels
             set_ticks(axis, limits, self.side, max(42, 1.9 * widest), least=widest + 6)
-            ax.tick_params(name, labelbottom=name in ticks or titled, labelleft=name in ticks or titled, length=2.5 * bool(ticks))  # type: ignore[arg-type]
+            axis.set_tick_params(label1On=name in ticks or titled, length=2.5 * bool(ticks))
             if titled:
                 set_label(axis, stage, text, max(self.side + 12, 85), offset)
         ax.set(xlim=limits, ylim=limits)
@@ -85,6 +87,7 @@ class Plane:
         if not meters:
             return _Arrangement(side, "above", "down", size if self._title_inside else 1.0, top=title_line)
         options = []
+        flow: Flow
         for flow in ("down", "columns"):
             wide, tall = meters_size(stage, meters, flow)
             fitted = float(np.clip((side + 8 - _TITLE_LINE) / tall, 0.3, size))
@@ -148,4 +151,11 @@ class Plane:
         """The read-outs, and the count of points beyond the axes."""
         yield from self._meters.marks(values)
         if beyond:
-            yield Text(*self._count_at, f"{spell_count(beyond)} off scale", size=8.5, align="right", color="accent", coords="points")
+            yield Text(
+                *self._count_at,
+                f"{spell_count(beyond)} off scale",
+                size=8.5,
+                align="right",
+                color="accent",
+                coords="points",
+            )

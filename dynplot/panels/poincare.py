@@ -18,7 +18,13 @@ from dynplot.recording import Recording
 from dynplot.signals import Floats, Ints
 from dynplot.timeline.window import Window
 
-_FIXED_SCALES = {"r": (".3f", 1.0), "pacf": (".3f", 1.0), "c1d": (".3f", 1.0), "c2d": (".3f", 1.0), "porta": (".1f", 100.0)}
+_FIXED_SCALES = {
+    "r": (".3f", 1.0),
+    "pacf": (".3f", 1.0),
+    "c1d": (".3f", 1.0),
+    "c2d": (".3f", 1.0),
+    "porta": (".1f", 100.0),
+}
 
 
 def descriptor_meters(
@@ -26,13 +32,18 @@ def descriptor_meters(
 ) -> list[Meter]:
     """Meters whose bars and digits suit every frame of every channel in `norms`, which maps each to its divisor."""
     tops = [
-        max(ceiling(stage.windows.values(name, descriptor, lag) / norm ** power_of(descriptor)) for name, norm in norms.items())
+        max(
+            ceiling(stage.windows.values(name, descriptor, lag) / norm ** power_of(descriptor))
+            for name, norm in norms.items()
+        )
         for descriptor in descriptors
     ]
     spreads = [top for top, descriptor in zip(tops, descriptors) if descriptor in ("sd", "sd1", "sd2")]
     meters = []
     for descriptor, top in zip(descriptors, tops):
-        format_ = number_format(max(spreads), min(spreads)) if descriptor in ("sd", "sd1", "sd2") else number_format(top)
+        format_ = (
+            number_format(max(spreads), min(spreads)) if descriptor in ("sd", "sd1", "sd2") else number_format(top)
+        )
         if descriptor == "points" or str(descriptor).startswith("n_"):
             format_ = ".0f"
         format_, top = _FIXED_SCALES.get(descriptor, (format_, top)) if isinstance(descriptor, str) else (format_, top)
@@ -99,7 +110,9 @@ class Poincare(Panel):
         lags = np.array([self.lag]) if self.lag else self.stage.windows.lags
         self._sweeps = lags.min() != lags.max()
         limits = self._limits(recording, norms)
-        clouds = {peer: [side / norm for side in recording.pairs(peer, int(lags.max()))] for peer, norm in norms.items()}
+        clouds = {
+            peer: [side / norm for side in recording.pairs(peer, int(lags.max()))] for peer, norm in norms.items()
+        }
         unit = "relative" if self.normalize and recording.norm(name) else recording.units[name]
         self._plane = Plane(
             self.stage, ax, limits, title=name if self.title is None else self.title, color=self._color,
@@ -111,7 +124,9 @@ class Poincare(Panel):
         self._x, self._y = (side / self._norm for side in recording.pairs(name, self._lag))
         if self.whole:
             self._plane.draw_whole(self._x, self._y)
-        self._readings = np.array([self._reading(descriptor) for descriptor in self.readout]).reshape(-1, len(self.stage.windows))
+        self._readings = np.array([self._reading(descriptor) for descriptor in self.readout]).reshape(
+            -1, len(self.stage.windows)
+        )
         self._index_frames(recording.pair_rows(name, self._lag))
 
     def _index_frames(self, rows: Ints) -> None:
@@ -133,17 +148,26 @@ class Poincare(Panel):
         return self.stage.windows.values(self._name, descriptor, self.lag) / abs(self._norm) ** power_of(descriptor)
 
     def _limits(self, recording: Recording, norms: dict[str, float]) -> Limits:
-        ends = [robust_limits(recording[name] / norm) for name, norm in norms.items() if np.isfinite(recording[name]).any()]
-        return checked_limits(self.limits) or (min((low for low, _ in ends), default=0), max((high for _, high in ends), default=1))
+        ends = [
+            robust_limits(recording[name] / norm) for name, norm in norms.items() if np.isfinite(recording[name]).any()
+        ]
+        return checked_limits(self.limits) or (
+            min((low for low, _ in ends), default=0),
+            max((high for _, high in ends), default=1),
+        )
 
     def _meters(self, norms: dict[str, float], limits: Limits) -> list[Meter]:
-        meters = descriptor_meters(self.stage, self._name, self.readout, {name: abs(norm) for name, norm in norms.items()}, self.lag)
+        meters = descriptor_meters(
+            self.stage, self._name, self.readout, {name: abs(norm) for name, norm in norms.items()}, self.lag
+        )
         meters = [meter._replace(color=self._color) for meter in meters]
         if self.limits is None:
             return meters
         # Plots that are given the same limits are meant to be compared, so their bars go by the limits.
         top = (limits[1] - limits[0]) / 3
-        scales: dict[Any, Any] = dict.fromkeys(("sd", "sd1", "sd2"), (top, number_format(top, top / 5))) | {"ccm": (0.5, ".3f")}
+        scales: dict[Any, Any] = dict.fromkeys(("sd", "sd1", "sd2"), (top, number_format(top, top / 5))) | {
+            "ccm": (0.5, ".3f")
+        }
         return [
             meter._replace(top=scales[descriptor][0], format=scales[descriptor][1]) if descriptor in scales else meter
             for meter, descriptor in zip(meters, self.readout)
@@ -153,10 +177,15 @@ class Poincare(Panel):
         index = window.index
         if self._sweeps:
             x, y, ellipse = self._morphed(window)
-            beyond = np.count_nonzero(self._plane.beyond(x, y))
+            beyond = float(self._plane.beyond(x, y).sum())
         else:
             points = slice(self._first.item(index), self._last.item(index))
-            x, y, ellipse, beyond = self._x[points], self._y[points], self._ellipses[index].tolist(), self._beyond.item(index)
+            x, y, ellipse, beyond = (
+                self._x[points],
+                self._y[points],
+                self._ellipses[index].tolist(),
+                self._beyond.item(index),
+            )
         yield from self._cloud(window, x, y)
         if self.ellipse:
             yield self._plane.ellipse(*ellipse)
@@ -183,4 +212,8 @@ class Poincare(Panel):
                 for name in ("sd1", "sd2")
             ]
         x, y = x / self._norm, y / self._norm
-        return x, y, [*(side.mean() if len(x) else np.nan for side in (x, y)), *(sd / abs(self._norm) for sd in sds)]
+        return (
+            x,
+            y,
+            [*(side.mean() if len(x) else np.nan for side in (x, y)), *(sd / abs(self._norm) for sd in sds)],
+        )

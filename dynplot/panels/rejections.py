@@ -31,7 +31,11 @@ class Rejections(Poincare):
         self._rules = dict(recording.rejected_by)
         self.stage.windows = self.stage.windows.of(recording.filtered("none"))
         super().setup(ax, self.stage.windows.recording)
-        x, y, hits = self._x, self._y, self._hits(self.stage.windows.recording.pair_rows(self._name, self._lag), self._lag)
+        x, y, hits = (
+            self._x,
+            self._y,
+            self._hits(self.stage.windows.recording.pair_rows(self._name, self._lag), self._lag),
+        )
         for rule, hit in reversed(hits.items()) if self.whole else ():
             shown = np.flatnonzero(hit)[first_in_each_cell(x[hit], y[hit], self._plane.limits, self._plane.side)]
             pale = self.stage.theme.mix(_rule_color(rule, self.stage.theme), 0.35)
@@ -49,7 +53,9 @@ class Rejections(Poincare):
         kept = ~np.logical_or.reduce([np.zeros(len(x), bool), *hits.values()])
         yield from super()._cloud(window, x[kept], y[kept])
         for rule, hit in reversed(hits.items()):
-            yield Points(x[hit], y[hit], color=_rule_color(rule, self.stage.theme), size=1.5 * self._plane.dot, alpha=0.85)
+            yield Points(
+                x[hit], y[hit], color=_rule_color(rule, self.stage.theme), size=1.5 * self._plane.dot, alpha=0.85
+            )
 
 
 @dataclass(eq=False)
@@ -74,21 +80,38 @@ class FilterEffects(Panel):
         self._size = size = min(10.5, 0.62 * pitch, width / 34)
         self._rights = [0.44 * width, 0.72 * width, width]
         top = (height + pitch * (len(cases) + 1)) / 2 - size
-        for right, title in zip(self._rights, ("rejected", *(with_unit(sd, recording.units[name]) for sd in ("SD1", "SD2")))):
+        for right, title in zip(
+            self._rights, ("rejected", *(with_unit(sd, recording.units[name]) for sd in ("SD1", "SD2")))
+        ):
             title, fitted = stage.fit(title, 0.26 * width, 0.9 * size)
             stage.draw(Text(right, top, title, size=fitted, align="right", color="muted", coords="points"))
         self._rows = []
         for row, (label, color, case) in enumerate(cases, 1):
             windows, before = stage.windows.of(case), np.insert(np.cumsum(case.rejected), 0, 0)
-            columns = (before[windows.stop] - before[windows.start], windows.values(name, "sd1"), windows.values(name, "sd2"))
+            columns = (
+                before[windows.stop] - before[windows.start],
+                windows.values(name, "sd1"),
+                windows.values(name, "sd2"),
+            )
             self._rows.append((top - row * pitch, color, columns))
             stage.draw(Points(3, top - row * pitch + 0.36 * size, color=color, size=6, alpha=1.0, coords="points"))
             stage.draw(Text(11, top - row * pitch, label, size=size, coords="points"))
         # An unfiltered dropout of hours must not flatten every other bar.
-        self._tops = [ceiling(np.fmin(self._rows[0][2][column], 4 * ceiling(self._rows[-1][2][column]))) for column in (1, 2)]
+        self._tops = [
+            ceiling(np.fmin(self._rows[0][2][column], 4 * ceiling(self._rows[-1][2][column]))) for column in (1, 2)
+        ]
         self._formats, self._bar = (".0f", *[number_format(max(self._tops), min(self._tops))] * 2), 0.23 * width
         for y, _, _ in self._rows:
-            stage.draw(Cells(np.subtract(self._rights[1:], self._bar), self._rights[1:], y - 5, y - 3, color="faint", coords="points"))
+            stage.draw(
+                Cells(
+                    np.subtract(self._rights[1:], self._bar),
+                    self._rights[1:],
+                    y - 5,
+                    y - 3,
+                    color="faint",
+                    coords="points",
+                )
+            )
 
     def marks(self, window: Window) -> Iterator[Mark]:
         for y, color, columns in self._rows:

@@ -54,7 +54,8 @@ def number_format(largest: float, smallest: float | None = None) -> str:
     smallest = largest if smallest is None else max(smallest, largest / 100)
     if largest >= 1e6 or smallest < 1e-4:
         return ".2e"
-    return f".{max(0 if largest >= 1000 else 1, min(2 - math.floor(math.log10(largest)), 5), 1 - math.floor(math.log10(smallest)))}f"
+    three_digits, two_digits = 2 - math.floor(math.log10(largest)), 1 - math.floor(math.log10(smallest))
+    return f".{max(int(largest < 1000), min(three_digits, 5), two_digits)}f"
 
 
 def spell(value: float, format_: str) -> str:
@@ -65,7 +66,9 @@ def with_unit(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def set_ticks(axis: Axis, limits: Limits, length: float, spacing: float = 42, *, least: float = 11, whole: bool = False) -> list[str]:
+def set_ticks(
+    axis: Axis, limits: Limits, length: float, spacing: float = 42, *, least: float = 11, whole: bool = False
+) -> list[str]:
     """Round ticks about `spacing` points apart, and never under `least`. Returns their labels."""
     ticks, labels = tick_labels(limits, length, spacing, whole=whole)
     every = math.ceil(least / ((ticks[1] - ticks[0]) / (limits[1] - limits[0]) * length)) if len(ticks) > 1 else 1
@@ -73,7 +76,9 @@ def set_ticks(axis: Axis, limits: Limits, length: float, spacing: float = 42, *,
     return labels
 
 
-def tick_labels(limits: Limits, length: float, spacing: float = 42, *, whole: bool = False) -> tuple[list[float], list[str]]:
+def tick_labels(
+    limits: Limits, length: float, spacing: float = 42, *, whole: bool = False
+) -> tuple[list[float], list[str]]:
     locator = MaxNLocator(max(2, int(length / spacing) + 1), steps=[1, 2, 5, 10], min_n_ticks=2, integer=whole)
     slack = 1e-9 * (limits[1] - limits[0])
     ticks = [tick for tick in locator.tick_values(*limits) if limits[0] - slack <= tick <= limits[1] + slack]
@@ -103,7 +108,11 @@ def set_time_axis(ax: Axes, stage: Stage, recording: Recording, width: float, *,
     units = ((86400, "days", 4 * 86400), (3600, "h", 6.5 * 3600), (60, "min", 240), (1, "s", 0))
     size, unit = next((size, unit) for size, unit, least in units if last - first >= least)
     size, offset = (size, 0) if recording.has_time else (1, 1)
-    locator = MaxNLocator(max(2, int(width / 42)), steps=[1, 2, 3, 5, 6, 10] if size == 3600 else [1, 2, 5, 10], integer=not recording.has_time)
+    locator = MaxNLocator(
+        max(2, int(width / 42)),
+        steps=[1, 2, 3, 5, 6, 10] if size == 3600 else [1, 2, 5, 10],
+        integer=not recording.has_time,
+    )
     ticks = np.array(locator.tick_values(first / size + offset, last / size + offset))
     ticks = ticks[(ticks >= first / size + offset) & (ticks <= last / size + offset)]
     labels = [spell_count(tick) if tick % 1 == 0 else f"{tick:g}" for tick in ticks]
@@ -128,7 +137,9 @@ def outline(time: Floats, values: Floats, stretch: Ints, limits: Limits, columns
     rising = y[first] <= y[last]
     left, right = x[first], x[last] + 0.02 * pixel  # a lone value still needs a length to show
     before, after = rows[last[:-1]], rows[first[1:]]
-    opens = np.append(((after - before > 1) | (stretch[after] != stretch[before])) & (left[1:] - right[:-1] > pixel), False)
+    opens = np.append(
+        ((after - before > 1) | (stretch[after] != stretch[before])) & (left[1:] - right[:-1] > pixel), False
+    )
     xs = np.column_stack([left, right, right])
     ys = np.column_stack([np.where(rising, low, high), np.where(rising, high, low), np.full(len(left), np.nan)])
     used = np.column_stack([np.ones((len(left), 2), bool), opens])
@@ -138,7 +149,9 @@ def outline(time: Floats, values: Floats, stretch: Ints, limits: Limits, columns
 def first_in_each_cell(x: Floats, y: Floats, limits: Limits, cells: float) -> Ints:
     """The indices of the points that are first in their cell of a square grid: a cloud's shape at a bounded cost."""
     side = int(cells) + 1
-    column, row = (np.clip((values - limits[0]) * (cells / (limits[1] - limits[0])), -1, side).astype(int) + 1 for values in (x, y))
+    column, row = (
+        np.clip((values - limits[0]) * (cells / (limits[1] - limits[0])), -1, side).astype(int) + 1 for values in (x, y)
+    )
     first = np.full((side + 2) ** 2, len(x))
     np.minimum.at(first, row * (side + 2) + column, np.arange(len(x)))
     return np.sort(first[first < len(x)])

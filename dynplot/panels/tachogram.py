@@ -26,7 +26,9 @@ RIGHT = 12.0
 EVENT_ROOM = 12.0
 
 
-def set_value_axis(ax: Axes, stage: Stage, limits: Limits, height: float, name: str, unit: str, color: str | None) -> None:
+def set_value_axis(
+    ax: Axes, stage: Stage, limits: Limits, height: float, name: str, unit: str, color: str | None
+) -> None:
     """Ticks, and a label of one line or, on a low strip, of two."""
     labels = set_ticks(ax.yaxis, limits, height, 30)
     ax.set_ylim(limits)
@@ -51,14 +53,30 @@ def draw_events(stage: Stage, recording: Recording, width: float, height: float,
     first, last = time_limits(recording)
     events = [event for event in recording.events if event.time <= last and (event.end or event.time) >= first]
     places = [max(0.0, (event.time - first) / (last - first) * width) for event in events]
-    moments = np.unique(np.rint([x * stage.scale for x, event in zip(places, events) if event.end is None])) / stage.scale
+    moments = (
+        np.unique(np.rint([x * stage.scale for x, event in zip(places, events) if event.end is None])) / stage.scale
+    )
     strength = 0.55 if len(moments) < 20 else 0.25
     stage.draw(Cells(moments, moments + 0.5, 0, height + 3 * labelled, color="muted", alpha=strength, coords="points"))
-    phases = [(x, min(width, (event.end - first) / (last - first) * width), event.label) for x, event in zip(places, events) if event.end]
+    phases = [
+        (x, min(width, (event.end - first) / (last - first) * width), event.label)
+        for x, event in zip(places, events)
+        if event.end
+    ]
     if phases:
         order = {label: index for index, label in enumerate(dict.fromkeys(label for *_, label in phases))}
         shades = [(0.13, 0.05, 0.21)[order[label] % 3] for *_, label in phases]
-        stage.draw(Cells([p[0] for p in phases], [p[1] for p in phases], 0, height, color="muted", alpha=shades, coords="points"))
+        stage.draw(
+            Cells(
+                [p[0] for p in phases],
+                [p[1] for p in phases],
+                0,
+                height,
+                color="muted",
+                alpha=shades,
+                coords="points",
+            )
+        )
     free = 0.0
     for index, (x, event) in enumerate(zip(places, events) if labelled else ()):
         following = next((later for later in places[index + 1 : index + 200] if later > x + 45), width + RIGHT)
@@ -109,8 +127,20 @@ class Tachogram(Panel):
         x, y = outline(recording.time, recording[name], np.cumsum(recording.gaps), span, width * stage.scale)
         weight = 0.6 if len(recording) > 2 * width else 1.0
         stage.draw(Line(x, y, color=stage.theme.mix(self._color, 0.42), width=weight))
-        rejected = np.unique(np.rint((recording.time[recording.rejected] - span[0]) / (span[1] - span[0]) * width * stage.scale))
-        stage.draw(Cells(rejected / stage.scale, rejected / stage.scale + 0.6, 0, 3, color="accent", alpha=0.8, coords="points"))
+        rejected = np.unique(
+            np.rint((recording.time[recording.rejected] - span[0]) / (span[1] - span[0]) * width * stage.scale)
+        )
+        stage.draw(
+            Cells(
+                rejected / stage.scale,
+                rejected / stage.scale + 0.6,
+                0,
+                3,
+                color="accent",
+                alpha=0.8,
+                coords="points",
+            )
+        )
         self._bold, self._least = Line(x, y, color=self._color, width=weight + 0.15), (span[1] - span[0]) / width
 
     def marks(self, window: Window) -> Iterator[Mark]:

@@ -41,7 +41,11 @@ class Curve(NamedTuple):
 
 def curve_colors(stage: Stage, channel: str) -> list[str]:
     """For several descriptors of one channel."""
-    return [stage.color(channel), stage.theme.text, *(color for color in stage.theme.palette if color != stage.color(channel))]
+    return [
+        stage.color(channel),
+        stage.theme.text,
+        *(color for color in stage.theme.palette if color != stage.color(channel)),
+    ]
 
 
 class Legend:
@@ -99,7 +103,10 @@ class Trend(Panel):
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, cursor = self.stage, self.stage.windows.cursor
         wanted = [self.channel] if self.channel is None or isinstance(self.channel, str) else self.channel
-        norms = {name: abs((recording.norm(name) if self.normalize else None) or 1.0) for name in map(recording.resolve, wanted)}
+        norms = {
+            name: abs((recording.norm(name) if self.normalize else None) or 1.0)
+            for name in map(recording.resolve, wanted)
+        }
         self._curves = self._make_curves(norms)
         width, height = stage.place(LEFT, 33 if self.labels is None else 7, RIGHT, 19)
         set_time_axis(ax, stage, recording, width, labelled=self.labels is None or "x" in self.labels)
@@ -112,7 +119,9 @@ class Trend(Panel):
         if {"c1d", "c2d"} >= set(self._descriptors):
             ax.axhline(0.5, color=stage.theme.line, linewidth=0.6)
         for curve in self._curves:
-            x, y = outline(cursor, curve.values, np.zeros(len(cursor), int), time_limits(recording), width * stage.scale)
+            x, y = outline(
+                cursor, curve.values, np.zeros(len(cursor), int), time_limits(recording), width * stage.scale
+            )
             stage.draw(Line(x, y, color=curve.color, width=1.1))
         self._legend = Legend(stage, self._curves, self._limits, width, height)
 
@@ -121,7 +130,9 @@ class Trend(Panel):
         meters = descriptor_meters(stage, "", self._descriptors, norms, self.lag)
         curves = []
         for (name, norm), (index, descriptor) in product(norms.items(), enumerate(self._descriptors)):
-            label = " ".join([name] * (len(norms) > 1 or not several) + [meters[index].label] * (several or len(norms) == 1))
+            label = " ".join(
+                [name] * (len(norms) > 1 or not several) + [meters[index].label] * (several or len(norms) == 1)
+            )
             shades = curve_colors(stage, name)
             color = stage.theme.mix(stage.color(name), 0.6**index) if len(norms) > 1 else shades[index % len(shades)]
             values = stage.windows.values(name, descriptor, self.lag) / norm ** power_of(descriptor)
@@ -136,7 +147,10 @@ class Trend(Panel):
         return padded(ends.min(), ends.max())
 
     def marks(self, window: Window) -> Iterator[Mark]:
-        now, values = self.stage.windows.cursor.item(window.index), [curve.values.item(window.index) for curve in self._curves]
+        now, values = (
+            self.stage.windows.cursor.item(window.index),
+            [curve.values.item(window.index) for curve in self._curves],
+        )
         yield Line((now, now), self._limits, color="muted", width=0.6)
         for curve, value in zip(self._curves, values):
             yield Points(now, value, color=curve.color, size=5.5, alpha=1.0)

@@ -63,16 +63,23 @@ class TriangleMap(Panel):
         set_label(ax.yaxis, stage, with_unit(f"|mean − {later}|", unit), height, LEFT - 16)
         size = min(1.1, (height + 25) / (ROW * (len(counts) + 1) + 17 * len(geometry)))
         self._counts = Meters(stage, counts, width + 18, height, block, size=size, pitch=ROW + 2)
-        self._geometry = Meters(stage, geometry, width + 18, height - size * (ROW + 2) * len(counts) - 8, block, size=size, pitch=17)
+        self._geometry = Meters(
+            stage, geometry, width + 18, height - size * (ROW + 2) * len(counts) - 8, block, size=size, pitch=17
+        )
         self._dot, self._lift = dot_size(stage, height), 6 / scale
 
     def _meter_lists(self, unit: str, span: float, rows: int) -> tuple[list[Meter], list[Meter]]:
-        counts = [Meter(label, ".0f", rows, self._colors[kind]) for label, kind in (("in", IN), ("on", ON), ("out", OUT))]
+        counts = [
+            Meter(label, ".0f", rows, self._colors[kind]) for label, kind in (("in", IN), ("on", ON), ("out", OUT))
+        ]
         length = number_format(span)
         return counts, [
             Meter("slope of AB", ".3f"),
             Meter("angle A (°)", ".1f"),
-            *(Meter(with_unit(label, unit if len(unit) < 5 else ""), length) for label in ("side a", "side b", "side c", "perimeter")),
+            *(
+                Meter(with_unit(label, unit if len(unit) < 5 else ""), length)
+                for label in ("side a", "side b", "side c", "perimeter")
+            ),
             Meter("area", number_format(span**2 / 4)),
             Meter("quality", ".3f"),
         ]
@@ -87,10 +94,20 @@ class TriangleMap(Panel):
         for kind in (IN, OUT, ON):
             yield Points(x[kinds == kind], height[kinds == kind], color=self._colors[kind], size=self._dot, alpha=0.7)
         if triangle.high > triangle.low:
-            for letter, corner_x, corner_y in zip("ABC", xs, (ys[0] + self._lift, ys[1] + self._lift, -1.7 * self._lift)):
+            for letter, corner_x, corner_y in zip(
+                "ABC", xs, (ys[0] + self._lift, ys[1] + self._lift, -1.7 * self._lift)
+            ):
                 yield Text(corner_x, corner_y, letter, size=10, bold=True, align="center")
         yield from self._counts.marks(np.bincount(kinds, minlength=3).tolist())
         geometry = triangle.geometry()
         yield from self._geometry.marks([geometry[f"triangle_{name}"] if len(x) > 2 else np.nan for name in _GEOMETRY])
         if beyond := np.count_nonzero((x < self._limits[0]) | (x > self._limits[1]) | (height > 0.96 * self._top)):
-            yield Text(0.99, 0.015, f"{spell_count(beyond)} off scale", size=8.5, align="right", color="accent", coords="axes")
+            yield Text(
+                0.99,
+                0.015,
+                f"{spell_count(int(beyond))} off scale",
+                size=8.5,
+                align="right",
+                color="accent",
+                coords="axes",
+            )

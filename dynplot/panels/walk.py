@@ -29,7 +29,7 @@ class ShuffledCCM:
     def __call__(self, x: Floats, y: Floats) -> float:
         # Ranked by a hash of each point and its next few, so that the order survives as the window slides.
         bits = np.concatenate([x, x[:_HASHED], x[:_HASHED]]).view(np.uint64)
-        keys = np.zeros(len(x), np.uint64)
+        keys: np.ndarray = np.zeros(len(x), np.uint64)
         for ahead in range(_HASHED):
             keys = (keys ^ (keys >> 29) ^ bits[ahead : ahead + len(x)]) * _MIXER
         order = np.argsort(keys ^ (keys >> 32) * _MIXER)
@@ -38,7 +38,11 @@ class ShuffledCCM:
         across -= across.sum() / len(x)
         ellipse = np.pi * np.sqrt((along @ along) * (across @ across)) / (len(x) - self._ddof)
         run, rise = along[1:] - along[:-1], across[1:] - across[:-1]
-        return float(np.abs(run[:-1] * rise[1:] - run[1:] * rise[:-1]).sum() / (2 * (len(x) - 2)) / ellipse) if ellipse else np.nan
+        return (
+            float(np.abs(run[:-1] * rise[1:] - run[1:] * rise[:-1]).sum() / (2 * (len(x) - 2)) / ellipse)
+            if ellipse
+            else np.nan
+        )
 
 
 @dataclass(eq=False)
@@ -66,7 +70,9 @@ class TriangleWalk(Poincare):
         pace, begin = windows.fps / _STEPS_PER_SECOND, 0
         self._walk_start, self._walk_end = np.zeros((2, len(windows)), int)
         while begin < len(windows):
-            leaves = np.searchsorted(windows.start, windows.start[begin] + 0.7 * (windows.stop[begin] - windows.start[begin]))
+            leaves = np.searchsorted(
+                windows.start, windows.start[begin] + 0.7 * (windows.stop[begin] - windows.start[begin])
+            )
             end = min(len(windows), max(begin + 1, min(int(leaves), begin + round(_LONGEST_WALK * pace))))
             self._walk_start[begin:end], self._walk_end[begin:end], begin = begin, end - 1, end
         self._pace = pace
@@ -85,7 +91,10 @@ class TriangleWalk(Poincare):
             return  # a rejected row lies between them, so CCM has no triangle here
         # The oldest corner moves on to the next point.
         moved = smooth(np.clip(2.5 * share - 1.5, 0, 1))
-        px, py = (np.array([side[corners[0]] + moved * (side[corners[3]] - side[corners[0]]), *side[corners[1:3]]]) for side in (x, y))
+        px, py = (
+            np.array([side[corners[0]] + moved * (side[corners[3]] - side[corners[0]]), *side[corners[1:3]]])
+            for side in (x, y)
+        )
         yield Polygon(px, py, color="accent", alpha=0.35)
         yield Line(np.append(px, px[0]), np.append(py, py[0]), color="accent", width=1.3)
         yield Points(px, py, color="accent", size=5, alpha=1.0)

@@ -34,7 +34,9 @@ def as_cues(captions: Captions | str) -> list[Cue]:
     items: list[tuple] = [(0, captions)] if isinstance(captions, str) else list(captions)
     if any(not isinstance(item, tuple | list) or len(item) not in (2, 3) for item in items):
         raise InputError("a caption is (start, text) or (start, end, text), with times in seconds of film")
-    timed = sorted(((parse_seconds(item[0], "a caption's start", zero=True), item) for item in items), key=lambda pair: pair[0])
+    timed = sorted(
+        ((parse_seconds(item[0], "a caption's start", zero=True), item) for item in items), key=lambda pair: pair[0]
+    )
     cues = []
     for (start, item), following in zip(timed, [*(start for start, _ in timed[1:]), float("inf")]):
         end = parse_seconds(item[1], "a caption's end") if len(item) == 3 else following
@@ -56,8 +58,13 @@ def _paragraph(stage: Stage, text: str, width: float, height: float, size: float
         wrapped = stage.wrap(text, width, size, bold=bold)
         if (breaks := wrapped.count("\n") + 1) * LINE_HEIGHT * size <= height or size < 4:
             # As narrow as gives no more lines, so that no word is left alone on the last.
-            narrower = (stage.wrap(text, share * width, size, bold=bold) for share in (0.55, 0.65, 0.75, 0.85) if breaks > 1)
-            return next((even for even in narrower if even.count("\n") < breaks and even.split() == wrapped.split()), wrapped), size
+            narrower = (
+                stage.wrap(text, share * width, size, bold=bold) for share in (0.55, 0.65, 0.75, 0.85) if breaks > 1
+            )
+            return next(
+                (even for even in narrower if even.count("\n") < breaks and even.split() == wrapped.split()),
+                wrapped,
+            ), size
         size *= 0.92
 
 
@@ -92,7 +99,9 @@ class Label(Panel):
     def _mark(self, text: str) -> Text:
         if self._last[1] is None or self._last[0] != text:
             wrapped, size = _paragraph(self.stage, text, *self._room, self.size, self.bold)
-            mark = Text(alignment(self.align), 0.5, wrapped, size=size, align=self.align, valign="center", bold=self.bold)
+            mark = Text(
+                alignment(self.align), 0.5, wrapped, size=size, align=self.align, valign="center", bold=self.bold
+            )
             mark.color, mark.coords = self.color, "axes"
             self._last = (text, mark)
         assert self._last[1]
@@ -163,7 +172,9 @@ class Readout(Panel):
         width, height = blank(ax, stage, 8)
         meters = [
             meter._replace(label=with_unit(meter.label, unit_of(descriptor, recording.units[name])))
-            for meter, descriptor in zip(descriptor_meters(stage, name, self._descriptors, {name: 1.0}, self.lag), self._descriptors)
+            for meter, descriptor in zip(
+                descriptor_meters(stage, name, self._descriptors, {name: 1.0}, self.lag), self._descriptors
+            )
         ]
         natural = (meters_size(stage, meters)[0] + 12, (ROW + 4) * len(meters) + 18)
         size = min(1.7, width / natural[0], height / natural[1])
@@ -201,8 +212,17 @@ class Header(Panel):
         if self.clock and recording.has_time:
             dash = self._width - self._row_field - 8
             stage.draw(Text(dash, self._lines[1], DASH, size=9.5, align="center", color="muted", coords="points"))
-            stage.draw(Text(self._width - rows, self._lines[1], f"{recording.row_name}s", size=9.5, color="muted", coords="points"))
-        rooms = (self._width - stage.text_width(clock, 16) - 20, self._width - (rows + 20) * self.clock)
+            stage.draw(
+                Text(
+                    self._width - rows,
+                    self._lines[1],
+                    f"{recording.row_name}s",
+                    size=9.5,
+                    color="muted",
+                    coords="points",
+                )
+            )
+        rooms = (self._width - stage.text_width(clock, 16) - 30, self._width - (rows + 20) * self.clock)
         title, size = stage.fit(self.title, rooms[0], 16, bold=True)
         stage.draw(Text(0, self._lines[0], title, size=size, bold=True, coords="points"))
         subtitle, size = stage.fit(self.subtitle, rooms[1], 9.5)
@@ -216,12 +236,21 @@ class Header(Panel):
 
     def _texts(self, window: Window) -> tuple[str, str, str]:
         recording = window.recording
-        rows = [spell_count(recording.first_row + row) if len(window) else "" for row in (window.start + 1, window.stop)]
+        rows = [
+            spell_count(recording.first_row + row) if len(window) else "" for row in (window.start + 1, window.stop)
+        ]
         if self._sweeps:
             return f"lag {window.lag:\u2007>2}", rows[0], rows[1]
         if not recording.has_time:
-            return f"{recording.row_name}s {rows[0]:\u2007>{len(str(len(recording)))}} {DASH} {rows[1]:\u2007>{len(str(len(recording)))}}", "", ""
-        start, end = (self._spell_time(time).rjust(self._clock_digits, "0") for time in (window.start_time, window.end_time))
+            return (
+                f"{recording.row_name}s {rows[0]:\u2007>{len(str(len(recording)))}} {DASH} "
+                f"{rows[1]:\u2007>{len(str(len(recording)))}}",
+                "",
+                "",
+            )
+        start, end = (
+            self._spell_time(time).rjust(self._clock_digits, "0") for time in (window.start_time, window.end_time)
+        )
         return f"{start} {DASH} {end}", rows[0], rows[1]
 
     def marks(self, window: Window) -> Iterator[Mark]:

@@ -71,7 +71,9 @@ def decomposition(request: Request) -> Scene:
     ]
     cells += [None] * (columns * rows - len(cells))
     if cells[-1] is None:
-        cells[len(channels)] = Grid([[Trend(normalised or channels, "sd2", normalize=bool(normalised))]], pad=(0, -_LABELS, 0, 0))
+        cells[len(channels)] = Grid(
+            [[Trend(normalised or channels, "sd2", normalize=bool(normalised))]], pad=(0, -_LABELS, 0, 0)
+        )
     plots = Grid([cells[row * columns : (row + 1) * columns] for row in range(rows)], pad=(_LABELS, _LABELS, 4, 0))
     if stacked:
         return request.scene(_TITLE, Grid([[strips], [plots]], heights=[1 - share, share]))
@@ -86,8 +88,15 @@ def _best_grid(count: int, width: float, height: float) -> tuple[int, int, float
         if columns * rows - count > 1:
             continue
         for stacked in (False, True):
-            room = (width, height - max(0.36 * height, 56 * count + 26)) if stacked else ((0.64 if count < 7 else 0.72) * width, height)
-            across, down = (room[0] - _LABELS) / columns - _PLOT_MARGINS[0], (room[1] - _LABELS) / rows - _PLOT_MARGINS[1]
+            room = (
+                (width, height - max(0.36 * height, 56 * count + 26))
+                if stacked
+                else ((0.64 if count < 7 else 0.72) * width, height)
+            )
+            across, down = (
+                (room[0] - _LABELS) / columns - _PLOT_MARGINS[0],
+                (room[1] - _LABELS) / rows - _PLOT_MARGINS[1],
+            )
             side = min(across, down if min(across, down) > _HOLDS_READOUTS else down - _READOUTS_ABOVE)
             used = (columns * (side + _PLOT_MARGINS[0]) + _LABELS + 4, rows * (side + _PLOT_MARGINS[1]) + _LABELS)
             share = used[1] / height if stacked else used[0] / width

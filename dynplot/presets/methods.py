@@ -29,20 +29,29 @@ def buildup(request: Request) -> Scene:
     name, relative = request.channel(), bool(request.normalize)
     request.ignore("window")
     timeline = Growing(step=request.step, duration=request.duration, lag=request.one_lag)
-    strips = stack(request, Tachogram(name), Trend(name, "sd1", normalize=relative), Trend(name, "sd2", normalize=relative))
-    return request.scene("The Poincaré plot, as it builds up", beside(request, Buildup(name, normalize=relative), strips), timeline)
+    strips = stack(
+        request, Tachogram(name), Trend(name, "sd1", normalize=relative), Trend(name, "sd2", normalize=relative)
+    )
+    return request.scene(
+        "The Poincaré plot, as it builds up", beside(request, Buildup(name, normalize=relative), strips), timeline
+    )
 
 
 def filters(request: Request) -> Scene:
     recording, name = request.recording, request.channel()
     if not recording.rejected_by:
         if not (recording := recording.filtered("auto")).rejected_by:
-            raise InputError(f"the filters scene needs an IBI channel to filter, and the recording has {', '.join(recording.channels)}")
+            raise InputError(
+                "the filters scene needs an IBI channel to filter, "
+                f"and the recording has {', '.join(recording.channels)}"
+            )
         note("with no filter there is nothing to compare, so the automatic one is shown")
     limits = unfiltered_limits(recording, name)
     plots = [Rejections(name, limits=limits, title="unfiltered"), Poincare(name, limits=limits, title="filtered")]
     top = Grid([[Tachogram(name), FilterEffects(name)]], widths=[1.7, 1])
-    return request.scene("What the filters take out", [[top, top], plots], heights=[1, 2.6]).replace(recording=recording)
+    return request.scene("What the filters take out", [[top, top], plots], heights=[1, 2.6]).replace(
+        recording=recording
+    )
 
 
 def unfiltered_limits(recording: Recording, channel: str) -> Limits:
@@ -67,7 +76,9 @@ def trends(request: Request) -> Scene:
     if len(channels) < 2 or not request.recording.has_time:
         note("which channel leads is left out: that needs two or more channels with times")
         return request.scene("Descriptors over time", curves)
-    return request.scene("Descriptors over time", [[curves, Leads(channels, max_delay=request.max_delay)]], widths=[3.1, 1])
+    return request.scene(
+        "Descriptors over time", [[curves, Leads(channels, max_delay=request.max_delay)]], widths=[3.1, 1]
+    )
 
 
 def lag(request: Request) -> Scene:
@@ -78,12 +89,18 @@ def lag(request: Request) -> Scene:
         lags = list(range(1, 21 if lags[0] == 1 else lags[0] + 1))
     curves = [LagCurve(name, "r", noise=True), LagCurve(name, ("sd1", "sd2")), LagCurve(name, "pacf", noise=True)]
     noises = [
-        Poincare(title=f"{kind} noise", color=color, readout=(), ellipse=False, whole=False, labels="", ticks="").on(simulate(kind, beats=1000))
+        Poincare(title=f"{kind} noise", color=color, readout=(), ellipse=False, whole=False, labels="", ticks="").on(
+            simulate(kind, beats=1000)
+        )
         for kind, color in NOISES.items()
     ]
     others = Grid([[stack(request, *curves), Grid([[noise] for noise in noises], pad=(0, 26, 8, 0))]], widths=[3.2, 1])
     plot = Poincare(name, readout=("r", "sd1", "sd2"), whole=False, normalize=bool(request.normalize))
-    scene = request.scene("The extended Poincaré plot", beside(request, plot, others, extra=-40), LagSweep(lags, duration=request.duration))
+    scene = request.scene(
+        "The extended Poincaré plot",
+        beside(request, plot, others, extra=-40),
+        LagSweep(lags, duration=request.duration),
+    )
     return scene.replace(subtitle=f"{scene.subtitle.removeprefix('Partly simulated · ')} · the noises are simulated")
 
 

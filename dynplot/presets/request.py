@@ -46,7 +46,9 @@ class Request:
     def one_lag(self) -> int:
         lags = parse_lags(1 if self.lag is None else self.lag)
         if len(lags) > 1:
-            raise InputError(f"--lag {self.lag} is several lags, and this scene shows one: give one, or use --scene lag")
+            raise InputError(
+                f"--lag {self.lag} is several lags, and this scene shows one: give one, or use --scene lag"
+            )
         return lags[0]
 
     def channel(self) -> str:
@@ -59,7 +61,9 @@ class Request:
     def channels(self) -> tuple[str, ...]:
         shown = self.recording.shown
         if len(shown) > MOST_CHANNELS:
-            raise InputError(f"a frame holds up to {MOST_CHANNELS} channels, not {len(shown)}: choose some with --channels")
+            raise InputError(
+                f"a frame holds up to {MOST_CHANNELS} channels, not {len(shown)}: choose some with --channels"
+            )
         if others := [name for name in self.recording.channels if name not in shown]:
             note(f"showing {', '.join(shown)}; --channels can add {', '.join(others)}")
         return shown
@@ -81,4 +85,11 @@ class Request:
     def scene(self, title: str, panels: Any, timeline: Timeline | None = None, **more: Any) -> Scene:
         timeline = timeline or Sliding(self.window, step=self.step, duration=self.duration, lag=self.one_lag)
         look: dict[str, Any] = {"theme": self.theme, "size": self.size, "fps": self.fps, "ddof": self.ddof}
-        return Scene(self.recording, panels, timeline=timeline, title=title if self.title is None else self.title, **look, **more)
+        return Scene(
+            self.recording,
+            panels,
+            timeline=timeline,
+            title=title if self.title is None else self.title,
+            **look,
+            **more,
+        )

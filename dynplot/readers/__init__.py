@@ -20,7 +20,19 @@ from dynplot.readers.table.workbook import is_workbook
 from dynplot.signals import Signals
 
 PathLike = str | os.PathLike[str]
-ANNOTATION_SUFFIXES = (".atr", ".ecg", ".qrsc", ".qrs", ".ann", ".gqrsh", ".gqrsl", ".gqrs", ".wqrs", ".sqrs", ".wabp")
+ANNOTATION_SUFFIXES = (
+    ".atr",
+    ".ecg",
+    ".qrsc",
+    ".qrs",
+    ".ann",
+    ".gqrsh",
+    ".gqrsl",
+    ".gqrs",
+    ".wqrs",
+    ".sqrs",
+    ".wabp",
+)
 DATA_SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".dat", ".rea", ".rr", ".rri", ".ibi", ".asc", ".xlsx", ".xlsm", ".xls", ".ods"),
     *(".hrm", ".fit", ".sml", ".edf", ".bdf", ".zip", ".hea"),
@@ -33,7 +45,9 @@ _READERS = {
     "suunto": ("suunto", "read_sml"),
     "empatica-e4": ("empatica", "read_signal"),
 }
-_EMPATICA = re.compile(rb'\s*"?(1\d{9}[.,]?\d*|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)"?\s*([,;\t]\s*"?IBI\b|\s+(1|4|32|64)\.0+\s)', re.I)
+_EMPATICA = re.compile(
+    rb'\s*"?(1\d{9}[.,]?\d*|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)"?\s*([,;\t]\s*"?IBI\b|\s+(1|4|32|64)\.0+\s)', re.I
+)
 _NOVA_SIGNAL = re.compile(r"(?:.*[ _])?((re|fi)(SYS|DIA|MAP)|IBI|HR(?: AP)?|SV|CO|TPR|SVR|Markers?)", re.I)
 
 
@@ -49,7 +63,7 @@ def naming(path: Path | str) -> Iterator[None]:
     except _Named:
         raise
     except InputError as error:
-        raise _Named(f"{path}: {error}") from error
+        raise _Named(f"{path}: " + " ".join(str(error).splitlines())) from error
     except FileNotFoundError as error:
         raise _Named(f"{error.filename or path}: no such file. Check the name and the folder") from error
     except OSError as error:

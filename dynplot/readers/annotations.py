@@ -68,7 +68,9 @@ def parse_annotations(content: bytes) -> Annotations:
     samples, codes = np.cumsum(steps[:end])[is_mark], codes[:end][is_mark]
     if not len(codes) or (codes > 49).mean() > 0.01 or (end is not None and words[end:].any()):
         raise InputError("is not a WFDB annotation file, or is damaged. Download it again, or name its --format")
-    return Annotations(samples, codes, {int(ordinal[i]): text for i, text in texts.items() if ordinal[i] >= 0}, bool(end))
+    return Annotations(
+        samples, codes, {int(ordinal[i]): text for i, text in texts.items() if ordinal[i] >= 0}, bool(end)
+    )
 
 
 def beat_signals(annotations: Annotations, rate: float) -> Signals:

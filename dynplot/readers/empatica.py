@@ -1,4 +1,4 @@
-"""Empatica E4 files. Each opens with its start time; IBI.csv lists only the beats that the device trusts."""
+"""Empatica E4 files. Each opens with its start time; IBI.csv is otherwise a table like any other."""
 
 import re
 from pathlib import Path
@@ -7,9 +7,8 @@ import numpy as np
 
 from dynplot.errors import InputError
 from dynplot.readers.options import ReadOptions
-from dynplot.readers.table import text_sheet
+from dynplot.readers.table import read_text
 from dynplot.readers.table.decoding import decode
-from dynplot.readers.table.interpreting import interpret
 from dynplot.readers.table.stamps import parse_stamps
 from dynplot.signals import Channel, Event, Signals
 
@@ -18,18 +17,12 @@ _SAMPLED = {"TEMP": "°C", "EDA": "µS"}
 
 def read_signal(content: bytes, name: str, options: ReadOptions) -> Signals:
     first, *lines = decode(content, options, []).strip().splitlines() or [""]
-    intervals = re.fullmatch(r'(.*?)"?\s*([,;\t])\s*"?IBI\W*', first, re.IGNORECASE)
-    start = _moment(intervals[1] if intervals else first)
+    if "ibi" in first.lower():
+        return read_text(content, name, options)
+    start = _moment(first)
     if not np.isfinite(start):
         raise InputError(f"line 1: {first[:40]!r} is not the start time that an Empatica file opens with")
-    if not intervals:
-        return _sampled(lines, Path(name).stem.upper(), start)
-    sheet = text_sheet("\n".join([f"time (s){intervals[2]}IBI (s)", *lines]), options, [])
-    sheet.format = "empatica-e4"
-    signals = interpret(sheet, options)
-    if signals.time is not None:
-        signals.time, signals.clock = signals.time + start, "date"
-    return signals
+    return _sampled(lines, Path(name).stem.upper(), start)
 
 
 def _moment(text: str) -> float:

@@ -73,13 +73,15 @@ def _named_series(data: Any) -> dict[Any, Any]:
 def _column(name: Any, values: Any, position: int) -> Column:
     column = Column(name if isinstance(name, str) else "", position)
     if np.ma.isMaskedArray(values):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     try:
         array = np.asarray(values if hasattr(values, "__len__") else list(values))
     except (TypeError, ValueError):
         array = np.zeros(())
     if array.ndim != 1 or array.dtype.kind == "c":
-        raise InputError(f"{column.label} must be one series of real numbers, not of shape {array.shape} ({array.dtype})")
+        raise InputError(
+            f"{column.label} must be one series of real numbers, not of shape {array.shape} ({array.dtype})"
+        )
     if array.dtype.kind in "Mm":
         zero = np.datetime64(0, "s") if array.dtype.kind == "M" else np.timedelta64(0, "s")
         column.values, column.unit = (array - zero) / np.timedelta64(1, "s"), "s"
@@ -92,12 +94,12 @@ def _column(name: Any, values: Any, position: int) -> Column:
 
 
 def _from_objects(column: Column, items: list[Any]) -> None:
-    cells = ["" if item is None or str(item) in ("nan", "<NA>", "NaT") else item for item in items]
+    cells: list[Any] = ["" if item is None or str(item) in ("nan", "<NA>", "NaT") else item for item in items]
     first = next((cell for cell in cells if cell != ""), "")
     if isinstance(first, datetime | date | time):
         column.values, column.clock = parse_stamps([str(cell) for cell in cells], None, [])
     elif isinstance(first, timedelta):
-        column.values, column.unit = np.array([cell.total_seconds() if cell else np.nan for cell in cells]), "s"
+        column.values, column.unit = np.array([cell.total_seconds() if cell != "" else np.nan for cell in cells]), "s"
     else:
         column.fill([str(cell) for cell in cells], ReadOptions(), ".", [])
 

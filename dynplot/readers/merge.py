@@ -23,9 +23,7 @@ def merge(parts: list[tuple[str, Signals]]) -> Signals:
         merged.notes += [f"{name}: {message}" for message in part.notes]
         merged.warnings += [f"{name}: {message}" for message in part.warnings]
         channels = {
-            key: channel
-            for key, channel in part.channels.items()
-            if not (channel.derived and key in merged.channels)
+            key: channel for key, channel in part.channels.items() if not (channel.derived and key in merged.channels)
         }
         for key in channels.keys() & merged.channels.keys():
             if not merged.channels[key].derived:
@@ -37,7 +35,10 @@ def merge(parts: list[tuple[str, Signals]]) -> Signals:
         if part is not base:
             values = _aligned(values, part, name, merged, base_name, len(base))
         for key, channel in channels.items():
-            merged.channels[key], owners[key] = dataclasses.replace(channel, values=values[key], position=None), name
+            merged.channels[key], owners[key] = (
+                dataclasses.replace(channel, values=values[key], position=None),
+                name,
+            )
     return merged
 
 
@@ -51,7 +52,9 @@ def _aligned(
     values: dict[str, Floats], part: Signals, name: str, base: Signals, base_name: str, rows: int
 ) -> dict[str, Floats]:
     if (part.clock is None or base.clock is None) and len(part) == rows:
-        base.notes.append(f"{name} and {base_name} have no common stamps and as many rows, so they are joined row by row")
+        base.notes.append(
+            f"{name} and {base_name} have no common stamps and as many rows, so they are joined row by row"
+        )
         return values
     if part.time is None or base.time is None:
         raise InputError(
@@ -74,7 +77,9 @@ def _aligned(
     if part.row_name == base.row_name == "beat" and rows > 1:
         nearest = _nearest(time, base.time)
         matched = np.abs(time[nearest] - base.time) < 0.45 * typical(np.diff(base.time))
-        base.notes.append(f"{name}: {matched.sum()} of its {len(part)} beats are matched by time to those of {base_name}")
+        base.notes.append(
+            f"{name}: {matched.sum()} of its {len(part)} beats are matched by time to those of {base_name}"
+        )
         if part.flagged is not None:
             base.flagged = (part.flagged[nearest] & matched) | (False if base.flagged is None else base.flagged)
         return {key: np.where(matched, series[nearest], np.nan) for key, series in values.items()}

@@ -33,7 +33,9 @@ def read_record(record: Path, given: Path, options: ReadOptions) -> Signals:
         raise InputError(f"needs the record's header {record.name}.hea beside it")
     beside = (record.with_name(record.name + suffix) for suffix in ANNOTATION_SUFFIXES)
     marks = next((path for path in beside if path.is_file()), None)
-    has_waves = any((record.parent / name).is_file() or (record.parent / f"{name}.hea").is_file() for name in header.files)
+    has_waves = any(
+        (record.parent / name).is_file() or (record.parent / f"{name}.hea").is_file() for name in header.files
+    )
     if marks is None and not has_waves:
         raise InputError("has no annotation file (such as .atr or .qrs) or signal file beside it. Download those too")
     reference = marks if marks and marks.suffix in _REFERENCE_SUFFIXES and options.format is None else None
@@ -71,6 +73,13 @@ def _read_header(path: Path) -> Header | None:
     first = lines[0] if lines else []
     rate = re.fullmatch(r"(\d+\.?\d*(?:e\+?\d)?)(/.*)?", first[2] if len(first) > 2 else "250")  # the format's default
     if len(first) < 2 or not first[1].isdecimal() or not rate or float(rate[1]) == 0:
-        raise InputError(f"the header {path.name} does not open with a name, a signal count and a rate. Download it again")
+        raise InputError(
+            f"the header {path.name} does not open with a name, a signal count and a rate. Download it again"
+        )
     samples = int(first[3]) if len(first) > 3 and first[3].isdecimal() else 0
-    return Header(float(rate[1]), samples, [Path(line[0]).name for line in lines[1:]], [" ".join(line[8:]) for line in lines[1:]])
+    return Header(
+        float(rate[1]),
+        samples,
+        [Path(line[0]).name for line in lines[1:]],
+        [" ".join(line[8:]) for line in lines[1:]],
+    )

@@ -56,7 +56,7 @@ def against_intervals(stamps: Floats, intervals: Floats) -> Timing:
         steps = np.where(backward, spanned, steps)
         time = stamps[0] + np.insert(np.cumsum(steps), 0, 0) if backward.any() else stamps
     else:
-        jumps, backward = _jumps_beyond_jitter(steps, excess, median)
+        jumps, backward = _jumps_beyond_jitter(steps, excess, median, 60 * (not (stamps % 60).any()))
         time = stamps[0] + np.insert(np.cumsum(lengths[1:] + np.where(jumps, excess, 0)), 0, 0)
     first_back = int(np.argmax(backward)) + 1 if backward.any() else None
     return Timing(time, np.insert(jumps | backward, 0, False), accurate, first_back)
@@ -79,13 +79,13 @@ def _fill_stamps(stamps: Floats, lengths: Floats) -> Floats:
     return np.where(known, stamps, stamps[latest] + total - total[latest])
 
 
-def _jumps_beyond_jitter(steps: Floats, excess: Floats, median: float) -> tuple[Bools, Bools]:
+def _jumps_beyond_jitter(steps: Floats, excess: Floats, median: float, resolution: float) -> tuple[Bools, Bools]:
     """A late packet makes a jump that the next stamps take back; lost beats make one that lasts."""
     # Beats that arrive in batches share a stamp, so the jitter shows in the steps that move.
     moving = steps > 0.1 * median
     batched = moving.sum() >= 3 and moving.mean() < 0.5
     jitter = typical(np.abs(excess[moving] if batched else excess))
-    limit = max(2.5, 3 * median, 4 * jitter)
+    limit = max(2.5, 3 * median, 4 * jitter, 2 * resolution)
     lateness = np.insert(np.cumsum(excess), 0, 0)
     least = sliding_window_view(np.pad(lateness, (0, 19), "edge"), 20).min(axis=1)
     lasting = least[1:] - lateness[:-1]

@@ -64,7 +64,12 @@ def read_edf(path: Path, options: ReadOptions) -> Signals:
         if not getattr(edf, "is_continuous", True):
             raise InputError("is a discontinuous EDF+ file. Convert it to a continuous one, or export one stretch")
         waves = [
-            Wave(s.label, s.physical_dimension, s.sampling_frequency, s.data if waveform_kind(s.label) else np.zeros(0))
+            Wave(
+                s.label,
+                s.physical_dimension,
+                s.sampling_frequency,
+                s.data if waveform_kind(s.label) else np.zeros(0),
+            )
             for s in edf.signals
         ]
         events = [Event(a.onset, a.text, a.onset + a.duration if a.duration else None) for a in edf.annotations]
@@ -91,7 +96,8 @@ def _beat_to_beat(format: str, waves: list[Wave], beats: Signals | None) -> Sign
         return _rows(format, "RESP", breath_times(first["breathing"]), first["breathing"])
     else:
         raise InputError(
-            f"has no usable ECG, arterial pressure or respiration among its signals ({', '.join(w.name for w in waves)}). "
+            "has no usable ECG, arterial pressure or respiration among its signals "
+            f"({', '.join(w.name for w in waves)}). "
             "Label them ECG, ABP or RESP, or export the intervals from the recording software"
         )
     assert signals.time is not None

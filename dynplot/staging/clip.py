@@ -139,7 +139,14 @@ class Clip:
         return clip
 
     def _write(
-        self, path: Path, format: str, quality: str, at: ExtentLike | None, workers: int | None, executor: Any, progress: bool | None
+        self,
+        path: Path,
+        format: str,
+        quality: str,
+        at: ExtentLike | None,
+        workers: int | None,
+        executor: Any,
+        progress: bool | None,
     ) -> Path:
         quality = one_of("quality", quality, QUALITIES)
         workers = None if workers is None else whole_number(workers, "--workers", 1, 1024)
@@ -167,7 +174,15 @@ class Clip:
                 write_frames(self, folder / "film.mp4", "mp4", *settings, advance)
                 page = self._page()
                 page["settings"] |= {"size": "{}x{}".format(*self.size), "fps": f"{self.fps:g}", "quality": quality}
-                write_player(path, folder / "film.mp4", frames=len(self), fps=self.fps, size=self.size, cues=self._cues(), **page)
+                write_player(
+                    path,
+                    folder / "film.mp4",
+                    frames=len(self),
+                    fps=self.fps,
+                    size=self.size,
+                    cues=self._cues(),
+                    **page,
+                )
         return path
 
     def _repr_html_(self) -> str:
@@ -179,12 +194,17 @@ class Clip:
         thin = Thinned(small, every := math.ceil(len(small) / _PREVIEW_FRAMES))
         rate = max(10.0, thin.fps) if every > 1 else thin.fps
         with tempfile.TemporaryDirectory() as folder:
-            Video("mp4", thin.size, rate, "draft").write(map(thin._painter(), range(len(thin))), path := Path(folder) / "preview.mp4")
+            Video("mp4", thin.size, rate, "draft").write(
+                map(thin._painter(), range(len(thin))), path := Path(folder) / "preview.mp4"
+            )
             content = base64.b64encode(path.read_bytes()).decode()
-        thinned = f"{len(thin)} of its {len(small)} frames, from first to last" if every > 1 else f"all {len(small)} frames"
+        thinned = (
+            f"{len(thin)} of its {len(small)} frames, from first to last" if every > 1 else f"all {len(small)} frames"
+        )
         speed = f", at {rate * every / small.fps:.2g} times the speed" if rate * every > 1.05 * small.fps else ""
         return (
-            f'<video controls loop muted autoplay playsinline style="max-width:100%" src="data:video/mp4;base64,{content}">'
+            '<video controls loop muted autoplay playsinline style="max-width:100%" '
+            f'src="data:video/mp4;base64,{content}">'
             f"</video><p>Preview at {small.size[0]}x{small.size[1]} of {thinned}{speed}. "
             f"<code>save</code> writes the whole {self.duration:.1f} s at {self.size[0]}x{self.size[1]}.</p>"
         )

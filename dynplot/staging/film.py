@@ -34,8 +34,20 @@ def card(title: str, text: str = "", *, duration: ExtentLike = 3, theme: Theme |
     -------
     Scene
     """
-    rows = [[None] * 3, [None, Label(title, size=34, bold=True), None], [None, Label(text, size=17, color="muted"), None], [None] * 3]
-    scene = Scene(None, rows, widths=[1, 10, 1], heights=[2.6 if text else 3.6, 2.2, 1.6, 2.6], timeline=Fixed(duration), theme=theme)
+    rows = [
+        [None] * 3,
+        [None, Label(title, size=34, bold=True), None],
+        [None, Label(text, size=17, color="muted"), None],
+        [None] * 3,
+    ]
+    scene = Scene(
+        None,
+        rows,
+        widths=[1, 10, 1],
+        heights=[2.6 if text else 3.6, 2.2, 1.6, 2.6],
+        timeline=Fixed(duration),
+        theme=theme,
+    )
     scene._settings = {"card": title}
     return scene
 
@@ -52,7 +64,9 @@ class Film(Clip):
         For all the scenes. Default: those of the first scene that sets them.
     """
 
-    def __init__(self, scenes: Sequence[Clip], *, fade: ExtentLike = 0, size: Size | None = None, fps: float | None = None) -> None:
+    def __init__(
+        self, scenes: Sequence[Clip], *, fade: ExtentLike = 0, size: Size | None = None, fps: float | None = None
+    ) -> None:
         given = list(scenes) if hasattr(scenes, "__iter__") else []
         if not given or not all(isinstance(scene, Clip) for scene in given):
             raise InputError("a Film takes a list of one or more scenes")
@@ -69,7 +83,9 @@ class Film(Clip):
         self._starts = [0]
         for number, part in enumerate(self._parts):
             if len(part) < self._overlap * ((number > 0) + (number < len(self._parts) - 1)):
-                raise InputError(f"scene {number + 1} lasts {part.duration:g} s, too short for fades of {self._fade:g} s")
+                raise InputError(
+                    f"scene {number + 1} lasts {part.duration:g} s, too short for fades of {self._fade:g} s"
+                )
             self._starts.append(self._starts[-1] + len(part) - self._overlap)
         self._paint: Paint | None = None
 
@@ -165,5 +181,12 @@ class Film(Clip):
     def _page(self) -> dict[str, Any]:
         pages = [part._page() for part in self._parts]
         titles = [page["title"] or page["settings"].get("card", "") for page in pages]
-        settings = {f"scene {number}": " · ".join(filter(None, [title, page["subtitle"]])) for number, (title, page) in enumerate(zip(titles, pages), 1)}
-        return {"title": next(filter(None, titles), ""), "subtitle": "", "settings": settings | {"fade": f"{self._fade:g} s"}}
+        settings = {
+            f"scene {number}": " · ".join(filter(None, [title, page["subtitle"]]))
+            for number, (title, page) in enumerate(zip(titles, pages), 1)
+        }
+        return {
+            "title": next(filter(None, titles), ""),
+            "subtitle": "",
+            "settings": settings | {"fade": f"{self._fade:g} s"},
+        }

@@ -38,11 +38,16 @@ class Grid:
         if not any(isinstance(row, list | tuple) for row in rows):
             rows = [rows]
         nested: dict[int, Grid] = {}
-        tidy = tuple(tuple(_cell(cell, nested) for cell in (row if isinstance(row, list | tuple) else [row])) for row in rows)
+        tidy = tuple(
+            tuple(_cell(cell, nested) for cell in (row if isinstance(row, list | tuple) else [row])) for row in rows
+        )
         object.__setattr__(self, "rows", tidy)
         if not all(tidy):
             raise InputError("a scene needs at least one panel in each row")
-        for name, ratios, count in (("widths", self.widths, max(map(len, tidy))), ("heights", self.heights, len(tidy))):
+        for name, ratios, count in (
+            ("widths", self.widths, max(map(len, tidy))),
+            ("heights", self.heights, len(tidy)),
+        ):
             if ratios is not None and (len(ratios) != count or not all(0 < ratio < math.inf for ratio in ratios)):
                 raise InputError(f"{name} takes {count} ratios above 0 for this grid, not {ratios!r}")
         list(self._cells((0, 0, 1000, 1000)))
@@ -61,7 +66,9 @@ class Grid:
         for cell, parts in found.values():
             x0, top, x1, base = (pick(part[side] for part in parts) for side, pick in enumerate((min, min, max, max)))
             if not math.isclose(sum((p[2] - p[0]) * (p[3] - p[1]) for p in parts), (x1 - x0) * (base - top)):
-                raise InputError(f"the cells of one {type(cell).__name__} must form a rectangle; for two panels, make two")
+                raise InputError(
+                    f"the cells of one {type(cell).__name__} must form a rectangle; for two panels, make two"
+                )
             own = (left + x0 * width, bottom + (1 - base) * height, (x1 - x0) * width, (base - top) * height)
             yield from cell._cells(own) if isinstance(cell, Grid) else [(cell, own)]
 

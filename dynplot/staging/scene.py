@@ -17,11 +17,12 @@ from dynplot.export.source import Paint
 from dynplot.extents import ExtentLike, whole_number
 from dynplot.panels.base import Panel
 from dynplot.panels.words import Caption, Captions, Cue, Header
-from dynplot.recording import Recording, as_recording
+from dynplot.reading import as_recording
+from dynplot.recording import Recording
 from dynplot.staging.clip import Clip
 from dynplot.staging.grid import Box, Grid
 from dynplot.staging.set import Set
-from dynplot.timeline.timelines import LONGEST_VIDEO, Fixed, Sliding, Timeline, time_at
+from dynplot.timeline.timelines import LONGEST_VIDEO, Fixed, Sliding, Timeline, nearest_frame
 from dynplot.timeline.window import Windows
 
 VIDEO_SIZE, GIF_SIZE = (1920, 1080), (960, 540)
@@ -84,7 +85,9 @@ class Scene(Clip):
         self._grid: Grid = panels if as_is else Grid(rows, widths=widths, heights=heights)  # type: ignore[assignment]
         self._timeline = (Fixed() if recording is None else Sliding()) if timeline is None else timeline
         if not isinstance(self._timeline, Timeline):
-            raise InputError(f"timeline takes Sliding(...), Growing(...), LagSweep(...) or Fixed(...), not {timeline!r}")
+            raise InputError(
+                f"timeline takes Sliding(...), Growing(...), LagSweep(...) or Fixed(...), not {timeline!r}"
+            )
         self._title, self._subtitle, self._clock = str(title or ""), subtitle, clock
         self._caption = Caption(captions) if captions else None
         self._theme, self._ddof = as_theme(theme), whole_number(ddof, "--ddof", 0, 1)
@@ -178,7 +181,9 @@ class Scene(Clip):
 
     def _recordings(self) -> list[Recording]:
         found = [self._recording, *(panel._bound for panel in self.panels if panel._bound is not None)]
-        return list({id(recording): recording for recording in found[self._given is None and len(found) > 1 :]}.values())
+        return list(
+            {id(recording): recording for recording in found[self._given is None and len(found) > 1 :]}.values()
+        )
 
     def _plan(self) -> list[Windows]:
         if self._planned is None:
@@ -199,7 +204,11 @@ class Scene(Clip):
         width, height = size_in_points(*self.size)
         windows, subtitle = self.windows, self._full_subtitle()
         moves = bool(np.ptp(windows.cursor) or np.ptp(windows.lags))
-        clock = moves and len(self._plan()) == 1 + bool(np.ptp(windows.lags)) * (len(self._plan()) - 1) if self._clock is None else self._clock
+        clock = (
+            moves and len(self._plan()) == 1 + bool(np.ptp(windows.lags)) * (len(self._plan()) - 1)
+            if self._clock is None
+            else self._clock
+        )
         top = HEADER_HEIGHT if self._title or clock else 30.0 if subtitle else MARGIN
         bottom = MARGIN + _CAPTION_HEIGHT * (self._caption is not None)
         inner = width - 2 * MARGIN
@@ -230,7 +239,9 @@ class Scene(Clip):
         self._set = None
 
     def _shown_recordings(self) -> list[Recording]:
-        return [recording for recording in self._recordings() if self._given is not None or recording is not self._recording]
+        return [
+            recording for recording in self._recordings() if self._given is not None or recording is not self._recording
+        ]
 
     def _painter(self) -> Paint:
         return self._staged().painter()
@@ -239,9 +250,9 @@ class Scene(Clip):
         self._staged().save_still(index, path, format)
 
     def _index_at(self, at: ExtentLike) -> int:
-        cursor = self.windows.cursor
-        if isinstance(self._timeline, Sliding) or np.ptp(cursor):
-            return int(np.argmin(np.abs(cursor - time_at(self.windows.recording, at, "--at"))))
+        windows = self.windows
+        if isinstance(self._timeline, Sliding) or np.ptp(windows.cursor):
+            return nearest_frame(windows.recording, windows.start, windows.stop, windows.cursor, at, "--at")
         return super()._index_at(at)
 
     def _sources(self) -> list[Path]:
@@ -253,20 +264,35 @@ class Scene(Clip):
 
     def _page(self) -> dict[str, Any]:
         recording, windows, rules = self.windows.recording, self.windows, self._recording._filter
-        page: dict[str, Any] = {"title": self._title, "subtitle": self._full_subtitle(), "settings": dict(self._settings)}
+        page: dict[str, Any] = {
+            "title": self._title,
+            "subtitle": self._full_subtitle(),
+            "settings": dict(self._settings),
+        }
         if self._given is None:
             return page
         page["settings"] |= {
-            "recording": recording.name, "channels": ", ".join(recording.shown), "filter": ", ".join(recording.rejected_by) or "none",
-            "IBI range (ms)": f"{rules.low:g} to {rules.high:g}", "max change": f"{rules.max_change:g}", "ddof": str(self._ddof),
-            "window": self._timeline._describe(recording), "timeline": repr(self._timeline),
-        }  # fmt: skip
+            "recording": recording.name,
+            "channels": ", ".join(recording.shown),
+            "filter": ", ".join(recording.rejected_by) or "none",
+            "IBI range (ms)": f"{rules.low:g} to {rules.high:g}",
+            "max change": f"{rules.max_change:g}",
+            "ddof": str(self._ddof),
+            "window": self._timeline._describe(recording),
+            "timeline": repr(self._timeline),
+        }
         times = (windows.start_time, windows.end_time) if recording.has_time else (np.full(len(self), np.nan),) * 2
         rows = (windows.start + recording.first_row + 1, windows.stop + recording.first_row)
-        page["windows"] = dict(zip(("lag", "start_row", "end_row", "start_s", "end_s"), (np.rint(windows.lags), *rows, *times)))
+        page["windows"] = dict(
+            zip(("lag", "start_row", "end_row", "start_s", "end_s"), (np.rint(windows.lags), *rows, *times))
+        )
         page["descriptors"] = [(key, label_of(key)) for key in DESCRIPTORS]
         page["channels"] = [
-            {"name": name, "unit": recording.units[name], "values": {key: windows.values(name, key) for key in DESCRIPTORS}}
+            {
+                "name": name,
+                "unit": recording.units[name],
+                "values": {key: windows.values(name, key) for key in DESCRIPTORS},
+            }
             for name in recording.shown
         ]
         return page

@@ -2,8 +2,9 @@
 
 import copy
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
-from dynplot.drawing.area import series
+from dynplot.drawing.area import Area, series
 from dynplot.drawing.artists import add_artists
 from dynplot.drawing.canvas import Canvas
 from dynplot.drawing.figures import Style, new_figure
@@ -60,15 +61,15 @@ class _Slot:
 def _at_yield(error: Exception, marks: Any) -> Exception:
     """A mark that cannot be drawn is the fault of the line that yielded it: throw the error in there."""
     if getattr(marks, "gi_frame", None) is not None:
-        try:
+        with suppress(Exception):
             marks.throw(error)
-        except Exception:
-            pass
     return error
 
 
 class Set:
-    def __init__(self, cells: Sequence[tuple[Panel, Box, Windows]], size: tuple[int, int], theme: Theme, words: str) -> None:
+    def __init__(
+        self, cells: Sequence[tuple[Panel, Box, Windows]], size: tuple[int, int], theme: Theme, words: str
+    ) -> None:
         """`words` are those that will appear only as marks, for the check of fonts."""
         self._style, self._scale, self._height = Style(theme), pixels_per_point(*size), size[1]
         with self._style.applied():
@@ -142,7 +143,11 @@ class Set:
             for artist in sorted(changed, key=Artist.get_zorder):
                 artist.draw(agg.get_renderer())
         left, bottom, right, top = (int(edge) for edge in slot.pixels.extents)
-        canvas.paste(np.asarray(agg.buffer_rgba())[self._height - top : self._height - bottom, left:right], left, self._height - top)
+        canvas.paste(
+            np.asarray(agg.buffer_rgba())[self._height - top : self._height - bottom, left:right],
+            left,
+            self._height - top,
+        )
         return slot.ax in changed
 
     def save_still(self, index: int, path: Path, format: str) -> None:
@@ -154,7 +159,7 @@ class Set:
                     window = slot.stage.windows[index]
                     if slot.moving is not None:
                         slot.update(window)
-                    slot.each_mark(window, lambda mark, area=slot.stage._area: added.extend(add_artists(area, mark, 10)))  # type: ignore[misc]
+                    slot.each_mark(window, partial(_add, added, slot.stage._area))
                 self._write(path, format)
             finally:
                 for artist in added:
@@ -170,6 +175,10 @@ class Set:
         agg: Any = self.figure.canvas
         agg.draw()
         Image.fromarray(np.asarray(agg.buffer_rgba())).convert("RGB").save(path, "png", compress_level=3)
+
+
+def _add(added: list[Artist], area: Area, mark: Mark) -> None:
+    added.extend(add_artists(area, mark, zorder=10))
 
 
 def _fit_labels(slot: _Slot, axes: list[Axes]) -> None:

@@ -26,7 +26,7 @@ from dynplot.parallel import cores, open_pool
 from dynplot.progress import progress_bar
 from dynplot.readers import PathLike
 from dynplot.readers.events import as_events
-from dynplot.recording import READ_OPTIONS, check_read_options
+from dynplot.reading import READ_OPTIONS, check_read_options
 from dynplot.rendering import SCENE_OPTIONS, SceneLike, build, check_scene_options, load_scene_file
 from dynplot.staging.clip import Clip
 from dynplot.staging.scene import Scene
@@ -117,10 +117,10 @@ def _job(scene: SceneLike, metrics: Any, quality: str, options: dict[str, Any]) 
     check_scene_options(scene, options)
     reading["events"] = as_events(reading.get("events"))
     extras, quality = parse_metrics(metrics), one_of("quality", quality, QUALITIES)
-    is_file = not callable(scene) and os.fspath(scene).lower().endswith(".py")
-    function = load_scene_file(Path(scene)) if is_file else scene  # type: ignore[arg-type]
+    file = Path(scene) if not callable(scene) and os.fspath(scene).lower().endswith(".py") else None
+    function = load_scene_file(file) if file else scene
     described = [__version__, sorted(reading.items()), sorted(options.items()), quality, list(extras)]
-    code = [Path(scene).read_bytes()] if is_file else [cloudpickle.dumps(scene)] if callable(scene) else [str(scene).encode()]  # type: ignore[arg-type]
+    code = [file.read_bytes() if file else cloudpickle.dumps(scene) if callable(scene) else str(scene).encode()]
     code += [cloudpickle.dumps(extra) for extra in extras.values() if callable(extra)]
     digest = hashlib.sha256(repr(described).encode("utf-8", "replace") + b"".join(code)).hexdigest()
     return cloudpickle.dumps((function, reading, options, extras, quality)), digest
@@ -128,10 +128,14 @@ def _job(scene: SceneLike, metrics: Any, quality: str, options: dict[str, Any]) 
 
 def _prepare_folder(folder: Path, items: list[Item]) -> None:
     inputs = {path.resolve() for item in items for path in item.files()}
-    outputs = ["summary.csv", "index.html", *(place.format(item.name) for item in items for place in _PLACES.values())]
+    outputs = [
+        "summary.csv",
+        "index.html",
+        *(place.format(item.name) for item in items for place in _PLACES.values()),
+    ]
     if clash := next((name for name in outputs if (folder / name).resolve() in inputs), None):
         raise InputError(f"{folder / clash} is also an input, and inputs are never overwritten: choose another -o")
-    for name in (OUTPUT_MARK, *(Path(place).parent for place in _PLACES.values())):
+    for name in (OUTPUT_MARK, *(Path(place).parent.name for place in _PLACES.values())):
         (folder / name).mkdir(parents=True, exist_ok=True)
     for leftover in [*folder.glob(f".*{PARTIAL}"), *folder.glob(f"*/.*{PARTIAL}")]:  # of a run that was killed
         with suppress(OSError):
@@ -155,7 +159,11 @@ def _process(parcel: Parcel, job: bytes, scratch: Path | None) -> tuple[dict[str
         }
     rows = [dict(zip(whole.columns, row)) for row in list(whole._rows())[1:]]
     counts = {"rows": len(recording), "rejected": int(recording.rejected.sum())}
-    facts = {"headline": recording._headline(), "warnings": recording._warnings(), "summary": [counts | row for row in rows]}
+    facts = {
+        "headline": recording._headline(),
+        "warnings": recording._warnings(),
+        "summary": [counts | row for row in rows],
+    }
     return files, facts
 
 
@@ -169,7 +177,9 @@ def _window_table(clip: Clip, recording: Any, options: dict[str, Any]) -> Table:
 
 
 def _thumbnail(clip: Clip, size: tuple[int, int]) -> bytes:
-    Image.fromarray(clip.frame(len(clip) // 2)).resize(size, Image.Resampling.LANCZOS).save(content := io.BytesIO(), "png")
+    Image.fromarray(clip.frame(len(clip) // 2)).resize(size, Image.Resampling.LANCZOS).save(
+        content := io.BytesIO(), "png"
+    )
     return content.getvalue()
 
 
@@ -181,7 +191,9 @@ def _finished_state(folder: Path, item: Item, key: str) -> dict[str, Any] | None
     """What an earlier run recorded, if it had the same input and settings and its files are still whole."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         state = json.loads(_state_path(folder, item).read_bytes())
-        intact = all((folder / place.format(item.name)).stat().st_size == state["sizes"][kind] for kind, place in _PLACES.items())
+        intact = all(
+            (folder / place.format(item.name)).stat().st_size == state["sizes"][kind] for kind, place in _PLACES.items()
+        )
         if state["format"] == _STATE_FORMAT and state["key"] == key and intact:
             return state
     return None
@@ -192,7 +204,11 @@ def _store(folder: Path, item: Item, key: str, files: dict[str, bytes], facts: d
     _state_path(folder, item).unlink(missing_ok=True)
     for kind, content in files.items():
         write_bytes(folder / _PLACES[kind].format(item.name), content)
-    state = {"format": _STATE_FORMAT, "key": key, "sizes": {kind: len(content) for kind, content in files.items()}} | facts
+    state = {
+        "format": _STATE_FORMAT,
+        "key": key,
+        "sizes": {kind: len(content) for kind, content in files.items()},
+    } | facts
     write_bytes(_state_path(folder, item), json.dumps(state).encode())
     for message in facts["warnings"]:
         warn(f"{item.path}: {message}")

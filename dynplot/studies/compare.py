@@ -19,7 +19,7 @@ from dynplot.output import check_writable, whole_folder, write_csv
 from dynplot.parallel import cores, open_pool
 from dynplot.progress import progress_bar
 from dynplot.readers import PathLike
-from dynplot.recording import READ_OPTIONS, check_read_options
+from dynplot.reading import READ_OPTIONS, check_read_options
 from dynplot.studies.inputs import OUTPUT_MARK, Item, Parcel, Study, find_recordings, name_recordings, quietly
 
 CURVE_LAGS = range(1, 21)
@@ -114,7 +114,9 @@ def compare(
 def _members(groups: Mapping[str, Any], folder: Path) -> list[tuple[str, Item]]:
     found = [(group, path) for group, places in groups.items() for path in find_recordings(places, folder)]
     if twice := [path for path, count in Counter(path.resolve() for _, path in found).items() if count > 1]:
-        raise InputError(f"{twice[0]} is in more than one group, and the tests need independent groups: narrow the patterns")
+        raise InputError(
+            f"{twice[0]} is in more than one group, and the tests need independent groups: narrow the patterns"
+        )
     return list(zip((group for group, _ in found), name_recordings([path for _, path in found])))
 
 
@@ -122,16 +124,25 @@ def _measure(parcel: Parcel, job: bytes) -> Measured:
     options, settings, extras = pickle.loads(job)
     with quietly():
         recording = parcel.read({key: value for key, value in options.items() if value is not None})
-        table, curves = measure(recording, metrics=extras, **settings), measure(recording, **settings | {"lag": CURVE_LAGS})
+        table, curves = (
+            measure(recording, metrics=extras, **settings),
+            measure(recording, **settings | {"lag": CURVE_LAGS}),
+        )
     values = {}
     for row, (channel, lag) in enumerate(zip(table["channel"].tolist(), table["lag"].tolist())):
         for metric in table.columns[len(LEADING_COLUMNS) :]:
-            values[("", 0, metric) if _family(metric, extras) == "sppa3" else (channel, lag, metric)] = table[metric].item(row)
+            values[("", 0, metric) if _family(metric, extras) == "sppa3" else (channel, lag, metric)] = table[
+                metric
+            ].item(row)
     duration = float(np.ptp(recording.time)) if recording.has_time else None
     return Measured(
         {"rows": len(recording), "rejected": int(recording.rejected.sum()), "duration_s": duration},
         values,
-        {(name, metric): curves[metric][curves["channel"] == name] for name in recording.shown for metric in CURVE_METRICS},
+        {
+            (name, metric): curves[metric][curves["channel"] == name]
+            for name in recording.shown
+            for metric in CURVE_METRICS
+        },
         dict(zip(table["channel"].tolist(), table["unit"].tolist())),
         recording._warnings(),
     )
@@ -141,7 +152,13 @@ def _family(metric: str, own: Iterable[str] = ()) -> str:
     """The tests that are corrected together: SPPA's cells, SPPA3's cubelets, or all the rest."""
     if metric in own or metric in DESCRIPTORS or metric.startswith(("n_", "triangle_", "pacf")):
         return "descriptors"
-    return "sppa" if metric.startswith("sppa_") else "sppa3" if metric == "sppa3_outside" or metric.count("_") >= 2 else "descriptors"
+    return (
+        "sppa"
+        if metric.startswith("sppa_")
+        else "sppa3"
+        if metric == "sppa3_outside" or metric.count("_") >= 2
+        else "descriptors"
+    )
 
 
 def _write_results(folder: Path, records: list[tuple[str, Item, Measured]], theme: Theme) -> None:
@@ -156,13 +173,21 @@ def _write_results(folder: Path, records: list[tuple[str, Item, Measured]], them
         prefix = "".join(c if c.isalnum() else "_" for c in channel) + "_" if channel and channel != channels[0] else ""
         return f"{prefix}{metric}" + (f"_lag{lag}" if channel and lag != lags[0] else "")
 
-    columns = {column_name(*key): np.array([result.values.get(key, np.nan) for *_, result in records], float) for key in keys}
+    columns = {
+        column_name(*key): np.array([result.values.get(key, np.nan) for *_, result in records], float) for key in keys
+    }
     write_csv(
         folder / "records.csv",
         [
             ["group", "record", "file", *records[0][2].counts, *columns],
             *(
-                [group, item.name, str(item.path), *result.counts.values(), *(values.item(row) for values in columns.values())]
+                [
+                    group,
+                    item.name,
+                    str(item.path),
+                    *result.counts.values(),
+                    *(values.item(row) for values in columns.values()),
+                ]
                 for row, (group, item, result) in enumerate(records)
             ),
         ],
@@ -177,7 +202,10 @@ def _write_results(folder: Path, records: list[tuple[str, Item, Measured]], them
         suffix = "" if channel == channels[0] else "-" + column_name(channel, int(lags[0]), "").rstrip("_")
         by_metric = {metric: split[column_name(channel, int(lags[0]), metric)] for metric in DESCRIPTORS[1:]}
         curves = {
-            metric: {g: [r.curves[channel, metric] for own, _, r in records if own == g and channel in r.units] for g in groups}
+            metric: {
+                g: [r.curves[channel, metric] for own, _, r in records if own == g and channel in r.units]
+                for g in groups
+            }
             for metric in CURVE_METRICS
         }
         figures.write_figures(folder, suffix, channel, units[channel], by_metric, curves, list(CURVE_LAGS), theme)
@@ -190,7 +218,8 @@ def _common_units(records: list[tuple[str, Item, Measured]]) -> dict[str, str]:
             known, other = units.setdefault(channel, (unit, item))
             if unit and known and unit != known:
                 raise InputError(
-                    f"{channel} is in {known} in {other.path} and in {unit} in {item.path}, so they cannot be compared. "
+                    f"{channel} is in {known} in {other.path} and in {unit} in {item.path}, "
+                    "so they cannot be compared. "
                     "Use --normalize, or leave it out with --channels"
                 )
     return {channel: unit for channel, (unit, _) in units.items()}
@@ -211,4 +240,10 @@ def _lag_rows(records: list[tuple[str, Item, Measured]]) -> Iterable[list[Any]]:
     for group, item, result in records:
         for channel in result.units:
             for index, lag in enumerate(CURVE_LAGS):
-                yield [group, item.name, channel, lag, *(result.curves[channel, metric].item(index) for metric in CURVE_METRICS)]
+                yield [
+                    group,
+                    item.name,
+                    channel,
+                    lag,
+                    *(result.curves[channel, metric].item(index) for metric in CURVE_METRICS),
+                ]

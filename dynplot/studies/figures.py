@@ -30,7 +30,9 @@ def _literal(text: str, longest: int = 28) -> str:
 def _sheet(path: Path, title: str, panels: int, columns: int, theme: Theme) -> Iterator[list[Axes]]:
     style, rows = Style(theme), -(-panels // columns)
     with style.applied():
-        figure = new_figure(max(1100, 480 * columns + 200 * (columns < 4)), 100 + (420 if columns > 3 else 620) * rows, 2)
+        figure = new_figure(
+            max(1100, 480 * columns + 200 * (columns < 4)), 100 + (420 if columns > 3 else 620) * rows, 2
+        )
         figure.set_layout_engine("constrained")
         figure.suptitle(_literal(title, 90), x=0.01, ha="left", fontsize=14, fontweight="bold")
         yield [figure.add_subplot(rows, columns, index + 1) for index in range(panels)]
@@ -54,17 +56,27 @@ def write_figures(
         for ax, pair in zip(axes, pairs):
             _roc(ax, {metric: {name: present[metric][name] for name in pair} for metric in _ROC_METRICS}, theme)
             ax.set_title(" and ".join(map(_literal, pair)))
-    with _sheet(folder / f"lags{suffix}", f"{channel} against lag: mean ± standard error", len(curves), 3, theme) as axes:
+    with _sheet(
+        folder / f"lags{suffix}", f"{channel} against lag: mean ± standard error", len(curves), 3, theme
+    ) as axes:
         for ax, (metric, by_group) in zip(axes, curves.items()):
-            lines = [_lag_curve(ax, lags, np.reshape(rows, (-1, len(lags))), colors[name]) for name, rows in by_group.items()]
+            lines = [
+                _lag_curve(ax, lags, np.reshape(rows, (-1, len(lags))), colors[name]) for name, rows in by_group.items()
+            ]
             ax.set(title=_literal(with_unit(label_of(metric), unit_of(metric, unit))), xlabel="lag")
             ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 5, 10]))
         axes[0].legend(lines, list(map(_literal, colors)))
 
 
 def _boxes(ax: Axes, groups: ByGroup, colors: Mapping[str, str], theme: Theme) -> None:
-    ink = {f"{part}props": {"color": theme.muted} for part in ("box", "whisker", "cap")}
-    ax.boxplot(list(groups.values()), widths=0.55, showfliers=False, medianprops={"color": theme.text, "linewidth": 1.6}, **ink)
+    ink: dict[str, Any] = {f"{part}props": {"color": theme.muted} for part in ("box", "whisker", "cap")}
+    ax.boxplot(
+        list(groups.values()),
+        widths=0.55,
+        showfliers=False,
+        medianprops={"color": theme.text, "linewidth": 1.6},
+        **ink,
+    )
     for place, (name, values) in enumerate(groups.items(), 1):
         scatter = np.random.default_rng(0).uniform(-0.17, 0.17, len(values))
         ax.plot(place + scatter, values, "o", color=colors[name], markersize=3, markeredgewidth=0, alpha=0.7)
@@ -78,11 +90,19 @@ def _roc(ax: Axes, by_metric: Mapping[str, ByGroup], theme: Theme) -> None:
         if all(map(len, pair.values())):
             row = next(compare_groups(pair))
             lower, higher = sorted(pair, key=lambda name: name == row["higher"])
-            label = f"{label_of(metric)} {row['auc']:.3f}" + (f", {_literal(higher, 12)} higher" if row["higher"] else "")
+            label = f"{label_of(metric)} {row['auc']:.3f}" + (
+                f", {_literal(higher, 12)} higher" if row["higher"] else ""
+            )
             ax.plot(*roc_curve(pair[lower], pair[higher]), linewidth=1.3, label=label)
     ax.set(xlabel="1 − specificity", ylabel="sensitivity", xlim=(-0.01, 1), ylim=(0, 1.01), aspect="equal")
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc="upper left", bbox_to_anchor=(1.02, 1) if len(ax.figure.axes) == 1 else (0, -0.16), fontsize=8.5, title="ROC area", alignment="left")
+        ax.legend(
+            loc="upper left",
+            bbox_to_anchor=(1.02, 1) if len(ax.figure.axes) == 1 else (0, -0.16),
+            fontsize=8.5,
+            title="ROC area",
+            alignment="left",
+        )
 
 
 def _lag_curve(ax: Axes, lags: Sequence[int], rows: Floats, color: str) -> Any:

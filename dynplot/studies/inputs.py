@@ -14,7 +14,8 @@ from typing import Any
 
 from dynplot.errors import DynplotError, DynplotWarning, InputError
 from dynplot.readers import PathLike, data_files, limits, record_of, signal_files
-from dynplot.recording import Recording, read
+from dynplot.reading import read
+from dynplot.recording import Recording
 
 OUTPUT_MARK = ".dynplot"
 """In every folder of results, so that a later search does not take results for recordings."""
@@ -75,7 +76,9 @@ class Item:
             return Parcel(self.path.absolute())
         try:
             limits.check(sum(path.stat().st_size for path in self.files()), limits.MOST_BYTES, "bytes")
-            return Parcel(Path(self.path.name), {path.name: path.read_bytes() for path in self.files()}, self.path.is_dir())
+            return Parcel(
+                Path(self.path.name), {path.name: path.read_bytes() for path in self.files()}, self.path.is_dir()
+            )
         except (OSError, InputError) as error:
             return Parcel(self.path, problem=f"cannot be sent to a worker: {error}")
 
@@ -117,10 +120,13 @@ def find_recordings(places: PathLike | Iterable[PathLike], output: Path) -> list
     found: dict[Path, Path] = {}
     for place in [places] if isinstance(places, str | os.PathLike) else places:
         path = Path(place).expanduser()
-        matches = [path] if path.exists() or record_of(path) else sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
+        literal = path.exists() or record_of(path)
+        matches = [path] if literal else sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
         recordings = [each for match in matches for each in _search(match, output.resolve())]
         if not recordings:
-            raise InputError(f"{place}: no recordings were found there. Check the name; in a folder, only data files count")
+            raise InputError(
+                f"{place}: no recordings were found there. Check the name; in a folder, only data files count"
+            )
         for each in recordings:
             found.setdefault((record_of(each) or each).resolve(), each)
     return list(found.values())
@@ -130,10 +136,16 @@ def _search(path: Path, output: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     if path.resolve() == output:
-        raise InputError(f"{path} is both an input and the output: choose another -o, so that results and data do not mix")
+        raise InputError(
+            f"{path} is both an input and the output: choose another -o, so that results and data do not mix"
+        )
     if signal_files(path):
         return [path]
-    folders = (each for each in sorted(path.iterdir()) if each.is_dir() and not each.is_symlink() and not each.name.startswith("."))
+    folders = (
+        each
+        for each in sorted(path.iterdir())
+        if each.is_dir() and not each.is_symlink() and not each.name.startswith(".")
+    )
     below = [each for each in folders if each.resolve() != output and not (each / OUTPUT_MARK).exists()]
     return [*data_files(path), *(recording for folder in below for recording in _search(folder, output))]
 
@@ -144,9 +156,14 @@ def name_recordings(paths: list[Path]) -> list[Item]:
     def candidates(path: Path) -> Iterator[str]:
         parts = path.absolute().parts[1:]
         stem = path.resolve().name if path.is_dir() else path.stem
-        alike = sum(other.parent == path.parent and other.stem.casefold() == path.stem.casefold() for other in twins[stem.casefold()])
+        alike = sum(
+            other.parent == path.parent and other.stem.casefold() == path.stem.casefold()
+            for other in twins[stem.casefold()]
+        )
         leaf = stem if alike < 2 else f"{stem}-{path.suffix.lstrip('.')}"
-        yield from ("-".join([*parts[len(parts) - depth : -1], leaf]).replace("..", "up") for depth in range(1, len(parts) + 1))
+        yield from (
+            "-".join([*parts[len(parts) - depth : -1], leaf]).replace("..", "up") for depth in range(1, len(parts) + 1)
+        )
         while True:
             yield f"{leaf}-{hashlib.sha256(os.fsencode(path.absolute())).hexdigest()[:8]}"
 

@@ -10,7 +10,15 @@ import numpy as np
 from dynplot.analysis import windows as cuts
 from dynplot.analysis.windows import Bounds
 from dynplot.errors import InputError, note
-from dynplot.extents import Extent, ExtentLike, parse_extent, parse_lags, parse_seconds, spell_duration, whole_number
+from dynplot.extents import (
+    Extent,
+    ExtentLike,
+    parse_extent,
+    parse_lags,
+    parse_seconds,
+    spell_duration,
+    whole_number,
+)
 from dynplot.recording import Recording
 from dynplot.signals import Floats, Ints
 from dynplot.timeline.window import Windows
@@ -76,7 +84,15 @@ class Timeline:
         plans = [lead, *(self._at(other, lead.progress) for other in recordings[1:])]
         order = np.repeat(np.arange(len(lead.cursor)), self._repeats(recordings[0], lead, fps))
         return [
-            Windows(recording, plan.bounds.take(order), plan.cursor[order], plan.lags[order], plan.progress[order], fps, ddof)
+            Windows(
+                recording,
+                plan.bounds.take(order),
+                plan.cursor[order],
+                plan.lags[order],
+                plan.progress[order],
+                fps,
+                ddof,
+            )
             for recording, plan in zip(recordings, plans)
         ]
 
@@ -109,20 +125,22 @@ class Timeline:
         for frame, seconds in zip((0, -1), self._holds()):
             repeats[frame] += round(seconds * fps)
         for position, pause in (self.pauses or {}).items():
-            moment = time_at(recording, position, "a pause")
-            repeats[np.argmin(np.abs(plan.cursor - moment))] += round(parse_seconds(pause, "a pause") * fps)
+            frame = nearest_frame(recording, plan.bounds.start, plan.bounds.stop, plan.cursor, position, "a pause")
+            repeats[frame] += round(parse_seconds(pause, "a pause") * fps)
         return repeats
 
 
-def time_at(recording: Recording, position: ExtentLike, option: str) -> float:
-    """The time of a row, or a time, checked against the recording."""
+def nearest_frame(
+    recording: Recording, start: Ints, stop: Ints, cursor: Floats, position: ExtentLike, option: str
+) -> int:
+    """The frame whose window is centred on a row or a time; or, if it grows, ends there."""
     extent = parse_extent(position, option, least=0)
     recording._need_time(extent, option)
     time, row = recording.time, extent.rows - recording.first_row
     if extent.is_time and time[0] - 5 <= extent.amount <= time[-1] + 5:
-        return extent.amount
+        return int(np.argmin(np.abs(cursor - extent.amount)))
     if not extent.is_time and 0 <= row <= len(time):
-        return float(time[min(row, len(time) - 1)])
+        return int(np.argmin(np.abs(((start + stop) / 2 if np.ptp(start) else stop) - row)))
     ends = (time[0], time[-1]) if extent.is_time else (recording.first_row, recording.first_row + len(time))
     first, last = (str(Extent(end, extent.is_time)) for end in ends)
     raise InputError(f"{option} {position} lies outside the recording, which runs from {first} to {last}")
@@ -185,7 +203,10 @@ class _Stepping(Timeline):
         else:
             step = Extent(math.ceil((rows - 1) / (frames - 1)), False)
         spelled = str(step) if step.is_time else f"{step} {recording.row_name}s"
-        note(f"the step is {spelled}, so that the film lasts at most {spell_duration(longest)} (--step 1 shows every window)")
+        note(
+            f"the step is {spelled}, so that the film lasts at most {spell_duration(longest)} (--step 1 "
+            "shows every window)"
+        )
         return step
 
 
@@ -219,7 +240,10 @@ class Sliding(_Stepping):
 
     def _plan(self, recording: Recording, fps: float, longest: float) -> Plan:
         if self.window is None and len(recording) < 1600:
-            note(f"the recording is short, so the window is {self._window(recording)} {recording.row_name}s (--window changes that)")
+            note(
+                f"the recording is short, so the window is {self._window(recording)} {recording.row_name}s "
+                "(--window changes that)"
+            )
         return super()._plan(recording, fps, longest)
 
     def _from_origins(self, recording: Recording, origins: Floats, progress: Floats) -> Plan:
@@ -259,7 +283,9 @@ class Growing(_Stepping):
         return "growing window"
 
 
-def _standing(recording: Recording, start: ExtentLike | None, end: ExtentLike | None, lags: Floats, progress: Floats) -> Plan:
+def _standing(
+    recording: Recording, start: ExtentLike | None, end: ExtentLike | None, lags: Floats, progress: Floats
+) -> Plan:
     part = recording if start is None and end is None else recording.excerpt(start, end)
     first = np.full(len(progress), part.first_row - recording.first_row)
     bounds = cuts.by_rows(recording.time, first, first + len(part))

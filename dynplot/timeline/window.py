@@ -31,7 +31,14 @@ class Windows:
     """
 
     def __init__(
-        self, recording: Recording, bounds: Bounds, cursor: Floats, lags: Floats, progress: Floats, fps: float, ddof: int
+        self,
+        recording: Recording,
+        bounds: Bounds,
+        cursor: Floats,
+        lags: Floats,
+        progress: Floats,
+        fps: float,
+        ddof: int,
     ) -> None:
         self.recording, self.cursor, self.lags, self.fps, self.ddof = recording, cursor, lags, fps, ddof
         self.start, self.stop, self.start_time, self.end_time = bounds
@@ -51,7 +58,9 @@ class Windows:
     def of(self, recording: Recording) -> "Windows":
         """The same windows over another recording of as many rows, such as the same one under another filter."""
         if len(recording) != len(self.recording):
-            raise InputError(f"the windows are over {len(self.recording)} rows, and that recording has {len(recording)}")
+            raise InputError(
+                f"the windows are over {len(self.recording)} rows, and that recording has {len(recording)}"
+            )
         other = copy.copy(self)
         other.recording, other._values = recording, {}
         return other

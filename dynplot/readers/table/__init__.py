@@ -20,7 +20,7 @@ _SAMPLE_LINES = 300
 
 def read_text(content: bytes, name: str, options: ReadOptions) -> Signals:
     notes: list[str] = []
-    return _signals(text_sheet(decode(content, options, notes), options, notes), options)
+    return _signals(_text_sheet(decode(content, options, notes), options, notes), options)
 
 
 def read_workbook(content: bytes, name: str, options: ReadOptions) -> Signals:
@@ -37,7 +37,10 @@ def read_workbook(content: bytes, name: str, options: ReadOptions) -> Signals:
     longest = max(map(len, found.values()), default=0)
     if errors and (worst := max(errors, key=lambda item: item[0]))[0] > 10 * longest - 1:
         raise worst[1]
-    title = max(found, key=lambda t: ("IBI" in found[t].channels and len(found[t]) > longest / 10) or len(found[t]) / (longest + 1))
+    title = max(
+        found,
+        key=lambda t: ("IBI" in found[t].channels and len(found[t]) > longest / 10) or len(found[t]) / (longest + 1),
+    )
     if others := [repr(other) for other in found if other != title]:
         found[title].warnings.append(f"read sheet {title!r}, and not {', '.join(others)}: choose with --sheet")
     elif errors:
@@ -50,7 +53,7 @@ def _signals(sheet: Sheet, options: ReadOptions) -> Signals:
     return interpret(sheet, options)
 
 
-def text_sheet(text: str, options: ReadOptions, notes: list[str]) -> Sheet:
+def _text_sheet(text: str, options: ReadOptions, notes: list[str]) -> Sheet:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     limits.check(text.count("\n"), limits.MOST_ROWS, "rows")
@@ -101,7 +104,7 @@ def _columns(layout: Layout) -> list[Column]:
 
 def _rows_sheet(rows: Rows, options: ReadOptions, separator: str, notes: list[str]) -> Sheet:
     if lies_sideways(rows):
-        filled = [row for row in rows if any(row) and not is_comment(row) and len(row) > 2]
+        filled = [row for row in rows if sum(map(bool, row)) > 2 and not is_comment(row)]
         rows = [[row[index] if index < len(row) else "" for row in filled] for index in range(max(map(len, filled)))]
         notes.append("the values run along the line, so it is read as a column")
     limits.check_table(len(rows), max(map(len, rows[:_SAMPLE_LINES]), default=0))

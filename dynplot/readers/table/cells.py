@@ -15,7 +15,9 @@ from dynplot.channels import SECONDS_PER, known_unit, tidy_unit
 from dynplot.readers.table.stamps import looks_like_stamp
 from dynplot.signals import Floats
 
-MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "null", "none", "nat", "-", "--", "---", "–", ".", "?"))
+MISSING = frozenset(
+    ("", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "null", "none", "nat", "-", "--", "---", "–", ".", "?")
+)
 _NUMBER = re.compile(r"([-+]?(?:\d[\d.,' ]{0,40}|[.,]\d{1,40})(?<![' ])(?:[eE][-+]?\d{1,3})?) ?([^\d\s.,:+-].{0,15})?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
@@ -37,7 +39,9 @@ def clean_text(cell: str) -> str:
 
 def _normal(cell: str) -> str:
     cell = cell.strip()
-    return cell if cell.isascii() else unicodedata.normalize("NFKC", clean_text(cell)).replace("−", "-").replace("’", "'")
+    return (
+        cell if cell.isascii() else unicodedata.normalize("NFKC", clean_text(cell)).replace("−", "-").replace("’", "'")
+    )
 
 
 def split_number(cell: str) -> tuple[str, str] | None:

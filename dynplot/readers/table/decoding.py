@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY = "[\udc80-\udcff]"
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "gb18030", "cp932", "cp949", "big5"]
 
 
@@ -23,11 +24,21 @@ def decode(content: bytes, options: ReadOptions, notes: list[str]) -> str:
         if encoding:
             raise InputError(f"is not in the encoding {encoding} ({error}). Drop --encoding, or give another") from None
         _refuse_binary(content[:4096].decode("latin-1"))
-        encoding = _code_page(content)
-        notes.append(f"the text is not UTF-8, and is read as {encoding} (--encoding changes that)")
-        text = content.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace")
+        text = _not_quite_utf8(content, notes)
     _refuse_binary(text[:4096])
     return text.replace("\0", "").replace("\ufeff", "").rstrip("\x1a")
+
+
+def _not_quite_utf8(content: bytes, notes: list[str]) -> str:
+    text = content.decode("utf-8", "surrogateescape")
+    head = text[:1_000_000]
+    if len(re.findall("[\x80-\u052f\u2000-\u2bff\ufeff]", head)) > len(
+        re.findall(_STRAY, head)
+    ):  # edited in two programs
+        return re.sub(_STRAY, lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
+    encoding = _code_page(content)
+    notes.append(f"the text is not UTF-8, and is read as {encoding} (--encoding changes that)")
+    return content.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace")
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -12,6 +12,8 @@ from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.readers.table.splitting import split_rows
 from dynplot.signals import Bools, Event, typical
 
+_NOVA_STATES = ("physiocalactive", "nobeatdetected")
+
 
 def adapt_to_device(sheet: Sheet) -> None:
     preamble, keys = sheet.preamble.lower(), {column.key for column in sheet.columns}
@@ -25,6 +27,11 @@ def adapt_to_device(sheet: Sheet) -> None:
     elif {"duration", "offline"} <= keys:
         sheet.format = "polar-flow"
         _polar_flow(sheet)
+    elif [column.channel for column in sheet.columns[:2]] == [None, "IBI"] and re.search(
+        r"\d{4}", sheet.columns[0].header
+    ):
+        sheet.format = "empatica-e4"
+        _empatica(sheet.columns[0])
     elif "cnap" in preamble or "beatsys" in keys:
         sheet.format = "cnap"
     elif "phonetimestamp" in keys:
@@ -66,14 +73,26 @@ def _blank(sheet: Sheet, columns: list[Column], rows: Bools, reason: str) -> Non
 
 def _beatscope(sheet: Sheet) -> None:
     """While the cuff calibrates, the last beat's pulse is written again; only the interval is fresh."""
-    from_pulse = [c for c in _numbers(sheet) if c.channel not in ("IBI", "HR") and c.present.size and "marker" not in c.key]
+    from_pulse = [
+        c for c in _numbers(sheet) if c.channel not in ("IBI", "HR") and c.present.size and "marker" not in c.key
+    ]
     repeated = [column.values for column in from_pulse if column.channel not in ("CO", "TPR")]
     if len(repeated) >= 2:
-        _blank(sheet, from_pulse, ~np.any(repeated, axis=0), "hold 0 for no pulse, so their pressures and flows are missing")
+        _blank(
+            sheet,
+            from_pulse,
+            ~np.any(repeated, axis=0),
+            "hold 0 for no pulse, so their pressures and flows are missing",
+        )
         held = np.insert((np.diff(repeated) == 0).all(axis=0), 0, False) & (repeated[0] > 0)
         if len(repeated) < 5:  # a few whole numbers can repeat by chance, but rarely twice running
             held &= np.roll(held, 1) | np.roll(held, -1)
-        _blank(sheet, from_pulse, held, "repeat the last pulse during calibration, so their pressures and flows are missing")
+        _blank(
+            sheet,
+            from_pulse,
+            held,
+            "repeat the last pulse during calibration, so their pressures and flows are missing",
+        )
     for column in sheet.columns:
         if column.channel == "TPR" and column.unit == "mmHg·min/l" and typical(column.values) < 5:
             column.unit = "mmHg·s/ml"
@@ -85,15 +104,20 @@ def _nova(sheet: Sheet) -> None:
     for column in sheet.columns:
         if column.key.startswith("fi") and f"re{column.key[2:]}" in keys:
             column.channel = None  # the reconstructed brachial pressure takes the name
-    states = {key: column for key in ("physiocalactive", "nobeatdetected") if (column := sheet.named(key))}
+    _join_half_rows(sheet, [column for column in _numbers(sheet) if column.key not in ("marker", "region")])
+    states = {key: state for key in _NOVA_STATES if (state := sheet.named(key))}
     sheet.columns = [column for column in sheet.columns if column not in states.values()]
     signals = [column for column in _numbers(sheet) if column.key not in ("marker", "region")]
     if "physiocalactive" in states:
         pulse = [column for column in signals if column.channel not in ("IBI", "HR")]
-        _blank(sheet, pulse, _is_true(states["physiocalactive"]), "fall in a calibration, so their pressures are missing")
+        _blank(
+            sheet,
+            pulse,
+            _is_true(states["physiocalactive"]),
+            "fall in a calibration, so their pressures are missing",
+        )
     if "nobeatdetected" in states:
         _blank(sheet, signals, _is_true(states["nobeatdetected"]), "have no detected beat, so their values are missing")
-    _join_half_rows(sheet, signals)
 
 
 def _join_half_rows(sheet: Sheet, signals: list[Column]) -> None:
@@ -102,12 +126,13 @@ def _join_half_rows(sheet: Sheet, signals: list[Column]) -> None:
     if time is None or time.text is not None or len(signals) < 2:
         return
     filled = np.isfinite([column.values for column in signals])
+    filled[[column.key in _NOVA_STATES for column in signals]] = False
     second = (np.diff(time.values) < 0.15) & ~(filled[:, 1:] & filled[:, :-1]).any(axis=0)
     second &= filled[:, 1:].any(axis=0) & filled[:, :-1].any(axis=0)
-    rows = np.flatnonzero(second & ~np.insert(second[:-1], 0, False)) + 1 if second.size else []
+    rows = np.flatnonzero(second & ~np.insert(second, 0, False)[:-1]) + 1
     if len(rows):
         for column in signals:
-            column.values[rows - 1] = np.fmax(column.values[rows - 1], column.values[rows])  # type: ignore[operator]
+            column.values[rows - 1] = np.fmax(column.values[rows - 1], column.values[rows])
         for text in (column.text for column in sheet.columns if column.text):
             for row in rows:
                 text[row - 1] = text[row - 1] or text[row]
@@ -126,6 +151,15 @@ def _polar_flow(sheet: Sheet) -> None:
         time.values = np.nancumsum(duration.values)
         sheet.columns.append(time)
         _blank(sheet, [duration], lost, "are marked offline, so their intervals are missing")
+
+
+def _empatica(time: Column) -> None:
+    """The first column is headed by the start time, and counts seconds from it."""
+    start = Column("", 0)
+    start.fill([time.header], ReadOptions(), None, [])
+    time.header, time.name, time.unit = "time (s)", "time", "s"
+    if time.text is None and start.text is None and start.values[0] > 1e8:
+        time.values = time.values + start.values[0]
 
 
 def read_nova_markers(content: bytes, options: ReadOptions) -> list[Event]:

@@ -2,6 +2,7 @@
 
 import re
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,9 @@ def interpret(sheet: Sheet, options: ReadOptions) -> Signals:
         roles = assign_roles(sheet, options)
         _warn_of_unread_cells(sheet, roles)
         if not roles.signals and not roles.times:
-            raise InputError("has no column of numbers to plot. Check --separator and --decimal, or name one with --columns")
+            raise InputError(
+                "has no column of numbers to plot. Check --separator and --decimal, or name one with --columns"
+            )
         roles.times = timebase.join_date_and_clock(roles.times)
         _put_oldest_first(sheet, roles)
         intervals.apply_units(sheet, roles, options)
@@ -57,7 +60,8 @@ def _warn_of_unread_cells(sheet: Sheet, roles: Roles) -> None:
             row, more = min(column.unread), len(column.unread) - 1
             sheet.warnings.append(
                 f"{sheet.where(row)}: {column.unread[row][:40]!r} in {column.label} is not a "
-                f"{'time' if column.clock else 'number'}, so that value is missing" + (f", as are {more} more" if more else "")
+                f"{'time' if column.clock else 'number'}, so that value is missing"
+                + (f", as are {more} more" if more else "")
             )
 
 
@@ -73,23 +77,27 @@ def _refuse_waveforms(sheet: Sheet, roles: Roles, options: ReadOptions) -> None:
     for column in roles.signals:
         if _WAVEFORM.fullmatch(column.key) or (column.unit in ("mV", "µV") and not roles.times and len(column) > 500):
             raise InputError(
-                f"{column.label} is a raw waveform, {intervals.RAW_ADVICE} (--channels {column.position} plots it as it is)"
+                f"{column.label} is a raw waveform, "
+                f"{intervals.RAW_ADVICE} (--channels {column.position} plots it as it is)"
             )
 
 
 def _event_labels(columns: list[Column]) -> list[list[str]]:
     return [
-        column.text or [f"{column.name} {value:g}" if value and value == value else "" for value in column.values.tolist()]
+        column.text
+        or [f"{column.name} {value:g}" if value and value == value else "" for value in column.values.tolist()]
         for column in columns
     ]
 
 
 def _drop_event_rows(sheet: Sheet, roles: Roles, labels: list[list[str]]) -> np.ndarray:
-    """A row with a label and no values is an event, not a beat. Returns the rows that stay."""
-    keep = np.ones(len(sheet.lines), bool)
-    if labels and roles.signals:
+    """A row with no values is no beat if it has a label, or a time before the first values. Returns the rest."""
+    keep: Any = np.ones(len(sheet.lines), bool)
+    if roles.signals and (labels or (roles.times and roles.signals[1:] and not sheet.literal)):
         measured = [column for column in roles.signals if column.channel] or roles.signals
-        keep = np.isfinite([column.values for column in measured]).any(axis=0) | (np.array(labels) == "").all(axis=0)
+        keep = np.isfinite([column.values for column in measured]).any(axis=0)
+        begun = np.maximum.accumulate(keep) | (not roles.times)
+        keep |= begun & (np.array(labels) == "").all(axis=0)
     rows = np.flatnonzero(keep)
     if not keep.all():
         sheet.keep(rows)
@@ -102,7 +110,9 @@ def _channels(sheet: Sheet, roles: Roles, options: ReadOptions) -> dict[str, Cha
     channels: dict[str, Channel] = {}
     for column in roles.signals:
         if column.channel in channels:
-            sheet.notes.append(f"{column.channel} is {channels[column.channel or ''].header!r}; {column.label} keeps its own name")
+            sheet.notes.append(
+                f"{column.channel} is {channels[column.channel or ''].header!r}; {column.label} keeps its own name"
+            )
             _blank_device_zeros(column, sheet, quietly=True)
             column.channel = None
         if column.channel in ("IBI", "RESP"):
@@ -122,7 +132,9 @@ def _blank_device_zeros(column: Column, sheet: Sheet, *, quietly: bool = False) 
     if absent.any() and not (column.values[~absent] < 0).any():
         column.values = np.where(absent, np.nan, column.values)
         if not quietly:
-            sheet.notes.append(f"{absent.sum()} values of {column.channel} are the device's mark for none, and are missing")
+            sheet.notes.append(
+                f"{absent.sum()} values of {column.channel} are the device's mark for none, and are missing"
+            )
 
 
 def _add_flags_and_gaps(signals: Signals, sheet: Sheet, roles: Roles) -> None:

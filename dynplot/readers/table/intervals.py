@@ -35,7 +35,9 @@ def apply_units(sheet: Sheet, roles: Roles, options: ReadOptions) -> None:
             column.unit, column.unit_given = unit, True
         elif not options.among_others:
             listed = ", ".join(column.label for column in sheet.columns)
-            raise InputError(f"--unit {name and name + '='}{unit}: say which column, as in IBI={unit}. The table has {listed}")
+            raise InputError(
+                f"--unit {name and name + '='}{unit}: say which column, as in IBI={unit}. The table has {listed}"
+            )
 
 
 def _only_candidate(roles: Roles, channel: str | None, unit: str) -> Column | None:
@@ -65,13 +67,22 @@ def name_channels(sheet: Sheet, roles: Roles, options: ReadOptions) -> None:
                 column.channel = None
             else:
                 column.unit = ""
-    if sheet.literal or any(column.channel == "IBI" for column in roles.signals):
+    named = [column for column in roles.signals if column.channel == "IBI"]
+    if not roles.times and roles.signals[1:] and not sheet.literal and options.time is None:
+        # Whatever its header, a column that advances by the intervals is their time.
+        rising = [column for column in roles.signals if not column.channel and column.rises]
+        intervals = named or [column for column in roles.signals if rising and _in_heartbeat_range(column)]
+        roles.times = [column for column in rising if any(_paces(column.values, each.values) for each in intervals)]
+        roles.signals = [column for column in roles.signals if column not in roles.times]
+    if named or sheet.literal:
         return
-    if column := _unnamed_intervals(sheet, roles, options):
-        column.channel = "IBI"
-        sheet.notes.append(f"{column.label} is read as heartbeat intervals (--columns names it otherwise)")
+    if found := _unnamed_intervals(sheet, roles, options):
+        found.channel = "IBI"
+        sheet.notes.append(f"{found.label} is read as heartbeat intervals (--columns names it otherwise)")
     elif len(roles.signals) == 1 and not roles.signals[0].channel and _in_heartbeat_range(roles.signals[0]):
-        sheet.notes.append(f"{roles.signals[0].label} is read as a plain signal; for heartbeats, give --unit IBI=ms or IBI=s")
+        sheet.notes.append(
+            f"{roles.signals[0].label} is read as a plain signal; for heartbeats, give --unit IBI=ms or IBI=s"
+        )
 
 
 def _could_be_breaths(column: Column) -> bool:
@@ -85,7 +96,9 @@ def _in_heartbeat_range(column: Column) -> bool:
     usual = typical(column.values) * SECONDS_PER.get(column.unit, 1)
     if column.unit and column.unit not in SECONDS_PER:
         return False
-    return np.mean(column.present > 0) > 0.95 and (0.2 <= usual <= 2.2 or (not column.unit and 250 <= usual <= 2200))
+    return float(np.mean(column.present > 0)) > 0.95 and (
+        0.2 <= usual <= 2.2 or (not column.unit and 250 <= usual <= 2200)
+    )
 
 
 def _unnamed_intervals(sheet: Sheet, roles: Roles, options: ReadOptions) -> Column | None:
@@ -108,7 +121,11 @@ def _unnamed_intervals(sheet: Sheet, roles: Roles, options: ReadOptions) -> Colu
             return None
         raise InputError(f"looks like a raw ECG, {RAW_ADVICE}")
     if only and not roles.times:
-        if only.unit in (*SECONDS_PER, "samples") and only.unit_given and typical(only.values) * SECONDS_PER.get(only.unit, 0) < 2.2:
+        if (
+            only.unit in (*SECONDS_PER, "samples")
+            and only.unit_given
+            and typical(only.values) * SECONDS_PER.get(only.unit, 0) < 2.2
+        ):
             return only
         if not only.unit and not only.key and only.is_whole and only.present.min() >= 0 and typical(only.values) >= 25:
             if options.rate:
@@ -125,12 +142,15 @@ def _is_sampled(time: Column) -> bool:
 
 def _paces(stamps: Floats, intervals: Floats) -> bool:
     """Whether the stamps advance by the intervals, in whatever unit."""
-    with np.errstate(all="ignore"):
-        for part in (intervals[1:], intervals[:-1]):
-            ratio = np.diff(stamps) / part
-            if len(ratio) > 3 and np.nanstd(part) > 0.01 * typical(part) and np.mean(np.abs(ratio / typical(ratio) - 1) < 0.005) > 0.6:
-                return True
-    return False
+    varies = np.mean(np.abs(intervals / typical(intervals) - 1) > 0.005) > 0.5
+    return len(stamps) > 4 and bool(varies) and pace(stamps, intervals)[1] > 0.6
+
+
+def pace(stamps: Floats, intervals: Floats) -> tuple[float, float]:
+    """The intervals' units per unit of the stamps, which mark their ends or starts; and the share that agree."""
+    ratios = [part / np.diff(stamps) for part in (intervals[1:], intervals[:-1])]
+    fits = [(typical(ratio), float(np.mean(np.abs(ratio / typical(ratio) - 1) < 0.005))) for ratio in ratios]
+    return max(fits, key=lambda fit: fit[1])
 
 
 def _has_regular_spikes(values: Floats) -> bool:
@@ -162,7 +182,9 @@ def convert_intervals(column: Column, sheet: Sheet, options: ReadOptions) -> Non
         unit = "samples" if in_samples else "s" if usual < (10 if target == "ms" else 100) else "ms"
         if unit == "ms" and target == "ms" and not sheet.literal and not 200 <= usual <= 5000:
             raise _ambiguous(column)
-        sheet.notes.append(f"{column.channel} has no unit; from its median, {usual:g}, it is read as {unit} (--unit changes that)")
+        sheet.notes.append(
+            f"{column.channel} has no unit; from its median, {usual:g}, it is read as {unit} (--unit changes that)"
+        )
     if unit == "samples":
         if not options.rate:
             raise InputError(f"{column.label} counts samples: give --rate, the samples per second")

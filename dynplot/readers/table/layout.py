@@ -13,12 +13,13 @@ from dynplot.readers.table.cells import Kind, clean_text, kind_of
 Rows = list[list[str]]
 _VALUES = (Kind.NUMBER, Kind.STAMP)
 _NO_DATA = "has no data rows. Check that the export is complete, and that --separator and --format fit it"
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _SUMMARY = re.compile(r"(total|sum|mean|average|avg|median|min|minimum|max|maximum|sd|std|stdev|count|n)s?")
 
 
 def is_comment(row: list[str]) -> bool:
     first = row[0].lstrip() if row else ""
-    return first.startswith(("#", "//", "%", "```")) and not re.fullmatch(r"#[A-Z/0]+[!?]?", first)  # not #DIV/0!
+    return first.startswith(("#", "//", "%", "```")) and not _SPREADSHEET_ERROR.match(first)
 
 
 def _is_blank(row: list[str]) -> bool:
@@ -27,10 +28,10 @@ def _is_blank(row: list[str]) -> bool:
 
 def lies_sideways(rows: Rows) -> bool:
     """Whether each signal runs along a line."""
-    wide = [row for row in rows[:40] if len(row) > 2 and not is_comment(row) and not _is_blank(row)]
+    wide = [row for row in rows[:40] if sum(map(bool, row)) > 2 and not is_comment(row)]
     if not wide or len(rows) > 40 or (len(wide) > 1 and len(wide[0]) < max(20, 3 * len(wide))):
         return False
-    lone = sum(kind_of(row[0]) in _VALUES for row in rows if len(row) in (1, 2))
+    lone = sum(kind_of(row[0]) in _VALUES for row in rows if sum(map(bool, row)) in (1, 2))
     labelled = len(wide) == 1 or all(kind_of(row[0]) is Kind.TEXT for row in wide)
     numeric = all(sum(kind_of(cell) is Kind.NUMBER for cell in row[:30]) > 0.7 * len(row[:30]) for row in wide)
     headed = any(sum(kind_of(cell) is Kind.TEXT for cell in row) > 1 for row in rows if len(row) == len(wide[0]))
@@ -78,7 +79,9 @@ class Layout:
             self.notes.append(f"{_lines(inner)}: empty and skipped; write NaN for a missing value")
         warnings = [f"{_lines(sorted(footer))}: not data, and skipped"] if footer else []
         if ragged:
-            warnings.append(f"{_lines(ragged)}: more cells than the table has columns, so the numbers there are missing")
+            warnings.append(
+                f"{_lines(ragged)}: more cells than the table has columns, so the numbers there are missing"
+            )
         return body, lines, warnings
 
     def _is_summary(self, row: list[str]) -> bool:
@@ -95,9 +98,13 @@ def _lines(numbers: list[int]) -> str:
 
 def _is_wordy(cell: str) -> bool:
     """Text, and not a mistyped number or a spreadsheet's error."""
-    if kind_of(cell) is not Kind.TEXT or re.fullmatch(r"#[A-Z/0]+[!?]?|[-+]?inf(inity)?", cell.strip(), re.I):
+    if (
+        kind_of(cell) is not Kind.TEXT
+        or _SPREADSHEET_ERROR.match(cell)
+        or re.fullmatch(r"[-+]?inf(inity)?", cell.strip(), re.I)
+    ):
         return False
-    return sum(map(str.isalpha, cell)) >= sum(map(str.isdigit, cell)) or not any(map(str.isdigit, cell))
+    return sum(map(str.isalpha, cell)) >= min(3, sum(map(str.isdigit, cell)))
 
 
 def find_layout(rows: Rows, options: ReadOptions) -> Layout:
@@ -161,8 +168,9 @@ def _first_data_row(content: list[int], rows: Rows, votes: Callable[[int], tuple
     if not run:
         raise InputError(_NO_DATA)
     position = content.index(run[0])
-    # A typo or a missing value in the first rows must not push them into the preamble.
-    while position and _is_flawed_data(rows[content[position - 1]], *votes(content[position - 1]), rows, content[: position - 1]):
+    while position and _is_flawed_data(
+        [rows[index] for index in content[:position]], *votes(content[position - 1]), rows[run[0]]
+    ):
         position -= 1
     return content[position]
 
@@ -174,16 +182,28 @@ def _opens_table(row: list[str], values: int, words: int, after_data: bool, colu
     return values == 0 and (_names_channel(row) or (columns > 1 and words == columns))
 
 
-def _is_flawed_data(row: list[str], values: int, words: int, rows: Rows, earlier: list[int]) -> bool:
-    if not words:
-        return not any(map(_is_wordy, row)) or values > 0
-    if _names_channel(row) or _is_units(row) or not earlier:
+def _is_flawed_data(upper: Rows, values: int, words: int, sound: list[str]) -> bool:
+    """Whether the last of the `upper` rows is data, with a typo or a missing value, and not a header or a preamble."""
+    row, above = upper[-1], upper[-2] if upper[1:] else []
+    if _names_channel(row) or _is_units(row) or set("".join(row)) <= set("-–=_ "):
         return False
-    header = rows[earlier[-1]]
-    has_digits = any(re.search(r"\d", cell) for cell in row)
-    return has_digits and (_names_channel(header) or values >= words) and len(header) == len(row) and all(
-        kind_of(cell) not in _VALUES for cell in header
+    under_header = _names_channel(above) and all(kind_of(cell) not in _VALUES for cell in above)
+    if not words:
+        return values > 0 or under_header or not any(map(_is_wordy, row))
+    if len(row) != len(sound):
+        return False
+    return (values > words and not above) or all(
+        _is_like(cell, other) for cell, other in zip(row, sound) if _is_wordy(cell) and kind_of(other) in _VALUES
     )
+
+
+def _is_like(cell: str, other: str) -> bool:
+    """Whether it is a word beside a number such as the other cell's: "about 790" over 809, but not "Subject 12"."""
+    found = [re.search(r"\d+([.,]\d+)?", text) for text in (cell, other)]
+    if not (found[0] and found[1]) or len(cell.split()) != 2 or ":" in cell:
+        return False
+    own, usual = (float(match[0].replace(",", ".")) for match in found if match)
+    return 0.6 * usual <= own <= 1.6 * usual or own == usual == 0
 
 
 def _names_channel(row: list[str]) -> bool:
@@ -193,14 +213,20 @@ def _names_channel(row: list[str]) -> bool:
 
 def _is_units(row: list[str]) -> bool:
     cells = [cell.strip() for cell in row if kind_of(cell) is not Kind.EMPTY]
-    unit_like = [cell for cell in cells if known_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|%|\S+/\S+|hh:mm.*", cell)]
-    return bool(cells) and len(unit_like) >= 0.6 * len(cells) and not _names_channel([c for c in cells if c.lower() != "bpm"])
+    unit_like = [
+        cell for cell in cells if known_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|%|[^#\s]+/\S+|hh:mm.*", cell)
+    ]
+    return (
+        bool(cells)
+        and len(unit_like) >= 0.6 * len(cells)
+        and not _names_channel([c for c in cells if c.lower() != "bpm"])
+    )
 
 
 def _headers(above: Rows, kinds: list[Kind], first_data: list[str]) -> tuple[list[str], list[str]]:
     """The header row as it stands, and each column's header with its unit."""
     width = len(kinds)
-    above = [row for row in above if not re.fullmatch(r"[-=_+|:\s]*|```.*|sep=.?", "".join(row))]
+    above = [row for row in above if not re.fullmatch(r"[-–=_+|:\s]*|```.*|sep=.?", "".join(row))]
     while above and is_comment(above[-1]) and not _is_commented_header(above[-1], width):
         above = above[:-1]
     units: list[str] = []

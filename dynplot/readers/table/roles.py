@@ -16,14 +16,20 @@ _TIME = re.compile(
     r".*(time|stamp|zeit|czas|temps|tiempo|время).*|t|ts|date|clock|elapsed|sincestart|seconds?|secs?|minutes?|onsets?"
     r"|(ecg|ppg)?(r|qrs)?(peaks?|waves?|locs?)(samples?|index|indices)?|r|qrs|samples?(no|number|index)?|latency"
 )
-_INDEX = re.compile(r"(beat|row|reading|record|breath|sample)?s?(index|idx|number|num|nr|no|count|id)?|[nix]|lp|unnamed\d+")
+_INDEX = re.compile(
+    r"(beat|row|reading|record|breath|sample)?s?(index|idx|number|num|nr|no|count|id)?|[nix]|lp|unnamed\d+"
+)
 _PERSONAL = re.compile(r"(subject|patient|participant)(id|no|number|code)?|id|dob|.*birth.*|age|sex|gender")
 _FLAG = re.compile(r".*(flag|art[ie]fact|ectopic).*|(is)?(invalid|bad|rejected|excluded?|outlier)")
 _LABEL = re.compile(r"(beat)?(labels?|types?|annotations?|annot|ann|symbols?|class|status|code)")
 _VALID = re.compile(r"(is)?(valid|good|ok|normal|accepted|included?)")
-_EVENT = re.compile(r"(event|marker|mark|comment|note|remark|annotation|label|phase|stage|condition|region|tag)s?(text|name)?")
+_EVENT = re.compile(
+    r"(event|marker|mark|comment|note|remark|annotation|label|phase|stage|condition|region|tag)s?(text|name)?"
+)
 _NORMAL = frozenset(("", "n", "l", "r", "b", "0", "normal", "sinus", "ok", "false", "no", "good", "valid"))
-_BEAT_LABELS = _NORMAL | set("avfjse/q?|~x+") | {"true", "yes", "ectopic", "artifact", "artefact", "pvc", "pac", "noise"}
+_BEAT_LABELS = (
+    _NORMAL | set("avfjse/q?|~x+") | {"true", "yes", "ectopic", "artifact", "artefact", "pvc", "pac", "noise"}
+)
 
 
 @dataclass
@@ -85,8 +91,13 @@ def _place_text(column: Column, roles: Roles, sheet: Sheet, options: ReadOptions
     labelled = sum(cell in _BEAT_LABELS for cell in cells if cell) > 0.8 * len(cells)
     if words == {SIMULATED_MARK}:
         roles.simulated = True
-    elif options.flags is None and roles.flags is None and (
-        _FLAG.fullmatch(key) or (labelled and (_VALID.fullmatch(key) or _LABEL.fullmatch(key) or (not key and "n" in words)))
+    elif (
+        options.flags is None
+        and roles.flags is None
+        and (
+            _FLAG.fullmatch(key)
+            or (labelled and (_VALID.fullmatch(key) or _LABEL.fullmatch(key) or (not key and "n" in words)))
+        )
     ):
         roles.flags = column
     elif _EVENT.fullmatch(key):

@@ -52,7 +52,7 @@ class Column:
         """Whether the values climb as times do, allowing for repeats and a rare step back."""
         steps = np.diff(self.present)
         back, up = np.count_nonzero(steps < 0), np.count_nonzero(steps > 0)
-        return up > 0 and back <= 0.02 * up + (up > 10)
+        return bool(up > 0 and back <= 0.02 * up + (up > 10))
 
     def take_plain(self, values: Floats) -> bool:
         """Take numbers that a simple parser read, unless a 1.012 among 790s may have meant a thousand."""

@@ -5,10 +5,11 @@ import re
 
 import numpy as np
 
-from dynplot.channels import known_unit
+from dynplot.channels import canonical, known_unit
 from dynplot.errors import InputError
 from dynplot.readers.options import SEPARATORS, ReadOptions
 from dynplot.readers.table.cells import Kind, is_plain_number, kind_of
+from dynplot.readers.table.layout import is_comment
 
 _WORDS = re.compile(r'"[^"]*"|[^ \t]+(?: ?[(\[][^()\[\]]*[)\]]| [AaPp][Mm]\b)?')
 
@@ -47,7 +48,7 @@ def find_separator(lines: list[str], options: ReadOptions, notes: list[str]) -> 
         return options.separator
     if stated := re.fullmatch(r'"?sep=([,;|\t])"?', lines[0].strip(" "), re.IGNORECASE):
         return stated[1]
-    filled = [line[:2000] for line in lines if line.strip() and not line.lstrip().startswith("#")]
+    filled = [line[:2000] for line in lines if line.strip() and not is_comment([line])]
     sample = filled[-24:]
     text = "\n".join(sample)
     candidates = [mark for mark in SEPARATORS.values() if mark in text]
@@ -74,37 +75,49 @@ def _share_of_values(lines: list[str], separator: str) -> float:
 
 
 def _one_column_or_two(lines: list[str], options: ReadOptions, notes: list[str], likelier: str) -> str:
-    """``812,5`` may be one number with a decimal comma, or two numbers."""
-    data = [line.strip() for line in lines if re.match(r'\s*"?[-+]?\d', line)]
-    if not data or sum(kind_of(line.strip('"')) is Kind.NUMBER for line in data) < 0.9 * len(data):
-        return likelier
+    """``812,5`` may be one number with a decimal comma, or two numbers; and so may ``10:00:01,790``."""
+    first = next((index for index, line in enumerate(lines) if re.match(r'\s*"?[-+]?\d', line)), len(lines))
+    data = [line.strip() for line in lines[first:]]
+    header = split_rows([lines[first - 1]], ",")[0] if first and ": " not in lines[first - 1] else []
+    if len(header) == 2 and (
+        header[1].strip().isdigit()
+        or (known_unit(header[1]) and not known_unit(header[0]) and not canonical(header[1]))
+    ):
+        header = header[:1]  # as in "RR, ms"
     if options.decimal == "," or len(options.columns) == 1:
-        return ""
-    first = next(index for index, line in enumerate(lines) if line.strip() == data[0])
-    header = split_rows([lines[first - 1]], ",")[0] if first and ":" not in lines[first - 1] else []
+        return "" if all(line.count(",") <= 1 for line in data) else likelier
+    if len(options.columns) > 1 or (len(header) > 1 and any(line.count(",") == len(header) - 1 for line in data[-5:])):
+        return ","
+    kinds = [kind_of(line.strip('"')) for line in data]
     pairs = [line.split(",") for line in data if line.count(",") == 1 and '"' not in line]
-    if len(pairs) < 0.9 * len(data) and len(header) < 2:
-        return ""
-    if len(options.columns) == 2 or (len(header) >= 2 and not known_unit(header[1])):
-        return ","
-    if header or any(re.match(r"0\d|.*[eE]", right) for _, right in pairs):
-        return ""
-    if options.decimal == "." or any("." in left + right for left, right in pairs):
-        return ","
-    try:
-        left, right = np.array(pairs, float).reshape(-1, 2).T
-    except ValueError:
+    if max(kinds.count(Kind.NUMBER), kinds.count(Kind.STAMP)) < 0.9 * len(data) or not data:
         return likelier
+    if len(pairs) < 0.9 * len(data) or header:
+        return ""
+    if likelier == "," or options.decimal == ".":
+        return ","
+    digits = [right for _, right in pairs if right.isascii() and right.isdigit()]
+    if len(digits) < 0.9 * len(pairs) or any(re.match(r"0\d", right) for right in digits):
+        return ""
+    if Kind.STAMP in kinds[-3:]:  # a clock's fractions fall anywhere in the second
+        return "," if np.std([float(f"0.{right}") for right in digits]) < 0.2 else ""
+    return _bare_pairs([pair for pair in pairs if re.fullmatch(r"-?\d+,\d+", ",".join(pair), re.ASCII)], notes)
+
+
+def _bare_pairs(pairs: list[list[str]], notes: list[str]) -> str:
+    if not pairs:
+        return ""
+    example, (left, right) = ",".join(pairs[0]), np.array(pairs, float).T
     if len(left) > 3 and (np.diff(left) == 1).all():
         notes.append("the comma is read as a separator after a row number (--decimal comma reads one column)")
         return ","
-    if len(left) and left.min() > 200 and right.min() >= 30 and right.max() <= 260:
+    if left.min() > 200 and right.min() >= 30 and right.max() <= 260:
         raise InputError(
-            f"a line such as {data[0]!r} may be two columns or one number with a decimal comma. "
+            f"a line such as {example!r} may be two columns or one number with a decimal comma. "
             "Name the columns, as in --columns IBI,SBP, or give --decimal comma"
         )
-    if len(left) and np.median(left) > 200 and right.max() <= 3 and 0.7 < np.mean(right == 0) < 1:
+    if np.median(left) > 200 and right.max() <= 3 and 0.7 < np.mean(right == 0) < 1:
         notes.append("the comma is read as a separator before a flag (--decimal comma reads one column)")
         return ","
-    notes.append(f"the comma in {data[0]!r} is read as a decimal mark (--separator comma reads two columns)")
+    notes.append(f"the comma in {example!r} is read as a decimal mark (--separator comma reads two columns)")
     return ""

@@ -96,7 +96,7 @@ def parse_stamps(cells: Sequence[str], order: str | None, notes: list[str]) -> t
 
 
 def _are_hours_and_minutes(seconds: Floats, clocks: list[re.Match[str]]) -> bool:
-    return not any(clock[4] for clock in clocks) and 60 <= seconds[0] and seconds.max() < 24 * 60
+    return not any(clock[4] for clock in clocks) and seconds[0] >= 60 and seconds.max() < 24 * 60
 
 
 def _with_dates(days: list[str], seconds: Floats, order: str | None, notes: list[str]) -> Floats:

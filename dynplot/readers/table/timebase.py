@@ -8,7 +8,7 @@ from dynplot.channels import HAEMODYNAMIC, SECONDS_PER
 from dynplot.errors import InputError
 from dynplot.readers import timing
 from dynplot.readers.options import ReadOptions
-from dynplot.readers.table.intervals import RAW_ADVICE
+from dynplot.readers.table.intervals import RAW_ADVICE, pace
 from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.signals import Channel, Clock, Floats, Signals, typical
 
@@ -24,10 +24,16 @@ def join_date_and_clock(times: list[Column]) -> list[Column]:
         # A date that was typed once and filled down does not turn at midnight; the clock already has.
         clock.values = days.present[0] + clock.values if np.ptp(days.present) == 0 else joined
         clock.clock = "date"
-    return [column for column in times if column is not days or not (clock or (times[1:] and np.ptp(days.present) == 0))] if days else times
+    return (
+        [column for column in times if column is not days or not (clock or (times[1:] and np.ptp(days.present) == 0))]
+        if days
+        else times
+    )
 
 
-def in_seconds(column: Column, intervals: Floats | None, signals: Signals, options: ReadOptions) -> tuple[Floats, Clock]:
+def in_seconds(
+    column: Column, intervals: Floats | None, signals: Signals, options: ReadOptions
+) -> tuple[Floats, Clock]:
     if column.clock:
         return column.values, column.clock
     scale = SECONDS_PER.get(column.unit) or _guess_scale(column, intervals, signals, options)
@@ -51,9 +57,18 @@ def _guess_scale(column: Column, intervals: Floats | None, signals: Signals, opt
     if epoch or not moving.size:
         unit = epoch or "s"
     elif intervals is not None:
-        scale = typical(intervals[1:][steps > 0] / moving) if len(moving) > 0.9 * len(steps) else typical(intervals) * len(steps) / moving.sum()
+        scale = (
+            pace(column.values, intervals)[0]
+            if len(moving) > 0.9 * len(steps)
+            else typical(intervals) * len(steps) / moving.sum()
+        )
         unit = min(SECONDS_PER, key=lambda name: abs(math.log(SECONDS_PER[name] / scale)) if scale > 0 else 0)
-        if column.is_whole and 1 / scale >= 50 and abs(SECONDS_PER[unit] / scale - 1) > 0.015 and not timing.is_even(steps):
+        if (
+            column.is_whole
+            and 1 / scale >= 50
+            and abs(SECONDS_PER[unit] / scale - 1) > 0.015
+            and not timing.is_even(steps)
+        ):
             rate = float(f"{1 / scale:.3g}") if 1 / scale < 1000 else round(1 / scale)
             signals.notes.append(f"{column.label} is read as sample numbers at {rate:g} Hz (--rate changes that)")
             return 1 / rate
@@ -81,7 +96,9 @@ def time_without_stamps(signals: Signals, options: ReadOptions) -> None:
     if "HR" in signals.channels and "IBI" not in signals.channels and not options.rate:
         rate = signals.channels["HR"].values
         signals.channels["IBI"] = Channel(60000 / np.where(rate > 0, rate, np.nan), "ms", derived=True)
-        signals.notes.append("IBI is 60000/HR, taking each row for one beat; for a rate sampled by the clock give --rate")
+        signals.notes.append(
+            "IBI is 60000/HR, taking each row for one beat; for a rate sampled by the clock give --rate"
+        )
         if len(rate) > 30 and np.mean(np.diff(rate) == 0) > 0.5:
             signals.warnings.append("the heart rate mostly repeats, as a smoothed one does; SD1 means little then")
     intervals = paced_intervals(signals)
@@ -111,7 +128,12 @@ def time_from_stamps(signals: Signals, sheet: Sheet, columns: list[Column], opti
     signals.notes += said
     steps = np.diff(stamps)
     if timing.is_even(steps) and abs(typical(steps) / typical(intervals) - 1) > 0.2 and (steps > 0).all():
-        signals.time, signals.gaps, signals.clock, signals.time_base = stamps, timing.sample_gaps(stamps), clock, column.label
+        signals.time, signals.gaps, signals.clock, signals.time_base = (
+            stamps,
+            timing.sample_gaps(stamps),
+            clock,
+            column.label,
+        )
         if "IBI" in signals.channels:
             signals.warnings.append(
                 f"rows come every {typical(steps):g} s, not with the beats, so the intervals are resampled or averaged "
@@ -122,7 +144,9 @@ def time_from_stamps(signals: Signals, sheet: Sheet, columns: list[Column], opti
     signals.row_name = "beat" if "IBI" in signals.channels else "breath"
     signals.time_base = column.label if fit.accurate else "running sum of the intervals"
     if not fit.accurate:
-        signals.notes.append(f"the stamps in {column.label} are too coarse for single {signals.row_name}s, and only show gaps")
+        signals.notes.append(
+            f"the stamps in {column.label} are too coarse for single {signals.row_name}s, and only show gaps"
+        )
     if fit.steps_back is not None:
         signals.warnings.append(f"{sheet.where(fit.steps_back)}: time runs backwards, which is taken for a gap")
     for other, _, _, other_clock, _ in readings:
@@ -146,7 +170,8 @@ def _stamps_alone(signals: Signals, sheet: Sheet, columns: list[Column], options
         _intervals_from_steps(signals, steps)
     elif not signals.channels:
         raise InputError(
-            f"{column.label} rises by about {typical(steps):g} s a row, which is not a heartbeat's pace, and there is no "
+            f"{column.label} rises by about {typical(steps):g} s a row, which is not a heartbeat's pace, "
+            "and there is no "
             "other column of numbers. Give its unit, as in --unit time=min, or name it with --columns"
         )
     else:
@@ -157,10 +182,11 @@ def _stamps_alone(signals: Signals, sheet: Sheet, columns: list[Column], options
 def _are_beat_times(signals: Signals, steps: Floats, options: ReadOptions) -> bool:
     usual = typical(steps)
     if not signals.channels:
-        return 0.2 <= usual <= 2.5 or bool(options.units or options.rate) and usual > 0
+        return 0.2 <= usual <= 2.5 or (bool(options.units or options.rate) and usual > 0)
     if "HR" in signals.channels:
         expected = 60 / signals.channels["HR"].values[1:]
-        follows = np.nanstd(steps[steps < 2 * usual]) >= 0.3 * np.nanstd(expected) if 0 < usual < np.inf else False
+        known = np.isfinite(expected) & (steps < 2 * usual)
+        follows = known.any() and steps[known].std() >= 0.3 * expected[known].std()
         return bool(follows and abs(typical(steps / expected) - 1) < 0.05 and (steps[steps > 0] % 1).any())
     cardiac = any(name in HAEMODYNAMIC for name in signals.channels)
     return cardiac and 0.25 <= usual <= 2 and not timing.is_even(steps) and bool((np.nan_to_num(steps) % 1).any())
@@ -192,7 +218,10 @@ def _refuse_samples(signals: Signals, sheet: Sheet, options: ReadOptions) -> Non
     step = float(signals.time[-1] - signals.time[0]) / (len(signals) - 1)
     first = next(iter(signals.channels))
     if 0 < step <= 0.041 and len(signals) > 50:
-        raise InputError(f"holds {1 / step:.0f} samples a second: a raw waveform, {RAW_ADVICE} (--channels {first} plots it as it is)")
+        raise InputError(
+            f"holds {1 / step:.0f} samples a second: a raw waveform, "
+            f"{RAW_ADVICE} (--channels {first} plots it as it is)"
+        )
     if "HR" in signals.channels:
         message = f"holds heart rate sampled every {step:.3g} s, not beat-to-beat data"
         if not options.among_others and not any(name in (*HAEMODYNAMIC, "TEMP", "RESP") for name in signals.channels):

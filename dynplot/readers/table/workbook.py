@@ -23,14 +23,8 @@ def is_workbook(content: bytes) -> bool:
 
 def sheets(content: bytes, wanted: str | None) -> Iterator[tuple[str, list[list[str]]]]:
     """The title and rows of the sheet wanted, or of each."""
-    from python_calamine import CalamineWorkbook
-
     try:
-        if not content.startswith(_OLE):
-            _check_size(content)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for title in _titles(book.sheet_names, wanted):
-            rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        for title, rows in (_old_sheets if content.startswith(_OLE) else _zipped_sheets)(content, wanted):
             yield title, [[_text(cell) for cell in row] for row in rows]
     except (InputError, KeyboardInterrupt, GeneratorExit):
         raise
@@ -38,6 +32,31 @@ def sheets(content: bytes, wanted: str | None) -> Iterator[tuple[str, list[list[
         raise InputError(
             f"is a damaged or password-protected workbook ({str(error)[:100]}). Save it again, or export it as CSV"
         ) from error
+
+
+def _zipped_sheets(content: bytes, wanted: str | None) -> Iterator[tuple[str, list[list[Any]]]]:
+    from python_calamine import CalamineWorkbook
+
+    _check_size(content)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    for title in _titles(book.sheet_names, wanted):
+        yield title, book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+
+
+def _old_sheets(content: bytes, wanted: str | None) -> Iterator[tuple[str, list[list[Any]]]]:
+    """By xlrd, since a damaged .xls can make calamine abort the whole process."""
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment if cell.value > 366 else timedelta(days=cell.value)
+        return "#VALUE!" if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+
+    for title in _titles(book.sheet_names(), wanted):
+        yield title, [list(map(value, row)) for row in book.sheet_by_name(title).get_rows()]
 
 
 def _titles(titles: list[str], wanted: str | None) -> list[str]:

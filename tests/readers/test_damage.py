@@ -1,0 +1,80 @@
+"""Damaged and truncated files give a result or a clear error, and nothing else."""
+
+import json
+import random
+
+import made_files as made
+import pytest
+from helpers import CASES, RR, ignore_warnings
+
+import dynplot as dp
+
+FILES = {path.name: path.read_bytes for path in sorted(CASES.iterdir())} | {
+    "a.fit": made.fit,
+    "a.hrm": made.hrm,
+    "a.sml": made.sml,
+    "beatscope.txt": made.beatscope,
+    "a.edf": made.edf,
+    "e4.zip": lambda: made.zipped(made.empatica()),
+    "IBI.csv": lambda: made.empatica()["IBI.csv"].encode(),
+    "TEMP.csv": lambda: made.empatica()["TEMP.csv"].encode(),
+    "nova.csv": lambda: made.nova(
+        "reSYS(mmHg);IBI(ms)", [f"{t:.3f};120;{v};;;" for t, v in zip(made.TIMES, RR)]
+    ).encode(),
+    "long.csv": lambda: "\n".join(
+        ["date,RR,SBP", *(f"4/3/24 10:{i // 60}:{i % 60:02},{v},120" for i, v in enumerate(RR * 9))]
+    ).encode(),
+    "rec.atr": None,
+    "rec.hea": None,
+}
+FILES |= {
+    f"a.{suffix}": lambda suffix=suffix: made.workbook(suffix, {"a": [["RR"], *zip(RR)]})
+    for suffix in ("xlsx", "xls", "ods")
+}
+PIECES = [
+    b"\n",
+    b",",
+    b";",
+    b'"',
+    b"\0",
+    b"-",
+    b".",
+    b":",
+    b"e99",
+    b" ",
+    b"\xff",
+    b"nan",
+    b"0" * 30,
+    b"\t",
+    b"\n\n0\n",
+]
+
+
+def damage(content, rng):
+    for _ in range(rng.randint(1, 4)):
+        at = rng.randrange((min(len(content), 300) if rng.random() < 0.5 else len(content)) + 1)
+        before, after = content[:at], content[at:]
+        content = rng.choice([
+            before, after, before + rng.randbytes(1) + after[1:], before + rng.choice(PIECES) + after,
+            before + after[rng.randint(1, 40) :], content + after, before + rng.randbytes(1) + after[1:],
+        ])  # fmt: skip
+    return content
+
+
+@ignore_warnings
+@pytest.mark.parametrize("name", FILES)
+def test_a_result_or_a_clear_error(name, tmp_path, request):
+    if name.startswith("rec."):
+        made.annotations(tmp_path)
+    path = tmp_path / name
+    original, rng, outcomes = (FILES[name] or path.read_bytes)(), random.Random(name), set()
+    for _ in range(request.config.getoption("--damage")):
+        path.write_bytes(damage(original, rng))
+        try:
+            recording = dp.read(path)
+            json.dumps(recording.summary(), allow_nan=False)
+            assert (recording.time[1:] >= recording.time[:-1]).all()
+            outcomes.add(len(dp.measure(recording)) > 0)
+        except dp.InputError as error:
+            outcomes.add(name in str(error) and "\n" not in str(error))
+    assert outcomes == {True}
