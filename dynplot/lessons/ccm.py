@@ -70,12 +70,19 @@ class Triangles(dp.Poincare):
         yield from super().marks(window)
 
 
+def _order_matters(run: dp.Recording, order: np.ndarray) -> bool:
+    """Beats that are as good as random already would not make the point."""
+    x, y = run.pairs()
+    return bool(
+        whole(run, "area") > 0 and triangle_areas(x[order], y[order]).mean() > 1.15 * triangle_areas(x, y).mean()
+    )
+
+
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
-    run = steady_run(heartbeats(data, 100, seed), _POINTS + 1)
-    if run is None or not whole(run, "area") > 0:
+    run, order = steady_run(heartbeats(data, 100, seed), _POINTS + 1), np.random.default_rng(seed).permutation(_POINTS)
+    if run is None or not _order_matters(run, order):
         run = heartbeats(None, 0, seed).excerpt(0, _POINTS + 1)
-    (x, y), story = run.pairs(), Story("ccm", theme)
-    order, ellipse = np.random.default_rng(seed).permutation(_POINTS), whole(run, "area")
+    (x, y), ellipse, story = run.pairs(), whole(run, "area"), Story("ccm", theme)
     mean, shuffled = triangle_areas(x, y).mean(), triangle_areas(x[order], y[order]).mean()
     script = dp.Script(
         f"The ellipse knows where these {_POINTS} points are, but not their order. Join them as they came.",

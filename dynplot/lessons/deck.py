@@ -29,13 +29,8 @@ def write_deck(folder: Path, units: Sequence["Unit"]) -> None:
     for unit in units:
         lesson, files = unit.lesson, folder / unit.slug
         if lesson.aims:
-            _bullets(
-                deck,
-                f"{unit.number}. {lesson.title}",
-                lesson.aims,
-                28,
-                "\n\n".join([*unit.paragraphs, unit.provenance]),
-            )
+            notes = "\n\n".join([*unit.paragraphs, unit.provenance])
+            _bullets(deck, f"{unit.number}. {lesson.title}", lesson.aims, 28, notes, unit.paragraphs[:1])
         transcript = "\n".join(f"{cue.start:.0f} s: {cue.text}" for cue in unit.cues)
         slide = _slide(deck, _TITLE_ONLY, lesson.title, f"Click the picture to play. {unit.provenance}\n\n{transcript}")
         box = _fitted(unit.film.size)
@@ -77,11 +72,14 @@ def _slide(deck: Any, layout: int, title: str, notes: str) -> Any:
     return slide
 
 
-def _bullets(deck: Any, title: str, items: Sequence[str], size: int, notes: str) -> None:
+def _bullets(deck: Any, title: str, items: Sequence[str], size: int, notes: str, below: Sequence[str] = ()) -> None:
     frame = _slide(deck, _BULLETS, title, notes).placeholders[1].text_frame
     frame.text = "\n".join(map(printable, items))
     for paragraph in frame.paragraphs:
         paragraph.font.size, paragraph.space_after = Pt(size), Pt(size / 2)
+    for text in below:
+        paragraph = frame.add_paragraph()
+        paragraph.text, paragraph.level, paragraph.font.size = printable(text), 1, Pt(20)
 
 
 def _describe(shape: Any, alt: str) -> None:

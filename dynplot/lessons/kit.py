@@ -20,7 +20,7 @@ KARMAKAR = (
 )
 SATTI = (
     "Satti R et al. (2019). The application of the extended Poincaré plot in the analysis of physiological "
-    "variabilities."
+    "variabilities. Frontiers in Physiology 10, 116."
 )
 FISCHER = (
     "Fischer C, Voss A. Three-dimensional segmented Poincaré plot analysis: a new approach of cardiovascular and "

@@ -221,7 +221,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         "quickening.",
     }
     story.tell(run, Birth(script), script, figures=figures)
-    few = np.round(ibi[10:18])
+    few = np.round(ibi[10 + seed % 20 :][:8])
     steps = np.diff(few)
     return story.lesson(
         aims=["Build a Poincaré plot from a list of intervals", "Read which side of the diagonal means slowing"],

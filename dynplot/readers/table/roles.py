@@ -20,7 +20,7 @@ _INDEX = re.compile(
     r"(beat|row|reading|record|breath|sample)?s?(index|idx|number|num|nr|no|count|id)?|[nix]|lp|unnamed\d+"
 )
 _PERSONAL = re.compile(r"(subject|patient|participant)(id|no|number|code)?|id|dob|.*birth.*|age|sex|gender")
-_FLAG = re.compile(r".*(flag|art[ie]fact|ectopic).*|(is)?(invalid|bad|rejected|excluded?|outlier)")
+_FLAG = re.compile(r".*(flag|art[ie]fact|ectopic).*|(is)?(invalid|blocker|bad|rejected|excluded?|outlier)")
 _LABEL = re.compile(r"(beat)?(labels?|types?|annotations?|annot|ann|symbols?|class|status|code)")
 _VALID = re.compile(r"(is)?(valid|good|ok|normal|accepted|included?)")
 _EVENT = re.compile(

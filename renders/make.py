@@ -1,0 +1,37 @@
+"""Remake the gallery: python renders/make.py [MITDB]
+
+MITDB is a folder with 119.atr and 119.hea of the MIT-BIH Arrhythmia Database. Without it, that film stays as it is.
+"""
+
+import sys
+from pathlib import Path
+
+import dynplot as dp
+
+HERE = Path(__file__).parent
+SMALL = {"size": (768, 432), "fps": 12.5, "duration": 6}
+CREDIT = "MIT-BIH Arrhythmia Database, record 119 (Moody and Mark), from PhysioNet"
+
+
+def main() -> None:
+    case, healthy = dp.simulate("pheochromocytoma"), dp.simulate("healthy")
+    dp.render(case, HERE / "decomposition.gif", start="30min", end="130min", duration=12)
+    for scene, recording, options in (
+        ("buildup", healthy, {"theme": "dark"}),
+        ("filters", dp.simulate("ectopic", beats=1500, filter="paper"), {}),
+        ("asymmetry", healthy, {"window": 300}),
+        ("trends", case, {"end": "130min"}),
+        ("lag", healthy, {"end": 1200, "lag": "1-10", "theme": "dark"}),
+        ("ccm", healthy, {"end": 900, "window": 400}),
+        ("sppa", healthy, {"end": 2000}),
+        ("sppa3", case, {"end": "60min", "theme": "dark", "channels": "IBI,SBP,SV"}),
+        ("triangle", healthy, {"end": 2000}),
+    ):
+        dp.render(recording, HERE / f"{scene}.gif", scene=scene, **SMALL, **options)
+    if sys.argv[1:]:
+        real = dp.preset("decomposition", Path(sys.argv[1]) / "119.atr", filter="range", window=300, **SMALL)
+        real.replace(title="Ventricular ectopic beats", subtitle=CREDIT).save(HERE / "mitdb-119.gif")
+
+
+if __name__ == "__main__":
+    main()

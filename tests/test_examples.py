@@ -1,0 +1,72 @@
+"""Every snippet in the docs and every example in scenes/, run at a small size."""
+
+import re
+import runpy
+import shlex
+import sys
+
+import pytest
+from helpers import ROOT, decode, write_intervals
+
+import dynplot as dp
+from dynplot.simulation import write_recording
+from dynplot.staging.clip import Clip
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCKS = re.compile(r"^```(python|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+@pytest.fixture
+def workplace(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    fitted = Clip._fitted
+    monkeypatch.setattr(Clip, "_fitted", lambda clip, format, size=None, fps=None: fitted(clip, format, (320, 180), 3))
+    write_recording(dp.simulate(beats=500), tmp_path / "beats.txt")
+    (tmp_path / "temperature.csv").write_text(
+        "time (s),Temp\n" + "".join(f"{t},{36 + t % 7 / 10}\n" for t in range(0, 500, 20))
+    )
+    for seed in range(4):
+        write_intervals(tmp_path / "study" / ("rest", "tilt")[seed % 2] / f"{seed}.txt", beats=200, seed=seed)
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCKS.search(page.read_text("utf-8"))], ids=lambda page: page.name
+)
+def test_the_snippets_of_a_page(page, workplace, cli):
+    names = {"__name__": "snippets"}
+    for language, code in BLOCKS.findall(page.read_text("utf-8")):
+        if language == "console":
+            for line in code.splitlines():
+                status, _, errors = cli(*shlex.split(line.removeprefix("$ dynplot ")))
+                assert status == 0, errors
+        elif file := re.match(r"# (\w+\.py)\n", code):
+            (workplace / file[1]).write_text(code, "utf-8")
+        else:
+            exec(compile(code, page.name, "exec"), names)
+        for written in re.findall(r'(?:-o |save\(")([\w.]+)', code):
+            assert (workplace / written).exists()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+        assert (page.parent / target).exists()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text("utf-8").lower()
+
+
+@pytest.mark.parametrize("arguments", [[], ["beats.txt"]], ids=["simulated", "a file"])
+@pytest.mark.parametrize("example", sorted((ROOT / "scenes").glob("*.py")), ids=lambda path: path.stem)
+def test_an_example(example, arguments, workplace, monkeypatch):
+    monkeypatch.setattr(sys, "argv", [example.name, *arguments])
+    runpy.run_path(str(example), run_name="__main__")
+    (film,) = workplace.rglob("*.mp4")
+    frames = decode(film)
+    assert len(frames) > 10 and abs(frames[len(frames) // 2].astype(int) - frames[0]).max() > 60
+
+
+def test_the_gallery_has_every_scene_and_stays_small():
+    from dynplot.presets.catalogue import SCENES
+
+    films = list((ROOT / "renders").glob("*.gif"))
+    assert {film.stem for film in films} > set(SCENES) and sum(film.stat().st_size for film in films) < 15e6
