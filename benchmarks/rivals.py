@@ -111,7 +111,7 @@ def func_animation(picture: Picture, frames: int, path: Path) -> None:
 
 
 def pillow_writer(picture: Picture, frames: int, path: Path) -> None:
-    FuncAnimation(picture.figure, picture.update, frames).save(path, PillowWriter(20))
+    FuncAnimation(picture.figure, picture.update, frames).save(path, PillowWriter(FPS))
 
 
 def blitted_agg(picture: Picture, frames: int, path: Path) -> None:

@@ -21,9 +21,9 @@ _PRESSURE = r"(arterial|blood)?(pressure|bp|ap|p)?"
 _ALIASES = {
     "IBI": rf"(ecg|hrv|raw|intervall?[eo]?)?(rr|rri|rtor|nn|nni|ibi|bbi|ppi|pp(?=int)|interbeat|beattobeat){_INTERVAL}"
     r"|(pulse|beat|heartbeat)intervals?|heartperiod",
-    "HR": r"(beat|ecg|inst|instant|instantaneous)?(hr|heartrate|pulserate|herzfrequenz)(ap|ecg|bpm)?|pulse?|bpm",
-    "SBP": rf"{_SITE}(sbp|sap|sys|syst|systolic|systole|systolisch){_PRESSURE}",
-    "DBP": rf"{_SITE}(dbp|dap|dia|diast|diastolic|diastole|diastolisch){_PRESSURE}",
+    "HR": r"(beat|ecg|inst|instant|instantaneous)?(hr|heartrate|pulserate|herzfrequenz)(ap|ecg|bpm)?|pulse?|bpm|fc|чсс",
+    "SBP": rf"{_SITE}(sbp|sap|pas|tas|сад|sys|syst|systolic|systole|systolisch){_PRESSURE}",
+    "DBP": rf"{_SITE}(dbp|dap|pad|tad|дад|dia|diast|diastolic|diastole|diastolisch){_PRESSURE}",
     "MAP": rf"{_SITE}(map|mbp|mean(arterial|blood)*(pressure|bp|ap))|(rr|beat|bp|abp|cnap)mean",
     "SV": r"(beat)?(sv|strokevolume)",
     "CO": r"(beat)?(co|cardiacoutput)",
@@ -77,7 +77,7 @@ def tidy_unit(text: str) -> str:
 
 def split_header(header: str) -> tuple[str, str]:
     """Name and unit from ``RR (ms)``, ``rri[ms]``, ``RR, ms``, ``time_s`` or ``RRms``."""
-    header = header.strip()
+    header = re.sub(r"\s*\([^()]*S/N[^()]*\)", "", header).strip()  # a logger's serial number is no unit
     if (match := _BRACKETED.fullmatch(header)) and match[1]:
         return match[1], tidy_unit(match[2])
     if (match := _TRAILING.fullmatch(header)) and (unit := known_unit(match[2])):

@@ -125,4 +125,6 @@ def box_of(recording: Recording, channels: tuple[str, ...] | None = None) -> seg
             f"sppa3 needs three channels and has {', '.join(channels)}; of the usual ones it lacks "
             f"{' and '.join(lacking) or 'none'}. Add a file that has them, or name any three with --channels"
         )
-    return segmented.Box({name: recording[name] for name in map(recording.resolve, channels)}, recording._stretch)
+    return segmented.Box(
+        {name: recording[name] for name in map(recording.resolve, channels)}, recording.units, recording._stretch
+    )

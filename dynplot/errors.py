@@ -2,13 +2,17 @@
 
 import importlib
 import logging
+import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from pathlib import Path
 from types import ModuleType
 
 log = logging.getLogger("dynplot")
+_muted = ContextVar("muted", default=False)
 
 
 class DynplotError(Exception):
@@ -28,12 +32,32 @@ class DynplotWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, DynplotWarning, stacklevel=3)
+    if not _muted.get():
+        warnings.warn(message, DynplotWarning, stacklevel=_callers_level())
+
+
+def _callers_level() -> int:
+    """How far up the stack the user's own line is."""
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("dynplot."):
+        frame, level = frame.f_back, level + 1
+    return level
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """No warnings or notes from this thread: for work whose caller has had them, or gets them with the result."""
+    token = _muted.set(True)
+    try:
+        yield
+    finally:
+        _muted.reset(token)
 
 
 def note(message: str) -> None:
     """Record a choice made for the user. The command line shows these; the library only logs them."""
-    log.info("%s", message)
+    if not _muted.get():
+        log.info("%s", message)
 
 
 def one_of(option: str, value: object, choices: Iterable[str]) -> str:
@@ -63,27 +87,19 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
     except ImportError as error:
         raise InputError(
             f"{purpose} needs the '{extra}' extra ({module} is missing). "
-            f'Install it with: pip install "{_install_source(extra)}"'
+            f'Run: pip install {_packages_of(extra)} (or, in a clone: pip install ".[{extra}]")'
         ) from error
 
 
-def _install_source(extra: str) -> str:
-    """The path or URL that this copy came from: the bare name would fetch a stranger's package."""
-    import json
+def _packages_of(extra: str) -> str:
+    """Named one by one: dynplot is not on PyPI, so its own name could fetch a stranger's package."""
     from importlib import metadata
-    from urllib.parse import urlparse
-    from urllib.request import url2pathname
 
     try:
-        origin = json.loads(metadata.distribution("dynplot").read_text("direct_url.json") or "")
-    except (metadata.PackageNotFoundError, ValueError):
-        return f"path/to/dynplot[{extra}]"
-    url = urlparse(origin["url"])
-    if "vcs_info" in origin:
-        return f"dynplot[{extra}] @ git+{origin['url']}"
-    if url.scheme == "file":
-        return f"{Path(url2pathname(url.path))}[{extra}]"
-    return f"dynplot[{extra}] @ {origin['url']}"
+        needs = [need.partition(";") for need in metadata.requires("dynplot") or ()]
+    except metadata.PackageNotFoundError:
+        return f'".[{extra}]"'
+    return " ".join(f'"{package.strip()}"' for package, _, when in needs if extra in when)
 
 
 def blame(error: BaseException, culprit: str, when: str = "") -> InputError:

@@ -82,7 +82,11 @@ def read(
     sources = (*paths, *([Path(events)] if isinstance(events, str | Path) else []))
     recording._adopt(read_files(paths, options), name + (f" + {len(paths) - 1}" if paths[1:] else ""), sources)
     recording._apply(rules)
-    recording = _narrow(recording, channels, start, end, events)
+    try:
+        recording = _narrow(recording, channels, start, end, events)
+    except InputError:
+        recording._report()  # a warning may explain why a channel is not there
+        raise
     recording._report()
     return recording
 

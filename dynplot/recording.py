@@ -351,7 +351,8 @@ class Recording:
         return found
 
     def _prefixed(self, message: str) -> str:
-        return f"{self._name}: {message}" if self._name else message
+        names_its_file = message.startswith(tuple(path.name for path in self._sources))
+        return f"{self._name}: {message}" if self._name and not names_its_file else message
 
     def _report(self) -> None:
         for message in self._source.notes:
@@ -374,6 +375,8 @@ class Recording:
                 "unit": self._units[name],
                 "count": len(present),
                 "median": float(np.median(present)) if present.size else None,
+                "min": float(present.min()) if present.size else None,
+                "max": float(present.max()) if present.size else None,
                 "header": self._headers[name],
                 "column": self._positions.get(name),
             }

@@ -48,6 +48,8 @@ class Signals:
     """Seconds on the source's own clock, as are the events' times."""
     clock: Clock | None = None
     """What the times count from; None if the source has no stamps."""
+    zone: float | None = None
+    """None for a wall clock. Else times are UTC, and this is the local offset in seconds, or NaN if unknown."""
     time_base: str = "sample numbers"
     gaps: Bools | None = None
     """True at a row that follows missing rows."""

@@ -165,7 +165,7 @@ def write_recording(recording: Recording, path: Path) -> None:
     headers = [f"{name} ({unit})" if unit else name for name, unit in recording.units.items()]
     columns = [recording.raw(name).tolist() for name in recording.channels]
     if recording.simulated:
-        headers.append("source")
-        columns.append([SIMULATED_MARK] * len(recording))
+        headers.append(SIMULATED_MARK)
+        columns.append([1] * len(recording))
     with whole_file(path) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
         write_rows(stream, [headers, *zip(*columns)])

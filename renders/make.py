@@ -15,7 +15,7 @@ CREDIT = "MIT-BIH Arrhythmia Database, record 119 (Moody and Mark), from PhysioN
 
 def main() -> None:
     case, healthy = dp.simulate("pheochromocytoma"), dp.simulate("healthy")
-    dp.render(case, HERE / "decomposition.gif", start="30min", end="130min", duration=12)
+    dp.render(case, HERE / "decomposition.gif", start="30min", end="130min", duration=12, fps=20)
     for scene, recording, options in (
         ("buildup", healthy, {"theme": "dark"}),
         ("filters", dp.simulate("ectopic", beats=1500, filter="paper"), {}),

@@ -1,7 +1,7 @@
 """Segmented Poincaré plot analysis, in two dimensions (SPPA) and three (SPPA3, Fischer and Voss)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ SPPA_COLUMNS = (
 )
 # Lower edge and cubelet size, from Table II of the paper.
 _CUBELETS = {"IBI": (400, 75), "SBP": (50, 13), "DBP": (22, 9), "RESP": (0.5, 1.25)}
+_PER_PAPERS_UNIT = {"ms": 1, "s": 1, "mmHg": 1, "kPa": 0.133322}
 
 
 def turned(x: Floats, y: Floats, ddof: int = 0) -> tuple[Floats, Floats] | None:
@@ -73,8 +74,8 @@ class Axis(NamedTuple):
 class Box:
     """The 12 × 12 × 12 box over three channels, and the cubelet that each row falls in."""
 
-    def __init__(self, channels: dict[str, Floats], stretch: Ints) -> None:
-        self.axes = [self._axis(name, values) for name, values in channels.items()]
+    def __init__(self, channels: dict[str, Floats], units: Mapping[str, str], stretch: Ints) -> None:
+        self.axes = [self._axis(name, values, units[name]) for name, values in channels.items()]
         self._reach = int("IBI" in channels)  # IBI is taken from the next row
         rows = len(stretch) - self._reach
         series = [values[1:] if name == "IBI" else values[:rows] for name, values in channels.items()]
@@ -83,9 +84,9 @@ class Box:
         self._cubelet = np.where(usable, cubelet, BINS**3 + 1)
 
     @staticmethod
-    def _axis(name: str, values: Floats) -> Axis:
-        if name in _CUBELETS:
-            return Axis(name, *_CUBELETS[name])
+    def _axis(name: str, values: Floats, unit: str) -> Axis:
+        if name in _CUBELETS and unit in _PER_PAPERS_UNIT:
+            return Axis(name, *(length * _PER_PAPERS_UNIT[unit] for length in _CUBELETS[name]))
         kept = values[np.isfinite(values)]
         mean, sd = (float(kept.mean()), float(kept.std()) or 1.0) if kept.size else (0.0, 1.0)
         return Axis(name, mean - BINS / 2 * sd, sd)

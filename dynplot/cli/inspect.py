@@ -7,11 +7,10 @@ examples:
 import dataclasses
 import json
 import math
-import warnings
 from typing import Any
 
 from dynplot.cli import options as shared
-from dynplot.errors import DynplotWarning, log
+from dynplot.errors import muted, warn
 
 _MOST_EVENTS = 12
 
@@ -28,13 +27,12 @@ def run(options: dict[str, Any]) -> None:
     from dynplot.reading import read
 
     as_json, _, reach = options.pop("json"), options.pop("quiet"), options.pop("max_delay", "2min")
-    log.setLevel("WARNING")  # the notes are part of the result here
-    with warnings.catch_warnings():
-        if not as_json:
-            warnings.simplefilter("ignore", DynplotWarning)
+    with muted():  # the notes and warnings are part of the result here
         recording = read(options.pop("files"), **options)
     summary, pairs = recording.summary(), delays(recording, max_delay=reach) if recording.has_time else []
     if as_json:
+        for message in recording._warnings():
+            warn(recording._prefixed(message))
         facts = [dataclasses.asdict(pair).items() for pair in pairs]
         summary["delays"] = [
             {key: None if isinstance(v, float) and math.isnan(v) else v for key, v in pair} for pair in facts
@@ -58,15 +56,17 @@ def _report(name: str, summary: dict[str, Any], delays: list[str]) -> list[str]:
         f"  rejected  {summary['rejected']} ({100 * summary['rejected'] / rows:.1f} %): {by_rule}",
         "",
     ]
-    table = [("", "channel", "unit", "values", "median", "from")]
+    table = [("", "channel", "unit", "values", "min", "median", "max", "from")]
     for channel, facts in summary["channels"].items():
         origin = (
             f"column {facts['column']}" + f", {facts['header']}" * (facts["header"] != channel)
             if facts["column"]
             else ""
         )
-        median = "-" if facts["median"] is None else f"{facts['median']:.6g}"
-        table.append(("*" * (channel in summary["shown"]), channel, facts["unit"], str(facts["count"]), median, origin))
+        numbers = ["-" if facts[key] is None else f"{facts[key]:.6g}" for key in ("min", "median", "max")]
+        table.append(
+            ("*" * (channel in summary["shown"]), channel, facts["unit"], str(facts["count"]), *numbers, origin)
+        )
     widths = [max(map(len, column)) for column in zip(*table)]
     lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
     lines.append("   * shown unless --channels names others")

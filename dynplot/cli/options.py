@@ -58,7 +58,7 @@ def add_analysis(parser: Parser, *, windows: bool = True, metrics: bool = False)
 def add_look(parser: Parser) -> None:
     add = parser.add_argument_group("picture").add_argument
     add("--size", help="1080p (default; a GIF: 540p), 720p, 4k, or pixels such as 854x480")
-    add("--fps", help="frames per second (default 30; a GIF: 20)")
+    add("--fps", help="frames per second (default 30)")
     add("--quality", help="draft, standard (default) or high")
     add("--theme", help="light (default) or dark")
 

@@ -38,4 +38,6 @@ def run(options: dict[str, Any]) -> None:
     folder, quiet, lessons = options.pop("output"), options.pop("quiet"), options.pop("lessons")
     index = teach(folder, lessons or None, progress=not quiet, **options)
     if not quiet:
-        print(shared.written(folder, f"{len(lessons or LESSONS)} lessons") + f". Open {index}")
+        print(
+            shared.written(folder, f"{len(lessons or LESSONS)} lesson" + "s" * (len(lessons) != 1)) + f". Open {index}"
+        )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -48,7 +49,8 @@ class Area:
             color = self.colors.get(color, color)
         elif isinstance(color, list) and color and isinstance(color[0], str):
             color = [self.colors.get(name, name) for name in color]
-        if isinstance(color, np.ndarray) and color.ndim == 2 and color.shape[1] in (3, 4):
+        if isinstance(color, np.ndarray) and color.ndim >= 2 and color.shape[-1] in (3, 4):
+            color = color.reshape(-1, color.shape[-1])
             rows = np.ones((len(color), 4))
             rows[:, : color.shape[1]] = color
         else:
@@ -79,7 +81,16 @@ def series(mark: Any) -> tuple[np.ndarray, np.ndarray]:
 def _floats(values: Any) -> np.ndarray:
     if type(values) is np.ma.MaskedArray:
         return np.ma.filled(values.astype(float), np.nan)
-    return np.ascontiguousarray(values, float)
+    array = np.asarray(values)
+    if array.dtype.kind in "MO" and array.size and isinstance(array.flat[0], np.datetime64 | date):
+        from matplotlib.dates import date2num
+
+        array = date2num(array)
+    return np.ascontiguousarray(array, float)
+
+
+def number(value: Any) -> float:
+    return value if type(value) is float else _floats(value).item()
 
 
 def cell_edges(mark: Cells) -> np.ndarray:
@@ -87,8 +98,9 @@ def cell_edges(mark: Cells) -> np.ndarray:
     sides = (mark.left, mark.right, mark.bottom, mark.top)
     if type(mark.left) is type(mark.right) is type(mark.bottom) is type(mark.top) is float:  # a bar, on every frame
         return np.array(sides).reshape(4, 1)
-    edges = np.empty((4, *np.broadcast(*sides).shape))
-    edges[0], edges[1], edges[2], edges[3] = sides
+    arrays = [_floats(side) for side in sides]
+    edges = np.empty((4, *np.broadcast(*arrays).shape))
+    edges[0], edges[1], edges[2], edges[3] = arrays
     return edges.reshape(4, -1)
 
 

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox, IdentityTransform, TransformedBbox, offset_copy
 
-from dynplot.drawing.area import Area, alignment, cell_corners, cell_edges, not_a_mark, series
+from dynplot.drawing.area import Area, alignment, cell_corners, cell_edges, not_a_mark, number, series
 from dynplot.drawing.glyphs import baselines, families_for, printable
 from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, Polygon, Span, Stretch, Text, ellipse_outline
 
@@ -22,13 +22,18 @@ def add_artists(area: Area, mark: Mark, zorder: float) -> list[Artist]:
         artists = add_artists(area, mark.line, zorder)
         limits = np.sort((area.ax.transAxes - transform).transform([(0, 0), (1, 1)])[:, 0])
         band = TransformedBbox(
-            Bbox(list(zip(np.clip(sorted((mark.start, mark.end)), *limits), (bottom, top)))), transform
+            Bbox(list(zip(np.clip(sorted((number(mark.start), number(mark.end))), *limits), (bottom, top)))), transform
         )
         artists[0].set(clip_on=True, clip_box=band, visible=bool(np.isfinite(band.extents).all()))
         return artists
     artists = _artists(area, mark)
     for artist in artists:
-        artist.set(zorder=zorder, snap=False, clip_on=mark.coords == "data", in_layout=False)
+        artist.set(
+            zorder=zorder,
+            snap=isinstance(mark, Cells) and np.size(mark.left) + np.size(mark.bottom) > 2,
+            clip_on=mark.coords == "data",
+            in_layout=False,
+        )
         area.ax.add_artist(artist)
     return artists
 
@@ -46,7 +51,7 @@ def _artists(area: Area, mark: Mark) -> list[Artist]:
     if isinstance(mark, Cells):
         return _polygons(area, mark, *cell_corners(cell_edges(mark)))
     if isinstance(mark, Span):
-        edges = np.array((mark.start, mark.end, *area.heights(mark.coords)), float).reshape(4, 1)
+        edges = np.array((number(mark.start), number(mark.end), *area.heights(mark.coords)), float).reshape(4, 1)
         return _polygons(area, mark, *cell_corners(edges))
     if isinstance(mark, Text):
         return _text(area, mark)
@@ -76,13 +81,20 @@ def _polygons(area: Area, mark: Mark, x: np.ndarray, y: np.ndarray) -> list[Arti
 def _text(area: Area, mark: Text) -> list[Artist]:
     transform, lines = area.transform(mark.coords), printable(mark.text).split("\n")
     alignment(mark.align)
-    if not area.clip(mark.coords).padded(1).contains(*transform.transform((mark.x, mark.y))):
+    if not area.clip(mark.coords).padded(1).contains(*transform.transform((number(mark.x), number(mark.y)))):
         return []
     return [
         mtext.Text(
-            mark.x, mark.y, line, color=tuple(area.rgba(mark, 1)[0]), horizontalalignment=mark.align, parse_math=False,
-            fontsize=mark.size, fontweight="bold" if mark.bold else "normal", fontfamily=families_for(line, area.font),
+            number(mark.x),
+            number(mark.y),
+            line,
+            color=tuple(area.rgba(mark, 1)[0]),
+            horizontalalignment=mark.align,
+            parse_math=False,
+            fontsize=mark.size,
+            fontweight="bold" if mark.bold else "normal",
+            fontfamily=families_for(line, area.font),
             transform=offset_copy(transform, area.ax.figure, 0, -drop * mark.size, "points"),  # type: ignore[arg-type]
         )
         for line, drop in zip(lines, baselines(len(lines), mark.valign))
-    ]  # fmt: skip
+    ]

@@ -186,6 +186,9 @@ def boxes(pixels: Array, tiles: Array, view: Array, edges: Array, colors: Array)
             continue
         left, right = max(min(ax, bx), view[6]), min(max(ax, bx), view[8])
         top, bottom = max(min(ay, by), view[7]), min(max(ay, by), view[9])
+        if edges.shape[1] > 1:  # neighbours that share a pixel would show a seam
+            left, right = (np.rint(left), np.rint(right)) if right - left >= 2 else (left, right)
+            top, bottom = (np.rint(top), np.rint(bottom)) if bottom - top >= 2 else (top, bottom)
         if left >= right or top >= bottom:
             continue
         color = colors[i] if len(colors) > 1 else colors[0]

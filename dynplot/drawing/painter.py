@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dynplot.drawing import kernels
-from dynplot.drawing.area import Area, alignment, cell_corners, cell_edges, not_a_mark, series
+from dynplot.drawing.area import Area, alignment, cell_corners, cell_edges, not_a_mark, number, series
 from dynplot.drawing.canvas import Canvas
 from dynplot.drawing.glyphs import Typeface, baselines
 from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, Polygon, Span, Stretch, Text, ellipse_outline
@@ -139,7 +139,10 @@ class Brush:
         view = self._view(mark.line.coords)
         pixels, tiles, numbers = view.target
         a, c, (left, top, right) = view.plain[0], view.plain[2], view.plain[6:9]
-        ends = view.straightened(np.array((mark.start, mark.end), float), np.array(view.heights))[0] * a + c
+        ends = (
+            view.straightened(np.array((number(mark.start), number(mark.end)), float), np.array(view.heights))[0] * a
+            + c
+        )
         if not math.isnan(ends[0] + ends[1]):
             narrowed = numbers.copy()
             narrowed[6], narrowed[8] = max(left, np.floor(min(ends))), min(right, np.ceil(max(ends)))
@@ -177,7 +180,7 @@ class Brush:
             kernels.polygons(*view.target, x, y, self._colors(mark, len(x)), self._painter.winding)
 
     def _span(self, mark: Span, view: _View) -> None:
-        self._boxes(mark, view, np.array((mark.start, mark.end, *view.heights), float).reshape(4, 1))
+        self._boxes(mark, view, np.array((number(mark.start), number(mark.end), *view.heights), float).reshape(4, 1))
 
     def _cells(self, mark: Cells, view: _View) -> None:
         self._boxes(mark, view, cell_edges(mark))
@@ -191,7 +194,7 @@ class Brush:
             kernels.boxes(*view.target, edges, self._colors(mark, edges.shape[1]))
 
     def _text(self, mark: Text, view: _View) -> None:
-        x, y = float(mark.x), float(mark.y)
+        x, y = number(mark.x), number(mark.y)
         if view.bend is not None:
             x, y = (float(side[0]) for side in view.straightened(np.array([x], float), np.array([y], float)))
         a, b, c, d, e, f, left, top, right, bottom = view.plain

@@ -5,7 +5,6 @@ import io
 import pickle
 import tempfile
 import threading
-import warnings
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -16,7 +15,7 @@ import numpy as np
 from PIL import Image
 
 from dynplot.drawing.canvas import Canvas
-from dynplot.errors import DynplotWarning, InputError
+from dynplot.errors import InputError, muted
 from dynplot.export.source import Paint, Source
 from dynplot.export.video import Video
 from dynplot.parallel import Pool
@@ -51,8 +50,7 @@ def _open(payload: bytes) -> tuple[Source, Paint]:
     key = hashlib.sha256(payload).digest()
     if getattr(_loaded, "key", None) != key:
         source = pickle.loads(payload)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DynplotWarning)  # the caller has had them
+        with muted():
             _loaded.scene, _loaded.key = (source, source._painter()), key
     return _loaded.scene
 

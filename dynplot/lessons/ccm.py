@@ -70,18 +70,24 @@ class Triangles(dp.Poincare):
         yield from super().marks(window)
 
 
-def _order_matters(run: dp.Recording, order: np.ndarray) -> bool:
-    """Beats that are as good as random already would not make the point."""
-    x, y = run.pairs()
-    return bool(
-        whole(run, "area") > 0 and triangle_areas(x[order], y[order]).mean() > 1.15 * triangle_areas(x, y).mean()
-    )
+def _telling_run(recording: dp.Recording, order: np.ndarray) -> tuple[float, dp.Recording | None]:
+    """The early stretch whose triangles grow most when shuffled, and by what factor."""
+    best: tuple[float, dp.Recording | None] = (0.0, None)
+    for skipped in range(0, min(len(recording) - _POINTS, 600), _POINTS):
+        run = steady_run(recording.excerpt(recording.first_row + skipped), _POINTS + 1)
+        if run is not None and whole(run, "ccm") > 0:
+            x, y = run.pairs()
+            growth = triangle_areas(x[order], y[order]).mean() / triangle_areas(x, y).mean()
+            best = max(best, (growth, run), key=lambda found: found[0])
+    return best
 
 
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
-    run, order = steady_run(heartbeats(data, 100, seed), _POINTS + 1), np.random.default_rng(seed).permutation(_POINTS)
-    if run is None or not _order_matters(run, order):
-        run = heartbeats(None, 0, seed).excerpt(0, _POINTS + 1)
+    order = np.random.default_rng(seed).permutation(_POINTS)
+    growth, run = _telling_run(heartbeats(data, 100, seed), order)
+    if growth < 1.2:  # beats that are as good as random already would not make the point
+        run = _telling_run(heartbeats(None, 0, seed), order)[1]
+    assert run is not None
     (x, y), ellipse, story = run.pairs(), whole(run, "area"), Story("ccm", theme)
     mean, shuffled = triangle_areas(x, y).mean(), triangle_areas(x[order], y[order]).mean()
     script = dp.Script(

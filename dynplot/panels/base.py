@@ -47,8 +47,8 @@ class Panel:
     def update(self, window: Window) -> Iterable[Artist] | None:
         """For what marks cannot express: change matplotlib artists made in `setup`, for one frame.
 
-        Return the artists changed, and only they are drawn again. Return None, and the whole axes are,
-        so their limits and ticks may change too. Only this panel's cell pays for it.
+        Return the artists changed, and only they and what lies over them are drawn again. Return None,
+        or change limits or a colour bar, and the whole panel is. Only this panel's cell pays for it.
         """
         return None
 

@@ -20,10 +20,12 @@ class Meter(NamedTuple):
     middle: bool = False
     """Mark half of the bar, where a share is even."""
     signed: bool = False
+    largest: float = 1.0
+    """For the width of one with no bar."""
 
     @property
     def widest(self) -> str:
-        return spell(-(self.top or 1.0) if self.signed or not self.top else self.top, self.format)
+        return spell((self.top or self.largest) * (-1 if self.signed else 1), self.format)
 
 
 Flow = Literal["down", "across", "columns"]

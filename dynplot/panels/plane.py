@@ -73,6 +73,7 @@ class Plane:
                 set_label(axis, stage, text, max(self.side + 12, 85), offset)
         ax.set(xlim=limits, ylim=limits)
         ax.plot(limits, limits, color=stage.theme.muted, linewidth=0.5, dashes=(5, 3), alpha=0.7, zorder=3)
+        self._ellipse_width = max(0.6 if self.side < 260 else 1.0, 0.9 / stage.scale)
         self.dot = dot_size(stage, self.side)
         self._furnish(chosen, title, color, meters)
         del self._clouds
@@ -124,7 +125,7 @@ class Plane:
             corner, self._count_at = (side - wide - 5, tall + 4), (side - 5, tall + 9)
         elif chosen.where == "right":
             corner, wide, pitch = (side + _GAP, side - title_size - 3), chosen.right - _GAP, ROW + 4 * (side > 200)
-            if not self._title_inside or self._title_width * size < wide:
+            if not self._title_inside or 0.8 * self._title_width * size < wide:
                 title_at, room = (side + _GAP, side - 0.8 * title_size), wide
         else:
             one_line = chosen.top < tall + _TITLE_LINE
@@ -145,7 +146,7 @@ class Plane:
         return (np.minimum(x, y) < self.limits[0]) | (np.maximum(x, y) > self.limits[1])
 
     def ellipse(self, x: float, y: float, sd1: float, sd2: float) -> Mark:
-        return Ellipse(x, y, sd2, sd1, axes=True, color="text", width=0.6 if self.side < 260 else 1.0)
+        return Ellipse(x, y, sd2, sd1, axes=True, color="text", width=self._ellipse_width)
 
     def marks(self, values: Sequence[float], beyond: float) -> Iterator[Mark]:
         """The read-outs, and the count of points beyond the axes."""

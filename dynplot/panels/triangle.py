@@ -73,14 +73,14 @@ class TriangleMap(Panel):
             Meter(label, ".0f", rows, self._colors[kind]) for label, kind in (("in", IN), ("on", ON), ("out", OUT))
         ]
         length = number_format(span)
+        sides = [
+            with_unit(label, unit if len(unit) < 5 else "") for label in ("side a", "side b", "side c", "perimeter")
+        ]
         return counts, [
-            Meter("slope of AB", ".3f"),
-            Meter("angle A (°)", ".1f"),
-            *(
-                Meter(with_unit(label, unit if len(unit) < 5 else ""), length)
-                for label in ("side a", "side b", "side c", "perimeter")
-            ),
-            Meter("area", number_format(span**2 / 4)),
+            Meter("slope of AB", ".3f", signed=True),
+            Meter("angle A (°)", ".1f", largest=90),
+            *(Meter(label, length, largest=3 * span) for label in sides),
+            Meter("area", number_format(span**2 / 4), largest=span**2 / 4),
             Meter("quality", ".3f"),
         ]
 

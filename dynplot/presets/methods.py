@@ -129,5 +129,5 @@ def sppa3(request: Request) -> Scene:
 
 def triangle(request: Request) -> Scene:
     name = request.channel()
-    others = Grid([[Tachogram(name)], [Poincare(name, readout=())]], heights=[1, 1.7])
-    return request.scene("Extended triangle mapping", [[others, TriangleMap(name)]], widths=[1, 2.1])
+    plots = Grid([[Poincare(name, readout=()), TriangleMap(name)]], widths=[1, 2.2])
+    return request.scene("Extended triangle mapping", [[plots], [Tachogram(name)]], heights=[3.4, 1])

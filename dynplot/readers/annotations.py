@@ -83,7 +83,7 @@ def beat_signals(annotations: Annotations, rate: float) -> Signals:
         {"IBI": Channel(np.diff(samples) * 1000 / rate, "ms")},
         samples[1:] / rate,
         "elapsed",
-        f"beat annotations at {rate:g} Hz",
+        time_base=f"beat annotations at {rate:g} Hz",
         flagged=~(normal[1:] & normal[:-1]),
         row_name="beat",
     )

@@ -44,7 +44,8 @@ def _sampled(lines: list[str], stem: str, start: float) -> Signals:
         raise InputError("has no data rows. Download it again")
     rate, values = numbers[0], np.where(np.isfinite(numbers[1:]), numbers[1:], np.nan)
     time = start + np.arange(len(values)) / rate
-    return Signals("empatica-e4", {signal: Channel(values, _SAMPLED[signal])}, time, "date", f"sampled at {rate:g} Hz")
+    channels = {signal: Channel(values, _SAMPLED[signal])}
+    return Signals("empatica-e4", channels, time, "date", np.nan, f"sampled at {rate:g} Hz")
 
 
 def read_tags(content: bytes, options: ReadOptions) -> list[Event]:

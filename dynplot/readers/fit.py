@@ -57,6 +57,7 @@ def _numbers(value: Any) -> list[float]:
 def _place_on_clock(signals: Signals, rows: np.ndarray, stamps: np.ndarray) -> None:
     """Where the clock ran on without intervals (a pause, a lost strap), open a gap."""
     assert signals.time is not None
+    signals.zone = np.nan
     rows, last = np.unique(rows[::-1], return_index=True)
     stamps, inside = stamps[::-1][last], rows < len(signals)
     lateness = stamps - np.insert(signals.time, 0, 0)[rows]

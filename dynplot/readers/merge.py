@@ -66,7 +66,7 @@ def _aligned(
     if time[0] > base.time[-1] or time[-1] < base.time[0]:
         raise InputError(
             f"{name} and {base_name} do not overlap in time. Check that they are of one recording, "
-            "with clocks in the same time zone"
+            "and give local times their zone, as in 23:57:00+01:00"
         )
     moved = (Event(e.time + shift, e.label, None if e.end is None else e.end + shift) for e in part.events)
     base.events += [
@@ -95,8 +95,18 @@ def _clock_shift(part: Signals, name: str, base: Signals, base_name: str) -> flo
     """What to add to the part's times to put them on the base's clock."""
     assert part.time is not None and base.time is not None
     clocks = {part.clock or "elapsed", base.clock or "elapsed"}
-    if clocks <= {"date", "day"} and "day" in clocks:
-        return _DAY * round(float(base.time[0] - part.time[0]) / _DAY)
+    if clocks <= {"date", "day"}:
+        shift = 0.0
+        if (part.zone is None) != (base.zone is None):
+            zone, plain = (base.zone, name) if part.zone is None else (-part.zone, base_name)
+            if zone is None or np.isnan(zone):
+                base.warnings.append(
+                    f"{plain} has no time zone and the other file is in UTC, so it is taken as UTC too"
+                )
+            else:
+                shift = -zone
+                base.notes.append(f"{plain} has no time zone, and is taken to be in that of the other file")
+        return shift + ("day" in clocks) * _DAY * round(float(base.time[0] - part.time[0] - shift) / _DAY)
     if len(clocks) == 1:
         return 0.0
     base.warnings.append(f"{name} and {base_name} share no clock, so they are taken to start together")

@@ -119,7 +119,9 @@ def _rows(format: str, channel: str, times: Floats, source: Wave) -> Signals:
         raise InputError(f"no {row_name}s were found in {source.name}. Check the signal in a viewer")
     lengths = np.where(source.broken_between(times), np.nan, np.diff(times))
     values = Channel(to_milliseconds(lengths), "ms") if channel == "IBI" else Channel(lengths, "s")
-    signals = Signals(format, {channel: values}, times[1:], "elapsed", f"{row_name}s detected in {source.name}")
+    signals = Signals(
+        format, {channel: values}, times[1:], "elapsed", time_base=f"{row_name}s detected in {source.name}"
+    )
     signals.row_name = row_name
     signals.notes.append(f"{row_name}s were detected in {source.name} at {source.rate:g} Hz, and are not reviewed")
     return signals

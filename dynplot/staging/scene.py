@@ -26,7 +26,7 @@ from dynplot.timeline.timelines import LONGEST_VIDEO, Fixed, Sliding, Timeline, 
 from dynplot.timeline.window import Windows
 
 VIDEO_SIZE, GIF_SIZE = (1920, 1080), (960, 540)
-GIF_FPS, LONGEST_GIF = 20.0, 15.0
+LONGEST_GIF = 15.0
 MARGIN, HEADER_HEIGHT = 6.0, 48.0
 _CAPTION_HEIGHT = 50.0
 
@@ -55,7 +55,7 @@ class Scene(Clip):
     size : str or pair of int, optional
         Such as ``"720p"`` or ``(1280, 720)``. Default: 1080p, and 540p for a GIF.
     fps : float, optional
-        Default: 30, and 20 for a GIF.
+        Default: 30.
     ddof : {0, 1}, default 0
         Variances divide by n - ddof.
     """
@@ -167,11 +167,9 @@ class Scene(Clip):
 
     def _adapted(self, size: Size | None, fps: float | None, *, gif: bool = False) -> Self:
         pixels = parse_size(size) if size is not None else self._size or (GIF_SIZE if gif else VIDEO_SIZE)
-        rate = parse_fps(fps) if fps is not None else self._fps or (GIF_FPS if gif else 30.0)
+        rate = self.fps if fps is None else parse_fps(fps)
         # Captions are timed against the scene as it is, so a GIF of it must keep that length.
-        if gif and self._cues():
-            rate, gif = parse_fps(fps) if fps is not None else self.fps, False
-        longest = LONGEST_GIF if gif else self._longest
+        longest = LONGEST_GIF if gif and not self._cues() else self._longest
         if (pixels, rate, longest) == (self.size, self.fps, self._longest):
             return self
         scene = copy.copy(self)
@@ -203,12 +201,9 @@ class Scene(Clip):
     def _boxes(self) -> list[tuple[Panel, Box]]:
         width, height = size_in_points(*self.size)
         windows, subtitle = self.windows, self._full_subtitle()
-        moves = bool(np.ptp(windows.cursor) or np.ptp(windows.lags))
-        clock = (
-            moves and len(self._plan()) == 1 + bool(np.ptp(windows.lags)) * (len(self._plan()) - 1)
-            if self._clock is None
-            else self._clock
-        )
+        # With several recordings, no one time is the frame's; but they share the lag.
+        usual = bool(np.ptp(windows.lags) or (np.ptp(windows.cursor) and len(self._plan()) == 1))
+        clock = usual if self._clock is None else self._clock
         top = HEADER_HEIGHT if self._title or clock else 30.0 if subtitle else MARGIN
         bottom = MARGIN + _CAPTION_HEIGHT * (self._caption is not None)
         inner = width - 2 * MARGIN

@@ -1,8 +1,8 @@
 """A scene made ready to draw: its figure, its backdrop, and its panels set up."""
 
 import copy
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -24,6 +24,7 @@ from dynplot.errors import DynplotError, blame
 from dynplot.export.source import Paint
 from dynplot.panels.base import Panel, Stage
 from dynplot.staging.grid import Box
+from dynplot.staging.live import Live, hidden
 from dynplot.timeline.window import Window, Windows
 
 
@@ -33,8 +34,8 @@ class _Slot:
     ax: Axes
     stage: Stage
     pixels: Bbox
-    moving: list[Artist] | None = None
-    """What `update` changes, if the panel has one."""
+    live: Live | None = None
+    """If the panel has an `update`."""
 
     def failure(self, error: Exception, when: str) -> Exception:
         built_in = type(self.panel).__module__.startswith("dynplot.")
@@ -50,10 +51,10 @@ class _Slot:
             failure = self.failure(_at_yield(error, marks), f"in frame {window.index}")
             raise failure from (None if failure is error else error)
 
-    def update(self, window: Window) -> list[Artist]:
+    def update(self, window: Window) -> list[Artist] | None:
         try:
             changed = self.panel.update(window)
-            return [self.ax] if changed is None else [changed] if isinstance(changed, Artist) else list(changed)
+            return None if changed is None else [changed] if isinstance(changed, Artist) else list(changed)
         except Exception as error:
             raise self.failure(error, f"in frame {window.index}") from error
 
@@ -71,7 +72,7 @@ class Set:
         self, cells: Sequence[tuple[Panel, Box, Windows]], size: tuple[int, int], theme: Theme, words: str
     ) -> None:
         """`words` are those that will appear only as marks, for the check of fonts."""
-        self._style, self._scale, self._height = Style(theme), pixels_per_point(*size), size[1]
+        self._style, self._scale = Style(theme), pixels_per_point(*size)
         with self._style.applied():
             self.figure = new_figure(*size, self._scale)
             self._slots = [self._set_up(panel, box, windows, theme) for panel, box, windows in cells]
@@ -86,16 +87,17 @@ class Set:
         slot = _Slot(panel, ax, stage, Bbox(np.rint(Bbox.from_bounds(*box).get_points() * self._scale)))
         try:
             panel.setup(ax, windows.recording)
-            if not stage._placed:
-                _fit_labels(slot, [axes for axes in self.figure.axes if axes not in others])
         except Exception as error:
             failure = slot.failure(error, "in setup")
             raise failure from (None if failure is error else error)
+        changed = slot.update(windows[0])
+        axes = [each for each in self.figure.axes if each not in others]
         if type(panel).update is not Panel.update:
-            slot.moving = slot.update(windows[0])
+            slot.live = Live(axes, slot.pixels, changed)
         elif type(panel).marks is not Panel.marks:
             _fit_limits(slot)
-        ax.set_autoscale_on(slot.moving is not None and ax.get_autoscale_on())
+        if not stage._placed:
+            _fit_labels(slot, axes)
         return slot
 
     def painter(self) -> Paint:
@@ -106,49 +108,26 @@ class Set:
         from dynplot.drawing.painter import Brush, Painter
 
         agg: Any = self.figure.canvas
-        with self._style.applied(), self._without_moving_artists():
-            agg.draw()
-        painter = Painter(np.asarray(agg.buffer_rgba()), self._scale)
-        live = [(slot, agg.copy_from_bbox(slot.pixels)) for slot in self._slots if slot.moving is not None]
+        live = [(slot, slot.live) for slot in self._slots if slot.live]
+        with self._style.applied():
+            with hidden([ax for _, cell in live for ax in cell.axes]):
+                agg.draw()
+            painter = Painter(np.asarray(agg.buffer_rgba()), self._scale)
+            for _, cell in live:
+                cell.capture()
         brushes = {id(slot): Brush(painter, slot.stage._area) for slot in self._slots}
 
         def paint(index: int) -> Canvas:
             painter.clear()
-            for slot, behind in live:
-                if self._redraw(slot, behind, index, painter.canvas):
-                    brushes[id(slot)] = Brush(painter, slot.stage._area)
+            for slot, cell in live:
+                with self._style.applied():
+                    if cell.redraw(slot.update(slot.stage.windows[index]), painter.canvas):
+                        brushes[id(slot)] = Brush(painter, slot.stage._area)
             for slot in self._slots:
                 slot.each_mark(Window(slot.stage.windows, index), brushes[id(slot)].paint)
             return painter.canvas
 
         return paint
-
-    @contextmanager
-    def _without_moving_artists(self) -> Iterator[None]:
-        hidden = [artist for slot in self._slots for artist in slot.moving or () if artist.get_visible()]
-        for artist in hidden:
-            artist.set_visible(False)
-        try:
-            yield
-        finally:
-            for artist in hidden:
-                artist.set_visible(True)
-
-    def _redraw(self, slot: _Slot, behind: Any, index: int, canvas: Canvas) -> bool:
-        """Draw a panel's changed artists over its own cell. Returns whether its axes may have changed."""
-        agg: Any = self.figure.canvas
-        with self._style.applied():
-            changed = slot.update(slot.stage.windows[index])
-            agg.restore_region(behind)
-            for artist in sorted(changed, key=Artist.get_zorder):
-                artist.draw(agg.get_renderer())
-        left, bottom, right, top = (int(edge) for edge in slot.pixels.extents)
-        canvas.paste(
-            np.asarray(agg.buffer_rgba())[self._height - top : self._height - bottom, left:right],
-            left,
-            self._height - top,
-        )
-        return slot.ax in changed
 
     def save_still(self, index: int, path: Path, format: str) -> None:
         """Through matplotlib, so that SVG and PDF are true vector drawings, and a PNG needs no compiled code."""
@@ -157,8 +136,7 @@ class Set:
             try:
                 for slot in self._slots:
                     window = slot.stage.windows[index]
-                    if slot.moving is not None:
-                        slot.update(window)
+                    slot.update(window)
                     slot.each_mark(window, partial(_add, added, slot.stage._area))
                 self._write(path, format)
             finally:

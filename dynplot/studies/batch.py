@@ -16,7 +16,7 @@ import cloudpickle
 from PIL import Image
 
 from dynplot._version import __version__
-from dynplot.errors import InputError, one_of, refuse_unknown, warn
+from dynplot.errors import InputError, muted, one_of, refuse_unknown, warn
 from dynplot.export.formats import QUALITIES
 from dynplot.extents import whole_number
 from dynplot.measuring import Table, measure, measure_windows, parse_metrics
@@ -30,7 +30,7 @@ from dynplot.reading import READ_OPTIONS, check_read_options
 from dynplot.rendering import SCENE_OPTIONS, SceneLike, build, check_scene_options, load_scene_file
 from dynplot.staging.clip import Clip
 from dynplot.staging.scene import Scene
-from dynplot.studies.inputs import OUTPUT_MARK, Item, Parcel, Study, find_recordings, name_recordings, quietly
+from dynplot.studies.inputs import OUTPUT_MARK, Item, Parcel, Study, find_recordings, name_recordings
 
 _STATE_FORMAT = 1
 _PLACES = {"film": "films/{}.mp4", "table": "tables/{}.csv", "thumbnail": "thumbnails/{}.png"}
@@ -145,7 +145,7 @@ def _prepare_folder(folder: Path, items: list[Item]) -> None:
 def _process(parcel: Parcel, job: bytes, scratch: Path | None) -> tuple[dict[str, bytes], dict[str, Any]]:
     """One recording's files, and the facts for the overview."""
     scene, reading, options, extras, quality = pickle.loads(job)
-    with quietly(), tempfile.TemporaryDirectory(prefix="dynplot-", dir=scratch) as folder:
+    with muted(), tempfile.TemporaryDirectory(prefix="dynplot-", dir=scratch) as folder:
         recording = parcel.read(reading)
         clip = build(recording, scene, dict(options), "mp4")
         film = clip.save(Path(folder) / "film.mp4", quality=quality, workers=1, progress=False)

@@ -12,7 +12,7 @@ import numpy as np
 from dynplot.analysis.groups import bonferroni, compare_groups
 from dynplot.analysis.poincare import DESCRIPTORS
 from dynplot.drawing.theme import Theme, as_theme
-from dynplot.errors import InputError, refuse_unknown, require, warn
+from dynplot.errors import InputError, muted, refuse_unknown, require, warn
 from dynplot.extents import parse_lags, whole_number
 from dynplot.measuring import LEADING_COLUMNS, measure, parse_metrics
 from dynplot.output import check_writable, whole_folder, write_csv
@@ -20,7 +20,7 @@ from dynplot.parallel import cores, open_pool
 from dynplot.progress import progress_bar
 from dynplot.readers import PathLike
 from dynplot.reading import READ_OPTIONS, check_read_options
-from dynplot.studies.inputs import OUTPUT_MARK, Item, Parcel, Study, find_recordings, name_recordings, quietly
+from dynplot.studies.inputs import OUTPUT_MARK, Item, Parcel, Study, find_recordings, name_recordings
 
 CURVE_LAGS = range(1, 21)
 CURVE_METRICS = ("r", "sd1", "sd2", "sd1_sd2", "ccm")
@@ -122,7 +122,7 @@ def _members(groups: Mapping[str, Any], folder: Path) -> list[tuple[str, Item]]:
 
 def _measure(parcel: Parcel, job: bytes) -> Measured:
     options, settings, extras = pickle.loads(job)
-    with quietly():
+    with muted():
         recording = parcel.read({key: value for key, value in options.items() if value is not None})
         table, curves = (
             measure(recording, metrics=extras, **settings),

@@ -4,15 +4,13 @@ import glob
 import hashlib
 import os
 import tempfile
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from dynplot.errors import DynplotError, DynplotWarning, InputError
+from dynplot.errors import DynplotError, InputError
 from dynplot.readers import PathLike, data_files, limits, record_of, signal_files
 from dynplot.reading import read
 from dynplot.recording import Recording
@@ -105,14 +103,6 @@ class Parcel:
                 return read(path, **options)
             except InputError as error:
                 raise InputError(str(error).removeprefix(f"{path}: ")) from None
-
-
-@contextmanager
-def quietly() -> Iterator[None]:
-    """A recording's warnings travel back in its notes, so the worker need not show them."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DynplotWarning)
-        yield
 
 
 def find_recordings(places: PathLike | Iterable[PathLike], output: Path) -> list[Path]:

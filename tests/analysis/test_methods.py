@@ -90,6 +90,11 @@ def test_sppa3_by_hand():
     }
 
 
+def test_sppa3_in_kilopascals():
+    data = {"IBI": [560] * 5, "SBP": [160 * 0.133322] * 5, "RESP": [7] * 5}
+    assert dp.measure(data, unit="SBP=kPa", metrics="sppa3")["BBI3_SBP9_RESP6"][0] == 1
+
+
 def test_sppa3_says_which_channel_it_lacks():
     with pytest.raises(dp.InputError, match="lacks SBP and RESP or DBP"):
         dp.measure(dp.simulate("af"), metrics="sppa3")

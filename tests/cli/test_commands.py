@@ -123,7 +123,7 @@ def test_a_window_in_time_needs_times(cli, tmp_path):
 def test_a_missing_extra_gives_its_install_command(cli, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     status, _, errors = cli("render", CLEAN, "--scheduler", "tcp://127.0.0.1:1", "-o", tmp_path / "a.mp4")
-    assert status == 2 and "[cluster]" in errors and 'pip install "dynplot[cluster]"' not in errors
+    assert status == 2 and "[cluster]" in errors and 'pip install "dask[distributed]' in errors
 
 
 @posix_only

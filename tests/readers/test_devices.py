@@ -162,6 +162,13 @@ def test_a_stray_cell_far_away_is_refused_before_it_takes_the_memory(tmp_path):
         dp.read(tmp_path / "a.xlsx")
 
 
+def test_an_ods_that_repeats_a_cell_without_end_is_refused(tmp_path):
+    cell = '<table:table-cell office:value-type="float" office:value="1" table:number-columns-repeated="900"/>'
+    table = f'<table:table table:name="a"><table:table-row table:number-rows-repeated="999999">{cell}</table:table-row>'
+    with pytest.raises(dp.InputError, match="cells, and the limit"):
+        read(tmp_path, "a.ods", made.zipped({"META-INF/manifest.xml": "", "content.xml": table}))
+
+
 @pytest.mark.parametrize("name", ["rec.atr", "rec.hea", "rec"])
 def test_wfdb_annotations(tmp_path, name):
     made.annotations(tmp_path)

@@ -35,6 +35,20 @@ def test_a_clock_and_a_date_align_across_midnight(tmp_path):
     np.testing.assert_allclose(dp.read(*files(tmp_path, beats=beats, slow=slow))["TEMP"], 31 + TIMES / 10)
 
 
+@pytest.mark.parametrize("first", ["beats", "slow"])
+def test_stamps_without_a_zone_are_in_the_other_files(tmp_path, first):
+    zones = {"beats": "", "slow": ""} | {first: "+02:00"}
+    beats = ["time,RR", *(f"2024-03-04 10:00:{t:06.3f}{zones['beats']},{v}" for t, v in zip(TIMES, RR))]
+    slow = ["time,Temp", *(f"2024-03-04 10:0{minute}:00{zones['slow']},{31 + 6 * minute}" for minute in (0, 1))]
+    np.testing.assert_allclose(dp.read(files(tmp_path, beats=beats, slow=slow))["TEMP"], 31 + TIMES / 10)
+
+
+def test_a_wall_clock_against_utc_is_not_matched_silently(tmp_path):
+    beats = ["timestamp,RR", *(f"{1709546400 + t:.3f},{v}" for t, v in zip(TIMES, RR))]
+    with pytest.warns(dp.DynplotWarning, match="taken as UTC"):
+        dp.read(files(tmp_path, beats=beats, slow=["time,Temp", "2024-03-04 09:00:00,31", "2024-03-04 12:00:00,33"]))
+
+
 def test_files_without_times_are_joined_row_by_row(tmp_path):
     assert dp.read(files(tmp_path, a=["RR", *RR], b=["SBP", *[120, 125] * 20]))["SBP"].tolist() == [120, 125] * 20
 

@@ -107,6 +107,8 @@ LAYOUTS = {
     "times and intervals by commas, no header": [f"{t:.3f},{v}" for t, v in zip(TIMES, RR)],
     "beat times as clock with commas": [f"10:00:{t:06.3f}".replace(".", ",") for t in [0, *TIMES]],
     "a dated title above a bare column": ["Test 2024-03-04", *RR],
+    "heart rate with whole seconds": ["time,HR", *(f"{t:.0f},{60000 / v}" for t, v in zip(TIMES, RR))],
+    "ticks of a chest strap": ["rr (1/1024 s)", *(v * 1.024 for v in RR)],
     "excel's sep line": ["sep=;", "RR;SBP", *(f"{v};120" for v in RR)],
 }
 
@@ -209,6 +211,22 @@ def test_a_footer_is_not_data(table):
         same(table("time,RR", *(f"{t:.3f},{v}" for t, v in zip(TIMES, RR)), "Mean,800", "End of export"))
 
 
+def test_summary_values_below_a_column_are_no_beats(table):
+    with pytest.warns(dp.DynplotWarning, match="line 43 and 3 more"):
+        same(table("RR", *RR, "", "Mean", "800", "SD", "28.4"))
+
+
+def test_error_codes_are_missing_values(table):
+    with pytest.warns(dp.DynplotWarning, match="line 4: -127"):
+        assert np.isnan(table("Temp", 36.5, 36.6, -127, 36.4)["TEMP"]).tolist() == [False, False, True, False]
+
+
+def test_a_loggers_header_with_serial_numbers(table):
+    header = '"#","Date Time, GMT+01:00","Temp, °C (LGR S/N: 123, SEN S/N: 123)"'
+    recording = table("Plot Title: 123", header, *(f"{i + 1},03/14/24 10:{i}0:00 AM,2{i % 2}.5" for i in range(5)))
+    assert recording.units == {"TEMP": "°C"} and recording.time[-1] == 2400
+
+
 def test_repeated_labels_are_a_phase(table):
     recording = table("RR,Phase", *(f"{v},{'tilt' * (10 <= i < 20)}" for i, v in enumerate(RR)))
     assert recording.events == (
@@ -216,6 +234,22 @@ def test_repeated_labels_are_a_phase(table):
     )
 
 
+def test_labels_at_both_ends_of_an_interval(table):
+    rows = (f"{t:.3f} {'NV'[i == 8]} {v / 1000} {'NV'[i == 7]}" for i, (t, v) in enumerate(zip(TIMES, RR)))
+    assert np.flatnonzero(table(*rows).rejected).tolist() == [7, 8]
+
+
+def test_a_spreadsheets_serial_dates(table):
+    assert table("Date;Temp", *(f"{45000 + i / 8};{36 + i % 2}" for i in range(9))).time[-1] == 86400
+
+
+def test_intervals_under_an_unknown_name_are_not_taken_silently_either_way(table):
+    with pytest.warns(dp.DynplotWarning, match="--columns IBI"):
+        assert table("Morning", *RR).channels == ("Morning",)
+    same(table("Morning", *RR, columns="IBI"))
+
+
+@ignore_warnings
 @pytest.mark.parametrize("header", ["Weight (g)", "QT (ms)", "Glucose"])
 def test_another_signal_in_the_range_of_intervals_is_no_heartbeat(table, header):
     recording = table(header, 300, 800, 400, 900, 500)
@@ -226,6 +260,7 @@ def test_another_signal_in_the_range_of_intervals_is_no_heartbeat(table, header)
 
 def test_rr_as_a_breathing_rate_is_no_interval(table):
     assert table("SBP,RR (1/min)", "120,14", "122,15", "121,13").channels == ("SBP", "RR")
+    assert table("SBP,RR", "120,14", "122,15", "121,13").channels == ("SBP", "RR")
 
 
 def ecg(rate=250):
@@ -248,6 +283,12 @@ REFUSED = {
     "time backwards": (["time (s),TEMP", "1,36", "2,36", "1.5,36", "3,36"], "line 4"),
     "prose": (["Dear colleague,", "here is the file."], "no data rows"),
     "too wide": ([",".join(["1"] * 1200)] * 50, "limit"),
+    "subjects below one another": (["subject,RR", *(f"s{i // 20},{v}" for i, v in enumerate(RR))], "2 subjects"),
+    "signals below one another": (["variable,value", *(f"RR,{v}\nSBP,120" for v in RR)], "column of its own"),
+    "intervals that share a cell": (
+        ["n;RR", *(f"{i};{v}" + ",801" * (i % 4 == 0) for i, v in enumerate(RR))],
+        "several intervals",
+    ),
     "JSON": (['{"rr": [800, 810]}'], "JSON"),
 }
 
@@ -268,9 +309,9 @@ def test_every_guess_can_be_overridden(table):
     same(table("time,RR", *(f"{100 * i**2},{v}" for i, v in enumerate(RR)), time="none"))
     assert not table("RR,flag", *(f"{v},1" for v in RR), flags="none").rejected.any()
     assert table("a,b,c", "1,5,7", "2,4,9", "4,6,8", time="a", channels="3").time.tolist() == [0, 1, 3]
-    assert table("t;level", "01/02/2024;1", "01/03/2024;2", date_order="dmy").time[-1] == 29 * 86400
+    assert table("t;level", "01/02/2024;10", "01/03/2024;20", date_order="dmy").time[-1] == 29 * 86400
     assert table("Time,HR", *(f"0:00:{i:02},70" for i in range(50)), channels="HR").row_name == "sample"
-    assert table("Łódź", 1, 2, 1, saved_as="cp1250", encoding="cp1250").channels == ("Łódź",)
+    assert table("Łódź", 10, 20, 10, saved_as="cp1250", encoding="cp1250").channels == ("Łódź",)
 
 
 def test_channels_go_by_name_alias_header_or_position():

@@ -125,6 +125,34 @@ def test_updated_artists_leave_no_trail_and_stay_in_their_cell(healthy, tmp_path
     assert psnr(scene.frame(1), still(scene, tmp_path)) > 28
 
 
+@pytest.mark.parametrize("returned", ["image", "title", "nothing"])
+def test_updated_artists_look_the_same_in_a_film_and_a_still(healthy, tmp_path, returned):
+    class Image(dp.Panel):
+        def setup(self, ax, recording):
+            self.image, self.title = ax.imshow(np.arange(9.0).reshape(3, 3), aspect="auto"), ax.set_title("x")
+            ax.plot([0, 2], [0, 2], color="red", linewidth=9)
+            ax.figure.colorbar(self.image)
+
+        def update(self, window):
+            if returned == "title":
+                self.title.set_text(f"the frame is number {window.index}")
+                return [self.title]
+            self.image.set_clim(0, 1 + 300 * window.index)
+            return [self.image] if returned == "image" else None
+
+    scene = dp.Scene(healthy, Image(), timeline=dp.Sliding(100, step=250), size=(640, 360), clock=False)
+    scene.frame(0)
+    np.testing.assert_array_equal(scene.frame(2), still(scene.replace(), tmp_path, at=600))
+
+
+def test_marks_on_a_date_axis_and_a_seamless_heat_map():
+    days = np.datetime64("2024-03-01") + np.arange(8)
+    left, bottom = np.meshgrid(days[:-1], np.arange(10))
+    cells = dp.Cells(left, left + 1, bottom, bottom + 1, color=np.zeros((10, 7, 3)))
+    scene = dp.Scene(None, Drawn(cells, xlim=days[[0, -1]]), size=(641, 361))
+    assert scene.frame(0)[30:-50, 70:-30].max() == 0
+
+
 def test_axes_without_limits_are_fitted_to_the_marks(healthy):
     class Bare(dp.Panel):
         def marks(self, window):

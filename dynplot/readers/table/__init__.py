@@ -60,6 +60,10 @@ def _text_sheet(text: str, options: ReadOptions, notes: list[str]) -> Sheet:
     lines = text.rstrip("\n").split("\n")
     head = lines[:_SAMPLE_LINES]
     separator = find_separator(head, options, notes)
+    if separator:
+        widest = max(line.count(separator) for line in head)
+        limits.check(widest, limits.MOST_ROWS, "values on one line")
+        limits.check(widest * len(lines) * (separator != " "), limits.MOST_CELLS, "cells")
     if len(lines) > _SAMPLE_LINES and (sheet := _plain_sheet(lines, separator, options, notes)):
         return sheet
     return _rows_sheet(split_rows(lines, separator), options, separator, notes)

@@ -16,6 +16,7 @@ from dynplot.signals import Channel, Event, Floats, Signals, typical
 
 _WAVEFORM = re.compile(r"(raw|filtered)?(ecg|ekg|ppg|pleth|bvp|mlii|lead\w{1,3})\d?(raw|clean|signal|data|mv|uv)?")
 _NO_VALUE = (0, -1, -99, -999, -9999)
+_ERROR_CODES = (999, 9999, 99999, 32767, 65535, -99, -127, -999, -9999, -32768)
 _LARGEST = 1e100  # beyond this, squares overflow
 
 
@@ -119,6 +120,8 @@ def _channels(sheet: Sheet, roles: Roles, options: ReadOptions) -> dict[str, Cha
             intervals.convert_intervals(column, sheet, options)
         elif column.channel in (*HAEMODYNAMIC, "HR"):
             _blank_device_zeros(column, sheet)
+        if column.channel != "IBI" and not sheet.literal:
+            _blank_error_codes(column, sheet)
         name = column.channel or column.name or ("signal" if len(roles.signals) == 1 else f"column {column.position}")
         if not column.channel and (name in channels or name in USUAL_UNITS):
             name = f"{name} (column {column.position})"
@@ -137,14 +140,30 @@ def _blank_device_zeros(column: Column, sheet: Sheet, *, quietly: bool = False) 
             )
 
 
+def _blank_error_codes(column: Column, sheet: Sheet) -> None:
+    """A round number such as 9999, far from all the other values, is a device's code."""
+    coded = np.isin(column.values, _ERROR_CODES)
+    if coded.any() and (rest := column.values[~coded & np.isfinite(column.values)]).size > coded.sum():
+        coded &= np.abs(column.values - np.clip(column.values, rest.min(), rest.max())) > 3 * np.ptp(rest)
+        if coded.any():
+            first = int(np.argmax(coded))
+            sheet.warnings.append(
+                f"{sheet.where(first)}: {column.values[first]:g} in {column.label} is taken for an error code, "
+                f"so {coded.sum()} such values are missing"
+            )
+            column.values = np.where(coded, np.nan, column.values)
+
+
 def _add_flags_and_gaps(signals: Signals, sheet: Sheet, roles: Roles) -> None:
     if not len(signals):
         raise InputError("has only one beat, and no interval. Check that the export is complete")
     if roles.flags:
-        flagged = flagged_rows(roles.flags)
+        flagged = np.logical_or.reduce([flagged_rows(column) for column in roles.flags])
         # Beat times give one interval fewer than rows, and a flagged beat spoils both of its intervals.
         signals.flagged = flagged if len(flagged) == len(signals) else flagged[1:] | flagged[:-1]
-        signals.notes.append(f"{roles.flags.label} is read as beat labels (--flags none ignores it)")
+        signals.notes.append(
+            f"beat labels are read from {' and '.join(column.label for column in roles.flags)} (--flags changes that)"
+        )
     if roles.index and not roles.times and (skips := np.diff(roles.index.values) > 1).any():
         signals.gaps = np.insert(skips, 0, False)
         signals.notes.append(f"the row numbers in {roles.index.label} skip {skips.sum()} times, and each skip is a gap")

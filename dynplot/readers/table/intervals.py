@@ -12,7 +12,7 @@ from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.signals import Floats, typical
 
 _GENERIC = re.compile(r"|(interval|intervalo|intervalle|value|duration|period|data|ms|msec|s|sec|x|v1|col(umn)?\d*)s?")
-_MENTIONS_RR = re.compile(r"(?<![^\W_])(rri?|r-r|ibi|nni?|bbi)(?![^\W_])", re.IGNORECASE)
+_MENTIONS_RR = re.compile(r"(?<![^\W_])(rri?|r-r|ibi|nni?|bbi|^hrv$)\d*(?![^\W_])", re.IGNORECASE)
 _BY_UNIT = {"bpm": "HR", "°C": "TEMP", "°F": "TEMP"}
 RAW_ADVICE = (
     "not beat-to-beat data. Export the intervals from the recording software, or give the waveform as EDF or WFDB"
@@ -56,6 +56,18 @@ def name_channels(sheet: Sheet, roles: Roles, options: ReadOptions) -> None:
     for column in roles.signals:
         if not column.channel and _GENERIC.fullmatch(column.key) and not sheet.literal:
             column.channel = _BY_UNIT.get(column.unit)
+        if (
+            column.channel == "IBI"
+            and column.key == "rr"
+            and not column.unit
+            and not sheet.literal
+            and roles.signals[1:]
+            and 5 < typical(column.values) < 60
+        ):
+            column.channel = None
+            sheet.notes.append(
+                f"{column.label} is too small for intervals, and is read as a plain signal: a breathing rate"
+            )
         if column.channel == "RESP" and not sheet.literal and not _could_be_breaths(column):
             column.channel = None
         if column.channel == "IBI" and column.unit and column.unit not in (*SECONDS_PER, "samples"):
@@ -63,6 +75,8 @@ def name_channels(sheet: Sheet, roles: Roles, options: ReadOptions) -> None:
                 column.channel = "HR"
             elif column.unit_given:
                 raise InputError(f"--unit: intervals come in ms, s or samples, not in {column.unit!r}")
+            elif ticks := re.fullmatch(r"1/([1-9]\d*) ?s(ec)?", column.unit):  # as Bluetooth straps count
+                column.values, column.unit = column.values / int(ticks[1]), "s"
             elif re.search(r"/|pm$|mmHg", column.unit):  # RR is also respiratory rate, and Riva-Rocci pressure
                 column.channel = None
             else:
@@ -80,8 +94,13 @@ def name_channels(sheet: Sheet, roles: Roles, options: ReadOptions) -> None:
         found.channel = "IBI"
         sheet.notes.append(f"{found.label} is read as heartbeat intervals (--columns names it otherwise)")
     elif len(roles.signals) == 1 and not roles.signals[0].channel and _in_heartbeat_range(roles.signals[0]):
-        sheet.notes.append(
-            f"{roles.signals[0].label} is read as a plain signal; for heartbeats, give --unit IBI=ms or IBI=s"
+        sheet.warnings += (
+            []
+            if options.channels or options.columns
+            else [
+                f"{roles.signals[0].label} is read as a plain signal, unfiltered. If it holds heartbeats, "
+                "give --columns IBI"
+            ]
         )
 
 
@@ -113,13 +132,15 @@ def _unnamed_intervals(sheet: Sheet, roles: Roles, options: ReadOptions) -> Colu
     if len(generic) > 1 and abs(np.log(typical(generic[0].values) / typical(generic[1].values))) < 0.3:
         raise InputError(
             f"{generic[0].label} and {generic[1].label} could both be heartbeat intervals. "
-            "Name the columns, as in --columns IBI,-"
+            "Name the columns, as in --columns IBI,-; or, if one series runs on from line to line, "
+            "put one value on each"
         )
-    only = free[0] if len(roles.signals) == len(free) == 1 and _GENERIC.fullmatch(free[0].key) else None
-    if only and not only.unit and _has_regular_spikes(only.present):
+    alone = free[0] if len(roles.signals) == len(free) == 1 else None
+    if alone and alone.unit in ("", "mV", "µV") and not alone.unit_given and _has_regular_spikes(alone.present):
         if options.channels:
             return None
-        raise InputError(f"looks like a raw ECG, {RAW_ADVICE}")
+        raise InputError(f"looks like a raw ECG, {RAW_ADVICE} (--channels {alone.position} plots it as it is)")
+    only = alone if alone and _GENERIC.fullmatch(alone.key) else None
     if only and not roles.times:
         if (
             only.unit in (*SECONDS_PER, "samples")
@@ -169,7 +190,8 @@ def _has_regular_spikes(values: Floats) -> bool:
 def _ambiguous(column: Column) -> InputError:
     return InputError(
         f"{column.label} holds numbers around {typical(column.values):g}, which could be intervals in samples, "
-        "a heart rate or another signal. Give --rate HZ for samples, or --unit HR=bpm, IBI=ms or the like"
+        f"a heart rate or another signal. Give --rate HZ for samples, --unit {column.position}=bpm or =ms, "
+        "or name it with --columns"
     )
 
 
@@ -179,6 +201,7 @@ def convert_intervals(column: Column, sheet: Sheet, options: ReadOptions) -> Non
     unit = column.unit
     if not unit:
         in_samples = options.rate and column.channel == "IBI" and column.is_whole and not sheet.literal
+        in_samples = in_samples and usual < 2.2 * (options.rate or 0)  # else the rate is that of the time column
         unit = "samples" if in_samples else "s" if usual < (10 if target == "ms" else 100) else "ms"
         if unit == "ms" and target == "ms" and not sheet.literal and not 200 <= usual <= 5000:
             raise _ambiguous(column)

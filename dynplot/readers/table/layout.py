@@ -14,6 +14,7 @@ Rows = list[list[str]]
 _VALUES = (Kind.NUMBER, Kind.STAMP)
 _NO_DATA = "has no data rows. Check that the export is complete, and that --separator and --format fit it"
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+_LONGEST_HEADER, _LONGEST_FOOTER = 200, 16
 _SUMMARY = re.compile(r"(total|sum|mean|average|avg|median|min|minimum|max|maximum|sd|std|stdev|count|n)s?")
 
 
@@ -59,6 +60,9 @@ class Layout:
                 if _is_blank(row) or is_comment(row) or row == self.header_row:
                     continue
                 if self._is_summary(row):
+                    if len(rows) - line < _LONGEST_FOOTER:  # its numbers may stand on lines of their own
+                        footer += [later for later, rest in enumerate(rows[line - 1 :], line) if not _is_blank(rest)]
+                        break
                     footer.append(line)
                     continue
             if len(row) != width:
@@ -208,7 +212,10 @@ def _is_like(cell: str, other: str) -> bool:
 
 def _names_channel(row: list[str]) -> bool:
     names = (split_header(clean_text(cell).lstrip("#%/ "))[0] for cell in row if len(cell) < 80)
-    return any(canonical(name) or squash(name) in ("time", "timestamp") for name in names)
+    return any(
+        canonical(name) or squash(name).startswith("datetime") or squash(name) in ("time", "timestamp")
+        for name in names
+    )
 
 
 def _is_units(row: list[str]) -> bool:
@@ -255,7 +262,7 @@ def _joined(top: str, name: str) -> str:
 
 
 def _fitted(row: list[str], width: int) -> list[str]:
-    cells = [clean_text(cell) for cell in row]
+    cells = [clean_text(cell[:_LONGEST_HEADER]) for cell in row]
     if cells and is_comment(cells) and len(cells[0]) > 1:
         cells[0] = cells[0].lstrip("#%/ ")
     elif len(cells) > width and cells[0] in ("#", "%"):

@@ -20,15 +20,16 @@ _INDEX = re.compile(
     r"(beat|row|reading|record|breath|sample)?s?(index|idx|number|num|nr|no|count|id)?|[nix]|lp|unnamed\d+"
 )
 _PERSONAL = re.compile(r"(subject|patient|participant)(id|no|number|code)?|id|dob|.*birth.*|age|sex|gender")
+_SUBJECT = re.compile(r"(subject|subj|patient|participant|animal|person|proband|recording)(id|no|number|code|name)?|id")
 _FLAG = re.compile(r".*(flag|art[ie]fact|ectopic).*|(is)?(invalid|blocker|bad|rejected|excluded?|outlier)")
-_LABEL = re.compile(r"(beat)?(labels?|types?|annotations?|annot|ann|symbols?|class|status|code)")
+_LABEL = re.compile(r"(beat)?(labels?|types?|annotations?|annot|ann|symbols?|class|status|code|quality)")
 _VALID = re.compile(r"(is)?(valid|good|ok|normal|accepted|included?)")
 _EVENT = re.compile(
     r"(event|marker|mark|comment|note|remark|annotation|label|phase|stage|condition|region|tag)s?(text|name)?"
 )
 _NORMAL = frozenset(("", "n", "l", "r", "b", "0", "normal", "sinus", "ok", "false", "no", "good", "valid"))
 _BEAT_LABELS = (
-    _NORMAL | set("avfjse/q?|~x+") | {"true", "yes", "ectopic", "artifact", "artefact", "pvc", "pac", "noise"}
+    _NORMAL | set("avfjse/q?|~x+") | {"true", "yes", "ectopic", "artifact", "artefact", "pvc", "pac", "noise", "bad"}
 )
 
 
@@ -37,7 +38,7 @@ class Roles:
     signals: list[Column] = field(default_factory=list)
     times: list[Column] = field(default_factory=list)
     events: list[Column] = field(default_factory=list)
-    flags: Column | None = None
+    flags: list[Column] = field(default_factory=list)
     index: Column | None = None
     simulated: bool = False
 
@@ -67,13 +68,16 @@ def _chosen(sheet: Sheet, wanted: str | None, option: str, options: ReadOptions)
 
 def assign_roles(sheet: Sheet, options: ReadOptions) -> Roles:
     time = _chosen(sheet, options.time, "--time", options)
-    roles = Roles(times=[time] if time else [], flags=_chosen(sheet, options.flags, "--flags", options))
+    flags = _chosen(sheet, options.flags, "--flags", options)
+    roles = Roles(times=[time] if time else [], flags=[flags] if flags else [])
     if time and (time.text is not None or not time.present.size):
         raise InputError(f"--time {options.time}: {time.label} holds no times. Name another column")
     asked_for = [find_column(sheet, name) for name in options.channels if not name.isdigit()]
     for column in sheet.columns:
-        if column is time or column is roles.flags or column.header == "-":
+        if column is time or column is flags or column.header == "-":
             continue
+        if not sheet.literal:
+            _refuse_stacked(column)
         if column.text is not None:
             _place_text(column, roles, sheet, options)
         elif column.present.size:
@@ -85,40 +89,57 @@ def assign_roles(sheet: Sheet, options: ReadOptions) -> Roles:
     return roles
 
 
+def _refuse_stacked(column: Column) -> None:
+    """Several subjects, or several signals, one below the other would pass for one series."""
+    is_subject = _SUBJECT.fullmatch(column.key)
+    if column.text is None and not is_subject:
+        return
+    kinds = (set(column.text) - {""}) if column.text is not None else set(column.present.tolist())
+    if is_subject and 1 < len(kinds) <= len(column) / 5:
+        raise InputError(
+            f"{column.label} names {len(kinds)} subjects, so the table holds several recordings. "
+            "Give each a file of its own; or, to join them, skip that column with - in --columns"
+        )
+    if 1 < len(kinds) < 20 and not _EVENT.fullmatch(column.key) and sum(bool(canonical(kind)) for kind in kinds) > 1:
+        raise InputError(f"{column.label} names a signal on each row. Give each signal a column of its own")
+
+
 def _place_text(column: Column, roles: Roles, sheet: Sheet, options: ReadOptions) -> None:
     cells = [cell.lower() for cell in column.text or ()]
     words, key = set(cells), column.key
     labelled = sum(cell in _BEAT_LABELS for cell in cells if cell) > 0.8 * len(cells)
-    if words == {SIMULATED_MARK}:
-        roles.simulated = True
-    elif (
-        options.flags is None
-        and roles.flags is None
-        and (
-            _FLAG.fullmatch(key)
-            or (labelled and (_VALID.fullmatch(key) or _LABEL.fullmatch(key) or (not key and "n" in words)))
-        )
+    if options.flags is None and (
+        _FLAG.fullmatch(key)
+        or (labelled and (_VALID.fullmatch(key) or _LABEL.fullmatch(key) or (not key and "n" in words)))
     ):
-        roles.flags = column
+        roles.flags.append(column)
     elif _EVENT.fullmatch(key):
         roles.events.append(column)
     elif column.channel:
         example = next(cell for cell in column.text or () if cell)
         sheet.warnings.append(f"{column.label} holds text such as {example[:30]!r}, not numbers, and is left out")
+    elif key and not _PERSONAL.fullmatch(key):
+        sheet.notes.append(f"{column.label} holds text, and is not used")
 
 
 def _place_numbers(column: Column, roles: Roles, sheet: Sheet, options: ReadOptions, *, named: bool) -> None:
     key, values = column.key, column.present
-    free_flag = options.flags is None and roles.flags is None and len(sheet.columns) > 1
+    free_flag = options.flags is None and len(sheet.columns) > 1
     if column.clock is not None and not column.channel:
         if "birth" not in key and key != "dob":
             roles.times.append(column)
+    elif key == SIMULATED_MARK and len(sheet.columns) > 1 and (values == 1).all():
+        roles.simulated = True
     elif column.channel or (named and key not in ("time", "t", "timestamp", "flag", "flags")):
         roles.signals.append(column)
     elif free_flag and (_FLAG.fullmatch(key) or _looks_like_flags(column)):
-        roles.flags = column
+        roles.flags.append(column)
     elif _FLAG.fullmatch(key) and len(sheet.columns) > 1:
-        sheet.notes.append(f"{column.label} is not used as the flag column (--flags chooses one)")
+        sheet.notes.append(f"{column.label} is not used, since --flags is given")
+    elif key in ("beattype", "beatlabel", "annotation") and column.is_whole and options.flags is None:
+        sheet.warnings.append(
+            f"{column.label} is not used as beat labels, since most are not 0. Recode normal beats as 0 or N"
+        )
     elif _is_index(column) and len(sheet.columns) > 1:
         roles.index = column
     elif _is_time(column, len(sheet.columns)):

@@ -1,14 +1,16 @@
 """A table as typed columns, before anything is known of what they mean."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from dynplot.channels import canonical, split_header, squash
+from dynplot.errors import InputError
 from dynplot.readers.options import ReadOptions
 from dynplot.readers.table.cells import MISSING, Kind, clean_text, kind_of, parse_numbers
-from dynplot.readers.table.stamps import parse_stamps
+from dynplot.readers.table.stamps import parse_stamps, zone_of
 from dynplot.signals import Clock, Floats, Ints, typical
 
 
@@ -20,6 +22,7 @@ class Column:
         self.values: Floats = np.zeros(0)
         self.text: list[str] | None = None
         self.clock: Clock | None = None
+        self.zone: float | None = None
         self.unit_given = False
         self.unread: dict[int, str] = {}
         """The cells, by row, that hold something other than a value."""
@@ -74,6 +77,8 @@ class Column:
             except ValueError:
                 pass
         filled = [cell for cell in cells if cell and cell.strip().lower() not in MISSING]
+        if self.channel == "IBI":
+            _refuse_lists(filled, self.label)
         kinds = Counter(map(kind_of, filled[:: len(filled) // 200 + 1]))
         if kinds[Kind.TEXT] > kinds[Kind.NUMBER] + kinds[Kind.STAMP]:
             cleaned = {cell: clean_text(cell) for cell in set(filled)}
@@ -81,6 +86,7 @@ class Column:
             return
         if kinds[Kind.STAMP] > kinds[Kind.NUMBER]:
             self.values, self.clock = parse_stamps(cells, options.date_order, notes)
+            self.zone = zone_of(filled[0])
         else:
             self.values, unit, thousands = parse_numbers(cells, options.decimal, decimal)
             self.unit = unit or self.unit
@@ -94,6 +100,14 @@ class Column:
             self.values = self.values[rows]
         else:
             self.text = [self.text[row] for row in rows]
+
+
+def _refuse_lists(cells: list[str], label: str) -> None:
+    """Some apps write a second's intervals in one cell, where "777,866" would pass for one number."""
+    lists = [cell for cell in cells[:2000] if re.fullmatch(r"\W*\d{3,4}([ ,;|]+\d{3,4})+\W*", cell, re.ASCII)]
+    parts = [int(part) for cell in lists for part in re.findall(r"\d+", cell)]
+    if len(lists) >= 3 and len(lists) < 0.9 * len(cells) and min(parts) >= 300 and max(parts) < 2.2 * min(parts):
+        raise InputError(f"{label} has several intervals in a cell, as in {lists[0]!r}. Put each on a row of its own")
 
 
 @dataclass

@@ -60,12 +60,24 @@ def _midnight(text: str, order: str) -> float:
 
 
 def _clock_seconds(clock: re.Match[str], with_date: bool) -> float:
-    hour, minute, second, fraction, half, sign, zone_hours, zone_minutes = clock.groups()
+    hour, minute, second, fraction, half = clock.groups()[:5]
     if hour is None and not fraction and (with_date or half):
         hour, minute, second = minute, second, "0"
     hours = int(hour or 0) % 12 + 12 * (half == "p") if half else int(hour or 0)
-    zone = (int(zone_hours) * 60 + int(zone_minutes or 0)) * (60 if sign == "+" else -60) if sign else 0
-    return hours * 3600 + int(minute) * 60 + int(second) + float(f"0.{fraction or 0}") - zone
+    return hours * 3600 + int(minute) * 60 + int(second) + float(f"0.{fraction or 0}") - _offset(clock)
+
+
+def _offset(clock: re.Match[str]) -> int:
+    sign, hours, minutes = clock.groups()[5:]
+    return (int(hours) * 60 + int(minutes or 0)) * (60 if sign == "+" else -60) if sign else 0
+
+
+def zone_of(cell: str) -> float | None:
+    """As `Signals.zone`. A stamp in UTC says nothing of the wall's clock."""
+    clock = _CLOCK.search(cell.lower())
+    if clock is None or not (clock[6] or clock[0].endswith(("z", "utc", "gmt"))):
+        return None
+    return _offset(clock) or np.nan
 
 
 def parse_stamps(cells: Sequence[str], order: str | None, notes: list[str]) -> tuple[Floats, Clock]:

@@ -13,6 +13,7 @@ from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.signals import Channel, Clock, Floats, Signals, typical
 
 _YEAR_2000 = 9.4e8
+_SPREADSHEET_EPOCH = 25569 * 86400  # seconds from a spreadsheet's day 0 to 1970
 
 
 def join_date_and_clock(times: list[Column]) -> list[Column]:
@@ -38,6 +39,9 @@ def in_seconds(
         return column.values, column.clock
     scale = SECONDS_PER.get(column.unit) or _guess_scale(column, intervals, signals, options)
     seconds = column.values * scale
+    if scale == SECONDS_PER["d"]:
+        return (seconds - _SPREADSHEET_EPOCH, "date") if typical(seconds) > _YEAR_2000 else (seconds, "elapsed")
+    column.zone = np.nan if typical(seconds) > _YEAR_2000 else None
     return seconds, "date" if typical(seconds) > _YEAR_2000 else "elapsed"
 
 
@@ -56,6 +60,8 @@ def _guess_scale(column: Column, intervals: Floats | None, signals: Signals, opt
     moving = steps[steps > 0]
     if epoch or not moving.size:
         unit = epoch or "s"
+    elif "date" in column.key and 20_000 < size < 80_000:  # a spreadsheet's days since 1900
+        unit = "d"
     elif intervals is not None:
         scale = (
             pace(column.values, intervals)[0]
@@ -95,7 +101,7 @@ def paced_intervals(signals: Signals) -> Floats | None:
 def time_without_stamps(signals: Signals, options: ReadOptions) -> None:
     if "HR" in signals.channels and "IBI" not in signals.channels and not options.rate:
         rate = signals.channels["HR"].values
-        signals.channels["IBI"] = Channel(60000 / np.where(rate > 0, rate, np.nan), "ms", derived=True)
+        _intervals_from_rate(signals)
         signals.notes.append(
             "IBI is 60000/HR, taking each row for one beat; for a rate sampled by the clock give --rate"
         )
@@ -109,6 +115,18 @@ def time_without_stamps(signals: Signals, options: ReadOptions) -> None:
         signals.time, signals.time_base = np.arange(len(signals)) / options.rate, f"sampled at {options.rate:g} Hz"
     elif any(name in HAEMODYNAMIC for name in signals.channels):
         signals.row_name = "beat"
+
+
+def _intervals_from_rate(signals: Signals) -> None:
+    rate = signals.channels["HR"].values
+    signals.channels["IBI"] = Channel(60000 / np.where(rate > 0, rate, np.nan), "ms", derived=True)
+
+
+def _is_a_row_a_beat(signals: Signals, stamps: Floats) -> bool:
+    """For whole-second stamps beside a heart rate: whether they repeat, and keep its pace."""
+    steps = np.diff(stamps)
+    pace = np.nansum(60 / signals.channels["HR"].values[1:]) / np.nansum(steps)
+    return bool(not (np.nan_to_num(steps) % 1).any() and not timing.is_even(steps) and abs(pace - 1) < 0.03)
 
 
 def time_from_stamps(signals: Signals, sheet: Sheet, columns: list[Column], options: ReadOptions) -> None:
@@ -126,6 +144,7 @@ def time_from_stamps(signals: Signals, sheet: Sheet, columns: list[Column], opti
         readings, key=lambda r: (r[0].steps_back is None, r[0].gaps.any() and r[0].gaps.mean() < 0.3, r[0].accurate)
     )
     signals.notes += said
+    signals.zone = column.zone
     steps = np.diff(stamps)
     if timing.is_even(steps) and abs(typical(steps) / typical(intervals) - 1) > 0.2 and (steps > 0).all():
         signals.time, signals.gaps, signals.clock, signals.time_base = (
@@ -149,21 +168,27 @@ def time_from_stamps(signals: Signals, sheet: Sheet, columns: list[Column], opti
         )
     if fit.steps_back is not None:
         signals.warnings.append(f"{sheet.where(fit.steps_back)}: time runs backwards, which is taken for a gap")
-    for other, _, _, other_clock, _ in readings:
+    for other, other_column, _, other_clock, _ in readings:
         if signals.clock == "elapsed" and other_clock != "elapsed":
             signals.time, signals.clock = fit.time - fit.time[0] + other.time[0], other_clock
+            signals.zone = other_column.zone
 
 
 def _stamps_alone(signals: Signals, sheet: Sheet, columns: list[Column], options: ReadOptions) -> None:
     """With no intervals to check them against: they are beat times, or the times of samples."""
     column = max(columns, key=lambda column: np.count_nonzero(np.diff(column.values) > 0))
     stamps, signals.clock = in_seconds(column, None, signals, options)
-    known = np.flatnonzero(np.isfinite(stamps))
+    known, signals.zone = np.flatnonzero(np.isfinite(stamps)), column.zone
     if (back := np.diff(stamps[known]) < 0).any():
         raise InputError(
             f"{sheet.where(known[np.argmax(back) + 1])}: the time in {column.label} runs backwards. "
             "Correct it, split the file there, or ignore the column with --time none"
         )
+    if "HR" in signals.channels and _is_a_row_a_beat(signals, stamps):
+        _intervals_from_rate(signals)
+        signals.notes.append("IBI is 60000/HR, since the rows keep the heart's pace")
+        time_from_stamps(signals, sheet, columns, options)
+        return
     steps = np.diff(stamps)
     signals.time, signals.time_base = np.interp(np.arange(len(stamps)), known, stamps[known]), column.label
     if _are_beat_times(signals, steps, options):
@@ -220,7 +245,7 @@ def _refuse_samples(signals: Signals, sheet: Sheet, options: ReadOptions) -> Non
     if 0 < step <= 0.041 and len(signals) > 50:
         raise InputError(
             f"holds {1 / step:.0f} samples a second: a raw waveform, "
-            f"{RAW_ADVICE} (--channels {first} plots it as it is)"
+            f"{RAW_ADVICE} (--channels {first} plots it as it is; --unit time=min corrects its times)"
         )
     if "HR" in signals.channels:
         message = f"holds heart rate sampled every {step:.3g} s, not beat-to-beat data"

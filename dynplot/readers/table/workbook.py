@@ -75,11 +75,25 @@ def _check_size(content: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         limits.check_archive(archive)
         for name in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+            if name == "content.xml":
+                for table in archive.read(name).split(b"<table:table "):
+                    limits.check_table(*_ods_extent(table))
+            elif re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 cells = re.findall(rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name))
                 letters = max({letters for letters, _ in cells}, key=lambda text: (len(text), text), default=b"")
                 columns = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
                 limits.check_table(max((int(row) for _, row in cells), default=0), columns)
+
+
+def _ods_extent(table: bytes) -> tuple[int, int]:
+    """The last row and column that hold a value. One short element can stand for a million rows."""
+    row = column = last_row = last_column = 0
+    for kind, attributes in re.findall(rb"<table:(?:covered-)?table-(row|cell)\b([^<>]*)>", table):
+        count = int(repeats[1]) if (repeats := re.search(rb'-repeated="(\d+)"', attributes)) else 1
+        row, column = (row + count, 0) if kind == b"row" else (row, column + count)
+        if b"value-type" in attributes:
+            last_row, last_column = row, max(last_column, column)
+    return last_row, last_column
 
 
 def _text(cell: Any) -> str:
