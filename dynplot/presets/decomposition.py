@@ -40,6 +40,13 @@ def stack(request: Request, *panels: Any) -> Grid:
 def decomposition(request: Request) -> Scene:
     channels = request.channels()
     normalised = request.normalised(channels)
+    scene = _arranged(request, channels, normalised)
+    if normalised and (left_out := [name for name in channels if name not in normalised]):
+        return scene.replace(subtitle=f"{scene.subtitle} · not normalised: {', '.join(left_out)}")
+    return scene
+
+
+def _arranged(request: Request, channels: tuple[str, ...], normalised: list[str]) -> Scene:
     shared = normalised if request.scale is None else () if request.scale == "own" else normalised or channels
     if len(channels) == 1 and request.layout == "grid":
         name, relative = channels[0], bool(normalised)
@@ -50,7 +57,6 @@ def decomposition(request: Request) -> Scene:
         unit = request.recording.units[name]
         # Titles outside the grid speak for every plot, so a plot in other units names them itself.
         title = name if name in normalised or not unit else f"{name} ({unit})"
-        title += " (not normalised)" if normalised and name not in normalised and not unit else ""
         share = shared if name in shared else ()
         return Poincare(name, normalize=name in normalised, share=share, labels=labels, ticks=ticks, title=title)
 

@@ -221,6 +221,13 @@ def test_error_codes_are_missing_values(table):
         assert np.isnan(table("Temp", 36.5, 36.6, -127, 36.4)["TEMP"]).tolist() == [False, False, True, False]
 
 
+@pytest.mark.parametrize("encoding", ["cp1252", "gbk", "cp932", "cp949"])
+def test_degree_signs_in_cells_below_a_preamble_of_numbers(table, encoding):
+    preamble = [f" Reference {number}:,25.{number}" for number in range(9)]
+    recording = table(*preamble, "Reading,Values", *(f",3{i % 3}.5°C" for i in range(30)), saved_as=encoding)
+    assert recording.units == {"TEMP": "°C"} and len(recording) == 30
+
+
 def test_a_loggers_header_with_serial_numbers(table):
     header = '"#","Date Time, GMT+01:00","Temp, °C (LGR S/N: 123, SEN S/N: 123)"'
     recording = table("Plot Title: 123", header, *(f"{i + 1},03/14/24 10:{i}0:00 AM,2{i % 2}.5" for i in range(5)))

@@ -62,8 +62,10 @@ def _code_page(content: bytes) -> str:
     telling = b"\n".join([line for line in content[:1_000_000].splitlines() if not line.isascii()][:200])
     if re.fullmatch(rb"(?:[\x00-\x7f]|[\xa0\xb0\xb2\xb3\xb5\xb7](?![\x80-\xff]))*", telling):  # °, ², µ and the like
         return "cp1252"
-    if re.search("[ぁ-ヺ]{2}", japanese := telling.decode("cp932", "replace")) and "\ufffd" not in japanese:
-        return "cp932"
+    for encoding in ("cp932", "gb18030", "cp949"):  # too few letters for statistics, but a degree sign or kana tells
+        text = telling.decode(encoding, "replace")
+        if "\ufffd" not in text and re.search("°[CF]|℃" + "|[ぁ-ヺ]{2}" * (encoding == "cp932"), text):
+            return encoding
     from charset_normalizer import from_bytes
 
     best = from_bytes(telling, cp_isolation=_CODE_PAGES).best()

@@ -117,6 +117,8 @@ def find_layout(rows: Rows, options: ReadOptions) -> Layout:
     valued = [column for column, kind in enumerate(kinds) if kind in _VALUES]
 
     def votes(index: int) -> tuple[int, int]:
+        if rows[index][0].rstrip().endswith(":"):  # "Weight:;70" is a detail of the preamble
+            return 0, len(valued)
         cells = [rows[index][column] for column in valued if column < len(rows[index])]
         return sum(kind_of(cell) in _VALUES for cell in cells), sum(map(_is_wordy, cells))
 

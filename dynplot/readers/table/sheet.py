@@ -106,7 +106,7 @@ def _refuse_lists(cells: list[str], label: str) -> None:
     """Some apps write a second's intervals in one cell, where "777,866" would pass for one number."""
     lists = [cell for cell in cells[:2000] if re.fullmatch(r"\W*\d{3,4}([ ,;|]+\d{3,4})+\W*", cell, re.ASCII)]
     parts = [int(part) for cell in lists for part in re.findall(r"\d+", cell)]
-    if len(lists) >= 3 and len(lists) < 0.9 * len(cells) and min(parts) >= 300 and max(parts) < 2.2 * min(parts):
+    if (len(lists) >= 20 or 3 <= len(lists) < 0.9 * len(cells)) and min(parts) >= 300 and max(parts) < 2.2 * min(parts):
         raise InputError(f"{label} has several intervals in a cell, as in {lists[0]!r}. Put each on a row of its own")
 
 
