@@ -134,3 +134,19 @@ def moviepy(picture: Picture, frames: int, path: Path) -> None:
     clip.write_videofile(
         str(path), FPS, "libx264", preset="ultrafast", ffmpeg_params=encoder_settings(picture), logger=None
     )
+
+
+def numpy_clouds(frame: np.ndarray, clouds: list[tuple[np.ndarray, np.ndarray]], discs: np.ndarray) -> None:
+    """Anti-aliased dots with NumPy alone, by bincount: the least that an uncompiled painter would have to do."""
+    darkness, offsets = -np.log1p(-0.5 * discs[..., : discs.shape[2]] / 255), np.arange(discs.shape[2])
+    for x, y in clouds:
+        fine_x, fine_y = (8 * x).astype(int), (8 * y).astype(int)
+        left, top = fine_x.min() // 8, fine_y.min() // 8
+        width = fine_x.max() // 8 - left + len(offsets)
+        corners = (fine_y // 8 - top) * width + fine_x // 8 - left
+        places = corners[:, None] + (offsets[:, None] * width + offsets).ravel()
+        total = np.bincount(places.ravel(), darkness[fine_y % 8, fine_x % 8].ravel())
+        hit = np.flatnonzero(total)
+        pixels = (hit // width + top) * frame.shape[1] + hit % width + left
+        under = frame.reshape(-1, 3)[pixels]
+        frame.reshape(-1, 3)[pixels] = (0, 114, 178) + (under - np.float32((0, 114, 178))) * np.exp(-total[hit, None])

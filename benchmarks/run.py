@@ -157,6 +157,28 @@ def painting_time(scene: dp.Scene) -> float:
     return timed(lambda: [paint(index) for index in indices], repeats=3) / len(indices)
 
 
+def compiled(folder: Path) -> None:
+    """Whether compiling the painter pays."""
+    from dynplot.drawing.painter import _discs
+
+    scene = dp.preset("decomposition", dp.simulate("pheochromocytoma"))
+    window, frame = scene.windows[len(scene) // 2], scene.frame(0)
+    clouds = [
+        tuple(270 * side / scene.recording.norm(name) for side in window.pairs(name)) for name in scene.recording.shown
+    ]
+    report("Painting the demo's whole frame", 1000 * painting_time(scene), "ms")
+    report(
+        "Its four clouds alone, in NumPy",
+        1000 * timed(rivals.numpy_clouds, frame, clouds, _discs(5.0), repeats=50),
+        "ms",
+    )
+    loading, without = (
+        min(python("-c", f"import {module}").seconds for _ in range(5))
+        for module in ("dynplot.drawing.kernels, dynplot.export.planes", "numpy")
+    )
+    report("Loading the compiled painter", loading - without, "s")
+
+
 def scale(folder: Path) -> None:
     recordings = [dp.simulate("pheochromocytoma", beats=days * DAY) for days in (1, 10)]
     for name in ("decomposition", "buildup"):
@@ -254,7 +276,8 @@ def course(folder: Path) -> None:
 
 
 SECTIONS = {
-    each.__name__: each for each in (video, gif, memory, quality, still, scale, reading, scenes, workers, study, course)
+    each.__name__: each
+    for each in (video, gif, memory, quality, still, compiled, scale, reading, scenes, workers, study, course)
 }
 
 

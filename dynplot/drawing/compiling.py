@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from numba import njit, types
+from numba import config, njit, types, version_info
 
 
 def array(dtype: str, dimensions: int, *, writable: bool = False) -> Any:
@@ -20,13 +20,28 @@ def helper(function: Callable[..., Any]) -> Any:
     return njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
+def _from_cache(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    """A cached kernel, or None. numba's own way first loads all that compiling needs, scipy included.
+
+    This takes a private way round, so only in the versions that it was tried with.
+    """
+    if not (0, 60) <= version_info.short <= (0, 68) or config.DISABLE_JIT:
+        return None
+    dispatcher = njit(cache=True, **_OPTIONS)(function)
+    if compiled := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
+        dispatcher.targetctx.insert_user_function(compiled.entry_point, compiled.fndesc, [compiled.library])
+        dispatcher.add_overload(compiled)
+        dispatcher.disable_compile()
+    return compiled and dispatcher
+
+
 def kernel(*arguments: Any) -> Callable[[Callable[..., Any]], Any]:
     """A function for Python to call, compiled for these types alone. It may not allocate."""
     types_ = tuple({int: types.int64, float: types.float64}.get(argument, argument) for argument in arguments)
 
     def compile_(function: Callable[..., Any]) -> Any:
         try:
-            return njit(types_, cache=True, **_OPTIONS)(function)
+            return _from_cache(function, types_) or njit(types_, cache=True, **_OPTIONS)(function)
         except (RuntimeError, OSError):  # nowhere to keep the cache, or no room
             return njit(types_, **_OPTIONS)(function)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,7 +13,7 @@ from dynplot.extents import comma_list, whole_number
 from dynplot.panels.base import Panel, Stage
 from dynplot.panels.meters import Meter
 from dynplot.panels.plane import Plane, axis_titles
-from dynplot.panels.scales import Limits, ceiling, checked_limits, number_format, robust_limits
+from dynplot.panels.scales import Limits, ceiling, checked_limits, first_in_each_cell, number_format, robust_limits
 from dynplot.recording import Recording
 from dynplot.signals import Floats, Ints
 from dynplot.timeline.window import Window
@@ -25,6 +25,18 @@ _FIXED_SCALES = {
     "c2d": (".3f", 1.0),
     "porta": (".1f", 100.0),
 }
+_MOST_MORPHING = 12_000
+
+
+class _Lagged(NamedTuple):
+    """A window's points at one lag, and how far each moves to the next lag."""
+
+    key: tuple[int, int, int]
+    x: Floats
+    y: Floats
+    change: Floats
+    centre: tuple[float, float]
+    beyond: int
 
 
 def descriptor_meters(
@@ -121,6 +133,7 @@ class Poincare(Panel):
             ticks=self.ticks,
         )  # fmt: skip
         self._lag = int(lags[0])
+        self._lagged: _Lagged | None = None
         self._x, self._y = (side / self._norm for side in recording.pairs(name, self._lag))
         if self.whole:
             self._plane.draw_whole(self._x, self._y)
@@ -176,8 +189,7 @@ class Poincare(Panel):
     def marks(self, window: Window) -> Iterator[Mark]:
         index = window.index
         if self._sweeps:
-            x, y, ellipse = self._morphed(window)
-            beyond = float(self._plane.beyond(x, y).sum())
+            x, y, ellipse, beyond = self._morphed(window)
         else:
             points = slice(self._first.item(index), self._last.item(index))
             x, y, ellipse, beyond = (
@@ -194,26 +206,31 @@ class Poincare(Panel):
     def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
         yield Points(x, y, color=self._color, size=self._plane.dot, alpha=0.5 if len(x) < 5000 else 0.3)
 
-    def _morphed(self, window: Window) -> tuple[Floats, Floats, list[float]]:
+    def _at_lag(self, window: Window, lag: int) -> _Lagged:
+        """Kept from frame to frame, and thinned, so that a day-long window costs little more than a short one."""
+        key = (window.start, window.stop, lag)
+        if self._lagged is None or self._lagged.key != key:
+            x, y = (side / self._norm for side in window.pairs(self._name, lag))
+            rows = np.minimum(window.pair_rows(self._name, lag) + lag + 1, window.stop - 1)
+            following = window.recording[self._name][rows] / self._norm
+            shown = np.arange(0, len(x), len(x) // _MOST_MORPHING + 1)
+            if len(shown) < len(x):  # a sample for the density, and the whole outline
+                shown = np.union1d(shown, first_in_each_cell(x, y, self._plane.limits, self._plane.side / 2))
+            centre = (float(x.mean()), float(y.mean())) if len(x) else (np.nan, np.nan)
+            change = np.nan_to_num(following - y)[shown]
+            self._lagged = _Lagged(key, x[shown], y[shown], change, centre, int(self._plane.beyond(x, y).sum()))
+        return self._lagged
+
+    def _morphed(self, window: Window) -> tuple[Floats, Floats, list[float], int]:
         """Between two lags, each point moves straight up or down to its next place."""
         position = self.stage.windows.lags.item(window.index)
         lag, share = int(position), position % 1
-        x, y = window.pairs(self._name, lag)
-        sds = [window.value(self._name, "sd1"), window.value(self._name, "sd2")]
-        if share and len(x):
-            rows, values = window.pair_rows(self._name, lag), window.recording[self._name]
-            target = values[np.minimum(rows + lag + 1, window.stop - 1)]
-            mean, y = y.mean(), np.where(np.isnan(target), y, y + share * (target - y))
+        cloud, y = self._at_lag(window, lag), None
+        sds = [window.value(self._name, name, lag) for name in ("sd1", "sd2")]
+        if share:
             # A blend of two values varies less than either, which would make the cloud pulse.
             shrunk = 1 - 2 * share * (1 - share) * (1 - np.nan_to_num(window.value(self._name, "r", 1), nan=1))
-            y = mean + (y - mean) / max(shrunk, 0.5) ** 0.5
-            sds = [
-                (1 - share) * window.value(self._name, name, lag) + share * window.value(self._name, name, lag + 1)
-                for name in ("sd1", "sd2")
-            ]
-        x, y = x / self._norm, y / self._norm
-        return (
-            x,
-            y,
-            [*(side.mean() if len(x) else np.nan for side in (x, y)), *(sd / abs(self._norm) for sd in sds)],
-        )
+            y = cloud.centre[1] + (cloud.y + share * cloud.change - cloud.centre[1]) / max(shrunk, 0.5) ** 0.5
+            sds = [sd + share * (window.value(self._name, name, lag + 1) - sd) for sd, name in zip(sds, ("sd1", "sd2"))]
+        ellipse = [*cloud.centre, *(sd / abs(self._norm) for sd in sds)]
+        return cloud.x, cloud.y if y is None else y, ellipse, cloud.beyond

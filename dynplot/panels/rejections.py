@@ -50,6 +50,8 @@ class Rejections(Poincare):
     def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
         lag = self.lag or int(self.stage.windows.lags[window.index])
         hits = self._hits(window.pair_rows(self._name, lag), lag)
+        if self._sweeps:  # the morphing cloud is thinned, and its points have no one rule
+            x, y = (side / self._norm for side in window.pairs(self._name, lag))
         kept = ~np.logical_or.reduce([np.zeros(len(x), bool), *hits.values()])
         yield from super()._cloud(window, x[kept], y[kept])
         for rule, hit in reversed(hits.items()):
