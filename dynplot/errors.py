@@ -102,25 +102,23 @@ def _packages_of(extra: str) -> str:
     return " ".join(f'"{package.strip()}"' for package, _, when in needs if extra in when)
 
 
-def blame(error: BaseException, culprit: str, when: str = "") -> InputError:
-    """An error that points at the line of the user's own code where `error` arose."""
+def users_line(error: BaseException) -> str:
+    """The file and line of the user's own code where `error` arose; empty if it never passed through any."""
     import sysconfig
     import traceback
 
-    libraries = (
-        Path(__file__).parent,
-        *(Path(sysconfig.get_path(key)) for key in ("stdlib", "purelib", "platlib")),
-    )
+    libraries = (Path(__file__).parent, *(Path(sysconfig.get_path(key)) for key in ("stdlib", "purelib", "platlib")))
     places = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
-    cause = f"{type(error).__name__}: {error}"
     if isinstance(error, SyntaxError) and error.filename:
         places.append((error.filename, error.lineno))
-        cause = f"SyntaxError: {error.msg}"
-    elif isinstance(error, DynplotError):
-        cause = str(error)
-    own = [
-        f"{file}, line {line}: "
-        for file, line in places
-        if not file.startswith("<frozen") and not any(Path(file).is_relative_to(folder) for folder in libraries)
-    ]
-    return InputError(f"{own[-1] if own else ''}{culprit} failed{when and ' '}{when}: {cause}")
+    for file, line in reversed(places):
+        if not file.startswith("<frozen") and not any(Path(file).is_relative_to(folder) for folder in libraries):
+            return f"{file}, line {line}: "
+    return ""
+
+
+def blame(error: BaseException, culprit: str, when: str = "") -> InputError:
+    """An error that points at the user's own code."""
+    detail = error.msg if isinstance(error, SyntaxError) else str(error)
+    cause = detail if isinstance(error, DynplotError) else f"{type(error).__name__}: {detail}"
+    return InputError(f"{users_line(error)}{culprit} failed{when and ' '}{when}: {cause}")

@@ -1,1 +1,1 @@
-"""Panels. The built-in ones use only what users' own panels can."""
+"""Panels. The built-in ones meet the scene only through the public Panel, Stage, Window and marks."""

@@ -196,7 +196,7 @@ class Poincare(Panel):
                 self._x[points],
                 self._y[points],
                 self._ellipses[index].tolist(),
-                self._beyond.item(index),
+                int(self._beyond[index]),
             )
         yield from self._cloud(window, x, y)
         if self.ellipse:
@@ -204,7 +204,7 @@ class Poincare(Panel):
         yield from self._plane.marks(self._readings[:, index].tolist(), beyond)
 
     def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
-        yield Points(x, y, color=self._color, size=self._plane.dot, alpha=0.5 if len(x) < 5000 else 0.3)
+        yield Points(x, y, color=self._color, size=self._plane.dot, alpha=0.5 if len(x) < 5000 else 0.4)
 
     def _at_lag(self, window: Window, lag: int) -> _Lagged:
         """Kept from frame to frame, and thinned, so that a day-long window costs little more than a short one."""

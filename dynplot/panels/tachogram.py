@@ -86,6 +86,17 @@ def draw_events(stage: Stage, recording: Recording, width: float, height: float,
             free = x + stage.text_width(text, size) + 6
 
 
+def _draw_rejected(stage: Stage, recording: Recording, width: float) -> None:
+    """Ticks along the bottom, as dark as their pixel column's share, so that a day's few are no solid line."""
+    first, last = time_limits(recording)
+    columns = np.rint((recording.time - first) / (last - first) * width * stage.scale).astype(int)
+    rejected = np.bincount(columns, recording.rejected)
+    marked = np.flatnonzero(rejected)
+    alpha = 0.25 + 0.6 * np.sqrt(rejected[marked] / np.bincount(columns)[marked])
+    left = marked / stage.scale
+    stage.draw(Cells(left, left + 0.6, 0, 3, color="accent", alpha=alpha, coords="points"))
+
+
 @dataclass(eq=False)
 class Tachogram(Panel):
     """A strip of one channel in its own units. Gaps are left open; rejected rows and events are marked.
@@ -127,20 +138,7 @@ class Tachogram(Panel):
         x, y = outline(recording.time, recording[name], np.cumsum(recording.gaps), span, width * stage.scale)
         weight = 0.6 if len(recording) > 2 * width else 1.0
         stage.draw(Line(x, y, color=stage.theme.mix(self._color, 0.42), width=weight))
-        rejected = np.unique(
-            np.rint((recording.time[recording.rejected] - span[0]) / (span[1] - span[0]) * width * stage.scale)
-        )
-        stage.draw(
-            Cells(
-                rejected / stage.scale,
-                rejected / stage.scale + 0.6,
-                0,
-                3,
-                color="accent",
-                alpha=0.8,
-                coords="points",
-            )
-        )
+        _draw_rejected(stage, recording, width)
         self._bold, self._least = Line(x, y, color=self._color, width=weight + 0.15), (span[1] - span[0]) / width
 
     def marks(self, window: Window) -> Iterator[Mark]:

@@ -20,7 +20,7 @@ from dynplot.drawing.figures import Style, new_figure
 from dynplot.drawing.marks import Mark
 from dynplot.drawing.sizes import pixels_per_point
 from dynplot.drawing.theme import Theme
-from dynplot.errors import DynplotError, blame
+from dynplot.errors import blame, users_line
 from dynplot.export.source import Paint
 from dynplot.panels.base import Panel, Stage
 from dynplot.staging.grid import Box
@@ -39,7 +39,7 @@ class _Slot:
 
     def failure(self, error: Exception, when: str) -> Exception:
         built_in = type(self.panel).__module__.startswith("dynplot.")
-        return error if built_in and isinstance(error, DynplotError) else blame(error, type(self.panel).__name__, when)
+        return error if built_in and not users_line(error) else blame(error, type(self.panel).__name__, when)
 
     def each_mark(self, window: Window, draw: Callable[[Mark], object]) -> None:
         marks: Any = None
