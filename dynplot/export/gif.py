@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
-from PIL import GifImagePlugin, Image
+from PIL import Image
 
 from dynplot.drawing.canvas import Canvas
 from dynplot.export.palette import UNCHANGED, Indexer, choose_palette, open_palette
 from dynplot.export.source import Paint
 
 FASTEST = 50  # frames/s; browsers stretch any delay under 20 ms to 100
-_TABLE_OFFSET = 13
+_TABLE_OFFSET, _CODE_BITS = 13, 8
 _PALETTE_SAMPLES = 12
 
 
@@ -44,10 +44,8 @@ def frame_bytes(indexer: Indexer, canvas: Canvas, hundredths: int) -> bytes:
     left, top, region = indexer.difference(canvas)
     keep_and_transparent = 0b101
     control = b"\x21\xf9\x04" + struct.pack("<BHBB", keep_and_transparent, min(hundredths, 0xFFFF), UNCHANGED, 0)
-    pieces = GifImagePlugin.getdata(Image.fromarray(region), (left, top))
-    data = b"".join(pieces)
-    pieces.clear()  # Pillow keeps the list on a class, which only the cycle collector would free
-    return control + data
+    descriptor = b"," + struct.pack("<4HBB", left, top, region.shape[1], region.shape[0], 0, _CODE_BITS)
+    return control + descriptor + Image.fromarray(region).tobytes("gif", "L", _CODE_BITS) + b"\0"
 
 
 def stretch(paint: Paint, indexer: Indexer, frames: int, fps: float, start: int, stop: int) -> Iterator[bytes]:
