@@ -131,9 +131,8 @@ def _measure(parcel: Parcel, job: bytes) -> Measured:
     values = {}
     for row, (channel, lag) in enumerate(zip(table["channel"].tolist(), table["lag"].tolist())):
         for metric in table.columns[len(LEADING_COLUMNS) :]:
-            values[("", 0, metric) if _family(metric, extras) == "sppa3" else (channel, lag, metric)] = table[
-                metric
-            ].item(row)
+            key = ("", 0, metric) if _is_cubelet(metric, extras) else (channel, lag, metric)
+            values[key] = table[metric].item(row)
     duration = float(np.ptp(recording.time)) if recording.has_time else None
     return Measured(
         {"rows": len(recording), "rejected": int(recording.rejected.sum()), "duration_s": duration},
@@ -148,17 +147,17 @@ def _measure(parcel: Parcel, job: bytes) -> Measured:
     )
 
 
-def _family(metric: str, own: Iterable[str] = ()) -> str:
-    """The tests that are corrected together: SPPA's cells, SPPA3's cubelets, or all the rest."""
-    if metric in own or metric in DESCRIPTORS or metric.startswith(("n_", "triangle_", "pacf")):
-        return "descriptors"
-    return (
-        "sppa"
-        if metric.startswith("sppa_")
-        else "sppa3"
-        if metric == "sppa3_outside" or metric.count("_") >= 2
-        else "descriptors"
-    )
+def _is_cubelet(metric: str, own: Iterable[str]) -> bool:
+    if metric in own or metric in DESCRIPTORS or metric.startswith(("n_", "triangle_", "pacf", "sppa_")):
+        return False
+    return metric == "sppa3_outside" or metric.count("_") >= 2
+
+
+def _family(channel: str, metric: str) -> str:
+    """The tests that are corrected together: SPPA3's cubelets, SPPA's cells, or all the rest."""
+    if not channel:
+        return "sppa3"
+    return "sppa" if metric.startswith("sppa_") else "descriptors"
 
 
 def _write_results(folder: Path, records: list[tuple[str, Item, Measured]], theme: Theme) -> None:
@@ -195,7 +194,7 @@ def _write_results(folder: Path, records: list[tuple[str, Item, Measured]], them
     membership = np.array([group for group, _, _ in records])
     groups = list(dict.fromkeys(membership.tolist()))
     split = {name: {group: values[membership == group] for group in groups} for name, values in columns.items()}
-    families = {column_name(*key): _family(key[2]) if key[0] else "sppa3" for key in keys if key[2] != "points"}
+    families = {column_name(*key): _family(key[0], key[2]) for key in keys if key[2] != "points"}
     write_csv(folder / "summary.csv", [_SUMMARY, *_summary_rows(split, families)])
     write_csv(folder / "lags.csv", [("group", "record", "channel", "lag", *CURVE_METRICS), *_lag_rows(records)])
     for channel in map(str, channels):

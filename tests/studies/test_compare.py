@@ -79,3 +79,10 @@ def test_wrong_groups(cli, tmp_path):
     ):
         status, _, errors = cli("compare", *(f"--group={group}" for group in groups), "-o", tmp_path / "out")
         assert status == 2 and cause in errors and not (tmp_path / "out").exists()
+
+
+def test_an_own_metric_is_corrected_with_the_descriptors_whatever_its_name(tmp_path):
+    groups = {name: write_intervals(tmp_path / name / "1.txt").parent for name in "AB"}
+    dp.compare(groups, out := tmp_path / "out", metrics={"mean_of_x": lambda x, y: x.mean()}, workers=1)
+    tests = pandas.read_csv(out / "summary.csv").set_index("metric")["tests"]
+    assert tests["mean_of_x"] == tests["sd1"] == 11 + 1
