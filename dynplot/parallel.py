@@ -79,20 +79,14 @@ def _lost(error: BaseException) -> OutputError:
     )
 
 
-class _Inline(futures.Executor):
-    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
-        future: futures.Future[Any] = futures.Future()
-        try:
-            future.set_result(function(*args, **kwargs))
-        except Exception as error:
-            future.set_exception(error)
-        return future
-
-
 class _InlinePool(Pool):
     def attempt(self, function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]]) -> Iterator[tuple[int, Any]]:
         for index, arguments in enumerate(tasks):
-            yield index, _outcome(self._submit(function, arguments))
+            try:
+                result = function(*arguments)
+            except Exception as error:
+                result = error
+            yield index, result
 
 
 class _Cluster(Pool):
@@ -141,7 +135,7 @@ def open_pool(workers: int, executor: Any = None) -> Iterator[Pool]:
             )
         yield Pool(executor, getattr(executor, "_max_workers", None) or max(workers, cores()))
     elif workers == 1:
-        yield _InlinePool(_Inline(), 1, local=True)
+        yield _InlinePool(None, 1, local=True)
     else:
         # loky's workers never import the main script, so it needs no __main__ guard.
         from loky import ProcessPoolExecutor

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeGuard
 
 from dynplot.drawing.sizes import parse_size
 from dynplot.errors import InputError, blame, note, one_of, refuse_unknown
@@ -120,8 +120,12 @@ def check_scene_options(scene: SceneLike, options: dict[str, Any]) -> None:
     dataclasses.replace(request, lag=None).scene("", [[None]])
 
 
+def is_python_file(item: object) -> TypeGuard[str | os.PathLike[str]]:
+    return isinstance(item, str | os.PathLike) and os.fspath(item).lower().endswith(".py")
+
+
 def _is_custom(scene: SceneLike) -> bool:
-    return callable(scene) or os.fspath(scene).lower().endswith(".py")
+    return callable(scene) or is_python_file(scene)
 
 
 def load_scene_file(path: Path) -> Callable[..., Clip]:
@@ -155,18 +159,22 @@ def load_function(path: Path, name: str, expected: str) -> Callable[..., Any]:
     return function
 
 
-def _custom(scene: SceneLike, recording: Recording, options: dict[str, Any]) -> Clip:
-    function = scene if callable(scene) else load_scene_file(Path(scene))
+def call_function(function: Callable[..., Any], name: str, options: dict[str, Any], *first: Any) -> Any:
+    """Call a user's function with those of the options that it takes."""
     parameters = inspect.signature(function).parameters
     takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
-    passed = {key: value for key, value in options.items() if takes_all or key in parameters}
     try:
-        clip = function(recording, **passed)
+        return function(*first, **{key: value for key, value in options.items() if takes_all or key in parameters})
     except Exception as error:
-        raise blame(error, "the scene function") from error
+        raise blame(error, f"the {name} function") from error
+
+
+def _custom(scene: SceneLike, recording: Recording, options: dict[str, Any]) -> Clip:
+    function = scene if callable(scene) else load_scene_file(Path(scene))
+    clip = call_function(function, "scene", options, recording)
     if not isinstance(clip, Scene | Film):
         raise InputError(f"the function scene must return a dynplot.Scene or Film, not {type(clip).__name__}")
-    rest = {key: value for key, value in options.items() if key not in parameters}
+    rest = {key: value for key, value in options.items() if key not in inspect.signature(function).parameters}
     clip = _overridden(clip, rest) if isinstance(clip, Scene) else clip
     clip._extra_sources = [*recording._sources, *([] if callable(scene) else [Path(scene)])]
     return clip

@@ -1,6 +1,7 @@
 """Lesson: the same points in another order."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -43,9 +44,7 @@ class Path(dp.Panel):
         self.stage.draw(identity(limits), ellipse)
 
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
-        def at(step: int, start: float, end: float) -> float:
-            return self._script.progress(window, step, start, end)
-
+        at = partial(self._script.progress, window)
         x, y = (blend(side, side[self._order], at(_SHUFFLE, 0.15, 0.6)) for side in (self._x, self._y))
         reached = round(at(_PATH, 0.15, 0.9) * len(x))
         yield dp.Line(x[:reached], y[:reached], width=0.7, alpha=0.5)

@@ -1,8 +1,6 @@
 """The course: every lesson's film, figures and page, with slides, a worksheet and its key."""
 
 import html
-import inspect
-import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -12,7 +10,7 @@ from typing import Any
 
 from dynplot.drawing.sizes import Size
 from dynplot.drawing.theme import Theme, as_theme
-from dynplot.errors import InputError, blame, note, one_of, refuse_unknown
+from dynplot.errors import InputError, note, one_of, refuse_unknown
 from dynplot.export.formats import QUALITIES
 from dynplot.export.writing import write_frames
 from dynplot.extents import whole_number
@@ -25,9 +23,9 @@ from dynplot.progress import Advance, progress_bar
 from dynplot.readers import PathLike
 from dynplot.reading import READ_OPTIONS, as_recording
 from dynplot.recording import Recording
-from dynplot.rendering import load_function
+from dynplot.rendering import call_function, is_python_file, load_function
 from dynplot.simulation import write_recording
-from dynplot.staging.clip import Clip, Thinned
+from dynplot.staging.clip import Thinned
 from dynplot.staging.film import Film
 
 _GIF_WIDTH, _GIF_FPS = 640, 10
@@ -40,16 +38,12 @@ class Unit:
     lesson: Lesson
     number: int
     slug: str
-    film: Clip
+    film: Film
     gif: Thinned
 
     @property
     def cues(self) -> list[Cue]:
-        return [
-            cue._replace(end=min(cue.end, self.film.duration))
-            for cue in self.film._cues()
-            if cue.start < self.film.duration
-        ]
+        return self.film._cues()
 
     @property
     def figures(self) -> dict[Any, str]:
@@ -128,7 +122,7 @@ def teach(
     units = [_unit(_made(item, inputs), number, size, fps) for number, item in enumerate(wanted, 1)]
     for unit in units if recording is not None else ():
         note(f"lesson {unit.number}: {unit.provenance}")
-    sources = [*(recording._sources if recording else ()), *(Path(item) for item in wanted if _is_file(item))]  # type: ignore[arg-type]
+    sources = [*(recording._sources if recording else ()), *(Path(item) for item in wanted if is_python_file(item))]
     with whole_folder(folder, inputs=sources) as partial:
         _write_handouts(partial, units, seed)
         with progress_bar(sum(len(unit.film) + len(unit.gif) for unit in units), "frames", progress) as advance:
@@ -140,15 +134,11 @@ def teach(
     return folder / "index.html"
 
 
-def _is_file(item: object) -> bool:
-    return isinstance(item, str | os.PathLike) and os.fspath(item).lower().endswith(".py")
-
-
 def _made(item: Any, inputs: dict[str, Any]) -> tuple[str, Lesson]:
     """A lesson and its short name."""
     if isinstance(item, Lesson):
         return item.title, item
-    if not _is_file(item):
+    if not is_python_file(item):
         names = list(LESSONS)
         name = (
             names[int(item) - 1]
@@ -157,12 +147,7 @@ def _made(item: Any, inputs: dict[str, Any]) -> tuple[str, Lesson]:
         )
         return name, import_module(f"dynplot.lessons.{name}").lesson(**inputs)
     function = load_function(Path(item), "lesson", "lesson(data, seed, theme) that returns a dynplot.Lesson")
-    parameters = inspect.signature(function).parameters
-    takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
-    try:
-        lesson = function(**{key: value for key, value in inputs.items() if takes_all or key in parameters})
-    except Exception as error:
-        raise blame(error, "the lesson function") from error
+    lesson = call_function(function, "lesson", inputs)
     if not isinstance(lesson, Lesson):
         raise InputError(f"{item}: the function lesson must return a dynplot.Lesson, not {type(lesson).__name__}")
     return Path(item).stem, lesson

@@ -1,6 +1,7 @@
 """Lesson: two intervals leave the strip and become x and y."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -47,9 +48,7 @@ class Birth(dp.Panel):
         ax.set_ylabel("next interval (ms)", labelpad=34, fontsize=10)
 
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
-        def at(step: int, start: float = 0.1, end: float = 0.6) -> float:
-            return self._script.progress(window, step, start, end)
-
+        at = partial(self._script.progress, window)
         low, high = (blend(wide, close, at(_ZOOM, 0.05, 0.4)) for wide, close in zip(self._wide, self._close))
         place = (self._ibi - low) / (high - low) * self._side
         yield from self._trace_marks(at(_BEATS, 0, 0.7), at(_STRIP, 0.05, 0.45))

@@ -1,6 +1,7 @@
 """Lesson: the cloud collapses onto each of its axes."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -41,9 +42,7 @@ class Collapse(dp.Panel):
         return self._centre[0] + np.subtract(along, across) * _ROOT, self._centre[1] + np.add(along, across) * _ROOT
 
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
-        def at(step: int, start: float = 0.1, end: float = 0.6) -> float:
-            return self._script.progress(window, step, start, end)
-
+        at = partial(self._script.progress, window)
         onto_across = at(_ACROSS, 0.2, 0.8) - at(_ALONG, 0, 0.3) + at(_FOLD, 0, 0.25) - at(_SIGNED, 0.55, 0.85)
         onto_along, folded = (
             at(_ALONG, 0.4, 0.9) - at(_ELLIPSE, 0, 0.3),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 
+from dynplot.analysis.poincare import counts_before
 from dynplot.drawing.marks import Cells, Mark, Points, Text
 from dynplot.drawing.theme import Theme
 from dynplot.panels.base import Panel
@@ -87,9 +88,9 @@ class FilterEffects(Panel):
         ):
             title, fitted = stage.fit(title, 0.26 * width, 0.9 * size)
             stage.draw(Text(right, top, title, size=fitted, align="right", color="muted", coords="points"))
-        self._rows = []
+        self._rows: list[tuple[float, str, tuple[np.ndarray, ...]]] = []
         for row, (label, color, case) in enumerate(cases, 1):
-            windows, before = stage.windows.of(case), np.insert(np.cumsum(case.rejected), 0, 0)
+            windows, before = stage.windows.of(case), counts_before(case.rejected)
             columns = (
                 before[windows.stop] - before[windows.start],
                 windows.values(name, "sd1"),

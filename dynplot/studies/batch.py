@@ -3,7 +3,6 @@
 import hashlib
 import io
 import json
-import os
 import pickle
 import shutil
 import tempfile
@@ -27,7 +26,7 @@ from dynplot.progress import progress_bar
 from dynplot.readers import PathLike
 from dynplot.readers.events import as_events
 from dynplot.reading import READ_OPTIONS, check_read_options
-from dynplot.rendering import SCENE_OPTIONS, SceneLike, build, check_scene_options, load_scene_file
+from dynplot.rendering import SCENE_OPTIONS, SceneLike, build, check_scene_options, is_python_file, load_scene_file
 from dynplot.staging.clip import Clip
 from dynplot.staging.scene import Scene
 from dynplot.studies.inputs import OUTPUT_MARK, Item, Parcel, Study, find_recordings, name_recordings
@@ -117,7 +116,7 @@ def _job(scene: SceneLike, metrics: Any, quality: str, options: dict[str, Any]) 
     check_scene_options(scene, options)
     reading["events"] = as_events(reading.get("events"))
     extras, quality = parse_metrics(metrics), one_of("quality", quality, QUALITIES)
-    file = Path(scene) if not callable(scene) and os.fspath(scene).lower().endswith(".py") else None
+    file = Path(scene) if is_python_file(scene) else None
     function = load_scene_file(file) if file else scene
     described = [__version__, sorted(reading.items()), sorted(options.items()), quality, list(extras)]
     code = [file.read_bytes() if file else cloudpickle.dumps(scene) if callable(scene) else str(scene).encode()]

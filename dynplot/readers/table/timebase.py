@@ -39,10 +39,11 @@ def in_seconds(
         return column.values, column.clock
     scale = SECONDS_PER.get(column.unit) or _guess_scale(column, intervals, signals, options)
     seconds = column.values * scale
+    dated = typical(seconds) > _YEAR_2000
     if scale == SECONDS_PER["d"]:
-        return (seconds - _SPREADSHEET_EPOCH, "date") if typical(seconds) > _YEAR_2000 else (seconds, "elapsed")
-    column.zone = np.nan if typical(seconds) > _YEAR_2000 else None
-    return seconds, "date" if typical(seconds) > _YEAR_2000 else "elapsed"
+        return (seconds - _SPREADSHEET_EPOCH, "date") if dated else (seconds, "elapsed")
+    column.zone = np.nan if dated else None
+    return seconds, "date" if dated else "elapsed"
 
 
 def _guess_scale(column: Column, intervals: Floats | None, signals: Signals, options: ReadOptions) -> float:
