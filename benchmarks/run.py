@@ -17,7 +17,8 @@ from dynplot.export.ffmpeg import executable, ffmpeg
 from dynplot.export.planes import Planes
 from dynplot.export.video import Video
 from dynplot.presets.catalogue import SCENES
-from dynplot.simulation import write_recording
+from dynplot.recordings.simulation import write_recording
+from dynplot.staging.clip import reel_of
 
 DAY = 110_000  # beats
 FULL_HD = (1920, 1080)
@@ -40,7 +41,7 @@ def encoder_alone(recording: dp.Recording, folder: Path, frames: int = 3000) -> 
         Planes(*FULL_HD),
         Video("mp4", FULL_HD, 30),
     )
-    ready = [planes.update(scene._painter()(len(scene) // 2 + index)).copy() for index in range(60)]
+    ready = [planes.update(reel_of(scene).painter()(len(scene) // 2 + index)).copy() for index in range(60)]
     ready += ready[::-1]  # there and back, so that the loop has no cut
     (raw := folder / "ready.yuv").write_bytes(b"".join(ready))
     output = ["-frames:v", str(frames), *video.codec_arguments(), str(folder / "alone.mp4")]
@@ -130,7 +131,7 @@ def quality(folder: Path) -> None:
         for index in range(len(scene)):
             decoded = np.frombuffer(decoder.stdout.read(area * 3 // 2), np.uint8)
             if index % 7 == 0:
-                error = decoded[:area].astype(np.float32) - planes.update(scene._painter()(index))[:area]
+                error = decoded[:area].astype(np.float32) - planes.update(reel_of(scene).painter()(index))[:area]
                 psnr.append(10 * np.log10(255**2 / np.mean(error**2)))
     report("Lowest luma PSNR of the demo", min(psnr), "dB", goal=42)
     report("The demo's size", out.stat().st_size / 1e6, "MB", goal=25, lower=True)
@@ -153,7 +154,7 @@ def still(folder: Path) -> None:
 
 
 def painting_time(scene: dp.Scene) -> float:
-    paint, indices = scene._painter(), np.linspace(0, len(scene) - 1, 600).astype(int).tolist()
+    paint, indices = reel_of(scene).painter(), np.linspace(0, len(scene) - 1, 600).astype(int).tolist()
     return timed(lambda: [paint(index) for index in indices], repeats=3) / len(indices)
 
 

@@ -10,6 +10,7 @@ from dynplot._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from dynplot.analysis.lead import Delay as Delay
+    from dynplot.course.pack import teach as teach
     from dynplot.drawing.marks import Cells as Cells
     from dynplot.drawing.marks import Ellipse as Ellipse
     from dynplot.drawing.marks import Line as Line
@@ -28,10 +29,9 @@ if TYPE_CHECKING:
     from dynplot.lessons.lesson import Lesson as Lesson
     from dynplot.lessons.lesson import Question as Question
     from dynplot.lessons.lesson import Script as Script
-    from dynplot.lessons.pack import teach as teach
-    from dynplot.measuring import Table as Table
-    from dynplot.measuring import delays as delays
-    from dynplot.measuring import measure as measure
+    from dynplot.measures.leads import delays as delays
+    from dynplot.measures.measuring import measure as measure
+    from dynplot.measures.table import Table as Table
     from dynplot.panels.asymmetry import Asymmetry as Asymmetry
     from dynplot.panels.base import Panel as Panel
     from dynplot.panels.base import Stage as Stage
@@ -51,12 +51,12 @@ if TYPE_CHECKING:
     from dynplot.panels.words import Caption as Caption
     from dynplot.panels.words import Label as Label
     from dynplot.panels.words import Readout as Readout
-    from dynplot.reading import read as read
-    from dynplot.recording import Recording as Recording
+    from dynplot.recordings.reading import read as read
+    from dynplot.recordings.recording import Recording as Recording
+    from dynplot.recordings.simulation import simulate as simulate
     from dynplot.rendering import preset as preset
     from dynplot.rendering import render as render
     from dynplot.signals import Event as Event
-    from dynplot.simulation import simulate as simulate
     from dynplot.staging.film import Film as Film
     from dynplot.staging.film import card as card
     from dynplot.staging.grid import Grid as Grid
@@ -76,10 +76,12 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "errors": "DynplotError DynplotWarning InputError OutputError",
     "signals": "Event",
-    "recording": "Recording",
-    "reading": "read",
-    "simulation": "simulate",
-    "measuring": "Table delays measure",
+    "recordings.recording": "Recording",
+    "recordings.reading": "read",
+    "recordings.simulation": "simulate",
+    "measures.table": "Table",
+    "measures.measuring": "measure",
+    "measures.leads": "delays",
     "rendering": "preset render",
     "drawing.marks": "Cells Ellipse Line Mark Points Polygon Span Stretch Text",
     "drawing.theme": "Theme",
@@ -109,7 +111,7 @@ _EXPORTS = {
     "analysis.lead": "Delay",
     "studies.compare": "compare",
     "lessons.lesson": "Lesson Question Script",
-    "lessons.pack": "teach",
+    "course.pack": "teach",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_HOMES)

@@ -38,7 +38,7 @@ def warn(message: str) -> None:
 
 def _callers_level() -> int:
     """How far up the stack the user's own line is."""
-    frame, level = sys._getframe(1), 1
+    frame, level = sys._getframe(1), 1  # noqa: SLF001
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("dynplot."):
         frame, level = frame.f_back, level + 1
     return level
@@ -122,3 +122,17 @@ def blame(error: BaseException, culprit: str, when: str = "") -> InputError:
     detail = error.msg if isinstance(error, SyntaxError) else str(error)
     cause = detail if isinstance(error, DynplotError) else f"{type(error).__name__}: {detail}"
     return InputError(f"{users_line(error)}{culprit} failed{when and ' '}{when}: {cause}")
+
+
+@contextmanager
+def library_errors(format: str, found: list[str]) -> Iterator[None]:
+    """The libraries raise whatever a damaged byte leads them into, and warn of a file cut short."""
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            yield
+    except (InputError, OSError):
+        raise
+    except Exception as error:
+        raise InputError(f"is a damaged or incomplete {format} ({str(error)[:120]}). Copy it again") from error
+    found += dict.fromkeys(str(warning.message) for warning in caught if warning.category is UserWarning)

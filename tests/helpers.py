@@ -16,6 +16,7 @@ from PIL import Image
 
 import dynplot as dp
 from dynplot.export.ffmpeg import executable
+from dynplot.staging.clip import reel_of
 
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT / "tests" / "cases"
@@ -96,7 +97,7 @@ def near(frame, color, tolerance=30):
 
 
 def axes_of(scene, kind):
-    return [slot.ax for slot in scene._staged()._slots if isinstance(slot.panel, kind)]
+    return [slot.ax for slot in reel_of(scene).staged.slots if isinstance(slot.panel, kind)]
 
 
 def pixel(scene, ax, x, y):
@@ -109,9 +110,9 @@ def words_in(scene, index):
     """Every text on a frame, whether on the backdrop or painted."""
     from matplotlib.text import Text
 
-    staged = scene._staged()
+    staged = reel_of(scene).staged
     words = [text.get_text() for text in staged.figure.findobj(Text)]
-    for slot in staged._slots:
+    for slot in staged.slots:
         slot.each_mark(slot.stage.windows[index], lambda mark: words.append(getattr(mark, "text", "")))
     return [word for word in words if word]
 

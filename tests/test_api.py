@@ -2,15 +2,21 @@
 
 import dataclasses
 import inspect
+import json
 import re
+import subprocess
+import sys
+from inspect import Parameter
 from pathlib import Path
 
-from helpers import ROOT
+import pytest
+from helpers import CASES, ROOT
 
 import dynplot as dp
 from dynplot.cli import _parser
 
 PINNED = Path(__file__).with_name("api.txt")
+RELEASES = sorted(Path(__file__).with_name("released").glob("*.txt"))
 
 
 def spelled(function):
@@ -50,6 +56,59 @@ def surface():
 
 def test_the_surface_is_the_pinned_one():
     assert list(surface()) == PINNED.read_text("utf-8").splitlines()
+
+
+def parameters_of(line):
+    """Each parameter's kind and default, from a line such as ``f(a, *, b=1)``."""
+    arguments = line[line.index("(") :].replace("<factory>", "...")
+    namespace = {}
+    exec(f"def spelled{arguments}: pass", namespace)
+    return {name: (p.kind, p.default) for name, p in inspect.signature(namespace["spelled"]).parameters.items()}
+
+
+def key_of(line):
+    return " ".join(line.split()[:2]) if line.startswith("dynplot ") else line.partition("(")[0]
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+def test_every_released_line_stays_valid(release):
+    today = {key_of(line): line for line in surface()}
+    for line in release.read_text("utf-8").splitlines():
+        now = today[key_of(line)]
+        if line.startswith("dynplot "):
+            assert set(line.split()) <= set(now.split())
+        elif "(" in line:
+            old, new = parameters_of(line), parameters_of(now)
+            assert old.items() <= new.items(), line
+            positional = [name for name, (kind, _) in old.items() if kind <= Parameter.VAR_POSITIONAL]
+            assert list(new)[: len(positional)] == positional, line
+            for kind, default in (new[name] for name in new.keys() - old.keys()):
+                assert default is not Parameter.empty or kind is Parameter.VAR_KEYWORD, line
+        else:
+            assert now == line
+
+
+def test_the_released_columns_keep_their_places(cli):
+    released = (
+        "channel,unit,lag,start_row,end_row,start_s,end_s,points,mean,sd,sd1,sd2,sd1_sd2,area,r,ccm,c1d,c2d,porta"
+    )
+    assert cli("measure", CASES / "clean.csv")[1].startswith(released)
+    assert cli("measure", CASES / "clean.csv", "--metrics", "pacf")[1].startswith(f"{released},pacf")
+
+
+def test_the_released_json_keys_are_there(cli):
+    facts = json.loads(cli("inspect", CASES / "monitor.csv", "--json")[1])
+    keys = "format rows row_name duration_s time_base gaps rejected rejected_by simulated channels shown events notes"
+    assert facts.keys() >= {*keys.split(), "delays"}
+    assert facts["channels"]["SBP"].keys() >= {"unit", "count", "median", "min", "max", "header", "column"}
+    assert facts["events"][0].keys() >= {"time_s", "label", "end_s"}
+    assert facts["delays"][0].keys() >= {"first", "second", "delay_s", "r", "clear"}
+    assert facts["rejected_by"].keys() >= {"range", "quotient"}
+
+
+def test_help_loads_nothing_heavy():
+    check = "import sys, dynplot.cli; dynplot.cli.main([]); assert not {'numpy', 'matplotlib'} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", check], check=True, capture_output=True)
 
 
 def test_everything_exported_is_documented():

@@ -9,8 +9,8 @@ import pytest
 from helpers import ROOT, decode, write_intervals
 
 import dynplot as dp
-from dynplot.simulation import write_recording
-from dynplot.staging.clip import Clip
+from dynplot.recordings.simulation import write_recording
+from dynplot.staging.saving import fitted
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCKS = re.compile(r"^```(python|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
@@ -19,8 +19,8 @@ BLOCKS = re.compile(r"^```(python|console)\n(.*?)^```", re.DOTALL | re.MULTILINE
 @pytest.fixture
 def workplace(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    fitted = Clip._fitted
-    monkeypatch.setattr(Clip, "_fitted", lambda clip, format, size=None, fps=None: fitted(clip, format, (320, 180), 3))
+    for module in ("rendering", "staging.clip", "course.unit"):
+        monkeypatch.setattr(f"dynplot.{module}.fitted", lambda reel, format, *_: fitted(reel, format, (320, 180), 3))
     write_recording(dp.simulate(beats=500), tmp_path / "beats.txt")
     (tmp_path / "temperature.csv").write_text(
         "time (s),Temp\n" + "".join(f"{t},{36 + t % 7 / 10}\n" for t in range(0, 500, 20))

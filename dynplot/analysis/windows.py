@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dynplot.errors import InputError
-from dynplot.extents import Extent, spell_duration
+from dynplot.options.extents import Extent, spell_duration
 from dynplot.signals import Floats, Ints
 
 MOST_WINDOWS = 20_000_000

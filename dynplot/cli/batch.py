@@ -10,23 +10,20 @@ import sys
 from typing import Any
 
 from dynplot.cli import options as shared
+from dynplot.options.commands import BATCH
 
 
 def add_options(parser: shared.Parser) -> None:
     parser.add_argument("inputs", nargs="+", metavar="FILE_OR_DIR", help="recordings, folders to search, or patterns")
     parser.add_argument("-o", "--output", required=True, metavar="DIR")
-    shared.add_scene(parser)
-    shared.add_analysis(parser, metrics=True)
-    shared.add_look(parser)
-    shared.add_workers(parser)
-    shared.add_reading(parser)
+    shared.add_declared(parser, BATCH)
 
 
 def run(options: dict[str, Any]) -> int:
     from dynplot.studies.batch import batch
 
     folder, quiet = options.pop("output"), options.pop("quiet")
-    study = batch(options.pop("inputs"), folder, executor=options.pop("scheduler", None), progress=not quiet, **options)
+    study = batch(options.pop("inputs"), folder, progress=not quiet, **options)
     return report(study, f"{len(study.done)} made, {len(study.skipped)} up to date", quiet)
 
 

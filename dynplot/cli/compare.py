@@ -9,15 +9,13 @@ from typing import Any
 from dynplot.cli import options as shared
 from dynplot.cli.batch import report
 from dynplot.errors import InputError
+from dynplot.options.commands import COMPARE
 
 
 def add_options(parser: shared.Parser) -> None:
     parser.add_argument("--group", action="append", required=True, metavar="NAME=DIR_OR_GLOB", help="give two or more")
     parser.add_argument("-o", "--output", required=True, metavar="DIR")
-    shared.add_analysis(parser, windows=False, metrics=True)
-    parser.add_argument("--theme", help="light (default) or dark")
-    shared.add_workers(parser)
-    shared.add_reading(parser)
+    shared.add_declared(parser, COMPARE)
 
 
 def run(options: dict[str, Any]) -> int:
@@ -30,5 +28,5 @@ def run(options: dict[str, Any]) -> int:
             raise InputError(f"--group takes NAME=DIR_OR_GLOB, such as controls=data/controls, not {group!r}")
         groups.setdefault(name.strip(), []).append(place)
     folder, quiet = options.pop("output"), options.pop("quiet")
-    study = compare(groups, folder, executor=options.pop("scheduler", None), progress=not quiet, **options)
+    study = compare(groups, folder, progress=not quiet, **options)
     return report(study, f"{len(study.done)} recordings in {len(groups)} groups", quiet)

@@ -7,18 +7,16 @@ examples:
 from typing import Any
 
 from dynplot.cli import options as shared
-from dynplot.cli.render import OUTPUT_HELP, add_rendering, render_and_report
+from dynplot.cli.render import OUTPUT_HELP, render_and_report
+from dynplot.options.commands import DEMO
 
 
 def add_options(parser: shared.Parser) -> None:
     parser.add_argument("-o", "--output", default="dynplot-demo.mp4", metavar="OUT", help=OUTPUT_HELP)
-    parser.add_argument("--seed", default=0, help="another seed simulates another recording")
-    for option in ("--channels", "--filter", "--start", "--end", "--events"):
-        parser.add_argument(option, help="as for render")
-    add_rendering(parser)
+    shared.add_declared(parser, DEMO)
 
 
 def run(options: dict[str, Any]) -> None:
-    from dynplot.simulation import simulate
+    from dynplot.recordings.simulation import simulate
 
-    render_and_report(simulate("pheochromocytoma", seed=options.pop("seed")), options)
+    render_and_report(simulate("pheochromocytoma", seed=options.pop("seed", 0)), options)

@@ -11,6 +11,9 @@ from typing import Any
 
 from dynplot.cli import options as shared
 from dynplot.errors import muted, warn
+from dynplot.options.analysis import Leading
+from dynplot.options.commands import INSPECT
+from dynplot.options.declaring import Chosen, declared
 
 _MOST_EVENTS = 12
 
@@ -18,21 +21,26 @@ _MOST_EVENTS = 12
 def add_options(parser: shared.Parser) -> None:
     shared.add_files(parser)
     parser.add_argument("--json", action="store_true", help="print JSON")
-    shared.add_max_delay(parser)
-    shared.add_reading(parser)
+    shared.add_declared(parser, INSPECT)
 
 
 def run(options: dict[str, Any]) -> None:
-    from dynplot.measuring import delays
-    from dynplot.reading import read
+    from dynplot.measures.leads import delays
+    from dynplot.recordings.reading import read_chosen
+    from dynplot.recordings.recording import contents_of
+    from dynplot.recordings.report import prefixed, warnings_of
 
-    as_json, _, reach = options.pop("json"), options.pop("quiet"), options.pop("max_delay", "2min")
+    as_json, _, files = options.pop("json"), options.pop("quiet"), options.pop("files")
+    chosen = Chosen(options, INSPECT)
     with muted():  # the notes and warnings are part of the result here
-        recording = read(options.pop("files"), **options)
-    summary, pairs = recording.summary(), delays(recording, max_delay=reach) if recording.has_time else []
+        recording = read_chosen(files, chosen)
+    summary, pairs = (
+        recording.summary(),
+        delays(recording, **chosen.among(declared(Leading))) if recording.has_time else [],
+    )
     if as_json:
-        for message in recording._warnings():
-            warn(recording._prefixed(message))
+        for message in warnings_of(contents_of(recording)):
+            warn(prefixed(contents_of(recording), message))
         facts = [dataclasses.asdict(pair).items() for pair in pairs]
         summary["delays"] = [
             {key: None if isinstance(v, float) and math.isnan(v) else v for key, v in pair} for pair in facts
@@ -43,7 +51,7 @@ def run(options: dict[str, Any]) -> None:
 
 
 def _report(name: str, summary: dict[str, Any], delays: list[str]) -> list[str]:
-    from dynplot.extents import spell_clock, spell_duration
+    from dynplot.options.extents import spell_clock, spell_duration
 
     timed, rows = summary["duration_s"] is not None, summary["rows"]
     by_rule = ", ".join(f"{rule} {count}" for rule, count in summary["rejected_by"].items()) or "no filter applies"
@@ -56,7 +64,7 @@ def _report(name: str, summary: dict[str, Any], delays: list[str]) -> list[str]:
         f"  rejected  {summary['rejected']} ({100 * summary['rejected'] / rows:.1f} %): {by_rule}",
         "",
     ]
-    table = [("", "channel", "unit", "values", "min", "median", "max", "from")]
+    table: list[tuple[str, ...]] = [("", "channel", "unit", "values", "min", "median", "max", "from")]
     for channel, facts in summary["channels"].items():
         origin = (
             f"column {facts['column']}" + f", {facts['header']}" * (facts["header"] != channel)

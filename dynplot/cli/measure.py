@@ -10,18 +10,19 @@ from pathlib import Path
 from typing import Any
 
 from dynplot.cli import options as shared
+from dynplot.options.commands import MEASURE
 
 
 def add_options(parser: shared.Parser) -> None:
     shared.add_files(parser)
     parser.add_argument("-o", "--output", metavar="OUT.csv", help="default: standard output")
-    shared.add_analysis(parser, metrics=True)
-    shared.add_reading(parser)
+    shared.add_declared(parser, MEASURE)
 
 
 def run(options: dict[str, Any]) -> None:
-    from dynplot.measuring import measure
-    from dynplot.output import check_csv, write_rows
+    from dynplot.measures.measuring import measure
+    from dynplot.measures.table import rows_of
+    from dynplot.runtime.output import check_csv, write_rows
 
     files, path, quiet = options.pop("files"), options.pop("output", "-"), options.pop("quiet")
     if path != "-":
@@ -30,7 +31,7 @@ def run(options: dict[str, Any]) -> None:
     if path == "-":
         if hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
             sys.stdout.reconfigure(encoding="utf-8", errors="replace")
-        write_rows(sys.stdout, table._rows())
+        write_rows(sys.stdout, rows_of(table))
     else:
         table.to_csv(path)
         if not quiet:

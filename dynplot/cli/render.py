@@ -9,6 +9,8 @@ examples:
 from typing import Any
 
 from dynplot.cli import options as shared
+from dynplot.options.commands import RENDER
+from dynplot.options.declaring import Chosen
 
 OUTPUT_HELP = ".mp4, .webm, .gif or .html; .png, .svg or .pdf for one frame; or a folder/ of PNGs"
 
@@ -16,16 +18,7 @@ OUTPUT_HELP = ".mp4, .webm, .gif or .html; .png, .svg or .pdf for one frame; or 
 def add_options(parser: shared.Parser) -> None:
     shared.add_files(parser)
     parser.add_argument("-o", "--output", required=True, metavar="OUT", help=OUTPUT_HELP)
-    add_rendering(parser)
-    shared.add_reading(parser)
-
-
-def add_rendering(parser: shared.Parser) -> None:
-    parser.add_argument("--at", metavar="TIME", help="for a still: the row or time that its window is centred on")
-    shared.add_scene(parser)
-    shared.add_analysis(parser)
-    shared.add_look(parser)
-    shared.add_workers(parser)
+    shared.add_declared(parser, RENDER)
 
 
 def run(options: dict[str, Any]) -> None:
@@ -34,10 +27,10 @@ def run(options: dict[str, Any]) -> None:
 
 def render_and_report(source: Any, options: dict[str, Any]) -> None:
     from dynplot.export.formats import STILLS, format_of
-    from dynplot.rendering import render_clip
+    from dynplot.rendering import render_reel
 
-    path, scene = options.pop("output"), options.pop("scene", "decomposition")
-    clip = render_clip(source, path, scene, options | {"progress": True})
-    length = "one frame" if format_of(path) in STILLS else f"{clip.duration:.1f} s, {len(clip)} frames"
+    path = options.pop("output")
+    reel = render_reel(source, path, Chosen(options | {"progress": True}, RENDER))
+    length = "one frame" if format_of(path) in STILLS else f"{reel.duration:.1f} s, {len(reel)} frames"
     if not options["quiet"]:
-        print(shared.written(path, f"{length} of {clip.size[0]}x{clip.size[1]}"))
+        print(shared.written(path, f"{length} of {reel.size[0]}x{reel.size[1]}"))

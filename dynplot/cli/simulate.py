@@ -8,18 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from dynplot.cli import options as shared
+from dynplot.options.analysis import Simulating
+from dynplot.options.declaring import declared
 
 
 def add_options(parser: shared.Parser) -> None:
     parser.add_argument("kind", metavar="KIND", help="pheochromocytoma, healthy, ectopic, af, white, pink or brown")
     parser.add_argument("-o", "--output", required=True, metavar="OUT.csv")
-    parser.add_argument("--beats", metavar="N", help="rows (default 4000; pheochromocytoma: 346 minutes)")
-    parser.add_argument("--seed", metavar="S", help="the same seed gives the same data (default 0)")
+    shared.add_declared(parser, declared(Simulating))
 
 
 def run(options: dict[str, Any]) -> None:
-    from dynplot.output import check_csv
-    from dynplot.simulation import simulate, write_recording
+    from dynplot.recordings.simulation import simulate, write_recording
+    from dynplot.runtime.output import check_csv
 
     path, quiet = Path(options.pop("output")), options.pop("quiet")
     check_csv(path)

@@ -10,6 +10,7 @@ from typing import Any
 from dynplot.cli import options as shared
 from dynplot.errors import InputError
 from dynplot.lessons.catalogue import LESSONS
+from dynplot.options.commands import TEACH
 
 
 def add_options(parser: shared.Parser) -> None:
@@ -20,10 +21,8 @@ def add_options(parser: shared.Parser) -> None:
     parser.add_argument(
         "--data", action="append", metavar="FILE", help="your recording, for the lessons that can use it"
     )
-    parser.add_argument("--seed", metavar="S", help="another seed gives another class other numbers (default 0)")
     parser.add_argument("--list", action="store_true", help="list the lessons")
-    shared.add_look(parser)
-    shared.add_reading(parser)
+    shared.add_declared(parser, TEACH)
 
 
 def run(options: dict[str, Any]) -> None:
@@ -33,7 +32,7 @@ def run(options: dict[str, Any]) -> None:
         return
     if "output" not in options:
         raise InputError("name a folder for the course with -o DIR, or see the lessons with --list")
-    from dynplot.lessons.pack import teach
+    from dynplot.course.pack import teach
 
     folder, quiet, lessons = options.pop("output"), options.pop("quiet"), options.pop("lessons")
     index = teach(folder, lessons or None, progress=not quiet, **options)

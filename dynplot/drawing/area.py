@@ -21,6 +21,8 @@ class Area:
     ax: Axes
     colors: Mapping[str | None, Any]
     font: str
+    placed: bool = False
+    """Whether the panel set its own margins."""
 
     def transform(self, coords: str) -> Transform:
         if coords == "data":

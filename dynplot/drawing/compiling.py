@@ -28,7 +28,7 @@ def _from_cache(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any
     if not (0, 60) <= version_info.short <= (0, 68) or config.DISABLE_JIT:
         return None
     dispatcher = njit(cache=True, **_OPTIONS)(function)
-    if compiled := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
+    if compiled := dispatcher._cache._load_overload(signature, dispatcher.targetctx):  # noqa: SLF001
         dispatcher.targetctx.insert_user_function(compiled.entry_point, compiled.fndesc, [compiled.library])
         dispatcher.add_overload(compiled)
         dispatcher.disable_compile()

@@ -10,11 +10,13 @@ import numpy as np
 
 from dynplot.drawing.canvas import Canvas
 from dynplot.errors import InputError, one_of
-from dynplot.export.formats import QUALITIES, VIDEOS, format_of, parse_fps
+from dynplot.export.formats import VIDEOS, format_of
 from dynplot.export.video import Video
 from dynplot.export.writing import counted
-from dynplot.output import check_writable, whole_file
-from dynplot.progress import progress_bar
+from dynplot.options.picture import QUALITIES
+from dynplot.options.values import parse_fps
+from dynplot.runtime.output import check_writable, whole_file
+from dynplot.runtime.progress import progress_bar
 
 
 def encode(

@@ -4,13 +4,11 @@ import os
 from pathlib import Path
 
 from dynplot.errors import InputError
-from dynplot.extents import positive_number
 
 VIDEOS = ("mp4", "webm")
 STILLS = ("png", "svg", "pdf")
 FORMATS = (*VIDEOS, "gif", "html", *STILLS)
 FOLDER = "folder"
-QUALITIES = ("draft", "standard", "high")
 
 
 def format_of(path: str | os.PathLike[str]) -> str:
@@ -23,10 +21,3 @@ def format_of(path: str | os.PathLike[str]) -> str:
             f"{', '.join('.' + format for format in FORMATS)}, or in / for a folder of PNGs"
         )
     return suffix
-
-
-def parse_fps(fps: float | str) -> float:
-    rate = positive_number(fps, "--fps")
-    if not 0.1 <= rate <= 240:
-        raise InputError(f"--fps takes frames per second from 0.1 to 240, not {fps!r}")
-    return rate

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from dynplot.errors import warn
-from dynplot.output import spell_size, whole_file
 from dynplot.pages import page
+from dynplot.runtime.output import spell_size, whole_file
 
 _FILM_GOES_HERE = "<!--film-->"  # users' text cannot imitate it, since their < is escaped
 _PIECE = 3 << 20

@@ -18,7 +18,7 @@ from dynplot.drawing.canvas import Canvas
 from dynplot.errors import InputError, muted
 from dynplot.export.source import Paint, Source
 from dynplot.export.video import Video
-from dynplot.parallel import Pool
+from dynplot.runtime.parallel import Pool
 
 _LONGEST = 1200  # frames: a few seconds of work, so that little is lost with a worker and the bar moves
 _loaded = threading.local()
@@ -51,7 +51,7 @@ def _open(payload: bytes) -> tuple[Source, Paint]:
     if getattr(_loaded, "key", None) != key:
         source = pickle.loads(payload)
         with muted():
-            _loaded.scene, _loaded.key = (source, source._painter()), key
+            _loaded.scene, _loaded.key = (source, source.painter()), key
     return _loaded.scene
 
 

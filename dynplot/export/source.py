@@ -19,5 +19,5 @@ class Source(Protocol):
 
     def __len__(self) -> int: ...
 
-    def _painter(self) -> Paint:
+    def painter(self) -> Paint:
         """A function from a frame's index to a canvas, which is good until the next call."""

@@ -10,9 +10,9 @@ from dynplot.export import segments
 from dynplot.export.formats import FOLDER
 from dynplot.export.source import Source
 from dynplot.export.video import Video
-from dynplot.output import scratch_folder, whole_file, whole_folder
-from dynplot.parallel import Pool, cores, open_pool
-from dynplot.progress import Advance
+from dynplot.runtime.output import scratch_folder, whole_file, whole_folder
+from dynplot.runtime.parallel import Pool, cores, open_pool
+from dynplot.runtime.progress import Advance
 
 Item = TypeVar("Item")
 _CORES_PER_ENCODER = 4
@@ -49,7 +49,7 @@ def write_frames(
 def _write_video(source: Source, path: Path, video: Video, pool: Pool | None, advance: Advance) -> None:
     with whole_file(path) as partial:
         if pool is None:
-            video.write(counted(map(source._painter(), range(len(source))), advance), partial)
+            video.write(counted(map(source.painter(), range(len(source))), advance), partial)
             return
         share = dataclasses.replace(video, threads=max(1, cores() // pool.size) if pool.local else 1)
         with scratch_folder(path) as folder:
@@ -70,7 +70,7 @@ def _write_gif(source: Source, path: Path, pool: Pool | None, advance: Advance) 
     from dynplot.export import gif
     from dynplot.export.palette import Indexer
 
-    paint, frames = source._painter(), len(source)
+    paint, frames = source.painter(), len(source)
     indexer = Indexer(colors := gif.sample_palette(paint, frames), source.size)
     with whole_file(path) as partial, partial.open("wb") as stream:
         gif.write_header(stream, source.size, indexer.table)
@@ -88,7 +88,7 @@ def _write_folder(source: Source, path: Path, pool: Pool | None, advance: Advanc
     digits = max(5, len(str(len(source))))
     batches: Iterable[tuple[int, int, list[bytes]]]
     if pool is None:
-        paint = source._painter()
+        paint = source.painter()
         batches = ((index, index + 1, [segments.png_bytes(paint(index))]) for index in range(len(source)))
     else:
         batches = segments.farm_out(source, pool, segments.png_segment, longest=50)

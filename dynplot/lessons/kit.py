@@ -91,7 +91,8 @@ def opening(recording: dp.Recording, points: int) -> dp.Recording:
 def made_from(ibi: Any, source: dp.Recording | str, **options: Any) -> dp.Recording:
     """A recording of these intervals, which is simulated if `source` is, or is only a name."""
     name, simulated = (source, True) if isinstance(source, str) else (source.name, source.simulated)
-    return dp.Recording({"IBI": ibi}, unit="ms", name=name, simulated=simulated, **{"filter": "none"} | options)
+    options.setdefault("filter", "none")
+    return dp.Recording({"IBI": ibi}, unit="ms", name=name, simulated=simulated, **options)
 
 
 def whole(recording: dp.Recording, descriptor: str, **options: Any) -> float:

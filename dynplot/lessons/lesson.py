@@ -5,8 +5,8 @@ from dataclasses import KW_ONLY, dataclass, field
 from itertools import accumulate
 
 from dynplot.errors import InputError
-from dynplot.extents import ExtentLike
-from dynplot.recording import Recording
+from dynplot.options.extents import ExtentLike
+from dynplot.recordings.recording import Recording
 from dynplot.staging.clip import Clip
 from dynplot.timeline.window import Window
 

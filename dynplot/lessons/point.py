@@ -40,7 +40,7 @@ class Birth(dp.Panel):
         height = sum(
             size * np.exp(-(((x - self._beat_x[:, None] - at) / width) ** 2)).sum(axis=0) for at, width, size in waves
         )
-        self._trace = x, 0.82 * side + height
+        self._trace = x, np.asarray(0.82 * side + height)
         stage.draw(dp.Text(self._left, side - 4, "heartbeats (schematic)", size=9.5, color="muted", coords="points"))
         stage.draw(
             dp.Text(side / 2, -28, "this interval (ms)", size=10, align="center", color="muted", coords="points")

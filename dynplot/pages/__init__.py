@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from dynplot._version import __version__
-from dynplot.output import write_bytes
+from dynplot.runtime.output import write_bytes
 
 
 @cache

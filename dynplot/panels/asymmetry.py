@@ -5,10 +5,10 @@ from dataclasses import KW_ONLY, dataclass
 
 from matplotlib.axes import Axes
 
-from dynplot.descriptors import Descriptor
 from dynplot.drawing.marks import Line, Mark, Points, Text
+from dynplot.measures.catalogue import Descriptor
 from dynplot.panels.poincare import Poincare
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
 from dynplot.signals import Floats
 from dynplot.timeline.window import Window
 

@@ -13,7 +13,7 @@ from dynplot.drawing.glyphs import printable, text_width
 from dynplot.drawing.marks import Mark
 from dynplot.drawing.theme import ROLES, Theme
 from dynplot.errors import InputError
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
 from dynplot.timeline.window import Window, Windows
 
 _USUAL_COLORS = {"IBI": 0, "SBP": 1, "TPR": 2, "SV": 3}
@@ -61,6 +61,11 @@ class Panel:
         return bound
 
 
+def bound_recording(panel: Panel) -> Recording | None:
+    """The recording that `Panel.on` gave it."""
+    return panel._bound  # noqa: SLF001
+
+
 class Stage:
     """A panel's place in the scene. Lengths are in points, of which a 1080p frame is 960 by 540.
 
@@ -75,16 +80,12 @@ class Stage:
         Pixels per point.
     """
 
-    def __init__(self, ax: Axes, cell: tuple[float, float, float, float], theme: Theme, windows: Windows) -> None:
-        self.theme, self.windows, self.scale = theme, windows, ax.figure.dpi / 72
+    def __init__(self, area: Area, cell: tuple[float, float, float, float], theme: Theme, windows: Windows) -> None:
+        self.theme, self.windows, self.scale = theme, windows, area.ax.figure.dpi / 72
         self._left, self._bottom, self.width, self.height = cell
-        by_channel = _channel_colors(windows.recording, theme)
-        colors: dict[str | None, Any] = {role: getattr(theme, role) for role in ROLES}
-        colors |= {f"C{index}": color for index, color in enumerate(theme.palette)}
-        colors.update([(None, by_channel[windows.recording.resolve()]), *by_channel.items()])
-        self._area = Area(ax, colors, theme.font)
+        self._area = area
         self.place(52, 36, 10, 10)
-        self._placed = False
+        area.placed = False
 
     def place(
         self, left: float, bottom: float, right: float, top: float, *, square: bool = False
@@ -97,7 +98,7 @@ class Stage:
         if square:
             side = min(width, height)
             left, bottom, width, height = left + (width - side) / 2, bottom + (height - side) / 2, side, side
-        ax, self._placed = self._area.ax, True
+        ax, self._area.placed = self._area.ax, True
         corner = [round((self._left + left) * self.scale), round((self._bottom + bottom) * self.scale)]
         pixels = [*corner, max(1, round(width * self.scale)), max(1, round(height * self.scale))]
         whole = ax.figure.bbox.size
@@ -144,6 +145,14 @@ class Stage:
                     line = line[cut:]
             lines.append(line)
         return "\n".join(lines)
+
+
+def area_for(ax: Axes, recording: Recording, theme: Theme) -> Area:
+    by_channel = _channel_colors(recording, theme)
+    colors: dict[str | None, Any] = {role: getattr(theme, role) for role in ROLES}
+    colors |= {f"C{index}": color for index, color in enumerate(theme.palette)}
+    colors.update([(None, by_channel[recording.resolve()]), *by_channel.items()])
+    return Area(ax, colors, theme.font)
 
 
 def _channel_colors(recording: Recording, theme: Theme) -> dict[str, str]:

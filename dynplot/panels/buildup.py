@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgb
 from dynplot.drawing.marks import Line, Mark, Points
 from dynplot.panels.poincare import Poincare
 from dynplot.panels.scales import first_in_each_cell
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
 from dynplot.signals import Floats
 from dynplot.timeline.window import Window
 

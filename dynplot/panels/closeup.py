@@ -10,7 +10,7 @@ from dynplot.drawing.marks import Cells, Line, Mark, Points
 from dynplot.panels.base import Panel
 from dynplot.panels.scales import checked_limits, robust_limits, set_label, set_ticks
 from dynplot.panels.tachogram import LEFT, RIGHT, set_value_axis
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
 from dynplot.timeline.window import Window
 
 _MOST_ROWS = 2000

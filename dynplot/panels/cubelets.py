@@ -10,13 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from dynplot.analysis.segmented import BINS
-from dynplot.descriptors import box_of
 from dynplot.drawing.marks import Cells, Line, Mark, Polygon, Text
-from dynplot.extents import DASH
+from dynplot.measures.descriptors import box_of
+from dynplot.options.extents import DASH
 from dynplot.panels.base import Panel
 from dynplot.panels.scales import number_format, spell, with_unit
 from dynplot.panels.words import blank
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
 from dynplot.signals import Floats
 from dynplot.timeline.window import Window
 
@@ -89,7 +89,7 @@ class Cubelets(Panel):
         self._unit = min((width - self._list_width - 85) / 17.2, (height - 42) / 17.6)
         self._centre = np.array([(width - self._list_width) / 2 + 12, height / 2 + 12])
         sampled = [
-            self._box.probabilities(windows.start[i], windows.stop[i])[:-1]
+            self._box.probabilities(windows.start.item(i), windows.stop.item(i))[:-1]
             for i in np.linspace(0, len(windows) - 1, 30).astype(int)
         ]
         self._full = float(np.percentile(np.nan_to_num(sampled).max(axis=1), 85)) or 1.0

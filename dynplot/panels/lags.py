@@ -6,18 +6,19 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from matplotlib.axes import Axes
 
-from dynplot.descriptors import Descriptor, check, label_of, unit_of
 from dynplot.drawing.marks import Line, Mark, Points, Text
 from dynplot.errors import InputError
-from dynplot.extents import comma_list
-from dynplot.measuring import measure
+from dynplot.measures.catalogue import Descriptor
+from dynplot.measures.descriptors import check, label_of, unit_of
+from dynplot.measures.measuring import measure
+from dynplot.options.values import comma_list
 from dynplot.panels.base import Panel
 from dynplot.panels.scales import number_format, padded, set_label, set_ticks
 from dynplot.panels.tachogram import LEFT, set_value_axis
 from dynplot.panels.trend import Curve, Legend, curve_colors
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
+from dynplot.recordings.simulation import simulate
 from dynplot.signals import Floats
-from dynplot.simulation import simulate
 from dynplot.timeline.window import Window
 
 NOISES = {"white": "#8d97a6", "pink": "#e07aa5", "brown": "#a5723f"}

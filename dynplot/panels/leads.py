@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 
 from dynplot.analysis.lead import Delay
 from dynplot.drawing.marks import Cells, Points, Text
-from dynplot.extents import ExtentLike
-from dynplot.measuring import delays
+from dynplot.measures.leads import delays
+from dynplot.options.extents import ExtentLike
 from dynplot.panels.base import Panel
 from dynplot.panels.scales import spell
 from dynplot.panels.words import blank
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
 
 
 def followers(channels: Sequence[str], pairs: Sequence[Delay]) -> tuple[str, list[Delay]]:

@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from dynplot.drawing.marks import Ellipse, Mark, Points, Text
-from dynplot.extents import spell_count
+from dynplot.options.extents import spell_count
 from dynplot.panels.base import Stage
 from dynplot.panels.meters import ROW, Flow, Meter, Meters, meters_size
 from dynplot.panels.scales import Limits, first_in_each_cell, set_label, set_ticks, tick_labels, with_unit
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
 from dynplot.signals import Bools, Floats
 
 Cloud = tuple[Floats, Floats]

@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from dynplot.descriptors import Descriptor, check, label_of, power_of
 from dynplot.drawing.marks import Mark, Points
-from dynplot.extents import comma_list, whole_number
+from dynplot.measures.catalogue import Descriptor
+from dynplot.measures.descriptors import check, label_of, power_of
+from dynplot.options.values import comma_list, whole_number
 from dynplot.panels.base import Panel, Stage
 from dynplot.panels.meters import Meter
 from dynplot.panels.plane import Plane, axis_titles
 from dynplot.panels.scales import Limits, ceiling, checked_limits, first_in_each_cell, number_format, robust_limits
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
 from dynplot.signals import Floats, Ints
 from dynplot.timeline.window import Window
 

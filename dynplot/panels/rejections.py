@@ -13,7 +13,7 @@ from dynplot.panels.base import Panel
 from dynplot.panels.poincare import Poincare
 from dynplot.panels.scales import ceiling, first_in_each_cell, number_format, spell, with_unit
 from dynplot.panels.words import blank
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
 from dynplot.signals import Bools, Floats, Ints
 from dynplot.timeline.window import Window
 

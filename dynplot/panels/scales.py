@@ -9,9 +9,9 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
 from dynplot.errors import InputError
-from dynplot.extents import DASH, spell_count
+from dynplot.options.extents import DASH, spell_count
 from dynplot.panels.base import Stage
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
 from dynplot.signals import Floats, Ints
 
 Limits = tuple[float, float]

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 
 from dynplot.analysis.segmented import BINS, grid_shares, turned
 from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, Text
-from dynplot.extents import DASH
+from dynplot.options.extents import DASH
 from dynplot.panels.base import Panel
 from dynplot.panels.plane import dot_size
 from dynplot.panels.scales import set_label
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
 from dynplot.timeline.window import Window
 
 _EDGES = np.arange(BINS + 1.0) - BINS / 2

@@ -18,7 +18,7 @@ from dynplot.panels.scales import (
     time_limits,
     with_unit,
 )
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
 from dynplot.timeline.window import Window
 
 LEFT = 56.0  # strips and trends share a margin, so that stacked ones line up

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from dynplot.descriptors import Descriptor, check, label_of, power_of, unit_of
 from dynplot.drawing.marks import Line, Mark, Points, Text
-from dynplot.extents import comma_list
+from dynplot.measures.catalogue import Descriptor
+from dynplot.measures.descriptors import check, label_of, power_of, unit_of
+from dynplot.options.values import comma_list
 from dynplot.panels.base import Panel, Stage
 from dynplot.panels.poincare import descriptor_meters
 from dynplot.panels.scales import (
@@ -25,7 +26,7 @@ from dynplot.panels.scales import (
     time_limits,
 )
 from dynplot.panels.tachogram import LEFT, RIGHT, draw_events, set_value_axis
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
 from dynplot.signals import Floats
 from dynplot.timeline.window import Window
 

@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 
 from dynplot.analysis.triangle import IN, ON, OUT, Triangle
 from dynplot.drawing.marks import Line, Mark, Points, Polygon, Text
-from dynplot.extents import spell_count
+from dynplot.options.extents import spell_count
 from dynplot.panels.base import Panel
 from dynplot.panels.meters import ROW, Meter, Meters, meters_size
 from dynplot.panels.plane import dot_size
 from dynplot.panels.scales import number_format, robust_limits, set_label, set_ticks, with_unit
 from dynplot.panels.tachogram import LEFT
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
 from dynplot.timeline.window import Window
 
 _GEOMETRY = ("slope", "angle", "a", "b", "c", "perimeter", "area", "quality")

@@ -6,10 +6,10 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from matplotlib.axes import Axes
 
-from dynplot.descriptors import Descriptor
 from dynplot.drawing.marks import Line, Mark, Points, Polygon
+from dynplot.measures.catalogue import Descriptor
 from dynplot.panels.poincare import Poincare
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
 from dynplot.signals import Floats, Ints
 from dynplot.timeline.timelines import smooth
 from dynplot.timeline.window import Window

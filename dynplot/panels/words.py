@@ -7,17 +7,19 @@ from typing import Literal, NamedTuple
 
 from matplotlib.axes import Axes
 
-from dynplot.descriptors import Descriptor, check, unit_of
 from dynplot.drawing.area import alignment
 from dynplot.drawing.glyphs import LINE_HEIGHT
 from dynplot.drawing.marks import Mark, Text
 from dynplot.errors import InputError
-from dynplot.extents import DASH, ExtentLike, comma_list, parse_seconds, spell_clock, spell_count
+from dynplot.measures.catalogue import Descriptor
+from dynplot.measures.descriptors import check, unit_of
+from dynplot.options.extents import DASH, ExtentLike, parse_seconds, spell_clock, spell_count
+from dynplot.options.values import comma_list
 from dynplot.panels.base import Panel, Stage
 from dynplot.panels.meters import ROW, Meters, meters_size
 from dynplot.panels.poincare import descriptor_meters
 from dynplot.panels.scales import with_unit
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
 from dynplot.timeline.window import Window
 
 Captions = Iterable[tuple[ExtentLike, str] | tuple[ExtentLike, ExtentLike, str]]
@@ -140,6 +142,10 @@ class Caption(Panel):
         if index >= 0 and window.film_time < self._cues[index].end - 1e-9:
             text, size = self._texts[index]
             yield Text(0.5, 0.5, text, size=size, align="center", valign="center", coords="axes")
+
+
+def cues_of(caption: Caption) -> list[Cue]:
+    return caption._cues  # noqa: SLF001
 
 
 @dataclass(eq=False)

@@ -47,8 +47,14 @@ def decomposition(request: Request) -> Scene:
 
 
 def _arranged(request: Request, channels: tuple[str, ...], normalised: list[str]) -> Scene:
-    shared = normalised if request.scale is None else () if request.scale == "own" else normalised or channels
-    if len(channels) == 1 and request.layout == "grid":
+    shared = (
+        normalised
+        if request.arrangement.scale is None
+        else ()
+        if request.arrangement.scale == "own"
+        else normalised or channels
+    )
+    if len(channels) == 1 and request.arrangement.layout == "grid":
         name, relative = channels[0], bool(normalised)
         strips = Grid([[Tachogram(name)], [CloseUp(name)], [Trend(name, ("sd1", "sd2"), normalize=relative)]])
         return request.scene(_TITLE, beside(request, Poincare(name, normalize=relative), strips, extra=10))
@@ -63,7 +69,7 @@ def _arranged(request: Request, channels: tuple[str, ...], normalised: list[str]
     last, strips = len(channels) - 1, stack(request, *map(Tachogram, channels))
     top = strips.pad[3]
     width, height = request.room
-    if request.layout == "rows":
+    if request.arrangement.layout == "rows":
         side = min((height - _LABELS - 11 - top) / len(channels), 0.4 * width)
         ticks = "y" if len(shared) == len(channels) else "xy"
         plots_only = [plot(name, "x" * (row == last) + "y" * (side > 100), ticks) for row, name in enumerate(channels)]

@@ -1,8 +1,8 @@
 """Scenes for the methods that see what the plain plot misses."""
 
-from dynplot.descriptors import box_of
 from dynplot.errors import InputError, note
-from dynplot.extents import parse_lags
+from dynplot.measures.descriptors import box_of
+from dynplot.options.extents import as_given
 from dynplot.panels.asymmetry import Asymmetry
 from dynplot.panels.buildup import Buildup
 from dynplot.panels.cubelets import Cubelets
@@ -18,17 +18,17 @@ from dynplot.panels.triangle import TriangleMap
 from dynplot.panels.walk import ShuffledCCM, TriangleWalk
 from dynplot.presets.decomposition import beside, stack
 from dynplot.presets.request import Request
-from dynplot.recording import Recording
-from dynplot.simulation import simulate
+from dynplot.recordings.recording import Recording
+from dynplot.recordings.simulation import simulate
 from dynplot.staging.grid import Grid
 from dynplot.staging.scene import Scene
 from dynplot.timeline.timelines import Growing, LagSweep
 
 
 def buildup(request: Request) -> Scene:
-    name, relative = request.channel(), bool(request.normalize)
+    name, relative = request.channel(), bool(request.analysis.normalize)
     request.ignore("window")
-    timeline = Growing(step=request.step, duration=request.duration, lag=request.one_lag)
+    timeline = Growing(**request.pace)
     strips = stack(
         request, Tachogram(name), Trend(name, "sd1", normalize=relative), Trend(name, "sd2", normalize=relative)
     )
@@ -66,7 +66,7 @@ def asymmetry(request: Request) -> Scene:
     name = request.channel()
     strips = stack(request, Tachogram(name), Trend(name, ("c1d", "c2d")), Trend(name, "porta"))
     title = "Heart rate asymmetry" if name == "IBI" else "Asymmetry of the Poincaré plot"
-    return request.scene(title, beside(request, Asymmetry(name, normalize=bool(request.normalize)), strips))
+    return request.scene(title, beside(request, Asymmetry(name, normalize=bool(request.analysis.normalize)), strips))
 
 
 def trends(request: Request) -> Scene:
@@ -77,14 +77,16 @@ def trends(request: Request) -> Scene:
         note("which channel leads is left out: that needs two or more channels with times")
         return request.scene("Descriptors over time", curves)
     return request.scene(
-        "Descriptors over time", [[curves, Leads(channels, max_delay=request.max_delay)]], widths=[3.1, 1]
+        "Descriptors over time",
+        [[curves, Leads(channels, max_delay=request.leading.max_delay.amount)]],
+        widths=[3.1, 1],
     )
 
 
 def lag(request: Request) -> Scene:
     name = request.channel()
     request.ignore("window", "step")
-    lags = parse_lags("1-20" if request.lag is None else request.lag)
+    lags = list(request.analysis.lag or range(1, 21))
     if len(lags) == 1:  # a single number is where the sweep ends
         lags = list(range(1, 21 if lags[0] == 1 else lags[0] + 1))
     curves = [LagCurve(name, "r", noise=True), LagCurve(name, ("sd1", "sd2")), LagCurve(name, "pacf", noise=True)]
@@ -95,28 +97,28 @@ def lag(request: Request) -> Scene:
         for kind, color in NOISES.items()
     ]
     others = Grid([[stack(request, *curves), Grid([[noise] for noise in noises], pad=(0, 26, 8, 0))]], widths=[3.2, 1])
-    plot = Poincare(name, readout=("r", "sd1", "sd2"), whole=False, normalize=bool(request.normalize))
+    plot = Poincare(name, readout=("r", "sd1", "sd2"), whole=False, normalize=bool(request.analysis.normalize))
     scene = request.scene(
         "The extended Poincaré plot",
         beside(request, plot, others, extra=-40),
-        LagSweep(lags, duration=request.duration),
+        LagSweep(lags, duration=as_given(request.arrangement.duration)),
     )
     return scene.replace(subtitle=f"{scene.subtitle.removeprefix('Partly simulated · ')} · the noises are simulated")
 
 
 def ccm(request: Request) -> Scene:
-    name, relative = request.channel(), bool(request.normalize)
+    name, relative = request.channel(), bool(request.analysis.normalize)
     plots = [
         TriangleWalk(name, title=f"{name}, in order", normalize=relative),
         TriangleWalk(name, title="shuffled", shuffled=True, color="text", normalize=relative),
     ]
-    below = [Tachogram(name), Trend(name, ("ccm", ShuffledCCM(request.ddof, "shuffled")))]
+    below = [Tachogram(name), Trend(name, ("ccm", ShuffledCCM(request.analysis.ddof, "shuffled")))]
     return request.scene("Complex correlation measure: same ellipse, other order", [plots, below], heights=[2.4, 1])
 
 
 def sppa(request: Request) -> Scene:
     name = request.channel()
-    others = Grid([[Tachogram(name)], [Poincare(name, normalize=bool(request.normalize))]], heights=[1, 2.2])
+    others = Grid([[Tachogram(name)], [Poincare(name, normalize=bool(request.analysis.normalize))]], heights=[1, 2.2])
     return request.scene("Segmented Poincaré plot analysis", beside(request, Segments(name), others))
 
 

@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
-from dynplot.drawing.sizes import Size, parse_size, size_in_points
-from dynplot.drawing.theme import Theme
-from dynplot.errors import InputError, note, one_of
-from dynplot.extents import ExtentLike, parse_lags
-from dynplot.recording import Recording
-from dynplot.staging.scene import HEADER_HEIGHT, MARGIN, VIDEO_SIZE, Scene
+from dynplot.drawing.sizes import size_in_points
+from dynplot.errors import InputError, note
+from dynplot.options.analysis import Analysis, Leading
+from dynplot.options.declaring import Chosen
+from dynplot.options.extents import as_given
+from dynplot.options.picture import Arrangement, Look
+from dynplot.recordings.recording import Recording
+from dynplot.staging.reel import VIDEO_SIZE
+from dynplot.staging.scene import Scene
+from dynplot.staging.scene_reel import HEADER_HEIGHT, MARGIN
 from dynplot.timeline.timelines import Sliding, Timeline
 
 MOST_CHANNELS = 8
@@ -17,38 +21,32 @@ MOST_CHANNELS = 8
 @dataclass(frozen=True)
 class Request:
     recording: Recording
-    window: ExtentLike | None = None
-    step: ExtentLike | None = None
-    duration: ExtentLike | None = None
-    lag: Any = None
-    ddof: int = 0
-    normalize: bool | None = None
-    layout: str = "grid"
-    scale: str | None = None
-    max_delay: ExtentLike = "2min"
-    title: str | None = None
-    theme: Theme | str = "light"
-    size: Size | None = None
-    fps: float | None = None
+    analysis: Analysis
+    arrangement: Arrangement
+    look: Look
+    leading: Leading
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "layout", one_of("layout", self.layout, ("grid", "rows")))
-        if self.scale is not None:
-            object.__setattr__(self, "scale", one_of("scale", self.scale, ("shared", "own")))
+    @classmethod
+    def of(cls, recording: Recording, chosen: Chosen) -> "Request":
+        return cls(recording, chosen.of(Analysis), chosen.of(Arrangement), chosen.of(Look), chosen.of(Leading))
+
+    @property
+    def pace(self) -> dict[str, Any]:
+        """A stepping timeline's arguments."""
+        step, duration = as_given(self.analysis.step), as_given(self.arrangement.duration)
+        return {"step": step, "duration": duration, "lag": self.one_lag}
 
     @property
     def room(self) -> tuple[float, float]:
         """The width and height, in points, that the panels have."""
-        width, height = size_in_points(*parse_size(self.size or VIDEO_SIZE))
+        width, height = size_in_points(*(self.look.size or VIDEO_SIZE))
         return width - 2 * MARGIN, height - HEADER_HEIGHT - MARGIN
 
     @property
     def one_lag(self) -> int:
-        lags = parse_lags(1 if self.lag is None else self.lag)
+        lags = self.analysis.lag or (1,)
         if len(lags) > 1:
-            raise InputError(
-                f"--lag {self.lag} is several lags, and this scene shows one: give one, or use --scene lag"
-            )
+            raise InputError(f"--lag names {len(lags)} lags, and this scene shows one: give one, or use --scene lag")
         return lags[0]
 
     def channel(self) -> str:
@@ -70,7 +68,7 @@ class Request:
 
     def normalised(self, channels: tuple[str, ...]) -> list[str]:
         """Those that are shown divided by their means."""
-        if not (len(channels) > 1 if self.normalize is None else self.normalize):
+        if not (len(channels) > 1 if self.analysis.normalize is None else self.analysis.normalize):
             return []
         for name in channels:
             if not self.recording.norm(name):
@@ -79,17 +77,18 @@ class Request:
 
     def ignore(self, *options: str) -> None:
         for option in options:
-            if getattr(self, option) is not None:
+            if getattr(self.analysis, option) is not None:
                 note(f"--{option} has no meaning in this scene, and is ignored")
 
     def scene(self, title: str, panels: Any, timeline: Timeline | None = None, **more: Any) -> Scene:
-        timeline = timeline or Sliding(self.window, step=self.step, duration=self.duration, lag=self.one_lag)
-        look: dict[str, Any] = {"theme": self.theme, "size": self.size, "fps": self.fps, "ddof": self.ddof}
         return Scene(
             self.recording,
             panels,
-            timeline=timeline,
-            title=title if self.title is None else self.title,
-            **look,
+            timeline=timeline or Sliding(as_given(self.analysis.window), **self.pace),
+            title=title if self.arrangement.title is None else self.arrangement.title,
+            theme=self.look.theme,
+            size=self.look.size,
+            fps=self.look.fps,
+            ddof=self.analysis.ddof,
             **more,
         )

@@ -6,23 +6,27 @@ from pathlib import Path
 import numpy as np
 
 from dynplot.errors import InputError
-from dynplot.readers.options import ReadOptions
+from dynplot.options.reading import Reading
+from dynplot.readers.format import File, Format, Source
 from dynplot.readers.table import read_text
 from dynplot.readers.table.decoding import decode
 from dynplot.readers.table.stamps import parse_stamps
 from dynplot.signals import Channel, Event, Signals
 
+_OPENING = re.compile(
+    rb'\s*"?(1\d{9}[.,]?\d*|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)"?\s*([,;\t]\s*"?IBI\b|\s+(1|4|32|64)\.0+\s)', re.I
+)
 _SAMPLED = {"TEMP": "°C", "EDA": "µS"}
 
 
-def read_signal(content: bytes, name: str, options: ReadOptions) -> Signals:
-    first, *lines = decode(content, options, []).strip().splitlines() or [""]
+def _read(source: Source) -> Signals:
+    first, *lines = decode(source.file.content, source.options, []).strip().splitlines() or [""]
     if "ibi" in first.lower():
-        return read_text(content, name, options)
+        return read_text(source)
     start = _moment(first)
     if not np.isfinite(start):
         raise InputError(f"line 1: {first[:40]!r} is not the start time that an Empatica file opens with")
-    return _sampled(lines, Path(name).stem.upper(), start)
+    return _sampled(lines, source.file.path.stem.upper(), start)
 
 
 def _moment(text: str) -> float:
@@ -48,6 +52,20 @@ def _sampled(lines: list[str], stem: str, start: float) -> Signals:
     return Signals("empatica-e4", channels, time, "date", np.nan, f"sampled at {rate:g} Hz")
 
 
-def read_tags(content: bytes, options: ReadOptions) -> list[Event]:
+def read_tags(content: bytes, options: Reading) -> list[Event]:
     moments = [_moment(line) for line in decode(content, options, []).splitlines() if line.strip()]
     return [Event(moment, f"tag {number}") for number, moment in enumerate(moments, 1) if np.isfinite(moment)]
+
+
+def _recognises(file: File) -> bool:
+    return bool(_OPENING.match(file.opening))
+
+
+def _in_folder(files: list[Path]) -> list[Path]:
+    by_name = {path.name.lower(): path for path in files}
+    if "ibi.csv" not in by_name or not _recognises(File(by_name["ibi.csv"])):
+        return []
+    return [by_name[name] for name in ("ibi.csv", "temp.csv", "eda.csv", "tags.csv") if name in by_name]
+
+
+E4 = Format(_read, _recognises, in_folder=_in_folder)

@@ -4,16 +4,17 @@ import re
 from pathlib import Path
 from typing import Any
 
-from dynplot.channels import SECONDS_PER, split_header, squash
 from dynplot.errors import InputError
-from dynplot.extents import parse_seconds
-from dynplot.readers import limits, naming
-from dynplot.readers.options import ReadOptions
+from dynplot.options.extents import parse_seconds
+from dynplot.options.reading import Reading
+from dynplot.readers import limits
+from dynplot.readers.format import naming
 from dynplot.readers.table.cells import clean_text
 from dynplot.readers.table.decoding import decode
 from dynplot.readers.table.splitting import split_rows
 from dynplot.readers.table.workbook import is_workbook, sheets
 from dynplot.signals import Event
+from dynplot.signals.channels import SECONDS_PER, split_header, squash
 
 _SHAPES = "(time, label) or (start, end, label)"
 _ROLES = {
@@ -50,7 +51,7 @@ def _read_events(path: Path) -> list[Event]:
     if is_workbook(content):
         rows = next(sheets(content, None))[1]
     else:
-        lines = decode(content, ReadOptions(), []).splitlines()
+        lines = decode(content, Reading(), []).splitlines()
         sample = [line for line in lines[:50] if not line.startswith("#")]
         counts = {mark: sum(mark in line for line in sample) for mark in "\t;,"}
         rows = split_rows(lines, max(counts, key=lambda mark: counts[mark]))

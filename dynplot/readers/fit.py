@@ -4,18 +4,20 @@ import io
 from datetime import datetime
 from typing import Any
 
-import fitdecode
 import numpy as np
 
 from dynplot.errors import InputError
-from dynplot.readers.options import ReadOptions
-from dynplot.readers.timing import from_intervals, to_milliseconds
+from dynplot.readers.format import Format, Source
 from dynplot.signals import Event, Signals
+from dynplot.signals.timing import from_intervals, to_milliseconds
 
 _LEAST_PAUSE = 10.0  # seconds; the intervals are written in batches, a few seconds late
 
 
-def read_fit(content: bytes, name: str, options: ReadOptions) -> Signals:
+def _read(source: Source) -> Signals:
+    import fitdecode
+
+    content = source.file.content
     intervals: list[float] = []
     stamps: list[tuple[int, float]] = []  # how many intervals came before each stamp
     laps: list[int] = []
@@ -67,3 +69,6 @@ def _place_on_clock(signals: Signals, rows: np.ndarray, stamps: np.ndarray) -> N
     lost = np.zeros(len(signals))
     lost[rows[paused]] = jump[paused]
     signals.time, signals.gaps, signals.clock = signals.time + np.cumsum(lost) + settled[0], lost > 0, "date"
+
+
+FIT = Format(_read, lambda file: file.head[8:12] == b".FIT", (".fit",))

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from dynplot.errors import InputError
+from dynplot.options.declaring import Chosen, declared
+from dynplot.options.reading import Reading
 from dynplot.readers import limits
-from dynplot.readers.options import ReadOptions
 from dynplot.readers.table.interpreting import interpret
 from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.readers.table.stamps import parse_stamps
-from dynplot.readers.timing import from_intervals
 from dynplot.signals import Signals
+from dynplot.signals.timing import from_intervals
 
 _PEAKS = ("ECG_R_Peaks", "PPG_Peaks")
 
@@ -23,7 +24,7 @@ def read_memory(data: Any, *, time: Any, flags: Any, unit: Any, rate: Any) -> Si
     if isinstance(data, str) or hasattr(data, "__fspath__"):
         raise InputError(f"Recording takes data in memory; for the file {data} use dynplot.read")
     named = {key: value for key, value in (("time", time), ("flags", flags)) if isinstance(value, str | int)}
-    options = ReadOptions.parse(unit=unit, rate=rate, **named)
+    options = Chosen({"unit": unit, "rate": rate} | named, declared(Reading)).of(Reading)
     if isinstance(data, tuple) and len(data) == 2 and isinstance(data[1], Mapping):
         data = data[1]  # NeuroKit2 returns (signals, info)
     series = _named_series(data)
@@ -101,7 +102,7 @@ def _from_objects(column: Column, items: list[Any]) -> None:
     elif isinstance(first, timedelta):
         column.values, column.unit = np.array([cell.total_seconds() if cell != "" else np.nan for cell in cells]), "s"
     else:
-        column.fill([str(cell) for cell in cells], ReadOptions(), ".", [])
+        column.fill([str(cell) for cell in cells], Reading(), ".", [])
 
 
 def _from_peaks(peaks: np.ndarray, rate: Any) -> Signals:

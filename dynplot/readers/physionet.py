@@ -1,17 +1,33 @@
 """A PhysioNet record, given its annotation file, its header or its name."""
 
+import glob
 import importlib.util
 import re
 from pathlib import Path
 from typing import NamedTuple
 
-from dynplot.errors import InputError
-from dynplot.readers import ANNOTATION_SUFFIXES, limits
+from dynplot.errors import InputError, library_errors, require
+from dynplot.options.reading import Reading
+from dynplot.readers import limits
 from dynplot.readers.annotations import Annotations, beat_signals, parse_annotations
-from dynplot.readers.options import ReadOptions
-from dynplot.readers.waveforms import read_wfdb_waveform, waveform_kind
-from dynplot.signals import Signals
+from dynplot.readers.format import Format, Group, Source
+from dynplot.readers.registry import data_suffixes
+from dynplot.signals import Signals, Wave
+from dynplot.signals.leads import waveform_kind
 
+ANNOTATION_SUFFIXES = (
+    ".atr",
+    ".ecg",
+    ".qrsc",
+    ".qrs",
+    ".ann",
+    ".gqrsh",
+    ".gqrsl",
+    ".gqrs",
+    ".wqrs",
+    ".sqrs",
+    ".wabp",
+)
 _REFERENCE_SUFFIXES = (".atr", ".ecg")  # reviewed labels, unlike a detector's output
 
 
@@ -24,7 +40,37 @@ class Header(NamedTuple):
     signals: list[str]
 
 
-def read_record(record: Path, given: Path, options: ReadOptions) -> Signals:
+def record_of(path: Path) -> Path | None:
+    """The PhysioNet record that `path` names or belongs to, as a path with no suffix."""
+    if not path.is_file():
+        return path if path.name and path.with_name(f"{path.name}.hea").is_file() else None
+    suffix, record = path.suffix.lower(), path.with_suffix("")
+    if suffix == ".hea":
+        return record
+    has_header = path.with_suffix(".hea").is_file()
+    if suffix in ANNOTATION_SUFFIXES or (has_header and (suffix == ".dat" or suffix not in data_suffixes())):
+        with path.open("rb") as stream:
+            head = stream.read(4096)
+        is_text = head[:2] in (b"\xff\xfe", b"\xfe\xff") or not re.search(rb"[\x00-\x08]", head)
+        return None if is_text and not (has_header and suffix == ".dat") else record
+    return None
+
+
+def _group(path: Path) -> Group | None:
+    record = record_of(path)
+    if record is None:
+        return None
+    header = record.with_name(f"{record.name}.hea")
+    files = sorted(each for each in record.parent.glob(f"{glob.escape(record.name)}[._]*") if each.is_file())
+    return Group(record, header if header.is_file() else path, files)
+
+
+def _read(source: Source) -> Signals:
+    path = source.file.path
+    return read_record(record_of(path) or path.with_suffix(""), path, source.options)
+
+
+def read_record(record: Path, given: Path, options: Reading) -> Signals:
     header = _read_header(record.with_name(f"{record.name}.hea"))
     whole_record = given.suffix.lower() in (".hea", ".dat") or not given.is_file()
     if not whole_record and options.format != "wfdb-waveform":
@@ -49,10 +95,24 @@ def read_record(record: Path, given: Path, options: ReadOptions) -> Signals:
             return signals
     limits.check(header.samples * len(header.signals), limits.MOST_SAMPLES, "samples")
     beats = _from_annotations(reference, header, options, chosen=True) if reference else None
-    return read_wfdb_waveform(record, beats)
+    return _with_waves(record, beats)
 
 
-def _from_annotations(path: Path, header: Header | None, options: ReadOptions, *, chosen: bool = False) -> Signals:
+def _with_waves(record: Path, beats: Signals | None) -> Signals:
+    wfdb, found = require("wfdb", "waveforms", "reading a waveform"), list[str]()
+    with library_errors("WFDB record", found):
+        data = wfdb.rdrecord(str(record.absolute()), smooth_frames=False)
+        waves = [
+            Wave(name or "", unit or "", data.fs * per_frame, values)
+            for name, unit, per_frame, values in zip(data.sig_name, data.units, data.samps_per_frame, data.e_p_signal)
+        ]
+    signals = beats or Signals("", {})
+    signals.format, signals.waves = "wfdb-waveform", waves
+    signals.warnings += found
+    return signals
+
+
+def _from_annotations(path: Path, header: Header | None, options: Reading, *, chosen: bool = False) -> Signals:
     annotations: Annotations = parse_annotations(limits.read_bytes(path))
     rate = options.rate or annotations.rate or (header and header.rate)
     if not rate:
@@ -83,3 +143,7 @@ def _read_header(path: Path) -> Header | None:
         [Path(line[0]).name for line in lines[1:]],
         [" ".join(line[8:]) for line in lines[1:]],
     )
+
+
+ANNOTATED = Format(_read, lambda file: record_of(file.path) is not None, (".hea",), _group)
+WAVEFORM = Format(_read, lambda file: False)

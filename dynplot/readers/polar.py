@@ -5,19 +5,19 @@ import re
 import numpy as np
 
 from dynplot.errors import InputError
-from dynplot.readers.options import ReadOptions
+from dynplot.readers.format import Format, Source
 from dynplot.readers.table.decoding import decode
 from dynplot.readers.table.stamps import parse_stamps
-from dynplot.readers.timing import from_intervals
 from dynplot.signals import Event, Signals
+from dynplot.signals.timing import from_intervals
 
 _RR_MODE = "238"
 
 
-def read_hrm(content: bytes, name: str, options: ReadOptions) -> Signals:
+def _read(source: Source) -> Signals:
     sections: dict[str, list[tuple[int, str]]] = {}
     current: list[tuple[int, str]] = []
-    for number, line in enumerate(decode(content, options, []).splitlines(), 1):
+    for number, line in enumerate(decode(source.file.content, source.options, []).splitlines(), 1):
         if title := re.fullmatch(r"\[(.+)\]", line := line.strip()):
             current = sections.setdefault(title[1].lower(), [])
         elif line and not line.startswith("```"):
@@ -46,3 +46,6 @@ def read_hrm(content: bytes, name: str, options: ReadOptions) -> Signals:
         signals.time, signals.clock, lap_times = signals.time + start, "date", lap_times + start
     signals.events = [Event(float(t), f"lap {lap}") for lap, t in enumerate(lap_times, 1) if np.isfinite(t)]
     return signals
+
+
+HRM = Format(_read, lambda file: b"[params]" in file.opening[:2000].lower(), (".hrm",))

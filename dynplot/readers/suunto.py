@@ -2,22 +2,22 @@
 
 import io
 import re
-from xml.etree.ElementTree import ParseError
 
 import numpy as np
-from defusedxml import ElementTree
 
 from dynplot.errors import InputError
-from dynplot.readers.options import ReadOptions
+from dynplot.readers.format import Format, Source
 from dynplot.readers.table.decoding import decode
 from dynplot.readers.table.stamps import parse_stamps
-from dynplot.readers.timing import from_intervals
 from dynplot.signals import Signals
+from dynplot.signals.timing import from_intervals
 
 
-def read_sml(content: bytes, name: str, options: ReadOptions) -> Signals:
+def _read(source: Source) -> Signals:
+    from defusedxml import ElementTree
+
     # Older logs have several top-level elements, so every log gets a root of ours.
-    body = re.sub(r"<\?xml.*?\?>", "", decode(content, options, []), count=1)
+    body = re.sub(r"<\?xml.*?\?>", "", decode(source.file.content, source.options, []), count=1)
     cells: list[str] = []
     start = ""
     try:
@@ -29,7 +29,7 @@ def read_sml(content: bytes, name: str, options: ReadOptions) -> Signals:
                 start = element.text or ""
             elif tag == "sample":
                 element.clear()
-    except (ParseError, ValueError) as error:
+    except (ElementTree.ParseError, ValueError) as error:
         raise InputError(f"is damaged XML ({error}). Export it again") from error
     if not cells:
         raise InputError(
@@ -43,3 +43,6 @@ def read_sml(content: bytes, name: str, options: ReadOptions) -> Signals:
     if np.isfinite(origin[0]) and signals.time is not None:
         signals.time, signals.clock = signals.time + origin[0], clock
     return signals
+
+
+SUUNTO = Format(_read, lambda file: file.opening.startswith((b"<?xml", b"<sml", b"<header")), (".sml",))

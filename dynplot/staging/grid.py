@@ -50,34 +50,38 @@ class Grid:
         ):
             if ratios is not None and (len(ratios) != count or not all(0 < ratio < math.inf for ratio in ratios)):
                 raise InputError(f"{name} takes {count} ratios above 0 for this grid, not {ratios!r}")
-        list(self._cells((0, 0, 1000, 1000)))
+        panels_of(self)
 
-    def _cells(self, box: Box) -> Iterator[tuple[Panel, Box]]:
-        """Each panel and its left, bottom, width and height."""
-        left, bottom = box[0] + self.pad[0], box[1] + self.pad[1]
-        width, height = box[2] - self.pad[0] - self.pad[2], box[3] - self.pad[1] - self.pad[3]
-        found: dict[int, tuple[Any, list[Box]]] = {}
-        ys = _edges(self.heights or [1] * len(self.rows))
-        for row, top, base in zip(self.rows, ys, ys[1:]):
-            xs = _edges(self.widths if self.widths and len(self.widths) == len(row) else [1] * len(row))
-            for cell, x0, x1 in zip(row, xs, xs[1:]):
-                if cell is not None:
-                    found.setdefault(id(cell), (cell, []))[1].append((x0, top, x1, base))
-        for cell, parts in found.values():
-            x0, top, x1, base = (pick(part[side] for part in parts) for side, pick in enumerate((min, min, max, max)))
-            if not math.isclose(sum((p[2] - p[0]) * (p[3] - p[1]) for p in parts), (x1 - x0) * (base - top)):
-                raise InputError(
-                    f"the cells of one {type(cell).__name__} must form a rectangle; for two panels, make two"
-                )
-            own = (left + x0 * width, bottom + (1 - base) * height, (x1 - x0) * width, (base - top) * height)
-            yield from cell._cells(own) if isinstance(cell, Grid) else [(cell, own)]
 
-    def _mapped(self, change: Callable[[Panel], Any]) -> "Grid":
-        done: dict[int, Any] = {id(None): None}
-        for cell in (cell for row in self.rows for cell in row):
-            if id(cell) not in done:
-                done[id(cell)] = cell._mapped(change) if isinstance(cell, Grid) else change(cell)
-        return replace(self, rows=[[done[id(cell)] for cell in row] for row in self.rows])
+def cells(grid: Grid, box: Box) -> Iterator[tuple[Panel, Box]]:
+    """Each panel and its left, bottom, width and height."""
+    left, bottom = box[0] + grid.pad[0], box[1] + grid.pad[1]
+    width, height = box[2] - grid.pad[0] - grid.pad[2], box[3] - grid.pad[1] - grid.pad[3]
+    found: dict[int, tuple[Any, list[Box]]] = {}
+    ys = _edges(grid.heights or [1] * len(grid.rows))
+    for row, top, base in zip(grid.rows, ys, ys[1:]):
+        xs = _edges(grid.widths if grid.widths and len(grid.widths) == len(row) else [1] * len(row))
+        for cell, x0, x1 in zip(row, xs, xs[1:]):
+            if cell is not None:
+                found.setdefault(id(cell), (cell, []))[1].append((x0, top, x1, base))
+    for cell, parts in found.values():
+        x0, top, x1, base = (pick(part[side] for part in parts) for side, pick in enumerate((min, min, max, max)))
+        if not math.isclose(sum((p[2] - p[0]) * (p[3] - p[1]) for p in parts), (x1 - x0) * (base - top)):
+            raise InputError(f"the cells of one {type(cell).__name__} must form a rectangle; for two panels, make two")
+        own = (left + x0 * width, bottom + (1 - base) * height, (x1 - x0) * width, (base - top) * height)
+        yield from cells(cell, own) if isinstance(cell, Grid) else [(cell, own)]
+
+
+def mapped(grid: Grid, change: Callable[[Panel], Any]) -> Grid:
+    done: dict[int, Any] = {id(None): None}
+    for cell in (cell for row in grid.rows for cell in row):
+        if id(cell) not in done:
+            done[id(cell)] = mapped(cell, change) if isinstance(cell, Grid) else change(cell)
+    return replace(grid, rows=[[done[id(cell)] for cell in row] for row in grid.rows])
+
+
+def panels_of(grid: Grid) -> tuple[Panel, ...]:
+    return tuple(panel for panel, _ in cells(grid, (0, 0, 1000, 1000)))
 
 
 def _cell(cell: Any, nested: dict[int, Grid]) -> Panel | Grid | None:

@@ -22,17 +22,18 @@ from dynplot.drawing.sizes import pixels_per_point
 from dynplot.drawing.theme import Theme
 from dynplot.errors import blame, users_line
 from dynplot.export.source import Paint
-from dynplot.panels.base import Panel, Stage
+from dynplot.panels.base import Panel, Stage, area_for
 from dynplot.staging.grid import Box
 from dynplot.staging.live import Live, hidden
 from dynplot.timeline.window import Window, Windows
 
 
 @dataclass
-class _Slot:
+class Slot:
     panel: Panel
     ax: Axes
     stage: Stage
+    area: Area
     pixels: Bbox
     live: Live | None = None
     """If the panel has an `update`."""
@@ -72,19 +73,20 @@ class Set:
         self, cells: Sequence[tuple[Panel, Box, Windows]], size: tuple[int, int], theme: Theme, words: str
     ) -> None:
         """`words` are those that will appear only as marks, for the check of fonts."""
-        self._style, self._scale = Style(theme), pixels_per_point(*size)
-        with self._style.applied():
+        self.style, self._scale = Style(theme), pixels_per_point(*size)
+        with self.style.applied():
             self.figure = new_figure(*size, self._scale)
-            self._slots = [self._set_up(panel, box, windows, theme) for panel, box, windows in cells]
-            self._style.find_fonts(self.figure, theme.font, words)
+            self.slots = [self._set_up(panel, box, windows, theme) for panel, box, windows in cells]
+            self.style.find_fonts(self.figure, theme.font, words)
         self._paint: Paint | None = None
 
-    def _set_up(self, original: Panel, box: Box, windows: Windows, theme: Theme) -> _Slot:
+    def _set_up(self, original: Panel, box: Box, windows: Windows, theme: Theme) -> Slot:
         panel, others = copy.copy(original), set(self.figure.axes)
         ax = self.figure.add_axes((0, 0, 1, 1), projection=panel.projection)
-        stage = Stage(ax, box, theme, windows)
+        area = area_for(ax, windows.recording, theme)
+        stage = Stage(area, box, theme, windows)
         object.__setattr__(panel, "stage", stage)
-        slot = _Slot(panel, ax, stage, Bbox(np.rint(Bbox.from_bounds(*box).get_points() * self._scale)))
+        slot = Slot(panel, ax, stage, area, Bbox(np.rint(Bbox.from_bounds(*box).get_points() * self._scale)))
         try:
             panel.setup(ax, windows.recording)
         except Exception as error:
@@ -96,7 +98,7 @@ class Set:
             slot.live = Live(axes, slot.pixels, changed)
         elif type(panel).marks is not Panel.marks:
             _fit_limits(slot)
-        if not stage._placed:
+        if not area.placed:
             _fit_labels(slot, axes)
         return slot
 
@@ -108,22 +110,22 @@ class Set:
         from dynplot.drawing.painter import Brush, Painter
 
         agg: Any = self.figure.canvas
-        live = [(slot, slot.live) for slot in self._slots if slot.live]
-        with self._style.applied():
+        live = [(slot, slot.live) for slot in self.slots if slot.live]
+        with self.style.applied():
             with hidden([ax for _, cell in live for ax in cell.axes]):
                 agg.draw()
             painter = Painter(np.asarray(agg.buffer_rgba()), self._scale)
             for _, cell in live:
                 cell.capture()
-        brushes = {id(slot): Brush(painter, slot.stage._area) for slot in self._slots}
+        brushes = {id(slot): Brush(painter, slot.area) for slot in self.slots}
 
         def paint(index: int) -> Canvas:
             painter.clear()
             for slot, cell in live:
-                with self._style.applied():
+                with self.style.applied():
                     if cell.redraw(slot.update(slot.stage.windows[index]), painter.canvas):
-                        brushes[id(slot)] = Brush(painter, slot.stage._area)
-            for slot in self._slots:
+                        brushes[id(slot)] = Brush(painter, slot.area)
+            for slot in self.slots:
                 slot.each_mark(Window(slot.stage.windows, index), brushes[id(slot)].paint)
             return painter.canvas
 
@@ -132,12 +134,12 @@ class Set:
     def save_still(self, index: int, path: Path, format: str) -> None:
         """Through matplotlib, so that SVG and PDF are true vector drawings, and a PNG needs no compiled code."""
         added: list[Artist] = []
-        with self._style.applied():
+        with self.style.applied():
             try:
-                for slot in self._slots:
+                for slot in self.slots:
                     window = slot.stage.windows[index]
                     slot.update(window)
-                    slot.each_mark(window, partial(_add, added, slot.stage._area))
+                    slot.each_mark(window, partial(_add, added, slot.area))
                 self._write(path, format)
             finally:
                 for artist in added:
@@ -159,7 +161,7 @@ def _add(added: list[Artist], area: Area, mark: Mark) -> None:
     added.extend(add_artists(area, mark, zorder=10))
 
 
-def _fit_labels(slot: _Slot, axes: list[Axes]) -> None:
+def _fit_labels(slot: Slot, axes: list[Axes]) -> None:
     """Shrink a panel's axes, with any that it added, until their labels are inside its cell."""
     figure, cell = slot.ax.figure, slot.pixels.padded(-2)
     for _ in range(2):
@@ -175,7 +177,7 @@ def _fit_labels(slot: _Slot, axes: list[Axes]) -> None:
             ax.set_position(Bbox(corners / figure.bbox.size))
 
 
-def _fit_limits(slot: _Slot) -> None:
+def _fit_limits(slot: Slot) -> None:
     """An axis with no limits and nothing drawn on it is fitted to the marks of a few frames."""
     ax, windows = slot.ax, slot.stage.windows
     if ax.has_data() or not ax.axison or not (ax.get_autoscalex_on() or ax.get_autoscaley_on()):

@@ -1,5 +1,6 @@
 """A film and a table for each of many recordings."""
 
+import dataclasses
 import hashlib
 import io
 import json
@@ -15,21 +16,39 @@ import cloudpickle
 from PIL import Image
 
 from dynplot._version import __version__
-from dynplot.errors import InputError, muted, one_of, refuse_unknown, warn
-from dynplot.export.formats import QUALITIES
-from dynplot.extents import whole_number
-from dynplot.measuring import Table, measure, measure_windows, parse_metrics
-from dynplot.output import PARTIAL, check_writable, scratch_folder, write_bytes, write_csv
+from dynplot.errors import InputError, muted, warn
+from dynplot.measures.measuring import measure_recording, measure_windows
+from dynplot.measures.table import Table, rows_of
+from dynplot.options.analysis import Analysis, Columns, Leading
+from dynplot.options.cleaning import Cleaning
+from dynplot.options.commands import BATCH
+from dynplot.options.declaring import Chosen, keywords, spelled
+from dynplot.options.extents import as_given
+from dynplot.options.picture import Arrangement, Look, Running, SceneLike, Writing, is_python_file
+from dynplot.options.reading import Excerpt, Reading
+from dynplot.options.values import PathLike
 from dynplot.pages import write_page
-from dynplot.parallel import cores, open_pool
-from dynplot.progress import progress_bar
-from dynplot.readers import PathLike
-from dynplot.readers.events import as_events
-from dynplot.reading import READ_OPTIONS, check_read_options
-from dynplot.rendering import SCENE_OPTIONS, SceneLike, build, check_scene_options, is_python_file, load_scene_file
-from dynplot.staging.clip import Clip
-from dynplot.staging.scene import Scene
-from dynplot.studies.inputs import OUTPUT_MARK, Item, Parcel, Study, find_recordings, name_recordings
+from dynplot.recordings.recording import Recording, contents_of
+from dynplot.recordings.report import headline, warnings_of
+from dynplot.rendering import build, load_scene_file
+from dynplot.runtime.output import PARTIAL, check_writable, scratch_folder, write_bytes, write_csv
+from dynplot.runtime.parallel import cores, open_pool
+from dynplot.runtime.progress import progress_bar
+from dynplot.staging.reel import Reel
+from dynplot.staging.saving import write
+from dynplot.staging.scene_reel import SceneReel
+from dynplot.studies.inputs import (
+    OUTPUT_MARK,
+    Item,
+    Parcel,
+    Study,
+    find_recordings,
+    for_workers,
+    name_recordings,
+    record_failure,
+)
+from dynplot.timeline.timelines import Sliding
+from dynplot.timeline.window import distinct_bounds
 
 _STATE_FORMAT = 1
 _PLACES = {"film": "films/{}.mp4", "table": "tables/{}.csv", "thumbnail": "thumbnails/{}.png"}
@@ -72,11 +91,11 @@ def batch(
     -------
     Study
     """
-    refuse_unknown(options, (*SCENE_OPTIONS, *READ_OPTIONS))
-    study = Study(folder := Path(folder))
+    chosen = Chosen(keywords(locals(), "inputs", "folder"), BATCH)
+    study, running = Study(folder := Path(folder)), chosen.of(Running)
     check_writable(folder, folder=True)
-    job, settings = _job(scene, metrics, quality, {key: value for key, value in options.items() if value is not None})
-    workers = max(1, cores() // 2) if workers is None else whole_number(workers, "--workers", 1, 1024)
+    job, settings = _job(chosen)
+    workers = running.workers or max(1, cores() // 2)
     items = name_recordings(find_recordings(inputs, folder))
     _prepare_folder(folder, items)
     states, pending = {}, []
@@ -84,7 +103,7 @@ def batch(
         try:
             key = f"{settings} {item.digest()}"
         except OSError as error:
-            study._fail(item, InputError(f"cannot be read: {error.strerror}"))
+            record_failure(study, item, InputError(f"cannot be read: {error.strerror}"))
             continue
         if state := _finished_state(folder, item, key):
             states[item.name] = state
@@ -92,15 +111,15 @@ def batch(
         else:
             pending.append((item, key))
     with (
-        progress_bar(len(pending), "recordings", progress if pending else False) as advance,
+        progress_bar(len(pending), "recordings", running.shows_progress if pending else False) as advance,
         scratch_folder(folder / "work") as scratch,
-        open_pool(max(1, min(workers, len(pending))), executor) as pool,
+        open_pool(max(1, min(workers, len(pending))), running.place) as pool,
     ):
         tasks = ((item.parcel(local=pool.local), job, scratch if pool.local else None) for item, _ in pending)
         for index, result in pool.attempt(_process, tasks):
             item, key = pending[index]
             if isinstance(result, BaseException):
-                study._fail(item, result)
+                record_failure(study, item, result)
             else:
                 states[item.name] = _store(folder, item, key, *result)
                 study.done.append(item.name)
@@ -109,20 +128,18 @@ def batch(
     return study
 
 
-def _job(scene: SceneLike, metrics: Any, quality: str, options: dict[str, Any]) -> tuple[bytes, str]:
-    """What every task needs, checked once and pickled; and a digest of it that is the same in the next run."""
-    reading = {key: options.pop(key) for key in READ_OPTIONS if key in options}
-    check_read_options(reading)
-    check_scene_options(scene, options)
-    reading["events"] = as_events(reading.get("events"))
-    extras, quality = parse_metrics(metrics), one_of("quality", quality, QUALITIES)
+def _job(chosen: Chosen) -> tuple[bytes, str]:
+    """What every task needs, pickled; and a digest of it that is the same in the next run."""
+    Sliding(step=as_given(chosen.of(Analysis).step), duration=as_given(chosen.of(Arrangement).duration))  # may refuse
+    chosen = for_workers(chosen)
+    scene, metrics = chosen.of(Arrangement).scene, chosen.of(Columns).metrics
     file = Path(scene) if is_python_file(scene) else None
-    function = load_scene_file(file) if file else scene
-    described = [__version__, sorted(reading.items()), sorted(options.items()), quality, list(extras)]
-    code = [file.read_bytes() if file else cloudpickle.dumps(scene) if callable(scene) else str(scene).encode()]
-    code += [cloudpickle.dumps(extra) for extra in extras.values() if callable(extra)]
+    groups: tuple[type, ...] = (Reading, Cleaning, Excerpt, Analysis, Leading, Columns, Arrangement, Look, Writing)
+    described = [__version__, *(spelled(chosen.of(group)) for group in groups)]
+    code = [file.read_bytes()] if file else []
+    code += [cloudpickle.dumps(function) for function in (scene, *metrics.values()) if callable(function)]
     digest = hashlib.sha256(repr(described).encode("utf-8", "replace") + b"".join(code)).hexdigest()
-    return cloudpickle.dumps((function, reading, options, extras, quality)), digest
+    return cloudpickle.dumps(chosen.changed(scene=load_scene_file(file)) if file else chosen), digest
 
 
 def _prepare_folder(folder: Path, items: list[Item]) -> None:
@@ -143,42 +160,41 @@ def _prepare_folder(folder: Path, items: list[Item]) -> None:
 
 def _process(parcel: Parcel, job: bytes, scratch: Path | None) -> tuple[dict[str, bytes], dict[str, Any]]:
     """One recording's files, and the facts for the overview."""
-    scene, reading, options, extras, quality = pickle.loads(job)
+    chosen: Chosen = pickle.loads(job)
+    analysis, columns = dataclasses.replace(chosen.of(Analysis), window=None, step=None), chosen.of(Columns)
     with muted(), tempfile.TemporaryDirectory(prefix="dynplot-", dir=scratch) as folder:
-        recording = parcel.read(reading)
-        clip = build(recording, scene, dict(options), "mp4")
-        film = clip.save(Path(folder) / "film.mp4", quality=quality, workers=1, progress=False)
-        small = (640, max(90, 2 * round(320 * clip.size[1] / clip.size[0])))
-        shared = {key: options[key] for key in ("lag", "ddof", "normalize") if key in options} | {"metrics": extras}
-        whole = measure(recording, **shared)
+        recording = parcel.read(chosen)
+        reel = build(recording, chosen, "mp4")
+        write(reel, film := Path(folder) / "film.mp4", "mp4", chosen.of(Writing), Running(workers=1, progress=False))
+        whole = measure_recording(recording, analysis, columns)
+        table = _window_table(reel, recording, analysis, columns) or whole
         files = {
             "film": film.read_bytes(),
-            "table": (_window_table(clip, recording, shared).to_csv() or "").encode("utf-8", "replace"),
-            "thumbnail": _thumbnail(clip, small),
+            "table": (table.to_csv() or "").encode("utf-8", "replace"),
+            "thumbnail": _thumbnail(reel),
         }
-    rows = [dict(zip(whole.columns, row)) for row in list(whole._rows())[1:]]
+    rows = [dict(zip(whole.columns, row)) for row in list(rows_of(whole))[1:]]
     counts = {"rows": len(recording), "rejected": int(recording.rejected.sum())}
     facts = {
-        "headline": recording._headline(),
-        "warnings": recording._warnings(),
+        "headline": headline(contents_of(recording)),
+        "warnings": warnings_of(contents_of(recording)),
         "summary": [counts | row for row in rows],
     }
     return files, facts
 
 
-def _window_table(clip: Clip, recording: Any, options: dict[str, Any]) -> Table:
+def _window_table(reel: Reel, recording: Recording, analysis: Analysis, columns: Columns) -> Table | None:
     """The descriptors of the windows that the film shows."""
-    if not isinstance(clip, Scene) or len(clip.windows.recording) != len(recording):
-        return measure(recording, **options)
-    windows = clip.windows
-    lags = sorted({round(lag) for lag in windows.lags})
-    return measure_windows(recording, windows._distinct(), **options | {"lag": lags})
+    if not isinstance(reel, SceneReel) or len(reel.windows.recording) != len(recording):
+        return None
+    lags = tuple(sorted({round(lag) for lag in reel.windows.lags}))
+    return measure_windows(recording, distinct_bounds(reel.windows), dataclasses.replace(analysis, lag=lags), columns)
 
 
-def _thumbnail(clip: Clip, size: tuple[int, int]) -> bytes:
-    Image.fromarray(clip.frame(len(clip) // 2)).resize(size, Image.Resampling.LANCZOS).save(
-        content := io.BytesIO(), "png"
-    )
+def _thumbnail(reel: Reel) -> bytes:
+    size = (640, max(90, 2 * round(320 * reel.size[1] / reel.size[0])))
+    middle = Image.fromarray(reel.painter()(len(reel) // 2).rgb())
+    middle.resize(size, Image.Resampling.LANCZOS).save(content := io.BytesIO(), "png")
     return content.getvalue()
 
 

@@ -1,5 +1,6 @@
 """Groups of recordings, compared descriptor by descriptor."""
 
+import dataclasses
 import pickle
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,15 +13,29 @@ import numpy as np
 from dynplot.analysis.groups import bonferroni, compare_groups
 from dynplot.analysis.poincare import DESCRIPTORS
 from dynplot.drawing.theme import Theme, as_theme
-from dynplot.errors import InputError, muted, refuse_unknown, require, warn
-from dynplot.extents import parse_lags, whole_number
-from dynplot.measuring import LEADING_COLUMNS, measure, parse_metrics
-from dynplot.output import check_writable, whole_folder, write_csv
-from dynplot.parallel import cores, open_pool
-from dynplot.progress import progress_bar
-from dynplot.readers import PathLike
-from dynplot.reading import READ_OPTIONS, check_read_options
-from dynplot.studies.inputs import OUTPUT_MARK, Item, Parcel, Study, find_recordings, name_recordings
+from dynplot.errors import InputError, muted, require, warn
+from dynplot.measures.catalogue import LEADING_COLUMNS
+from dynplot.measures.measuring import measure_recording
+from dynplot.options.analysis import Analysis, Columns
+from dynplot.options.commands import COMPARE
+from dynplot.options.declaring import Chosen, keywords
+from dynplot.options.picture import Look, Running
+from dynplot.options.values import PathLike
+from dynplot.recordings.recording import contents_of
+from dynplot.recordings.report import warnings_of
+from dynplot.runtime.output import check_writable, whole_folder, write_csv
+from dynplot.runtime.parallel import cores, open_pool
+from dynplot.runtime.progress import progress_bar
+from dynplot.studies.inputs import (
+    OUTPUT_MARK,
+    Item,
+    Parcel,
+    Study,
+    find_recordings,
+    for_workers,
+    name_recordings,
+    record_failure,
+)
 
 CURVE_LAGS = range(1, 21)
 CURVE_METRICS = ("r", "sd1", "sd2", "sd1_sd2", "ccm")
@@ -75,24 +90,25 @@ def compare(
     -------
     Study
     """
-    refuse_unknown(options, READ_OPTIONS)
-    check_read_options(options := {key: value for key, value in options.items() if value is not None})
+    chosen = Chosen(keywords(locals(), "groups", "folder"), COMPARE)
     if len(groups) < 2:
         raise InputError("compare needs two or more groups: give --group NAME=DIR_OR_GLOB for each")
     require("scipy.stats", "stats", "compare")
-    settings = {"lag": parse_lags(lag), "ddof": whole_number(ddof, "--ddof", 0, 1), "normalize": normalize}
-    job, theme = cloudpickle.dumps((options | {"events": None}, settings, parse_metrics(metrics))), as_theme(theme)
+    job, running = cloudpickle.dumps(for_workers(chosen.changed(events=None))), chosen.of(Running)
     study = Study(folder := Path(folder))
     members = _members(groups, folder)
     check_writable(folder, folder=True)
     for name in _TABLES if folder.is_dir() else ():
         check_writable(folder / name, [item.path for _, item in members])
-    workers = min(cores(), len(members) // 8 + 1) if workers is None else whole_number(workers, "--workers", 1, 1024)
+    workers = running.workers or min(cores(), len(members) // 8 + 1)
     measured: dict[int, Measured] = {}
-    with progress_bar(len(members), "recordings", progress) as advance, open_pool(workers, executor) as pool:
+    with (
+        progress_bar(len(members), "recordings", running.shows_progress) as advance,
+        open_pool(workers, running.place) as pool,
+    ):
         for index, result in pool.attempt(_measure, ((item.parcel(local=pool.local), job) for _, item in members)):
             if isinstance(result, BaseException):
-                study._fail(members[index][1], result)
+                record_failure(study, members[index][1], result)
             else:
                 measured[index] = result
             advance(1)
@@ -106,7 +122,7 @@ def compare(
             warn(f"{item.path}: {message}")
     with whole_folder(folder) as partial:
         (partial / OUTPUT_MARK).mkdir()
-        _write_results(partial, records, theme)
+        _write_results(partial, records, as_theme(chosen.of(Look).theme))
     (folder / OUTPUT_MARK).mkdir(exist_ok=True)
     return study
 
@@ -121,13 +137,12 @@ def _members(groups: Mapping[str, Any], folder: Path) -> list[tuple[str, Item]]:
 
 
 def _measure(parcel: Parcel, job: bytes) -> Measured:
-    options, settings, extras = pickle.loads(job)
+    chosen: Chosen = pickle.loads(job)
+    analysis, extras = chosen.of(Analysis), chosen.of(Columns).metrics
     with muted():
-        recording = parcel.read({key: value for key, value in options.items() if value is not None})
-        table, curves = (
-            measure(recording, metrics=extras, **settings),
-            measure(recording, **settings | {"lag": CURVE_LAGS}),
-        )
+        recording = parcel.read(chosen)
+        table = measure_recording(recording, analysis, chosen.of(Columns))
+        curves = measure_recording(recording, dataclasses.replace(analysis, lag=tuple(CURVE_LAGS)), Columns())
     values = {}
     for row, (channel, lag) in enumerate(zip(table["channel"].tolist(), table["lag"].tolist())):
         for metric in table.columns[len(LEADING_COLUMNS) :]:
@@ -143,7 +158,7 @@ def _measure(parcel: Parcel, job: bytes) -> Measured:
             for metric in CURVE_METRICS
         },
         dict(zip(table["channel"].tolist(), table["unit"].tolist())),
-        recording._warnings(),
+        warnings_of(contents_of(recording)),
     )
 
 

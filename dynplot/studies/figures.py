@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from dynplot.analysis.groups import compare_groups, roc_curve
-from dynplot.descriptors import label_of, unit_of
 from dynplot.drawing.figures import Style, new_figure
 from dynplot.drawing.theme import Theme
+from dynplot.measures.descriptors import label_of, unit_of
 from dynplot.panels.scales import with_unit
 from dynplot.signals import Floats
 

@@ -8,12 +8,17 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from dynplot.errors import DynplotError, InputError
-from dynplot.readers import PathLike, data_files, limits, record_of, signal_files
-from dynplot.reading import read
-from dynplot.recording import Recording
+from dynplot.options.declaring import Chosen, declared
+from dynplot.options.picture import Running
+from dynplot.options.reading import Excerpt
+from dynplot.options.values import PathLike
+from dynplot.readers import limits
+from dynplot.readers.events import as_events
+from dynplot.readers.registry import data_files, device_files, files_of, group_of
+from dynplot.recordings.reading import read_chosen
+from dynplot.recordings.recording import Recording
 
 OUTPUT_MARK = ".dynplot"
 """In every folder of results, so that a later search does not take results for recordings."""
@@ -40,11 +45,12 @@ class Study:
     failed: dict[str, str] = field(default_factory=dict)
     status: int = 0
 
-    def _fail(self, item: "Item", error: BaseException) -> None:
-        cause = str(error) if isinstance(error, DynplotError | OSError) else f"{type(error).__name__}: {error}"
-        cause = cause.removeprefix(f"{item.path}: ").removeprefix(f"{item.path.name}: ")
-        self.failed[item.name] = f"{item.path}: {cause}"
-        self.status = self.status if self.status == 1 else 2 if isinstance(error, InputError) else 1
+
+def record_failure(study: Study, item: "Item", error: BaseException) -> None:
+    cause = str(error) if isinstance(error, DynplotError | OSError) else f"{type(error).__name__}: {error}"
+    cause = cause.removeprefix(f"{item.path}: ").removeprefix(f"{item.path.name}: ")
+    study.failed[item.name] = f"{item.path}: {cause}"
+    study.status = study.status if study.status == 1 else 2 if isinstance(error, InputError) else 1
 
 
 @dataclass(frozen=True)
@@ -55,11 +61,7 @@ class Item:
     name: str
 
     def files(self) -> list[Path]:
-        if self.path.is_dir():
-            return signal_files(self.path)
-        if record := record_of(self.path):
-            return sorted(path for path in record.parent.glob(f"{glob.escape(record.name)}[._]*") if path.is_file())
-        return [self.path]
+        return files_of(self.path)
 
     def digest(self) -> str:
         """Of the content, so that a copied or touched file is not done again and an edited one is."""
@@ -90,7 +92,7 @@ class Parcel:
     is_folder: bool = False
     problem: str = ""
 
-    def read(self, options: dict[str, Any]) -> Recording:
+    def read(self, chosen: Chosen) -> Recording:
         if self.problem:
             raise InputError(self.problem)
         with tempfile.TemporaryDirectory(prefix="dynplot-") as scratch:
@@ -100,9 +102,15 @@ class Parcel:
             for name, content in (self.contents or {}).items():
                 (folder / name).write_bytes(content)
             try:
-                return read(path, **options)
+                return read_chosen([path], chosen)
             except InputError as error:
                 raise InputError(str(error).removeprefix(f"{path}: ")) from None
+
+
+def for_workers(chosen: Chosen) -> Chosen:
+    """Without what stays on this machine, and with the events read from their file."""
+    here = dict.fromkeys(each.name for each in declared(Running))
+    return chosen.changed(events=as_events(chosen.of(Excerpt).events) or None, **here)
 
 
 def find_recordings(places: PathLike | Iterable[PathLike], output: Path) -> list[Path]:
@@ -110,7 +118,7 @@ def find_recordings(places: PathLike | Iterable[PathLike], output: Path) -> list
     found: dict[Path, Path] = {}
     for place in [places] if isinstance(places, str | os.PathLike) else places:
         path = Path(place).expanduser()
-        literal = path.exists() or record_of(path)
+        literal = path.exists() or group_of(path)
         matches = [path] if literal else sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
         recordings = [each for match in matches for each in _search(match, output.resolve())]
         if not recordings:
@@ -118,7 +126,8 @@ def find_recordings(places: PathLike | Iterable[PathLike], output: Path) -> list
                 f"{place}: no recordings were found there. Check the name; in a folder, only data files count"
             )
         for each in recordings:
-            found.setdefault((record_of(each) or each).resolve(), each)
+            group = group_of(each)
+            found.setdefault((group.name if group else each).resolve(), each)
     return list(found.values())
 
 
@@ -129,7 +138,7 @@ def _search(path: Path, output: Path) -> list[Path]:
         raise InputError(
             f"{path} is both an input and the output: choose another -o, so that results and data do not mix"
         )
-    if signal_files(path):
+    if device_files(path):
         return [path]
     folders = (
         each

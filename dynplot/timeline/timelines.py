@@ -10,16 +10,9 @@ import numpy as np
 from dynplot.analysis import windows as cuts
 from dynplot.analysis.windows import Bounds
 from dynplot.errors import InputError, note
-from dynplot.extents import (
-    Extent,
-    ExtentLike,
-    parse_extent,
-    parse_lags,
-    parse_seconds,
-    spell_duration,
-    whole_number,
-)
-from dynplot.recording import Recording
+from dynplot.options.extents import Extent, ExtentLike, parse_extent, parse_seconds, spell_duration
+from dynplot.options.values import parse_lags, whole_number
+from dynplot.recordings.recording import Recording, contents_of
 from dynplot.signals import Floats, Ints
 from dynplot.timeline.window import Windows
 
@@ -135,7 +128,7 @@ def nearest_frame(
 ) -> int:
     """The frame whose window is centred on a row or a time; or, if it grows, ends there."""
     extent = parse_extent(position, option, least=0)
-    recording._need_time(extent, option)
+    contents_of(recording).need_time(extent, option)
     time, row = recording.time, extent.rows - recording.first_row
     if extent.is_time and time[0] - 5 <= extent.amount <= time[-1] + 5:
         return int(np.argmin(np.abs(cursor - extent.amount)))
@@ -182,7 +175,7 @@ class _Stepping(Timeline):
         if self.step is None:
             step = self._automatic_step(recording, window, max(2, int((longest - sum(self._holds())) * fps)), longest)
         else:
-            recording._need_time(step := parse_extent(self.step, "--step"), "--step")
+            contents_of(recording).need_time(step := parse_extent(self.step, "--step"), "--step")
         origins = cuts.origins(recording.time, window, step)
         if origins[-1] < last - 1e-6:
             origins = np.append(origins, last)
@@ -235,7 +228,7 @@ class Sliding(_Stepping):
     def _window(self, recording: Recording) -> Extent:
         if self.window is None:
             return Extent(cuts.default_window(len(recording)), False)
-        recording._need_time(window := parse_extent(self.window, "--window", least=2), "--window")
+        contents_of(recording).need_time(window := parse_extent(self.window, "--window", least=2), "--window")
         return window
 
     def _plan(self, recording: Recording, fps: float, longest: float) -> Plan:
@@ -356,3 +349,14 @@ class LagSweep(Timeline):
     def _describe(self, recording: Recording) -> str:
         lags = parse_lags(self.lags)
         return f"lags {min(lags)} to {max(lags)}"
+
+
+def plan_windows(
+    timeline: Timeline, recordings: Sequence[Recording], fps: float, ddof: int, longest: float
+) -> list[Windows]:
+    """For a scene: each recording's windows, in a film of at most `longest` seconds unless the timeline says."""
+    return timeline._windows(recordings, fps, ddof, longest)  # noqa: SLF001
+
+
+def describe_timeline(timeline: Timeline, recording: Recording) -> str:
+    return timeline._describe(recording)  # noqa: SLF001

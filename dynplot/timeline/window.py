@@ -1,6 +1,5 @@
 """What a panel is given for each frame, and all of a scene's windows together."""
 
-import copy
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,9 +7,10 @@ import numpy as np
 
 from dynplot.analysis.poincare import DESCRIPTORS
 from dynplot.analysis.windows import Bounds
-from dynplot.descriptors import Describer, Descriptor, check, name_of
 from dynplot.errors import InputError
-from dynplot.recording import Recording
+from dynplot.measures.catalogue import Descriptor, name_of
+from dynplot.measures.descriptors import Describer, check
+from dynplot.recordings.recording import Recording, contents_of
 from dynplot.signals import Floats, Ints
 
 
@@ -61,14 +61,8 @@ class Windows:
             raise InputError(
                 f"the windows are over {len(self.recording)} rows, and that recording has {len(recording)}"
             )
-        other = copy.copy(self)
-        other.recording, other._values = recording, {}
-        return other
-
-    def _distinct(self) -> Bounds:
-        """Without the repeats of holds and slow motion."""
-        moves = np.flatnonzero(np.diff(self.start, prepend=-1) | np.diff(self.stop, prepend=-1))
-        return Bounds(self.start, self.stop, self.start_time, self.end_time).take(moves)
+        bounds = Bounds(self.start, self.stop, self.start_time, self.end_time)
+        return Windows(recording, bounds, self.cursor, self.lags, self._progress, self.fps, self.ddof)
 
     def values(self, channel: str | None, descriptor: Descriptor, lag: int | None = None) -> Floats:
         """A descriptor in every frame, in the channel's own units.
@@ -101,6 +95,12 @@ class Windows:
         for name, column in table.items():
             column.flags.writeable = False
             self._values[channel, wanted if callable(wanted) else name, lag] = column
+
+
+def distinct_bounds(windows: Windows) -> Bounds:
+    """Without the repeats of holds and slow motion."""
+    moves = np.flatnonzero(np.diff(windows.start, prepend=-1) | np.diff(windows.stop, prepend=-1))
+    return Bounds(windows.start, windows.stop, windows.start_time, windows.end_time).take(moves)
 
 
 class Window:
@@ -153,12 +153,12 @@ class Window:
     @property
     def lag(self) -> int:
         """The frame's lag."""
-        return self._all._whole_lags.item(self.index)
+        return round(self._all.lags.item(self.index))
 
     @property
     def progress(self) -> float:
         """How far the timeline has run, from 0 to 1; it rests during holds."""
-        return self._all._progress.item(self.index)
+        return self._all._progress.item(self.index)  # noqa: SLF001
 
     @property
     def film_time(self) -> float:
@@ -167,18 +167,18 @@ class Window:
 
     def pairs(self, channel: str | None = None, lag: int | None = None) -> tuple[Floats, Floats]:
         """The x and y of the window's Poincaré points. None spans a gap or uses a rejected row."""
-        cloud = self.recording._cloud(self.recording.resolve(channel), self.lag if lag is None else lag)
+        cloud = contents_of(self.recording).cloud(self.recording.resolve(channel), self.lag if lag is None else lag)
         points = cloud.within(self.start, self.stop)
         return cloud.x[points], cloud.y[points]
 
     def pair_rows(self, channel: str | None = None, lag: int | None = None) -> Ints:
         """The recording's row that each of `pairs` takes its x from."""
-        cloud = self.recording._cloud(self.recording.resolve(channel), self.lag if lag is None else lag)
+        cloud = contents_of(self.recording).cloud(self.recording.resolve(channel), self.lag if lag is None else lag)
         return cloud.rows[cloud.within(self.start, self.stop)]
 
     def value(self, channel: str | None, descriptor: Descriptor, lag: int | None = None) -> float:
         """A descriptor of this window, NaN if undefined. The arguments are those of `Windows.values`."""
-        if descriptor in DESCRIPTORS or (channel, descriptor, lag) in self._all._values:
+        if descriptor in DESCRIPTORS or (channel, descriptor, lag) in self._all._values:  # noqa: SLF001
             return self._all.values(channel, descriptor, lag).item(self.index)
         wanted, rows = check(descriptor), np.array([[self.start], [self.stop]])
         describer = Describer(self.recording, self.recording.resolve(channel), lag or self.lag, self._all.ddof)

@@ -9,6 +9,7 @@ from pptx import Presentation
 
 import dynplot as dp
 from dynplot.lessons.catalogue import LESSONS
+from dynplot.staging.clip import holding, reel_of
 
 
 def lesson(name, data=None, seed=0):
@@ -21,24 +22,29 @@ def real(beats=2500):
     return dp.Recording({"IBI": ibi}, name="mine.txt")
 
 
+def shrunk(film, fps):
+    return holding(film, reel_of(film).adapted((320, 180), fps))
+
+
 @pytest.mark.parametrize("name", LESSONS)
 def test_a_lesson_can_be_read_in_time_and_changes_with_the_seed(name):
     first, other = lesson(name), lesson(name, seed=1)
-    film = first.film._adapted((320, 180), 5)
+    film = shrunk(first.film, 5)
     assert 30 <= film.duration <= 90 and first.aims and first.references and first.figures and first.questions
-    for cue in film._cues():
+    for cue in reel_of(film).cues():
         assert len(cue.text) / (cue.end - cue.start) <= 15 and "nan" not in cue.text.split()
         assert film.frame(int((cue.start + cue.end) / 2 * 5)).std() > 5
     assert all(any("imulated" in word for word in words_in(scene, 0)) for scene in film.scenes[1:])
     assert [question.answer for question in first.questions] != [question.answer for question in other.questions]
-    assert [cue.text for cue in first.film._cues()] != [cue.text for cue in other.film._cues()]
+    assert [cue.text for cue in reel_of(first.film).cues()] != [cue.text for cue in reel_of(other.film).cues()]
 
 
 @pytest.mark.parametrize("name", LESSONS)
 def test_lessons_use_the_lecturers_data_where_they_can(name):
-    film = lesson(name, real()).film._adapted((320, 180), 2)
+    film = shrunk(lesson(name, real()).film, 2)
     assert (
-        any(each.name == "mine.txt" for each in film._shown_recordings()) == (name != "signals") and film.duration <= 90
+        any(each.name == "mine.txt" for each in reel_of(film).recordings()) == (name != "signals")
+        and film.duration <= 90
     )
     assert all(film.frame(index).std() > 3 for index in range(0, len(film), 9))
 
@@ -53,12 +59,12 @@ def test_lessons_use_the_lecturers_data_where_they_can(name):
     ],
 )
 def test_data_that_cannot_teach_are_replaced_by_simulations(data):
-    assert all(each.simulated for name in LESSONS for each in lesson(name, data()).film._shown_recordings())
+    assert all(each.simulated for name in LESSONS for each in reel_of(lesson(name, data()).film).recordings())
 
 
 def test_a_captions_numbers_are_those_of_the_data():
     ibi = real(300).raw("IBI")[:100]
-    captions = " ".join(cue.text for cue in lesson("sd", dp.Recording({"IBI": ibi})).film._cues())
+    captions = " ".join(cue.text for cue in reel_of(lesson("sd", dp.Recording({"IBI": ibi})).film).cues())
     assert (
         f"SD1, {np.diff(ibi).std() / 2**0.5:.1f} ms" in captions
         and f"SD2, {(ibi[1:] + ibi[:-1]).std() / 2**0.5:.1f} ms" in captions

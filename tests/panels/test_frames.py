@@ -11,6 +11,7 @@ from matplotlib.transforms import Bbox
 import dynplot as dp
 from dynplot.drawing.artists import add_artists
 from dynplot.presets.catalogue import SCENES
+from dynplot.staging.clip import reel_of
 
 BLUE = dp.Theme().palette[0]
 
@@ -170,10 +171,10 @@ def test_every_scene_copes_with_awkward_data(name):
 
 
 def text_boxes(scene, index):
-    staged = scene._staged()
-    with staged._style.applied():
-        for slot in staged._slots:
-            slot.each_mark(slot.stage.windows[index], lambda mark, area=slot.stage._area: add_artists(area, mark, 9))
+    staged = reel_of(scene).staged
+    with staged.style.applied():
+        for slot in staged.slots:
+            slot.each_mark(slot.stage.windows[index], lambda mark, area=slot.area: add_artists(area, mark, 9))
         drawn, draw = [], Text.draw
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(Text, "draw", lambda text, renderer: (drawn.append(text), draw(text, renderer)))

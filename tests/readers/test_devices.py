@@ -219,13 +219,14 @@ def test_beats_from_pressure_and_breaths_alone(tmp_path):
 
 @needs_recordings
 def test_detected_beats_agree_with_the_records_annotations():
+    from dynplot.beats.waveforms import beat_to_beat
+    from dynplot.options.reading import Reading
     from dynplot.readers.annotations import parse_annotations
-    from dynplot.readers.options import ReadOptions
-    from dynplot.readers.physionet import read_record
+    from dynplot.readers.files import read_files
 
     record = RECORDINGS / "wfdb-waveform/03700181"
     assert dp.read(record).channels == ("IBI", "SBP", "DBP", "RESP")
-    ours = read_record(record, record, ReadOptions()).time
+    ours = read_files([record], Reading(), beat_to_beat).time
     theirs = parse_annotations(record.with_suffix(".gqrsh").read_bytes()).beats[0] / 500
     assert np.mean(np.abs(theirs[:, None] - ours).min(axis=1) < 0.15) > 0.995
     # Ours that they lack are real: each has its own pressure pulse, at the usual pace.

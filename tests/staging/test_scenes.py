@@ -7,6 +7,7 @@ import pytest
 from helpers import CASES, SMALL, Drawn, axes_of, decode, near, psnr, still, words_in
 
 import dynplot as dp
+from dynplot.staging.clip import reel_of
 
 
 def bounds(timeline, recording):
@@ -55,7 +56,7 @@ def test_a_lag_sweep_rests_on_each_lag(healthy):
 def test_spans_and_ratios():
     tall, top, low = Drawn(), Drawn(), Drawn()
     scene = dp.Scene(None, [[tall, top], [tall, low]], widths=[1, 3], heights=[2, 1])
-    cells = [(slot.stage.width, slot.stage.height) for slot in scene._staged()._slots]
+    cells = [(slot.stage.width, slot.stage.height) for slot in reel_of(scene).staged.slots]
     assert cells == [(237, 528), (711, pytest.approx(352)), (711, pytest.approx(176))]
     with pytest.raises(dp.InputError, match="rectangle"):
         dp.Scene(None, [[tall, top], [low, tall]])

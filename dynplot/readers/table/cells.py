@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dynplot.channels import SECONDS_PER, known_unit, tidy_unit
 from dynplot.readers.table.stamps import looks_like_stamp
 from dynplot.signals import Floats
+from dynplot.signals.channels import SECONDS_PER, known_unit, tidy_unit
 
 MISSING = frozenset(
     ("", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "null", "none", "nat", "-", "--", "---", "–", ".", "?")

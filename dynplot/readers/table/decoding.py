@@ -4,7 +4,7 @@ import codecs
 import re
 
 from dynplot.errors import InputError
-from dynplot.readers.options import ReadOptions
+from dynplot.options.reading import Reading
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,7 +16,7 @@ _STRAY = "[\udc80-\udcff]"
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "gb18030", "cp932", "cp949", "big5"]
 
 
-def decode(content: bytes, options: ReadOptions, notes: list[str]) -> str:
+def decode(content: bytes, options: Reading, notes: list[str]) -> str:
     encoding = options.encoding or _wide_encoding(content)
     try:
         text = content.decode(encoding or "utf-8", "replace" if encoding and not options.encoding else "strict")

@@ -1,17 +1,20 @@
 """What particular devices' tables mean beyond their headers."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 
-from dynplot.channels import known_unit
-from dynplot.readers.options import ReadOptions
+from dynplot.options.reading import Reading
+from dynplot.readers.format import File
 from dynplot.readers.table.cells import clean_text
 from dynplot.readers.table.decoding import decode
 from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.readers.table.splitting import split_rows
 from dynplot.signals import Bools, Event, typical
+from dynplot.signals.channels import known_unit
 
+_NOVA_SIGNAL = re.compile(r"(?:.*[ _])?((re|fi)(SYS|DIA|MAP)|IBI|HR(?: AP)?|SV|CO|TPR|SVR|Markers?)", re.I)
 _NOVA_STATES = ("physiocalactive", "nobeatdetected")
 
 
@@ -156,13 +159,13 @@ def _polar_flow(sheet: Sheet) -> None:
 def _empatica(time: Column) -> None:
     """The first column is headed by the start time, and counts seconds from it."""
     start = Column("", 0)
-    start.fill([time.header], ReadOptions(), None, [])
+    start.fill([time.header], Reading(), None, [])
     time.header, time.name, time.unit = "time (s)", "time", "s"
     if time.text is None and start.text is None and start.values[0] > 1e8:
         time.values = time.values + start.values[0]
 
 
-def read_nova_markers(content: bytes, options: ReadOptions) -> list[Event]:
+def read_nova_markers(content: bytes, options: Reading) -> list[Event]:
     rows = split_rows(decode(content, options, []).splitlines(), ";")
     header = next((index for index, row in enumerate(rows) if row and row[0].lower().startswith("time")), len(rows))
     return [
@@ -170,3 +173,16 @@ def read_nova_markers(content: bytes, options: ReadOptions) -> list[Event]:
         for row in rows[header + 1 :]
         if len(row) > 1 and re.fullmatch(r"\d+[.,]?\d*", row[0]) and (label := clean_text(" ".join(row[1:])))
     ]
+
+
+def nova_signal_files(files: list[Path]) -> list[Path]:
+    nova = {
+        path: match[1].lower()
+        for path in files
+        if (match := _NOVA_SIGNAL.fullmatch(path.stem)) and re.search(rb"time ?\(sec\)", File(path).opening.lower())
+    }
+    signals = set(nova.values())
+    if len(signals) < len(nova):  # several recordings side by side
+        return []
+    # The reconstructed brachial pressures stand in for the finger's own.
+    return [path for path, name in nova.items() if not (name.startswith("fi") and f"re{name[2:]}" in signals)]

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from dynplot.channels import HAEMODYNAMIC, USUAL_UNITS
 from dynplot.errors import InputError
-from dynplot.readers.options import ReadOptions
+from dynplot.options.reading import Reading
 from dynplot.readers.table import intervals, timebase
 from dynplot.readers.table.roles import Roles, assign_roles, flagged_rows
 from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.signals import Channel, Event, Floats, Signals, typical
+from dynplot.signals.channels import HAEMODYNAMIC, USUAL_UNITS
 
 _WAVEFORM = re.compile(r"(raw|filtered)?(ecg|ekg|ppg|pleth|bvp|mlii|lead\w{1,3})\d?(raw|clean|signal|data|mv|uv)?")
 _NO_VALUE = (0, -1, -99, -999, -9999)
@@ -20,7 +20,7 @@ _ERROR_CODES = (999, 9999, 99999, 32767, 65535, -99, -127, -999, -9999, -32768)
 _LARGEST = 1e100  # beyond this, squares overflow
 
 
-def interpret(sheet: Sheet, options: ReadOptions) -> Signals:
+def interpret(sheet: Sheet, options: Reading) -> Signals:
     with np.errstate(all="ignore"):
         _drop_impossible_values(sheet)
         roles = assign_roles(sheet, options)
@@ -72,7 +72,7 @@ def _put_oldest_first(sheet: Sheet, roles: Roles) -> None:
         sheet.notes.append("the rows run from newest to oldest, and are reversed")
 
 
-def _refuse_waveforms(sheet: Sheet, roles: Roles, options: ReadOptions) -> None:
+def _refuse_waveforms(sheet: Sheet, roles: Roles, options: Reading) -> None:
     if options.channels or sheet.literal or any(column.channel in ("IBI", *HAEMODYNAMIC) for column in roles.signals):
         return
     for column in roles.signals:
@@ -107,7 +107,7 @@ def _drop_event_rows(sheet: Sheet, roles: Roles, labels: list[list[str]]) -> np.
     return rows
 
 
-def _channels(sheet: Sheet, roles: Roles, options: ReadOptions) -> dict[str, Channel]:
+def _channels(sheet: Sheet, roles: Roles, options: Reading) -> dict[str, Channel]:
     channels: dict[str, Channel] = {}
     for column in roles.signals:
         if column.channel in channels:

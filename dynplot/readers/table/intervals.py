@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from dynplot.channels import SECONDS_PER, USUAL_UNITS, canonical
 from dynplot.errors import InputError
-from dynplot.readers.options import ReadOptions
+from dynplot.options.reading import Reading
 from dynplot.readers.table.roles import Roles, find_column
 from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.signals import Floats, typical
+from dynplot.signals.channels import SECONDS_PER, USUAL_UNITS, canonical, tidy_unit
 
 _GENERIC = re.compile(r"|(interval|intervalo|intervalle|value|duration|period|data|ms|msec|s|sec|x|v1|col(umn)?\d*)s?")
 _MENTIONS_RR = re.compile(r"(?<![^\W_])(rri?|r-r|ibi|nni?|bbi|^hrv$)\d*(?![^\W_])", re.IGNORECASE)
@@ -19,9 +19,10 @@ RAW_ADVICE = (
 )
 
 
-def apply_units(sheet: Sheet, roles: Roles, options: ReadOptions) -> None:
+def apply_units(sheet: Sheet, roles: Roles, options: Reading) -> None:
     """Put the user's units on their columns. A bare unit, or that of a channel no header names, finds its own."""
-    for name, unit in options.units.items():
+    for name, typed in options.unit.items():
+        unit = tidy_unit(typed)
         if name.lower() == "time" and roles.times:
             column: Column | None = roles.times[0]
         else:
@@ -51,7 +52,7 @@ def _only_candidate(roles: Roles, channel: str | None, unit: str) -> Column | No
     return free[0] if len(free) == 1 else None
 
 
-def name_channels(sheet: Sheet, roles: Roles, options: ReadOptions) -> None:
+def name_channels(sheet: Sheet, roles: Roles, options: Reading) -> None:
     """Give canonical names to columns whose headers do not, and take them from columns that belie theirs."""
     for column in roles.signals:
         if not column.channel and _GENERIC.fullmatch(column.key) and not sheet.literal:
@@ -120,7 +121,7 @@ def _in_heartbeat_range(column: Column) -> bool:
     )
 
 
-def _unnamed_intervals(sheet: Sheet, roles: Roles, options: ReadOptions) -> Column | None:
+def _unnamed_intervals(sheet: Sheet, roles: Roles, options: Reading) -> Column | None:
     free = [column for column in roles.signals if not column.channel]
     likely = [column for column in free if _in_heartbeat_range(column)]
     for column in likely:
@@ -195,7 +196,7 @@ def _ambiguous(column: Column) -> InputError:
     )
 
 
-def convert_intervals(column: Column, sheet: Sheet, options: ReadOptions) -> None:
+def convert_intervals(column: Column, sheet: Sheet, options: Reading) -> None:
     """Bring IBI to ms and RESP to s."""
     target, usual = USUAL_UNITS[column.channel or ""], typical(column.values)
     unit = column.unit

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from dynplot.channels import canonical, known_unit, split_header, squash
 from dynplot.errors import InputError
-from dynplot.readers.options import ReadOptions
+from dynplot.options.reading import Reading
 from dynplot.readers.table.cells import Kind, clean_text, kind_of
+from dynplot.signals.channels import canonical, known_unit, split_header, squash
 
 Rows = list[list[str]]
 _VALUES = (Kind.NUMBER, Kind.STAMP)
@@ -111,7 +111,7 @@ def _is_wordy(cell: str) -> bool:
     return sum(map(str.isalpha, cell)) >= min(3, sum(map(str.isdigit, cell)))
 
 
-def find_layout(rows: Rows, options: ReadOptions) -> Layout:
+def find_layout(rows: Rows, options: Reading) -> Layout:
     content = [index for index, row in enumerate(rows) if not _is_blank(row) and not is_comment(row)]
     kinds = _column_kinds([rows[index] for index in content])
     valued = [column for column, kind in enumerate(kinds) if kind in _VALUES]

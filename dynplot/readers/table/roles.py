@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dynplot.channels import SECONDS_PER, canonical, squash
 from dynplot.errors import InputError
-from dynplot.readers.options import ReadOptions
+from dynplot.options.reading import Reading
 from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.signals import Bools
+from dynplot.signals.channels import SECONDS_PER, canonical, squash
 
 SIMULATED_MARK = "simulated"
 _TIME = re.compile(
@@ -56,7 +56,7 @@ def find_column(sheet: Sheet, wanted: str) -> Column | None:
     return None
 
 
-def _chosen(sheet: Sheet, wanted: str | None, option: str, options: ReadOptions) -> Column | None:
+def _chosen(sheet: Sheet, wanted: str | None, option: str, options: Reading) -> Column | None:
     if wanted is None or wanted.lower() == "none":
         return None
     column = find_column(sheet, wanted)
@@ -66,7 +66,7 @@ def _chosen(sheet: Sheet, wanted: str | None, option: str, options: ReadOptions)
     return column
 
 
-def assign_roles(sheet: Sheet, options: ReadOptions) -> Roles:
+def assign_roles(sheet: Sheet, options: Reading) -> Roles:
     time = _chosen(sheet, options.time, "--time", options)
     flags = _chosen(sheet, options.flags, "--flags", options)
     roles = Roles(times=[time] if time else [], flags=[flags] if flags else [])
@@ -104,7 +104,7 @@ def _refuse_stacked(column: Column) -> None:
         raise InputError(f"{column.label} names a signal on each row. Give each signal a column of its own")
 
 
-def _place_text(column: Column, roles: Roles, sheet: Sheet, options: ReadOptions) -> None:
+def _place_text(column: Column, roles: Roles, sheet: Sheet, options: Reading) -> None:
     cells = [cell.lower() for cell in column.text or ()]
     words, key = set(cells), column.key
     labelled = sum(cell in _BEAT_LABELS for cell in cells if cell) > 0.8 * len(cells)
@@ -122,7 +122,7 @@ def _place_text(column: Column, roles: Roles, sheet: Sheet, options: ReadOptions
         sheet.notes.append(f"{column.label} holds text, and is not used")
 
 
-def _place_numbers(column: Column, roles: Roles, sheet: Sheet, options: ReadOptions, *, named: bool) -> None:
+def _place_numbers(column: Column, roles: Roles, sheet: Sheet, options: Reading, *, named: bool) -> None:
     key, values = column.key, column.present
     free_flag = options.flags is None and len(sheet.columns) > 1
     if column.clock is not None and not column.channel:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dynplot.channels import canonical, split_header, squash
 from dynplot.errors import InputError
-from dynplot.readers.options import ReadOptions
+from dynplot.options.reading import Reading
 from dynplot.readers.table.cells import MISSING, Kind, clean_text, kind_of, parse_numbers
 from dynplot.readers.table.stamps import parse_stamps, zone_of
 from dynplot.signals import Clock, Floats, Ints, typical
+from dynplot.signals.channels import canonical, split_header, squash
 
 
 class Column:
@@ -69,7 +69,7 @@ class Column:
         self.values = values
         return True
 
-    def fill(self, cells: list[str], options: ReadOptions, decimal: str | None, notes: list[str]) -> None:
+    def fill(self, cells: list[str], options: Reading, decimal: str | None, notes: list[str]) -> None:
         if decimal != ",":
             try:
                 if "_" not in "".join(cells) and self.take_plain(np.array([cell or "nan" for cell in cells], float)):

@@ -5,11 +5,11 @@ import re
 
 import numpy as np
 
-from dynplot.channels import canonical, known_unit
 from dynplot.errors import InputError
-from dynplot.readers.options import SEPARATORS, ReadOptions
+from dynplot.options.reading import SEPARATORS, Reading
 from dynplot.readers.table.cells import Kind, is_plain_number, kind_of
 from dynplot.readers.table.layout import is_comment
+from dynplot.signals.channels import canonical, known_unit
 
 _WORDS = re.compile(r'"[^"]*"|[^ \t]+(?: ?[(\[][^()\[\]]*[)\]]| [AaPp][Mm]\b)?')
 
@@ -42,7 +42,7 @@ def _quoted_row(line: str, separator: str) -> list[str]:
         return line.split(separator)
 
 
-def find_separator(lines: list[str], options: ReadOptions, notes: list[str]) -> str:
+def find_separator(lines: list[str], options: Reading, notes: list[str]) -> str:
     """The separator under which most of the text is numbers and stamps."""
     if options.separator is not None:
         return options.separator
@@ -74,7 +74,7 @@ def _share_of_values(lines: list[str], separator: str) -> float:
     return good / total if total else 0.0
 
 
-def _one_column_or_two(lines: list[str], options: ReadOptions, notes: list[str], likelier: str) -> str:
+def _one_column_or_two(lines: list[str], options: Reading, notes: list[str], likelier: str) -> str:
     """``812,5`` may be one number with a decimal comma, or two numbers; and so may ``10:00:01,790``."""
     first = next((index for index, line in enumerate(lines) if re.match(r'\s*"?[-+]?\d', line)), len(lines))
     data = [line.strip() for line in lines[first:]]

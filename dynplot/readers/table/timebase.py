@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 
-from dynplot.channels import HAEMODYNAMIC, SECONDS_PER
 from dynplot.errors import InputError
-from dynplot.readers import timing
-from dynplot.readers.options import ReadOptions
+from dynplot.options.reading import Reading
 from dynplot.readers.table.intervals import RAW_ADVICE, pace
 from dynplot.readers.table.sheet import Column, Sheet
-from dynplot.signals import Channel, Clock, Floats, Signals, typical
+from dynplot.signals import Channel, Clock, Floats, Signals, timing, typical
+from dynplot.signals.channels import HAEMODYNAMIC, SECONDS_PER
 
 _YEAR_2000 = 9.4e8
 _SPREADSHEET_EPOCH = 25569 * 86400  # seconds from a spreadsheet's day 0 to 1970
@@ -32,9 +31,7 @@ def join_date_and_clock(times: list[Column]) -> list[Column]:
     )
 
 
-def in_seconds(
-    column: Column, intervals: Floats | None, signals: Signals, options: ReadOptions
-) -> tuple[Floats, Clock]:
+def in_seconds(column: Column, intervals: Floats | None, signals: Signals, options: Reading) -> tuple[Floats, Clock]:
     if column.clock:
         return column.values, column.clock
     scale = SECONDS_PER.get(column.unit) or _guess_scale(column, intervals, signals, options)
@@ -46,7 +43,7 @@ def in_seconds(
     return seconds, "date" if dated else "elapsed"
 
 
-def _guess_scale(column: Column, intervals: Floats | None, signals: Signals, options: ReadOptions) -> float:
+def _guess_scale(column: Column, intervals: Floats | None, signals: Signals, options: Reading) -> float:
     """Seconds per unit of a time column that states no unit."""
     counts_samples = column.unit == "samples" or (column.is_whole and options.rate)
     if counts_samples:
@@ -99,7 +96,7 @@ def paced_intervals(signals: Signals) -> Floats | None:
     return signals.channels["RESP"].values if alone else None
 
 
-def time_without_stamps(signals: Signals, options: ReadOptions) -> None:
+def time_without_stamps(signals: Signals, options: Reading) -> None:
     if "HR" in signals.channels and "IBI" not in signals.channels and not options.rate:
         rate = signals.channels["HR"].values
         _intervals_from_rate(signals)
@@ -130,7 +127,7 @@ def _is_a_row_a_beat(signals: Signals, stamps: Floats) -> bool:
     return bool(not (np.nan_to_num(steps) % 1).any() and not timing.is_even(steps) and abs(pace - 1) < 0.03)
 
 
-def time_from_stamps(signals: Signals, sheet: Sheet, columns: list[Column], options: ReadOptions) -> None:
+def time_from_stamps(signals: Signals, sheet: Sheet, columns: list[Column], options: Reading) -> None:
     intervals = paced_intervals(signals)
     if intervals is None:
         _stamps_alone(signals, sheet, columns, options)
@@ -175,7 +172,7 @@ def time_from_stamps(signals: Signals, sheet: Sheet, columns: list[Column], opti
             signals.zone = other_column.zone
 
 
-def _stamps_alone(signals: Signals, sheet: Sheet, columns: list[Column], options: ReadOptions) -> None:
+def _stamps_alone(signals: Signals, sheet: Sheet, columns: list[Column], options: Reading) -> None:
     """With no intervals to check them against: they are beat times, or the times of samples."""
     column = max(columns, key=lambda column: np.count_nonzero(np.diff(column.values) > 0))
     stamps, signals.clock = in_seconds(column, None, signals, options)
@@ -205,10 +202,10 @@ def _stamps_alone(signals: Signals, sheet: Sheet, columns: list[Column], options
         _refuse_samples(signals, sheet, options)
 
 
-def _are_beat_times(signals: Signals, steps: Floats, options: ReadOptions) -> bool:
+def _are_beat_times(signals: Signals, steps: Floats, options: Reading) -> bool:
     usual = typical(steps)
     if not signals.channels:
-        return 0.2 <= usual <= 2.5 or (bool(options.units or options.rate) and usual > 0)
+        return 0.2 <= usual <= 2.5 or (bool(options.unit or options.rate) and usual > 0)
     if "HR" in signals.channels:
         expected = 60 / signals.channels["HR"].values[1:]
         known = np.isfinite(expected) & (steps < 2 * usual)
@@ -236,7 +233,7 @@ def _intervals_from_steps(signals: Signals, steps: Floats) -> None:
     signals.channels = {"IBI": Channel(ibi, "ms", derived=True)} | signals.channels
 
 
-def _refuse_samples(signals: Signals, sheet: Sheet, options: ReadOptions) -> None:
+def _refuse_samples(signals: Signals, sheet: Sheet, options: Reading) -> None:
     """Waveforms and averaged heart rate make a plot that looks right and is not, so they must be asked for."""
     assert signals.time is not None
     if options.channels or sheet.literal or len(signals) < 2:

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 
 from dynplot.errors import InputError
-from dynplot.signals import Event, Floats, Ints, Signals, typical
+from dynplot.signals import Floats, Ints, Signals, shifted, typical
 
 _DAY = 86400.0
 
@@ -68,7 +68,7 @@ def _aligned(
             f"{name} and {base_name} do not overlap in time. Check that they are of one recording, "
             "and give local times their zone, as in 23:57:00+01:00"
         )
-    moved = (Event(e.time + shift, e.label, None if e.end is None else e.end + shift) for e in part.events)
+    moved = (shifted(event, shift) for event in part.events)
     base.events += [
         event
         for event in moved

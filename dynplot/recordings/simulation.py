@@ -8,11 +8,11 @@ import numpy as np
 from numpy.random import Generator
 
 from dynplot.errors import one_of
-from dynplot.extents import whole_number
-from dynplot.output import whole_file, write_rows
-from dynplot.readers.limits import MOST_ROWS
+from dynplot.options.analysis import Simulating
+from dynplot.options.declaring import Chosen, declared
 from dynplot.readers.table.roles import SIMULATED_MARK
-from dynplot.recording import Recording
+from dynplot.recordings.recording import Recording
+from dynplot.runtime.output import whole_file, write_rows
 from dynplot.signals import Floats
 
 Series = dict[str, Floats]
@@ -149,8 +149,8 @@ def simulate(kind: str = "healthy", *, beats: int | None = None, seed: int = 0, 
     Recording
     """
     kind = one_of("simulation", kind, KINDS)
-    count = None if beats is None else whole_number(beats, "--beats", 10, MOST_ROWS)
-    series = _KINDS[kind](np.random.default_rng(whole_number(seed, "--seed", 0)), count)
+    asked = Chosen({"beats": beats, "seed": seed}, declared(Simulating)).of(Simulating)
+    series = _KINDS[kind](np.random.default_rng(asked.seed), asked.beats)
     series = {name: np.round(values, {"TPR": 4, "RESP": 3, "noise": 6}.get(name, 2)) for name, values in series.items()}
     defaults: dict[str, Any] = {
         "unit": {name: _UNITS[name] for name in series if name in _UNITS},

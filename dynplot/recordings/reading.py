@@ -4,12 +4,20 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from dynplot.analysis.filters import Filter
+from dynplot.beats.waveforms import beat_to_beat
 from dynplot.errors import InputError
-from dynplot.extents import ExtentLike, parse_extent
-from dynplot.readers import PathLike, as_paths, read_files
-from dynplot.readers.options import ReadOptions
-from dynplot.recording import Channels, Recording
+from dynplot.options.cleaning import USUAL_CHANGE, USUAL_RANGE, Cleaning
+from dynplot.options.commands import READ
+from dynplot.options.declaring import Chosen, declared, keywords
+from dynplot.options.extents import ExtentLike
+from dynplot.options.reading import Excerpt, Reading
+from dynplot.options.values import PathLike
+from dynplot.readers.files import as_paths, read_files
+from dynplot.recordings.contents import Contents
+from dynplot.recordings.recording import Channels, Recording, contents_of
+from dynplot.recordings.report import announce
+
+_FOR_ARRAYS = declared(Reading, "time", "unit", "rate", "flags")
 
 
 def read(
@@ -27,8 +35,8 @@ def read(
     decimal: str | None = None,
     date_order: str | None = None,
     filter: str | Sequence[str] | None = "auto",
-    ibi_range: Sequence[float] | str = (300, 2000),
-    max_change: float = 0.3,
+    ibi_range: Sequence[float] | str = USUAL_RANGE,
+    max_change: float = USUAL_CHANGE,
     start: ExtentLike | None = None,
     end: ExtentLike | None = None,
     events: Any = None,
@@ -71,64 +79,49 @@ def read(
     InputError
         If the file is ambiguous or damaged, or holds no beat-to-beat data.
     """
-    rules = Filter.parse(filter, ibi_range, max_change)
-    options = ReadOptions.parse(
-        channels=channels, unit=unit, rate=rate, time=time, flags=flags, columns=columns, sheet=sheet,
-        format=format, encoding=encoding, separator=separator, decimal=decimal, date_order=date_order,
-    )  # fmt: skip
-    paths = as_paths(files)
-    recording = Recording.__new__(Recording)
+    filter = filter or "none"
+    return read_chosen(files, Chosen(keywords(locals(), "files"), READ))
+
+
+def read_chosen(files: Iterable[PathLike | Iterable[PathLike]], chosen: Chosen) -> Recording:
+    paths, events = as_paths(files), chosen.of(Excerpt).events
     name = paths[0].resolve().name if paths[0].is_dir() else paths[0].name
     sources = (*paths, *([Path(events)] if isinstance(events, str | Path) else []))
-    recording._adopt(read_files(paths, options), name + (f" + {len(paths) - 1}" if paths[1:] else ""), sources)
-    recording._apply(rules)
+    signals = read_files(paths, chosen.of(Reading), beat_to_beat)
+    whole = Contents.of(signals, name + (f" + {len(paths) - 1}" if paths[1:] else ""), sources)
+    recording = Recording(whole.cleaned(chosen.of(Cleaning)))
     try:
-        recording = _narrow(recording, channels, start, end, events)
+        recording = _narrow(recording, chosen)
     except InputError:
-        recording._report()  # a warning may explain why a channel is not there
+        announce(contents_of(recording))  # a warning may explain why a channel is not there
         raise
-    recording._report()
+    announce(contents_of(recording))
     return recording
 
 
-def _narrow(
-    recording: Recording, channels: Any = None, start: Any = None, end: Any = None, events: Any = None
-) -> Recording:
-    if channels is not None:
-        recording = recording.select(channels)
-    if start is not None or end is not None:
-        recording = recording.excerpt(start, end)
-    return recording if events is None else recording.with_events(events)
+def _narrow(recording: Recording, chosen: Chosen) -> Recording:
+    part = chosen.of(Excerpt)
+    if "channels" in chosen.given:
+        recording = recording.select(chosen.given["channels"])
+    if part.start is not None or part.end is not None:
+        recording = Recording(contents_of(recording).excerpt(part.start, part.end))
+    return recording if part.events is None else recording.with_events(part.events)
 
 
-READ_OPTIONS = tuple(read.__kwdefaults__ or ())
-
-
-def check_read_options(options: Mapping[str, Any]) -> None:
-    """Refuse what is wrong whatever the file, before a study reads the first of many."""
-    given = {**(read.__kwdefaults__ or {}), **options}
-    Filter.parse(given.pop("filter"), given.pop("ibi_range"), given.pop("max_change"))
-    for key in ("start", "end"):
-        if (position := given.pop(key)) is not None:
-            parse_extent(position, f"--{key}", least=0)
-    ReadOptions.parse(**given | {"events": None})
-
-
-def as_recording(source: Any, options: dict[str, Any]) -> Recording:
-    """A recording from a recording, files or data in memory. Takes the reading options out of `options`."""
-    given = {key: value for key in READ_OPTIONS if (value := options.pop(key, None)) is not None}
+def as_recording(source: Any, chosen: Chosen | None = None) -> Recording:
+    """A recording from a recording, files or data in memory, under those of the options that are for reading."""
+    chosen = chosen or Chosen({}, READ)
     several = isinstance(source, list | tuple) and source and isinstance(source[0], str | Path)
     if several or isinstance(source, str) or hasattr(source, "__fspath__"):
-        return read(source, **given)
-    narrowing = {key: given.pop(key) for key in ("channels", "start", "end", "events") if key in given}
-    allowed = {"filter", "ibi_range", "max_change"}
-    if not isinstance(source, Recording):
-        allowed |= {"time", "unit", "rate", "flags"}
-    if extra := sorted(given.keys() - allowed):
+        return read_chosen([source], chosen)
+    for_arrays = {} if isinstance(source, Recording) else chosen.among(_FOR_ARRAYS)
+    if extra := sorted(chosen.among(declared(Reading)).keys() - {"channels", *for_arrays}):
         raise InputError(f"{', '.join(extra)} can only be set when a file is read: pass it to dynplot.read")
+    cleaning = chosen.among(declared(Cleaning))
     if not isinstance(source, Recording):
-        source = Recording(source, **given)
-    elif given:
-        source = source.filtered(given.pop("filter", source._filter.names), **given)
-        source._report()
-    return _narrow(source, **narrowing)
+        source = Recording(source, **for_arrays, **cleaning)
+    elif cleaning:
+        contents = contents_of(source)
+        source = Recording(contents.cleaned(chosen.of(Cleaning, contents.cleaning)))
+        announce(contents_of(source))
+    return _narrow(source, chosen)

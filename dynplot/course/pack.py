@@ -1,69 +1,30 @@
 """The course: every lesson's film, figures and page, with slides, a worksheet and its key."""
 
 import html
-import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from dynplot.drawing.sizes import Size
+from dynplot.course.unit import Unit, make_unit
 from dynplot.drawing.theme import Theme, as_theme
-from dynplot.errors import InputError, note, one_of, refuse_unknown
-from dynplot.export.formats import QUALITIES
+from dynplot.errors import InputError, note, one_of
 from dynplot.export.writing import write_frames
-from dynplot.extents import whole_number
 from dynplot.lessons.catalogue import LESSONS
 from dynplot.lessons.lesson import Lesson
-from dynplot.output import check_writable, whole_folder
+from dynplot.options.analysis import Simulating
+from dynplot.options.commands import READ, TEACH
+from dynplot.options.declaring import Chosen, keywords
+from dynplot.options.picture import Look, Writing, is_python_file
+from dynplot.options.values import PathLike, Size
 from dynplot.pages import write_page
-from dynplot.panels.words import Cue
-from dynplot.progress import Advance, progress_bar
-from dynplot.readers import PathLike
-from dynplot.reading import READ_OPTIONS, as_recording
-from dynplot.recording import Recording
-from dynplot.rendering import call_function, is_python_file, load_function
-from dynplot.simulation import write_recording
-from dynplot.staging.clip import Thinned
-from dynplot.staging.film import Film
-
-_GIF_WIDTH, _GIF_FPS = 640, 10
-
-
-@dataclass
-class Unit:
-    """A lesson in its place in the course."""
-
-    lesson: Lesson
-    number: int
-    slug: str
-    film: Film
-    gif: Thinned
-
-    @property
-    def cues(self) -> list[Cue]:
-        return self.film._cues()
-
-    @property
-    def figures(self) -> dict[Any, str]:
-        return dict(self.lesson.figures) or {self.film.duration / 2: f"A frame of the film: {self.lesson.title}"}
-
-    @property
-    def paragraphs(self) -> list[str]:
-        return [paragraph for paragraph in self.lesson.explanation.split("\n\n") if paragraph.strip()]
-
-    @property
-    def provenance(self) -> str:
-        recordings = self.film._shown_recordings()
-        real = ", ".join(dict.fromkeys(each.name or "a real recording" for each in recordings if not each.simulated))
-        if not any(each.simulated for each in recordings):
-            return f"The data are from {real}." if real else ""
-        return (
-            f"The data are from {real}, except where the film says that they are simulated."
-            if real
-            else "The data are simulated."
-        )
+from dynplot.recordings.reading import as_recording
+from dynplot.recordings.recording import Recording, contents_of
+from dynplot.recordings.report import need_kept_rows
+from dynplot.recordings.simulation import write_recording
+from dynplot.runtime.output import check_writable, whole_folder
+from dynplot.runtime.own_code import call_function, load_function
+from dynplot.runtime.progress import Advance, progress_bar
 
 
 def teach(
@@ -101,14 +62,14 @@ def teach(
     Path
         The index page.
     """
-    refuse_unknown(options, READ_OPTIONS)
-    if options and data is None:
-        raise InputError(f"--{next(iter(options)).replace('_', '-')} is for reading --data, and none is given")
-    folder, quality = Path(folder), one_of("quality", quality, QUALITIES)
+    chosen = Chosen(keywords(locals(), "folder", "lessons", "data"), TEACH)
+    if data is None and (reading := chosen.among(READ)):
+        raise InputError(f"--{next(iter(reading)).replace('_', '-')} is for reading --data, and none is given")
+    folder, quality, look = Path(folder), chosen.of(Writing).quality, chosen.of(Look)
     check_writable(folder, folder=True)
-    recording = None if data is None else as_recording(data, options)
+    recording = None if data is None else as_recording(data, chosen)
     if recording is not None:
-        recording._need_kept_rows()
+        need_kept_rows(contents_of(recording))
     wanted = (
         list(LESSONS)
         if lessons is None
@@ -118,17 +79,20 @@ def teach(
     )
     if not wanted:
         raise InputError("there are no lessons to teach: name some, or leave them out for all")
-    inputs = {"data": recording, "seed": whole_number(seed, "--seed", 0), "theme": as_theme(theme)}
-    units = [_unit(_made(item, inputs), number, size, fps) for number, item in enumerate(wanted, 1)]
+    inputs = {"data": recording, "seed": chosen.of(Simulating).seed, "theme": as_theme(look.theme)}
+    units = [make_unit(*_made(item, inputs), number, look) for number, item in enumerate(wanted, 1)]
     for unit in units if recording is not None else ():
         note(f"lesson {unit.number}: {unit.provenance}")
-    sources = [*(recording._sources if recording else ()), *(Path(item) for item in wanted if is_python_file(item))]
+    sources = [
+        *(contents_of(recording).origin.files if recording else ()),
+        *(Path(item) for item in wanted if is_python_file(item)),
+    ]
     with whole_folder(folder, inputs=sources) as partial:
         _write_handouts(partial, units, seed)
-        with progress_bar(sum(len(unit.film) + len(unit.gif) for unit in units), "frames", progress) as advance:
+        with progress_bar(sum(len(unit.reel) + len(unit.gif) for unit in units), "frames", progress) as advance:
             for unit in units:
                 _write_lesson(partial, unit, units, quality, advance)
-        from dynplot.lessons.deck import write_deck
+        from dynplot.course.deck import write_deck
 
         write_deck(partial, units)
     return folder / "index.html"
@@ -153,23 +117,6 @@ def _made(item: Any, inputs: dict[str, Any]) -> tuple[str, Lesson]:
     return Path(item).stem, lesson
 
 
-def _unit(named: tuple[str, Lesson], number: int, size: Size | None, fps: float | None) -> Unit:
-    name, lesson = named
-    film = Film([lesson.film])._fitted("mp4", size, fps)  # in a film, a figure's time is the film's
-    small = (
-        min(_GIF_WIDTH, film.size[0]),
-        max(90, round(min(_GIF_WIDTH, film.size[0]) * film.size[1] / film.size[0])),
-    )
-    slug = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:40] or "lesson"
-    return Unit(
-        lesson,
-        number,
-        f"{number:02}-{slug}",
-        film,
-        Thinned(film._adapted(small, None), max(1, round(film.fps / _GIF_FPS))),
-    )
-
-
 def _write_handouts(folder: Path, units: Sequence[Unit], seed: int) -> None:
     files: dict[str, Recording] = {}
     for name, recording in (item for unit in units for item in unit.lesson.data.items()):
@@ -184,13 +131,13 @@ def _write_handouts(folder: Path, units: Sequence[Unit], seed: int) -> None:
 
 def _write_lesson(course: Path, unit: Unit, units: Sequence[Unit], quality: str, advance: Advance) -> None:
     (folder := course / unit.slug).mkdir()
-    write_frames(unit.film, folder / "film.mp4", "mp4", quality, 1, None, advance)
+    write_frames(unit.reel, folder / "film.mp4", "mp4", quality, 1, None, advance)
     write_frames(unit.gif, folder / "film.gif", "gif", quality, 1, None, advance)
     for number, at in enumerate(unit.figures, 1):
         for format in ("png", "svg"):
-            unit.film.save(folder / f"figure-{number}.{format}", at=at)
-    for clip in (unit.film, unit.gif.clip):
-        clip._release()
+            unit.reel.save_still(unit.reel.index_at(at), folder / f"figure-{number}.{format}", format)
+    for reel in (unit.reel, unit.gif.reel):
+        reel.release()
     vtt = "WEBVTT\n" + "".join(
         f"\n{_stamp(cue.start)} --> {_stamp(cue.end)}\n{_cue_text(cue.text)}\n" for cue in unit.cues
     )

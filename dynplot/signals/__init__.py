@@ -31,6 +31,10 @@ class Event:
     end: float | None = None
 
 
+def shifted(event: Event, seconds: float) -> Event:
+    return Event(event.time + seconds, event.label, None if event.end is None else event.end + seconds)
+
+
 @dataclass
 class Channel:
     values: Floats
@@ -38,6 +42,16 @@ class Channel:
     header: str = ""
     position: int | None = None
     derived: bool = False
+
+
+@dataclass(frozen=True)
+class Wave:
+    """An evenly sampled signal, in which beats or breaths are yet to be found."""
+
+    name: str
+    unit: str
+    rate: float
+    values: Floats
 
 
 @dataclass
@@ -59,6 +73,8 @@ class Signals:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     simulated: bool = False
+    waves: list[Wave] | None = None
+    """A raw recording has these in place of channels, or beside annotated beats."""
 
     def __len__(self) -> int:
         return len(next(iter(self.channels.values())).values)

@@ -1,35 +1,30 @@
 """Beats, pressures and breaths in raw waveforms."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from dynplot.errors import require
-from dynplot.signals import Bools, Floats, Ints
+from dynplot.signals import Bools, Floats, Ints, Wave
 
 
-class Wave(NamedTuple):
-    name: str
-    unit: str
-    rate: float
-    values: Floats
+def varies(wave: Wave) -> bool:
+    present = wave.values[np.isfinite(wave.values)]
+    return bool(present.size and np.ptp(present) > 0)
 
-    @property
-    def varies(self) -> bool:
-        present = self.values[np.isfinite(self.values)]
-        return bool(present.size and np.ptp(present) > 0)
 
-    def filled(self) -> Floats:
-        """With dropouts bridged, as the filters need."""
-        present = np.isfinite(self.values)
-        if present.all():
-            return self.values
-        return np.interp(np.arange(len(present)), np.flatnonzero(present), self.values[present])
+def filled(wave: Wave) -> Floats:
+    """With dropouts bridged, as the filters need."""
+    present = np.isfinite(wave.values)
+    if present.all():
+        return wave.values
+    return np.interp(np.arange(len(present)), np.flatnonzero(present), wave.values[present])
 
-    def broken_between(self, times: Floats) -> Bools:
-        """Whether a dropout, in which a beat could hide, lies between each two successive times."""
-        missing = np.flatnonzero(~np.isfinite(self.values))
-        return np.diff(np.searchsorted(missing, times * self.rate)) > 0.05 * self.rate
+
+def broken_between(wave: Wave, times: Floats) -> Bools:
+    """Whether a dropout, in which a beat could hide, lies between each two successive times."""
+    missing = np.flatnonzero(~np.isfinite(wave.values))
+    return np.diff(np.searchsorted(missing, times * wave.rate)) > 0.05 * wave.rate
 
 
 def _signal() -> Any:
@@ -38,12 +33,12 @@ def _signal() -> Any:
 
 def _band(wave: Wave, low: float, high: float) -> Floats:
     sections = _signal().butter(2, (low, min(high, 0.45 * wave.rate)), "bandpass", fs=wave.rate, output="sos")
-    return _signal().sosfiltfilt(sections, wave.filled())
+    return _signal().sosfiltfilt(sections, filled(wave))
 
 
 def r_peak_times(ecg: Wave) -> Floats:
     """SleepECG's detections, each moved to the lead's dominant deflection so that all mark the same point."""
-    found: Ints = require("sleepecg", "waveforms", "detecting beats").detect_heartbeats(ecg.filled(), ecg.rate)
+    found: Ints = require("sleepecg", "waveforms", "detecting beats").detect_heartbeats(filled(ecg), ecg.rate)
     if not len(found):
         return np.zeros(0)
     clean, reach = _band(ecg, 1, 40), int(0.06 * ecg.rate)

@@ -2,22 +2,20 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pptx import Presentation
 from pptx.enum.text import PP_ALIGN
 from pptx.util import Inches, Pt
 
+from dynplot.course.unit import Unit
 from dynplot.drawing.glyphs import printable
-
-if TYPE_CHECKING:
-    from dynplot.lessons.pack import Unit
 
 _WIDTH, _HEIGHT = Inches(40 / 3), Inches(7.5)
 _TITLE_SLIDE, _BULLETS, _TITLE_ONLY = 0, 1, 5
 
 
-def write_deck(folder: Path, units: Sequence["Unit"]) -> None:
+def write_deck(folder: Path, units: Sequence[Unit]) -> None:
     deck = Presentation()
     _widen(deck)
     deck.core_properties.title, deck.core_properties.author = "Poincaré plots", "dynplot"
@@ -33,7 +31,7 @@ def write_deck(folder: Path, units: Sequence["Unit"]) -> None:
             _bullets(deck, f"{unit.number}. {lesson.title}", lesson.aims, 28, notes, unit.paragraphs[:1])
         transcript = "\n".join(f"{cue.start:.0f} s: {cue.text}" for cue in unit.cues)
         slide = _slide(deck, _TITLE_ONLY, lesson.title, f"Click the picture to play. {unit.provenance}\n\n{transcript}")
-        box = _fitted(unit.film.size)
+        box = _fitted(unit.reel.size)
         movie = slide.shapes.add_movie(str(files / "film.mp4"), *box, str(files / "figure-1.png"), "video/mp4")
         _describe(movie, f"Film: {lesson.title}")
         for number, alt in enumerate(unit.figures.values(), 1):
@@ -83,4 +81,5 @@ def _bullets(deck: Any, title: str, items: Sequence[str], size: int, notes: str,
 
 
 def _describe(shape: Any, alt: str) -> None:
-    shape._element.xpath(".//p:cNvPr")[0].set("descr", printable(alt))  # the library has no property for alt text
+    """The library has no property for alt text."""
+    shape._element.xpath(".//p:cNvPr")[0].set("descr", printable(alt))  # noqa: SLF001

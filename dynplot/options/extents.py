@@ -1,12 +1,12 @@
 """Lengths and positions that are either a number of rows or a time, and how numbers are spelled."""
 
 import math
-import operator
 import re
 from datetime import timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from dynplot.errors import InputError
+from dynplot.options.values import as_number
 
 ExtentLike = int | float | str | timedelta
 
@@ -20,6 +20,8 @@ DASH = "–"
 class Extent(NamedTuple):
     amount: float
     is_time: bool
+    spelling: "ExtentLike | None" = None
+    """As the user gave it."""
 
     @property
     def rows(self) -> int:
@@ -35,70 +37,33 @@ def parse_extent(value: ExtentLike, option: str, *, least: int = 1) -> Extent:
     if seconds is not None:
         if seconds < 0 or (seconds == 0 and least > 0):
             raise InputError(f"{option} must be longer than 0, not {value!r}")
-        return Extent(seconds, True)
-    rows = _number(value)
+        return Extent(seconds, True, value)
+    rows = as_number(value)
     if not rows.is_integer() or not least <= rows < 1e15:
         raise InputError(
             f"{option} takes a whole number of rows, {least} or more, "
             f"or a time such as 90s, 5min or 1:30:00, not {value!r}"
         )
-    return Extent(rows, False)
+    return Extent(rows, False, value)
+
+
+def parse_duration(value: ExtentLike, option: str) -> Extent:
+    return Extent(parse_seconds(value, option), True, value)
+
+
+def as_given(extent: Extent | None) -> ExtentLike | None:
+    """For the public classes, whose attributes hold what the user wrote."""
+    return None if extent is None else extent.spelling
 
 
 def parse_seconds(value: ExtentLike, option: str, *, zero: bool = False) -> float:
     """A time, where a bare number is seconds."""
     seconds = _time(value)
     if seconds is None:
-        seconds = _number(value)
+        seconds = as_number(value)
     if not math.isfinite(seconds) or seconds < 0 or (seconds == 0 and not zero):
         raise InputError(f"{option} takes a time such as 30s, 2min or 1:30, not {value!r}")
     return seconds
-
-
-def whole_number(value: Any, option: str, least: int, most: int | None = None) -> int:
-    try:
-        number = int(value) if isinstance(value, str) else operator.index(value)
-    except (TypeError, ValueError):
-        number = None
-    if number is None or number < least or (most is not None and number > most):
-        allowed = f"{least} or more" if most is None else f"from {least} to {most}"
-        raise InputError(f"{option} takes a whole number, {allowed}, not {value!r}")
-    return number
-
-
-def positive_number(value: Any, option: str) -> float:
-    number = _number(value)
-    if not 0 < number < math.inf:
-        raise InputError(f"{option} takes a number above 0, not {value!r}")
-    return number
-
-
-def comma_list(value: Any) -> list[Any]:
-    """The items of ``"a,b"``, of a collection, or the one item given."""
-    if isinstance(value, str):
-        return [item.strip() for item in value.split(",") if item.strip()]
-    return list(value) if hasattr(value, "__iter__") else [value]
-
-
-def parse_lags(value: Any) -> list[int]:
-    """Lags from ``3``, ``"1-20"``, ``"1,5,10"`` or a collection."""
-    lags: list[int] = []
-    for item in comma_list(value):
-        ends = re.fullmatch(r"(\d+)\s*[-–]\s*(\d+)", item) if isinstance(item, str) else None
-        first, last = (whole_number(end, "--lag", 1, 10_000) for end in (ends.groups() if ends else (item, item)))
-        if last < first:
-            raise InputError(f"--lag {item} runs backwards: write {last}-{first}")
-        lags.extend(range(first, last + 1))
-    if not lags:
-        raise InputError("--lag names no lag: give one such as 1, or a range such as 1-20")
-    return list(dict.fromkeys(lags))
-
-
-def _number(value: Any) -> float:
-    try:
-        return math.nan if isinstance(value, bool) else float(value)
-    except (TypeError, ValueError):
-        return math.nan
 
 
 def _time(value: ExtentLike) -> float | None:

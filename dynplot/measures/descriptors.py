@@ -11,10 +11,9 @@ from dynplot.analysis import segmented, triangle
 from dynplot.analysis.autocorrelation import partial_autocorrelation
 from dynplot.analysis.poincare import DESCRIPTORS, LEAST_POINTS, describe
 from dynplot.errors import InputError, blame, one_of, warn
-from dynplot.recording import Recording
+from dynplot.measures.catalogue import Descriptor, name_of
+from dynplot.recordings.recording import Recording, contents_of
 from dynplot.signals import Floats, Ints
-
-Descriptor = str | Callable[..., Any]
 
 GROUPS = {"pacf": ("pacf",), "triangle": triangle.COLUMNS, "sppa": segmented.SPPA_COLUMNS}
 _GROUP_OF = {column: group for group, columns in GROUPS.items() for column in columns}
@@ -34,10 +33,6 @@ def check(descriptor: Descriptor) -> Descriptor:
     return name if name in _GROUP_OF else one_of("descriptor", name, (*DESCRIPTORS, "pacf", *triangle.COLUMNS))
 
 
-def name_of(descriptor: Descriptor) -> str:
-    return descriptor if isinstance(descriptor, str) else getattr(descriptor, "__name__", "custom").strip("<>")
-
-
 def label_of(descriptor: Descriptor) -> str:
     return _LABELS.get(name_of(descriptor), name_of(descriptor).replace("_", " "))
 
@@ -54,7 +49,7 @@ class Describer:
     """Descriptors of one channel at one lag."""
 
     def __init__(self, recording: Recording, channel: str, lag: int, ddof: int = 0, norm: float = 1.0) -> None:
-        self._cloud, self._stretch = recording._cloud(channel, lag), recording._stretch
+        self._cloud, self._stretch = contents_of(recording).cloud(channel, lag), contents_of(recording).stretch
         self._lag, self._ddof, self._norm = lag, ddof, norm
 
     def columns(self, wanted: Descriptor, start: Ints, stop: Ints) -> dict[str, Floats]:
@@ -126,5 +121,7 @@ def box_of(recording: Recording, channels: tuple[str, ...] | None = None) -> seg
             f"{' and '.join(lacking) or 'none'}. Add a file that has them, or name any three with --channels"
         )
     return segmented.Box(
-        {name: recording[name] for name in map(recording.resolve, channels)}, recording.units, recording._stretch
+        {name: recording[name] for name in map(recording.resolve, channels)},
+        recording.units,
+        contents_of(recording).stretch,
     )

@@ -1,0 +1,1 @@
+"""Finding beats in waveforms, and judging them. Nothing here knows of files."""

@@ -1,0 +1,1 @@
+"""Lessons made into a folder of films, pages and slides."""

@@ -1,0 +1,1 @@
+"""Descriptors by name, and tables of them."""

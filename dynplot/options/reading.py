@@ -1,0 +1,87 @@
+"""Options that override what the readers would guess, and that choose a part of the recording."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from dynplot.errors import InputError, one_of
+from dynplot.options.declaring import option, text
+from dynplot.options.extents import Extent, parse_extent
+from dynplot.options.values import comma_list, positive_number
+from dynplot.readers.catalogue import FILE_FORMATS
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "none": "", "comma": ",", "space": " "}
+_DECIMALS = {"point": ".", "comma": ","}
+
+
+def _names(value: Any, flag: str) -> tuple[str, ...]:
+    return tuple(str(item) for item in comma_list(value))
+
+
+def _units(value: Any, flag: str) -> dict[str, str]:
+    if isinstance(value, Mapping):
+        return {str(name): str(unit) for name, unit in value.items()}
+    items = [part.rpartition("=") for item in comma_list(value) for part in comma_list(str(item))]
+    if not all(unit.strip() for _, _, unit in items):
+        raise InputError(f"{flag} takes CHANNEL=UNIT, such as IBI=s, not {value!r}")
+    return {name.strip(): unit for name, _, unit in items}
+
+
+def _separator(value: str, flag: str) -> str:
+    value = value.replace("\\t", "\t")
+    return value if value in SEPARATORS.values() else SEPARATORS[one_of("separator", value, SEPARATORS)]
+
+
+def _decimal(value: str, flag: str) -> str:
+    return value if value in _DECIMALS.values() else _DECIMALS[one_of("decimal mark", value, _DECIMALS)]
+
+
+def _encoding(value: str, flag: str) -> str:
+    try:
+        b"test".decode(value, "ignore")
+        return codecs.lookup(value).name
+    except (LookupError, ValueError):
+        raise InputError(f"unknown encoding {value!r}: give one such as utf-8, cp1250 or gbk") from None
+
+
+def position(value: Any, flag: str) -> Extent:
+    return parse_extent(value, flag, least=0)
+
+
+@dataclass(frozen=True)
+class Reading:
+    heading: ClassVar[str] = "reading (each is guessed if left out; 'dynplot inspect' shows how)"
+
+    channels: tuple[str, ...] = option(
+        (), "by name, header or column number; default: those of IBI, SBP, TPR, SV", _names, metavar="IBI,SBP"
+    )
+    unit: Mapping[str, str] = option(
+        {}, "a column's unit; also time=min. May be repeated", _units, metavar="IBI=s", form="repeated"
+    )
+    """By channel; the key of a bare unit is empty."""
+    rate: float | None = option(
+        None, "samples per second, for sample numbers and sampled signals", positive_number, metavar="HZ"
+    )
+    time: str | None = option(None, "the column of times, or none", text, metavar="COLUMN")
+    flags: str | None = option(None, "the column of beat labels, or none", text, metavar="COLUMN")
+    columns: tuple[str, ...] = option(
+        (), "name a table's columns in order, such as time,IBI,-,SBP", _names, metavar="NAMES"
+    )
+    sheet: str | None = option(None, "a workbook's sheet, by name or number", text)
+    format: str | None = option(None, ", ".join(FILE_FORMATS), choices=FILE_FORMATS)
+    encoding: str | None = option(None, "such as utf-8 or cp1250", _encoding)
+    separator: str | None = option(None, "comma, semicolon, tab, space, pipe or none", _separator, choices=SEPARATORS)
+    decimal: str | None = option(None, "point or comma", _decimal, choices=_DECIMALS)
+    date_order: str | None = option(None, "dmy, mdy or ymd", metavar="ORDER", choices=("dmy", "mdy", "ymd"))
+    among_others: bool = False
+    """Whether this is one of several files, so that a named column may be in another."""
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    heading: ClassVar[str] = "excerpt and events"
+
+    start: Extent | None = option(None, "skip so many rows, or up to a time such as 10min", position)
+    end: Extent | None = option(None, "stop after so many rows, or at a time such as 1:30:00", parse_extent)
+    events: object = option(None, "a table of time,label or start,end,label", metavar="FILE")

@@ -1,0 +1,36 @@
+"""Files to signals: each by its format's reader, and several aligned as one."""
+
+import dataclasses
+import os
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from dynplot.errors import InputError
+from dynplot.options.reading import Reading
+from dynplot.readers.format import File, Source, naming
+from dynplot.readers.registry import format_named, format_of
+from dynplot.signals import Signals
+from dynplot.signals.merge import merge
+
+
+def as_paths(files: Iterable[Any]) -> list[Path]:
+    flat = [path for item in files for path in (item if isinstance(item, list | tuple) else [item])]
+    if not flat or not all(isinstance(path, str | os.PathLike) for path in flat):
+        raise InputError("read takes the path of a file, or several; for data in memory use dynplot.Recording")
+    return [Path(path).expanduser() for path in flat]
+
+
+def read_files(paths: list[Path], options: Reading, find_beats: Callable[[Signals], Signals]) -> Signals:
+    """`find_beats` makes rows of a file's raw waves, which readers know nothing of."""
+    if len(paths) > 1:
+        options = dataclasses.replace(options, among_others=True)
+    parts = []
+    for path in paths:
+        with naming(path):
+            file = File(path)
+            format = format_named(options.format) if options.format and not path.is_dir() else format_of(file)
+            signals = format.read(Source(file, options, partial(read_files, find_beats=find_beats)))
+            parts.append((path.name, signals if signals.waves is None else find_beats(signals)))
+    return merge(parts)

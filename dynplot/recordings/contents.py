@@ -1,0 +1,181 @@
+"""What a Recording holds. The rest of the package works with this; users see only the Recording."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dynplot.analysis.poincare import Cloud
+from dynplot.analysis.windows import row_at
+from dynplot.beats.filters import apply_filters
+from dynplot.errors import InputError
+from dynplot.options.cleaning import Cleaning
+from dynplot.options.extents import Extent, spell_duration
+from dynplot.signals import Bools, Channel, Event, Floats, Ints, Signals, shifted
+from dynplot.signals.channels import default_channels
+
+
+def frozen(array: np.ndarray) -> Any:
+    array.flags.writeable = False
+    return array
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a recording came from, and what reading it showed."""
+
+    name: str
+    files: tuple[Path, ...]
+    format: str
+    time_base: str
+    row_name: str
+    simulated: bool
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    origin: Origin
+    channels: dict[str, Channel]
+    shown: tuple[str, ...]
+    time: Floats
+    has_time: bool
+    gaps: Bools
+    events: tuple[Event, ...]
+    ibi: Floats | None
+    """What the filters judge, even if the channel is not selected."""
+    flagged: Bools | None
+    first_row: int = 0
+    cleaning: Cleaning = field(default_factory=Cleaning)
+    rejected_by: dict[str, Bools] = field(default_factory=dict)
+    means: dict[str, float] = field(default_factory=dict)
+    """For normalising, filled as they are needed. An excerpt shares those of the whole."""
+
+    @classmethod
+    def of(cls, signals: Signals, name: str, files: tuple[Path, ...] = ()) -> "Contents":
+        """Unfiltered, with time counted from the first row."""
+        rows = len(signals)
+        zero = 0.0 if signals.time is None else float(signals.time[0])
+        channels = {
+            key: dataclasses.replace(channel, values=frozen(channel.values), header=channel.header or key)
+            for key, channel in signals.channels.items()
+        }
+        origin = Origin(
+            name, files, signals.format, signals.time_base, signals.row_name, signals.simulated,
+            tuple(signals.notes), tuple(signals.warnings),
+        )  # fmt: skip
+        return cls(
+            origin=origin,
+            channels=channels,
+            shown=default_channels(channels),
+            time=frozen(np.arange(rows, dtype=float) if signals.time is None else np.round(signals.time - zero, 6)),
+            has_time=signals.time is not None,
+            gaps=frozen(np.zeros(rows, bool) if signals.gaps is None else signals.gaps),
+            events=tuple(shifted(event, -zero) for event in signals.events),
+            ibi=channels["IBI"].values if "IBI" in channels else None,
+            flagged=signals.flagged,
+        )
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what can be computed again."""
+        return {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}
+
+    @property
+    def duration(self) -> float:
+        return float(self.time[-1] - self.time[0])
+
+    @cached_property
+    def rejected(self) -> Bools:
+        rejected = np.zeros(len(self), bool)
+        for mask in self.rejected_by.values():
+            rejected |= mask
+        return frozen(rejected)
+
+    @cached_property
+    def stretch(self) -> Ints:
+        """Numbers the runs of rows between gaps."""
+        return np.cumsum(self.gaps, dtype=np.int32)
+
+    @cached_property
+    def _kept(self) -> dict[str, Floats]:
+        return {}
+
+    @cached_property
+    def _clouds(self) -> dict[tuple[str, int], Cloud]:
+        return {}
+
+    def kept(self, name: str) -> Floats:
+        if name not in self._kept:
+            self._kept[name] = frozen(np.where(self.rejected, np.nan, self.channels[name].values))
+        return self._kept[name]
+
+    def cloud(self, name: str, lag: int) -> Cloud:
+        cloud = self._clouds.get((name, lag))
+        if cloud is None:
+            if lag < 1:
+                raise InputError(f"the lag must be 1 or more, not {lag!r}")
+            cloud = Cloud(self.kept(name), self.stretch, lag)
+            if len(self._clouds) * len(self) > 3_000_000 and len(self._clouds) >= 8:
+                self._clouds.clear()
+            self._clouds[name, lag] = cloud
+        return cloud
+
+    def norm(self, name: str) -> float | None:
+        if name not in self.means:
+            kept = self.kept(name)[np.isfinite(self.kept(name))]
+            usable = kept.size and not kept.min() < 0 < kept.max() and abs(kept.mean()) > 0.01 * kept.std()
+            self.means[name] = float(kept.mean()) if usable else 0.0
+        return self.means[name] or None
+
+    def need_time(self, extent: Extent, option: str) -> None:
+        if extent.is_time and not self.has_time:
+            raise InputError(
+                f"{option} is a time ({extent}), but the recording has no time column or intervals: "
+                "give --rate in samples per second, or a number of rows"
+            )
+
+    def row_at(self, position: Extent, option: str) -> int:
+        self.need_time(position, option)
+        row = int(row_at(self.time, position.amount)) if position.is_time else position.rows - self.first_row
+        return min(max(row, 0), len(self))
+
+    def selected(self, names: tuple[str, ...]) -> "Contents":
+        return dataclasses.replace(self, shown=names, channels={name: self.channels[name] for name in names})
+
+    def cleaned(self, cleaning: Cleaning) -> "Contents":
+        masks = apply_filters(cleaning, self.ibi, self.flagged, self.gaps)
+        rejected_by = {rule: frozen(mask) for rule, mask in masks.items()}
+        return dataclasses.replace(self, cleaning=cleaning, rejected_by=rejected_by, means={})
+
+    def with_events(self, events: list[Event]) -> "Contents":
+        return dataclasses.replace(self, events=tuple(sorted((*self.events, *events), key=lambda event: event.time)))
+
+    def excerpt(self, start: Extent | None, end: Extent | None) -> "Contents":
+        first = 0 if start is None else self.row_at(start, "--start")
+        last = len(self) if end is None else self.row_at(end, "--end")
+        if first >= last:
+            extent = f" over {spell_duration(self.duration)}" if self.has_time else ""
+            raise InputError(f"--start and --end leave no rows: the recording has {len(self)}{extent}")
+        for name in self.channels:
+            self.norm(name)
+        rows = slice(first, last)
+        return dataclasses.replace(
+            self,
+            channels={
+                name: dataclasses.replace(channel, values=channel.values[rows])
+                for name, channel in self.channels.items()
+            },
+            rejected_by={rule: mask[rows] for rule, mask in self.rejected_by.items()},
+            time=self.time[rows],
+            gaps=self.gaps[rows],
+            ibi=None if self.ibi is None else self.ibi[rows],
+            flagged=None if self.flagged is None else self.flagged[rows],
+            first_row=self.first_row + first,
+        )

@@ -1,0 +1,257 @@
+"""A recording: rows by channels, with a time for each row and the rows that the filters reject."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any
+
+from dynplot.errors import InputError
+from dynplot.options.cleaning import USUAL_CHANGE, USUAL_RANGE, Cleaning
+from dynplot.options.declaring import Chosen, declared
+from dynplot.options.extents import ExtentLike
+from dynplot.options.reading import Excerpt
+from dynplot.options.values import comma_list
+from dynplot.readers.events import as_events
+from dynplot.readers.memory import read_memory
+from dynplot.recordings import report
+from dynplot.recordings.contents import Contents
+from dynplot.signals import Bools, Event, Floats, Ints
+from dynplot.signals.channels import find_channel
+
+Channels = str | int | Sequence[str | int]
+
+
+class Recording:
+    """Rows (beats, breaths or samples) by channels. Immutable: methods return a new recording.
+
+    ``recording["IBI"]`` is a channel's values, with NaN where a row is rejected or missing.
+
+    Parameters
+    ----------
+    data : mapping, array, list, DataFrame or NeuroKit2 peaks
+        Channels by name; a bare series of intervals or beat times; a pandas or polars frame, read as a
+        table file would be; or what NeuroKit2's ``ecg_peaks`` or ``ecg_process`` returns.
+    time : array or str, optional
+        Each row's time in seconds, or the column that holds it. Default: a column named like a time,
+        else the running sum of the intervals.
+    unit : mapping or str, optional
+        Units by channel, such as ``{"IBI": "s"}``. Default: from the names, else guessed and noted.
+    rate : float, optional
+        Samples per second, for sample numbers and evenly sampled signals.
+    flags : array or str, optional
+        A beat label for each row, where anything but 0 or ``"N"`` is rejected; or the column of them.
+    filter : str or sequence of str, default "auto"
+        ``auto``, ``paper``, ``range``, ``quotient``, ``labels`` or ``none``.
+    ibi_range : pair of float, default (300, 2000)
+        Limits of the range filter, in ms. Both are kept.
+    max_change : float, default 0.3
+        Largest change between successive intervals that the quotient filter keeps.
+    events : sequence or path, optional
+        See `with_events`.
+    name : str, optional
+        Shown in the frame's subtitle.
+    simulated : bool, default False
+        Makes every frame say that the data are simulated.
+    """
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        time: Any = None,
+        unit: Mapping[str, str] | str | None = None,
+        rate: float | None = None,
+        flags: Any = None,
+        filter: str | Sequence[str] | None = "auto",
+        ibi_range: Sequence[float] | str = USUAL_RANGE,
+        max_change: float = USUAL_CHANGE,
+        events: Any = None,
+        name: str = "",
+        simulated: bool = False,
+    ) -> None:
+        if isinstance(data, Contents):
+            self._contents = data
+            return
+        given = {"filter": filter or "none", "ibi_range": ibi_range, "max_change": max_change}
+        cleaning = Chosen(given, declared(Cleaning)).of(Cleaning)
+        signals = read_memory(data, time=time, flags=flags, unit=unit, rate=rate)
+        signals.simulated = simulated
+        contents = Contents.of(signals, name)
+        if isinstance(data, Mapping):
+            contents = contents.selected(tuple(contents.channels))
+        self._contents = contents.with_events(as_events(events)).cleaned(cleaning)
+        report.announce(self._contents)
+
+    def _holding(self, contents: Contents) -> "Recording":
+        changed = copy.copy(self)  # which keeps a subclass and its attributes
+        changed._contents = contents  # noqa: SLF001
+        return changed
+
+    def __len__(self) -> int:
+        return len(self._contents)
+
+    def __getitem__(self, channel: str | int) -> Floats:
+        return self._contents.kept(self.resolve(channel))
+
+    def __contains__(self, channel: str) -> bool:
+        try:
+            return bool(self.resolve(channel))
+        except InputError:
+            return False
+
+    __iter__ = None  # indexing is by channel, so iterating by position would mislead
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """Every channel's name."""
+        return tuple(self._contents.channels)
+
+    @property
+    def shown(self) -> tuple[str, ...]:
+        """The channels that are rendered and measured unless others are named."""
+        return self._contents.shown
+
+    @property
+    def units(self) -> Mapping[str, str]:
+        """Each channel's unit; empty where it is unknown."""
+        return MappingProxyType({name: channel.unit for name, channel in self._contents.channels.items()})
+
+    @property
+    def time(self) -> Floats:
+        """Each row's time in seconds; its index, where `has_time` is false."""
+        return self._contents.time
+
+    @property
+    def has_time(self) -> bool:
+        """False for a series with neither stamps, intervals nor a rate."""
+        return self._contents.has_time
+
+    @property
+    def gaps(self) -> Bools:
+        """True at each row that follows missing rows."""
+        return self._contents.gaps
+
+    @property
+    def rejected(self) -> Bools:
+        """True at each row that a filter rejects."""
+        return self._contents.rejected
+
+    @property
+    def rejected_by(self) -> Mapping[str, Bools]:
+        """The rows that each applied rule rejects."""
+        return MappingProxyType(self._contents.rejected_by)
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        """Labelled moments and phases."""
+        return self._contents.events
+
+    @property
+    def name(self) -> str:
+        """The file's name, or the name given."""
+        return self._contents.origin.name
+
+    @property
+    def simulated(self) -> bool:
+        """Whether the data are simulated."""
+        return self._contents.origin.simulated
+
+    @property
+    def row_name(self) -> str:
+        """``"beat"``, ``"breath"`` or ``"sample"``."""
+        return self._contents.origin.row_name
+
+    @property
+    def first_row(self) -> int:
+        """How many rows of the whole recording precede this excerpt."""
+        return self._contents.first_row
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was guessed in reading, and the warnings."""
+        return report.notes_of(self._contents)
+
+    def resolve(self, channel: str | int | None = None) -> str:
+        """The name of the channel meant by an alias, a header or a position; by default, the first shown."""
+        if channel is None:
+            return self._contents.shown[0]
+        channels = self._contents.channels
+        if channel in channels:
+            return str(channel)
+        headers = {name: each.header for name, each in channels.items()}
+        return find_channel(channel, headers, {name: each.position for name, each in channels.items() if each.position})
+
+    def raw(self, channel: str | int) -> Floats:
+        """A channel's values before filtering."""
+        return self._contents.channels[self.resolve(channel)].values
+
+    def pairs(self, channel: str | int | None = None, lag: int = 1) -> tuple[Floats, Floats]:
+        """The x and y of a channel's Poincaré points. None spans a gap or uses a rejected row."""
+        cloud = self._contents.cloud(self.resolve(channel), lag)
+        return cloud.x, cloud.y
+
+    def pair_rows(self, channel: str | int | None = None, lag: int = 1) -> Ints:
+        """The row that each of `pairs` takes its x from."""
+        return self._contents.cloud(self.resolve(channel), lag).rows
+
+    def norm(self, channel: str | int) -> float | None:
+        """What normalising divides a channel by: the mean of its kept values over the whole recording.
+
+        None if the channel cannot be normalised, because it changes sign or its mean is near 0.
+        """
+        return self._contents.norm(self.resolve(channel))
+
+    def select(self, channels: Channels) -> "Recording":
+        """The same rows with only these channels, in this order. Rejected rows stay rejected."""
+        whole = isinstance(channels, str) and channels in self  # a header may hold a comma
+        items: list[Any] = [channels] if whole else comma_list(channels)
+        names = tuple(dict.fromkeys(map(self.resolve, items)))
+        if not names:
+            raise InputError(f"--channels names no channel: choose from {', '.join(self.channels)}")
+        return self._holding(self._contents.selected(names))
+
+    def filtered(
+        self,
+        filter: str | Sequence[str] | None = "auto",
+        *,
+        ibi_range: Sequence[float] | str | None = None,
+        max_change: float | None = None,
+    ) -> "Recording":
+        """The same rows under another filter. Limits that are not given stay as they were."""
+        given = {"filter": filter or "none", "ibi_range": ibi_range, "max_change": max_change}
+        cleaning = Chosen(given, declared(Cleaning)).of(Cleaning, self._contents.cleaning)
+        return self._holding(self._contents.cleaned(cleaning))
+
+    def excerpt(self, start: ExtentLike | None = None, end: ExtentLike | None = None) -> "Recording":
+        """The rows from `start` up to `end`: numbers of rows, or times such as ``"5min"``.
+
+        Times, row numbers and the means for normalising stay those of the whole recording.
+        """
+        part = Chosen({"start": start, "end": end}, declared(Excerpt)).of(Excerpt)
+        return self._holding(self._contents.excerpt(part.start, part.end))
+
+    def with_events(self, events: Any) -> "Recording":
+        """The same recording with more events.
+
+        Parameters
+        ----------
+        events : sequence or path
+            `Event` objects, ``(time, label)`` or ``(start, end, label)`` tuples, or a table file of such
+            rows. Times are seconds, or text such as ``"5min"``.
+        """
+        return self._holding(self._contents.with_events(as_events(events)))
+
+    def summary(self) -> dict[str, Any]:
+        """What was read, guessed and rejected, as plain values: what ``dynplot inspect --json`` prints."""
+        return report.summarise(self._contents)
+
+    def __repr__(self) -> str:
+        return f"<Recording {report.headline(self._contents)}; channels {', '.join(self.channels)}>"
+
+    def _repr_html_(self) -> str:
+        return report.as_html(self._contents)
+
+
+def contents_of(recording: Recording) -> Contents:
+    """The way in for the rest of the package. ``Recording(contents)`` is the way back."""
+    return recording._contents  # noqa: SLF001

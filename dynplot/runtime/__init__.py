@@ -1,0 +1,1 @@
+"""Whole-or-nothing output, pools of workers, and progress."""

@@ -1,0 +1,84 @@
+"""A reel to a film, a player, a still or a notebook's preview."""
+
+import base64
+import math
+import tempfile
+from pathlib import Path
+
+from dynplot.errors import InputError, note
+from dynplot.export.formats import FOLDER, STILLS, VIDEOS
+from dynplot.options.picture import Running, Writing
+from dynplot.options.values import parse_size
+from dynplot.runtime.output import check_writable, scratch_folder, whole_file
+from dynplot.runtime.progress import progress_bar
+from dynplot.staging.reel import Pixels, Reel, Thinned
+
+_PREVIEW_FRAMES = 600
+_PREVIEW_WIDTH = 854
+
+
+def fitted(reel: Reel, format: str, size: Pixels | None = None, fps: float | None = None) -> Reel:
+    """At a size and length that suit the format."""
+    reel = reel.adapted(size, fps, gif=format == "gif")
+    width, height = reel.size
+    if format in (*VIDEOS, "html") and (width % 2 or height % 2):
+        even = (width + width % 2, height + height % 2)
+        note(f"video needs an even size, so {width}x{height} is made {even[0]}x{even[1]}")
+        return reel.adapted(even, None)
+    return reel
+
+
+def write(reel: Reel, path: Path, format: str, writing: Writing, running: Running) -> None:
+    check_writable(path, reel.sources(), folder=format == FOLDER)
+    if format in STILLS:
+        index = len(reel) // 2 if writing.at is None else reel.index_at(writing.at)
+        with whole_file(path) as partial:
+            reel.save_still(index, partial, format)
+        return
+    if writing.at is not None:
+        raise InputError("--at picks the frame of a still (.png, .svg, .pdf); to cut a film, use --start and --end")
+
+    from dynplot.export.writing import default_workers, write_frames
+
+    reel.prepare()
+    if format == "gif" and reel.fps > 50:
+        note("a GIF shows at most 50 frames a second, so some are dropped; the length stays the same")
+    settings = (writing.quality, running.workers or default_workers(reel, format), running.place)
+    with progress_bar(len(reel), "frames", running.shows_progress) as advance:
+        if format != "html":
+            write_frames(reel, path, format, *settings, advance)
+            return
+        with scratch_folder(path) as folder:
+            write_frames(reel, folder / "film.mp4", "mp4", *settings, advance)
+            _write_player(reel, path, folder / "film.mp4", writing)
+
+
+def _write_player(reel: Reel, path: Path, film: Path, writing: Writing) -> None:
+    from dynplot.export.player import write_player
+
+    page = reel.page()
+    page["settings"] |= {"size": "{}x{}".format(*reel.size), "fps": f"{reel.fps:g}", "quality": writing.quality}
+    write_player(path, film, frames=len(reel), fps=reel.fps, size=reel.size, cues=reel.cues(), **page)
+
+
+def preview_html(reel: Reel) -> str:
+    """A light preview of the whole, which says what it leaves out."""
+    from dynplot.export.video import Video
+
+    shrink = min(1.0, _PREVIEW_WIDTH / max(reel.size))
+    small = reel.adapted(parse_size([max(90, 2 * round(side * shrink / 2)) for side in reel.size]), None)
+    thin = Thinned(small, every := math.ceil(len(small) / _PREVIEW_FRAMES))
+    rate = max(10.0, thin.fps) if every > 1 else thin.fps
+    with tempfile.TemporaryDirectory() as folder:
+        Video("mp4", thin.size, rate, "draft").write(
+            map(thin.painter(), range(len(thin))), path := Path(folder) / "preview.mp4"
+        )
+        content = base64.b64encode(path.read_bytes()).decode()
+    thinned = f"{len(thin)} of its {len(small)} frames, from first to last" if every > 1 else f"all {len(small)} frames"
+    speed = f", at {rate * every / small.fps:.2g} times the speed" if rate * every > 1.05 * small.fps else ""
+    return (
+        '<video controls loop muted autoplay playsinline style="max-width:100%" '
+        f'src="data:video/mp4;base64,{content}">'
+        f"</video><p>Preview at {small.size[0]}x{small.size[1]} of {thinned}{speed}. "
+        f"<code>save</code> writes the whole {reel.duration:.1f} s at {reel.size[0]}x{reel.size[1]}.</p>"
+    )

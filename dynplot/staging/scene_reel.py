@@ -1,0 +1,191 @@
+"""A scene's frames: its windows planned, its panels placed, and its header worded."""
+
+import copy
+import dataclasses
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from dynplot.analysis.poincare import DESCRIPTORS
+from dynplot.drawing.sizes import size_in_points
+from dynplot.drawing.theme import Theme
+from dynplot.errors import warn
+from dynplot.export.source import Paint
+from dynplot.measures.descriptors import label_of
+from dynplot.options.declaring import spelled
+from dynplot.options.extents import ExtentLike
+from dynplot.panels.base import Panel, bound_recording
+from dynplot.panels.words import Caption, Cue, Header, cues_of
+from dynplot.recordings.recording import Recording, contents_of
+from dynplot.staging.grid import Box, Grid, cells, panels_of
+from dynplot.staging.reel import GIF_SIZE, VIDEO_SIZE, Pixels, Reel
+from dynplot.staging.set import Set
+from dynplot.timeline.timelines import LONGEST_VIDEO, Sliding, Timeline, describe_timeline, nearest_frame, plan_windows
+from dynplot.timeline.window import Windows
+
+LONGEST_GIF = 15.0
+MARGIN, HEADER_HEIGHT = 6.0, 48.0
+_CAPTION_HEIGHT = 50.0
+
+
+@dataclass(eq=False)
+class SceneReel(Reel):
+    recording: Recording | None
+    grid: Grid
+    timeline: Timeline
+    title: str
+    subtitle: str | None
+    clock: bool | None
+    caption: Caption | None
+    theme: Theme
+    ddof: int
+    own_size: Pixels | None = field()
+    own_fps: float | None = field()
+    longest: float = LONGEST_VIDEO
+    extra_sources: list[Path] = field(default_factory=list)
+    settings: dict[str, str] = field(default_factory=dict)
+    """The options that it was made with, for the player to show."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what can be made again."""
+        return {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}
+
+    @property
+    def size(self) -> Pixels:
+        return self.own_size or VIDEO_SIZE
+
+    @property
+    def fps(self) -> float:
+        return self.own_fps or 30.0
+
+    def __len__(self) -> int:
+        return len(self.windows)
+
+    def adapted(self, size: Pixels | None, fps: float | None, *, gif: bool = False) -> Self:
+        pixels, rate = size or self.own_size or (GIF_SIZE if gif else VIDEO_SIZE), fps or self.fps
+        # Captions are timed against the scene as it is, so a GIF of it must keep that length.
+        longest = LONGEST_GIF if gif and not self.cues() else self.longest
+        if (pixels, rate, longest) == (self.size, self.fps, self.longest):
+            return self
+        reel = copy.copy(self)
+        reel.own_size, reel.own_fps, reel.longest = pixels, rate, longest
+        if (rate, longest) == (self.fps, self.longest) and "plan" in vars(self):
+            reel.plan = self.plan
+        return reel
+
+    def recordings(self) -> list[Recording]:
+        found = [self.recording, *map(bound_recording, panels_of(self.grid))]
+        return list({id(recording): recording for recording in found if recording is not None}.values())
+
+    @cached_property
+    def plan(self) -> list[Windows]:
+        """The windows over each recording; the first are the scene's own."""
+        recordings = self.recordings() or [Recording({"progress": [0.0, 1.0]})]
+        return plan_windows(self.timeline, recordings, self.fps, self.ddof, self.longest)
+
+    @property
+    def windows(self) -> Windows:
+        return self.plan[0]
+
+    @cached_property
+    def staged(self) -> Set:
+        windows, by_recording = self.windows, {id(each.recording): each for each in self.plan}
+        placed = [(panel, box, by_recording.get(id(bound_recording(panel)), windows)) for panel, box in self._boxes()]
+        staged = Set(placed, self.size, self.theme, "".join(cue.text for cue in self.cues()))
+        if self.recording is not None and not (windows.stop - windows.start > windows.lags + 2).any():
+            warn("no window holds three points at this lag, so there is no SD1 or SD2: choose a longer --window")
+        return staged
+
+    def _boxes(self) -> list[tuple[Panel, Box]]:
+        width, height = size_in_points(*self.size)
+        windows, subtitle = self.windows, self.full_subtitle()
+        # With several recordings, no one time is the frame's; but they share the lag.
+        usual = bool(np.ptp(windows.lags) or (np.ptp(windows.cursor) and len(self.plan) == 1))
+        clock = usual if self.clock is None else self.clock
+        top = HEADER_HEIGHT if self.title or clock else 30.0 if subtitle else MARGIN
+        bottom = MARGIN + _CAPTION_HEIGHT * (self.caption is not None)
+        inner = width - 2 * MARGIN
+        boxes = list(cells(self.grid, (MARGIN, bottom, inner, height - top - bottom)))
+        if top > MARGIN:
+            boxes.append((Header(self.title, subtitle, clock), (MARGIN, height - top, inner, top)))
+        if self.caption is not None:
+            boxes.append((self.caption, (MARGIN, MARGIN, inner, _CAPTION_HEIGHT)))
+        return boxes
+
+    def full_subtitle(self) -> str:
+        recording, recordings = self.recording, self.recordings()
+        parts = [] if self.subtitle is None else [self.subtitle]
+        if self.subtitle is None and recording is not None:
+            share = f"{100 * recording.rejected.mean():.1f} % of {recording.row_name}s rejected"
+            parts = [
+                recording.name,
+                describe_timeline(self.timeline, recording),
+                share if recording.rejected_by else "",
+            ]
+        said = (self.subtitle or "").lower()
+        if recordings and recordings[0].simulated and not said.startswith("simulated"):
+            parts.insert(0, "Simulated recording")
+        elif any(each.simulated for each in recordings) and "simulated" not in said:
+            parts.insert(0, "Partly simulated")
+        return " · ".join(filter(None, parts))
+
+    def prepare(self) -> None:
+        _ = self.staged
+
+    def release(self) -> None:
+        vars(self).pop("staged", None)
+
+    def painter(self) -> Paint:
+        return self.staged.painter()
+
+    def save_still(self, index: int, path: Path, format: str) -> None:
+        self.staged.save_still(index, path, format)
+
+    def index_at(self, at: ExtentLike) -> int:
+        windows = self.windows
+        if isinstance(self.timeline, Sliding) or np.ptp(windows.cursor):
+            return nearest_frame(windows.recording, windows.start, windows.stop, windows.cursor, at, "--at")
+        return super().index_at(at)
+
+    def sources(self) -> list[Path]:
+        return [*self.extra_sources, *(path for each in self.recordings() for path in contents_of(each).origin.files)]
+
+    def with_sources(self, files: list[Path]) -> Self:
+        return dataclasses.replace(self, extra_sources=files)
+
+    def cues(self) -> list[Cue]:
+        captions = [panel for panel in (*panels_of(self.grid), self.caption) if isinstance(panel, Caption)]
+        return sorted(cue for caption in captions for cue in cues_of(caption))
+
+    def page(self) -> dict[str, Any]:
+        recording, windows = self.recording, self.windows
+        page: dict[str, Any] = {"title": self.title, "subtitle": self.full_subtitle(), "settings": dict(self.settings)}
+        if recording is None:
+            return page
+        page["settings"] |= {
+            "recording": recording.name,
+            "channels": ", ".join(recording.shown),
+            **spelled(contents_of(recording).cleaning),
+            "filter": ", ".join(recording.rejected_by) or "none",
+            "ddof": str(self.ddof),
+            "window": describe_timeline(self.timeline, recording),
+            "timeline": repr(self.timeline),
+        }
+        times = (windows.start_time, windows.end_time) if recording.has_time else (np.full(len(self), np.nan),) * 2
+        rows = (windows.start + recording.first_row + 1, windows.stop + recording.first_row)
+        page["windows"] = dict(
+            zip(("lag", "start_row", "end_row", "start_s", "end_s"), (np.rint(windows.lags), *rows, *times))
+        )
+        page["descriptors"] = [(key, label_of(key)) for key in DESCRIPTORS]
+        page["channels"] = [
+            {
+                "name": name,
+                "unit": recording.units[name],
+                "values": {key: windows.values(name, key) for key in DESCRIPTORS},
+            }
+            for name in recording.shown
+        ]
+        return page
