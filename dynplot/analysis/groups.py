@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from dynplot.errors import require
 from dynplot.signals import Floats
 
 
 def _stats() -> Any:
-    return require("scipy.stats", "stats", "compare")
+    from scipy import stats
+
+    return stats
 
 
 def compare_groups(groups: Mapping[str, Floats]) -> Iterator[dict[str, Any]]:

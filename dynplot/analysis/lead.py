@@ -1,14 +1,15 @@
 """Which of two channels moves first, by cross-correlation."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
+from dynplot.analysis.chance import Blocks, chance_from_spectra, peak_places
 from dynplot.signals import Floats, Ints
 
-LEAST_R = 0.3
+LEVEL = 0.05
 _MOST_SAMPLES = 1 << 20
 
 
@@ -25,7 +26,13 @@ class Delay:
     r : float
         The correlation at that delay; negative if they move in opposite directions.
     clear : bool
-        False for a weak peak, or one at the edge of the search.
+        False for a peak that chance explains, or one at the edge of the search.
+    p : float
+        How often unrelated signals as slow and as uneven as these give so high a peak.
+    low_s, high_s : float
+        A 95 % interval for `delay_s`.
+    together : bool
+        True if the peak is clear but neither leads: the interval holds 0, or the delay is under one row.
     """
 
     first: str
@@ -33,14 +40,31 @@ class Delay:
     delay_s: float
     r: float
     clear: bool
+    p: float = math.nan
+    low_s: float = math.nan
+    high_s: float = math.nan
+    together: bool = False
 
     def __str__(self) -> str:
         if not self.clear:
             return f"{self.first} and {self.second}: no clear lead"
-        if abs(self.delay_s) < 0.05:
-            return f"{self.first} and {self.second} move together (r = {self.r:.2f})"
+        evidence = f"r = {self.r:.2f}" + ("" if math.isnan(self.p) else f", {spell_p(self.p)}")
+        if self.together:
+            return f"{self.first} and {self.second} move together ({evidence})"
         leader, follower = (self.first, self.second) if self.delay_s > 0 else (self.second, self.first)
-        return f"{leader} leads {follower} by {abs(self.delay_s):.1f} s (r = {self.r:.2f})"
+        low, high = sorted((abs(self.low_s), abs(self.high_s)))
+        interval = "" if math.isnan(low) else f"95 % interval {low:.1f} to {high:.1f} s, "
+        return f"{leader} leads {follower} by {abs(self.delay_s):.1f} s ({interval}{evidence})"
+
+
+def spell_p(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
+def turned_round(delay: Delay) -> Delay:
+    return replace(
+        delay, first=delay.second, second=delay.first, delay_s=-delay.delay_s, low_s=-delay.high_s, high_s=-delay.low_s
+    )
 
 
 def find_delays(time: Floats, stretch: Ints, channels: dict[str, Floats], max_delay: float) -> list[Delay]:
@@ -50,15 +74,29 @@ def find_delays(time: Floats, stretch: Ints, channels: dict[str, Floats], max_de
         return []
     if length <= 0:
         return [Delay(a, b, math.nan, math.nan, False) for a, b in combinations(channels, 2)]
-    spacing = max(float(np.median(np.diff(time))) / 2, length / _MOST_SAMPLES)
+    row = float(np.median(np.diff(time)))
+    spacing = max(row / 2, length / _MOST_SAMPLES)
     grid = time[0] + np.arange(int(length / spacing) + 1) * spacing
     reach = int(min(max_delay, length / 4) / spacing)
     size = 1 << (len(grid) + reach).bit_length()
-    spectra = {name: _spectra(_resample(time, stretch, values, grid), size) for name, values in channels.items()}
-    return [
-        Delay(a, b, *_peak(_correlation(spectra[a], spectra[b], size, reach), spacing))
-        for a, b in combinations(channels, 2)
-    ]
+    even = {name: _resample(time, stretch, values, grid) for name, values in channels.items()}
+    spectra = {name: _spectra(values, size) for name, values in even.items()}
+    delays = []
+    for a, b in combinations(channels, 2):
+        curve = _correlation(spectra[a], spectra[b], size, reach)
+        if not np.isfinite(curve).any():
+            delays.append(Delay(a, b, math.nan, math.nan, False))
+            continue
+        peak = int(np.nanargmax(np.abs(curve)))
+        r, shift = float(np.clip(curve[peak], -1, 1)), float(peak_places(np.abs(curve)[None])[0]) - reach
+        blocks = Blocks(even[a], even[b], reach)
+        shared = int(np.isfinite(even[a] + even[b]).sum())
+        p = max(chance_from_spectra(spectra[a][1], spectra[b][1], shared, reach, r), blocks.chance())
+        low, high = (spacing * end for end in blocks.interval(shift, r))
+        clear = bool(0 < peak < 2 * reach and p <= LEVEL)
+        together = clear and (low <= 0 <= high or abs(shift * spacing) < row)
+        delays.append(Delay(a, b, shift * spacing, r, clear, p, low, high, together))
+    return delays
 
 
 def _resample(time: Floats, stretch: Ints, values: Floats, grid: Floats) -> Floats:
@@ -69,6 +107,7 @@ def _resample(time: Floats, stretch: Ints, values: Floats, grid: Floats) -> Floa
     even = np.interp(grid, time[rows], values[rows] - values[rows].mean(), left=np.nan, right=np.nan)
     broken = (np.diff(stretch[rows]) > 0) | (np.diff(rows) > 10)
     even[broken[np.clip(np.searchsorted(time[rows], grid, "right") - 1, 0, len(broken) - 1)]] = np.nan
+    even /= np.ptp(values[rows])  # so that no unit overflows
     present = np.isfinite(even)
     if present.sum() >= 10:
         moments = grid[present] - grid[present].mean()
@@ -91,16 +130,3 @@ def _correlation(a: np.ndarray, b: np.ndarray, size: int, reach: int) -> Floats:
     with np.errstate(all="ignore"):
         spread = np.sqrt((count * overlap(2, 0) - sum_a**2) * (count * overlap(0, 2) - sum_b**2))
         return np.where((count >= 20) & (spread > 0), (count * overlap(1, 1) - sum_a * sum_b) / spread, np.nan)
-
-
-def _peak(r: Floats, spacing: float) -> tuple[float, float, bool]:
-    if not np.isfinite(r).any():
-        return math.nan, math.nan, False
-    strength = np.abs(r)
-    peak = int(np.nanargmax(strength))
-    shift, inside = float(peak - len(r) // 2), 0 < peak < len(r) - 1
-    if inside:
-        before, top, after = strength[peak - 1 : peak + 2]
-        if (bend := before - 2 * top + after) < 0:
-            shift += float(0.5 * (before - after) / bend)  # the vertex of a parabola through the three
-    return shift * spacing, float(np.clip(r[peak], -1, 1)), bool(inside and strength[peak] >= LEAST_R)

@@ -1,32 +1,81 @@
 """Rules that reject rows. A rejected row keeps its place: nothing is deleted or spliced."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from dynplot.beats.catalogue import RULES
+from dynplot.beats import adaptive
+from dynplot.beats.catalogue import RULES, SPECIES, likely_species
 from dynplot.options.cleaning import Cleaning
-from dynplot.signals import Bools, Floats
+from dynplot.signals import Bools, Floats, Ints, Labels, typical
+
+REASONS = (*adaptive.REASONS, "range", "quotient", "label", "excluded")
 
 
-def rules_of(cleaning: Cleaning, *, has_ibi: bool, has_labels: bool) -> list[str]:
+class Verdict(NamedTuple):
+    by_rule: dict[str, Bools]
+    reasons: Ints
+    """For each row, an index into REASONS."""
+    irregular: Bools
+    """Where the adaptive filter stood back."""
+
+    def of_rows(self, rows: slice) -> "Verdict":
+        by_rule = {rule: mask[rows] for rule, mask in self.by_rule.items()}
+        return Verdict(by_rule, self.reasons[rows], self.irregular[rows])
+
+
+def rules_of(cleaning: Cleaning, ibi: Floats | None, labels: Labels | None) -> list[str]:
     """The rules that the filters' names stand for, of those that the recording can answer."""
-    auto = ("range", "labels") if has_labels else ("range", "quotient")
-    expanded = {"auto": auto if has_ibi else (), "paper": ("range", "quotient"), "none": ()}
+    auto: tuple[str, ...]
+    if labels is not None and labels.final:
+        auto = ("labels",)
+    elif ibi is None:
+        auto = ()
+    elif labels is not None:
+        auto = ("range", "labels")
+    elif cleaning.max_change is not None or len(ibi) < adaptive.LEAST_BEATS:
+        auto = ("range", "quotient")
+    else:
+        auto = ("range", "adaptive")
+    expanded = {"auto": auto, "paper": ("range", "quotient"), "none": ()}
     wanted = {rule for name in cleaning.filter for rule in expanded.get(name, (name,))}
-    return [rule for rule in RULES if rule in wanted and (has_labels if rule == "labels" else has_ibi)]
+    return [rule for rule in RULES if rule in wanted and (labels if rule == "labels" else ibi) is not None]
 
 
-def apply_filters(cleaning: Cleaning, ibi: Floats | None, flagged: Bools | None, gaps: Bools) -> dict[str, Bools]:
-    """The rows that each rule rejects."""
-    rules = rules_of(cleaning, has_ibi=ibi is not None, has_labels=flagged is not None)
-    low, high = cleaning.ibi_range
-    rejected = {}
-    if ibi is not None and "range" in rules:
-        rejected["range"] = (ibi < low) | (ibi > high)
-    if ibi is not None and "quotient" in rules:
-        rejected["quotient"] = _sudden_changes(ibi, gaps, low, high, cleaning.max_change)
-    if flagged is not None and "labels" in rules:
-        rejected["labels"] = flagged
-    return rejected
+def apply_filters(cleaning: Cleaning, ibi: Floats | None, labels: Labels | None, gaps: Bools) -> Verdict:
+    rules, (low, high) = rules_of(cleaning, ibi, labels), cleaning.limits
+    by_rule: dict[str, Bools] = {}
+    reasons, irregular = np.zeros(len(gaps), np.int8), np.zeros(len(gaps), bool)
+
+    def reject(rule: str, rows: Bools, reason: int | Ints) -> None:
+        by_rule[rule] = rows
+        np.copyto(reasons, reason, where=rows, casting="unsafe")
+
+    if ibi is not None:
+        if "range" in rules:
+            reject("range", (ibi < low) | (ibi > high), REASONS.index("range"))
+        if "quotient" in rules:
+            reject(
+                "quotient", _sudden_changes(ibi, gaps, low, high, cleaning.largest_change), REASONS.index("quotient")
+            )
+        if "adaptive" in rules:
+            found, irregular = adaptive.judge(ibi, gaps, (ibi >= low) & (ibi <= high), SPECIES[cleaning.species].pace)
+            reject("adaptive", found > 0, found)
+    if labels is not None and "labels" in rules:
+        reject("labels", labels.flagged, REASONS.index("label") if labels.reasons is None else labels.reasons)
+    return Verdict(by_rule, reasons, irregular)
+
+
+def edited(verdict: Verdict, excluded: Bools | None, kept: Bools | None) -> Verdict:
+    """With the edits by hand on top. Keeping wins."""
+    by_rule, reasons = dict(verdict.by_rule), verdict.reasons
+    if excluded is not None:
+        by_rule["exclude"] = excluded
+        reasons = np.where(excluded, np.int8(REASONS.index("excluded")), reasons)
+    if kept is not None:
+        by_rule = {rule: mask & ~kept for rule, mask in by_rule.items()}
+        reasons = np.where(kept, np.int8(0), reasons)
+    return Verdict(by_rule, reasons, verdict.irregular)
 
 
 def _sudden_changes(ibi: Floats, gaps: Bools, low: float, high: float, max_change: float) -> Bools:
@@ -37,10 +86,31 @@ def _sudden_changes(ibi: Floats, gaps: Bools, low: float, high: float, max_chang
     return np.append(sudden, False) | np.insert(sudden, 0, False)
 
 
+def cut_from_the_bulk(ibi: Floats, out_of_range: Bools) -> Floats:
+    """The rejected intervals that go on as smoothly as true beats do, if they are too many for artefacts."""
+    rows = np.flatnonzero(out_of_range[1:-1]) + 1
+    values = ibi[rows]
+    smooth = (np.abs(ibi[rows - 1] - values) < 0.12 * values) & (np.abs(ibi[rows + 1] - values) < 0.12 * values)
+    return values[smooth] if smooth.sum() >= max(8, len(ibi) // 500) else values[:0]
+
+
+def wider_range(cleaning: Cleaning, cut: Floats, ibi: Floats) -> str:
+    """The options that would keep the intervals `cut`."""
+    low, high = cleaning.limits
+    low, high = min(low, 0.85 * cut.min()), max(high, 1.15 * cut.max())
+    wider = f"--ibi-range {low // 10 * 10:g},{-(-high // 10) * 10:g}"
+    usual = typical(ibi)
+    others = [name for name in likely_species(usual) if name != cleaning.species and usual]
+    fitting = [name for name in others if SPECIES[name].ibi_range[0] <= typical(cut) <= SPECIES[name].ibi_range[1]]
+    return f"give {wider} or, for another kind of heart, --species {' or '.join(fitting[:2]) or 'NAME'}"
+
+
 def way_out(cleaning: Cleaning, rule: str) -> str:
     return {
-        "range": "check the unit (--unit) or widen --ibi-range {:g},{:g}".format(*cleaning.ibi_range),
+        "range": "check the unit (--unit), name the --species, or widen --ibi-range {:g},{:g}".format(*cleaning.limits),
+        "adaptive": "to see the irregular beats too, use --filter range",
         "quotient": "if the rhythm is truly irregular, "
-        f"use --filter range or raise --max-change {cleaning.max_change:g}",
+        f"use --filter range or raise --max-change {cleaning.largest_change:g}",
         "labels": "to keep the flagged beats, use --filter range",
+        "exclude": "to keep them, drop or narrow --exclude",
     }[rule]

@@ -14,10 +14,10 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from dynplot._version import __version__
-from dynplot.cli import batch, compare, demo, inspect, measure, render, scenes, simulate, teach
+from dynplot.cli import batch, beats, compare, demo, inspect, measure, render, scenes, simulate, teach
 from dynplot.errors import DynplotError, DynplotWarning, InputError, log
 
-_COMMANDS = (demo, render, inspect, measure, simulate, compare, batch, teach, scenes)
+_COMMANDS = (demo, render, inspect, measure, beats, simulate, compare, batch, teach, scenes)
 _EXAMPLES = """examples:
   dynplot demo
   dynplot render beats.txt -o beats.mp4

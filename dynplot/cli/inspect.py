@@ -28,7 +28,7 @@ def run(options: dict[str, Any]) -> None:
     from dynplot.measures.leads import delays
     from dynplot.recordings.reading import read_chosen
     from dynplot.recordings.recording import contents_of
-    from dynplot.recordings.report import prefixed, warnings_of
+    from dynplot.recordings.report import counts_by_rule, prefixed, warnings_of
 
     as_json, _, files = options.pop("json"), options.pop("quiet"), options.pop("files")
     chosen = Chosen(options, INSPECT)
@@ -47,21 +47,24 @@ def run(options: dict[str, Any]) -> None:
         ]
         print(json.dumps(summary, indent=2, allow_nan=False))
     else:
-        print("\n".join(_report(recording.name, summary, list(map(str, pairs)))))
+        print(
+            "\n".join(_report(recording.name, counts_by_rule(contents_of(recording)), summary, list(map(str, pairs))))
+        )
 
 
-def _report(name: str, summary: dict[str, Any], delays: list[str]) -> list[str]:
+def _report(name: str, rules: str, summary: dict[str, Any], delays: list[str]) -> list[str]:
     from dynplot.options.extents import spell_clock, spell_duration
 
     timed, rows = summary["duration_s"] is not None, summary["rows"]
-    by_rule = ", ".join(f"{rule} {count}" for rule, count in summary["rejected_by"].items()) or "no filter applies"
+    reasons = ", ".join(f"{reason} {count}" for reason, count in summary["reasons"].items())
     lines = [
         name + " (simulated)" * summary["simulated"],
         f"  format    {summary['format']}",
         f"  rows      {rows} {summary['row_name']}s"
         + (f" over {spell_duration(summary['duration_s'])}" if timed else ""),
         f"  time      {summary['time_base']}; gaps: {summary['gaps']}",
-        f"  rejected  {summary['rejected']} ({100 * summary['rejected'] / rows:.1f} %): {by_rule}",
+        f"  rejected  {summary['rejected']} ({100 * summary['rejected'] / rows:.1f} %): {rules or 'no filter applies'}",
+        *([f"  reasons   {reasons}"] if reasons else []),
         "",
     ]
     table: list[tuple[str, ...]] = [("", "channel", "unit", "values", "min", "median", "max", "from")]

@@ -5,8 +5,6 @@ examples:
   dynplot measure beats.txt --window 5min --step 30s -o table.csv
   dynplot measure beats.txt --lag 1-20 --metrics pacf"""
 
-import sys
-from pathlib import Path
 from typing import Any
 
 from dynplot.cli import options as shared
@@ -22,16 +20,12 @@ def add_options(parser: shared.Parser) -> None:
 def run(options: dict[str, Any]) -> None:
     from dynplot.measures.measuring import measure
     from dynplot.measures.table import rows_of
-    from dynplot.runtime.output import check_csv, write_rows
 
     files, path, quiet = options.pop("files"), options.pop("output", "-"), options.pop("quiet")
-    if path != "-":
-        check_csv(Path(path), map(Path, files))
+    shared.check_table_path(path, files)
     table = measure(files, **options)
     if path == "-":
-        if hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
-            sys.stdout.reconfigure(encoding="utf-8", errors="replace")
-        write_rows(sys.stdout, rows_of(table))
+        shared.print_rows(rows_of(table))
     else:
         table.to_csv(path)
         if not quiet:

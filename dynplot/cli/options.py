@@ -1,7 +1,8 @@
 """The declared options as command-line flags. Values stay text: the library checks them, for Python callers too."""
 
 import argparse
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -26,9 +27,25 @@ def add_declared(parser: Parser, options: Iterable[Option]) -> None:
         forms: dict[str, dict[str, Any]] = {
             "value": {"metavar": option.metavar},
             "repeated": {"metavar": option.metavar, "action": "append"},
+            "optional": {"metavar": option.metavar, "nargs": "?", "const": True},
             "switch": {"action": argparse.BooleanOptionalAction},
         }
         groups[option.heading].add_argument(option.flag, help=option.help.replace("%", "%%"), **forms[option.form])
+
+
+def check_table_path(path: str, files: list[str]) -> None:
+    from dynplot.runtime.output import check_csv
+
+    if path != "-":
+        check_csv(Path(path), map(Path, files))
+
+
+def print_rows(rows: Iterable[Sequence[Any]]) -> None:
+    from dynplot.runtime.output import write_rows
+
+    if hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    write_rows(sys.stdout, rows)
 
 
 def written(path: str | Path, what: str) -> str:

@@ -20,7 +20,7 @@ from dynplot.lessons.kit import (
     whole,
 )
 
-_CLEAN, _NOISE, _HARM, _RANGE, _QUOTIENT, _GAP, _SPLICE, _FALSE = range(8)
+_CLEAN, _NOISE, _HARM, _RANGE, _ADAPTIVE, _GAP, _SPLICE, _FALSE = range(8)
 _LIMITS = (150.0, 2250.0)
 _CLOSE = (560.0, 1060.0)
 _BURST = slice(24, 32)
@@ -43,7 +43,7 @@ class Case:
     def rules(self, window: dp.Window) -> Iterator[tuple[np.ndarray, str, float]]:
         """Each rule's rows, colour and opacity."""
         gone = self.script.progress(window, _GAP, 0, 0.4)
-        for rule, step, color in (("quotient", _QUOTIENT, "C4"), ("range", _RANGE, "accent")):
+        for rule, step, color in (("adaptive", _ADAPTIVE, "C1"), ("range", _RANGE, "accent")):
             yield self.noisy.rejected_by[rule], color, self.script.progress(window, step, 0.3, 0.5) * (1 - gone)
 
 
@@ -108,12 +108,29 @@ def seam_rows(rejected: np.ndarray) -> list[int]:
     return [rows[0] - 1, rows[-1] + 1]
 
 
+def _tell_of_deep_breaths(story: Story, rng: np.random.Generator) -> None:
+    beat = np.arange(300)
+    ibi = np.round(1100 + 230 * np.sin(2 * np.pi * beat / 4.7) + rng.normal(0, 25, len(beat)))
+    adaptive = made_from(ibi, "an athlete breathes deeply", filter="auto")
+    fixed = adaptive.filtered("paper")
+    script = dp.Script(
+        "Why adapt? This healthy heart slows and quickens widely with every breath.",
+        f"A fixed limit of 30 % rejects {fixed.rejected.sum()} true beats of {len(ibi)}. "
+        f"The adaptive filter rejects {adaptive.rejected.sum()}.",
+    )
+    titles = (("fixed limit", fixed), ("adaptive", adaptive))
+    plots = [
+        dp.Rejections(title=title, readout=(), ellipse=False, limits=(700, 1500)).on(each) for title, each in titles
+    ]
+    story.tell(adaptive, [plots], script)
+
+
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
     rng, beat = np.random.default_rng(seed), np.arange(56)
     clean = np.round(800 - 140 * np.tanh((beat - 27.5) / 4) + 14 * np.sin(beat * 1.4) + rng.normal(0, 6, len(beat)))
     raw = clean.copy()
     raw[_BURST] = np.round(np.array([1750, 480, 1100, 240, 2130, 1500, 420, 1350]) * rng.uniform(0.97, 1.03, 8))
-    noisy = made_from(raw, "a person stands up", filter="paper")
+    noisy = made_from(raw, "a person stands up", filter="auto")
     true, spoilt, filtered = (
         whole(made_from(clean, noisy), "sd1"),
         whole(noisy, "sd1", filter="none"),
@@ -127,8 +144,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         "Now let the movement shake an electrode. Some beats are missed, and some invented.",
         f"{_BURST.stop - _BURST.start} bad intervals out of {len(raw)} drive SD1 to {spoilt:.0f} ms.",
         f"The range filter rejects intervals under 300 or over 2000 ms. That catches {counts['range']}.",
-        "The quotient filter rejects both intervals of a jump of more than 30 %. "
-        f"That catches {counts['quotient']}, good neighbours included.",
+        "The adaptive filter learns how much this heart varies, and rejects what it never does. "
+        f"That catches {counts['adaptive']}.",
         f"Rejected beats leave a gap, and no point may use them. SD1 is back to {filtered:.1f} ms.",
         "It is tempting to delete them and close the gap. That makes neighbours of beats that never were.",
         f"The pair ({before:.0f}, {after:.0f}) is a false point, "
@@ -143,7 +160,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     ]
     tallies = [Tally(script, (step, label, f"{value:.1f} ms", color)) for step, label, value, color in lines]
     figures = {
-        _QUOTIENT: "A strip with a burst of artefacts, and their points far from the cloud, "
+        _ADAPTIVE: "A strip with a burst of artefacts, and their points far from the cloud, "
         "coloured by the rule that rejects them.",
         _FALSE: "The strip spliced shut, and the one false point that this puts far below the diagonal.",
     }
@@ -154,6 +171,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         widths=[1.25, 1],
         figures=figures,
     )
+    _tell_of_deep_breaths(story, rng)
     if not (own := heartbeats(data, 100, seed)).simulated and own.rejected.any():
         result = dp.Script(
             f"In this real recording, the filters reject {own.rejected.sum()} of {len(own)} beats, "
@@ -166,22 +184,23 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     return story.lesson(
         aims=[
             "See how a few artefacts swamp SD1",
-            "Apply the range and quotient filters",
+            "Tell a fixed filter from an adaptive one",
             "Explain why a gap must stay open",
         ],
         explanation=(
             "SD1 squares each distance, so one wild interval can outweigh hundreds of good ones. A filter marks such "
             "intervals, and every point that would use one is left out.\n\nDeleting the intervals instead "
             "joins beats that "
-            "were not neighbours. Filters have a cost too: the quotient filter also rejects true beats in atrial "
-            "fibrillation and in strong sinus arrhythmia, so always report how many beats were rejected."
+            "were not neighbours. Filters have a cost too. The quotient filter, which rejects any jump of over 30 %, "
+            "also takes true beats in strong sinus arrhythmia. The adaptive filter judges each beat against the "
+            "person's own variability, but no filter is perfect: always report how many beats were rejected."
         ),
         references=[PISKORSKI],
         data={"missed-beat": small},
         questions=[
             dp.Question(
                 f"In the simulated intervals {listed(small.raw('IBI'))} ms, "
-                "which do the two filters reject, and how many points remain?",
+                "which do the range and quotient filters reject, and how many points remain?",
                 f"The quotient filter rejects {listed(small.raw('IBI')[small.rejected])} ms; "
                 f"{len(small.pairs()[0])} points remain.",
             ),

@@ -9,6 +9,7 @@ from dynplot.options.values import comma_list
 Descriptor = str | Callable[..., Any]
 METRICS = ("pacf", "triangle", "sppa", "sppa3")
 LEADING_COLUMNS = ("channel", "unit", "lag", "start_row", "end_row", "start_s", "end_s")
+SHARE_COLUMN = "rejected_share"
 
 
 def name_of(descriptor: Descriptor) -> str:
@@ -24,7 +25,7 @@ def parse_metrics(metrics: Any) -> dict[str, Descriptor]:
     for name, item in items:
         if callable(item):
             name = name or name_of(item)
-            if name in (*LEADING_COLUMNS, *DESCRIPTORS, *METRICS, *extras):
+            if name in (*LEADING_COLUMNS, SHARE_COLUMN, *DESCRIPTORS, *METRICS, *extras):
                 raise InputError(f"there is already a column {name!r}: name the function, as in metrics={{'mine': f}}")
             extras[name] = item
         elif str(item).lower() not in DESCRIPTORS:

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from dynplot.analysis import windows
+from dynplot.analysis.poincare import counts_before
 from dynplot.analysis.segmented import BINS
 from dynplot.errors import InputError, note
-from dynplot.measures.catalogue import LEADING_COLUMNS, Descriptor, name_of
+from dynplot.measures.catalogue import LEADING_COLUMNS, SHARE_COLUMN, Descriptor, name_of
 from dynplot.measures.descriptors import GROUPS, Describer, box_of
 from dynplot.measures.table import Table
 from dynplot.options.analysis import Analysis, Columns
@@ -76,6 +77,9 @@ def measure_windows(recording: Recording, bounds: windows.Bounds, analysis: Anal
     if len(bounds.start) * len(lags) * len(recording.shown) * width > _MOST_CELLS:
         raise InputError("the table would not fit in memory: choose a longer --step, or fewer lags or metrics")
     cubelets = _cubelets(recording, bounds) if extras.pop("sppa3", None) else {}
+    before = counts_before(recording.rejected)
+    rows = np.where(bounds.stop > bounds.start, bounds.stop - bounds.start, np.nan)
+    share = {SHARE_COLUMN: (before[bounds.stop] - before[bounds.start]) / rows}
     parts = []
     for channel in recording.shown:
         norm = recording.norm(channel) if normalize else None
@@ -88,7 +92,7 @@ def measure_windows(recording: Recording, bounds: windows.Bounds, analysis: Anal
             for name, extra in extras.items():
                 columns = describer.columns(extra, bounds.start, bounds.stop)
                 part |= {name: columns[name_of(extra)]} if callable(extra) else columns
-            parts.append(part | cubelets)
+            parts.append(part | cubelets | share)
     table = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     for name in table.keys() & {"points", "n_in", "n_on", "n_out"}:
         table[name] = table[name].astype(int)

@@ -1,15 +1,19 @@
 """Options that decide which beats count."""
 
+import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
-from dynplot.beats.catalogue import FILTERS, RULES
+from dynplot.beats.catalogue import FILTERS, RULES, SPECIES
 from dynplot.errors import InputError, one_of
-from dynplot.options.declaring import DefaultNumber, DefaultPair, option
-from dynplot.options.values import comma_list, positive_number
+from dynplot.options.declaring import Chosen, DefaultNumber, DefaultPair, option, spell
+from dynplot.options.extents import Extent, parse_extent
+from dynplot.options.values import as_number, comma_list, positive_number
 
 USUAL_RANGE = DefaultPair((300, 2000))
 USUAL_CHANGE = DefaultNumber(0.3)
+USUAL_LAMBDA = 500.0
 
 
 def _filters(value: Any, flag: str) -> tuple[str, ...]:
@@ -29,6 +33,51 @@ def _limits(value: Any, flag: str) -> tuple[float, float]:
     return low, high
 
 
+class Span(NamedTuple):
+    """Rows from one position to another, both included. An end that is None is open."""
+
+    first: Extent | None
+    last: Extent | None
+
+    def __str__(self) -> str:
+        first, last = ("" if end is None else spell(end) for end in self)
+        return first if first == last else f"{first}..{last}"
+
+
+def _spans(value: Any, flag: str) -> tuple[Span, ...]:
+    """From ``"57"``, ``"21..40,60s..90s"``, a ``(first, last)`` tuple, or a list of those."""
+    ends: Sequence[Any]
+    if isinstance(value, tuple) and len(value) == 2 and not any(".." in str(end) for end in value):
+        ends = value
+    elif isinstance(value, str) and "," not in value:
+        ends = value.split("..", 1) if ".." in value else (value, value)
+    elif hasattr(value, "__iter__"):
+        return tuple(span for item in comma_list(value) for span in _spans(item, flag))
+    else:
+        ends = (value, value)
+    first, last = (None if end is None or not str(end).strip() else _end(end, flag) for end in ends)
+    if first is None and last is None:
+        raise InputError(f"{flag} takes a row or a time, or a stretch such as 21..40 or 60s..90s, not {value!r}")
+    if first and last and first.is_time == last.is_time and first.amount > last.amount:
+        raise InputError(f"{flag} {Span(first, last)} runs backwards: write {Span(last, first)}")
+    return (Span(first, last),)
+
+
+def _end(value: Any, flag: str) -> Extent:
+    end = parse_extent(value.strip() if isinstance(value, str) else value, flag, least=0)
+    if not end.is_time and not end.rows:
+        raise InputError(f"{flag} counts rows from 1, so there is no row 0")
+    return end
+
+
+def _smoothing(value: Any, flag: str) -> float | None:
+    if isinstance(value, bool):
+        return USUAL_LAMBDA if value else None
+    if not 1 <= as_number(value) <= 100_000:
+        raise InputError(f"{flag} takes no value, or λ from 1 to 100000, not {value!r}. Put file names before it")
+    return as_number(value)
+
+
 @dataclass(frozen=True)
 class Cleaning:
     heading: ClassVar[str] = "cleaning"
@@ -36,9 +85,38 @@ class Cleaning:
     filter: tuple[str, ...] = option(
         ("auto",), f"auto (default), paper, none, or a list of {', '.join(RULES)}", _filters, choices=FILTERS
     )
-    ibi_range: tuple[float, float] = option(
-        USUAL_RANGE, "the range filter's limits, in ms", _limits, metavar="300,2000"
+    species: str = option("human", f"whose heart it is: {', '.join(SPECIES)}", choices=SPECIES)
+    ibi_range: tuple[float, float] | None = option(
+        None, "the range filter's limits, in ms; default: the species'", _limits, metavar="300,2000"
     )
-    max_change: float = option(
-        USUAL_CHANGE, "the largest change that the quotient filter keeps", positive_number, metavar="0.3"
+    max_change: float | None = option(
+        None, "use the quotient filter, and keep changes up to this", positive_number, metavar="0.3"
     )
+    exclude: tuple[Span, ...] = option(
+        (), "reject rows or times by hand. May be repeated", _spans, metavar="60s..90s", form="repeated"
+    )
+    keep: tuple[Span, ...] = option(
+        (), "keep rows or times whatever rejects them. May be repeated", _spans, metavar="57", form="repeated"
+    )
+    detrend: float | None = option(
+        None, "remove slow trends by smoothness priors (default λ: 500)", _smoothing, metavar="LAMBDA", form="optional"
+    )
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self.ibi_range or SPECIES[self.species].ibi_range
+
+    @property
+    def largest_change(self) -> float:
+        return self.max_change or USUAL_CHANGE
+
+
+def on_top(chosen: Chosen, base: Cleaning) -> Cleaning:
+    """Options for a recording that is already cleaned. What is not given stays, and edits by hand add up."""
+    new = chosen.of(Cleaning, base)
+    if "species" in chosen.given and "ibi_range" not in chosen.given:
+        new = dataclasses.replace(new, ibi_range=None)
+    exclude, keep = (
+        tuple(dict.fromkeys(old + more)) for old, more in ((base.exclude, new.exclude), (base.keep, new.keep))
+    )
+    return dataclasses.replace(new, exclude=exclude, keep=keep)

@@ -19,7 +19,7 @@ DEMO = (
     *SCENE,
     *WRITE,
     *declared(Reading, "channels"),
-    *declared(Cleaning, "filter"),
+    *declared(Cleaning),
     *declared(Excerpt),
 )
 BATCH = (*SCENE, *declared(Columns), *declared(Writing, "quality"), *declared(Running), *READ)

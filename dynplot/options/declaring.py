@@ -15,8 +15,8 @@ from dynplot.options.extents import Extent
 
 Check = Callable[[Any, str], Any]
 """From what the user gave, and the flag to name in an error, to the typed value."""
-Form = Literal["value", "repeated", "switch", "python"]
-"""On the command line: one value; a flag that may be repeated; --x and --no-x; or not there at all."""
+Form = Literal["value", "optional", "repeated", "switch", "python"]
+"""On the command line: one value; one or none; repeatable; --x and --no-x; or not there at all."""
 Group = TypeVar("Group")
 
 
@@ -96,7 +96,7 @@ def spell(value: Any) -> str:
         return f"{value:.12g}"
     if isinstance(value, Mapping):
         return ",".join(f"{key}={spell(item)}" if key not in ("", item) else spell(item) for key, item in value.items())
-    if isinstance(value, tuple | list):
+    if type(value) in (tuple, list, DefaultPair):
         return ",".join(map(spell, value))
     return getattr(value, "__name__", None) or str(value)
 

@@ -74,6 +74,8 @@ class Reading:
     separator: str | None = option(None, "comma, semicolon, tab, space, pipe or none", _separator, choices=SEPARATORS)
     decimal: str | None = option(None, "point or comma", _decimal, choices=_DECIMALS)
     date_order: str | None = option(None, "dmy, mdy or ymd", metavar="ORDER", choices=("dmy", "mdy", "ymd"))
+    species: str = "human"
+    """That of `Cleaning`: what passes for heartbeats depends on it."""
     among_others: bool = False
     """Whether this is one of several files, so that a named column may be in another."""
 

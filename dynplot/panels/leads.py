@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from matplotlib.axes import Axes
 
-from dynplot.analysis.lead import Delay
+from dynplot.analysis.lead import Delay, turned_round
 from dynplot.drawing.marks import Cells, Points, Text
 from dynplot.measures.leads import delays
 from dynplot.options.extents import ExtentLike
@@ -15,13 +15,28 @@ from dynplot.panels.words import blank
 from dynplot.recordings.recording import Recording
 
 
+def _follows(pair: Delay) -> bool:
+    return pair.clear and not pair.together and pair.delay_s > 0
+
+
+def _row(pair: Delay, longest: float) -> tuple[str, str, str, Sequence[float]]:
+    """The channel, its delay and correlation in words, and the delay and its interval as shares of the bar."""
+    if not pair.clear:
+        return pair.second, "no clear lead", "", ()
+    r = f"r = {spell(pair.r, '.2f')}"
+    if pair.together:
+        return pair.second, "together", r, (0.0, 0.0, 0.0)
+    shares = [abs(seconds) / longest for seconds in (pair.delay_s, pair.low_s, pair.high_s)]
+    return pair.second, f"{'+' * (pair.delay_s > 0)}{spell(pair.delay_s, '.1f')} s", r, shares
+
+
 def followers(channels: Sequence[str], pairs: Sequence[Delay]) -> tuple[str, list[Delay]]:
     """The channel that leads most others, and each other one's delay behind it, soonest first."""
-    both_ways = [*pairs, *(Delay(pair.second, pair.first, -pair.delay_s, pair.r, pair.clear) for pair in pairs)]
+    both_ways = [*pairs, *map(turned_round, pairs)]
 
     def lead(channel: str) -> tuple[int, int]:
         clear = [pair for pair in both_ways if pair.first == channel and pair.clear]
-        return sum(pair.delay_s > 0 for pair in clear), len(clear)
+        return sum(map(_follows, clear)), len(clear)
 
     leader = max(channels, key=lead)
     return leader, sorted(
@@ -51,27 +66,19 @@ class Leads(Panel):
         leader, behind = followers(chosen.shown, delays(chosen, max_delay=self.max_delay))
         stage.draw(Text(0, height - 12, "Which moves first?", size=min(13, width / 12), bold=True, coords="points"))
         footnote = stage.wrap(
-            "Delay of the largest cross-correlation with the first channel, over the whole recording", width, 8.5
+            "Delay of the largest cross-correlation with the first channel over the whole recording, "
+            "and its 95 % interval",
+            width,
+            8.5,
         )
         stage.draw(Text(0, height - 22, footnote, size=8.5, valign="top", color="muted", coords="points"))
         top = height - 52 - 11 * (footnote.count("\n") + 1)
         pitch = min(100.0, top / (len(behind) + 0.8))
         size = min(13.0, 0.42 * pitch, width / 15)
-        clear = [pair for pair in behind if pair.clear]
-        longest = max((abs(pair.delay_s) for pair in clear), default=0) or 1.0
-        rows = [(leader, "first" if any(pair.delay_s > 0 for pair in clear) else "reference", "", 0.0)]
-        rows += [
-            (
-                pair.second,
-                f"{'+' * (pair.delay_s > 0)}{spell(pair.delay_s, '.1f')} s",
-                f"r = {spell(pair.r, '.2f')}",
-                abs(pair.delay_s) / longest,
-            )
-            if pair.clear
-            else (pair.second, "no clear lead", "", -1.0)
-            for pair in behind
-        ]
-        for row, (name, delay, r, share) in enumerate(rows):
+        apart = [pair for pair in behind if pair.clear and not pair.together]
+        longest = max((abs(end) for pair in apart for end in (pair.low_s, pair.high_s)), default=0) or 1.0
+        first = (leader, "first" if any(map(_follows, behind)) else "reference", "", (0.0, 0.0, 0.0))
+        for row, (name, delay, r, shares) in enumerate([first, *(_row(pair, longest) for pair in behind)]):
             y = top - row * pitch
             label, fitted = stage.fit(name, 0.3 * width, size, bold=True)
             stage.draw(
@@ -82,14 +89,24 @@ class Leads(Panel):
                     delay,
                     size=size,
                     align="right",
-                    color="text" if share >= 0 else "muted",
+                    color="text" if shares else "muted",
                     coords="points",
                 ),
                 Text(0.33 * width, y, r, size=0.72 * size, color="muted", coords="points"),
                 Cells(0, width, y - 0.95 * size, y - 0.65 * size, color="faint", coords="points"),
             )
-            if share >= 0:
+            if shares:
+                share, low, high = shares
                 stage.draw(
                     Cells(0, share * width, y - 0.95 * size, y - 0.65 * size, color=name, coords="points"),
+                    Cells(
+                        low * width,
+                        high * width,
+                        y - 1.25 * size,
+                        y - 0.35 * size,
+                        color=name,
+                        alpha=0.25,
+                        coords="points",
+                    ),
                     Points(share * width, y - 0.8 * size, color=name, size=0.7 * size, alpha=1.0, coords="points"),
                 )

@@ -121,10 +121,12 @@ class Plane:
         title_size = 13 * max(size, 1) if side > 125 else 11
         title_at, room, pitch = (8.0, side - title_size - 2), 0.75 * side, ROW
         self._count_at: tuple[float, float] = (side - 4, 4.0)
+        self._key_at = (8.0, side - 35)
         if chosen.where == "inside":
             corner, self._count_at = (side - wide - 5, tall + 4), (side - 5, tall + 9)
         elif chosen.where == "right":
             corner, wide, pitch = (side + _GAP, side - title_size - 3), chosen.right - _GAP, ROW + 4 * (side > 200)
+            self._key_at = (side + _GAP, corner[1] - pitch * size * len(meters) - 12)
             if not self._title_inside or 0.8 * self._title_width * size < wide:
                 title_at, room = (side + _GAP, side - 0.8 * title_size), wide
         else:
@@ -136,6 +138,13 @@ class Plane:
         self._meters = Meters(stage, meters, *corner, wide, size=size, flow=chosen.flow, pitch=pitch)
         text, text_size = stage.fit(title, room, title_size, bold=True)
         stage.draw(Text(*title_at, text, size=text_size, bold=True, color=color, coords="points"))
+
+    def key(self, entries: Sequence[tuple[str, str]]) -> None:
+        """Labels with their colours: below the read-outs if those stand beside the plot, else under the title."""
+        if self.side > 150:
+            left, top = self._key_at
+            for row, (label, color) in enumerate(entries):
+                self._stage.draw(Text(left, top - 13 * row, f"● {label}", size=9.5, color=color, coords="points"))
 
     def draw_whole(self, x: Floats, y: Floats) -> None:
         """The whole recording, in grey."""

@@ -1,5 +1,6 @@
 """What the filters take out, and what that does to SD1 and SD2."""
 
+import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -7,43 +8,63 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from dynplot.analysis.poincare import counts_before
+from dynplot.beats.filters import REASONS
 from dynplot.drawing.marks import Cells, Mark, Points, Text
 from dynplot.drawing.theme import Theme
 from dynplot.panels.base import Panel
 from dynplot.panels.poincare import Poincare
 from dynplot.panels.scales import ceiling, first_in_each_cell, number_format, spell, with_unit
+from dynplot.panels.tachogram import Tachogram
 from dynplot.panels.words import blank
-from dynplot.recordings.recording import Recording
+from dynplot.recordings.recording import Recording, contents_of
 from dynplot.signals import Bools, Floats, Ints
 from dynplot.timeline.window import Window
 
 
-def _rule_color(rule: str, theme: Theme) -> str:
-    return {"range": theme.accent, "quotient": theme.palette[4 % len(theme.palette)], "labels": theme.text}[rule]
+def _reason_color(reason: str, theme: Theme) -> str:
+    slots = {"premature": 1, "missed": 2, "extra": 3, "quotient": 4}
+    if reason in slots:
+        return theme.palette[slots[reason] % len(theme.palette)]
+    return {"range": theme.accent, "noise": theme.muted}.get(reason, theme.text)
+
+
+def _by_reason(recording: Recording) -> dict[str, Bools]:
+    codes = contents_of(recording).verdict.reasons
+    return {REASONS[code]: codes == code for code in np.unique(codes[recording.rejected]).tolist()}
+
+
+class RejectedStrip(Tachogram):
+    """A strip that shows the rejected values too, and leaves out the events that would bury them."""
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        super().setup(ax, Recording(dataclasses.replace(contents_of(recording), events=())))
+        values = np.clip(recording.raw(recording.resolve(self.channel)), *ax.get_ylim())
+        size = 2.6 if recording.rejected.sum() < 300 else 1.6
+        for reason, rows in _by_reason(recording).items():
+            color = _reason_color(reason, self.stage.theme)
+            self.stage.draw(Points(recording.time[rows], values[rows], color=color, size=size, alpha=0.8))
 
 
 class Rejections(Poincare):
-    """A `Poincare` plot of the unfiltered values, with the points that each rule would reject in its own colour.
+    """A `Poincare` plot of the unfiltered values, with the rejected points in a colour for each reason.
 
     It takes the arguments of `Poincare`.
     """
 
     def setup(self, ax: Axes, recording: Recording) -> None:
-        self._rules = dict(recording.rejected_by)
-        self.stage.windows = self.stage.windows.of(recording.filtered("none"))
-        super().setup(ax, self.stage.windows.recording)
-        x, y, hits = (
-            self._x,
-            self._y,
-            self._hits(self.stage.windows.recording.pair_rows(self._name, self._lag), self._lag),
-        )
-        for rule, hit in reversed(hits.items()) if self.whole else ():
-            shown = np.flatnonzero(hit)[first_in_each_cell(x[hit], y[hit], self._plane.limits, self._plane.side)]
-            pale = self.stage.theme.mix(_rule_color(rule, self.stage.theme), 0.35)
-            self.stage.draw(Points(x[shown], y[shown], color=pale, size=1.1 * self._plane.dot, alpha=1.0))
+        stage, self._reasons = self.stage, _by_reason(recording)
+        stage.windows = stage.windows.of(Recording(contents_of(recording).under()))
+        super().setup(ax, stage.windows.recording)
+        x, y, side = self._x, self._y, self._plane.side
+        hits = self._hits(stage.windows.recording.pair_rows(self._name, self._lag), self._lag)
+        for reason, hit in reversed(hits.items()) if self.whole else ():
+            shown = np.flatnonzero(hit)[first_in_each_cell(x[hit], y[hit], self._plane.limits, side)]
+            pale = stage.theme.mix(_reason_color(reason, stage.theme), 0.35)
+            stage.draw(Points(x[shown], y[shown], color=pale, size=1.1 * self._plane.dot, alpha=1.0))
+        self._plane.key([(reason, _reason_color(reason, stage.theme)) for reason in hits])
 
     def _hits(self, rows: Ints, lag: int) -> dict[str, Bools]:
-        return {rule: mask[rows] | mask[rows + lag] for rule, mask in self._rules.items()}
+        return {reason: mask[rows] | mask[rows + lag] for reason, mask in self._reasons.items()}
 
     def marks(self, window: Window) -> Iterator[Mark]:
         return super().marks(self.stage.windows[window.index])
@@ -51,19 +72,21 @@ class Rejections(Poincare):
     def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
         lag = self.lag or int(self.stage.windows.lags[window.index])
         hits = self._hits(window.pair_rows(self._name, lag), lag)
-        if self._sweeps:  # the morphing cloud is thinned, and its points have no one rule
+        if self._sweeps:  # the morphing cloud is thinned, and its points have no one reason
             x, y = (side / self._norm for side in window.pairs(self._name, lag))
         kept = ~np.logical_or.reduce([np.zeros(len(x), bool), *hits.values()])
         yield from super()._cloud(window, x[kept], y[kept])
-        for rule, hit in reversed(hits.items()):
+        for reason, hit in reversed(hits.items()):
             yield Points(
-                x[hit], y[hit], color=_rule_color(rule, self.stage.theme), size=1.5 * self._plane.dot, alpha=0.85
+                x[hit], y[hit], color=_reason_color(reason, self.stage.theme), size=1.5 * self._plane.dot, alpha=0.85
             )
 
 
 @dataclass(eq=False)
 class FilterEffects(Panel):
     """A table of the window's rejected rows, SD1 and SD2: with no filter, with each rule alone, and with all.
+
+    Beside the adaptive filter, it shows what the paper's would do.
 
     Parameters
     ----------
@@ -74,10 +97,15 @@ class FilterEffects(Panel):
     channel: str | None = None
 
     def setup(self, ax: Axes, recording: Recording) -> None:
-        stage, name, rules = self.stage, recording.resolve(self.channel), list(recording.rejected_by)
+        stage, name, contents = self.stage, recording.resolve(self.channel), contents_of(recording)
         width, height = blank(ax, stage, 8)
-        cases = [("no filter", "muted", recording.filtered("none"))]
-        cases += [(f"{rule} alone", _rule_color(rule, stage.theme), recording.filtered(rule)) for rule in rules]
+        rules = list(contents.rejected_by)
+        cases = [("no filter", "muted", Recording(contents.under()))]
+        for rule in rules:
+            color = _reason_color("premature" if rule == "adaptive" else rule, stage.theme)
+            cases.append(("by hand" if rule == "exclude" else f"{rule} alone", color, Recording(contents.under(rule))))
+        if "adaptive" in rules and "quotient" not in rules:
+            cases.insert(1, ("paper's filter", _reason_color("quotient", stage.theme), recording.filtered("paper")))
         cases += [("together", name, recording)] if len(rules) > 1 else []
         pitch = min(21.0, height / (len(cases) + 1))
         self._size = size = min(10.5, 0.62 * pitch, width / 34)

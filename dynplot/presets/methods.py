@@ -9,7 +9,7 @@ from dynplot.panels.cubelets import Cubelets
 from dynplot.panels.lags import NOISES, LagCurve
 from dynplot.panels.leads import Leads
 from dynplot.panels.poincare import Poincare
-from dynplot.panels.rejections import FilterEffects, Rejections
+from dynplot.panels.rejections import FilterEffects, RejectedStrip, Rejections
 from dynplot.panels.scales import Limits, padded, robust_limits
 from dynplot.panels.segments import Segments
 from dynplot.panels.tachogram import Tachogram
@@ -48,8 +48,8 @@ def filters(request: Request) -> Scene:
         note("with no filter there is nothing to compare, so the automatic one is shown")
     limits = unfiltered_limits(recording, name)
     plots = [Rejections(name, limits=limits, title="unfiltered"), Poincare(name, limits=limits, title="filtered")]
-    top = Grid([[Tachogram(name), FilterEffects(name)]], widths=[1.7, 1])
-    return request.scene("What the filters take out", [[top, top], plots], heights=[1, 2.6]).replace(
+    top = Grid([[RejectedStrip(name, limits=limits, event_labels=False), FilterEffects(name)]], widths=[1.7, 1])
+    return request.scene("What the filters take out", [[top, top], plots], heights=[1, 2.4]).replace(
         recording=recording
     )
 

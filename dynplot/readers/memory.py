@@ -20,11 +20,11 @@ from dynplot.signals.timing import from_intervals
 _PEAKS = ("ECG_R_Peaks", "PPG_Peaks")
 
 
-def read_memory(data: Any, *, time: Any, flags: Any, unit: Any, rate: Any) -> Signals:
+def read_memory(data: Any, *, time: Any, flags: Any, unit: Any, rate: Any, species: str) -> Signals:
     if isinstance(data, str) or hasattr(data, "__fspath__"):
         raise InputError(f"Recording takes data in memory; for the file {data} use dynplot.read")
     named = {key: value for key, value in (("time", time), ("flags", flags)) if isinstance(value, str | int)}
-    options = Chosen({"unit": unit, "rate": rate} | named, declared(Reading)).of(Reading)
+    options = Chosen({"unit": unit, "rate": rate} | named, declared(Reading)).of(Reading, Reading(species=species))
     if isinstance(data, tuple) and len(data) == 2 and isinstance(data[1], Mapping):
         data = data[1]  # NeuroKit2 returns (signals, info)
     series = _named_series(data)

@@ -8,19 +8,29 @@ from typing import Any
 
 import numpy as np
 
+from dynplot.analysis.detrending import slow_trend
 from dynplot.analysis.poincare import Cloud
 from dynplot.analysis.windows import row_at
-from dynplot.beats.filters import apply_filters
+from dynplot.beats.filters import REASONS, Verdict, apply_filters, edited
 from dynplot.errors import InputError
-from dynplot.options.cleaning import Cleaning
+from dynplot.options.cleaning import Cleaning, Span
 from dynplot.options.extents import Extent, spell_duration
-from dynplot.signals import Bools, Channel, Event, Floats, Ints, Signals, shifted
+from dynplot.signals import Bools, Channel, Event, Floats, Ints, Labels, Signals, shifted
 from dynplot.signals.channels import default_channels
 
 
 def frozen(array: np.ndarray) -> Any:
     array.flags.writeable = False
     return array
+
+
+def _labels(signals: Signals) -> Labels | None:
+    if signals.flagged is None:
+        return None
+    if signals.reasons is None:
+        return Labels(signals.flagged)
+    codes = {reason: code for code, reason in enumerate(REASONS) if reason}
+    return Labels(signals.flagged, np.array([codes.get(reason, codes["label"]) for reason in signals.reasons]), True)
 
 
 @dataclass(frozen=True)
@@ -48,10 +58,12 @@ class Contents:
     events: tuple[Event, ...]
     ibi: Floats | None
     """What the filters judge, even if the channel is not selected."""
-    flagged: Bools | None
+    labels: Labels | None
+    verdict: Verdict
     first_row: int = 0
     cleaning: Cleaning = field(default_factory=Cleaning)
-    rejected_by: dict[str, Bools] = field(default_factory=dict)
+    trends: dict[str, Floats] = field(default_factory=dict)
+    """What detrending takes from each channel."""
     means: dict[str, float] = field(default_factory=dict)
     """For normalising, filled as they are needed. An excerpt shares those of the whole."""
 
@@ -77,7 +89,8 @@ class Contents:
             gaps=frozen(np.zeros(rows, bool) if signals.gaps is None else signals.gaps),
             events=tuple(shifted(event, -zero) for event in signals.events),
             ibi=channels["IBI"].values if "IBI" in channels else None,
-            flagged=signals.flagged,
+            labels=_labels(signals),
+            verdict=Verdict({}, np.zeros(rows, np.int8), np.zeros(rows, bool)),
         )
 
     def __len__(self) -> int:
@@ -90,6 +103,10 @@ class Contents:
     @property
     def duration(self) -> float:
         return float(self.time[-1] - self.time[0])
+
+    @property
+    def rejected_by(self) -> dict[str, Bools]:
+        return self.verdict.by_rule
 
     @cached_property
     def rejected(self) -> Bools:
@@ -113,7 +130,9 @@ class Contents:
 
     def kept(self, name: str) -> Floats:
         if name not in self._kept:
-            self._kept[name] = frozen(np.where(self.rejected, np.nan, self.channels[name].values))
+            self._kept[name] = frozen(
+                np.where(self.rejected, np.nan, self.channels[name].values - self.trends.get(name, 0.0))
+            )
         return self._kept[name]
 
     def cloud(self, name: str, lag: int) -> Cloud:
@@ -150,9 +169,52 @@ class Contents:
         return dataclasses.replace(self, shown=names, channels={name: self.channels[name] for name in names})
 
     def cleaned(self, cleaning: Cleaning) -> "Contents":
-        masks = apply_filters(cleaning, self.ibi, self.flagged, self.gaps)
-        rejected_by = {rule: frozen(mask) for rule, mask in masks.items()}
-        return dataclasses.replace(self, cleaning=cleaning, rejected_by=rejected_by, means={})
+        verdict = edited(
+            apply_filters(cleaning, self.ibi, self.labels, self.gaps),
+            self._rows_in(cleaning.exclude, self.cleaning.exclude, "--exclude"),
+            self._rows_in(cleaning.keep, self.cleaning.keep, "--keep"),
+        )
+        for mask in verdict.by_rule.values():
+            frozen(mask)
+        filtered = dataclasses.replace(self, cleaning=cleaning, verdict=verdict, means={}, trends={})
+        if cleaning.detrend is None:
+            return filtered
+        trends = {name: slow_trend(filtered.kept(name), cleaning.detrend) for name in self.channels}
+        return dataclasses.replace(filtered, trends=trends)
+
+    def _rows_in(self, spans: tuple[Span, ...], earlier: tuple[Span, ...], option: str) -> Bools | None:
+        """Those of the `earlier` spans were checked against the whole recording, and may lie outside an excerpt."""
+        if not spans:
+            return None
+        rows = np.zeros(len(self), bool)
+        for span in spans:
+            first, stop = self._bounds(span, option)
+            if first >= stop and span not in earlier:
+                length = f" and {spell_duration(self.time[-1])}" if self.has_time else ""
+                raise InputError(
+                    f"{option} {span} holds no {self.origin.row_name}: "
+                    f"the recording ends at row {self.first_row + len(self)}{length}"
+                )
+            rows[first:stop] = True
+        return rows
+
+    def _bounds(self, span: Span, option: str) -> tuple[int, int]:
+        def row(end: Extent, *, after: bool) -> int:
+            self.need_time(end, option)
+            if end.is_time:
+                return int(row_at(self.time, end.amount + 1e-6 * after))
+            return min(max(end.rows - self.first_row - (not after), 0), len(self))
+
+        if span.first and span.first == span.last and span.first.is_time:  # one moment: the row nearest to it
+            self.need_time(span.first, option)
+            nearest = int(np.argmin(np.abs(self.time - span.first.amount)))
+            return nearest, nearest + (self.time[0] - 2 <= span.first.amount <= self.time[-1] + 2)
+        return row(span.first, after=False) if span.first else 0, row(span.last, after=True) if span.last else len(self)
+
+    def under(self, *rules: str) -> "Contents":
+        """As if only these of its rules had rejected anything."""
+        verdict = self.verdict._replace(by_rule={rule: self.rejected_by[rule] for rule in rules})
+        return dataclasses.replace(self, verdict=verdict, means={})
 
     def with_events(self, events: list[Event]) -> "Contents":
         return dataclasses.replace(self, events=tuple(sorted((*self.events, *events), key=lambda event: event.time)))
@@ -172,10 +234,11 @@ class Contents:
                 name: dataclasses.replace(channel, values=channel.values[rows])
                 for name, channel in self.channels.items()
             },
-            rejected_by={rule: mask[rows] for rule, mask in self.rejected_by.items()},
+            verdict=self.verdict.of_rows(rows),
+            trends={name: trend[rows] for name, trend in self.trends.items()},
             time=self.time[rows],
             gaps=self.gaps[rows],
             ibi=None if self.ibi is None else self.ibi[rows],
-            flagged=None if self.flagged is None else self.flagged[rows],
+            labels=None if self.labels is None else self.labels.of_rows(rows),
             first_row=self.first_row + first,
         )

@@ -6,7 +6,7 @@ from typing import Any
 
 from dynplot.beats.waveforms import beat_to_beat
 from dynplot.errors import InputError
-from dynplot.options.cleaning import USUAL_CHANGE, USUAL_RANGE, Cleaning
+from dynplot.options.cleaning import USUAL_CHANGE, USUAL_RANGE, Cleaning, on_top
 from dynplot.options.commands import READ
 from dynplot.options.declaring import Chosen, declared, keywords
 from dynplot.options.extents import ExtentLike
@@ -40,6 +40,7 @@ def read(
     start: ExtentLike | None = None,
     end: ExtentLike | None = None,
     events: Any = None,
+    **options: Any,
 ) -> Recording:
     """Read one recording, whose signals may lie in several files.
 
@@ -69,6 +70,8 @@ def read(
         See `Recording.excerpt`.
     events : sequence or path, optional
         See `Recording.with_events`.
+    **options
+        The other options of the ``inspect`` command, such as ``species``, ``exclude``, ``keep`` and ``detrend``.
 
     Returns
     -------
@@ -87,7 +90,7 @@ def read_chosen(files: Iterable[PathLike | Iterable[PathLike]], chosen: Chosen) 
     paths, events = as_paths(files), chosen.of(Excerpt).events
     name = paths[0].resolve().name if paths[0].is_dir() else paths[0].name
     sources = (*paths, *([Path(events)] if isinstance(events, str | Path) else []))
-    signals = read_files(paths, chosen.of(Reading), beat_to_beat)
+    signals = read_files(paths, chosen.of(Reading, Reading(species=chosen.of(Cleaning).species)), beat_to_beat)
     whole = Contents.of(signals, name + (f" + {len(paths) - 1}" if paths[1:] else ""), sources)
     recording = Recording(whole.cleaned(chosen.of(Cleaning)))
     try:
@@ -122,6 +125,6 @@ def as_recording(source: Any, chosen: Chosen | None = None) -> Recording:
         source = Recording(source, **for_arrays, **cleaning)
     elif cleaning:
         contents = contents_of(source)
-        source = Recording(contents.cleaned(chosen.of(Cleaning, contents.cleaning)))
+        source = Recording(contents.cleaned(on_top(chosen, contents.cleaning)))
         announce(contents_of(source))
     return _narrow(source, chosen)

@@ -2,19 +2,25 @@
 
 import copy
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
+
+from dynplot.beats.filters import REASONS
 from dynplot.errors import InputError
-from dynplot.options.cleaning import USUAL_CHANGE, USUAL_RANGE, Cleaning
+from dynplot.options.cleaning import USUAL_CHANGE, USUAL_RANGE, Cleaning, on_top
 from dynplot.options.declaring import Chosen, declared
 from dynplot.options.extents import ExtentLike
 from dynplot.options.reading import Excerpt
-from dynplot.options.values import comma_list
+from dynplot.options.values import PathLike, comma_list
 from dynplot.readers.events import as_events
 from dynplot.readers.memory import read_memory
 from dynplot.recordings import report
 from dynplot.recordings.contents import Contents
+from dynplot.recordings.listing import beat_rows
+from dynplot.runtime.output import check_csv, write_csv
 from dynplot.signals import Bools, Event, Floats, Ints
 from dynplot.signals.channels import find_channel
 
@@ -41,17 +47,21 @@ class Recording:
     flags : array or str, optional
         A beat label for each row, where anything but 0 or ``"N"`` is rejected; or the column of them.
     filter : str or sequence of str, default "auto"
-        ``auto``, ``paper``, ``range``, ``quotient``, ``labels`` or ``none``.
-    ibi_range : pair of float, default (300, 2000)
-        Limits of the range filter, in ms. Both are kept.
-    max_change : float, default 0.3
-        Largest change between successive intervals that the quotient filter keeps.
+        ``auto``, ``paper``, ``range``, ``adaptive``, ``quotient``, ``labels`` or ``none``.
+    ibi_range : pair of float, optional
+        Limits of the range filter, in ms. Both are kept. Default: the species'.
+    max_change : float, optional
+        Largest change between successive intervals that the quotient filter keeps; 0.3 unless given.
+        Giving it makes ``auto`` use that filter.
     events : sequence or path, optional
         See `with_events`.
     name : str, optional
         Shown in the frame's subtitle.
     simulated : bool, default False
         Makes every frame say that the data are simulated.
+    **options
+        ``species``; ``detrend``, True or λ; and ``exclude`` and ``keep``, each a row from 1, a time, a stretch
+        such as ``"60s..90s"`` or ``(21, 40)``, or a list of those.
     """
 
     def __init__(
@@ -68,13 +78,14 @@ class Recording:
         events: Any = None,
         name: str = "",
         simulated: bool = False,
+        **options: Any,
     ) -> None:
         if isinstance(data, Contents):
             self._contents = data
             return
         given = {"filter": filter or "none", "ibi_range": ibi_range, "max_change": max_change}
-        cleaning = Chosen(given, declared(Cleaning)).of(Cleaning)
-        signals = read_memory(data, time=time, flags=flags, unit=unit, rate=rate)
+        cleaning = Chosen(given | options, declared(Cleaning)).of(Cleaning)
+        signals = read_memory(data, time=time, flags=flags, unit=unit, rate=rate, species=cleaning.species)
         signals.simulated = simulated
         contents = Contents.of(signals, name)
         if isinstance(data, Mapping):
@@ -139,7 +150,12 @@ class Recording:
     @property
     def rejected_by(self) -> Mapping[str, Bools]:
         """The rows that each applied rule rejects."""
-        return MappingProxyType(self._contents.rejected_by)
+        return MappingProxyType(report.by_released_rule(self._contents))
+
+    @property
+    def reasons(self) -> np.ndarray:
+        """Why each row is rejected, as a word such as ``"premature"``; empty where it is kept."""
+        return np.array(REASONS)[self._contents.verdict.reasons]
 
     @property
     def events(self) -> tuple[Event, ...]:
@@ -216,10 +232,11 @@ class Recording:
         *,
         ibi_range: Sequence[float] | str | None = None,
         max_change: float | None = None,
+        **options: Any,
     ) -> "Recording":
-        """The same rows under another filter. Limits that are not given stay as they were."""
+        """The same rows under another filter. Options that are not given stay as they were; edits by hand add up."""
         given = {"filter": filter or "none", "ibi_range": ibi_range, "max_change": max_change}
-        cleaning = Chosen(given, declared(Cleaning)).of(Cleaning, self._contents.cleaning)
+        cleaning = on_top(Chosen(given | options, declared(Cleaning)), self._contents.cleaning)
         return self._holding(self._contents.cleaned(cleaning))
 
     def excerpt(self, start: ExtentLike | None = None, end: ExtentLike | None = None) -> "Recording":
@@ -240,6 +257,11 @@ class Recording:
             rows. Times are seconds, or text such as ``"5min"``.
         """
         return self._holding(self._contents.with_events(as_events(events)))
+
+    def to_csv(self, path: PathLike) -> None:
+        """Write every row with its time, values and reason, as ``dynplot beats`` does. It reads back the same."""
+        check_csv(Path(path), self._contents.origin.files)
+        write_csv(Path(path), beat_rows(self._contents))
 
     def summary(self) -> dict[str, Any]:
         """What was read, guessed and rejected, as plain values: what ``dynplot inspect --json`` prints."""

@@ -5,36 +5,104 @@ from typing import Any
 
 import numpy as np
 
-from dynplot.beats.filters import way_out
+from dynplot.beats.catalogue import likely_species
+from dynplot.beats.filters import REASONS, cut_from_the_bulk, way_out, wider_range
 from dynplot.errors import InputError, note, warn
 from dynplot.options.extents import spell_duration
-from dynplot.recordings.contents import Contents
+from dynplot.recordings.contents import Contents, frozen
+from dynplot.signals import Bools, typical
 
 _WARN_ABOVE = 0.2
+_WARN_IRREGULAR_ABOVE = 0.02
+
+
+def counts_by_rule(contents: Contents) -> str:
+    return ", ".join(f"{rule} {mask.sum()}" for rule, mask in contents.rejected_by.items())
+
+
+def counts_by_reason(contents: Contents) -> dict[str, int]:
+    counts = np.bincount(contents.verdict.reasons, minlength=len(REASONS)).tolist()
+    return {reason: count for reason, count in zip(REASONS, counts) if reason and count}
+
+
+def by_released_rule(contents: Contents) -> dict[str, Bools]:
+    """`auto` once meant the quotient rule, so its key stays for the programs that look it up."""
+    masks = dict(contents.rejected_by)
+    if "adaptive" in masks and "auto" in contents.cleaning.filter:
+        masks.setdefault("quotient", frozen(np.zeros(len(contents), bool)))
+    return masks
 
 
 def _rejections(contents: Contents) -> str:
-    by_rule = ", ".join(f"{rule} {mask.sum()}" for rule, mask in contents.rejected_by.items())
     count, rows = contents.rejected.sum(), len(contents)
-    return f"{count} of {rows} {contents.origin.row_name}s rejected ({100 * count / rows:.1f} %: {by_rule})"
+    share = f"{100 * count / rows:.1f} %"
+    return f"{count} of {rows} {contents.origin.row_name}s rejected ({share}: {counts_by_rule(contents)})"
 
 
 def _advice(contents: Contents) -> str:
     rule = max(contents.rejected_by, key=lambda rule: int(contents.rejected_by[rule].sum()))
-    return f"{_rejections(contents)}, most by the {rule} filter: {way_out(contents.cleaning, rule)}"
+    if rule == "range" and contents.ibi is not None and contents.rejected_by[rule].mean() > 0.5:
+        hearts = [name for name in likely_species(typical(contents.ibi)) if name != contents.cleaning.species]
+        if hearts:
+            species = " or ".join(hearts[:2])
+            return f"{_rejections(contents)}: check the unit (--unit) or --ibi-range, or give --species {species}"
+    culprit = "by hand" if rule == "exclude" else f"by the {rule} filter"
+    return f"{_rejections(contents)}, most {culprit}: {way_out(contents.cleaning, rule)}"
+
+
+def _range_warning(contents: Contents) -> str | None:
+    if contents.ibi is None or "range" not in contents.rejected_by:
+        return None
+    cut = cut_from_the_bulk(contents.ibi, contents.rejected_by["range"])
+    if not cut.size:
+        return None
+    low, high = contents.cleaning.limits
+    return (
+        f"the range of {low:g} to {high:g} ms cuts into the bulk of the data: it rejects {len(cut)} steady intervals "
+        f"around {typical(cut):.0f} ms. If they are true, {wider_range(contents.cleaning, cut, contents.ibi)}"
+    )
+
+
+def _irregular(contents: Contents) -> str:
+    irregular = contents.verdict.irregular
+    first = contents.first_row + irregular.argmax() + 1
+    where = "throughout" if irregular.mean() > 0.9 else f"over {irregular.sum()} beats, the first at row {first}"
+    return (
+        f"the rhythm is irregular {where}, as in atrial fibrillation. No beat there can be called early or late, "
+        "so the adaptive filter keeps them all"
+    )
 
 
 def warnings_of(contents: Contents) -> list[str]:
     found, filters = list(contents.origin.warnings), contents.cleaning.filter
-    if contents.rejected.mean() > _WARN_ABOVE:
-        found.append(_advice(contents))
-    if not contents.rejected_by and not {"auto", "none"} & set(filters):
+    by_filters = contents.under(*contents.rejected_by.keys() - {"exclude"})
+    if by_filters.rejected.mean() > _WARN_ABOVE:
+        found.append(_advice(by_filters))
+    if cutting := _range_warning(contents):
+        found.append(cutting)
+    if contents.verdict.irregular.mean() > _WARN_IRREGULAR_ABOVE:
+        found.append(_irregular(contents))
+    if not by_filters.rejected_by and not {"auto", "none"} & set(filters):
         found.append(f"--filter {','.join(filters)} has no heartbeat intervals or labels to work on")
     return found
 
 
+def _choices(contents: Contents) -> list[str]:
+    """What was guessed in reading, and what the filters chose to do."""
+    found, rules, cleaning = list(contents.origin.notes), contents.rejected_by, contents.cleaning
+    if cleaning.filter == ("auto",) and "labels" in rules and "range" in rules:
+        found.append("the beat labels replace the automatic filter; --filter auto,adaptive gives both")
+    if cleaning.filter == ("auto",) and "quotient" in rules and cleaning.max_change is None:
+        found.append("there are too few beats to adapt to, so the filter is the paper's: range and quotient")
+    if cleaning.max_change is not None and "quotient" not in rules and "adaptive" in rules:
+        found.append("--max-change belongs to the quotient filter, which is not in use")
+    if 0 < contents.verdict.irregular.mean() <= _WARN_IRREGULAR_ABOVE:
+        found.append(_irregular(contents))
+    return found
+
+
 def notes_of(contents: Contents) -> tuple[str, ...]:
-    return (*contents.origin.notes, *warnings_of(contents))
+    return (*_choices(contents), *warnings_of(contents))
 
 
 def prefixed(contents: Contents, message: str) -> str:
@@ -44,7 +112,7 @@ def prefixed(contents: Contents, message: str) -> str:
 
 
 def announce(contents: Contents) -> None:
-    for message in contents.origin.notes:
+    for message in _choices(contents):
         note(prefixed(contents, message))
     if 0 < contents.rejected.mean() <= _WARN_ABOVE:
         note(prefixed(contents, _rejections(contents)))
@@ -84,7 +152,9 @@ def summarise(contents: Contents) -> dict[str, Any]:
         "time_base": contents.origin.time_base,
         "gaps": int(contents.gaps[1:].sum()),
         "rejected": int(contents.rejected.sum()),
-        "rejected_by": {rule: int(mask.sum()) for rule, mask in contents.rejected_by.items()},
+        "rejected_by": {rule: int(mask.sum()) for rule, mask in by_released_rule(contents).items()},
+        "reasons": counts_by_reason(contents),
+        "irregular": int(contents.verdict.irregular.sum()),
         "simulated": contents.origin.simulated,
         "channels": channels,
         "shown": list(contents.shown),

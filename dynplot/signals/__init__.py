@@ -1,7 +1,7 @@
 """What a reader hands over: rows by channels with their times, not yet filtered."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,6 +54,19 @@ class Wave:
     values: Floats
 
 
+class Labels(NamedTuple):
+    """The rows that the source itself marks as no normal beats."""
+
+    flagged: Bools
+    reasons: Ints | None = None
+    """Indices into the filters' reasons, if it gives them."""
+    final: bool = False
+    """Whether they are the outcome of filtering already, so that nothing more is to be rejected."""
+
+    def of_rows(self, rows: slice) -> "Labels":
+        return Labels(self.flagged[rows], None if self.reasons is None else self.reasons[rows], self.final)
+
+
 @dataclass
 class Signals:
     format: str
@@ -68,6 +81,8 @@ class Signals:
     gaps: Bools | None = None
     """True at a row that follows missing rows."""
     flagged: Bools | None = None
+    reasons: list[str] | None = None
+    """In a file of beats that we wrote: why each row is rejected."""
     row_name: str = "sample"
     events: list[Event] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

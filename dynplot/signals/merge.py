@@ -81,6 +81,7 @@ def _aligned(
             f"{name}: {matched.sum()} of its {len(part)} beats are matched by time to those of {base_name}"
         )
         if part.flagged is not None:
+            base.reasons = None
             base.flagged = (part.flagged[nearest] & matched) | (False if base.flagged is None else base.flagged)
         return {key: np.where(matched, series[nearest], np.nan) for key, series in values.items()}
     base.notes.append(f"{name}: {', '.join(values)} interpolated at the {base.row_name}s of {base_name}")

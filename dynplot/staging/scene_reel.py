@@ -15,7 +15,7 @@ from dynplot.drawing.theme import Theme
 from dynplot.errors import warn
 from dynplot.export.source import Paint
 from dynplot.measures.descriptors import label_of
-from dynplot.options.declaring import spelled
+from dynplot.options.declaring import spell, spelled
 from dynplot.options.extents import ExtentLike
 from dynplot.panels.base import Panel, bound_recording
 from dynplot.panels.words import Caption, Cue, Header, cues_of
@@ -125,6 +125,8 @@ class SceneReel(Reel):
                 describe_timeline(self.timeline, recording),
                 share if recording.rejected_by else "",
             ]
+        if any(contents_of(each).trends for each in recordings) and "detrended" not in (self.subtitle or ""):
+            parts.insert(1, "detrended")
         said = (self.subtitle or "").lower()
         if recordings and recordings[0].simulated and not said.startswith("simulated"):
             parts.insert(0, "Simulated recording")
@@ -169,7 +171,8 @@ class SceneReel(Reel):
             "recording": recording.name,
             "channels": ", ".join(recording.shown),
             **spelled(contents_of(recording).cleaning),
-            "filter": ", ".join(recording.rejected_by) or "none",
+            "ibi_range": spell(contents_of(recording).cleaning.limits),
+            "filter": ", ".join(contents_of(recording).rejected_by) or "none",
             "ddof": str(self.ddof),
             "window": describe_timeline(self.timeline, recording),
             "timeline": repr(self.timeline),

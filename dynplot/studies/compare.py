@@ -13,8 +13,8 @@ import numpy as np
 from dynplot.analysis.groups import bonferroni, compare_groups
 from dynplot.analysis.poincare import DESCRIPTORS
 from dynplot.drawing.theme import Theme, as_theme
-from dynplot.errors import InputError, muted, require, warn
-from dynplot.measures.catalogue import LEADING_COLUMNS
+from dynplot.errors import InputError, muted, warn
+from dynplot.measures.catalogue import LEADING_COLUMNS, SHARE_COLUMN
 from dynplot.measures.measuring import measure_recording
 from dynplot.options.analysis import Analysis, Columns
 from dynplot.options.commands import COMPARE
@@ -72,7 +72,7 @@ def compare(
     """Measure every recording of two or more groups, and write tables and figures that compare them.
 
     It writes ``records.csv`` (a row a recording), ``summary.csv`` (a row a metric and pair of groups),
-    ``lags.csv``, and box plots, ROC curves and lag curves as PNG and SVG. It needs the ``stats`` extra.
+    ``lags.csv``, and box plots, ROC curves and lag curves as PNG and SVG.
 
     Parameters
     ----------
@@ -93,7 +93,6 @@ def compare(
     chosen = Chosen(keywords(locals(), "groups", "folder"), COMPARE)
     if len(groups) < 2:
         raise InputError("compare needs two or more groups: give --group NAME=DIR_OR_GLOB for each")
-    require("scipy.stats", "stats", "compare")
     job, running = cloudpickle.dumps(for_workers(chosen.changed(events=None))), chosen.of(Running)
     study = Study(folder := Path(folder))
     members = _members(groups, folder)
@@ -145,7 +144,7 @@ def _measure(parcel: Parcel, job: bytes) -> Measured:
         curves = measure_recording(recording, dataclasses.replace(analysis, lag=tuple(CURVE_LAGS)), Columns())
     values = {}
     for row, (channel, lag) in enumerate(zip(table["channel"].tolist(), table["lag"].tolist())):
-        for metric in table.columns[len(LEADING_COLUMNS) :]:
+        for metric in table.columns[len(LEADING_COLUMNS) : table.columns.index(SHARE_COLUMN)]:
             key = ("", 0, metric) if _is_cubelet(metric, extras) else (channel, lag, metric)
             values[key] = table[metric].item(row)
     duration = float(np.ptp(recording.time)) if recording.has_time else None

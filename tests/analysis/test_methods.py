@@ -126,6 +126,44 @@ def test_a_known_delay_is_found_with_its_sign_across_a_gap():
     assert not dp.delays(recording, max_delay=5)[0].clear  # the peak is at the edge
 
 
+def test_the_interval_holds_the_true_delay_and_a_delay_under_one_beat_is_together():
+    held = 0
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        slow = np.convolve(rng.standard_normal(1600), np.hanning(30), "same")
+        noisy = {name: slow[start : start + 1500] + rng.normal(0, 1, 1500) for name, start in (("a", 50), ("b", 38))}
+        (pair,) = dp.delays(dp.Recording(noisy, rate=1))
+        assert pair.clear and pair.p < 0.01 and not pair.together and pair.high_s - pair.low_s < 4
+        held += pair.low_s <= 12 <= pair.high_s
+    assert held >= 17
+    (pair,) = dp.delays(dp.Recording({"a": slow[1:], "b": 0.7 * slow[1:] + 0.3 * slow[:-1]}, rate=1))
+    assert pair.together and "together" in str(pair)
+
+
+def test_slow_strangers_and_lone_events_rarely_seem_to_lead():
+    rng, clear = np.random.default_rng(0), 0
+    for _ in range(60):
+        a, b = np.cumsum(rng.standard_normal((2, 600)), axis=1)
+        clear += dp.delays(dp.Recording({"a": a, "b": b}, rate=1))[0].clear
+        a, b = rng.standard_normal((2, 600)) + 12 * np.exp(
+            -(((np.arange(600) - rng.integers(250, 350, (2, 1))) / 4) ** 2)
+        )
+        clear += dp.delays(dp.Recording({"a": a, "b": b}, rate=1))[0].clear
+    assert clear <= 8
+
+
+@needs_recordings
+def test_real_strangers_rarely_lead_and_a_real_baroreflex_is_clear():
+    days = [dp.read(path)["IBI"] for path in sorted((RECORDINGS / "nsr2db").glob("*.ecg"))[:20]]
+    rng, leads = np.random.default_rng(1), 0
+    for beats in (400, 1000, 3000) * 40:
+        a, b = (days[day][(start := rng.integers(60_000)) : start + beats] for day in rng.choice(20, 2, replace=False))
+        (pair,) = dp.delays(dp.Recording({"a": a, "b": b}, rate=1.25))
+        leads += "leads" in str(pair)
+    assert leads <= 6
+    assert dp.delays(RECORDINGS / "beatscope/beats.Txt", channels="IBI,SBP")[0].clear
+
+
 def test_unrelated_channels_have_no_clear_lead():
     rng = np.random.default_rng(0)
     assert "no clear lead" in str(dp.delays(dp.Recording({"a": rng.random(2000), "b": rng.random(2000)}, rate=1))[0])

@@ -9,7 +9,7 @@ from helpers import CASES, RR, ignore_warnings
 
 import dynplot as dp
 
-FILES = {path.name: path.read_bytes for path in sorted(CASES.iterdir())} | {
+FILES = {path.name: path.read_bytes for path in sorted(CASES.glob("*.*"))} | {
     "a.fit": made.fit,
     "a.hrm": made.hrm,
     "a.sml": made.sml,

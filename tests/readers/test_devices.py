@@ -230,7 +230,7 @@ def test_detected_beats_agree_with_the_records_annotations():
     theirs = parse_annotations(record.with_suffix(".gqrsh").read_bytes()).beats[0] / 500
     assert np.mean(np.abs(theirs[:, None] - ours).min(axis=1) < 0.15) > 0.995
     # Ours that they lack are real: each has its own pressure pulse, at the usual pace.
-    recording = dp.read(record)
+    recording = dp.read(record, filter="paper")
     assert np.isfinite(recording["SBP"]).all() and recording["IBI"].min() > 380 and recording["IBI"].max() < 600
 
 

@@ -11,6 +11,7 @@ from dynplot.readers.table.decoding import decode
 from dynplot.readers.table.devices import adapt_to_device, nova_signal_files
 from dynplot.readers.table.interpreting import interpret
 from dynplot.readers.table.layout import Layout, Rows, find_layout, is_comment, lies_sideways
+from dynplot.readers.table.listing import is_listing, read_listing
 from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.readers.table.splitting import find_separator, split_rows
 from dynplot.readers.table.workbook import is_workbook, sheets
@@ -54,6 +55,8 @@ def _read_workbook(source: Source) -> Signals:
 
 
 def _signals(sheet: Sheet, options: Reading) -> Signals:
+    if is_listing(sheet):
+        return read_listing(sheet)
     adapt_to_device(sheet)
     return interpret(sheet, options)
 

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from dynplot.beats.catalogue import SPECIES, likely_species
 from dynplot.errors import InputError
 from dynplot.options.reading import Reading
 from dynplot.readers.table.roles import Roles, find_column
@@ -86,7 +87,7 @@ def name_channels(sheet: Sheet, roles: Roles, options: Reading) -> None:
     if not roles.times and roles.signals[1:] and not sheet.literal and options.time is None:
         # Whatever its header, a column that advances by the intervals is their time.
         rising = [column for column in roles.signals if not column.channel and column.rises]
-        intervals = named or [column for column in roles.signals if rising and _in_heartbeat_range(column)]
+        intervals = named or [column for column in roles.signals if rising and _in_heartbeat_range(column, options)]
         roles.times = [column for column in rising if any(_paces(column.values, each.values) for each in intervals)]
         roles.signals = [column for column in roles.signals if column not in roles.times]
     if named or sheet.literal:
@@ -94,15 +95,13 @@ def name_channels(sheet: Sheet, roles: Roles, options: Reading) -> None:
     if found := _unnamed_intervals(sheet, roles, options):
         found.channel = "IBI"
         sheet.notes.append(f"{found.label} is read as heartbeat intervals (--columns names it otherwise)")
-    elif len(roles.signals) == 1 and not roles.signals[0].channel and _in_heartbeat_range(roles.signals[0]):
-        sheet.warnings += (
-            []
-            if options.channels or options.columns
-            else [
-                f"{roles.signals[0].label} is read as a plain signal, unfiltered. If it holds heartbeats, "
-                "give --columns IBI"
-            ]
-        )
+    elif len(roles.signals) == 1 and not roles.signals[0].channel and not (options.channels or options.columns):
+        column = roles.signals[0]
+        plain = f"{column.label} is read as a plain signal, unfiltered. If it holds heartbeats, give"
+        if _in_heartbeat_range(column, options):
+            sheet.warnings.append(f"{plain} --columns IBI")
+        elif not (roles.times and _is_sampled(roles.times[0])) and (hearts := _other_hearts(column)):
+            sheet.warnings.append(f"{plain} --species {' or '.join(hearts[:2])}")
 
 
 def _could_be_breaths(column: Column) -> bool:
@@ -112,18 +111,32 @@ def _could_be_breaths(column: Column) -> bool:
     return bool(column.present.min() >= 0 and (0.3 < usual < 10 or 300 < usual < 15000 or column.key != "resp"))
 
 
-def _in_heartbeat_range(column: Column) -> bool:
-    usual = typical(column.values) * SECONDS_PER.get(column.unit, 1)
+def _in_heartbeat_range(column: Column, options: Reading) -> bool:
     if column.unit and column.unit not in SECONDS_PER:
         return False
-    return float(np.mean(column.present > 0)) > 0.95 and (
-        0.2 <= usual <= 2.2 or (not column.unit and 250 <= usual <= 2200)
-    )
+    usual, (low, high) = typical(column.values) * SECONDS_PER.get(column.unit, 1), usual_seconds(options)
+    in_ms = not column.unit and 1250 * low <= usual <= 1000 * high
+    return float(np.mean(column.present > 0)) > 0.95 and (low <= usual <= high or in_ms)
+
+
+def usual_seconds(options: Reading) -> tuple[float, float]:
+    """The limits within which a median passes for the species' heartbeat interval."""
+    low, high = SPECIES[options.species].ibi_range
+    return low / 1500, high / 1000 * 1.1
+
+
+def _other_hearts(column: Column) -> list[str]:
+    """The species whose intervals these could be, in ms or in s."""
+    usual = typical(column.values)
+    steady = len(column) >= 20 and typical(np.abs(np.diff(column.values))) < 0.1 * usual
+    if not steady or column.unit not in ("", "ms", "s") or not _GENERIC.fullmatch(column.key):
+        return []
+    return likely_species(usual if usual > 10 else 1000 * usual)
 
 
 def _unnamed_intervals(sheet: Sheet, roles: Roles, options: Reading) -> Column | None:
     free = [column for column in roles.signals if not column.channel]
-    likely = [column for column in free if _in_heartbeat_range(column)]
+    likely = [column for column in free if _in_heartbeat_range(column, options)]
     for column in likely:
         if _MENTIONS_RR.search(column.name) or any(_paces(time.values, column.values) for time in roles.times):
             return column
@@ -192,7 +205,7 @@ def _ambiguous(column: Column) -> InputError:
     return InputError(
         f"{column.label} holds numbers around {typical(column.values):g}, which could be intervals in samples, "
         f"a heart rate or another signal. Give --rate HZ for samples, --unit {column.position}=bpm or =ms, "
-        "or name it with --columns"
+        "name an animal with --species, or name the column with --columns"
     )
 
 
@@ -204,7 +217,12 @@ def convert_intervals(column: Column, sheet: Sheet, options: Reading) -> None:
         in_samples = options.rate and column.channel == "IBI" and column.is_whole and not sheet.literal
         in_samples = in_samples and usual < 2.2 * (options.rate or 0)  # else the rate is that of the time column
         unit = "samples" if in_samples else "s" if usual < (10 if target == "ms" else 100) else "ms"
-        if unit == "ms" and target == "ms" and not sheet.literal and not 200 <= usual <= 5000:
+        if (
+            unit == "ms"
+            and target == "ms"
+            and not sheet.literal
+            and not 1000 * usual_seconds(options)[0] <= usual <= 5000
+        ):
             raise _ambiguous(column)
         sheet.notes.append(
             f"{column.channel} has no unit; from its median, {usual:g}, it is read as {unit} (--unit changes that)"

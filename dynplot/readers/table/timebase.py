@@ -6,7 +6,7 @@ import numpy as np
 
 from dynplot.errors import InputError
 from dynplot.options.reading import Reading
-from dynplot.readers.table.intervals import RAW_ADVICE, pace
+from dynplot.readers.table.intervals import RAW_ADVICE, pace, usual_seconds
 from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.signals import Channel, Clock, Floats, Signals, timing, typical
 from dynplot.signals.channels import HAEMODYNAMIC, SECONDS_PER
@@ -195,7 +195,7 @@ def _stamps_alone(signals: Signals, sheet: Sheet, columns: list[Column], options
         raise InputError(
             f"{column.label} rises by about {typical(steps):g} s a row, which is not a heartbeat's pace, "
             "and there is no "
-            "other column of numbers. Give its unit, as in --unit time=min, or name it with --columns"
+            "other column of numbers. Give its unit, as in --unit time=min, an animal's --species, or --columns"
         )
     else:
         signals.gaps = timing.sample_gaps(signals.time)
@@ -203,16 +203,21 @@ def _stamps_alone(signals: Signals, sheet: Sheet, columns: list[Column], options
 
 
 def _are_beat_times(signals: Signals, steps: Floats, options: Reading) -> bool:
-    usual = typical(steps)
+    usual, (shortest, longest) = typical(steps), usual_seconds(options)
     if not signals.channels:
-        return 0.2 <= usual <= 2.5 or (bool(options.unit or options.rate) and usual > 0)
+        return shortest <= usual <= max(2.5, longest) or (bool(options.unit or options.rate) and usual > 0)
     if "HR" in signals.channels:
         expected = 60 / signals.channels["HR"].values[1:]
         known = np.isfinite(expected) & (steps < 2 * usual)
         follows = known.any() and steps[known].std() >= 0.3 * expected[known].std()
         return bool(follows and abs(typical(steps / expected) - 1) < 0.05 and (steps[steps > 0] % 1).any())
     cardiac = any(name in HAEMODYNAMIC for name in signals.channels)
-    return cardiac and 0.25 <= usual <= 2 and not timing.is_even(steps) and bool((np.nan_to_num(steps) % 1).any())
+    return (
+        cardiac
+        and 1.25 * shortest <= usual <= longest / 1.1
+        and not timing.is_even(steps)
+        and bool((np.nan_to_num(steps) % 1).any())
+    )
 
 
 def _intervals_from_steps(signals: Signals, steps: Floats) -> None:

@@ -1,0 +1,262 @@
+"""The adaptive filter: premature, missed and extra beats, judged against the person's own variability.
+
+It works on the logarithms of the intervals, so a difference of 0.1 is about 10 %. docs/methods.md states the
+rule, and benchmarks/filters.py scores it and says which records the constants were tuned on.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dynplot.signals import Bools, Floats, Ints
+
+REASONS = ("", "premature", "missed", "extra", "noise")
+KEPT, PREMATURE, MISSED, EXTRA, NOISE = range(5)
+LEAST_BEATS = 30
+
+
+class Limit(NamedTuple):
+    """So many usual steps, and a fixed part for hearts that hardly vary."""
+
+    steps: float
+    fixed: float
+
+    def at(self, step: Floats) -> Floats:
+        return self.steps * step + self.fixed
+
+
+_EARLY, _REBOUND = Limit(1.9, 0.036), Limit(2.5, 0.089)
+_SLIGHTLY_EARLY, _PAUSE = Limit(0.82, 0.032), Limit(0.76, 0.054)
+_VERY_EARLY = Limit(1.5, 0.074)
+_RUN = Limit(1.3, 0.13)
+_LONG = Limit(2.1, 0.07)
+_SUM = Limit(2.3, 0.15)
+_LEAST_CHANGE = 0.04
+_LONGEST_RUN = 120
+_STEP_BLOCK, _LEVEL_BLOCK = 64, 128
+
+
+class Surroundings(NamedTuple):
+    """What the kept beats around each suspect are like."""
+
+    step: Floats
+    """The usual change between successive intervals."""
+    low: Floats
+    median: Floats
+    high: Floats
+    wide: Floats
+    """The median over some 1400 beats."""
+    before: Floats
+    after: Floats
+    """The nearest kept interval on each side."""
+    beyond: Floats
+    """The nearest kept interval after the next one, which may be a pause."""
+    rejected: Floats
+    """The share of the 30 nearest intervals."""
+
+
+class Suspects(NamedTuple):
+    """The intervals that differ from a neighbour at all. Only these need judging, which keeps a day quick."""
+
+    rows: Ints
+    level: Floats
+    fall: Floats
+    rise: Floats
+    """From the previous interval, and to the next; NaN at a gap."""
+    joined: Floats
+    """Together with the next."""
+
+
+def judge(ibi: Floats, gaps: Bools, in_range: Bools, pace: float) -> tuple[Ints, Bools]:
+    """Each row's index into REASONS, and the rows of irregular rhythm, where nothing is rejected.
+
+    `pace` is the species' usual interval.
+    """
+    with np.errstate(all="ignore"):
+        level = np.log(ibi.astype(np.float32))
+        level[~np.isfinite(level)] = np.nan
+        change = np.full(len(ibi) + 1, np.nan, np.float32)
+        change[1:-1] = np.where(gaps[1:], np.nan, np.diff(level))
+        moves = np.abs(change) > _LEAST_CHANGE
+        rows = np.flatnonzero(moves[:-1] | moves[1:])
+        following = np.where(np.isnan(change[rows + 1]), np.nan, ibi[np.minimum(rows + 1, len(ibi) - 1)])
+        suspects = Suspects(rows, level[rows], -change[rows], change[rows + 1], np.log(ibi[rows] + following))
+
+        # Clear short-long pairs are set aside first, since frequent ones would pass for variability.
+        reasons: Ints = np.zeros(len(ibi), np.int8)
+        _mark_pairs(reasons, rows[(suspects.fall > 0.18) & (suspects.rise > 0.044)], PREMATURE, gaps)
+        for second_pass in (False, True):
+            around = _surroundings(level, change, in_range & (reasons == KEPT), rows, pace)
+            if around is None:
+                break
+            reasons = _reasons(suspects, around, level, gaps, wary=second_pass)
+        irregular = _irregular(level, change, in_range, pace)
+    reasons[irregular] = KEPT
+    return reasons, irregular
+
+
+def _mark_pairs(reasons: Ints, rows: Ints, reason: int, gaps: Bools) -> None:
+    """A false or early beat spoils the interval that it ends and the one that it starts."""
+    reasons[rows] = reason
+    following = rows[rows < len(reasons) - 1] + 1
+    reasons[following[~gaps[following]]] = reason
+
+
+def _quantiles(values: Floats, rows: Ints, block: int, *shares: float) -> tuple[Ints, list[Floats]]:
+    """The middle row of each block of values, and the blocks' quantiles."""
+    count = max(1, len(values) // block)
+    size = len(values) // count
+    ordered = np.sort(values[: count * size].reshape(count, size), axis=1)
+    return rows[np.arange(count) * size + size // 2], [ordered[:, int(share * (size - 1))] for share in shares]
+
+
+def _smoothed(values: Floats, reach: int) -> Floats:
+    return np.convolve(np.pad(values, reach, "edge"), np.full(2 * reach + 1, 1 / (2 * reach + 1)), "valid")
+
+
+def _surroundings(level: Floats, change: Floats, kept: Bools, rows: Ints, pace: float) -> Surroundings | None:
+    """None if too few intervals are kept to judge by."""
+    pairs = np.flatnonzero(kept[:-1] & kept[1:] & np.isfinite(change[1:-1]))
+    if len(pairs) < 10:
+        return None
+    middles, (steps,) = _quantiles(np.abs(change[pairs + 1]), pairs, _STEP_BLOCK, 0.66)
+    step = np.interp(rows, middles, np.maximum(_smoothed(steps, 1), 0.31 * _smoothed(steps, 10)))
+
+    kept_rows = np.flatnonzero(kept)
+    values = level[kept_rows]
+    middles, (lows, medians, highs) = _quantiles(values, kept_rows, _LEVEL_BLOCK, 0.04, 0.5, 0.97)
+    low, median, high, wide = (np.interp(rows, middles, each) for each in (lows, medians, highs, _smoothed(medians, 5)))
+    counts = np.cumsum(kept, dtype=np.int32)
+    # Among many short-long pairs in a fast heart, large steps are ectopic beats that got through, not breathing.
+    crowded = _rejected_share(counts, rows, 64) > 0.024
+    step = np.where(crowded, np.minimum(step, 0.085 * np.exp(8.6 * (median - np.log(pace)))), step)
+    up_to = counts[rows]
+    return Surroundings(
+        step, low, median, high, wide,
+        before=values.take(up_to - kept[rows] - 1, mode="clip"),
+        after=values.take(up_to, mode="clip"),
+        beyond=values.take(counts.take(rows + 1, mode="clip"), mode="clip"),
+        rejected=_rejected_share(counts, rows, 15),
+    )  # fmt: skip
+
+
+def _rejected_share(kept_counts: Ints, rows: Ints, reach: int) -> Floats:
+    first, last = np.maximum(rows - reach, 0), np.minimum(rows + reach, len(kept_counts) - 1)
+    return 1 - (kept_counts[last] - kept_counts[first]) / (last - first)
+
+
+def _reasons(suspects: Suspects, around: Surroundings, level: Floats, gaps: Bools, *, wary: bool) -> Ints:
+    reasons = np.zeros(len(level), np.int8)
+    long = _long(suspects, around)
+    excess = suspects.level[long] - (around.before[long] + around.after[long]) / 2
+    reasons[suspects.rows[long]] = np.where((excess > np.log(1.55)) & (excess < np.log(4.5)), MISSED, NOISE)
+
+    early = _in_runs(suspects, around, level)
+    early[suspects.rows[_premature(suspects, around, wary)]] = True
+    halves = _split(suspects, around)
+    early[_whole_again(suspects, around, halves)] = False
+    _mark_pairs(reasons, np.flatnonzero(early), PREMATURE, gaps)
+    _mark_pairs(reasons, suspects.rows[halves], EXTRA, gaps)
+    return reasons
+
+
+def _premature(suspects: Suspects, around: Surroundings, wary: bool) -> Bools:
+    level, step = suspects.level, around.step
+    longer = np.maximum(around.before, around.beyond)
+    drop = around.before - level
+    early = np.minimum(drop, np.minimum(longer, around.median) - level)
+    # Ectopic beats come in families, so a lone one needs more evidence than one among many.
+    ease = np.interp(around.rejected, (0.076, 0.15, 0.52), (1.25, 1.2, 0.4)) if wary else np.full(1, 1.1)
+    ease = np.where(step < 0.034, ease, np.maximum(ease, 1))
+    rebounds = (early > ease * _EARLY.at(step)) & (suspects.rise > ease * _REBOUND.at(step))
+    pauses = (early > ease * _SLIGHTLY_EARLY.at(step)) & (level + suspects.rise - longer > ease * _PAUSE.at(step))
+    returns = (early > ease * _VERY_EARLY.at(step)) & (around.beyond - level > 0.3 * drop)
+    far_below = (level < around.low - 0.21) & (drop > 0.32)
+    return rebounds | pauses | returns | far_below
+
+
+def _in_runs(suspects: Suspects, around: Surroundings, level: Floats) -> Bools:
+    """The rows of each run of short intervals that starts and stops abruptly."""
+    limit = _RUN.at(around.step)
+    edges = np.flatnonzero(np.abs(suspects.fall) > limit)
+    opens, closes = edges[:-1], edges[1:]
+    first, last = suspects.rows[opens], suspects.rows[closes]
+    dips = (
+        (suspects.fall[opens] > 0) & (suspects.fall[closes] < 0) & (last - first > 1) & (last - first <= _LONGEST_RUN)
+    )
+    rows = np.zeros(len(level), bool)
+    if dips.any():
+        opens, closes, first, last = opens[dips], closes[dips], first[dips], last[dips]
+        mean = np.add.reduceat(level, np.column_stack([first, last]).ravel())[::2] / (last - first)
+        outside = np.minimum(np.minimum(around.before[opens], around.after[closes]), around.wide[opens])
+        deep = outside - mean > limit[opens]
+        for start, stop in zip(first[deep].tolist(), last[deep].tolist()):
+            rows[start:stop] = True
+    return rows
+
+
+def _long(suspects: Suspects, around: Surroundings) -> Bools:
+    level = suspects.level
+    longest = np.maximum(np.maximum(around.before, around.after), np.maximum(around.median, around.wide - 0.051))
+    excess = level - (around.before + around.after) / 2
+    # In a heart that swings widely a missed beat is no large step, but it lies above every swing.
+    above_all = (level > around.high + 0.09) & (excess > np.maximum(0.085, 0.5 - 3.6 * around.step))
+    return (level - longest > _LONG.at(around.step)) | above_all
+
+
+def _split(suspects: Suspects, around: Surroundings) -> Bools:
+    """Where this interval and the next add up to one."""
+    misfit = np.abs(suspects.joined - (around.before + around.beyond) / 2)
+    shorter = suspects.level + np.minimum(suspects.rise, 0)
+    fits = (misfit < _SUM.at(around.step)) & (shorter < around.low - 0.19) & (suspects.joined < around.high + 0.22)
+    # A short interval may fit with the one before it and the one after: the clearly worse fit is dropped.
+    both = fits[:-1] & fits[1:] & (np.diff(suspects.rows) == 1)
+    advantage, margin = misfit[:-1] - misfit[1:], 3 * around.step[1:] + 0.023
+    fits[:-1] &= ~(both & (advantage > margin))
+    fits[1:] &= ~(both & (advantage < -margin))
+    return fits
+
+
+def _whole_again(suspects: Suspects, around: Surroundings, halves: Bools) -> Ints:
+    """The second parts of intervals whose parts add up exactly: the interval after such a part is sound."""
+    exact = np.abs(suspects.joined - (around.before + around.beyond) / 2) < 2 * around.step + 0.02
+    return suspects.rows[halves & exact] + 1
+
+
+def _irregular(level: Floats, change: Floats, in_range: Bools, pace: float) -> Bools:
+    """Where nearly all steps are large and follow no pattern, as in atrial fibrillation.
+
+    Breathing and frequent ectopic beats make large steps too, but a short interval then foretells a long one.
+    """
+    count = max(1, len(level) // _STEP_BLOCK)
+    size = len(level) // count
+    steps = np.abs(change[1 : count * size + 1]).reshape(count, size)
+    jumpy = (np.count_nonzero(steps > 0.09, axis=1) > 0.5 * size) & (
+        np.count_nonzero(steps > 0.04, axis=1) > 0.7 * size
+    )
+    rows = np.zeros(len(level), bool)
+    if not jumpy.any():
+        return rows
+    blocks = np.flatnonzero(jumpy)
+    present = in_range[: count * size].reshape(count, size)[blocks]
+    values = np.where(present, level[: count * size].reshape(count, size)[blocks], 0)
+    mean = values.sum(axis=1) / present.sum(axis=1)
+    values = (values - mean[:, None]) * present
+
+    def nearby(by_block: Floats, reach: int) -> Floats:
+        """The sum over each jumpy block and the jumpy ones within reach."""
+        spread = np.zeros(count)
+        spread[blocks] = np.nan_to_num(by_block)
+        return np.convolve(spread, np.ones(2 * reach + 1))[reach:-reach][blocks]
+
+    company, wide_company = (nearby(np.ones(len(blocks)), reach) for reach in (2, 10))
+    each = np.array([(values[:, lag:] * values[:, :-lag]).sum(axis=1) for lag in range(1, 5)]) / (values**2).sum(axis=1)
+    r, limit = np.array([nearby(row, 2) / company for row in each]), np.maximum(0.2, 2.2 / np.sqrt(company * size))
+    patternless = (r[:3].min(axis=0) > -limit) & (r[1:].max(axis=0) - np.maximum(r[0], 0) < limit)
+    # A slow heart may swing with uneven breaths, whose pattern does not survive pooling but shows within blocks.
+    breathing = (nearby((each**2).sum(axis=0), 10) / wide_company > 7.5 / size) | (wide_company < min(4, count))
+    jumpy[blocks] = patternless & ~(breathing & (mean > np.log(1.05 * pace)))
+    jumpy[1:-1] |= jumpy[:-2] & jumpy[2:]  # a block may look patterned by chance
+    rows[: count * size] = np.repeat(jumpy, size)
+    rows[count * size :] = jumpy[-1]
+    return rows
