@@ -125,14 +125,14 @@ def blame(error: BaseException, culprit: str, when: str = "") -> InputError:
 
 
 @contextmanager
-def library_errors(format: str, found: list[str]) -> Iterator[None]:
+def library_errors(format: str, found: list[str], also: tuple[type[Exception], ...] = ()) -> Iterator[None]:
     """The libraries raise whatever a damaged byte leads them into, and warn of a file cut short."""
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             yield
-    except (InputError, OSError):
-        raise
     except Exception as error:
+        if isinstance(error, InputError | OSError) and not isinstance(error, also):
+            raise
         raise InputError(f"is a damaged or incomplete {format} ({str(error)[:120]}). Copy it again") from error
     found += dict.fromkeys(str(warning.message) for warning in caught if warning.category is UserWarning)

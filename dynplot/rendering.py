@@ -21,6 +21,7 @@ from dynplot.recordings.reading import as_recording
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.runtime.output import check_writable
 from dynplot.runtime.own_code import call_function, load_function
+from dynplot.runtime.progress import showing_reading
 from dynplot.staging.clip import Clip, reel_of
 from dynplot.staging.film import Film
 from dynplot.staging.reel import GIF_SIZE, Reel
@@ -83,7 +84,9 @@ def render_reel(source: Any, path: PathLike, chosen: Chosen) -> Reel:
     """Render, and return what was rendered."""
     format = format_of(path)
     check_writable(Path(path), folder=format == FOLDER)
-    reel = build(as_recording(source, chosen), chosen, format)
+    with showing_reading(chosen.of(Running).shows_progress):
+        recording = as_recording(source, chosen)
+    reel = build(recording, chosen, format)
     write(reel, Path(path), format, chosen.of(Writing), chosen.of(Running))
     return reel
 

@@ -32,7 +32,7 @@ def chance_from_spectra(a: np.ndarray, b: np.ndarray, samples: int, reach: int, 
 
 def peak_places(curves: Floats) -> Floats:
     """Where each row is highest: the vertex of a parabola through its top three."""
-    curves = np.nan_to_num(curves, nan=-1)
+    curves = np.nan_to_num(curves, nan=-1, posinf=-1, neginf=-1)
     peaks = curves.argmax(axis=1)
     if curves.shape[1] < 3:
         return peaks.astype(float)

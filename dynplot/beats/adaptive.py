@@ -67,11 +67,12 @@ class Suspects(NamedTuple):
     """Together with the next."""
 
 
-def judge(ibi: Floats, gaps: Bools, in_range: Bools, pace: float) -> tuple[Ints, Bools]:
+def judge(ibi: Floats, gaps: Bools, in_range: Bools, odd: Bools | None, pace: float) -> tuple[Ints, Bools]:
     """Each row's index into REASONS, and the rows of irregular rhythm, where nothing is rejected.
 
-    `pace` is the species' usual interval.
+    `odd` marks the rows whose beats have another shape, and `pace` is the species' usual interval.
     """
+    sound = in_range if odd is None else in_range & ~odd
     with np.errstate(all="ignore"):
         level = np.log(ibi.astype(np.float32))
         level[~np.isfinite(level)] = np.nan
@@ -86,10 +87,10 @@ def judge(ibi: Floats, gaps: Bools, in_range: Bools, pace: float) -> tuple[Ints,
         reasons: Ints = np.zeros(len(ibi), np.int8)
         _mark_pairs(reasons, rows[(suspects.fall > 0.18) & (suspects.rise > 0.044)], PREMATURE, gaps)
         for second_pass in (False, True):
-            around = _surroundings(level, change, in_range & (reasons == KEPT), rows, pace)
+            around = _surroundings(level, change, sound & (reasons == KEPT), rows, pace)
             if around is None:
                 break
-            reasons = _reasons(suspects, around, level, gaps, wary=second_pass)
+            reasons = _reasons(suspects, around, level, gaps, wary=second_pass and odd is None)
         irregular = _irregular(level, change, in_range, pace)
     reasons[irregular] = KEPT
     return reasons, irregular
@@ -254,7 +255,7 @@ def _irregular(level: Floats, change: Floats, in_range: Bools, pace: float) -> B
     r, limit = np.array([nearby(row, 2) / company for row in each]), np.maximum(0.2, 2.2 / np.sqrt(company * size))
     patternless = (r[:3].min(axis=0) > -limit) & (r[1:].max(axis=0) - np.maximum(r[0], 0) < limit)
     # A slow heart may swing with uneven breaths, whose pattern does not survive pooling but shows within blocks.
-    breathing = (nearby((each**2).sum(axis=0), 10) / wide_company > 7.5 / size) | (wide_company < min(4, count))
+    breathing = (nearby((each**2).sum(axis=0), 10) / wide_company > 6 / size) | (wide_company < min(4, count))
     jumpy[blocks] = patternless & ~(breathing & (mean > np.log(1.05 * pace)))
     jumpy[1:-1] |= jumpy[:-2] & jumpy[2:]  # a block may look patterned by chance
     rows[: count * size] = np.repeat(jumpy, size)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-RULES = ("range", "adaptive", "quotient", "labels")
+RULES = ("range", "adaptive", "quotient", "labels", "shape")
 FILTERS = ("auto", "paper", *RULES, "none")
 
 Band = tuple[float, float]

@@ -9,7 +9,7 @@ from dynplot.beats.catalogue import RULES, SPECIES, likely_species
 from dynplot.options.cleaning import Cleaning
 from dynplot.signals import Bools, Floats, Ints, Labels, typical
 
-REASONS = (*adaptive.REASONS, "range", "quotient", "label", "excluded")
+REASONS = (*adaptive.REASONS, "range", "quotient", "label", "shape", "excluded")
 
 
 class Verdict(NamedTuple):
@@ -24,7 +24,7 @@ class Verdict(NamedTuple):
         return Verdict(by_rule, self.reasons[rows], self.irregular[rows])
 
 
-def rules_of(cleaning: Cleaning, ibi: Floats | None, labels: Labels | None) -> list[str]:
+def rules_of(cleaning: Cleaning, ibi: Floats | None, labels: Labels | None, odd: Bools | None) -> list[str]:
     """The rules that the filters' names stand for, of those that the recording can answer."""
     auto: tuple[str, ...]
     if labels is not None and labels.final:
@@ -37,13 +37,17 @@ def rules_of(cleaning: Cleaning, ibi: Floats | None, labels: Labels | None) -> l
         auto = ("range", "quotient")
     else:
         auto = ("range", "adaptive")
+    auto += ("shape",) * bool(auto)
     expanded = {"auto": auto, "paper": ("range", "quotient"), "none": ()}
     wanted = {rule for name in cleaning.filter for rule in expanded.get(name, (name,))}
-    return [rule for rule in RULES if rule in wanted and (labels if rule == "labels" else ibi) is not None]
+    evidence: dict[str, object] = {"labels": labels, "shape": odd}
+    return [rule for rule in RULES if rule in wanted and evidence.get(rule, ibi) is not None]
 
 
-def apply_filters(cleaning: Cleaning, ibi: Floats | None, labels: Labels | None, gaps: Bools) -> Verdict:
-    rules, (low, high) = rules_of(cleaning, ibi, labels), cleaning.limits
+def apply_filters(
+    cleaning: Cleaning, ibi: Floats | None, labels: Labels | None, odd: Bools | None, gaps: Bools, *, from_ecg: bool
+) -> Verdict:
+    rules, (low, high) = rules_of(cleaning, ibi, labels, odd), cleaning.limits
     by_rule: dict[str, Bools] = {}
     reasons, irregular = np.zeros(len(gaps), np.int8), np.zeros(len(gaps), bool)
 
@@ -51,6 +55,8 @@ def apply_filters(cleaning: Cleaning, ibi: Floats | None, labels: Labels | None,
         by_rule[rule] = rows
         np.copyto(reasons, reason, where=rows, casting="unsafe")
 
+    if odd is not None and "shape" in rules:
+        reject("shape", odd, REASONS.index("shape"))
     if ibi is not None:
         if "range" in rules:
             reject("range", (ibi < low) | (ibi > high), REASONS.index("range"))
@@ -59,11 +65,26 @@ def apply_filters(cleaning: Cleaning, ibi: Floats | None, labels: Labels | None,
                 "quotient", _sudden_changes(ibi, gaps, low, high, cleaning.largest_change), REASONS.index("quotient")
             )
         if "adaptive" in rules:
-            found, irregular = adaptive.judge(ibi, gaps, (ibi >= low) & (ibi <= high), SPECIES[cleaning.species].pace)
+            in_range = (ibi >= low) & (ibi <= high)
+            found, irregular = adaptive.judge(ibi, gaps, in_range, by_rule.get("shape"), SPECIES[cleaning.species].pace)
+            if from_ecg and odd is not None:
+                found[_true_pauses(ibi, found, odd)] = adaptive.KEPT
             reject("adaptive", found > 0, found)
     if labels is not None and "labels" in rules:
         reject("labels", labels.flagged, REASONS.index("label") if labels.reasons is None else labels.reasons)
-    return Verdict(by_rule, reasons, irregular)
+    return Verdict({rule: by_rule[rule] for rule in rules}, reasons, irregular)
+
+
+def _true_pauses(ibi: Floats, reasons: Ints, odd: Bools) -> Ints:
+    """Long intervals between two normal complexes, with no room for a whole number of beats: the heart did wait."""
+    rows = np.flatnonzero(np.isin(reasons, (adaptive.MISSED, adaptive.NOISE)) & ~odd)
+    kept = np.flatnonzero((reasons == adaptive.KEPT) & ~odd)
+    if not kept.size:
+        return rows[:0]
+    following = np.searchsorted(kept, rows)
+    beats = ibi[rows] / np.minimum(*(ibi[kept.take(row, mode="clip")] for row in (following - 1, following)))
+    near_odd = odd.take(rows[:, None] + np.arange(-4, 5), mode="clip").any(axis=1)
+    return rows[(beats < 1.88) & ~near_odd]
 
 
 def edited(verdict: Verdict, excluded: Bools | None, kept: Bools | None) -> Verdict:
@@ -112,5 +133,6 @@ def way_out(cleaning: Cleaning, rule: str) -> str:
         "quotient": "if the rhythm is truly irregular, "
         f"use --filter range or raise --max-change {cleaning.largest_change:g}",
         "labels": "to keep the flagged beats, use --filter range",
+        "shape": "to keep beats of another shape, use --filter range,adaptive; --signal chooses another lead",
         "exclude": "to keep them, drop or narrow --exclude",
     }[rule]

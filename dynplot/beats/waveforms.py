@@ -1,67 +1,124 @@
-"""Raw ECG, arterial pressure and respiration as beat-to-beat signals."""
+"""Raw ECG, pulse, pressure and breathing as beat-to-beat signals."""
 
 import numpy as np
 
-from dynplot.beats.detection import breath_times, broken_between, pressures, pulse_times, r_peak_times, varies
-from dynplot.errors import InputError, library_errors
-from dynplot.signals import Channel, Floats, Signals, Wave
-from dynplot.signals.leads import waveform_kind
+from dynplot.beats.catalogue import SPECIES, likely_species
+from dynplot.beats.choosing import Trial, choose_source, listed, sort_waves
+from dynplot.beats.scanning import Intervals, scan
+from dynplot.errors import InputError
+from dynplot.options.extents import spell_duration
+from dynplot.options.reading import Reading
+from dynplot.signals import Channel, Floats, Signals, typical
 from dynplot.signals.merge import interpolate
 from dynplot.signals.timing import to_milliseconds
+from dynplot.signals.waves import Wave
 
-_LONGEST_BREATH = 30.0
-
-
-def beat_to_beat(raw: Signals) -> Signals:
-    signals = _beat_to_beat(raw.format, raw.waves or [], raw if raw.channels else None)
-    signals.events, signals.warnings, signals.waves = raw.events, raw.warnings, None
-    return signals
+_SOURCES = {"ECG": "ECG", "PPG": "pulse wave", "ABP": "pressure wave", "marks": "beat marks"}
 
 
-def _beat_to_beat(format: str, waves: list[Wave], beats: Signals | None) -> Signals:
-    least_rate = {"ecg": 61, "pressure": 40, "breathing": 3}
-    first: dict[str, Wave] = {}
-    for wave in waves:
-        kind = waveform_kind(wave.name)
-        if kind and wave.rate >= least_rate[kind] and len(wave.values) >= 5 * wave.rate and varies(wave):
-            first.setdefault(kind, wave)
-    source = first.get("ecg") or first.get("pressure")
-    if beats is not None:
-        signals, signals.format = beats, format
-    elif source is not None:
-        with library_errors("waveform", []):
-            times = r_peak_times(source) if source is first.get("ecg") else pulse_times(source)
-        signals = _rows(format, "IBI", times, source)
-    elif "breathing" in first:
-        return _rows(format, "RESP", breath_times(first["breathing"]), first["breathing"])
+def beat_to_beat(signals: Signals, options: Reading) -> Signals:
+    """Make rows of the waves. Beats that the file has annotated stay as they are."""
+    waves, signals.waves = signals.waves or [], None
+    kinds, asked = sort_waves(waves, options)
+    scale = SPECIES[options.species].scale
+    if not signals.channels and (trials := choose_source(kinds, asked, scale)):
+        _add_beats(signals, trials, options)
+        if trials[0].kind == "ABP":
+            kinds["ABP"] = [trials[0].wave]
+        scale = trials[0].scale
+    elif not signals.channels:
+        if signals.fallback is not None and not asked and ("RESP" not in kinds or kinds["RESP"][0].rate < 12):
+            return signals.fallback()
+        if "RESP" not in kinds or set(asked) - {"RESP"}:
+            raise InputError(
+                f"shows no heartbeat or breathing in its signals: {listed(waves)}. Check the signal in a viewer, "
+                "and its --rate; or name it, as in --signal ECG=1 or --signal PPG=1"
+            )
+        _add_breaths(signals, kinds["RESP"][0], scale)
+        return signals
     else:
-        raise InputError(
-            "has no usable ECG, arterial pressure or respiration among its signals "
-            f"({', '.join(w.name for w in waves)}). "
-            "Label them ECG, ABP or RESP, or export the intervals from the recording software"
+        signals.trace = next(iter(kinds.get("ECG", []) + kinds.get("ABP", [])), None)
+    if "ABP" in kinds:
+        _add_pressures(signals, kinds["ABP"][0])
+    if "RESP" in kinds:
+        _add_breathing(signals, kinds["RESP"][0], scale)
+    return signals
+
+
+def _add_rows(signals: Signals, found: Intervals, wave: Wave, row_name: str) -> None:
+    if len(found.ends) < 2:
+        raise InputError(f"no {row_name}s were found in {wave.name}. Check the signal in a viewer, and its --rate")
+    signals.time, signals.gaps, signals.clock = found.ends, found.gaps, signals.clock or "elapsed"
+    signals.row_name, signals.time_base, signals.trace = row_name, f"{row_name}s detected in {wave.name}", wave
+    lost = wave.seconds - found.lengths.sum() - (len(wave.breaks) + 1) * 2 * typical(found.lengths)
+    if lost > max(5, 3 * typical(found.lengths)):
+        say = signals.warnings if lost > 0.1 * wave.seconds else signals.notes
+        say.append(
+            f"{spell_duration(lost)} of {spell_duration(wave.seconds)} of {wave.name} is unreadable, and left out"
         )
-    assert signals.time is not None
-    if wave := first.get("pressure"):  # type: ignore[assignment]
-        ibi = signals.channels["IBI"].values
-        for name, values in zip(("SBP", "DBP"), pressures(wave, signals.time - ibi / 1000, signals.time)):
-            signals.channels[name] = Channel(values, wave.unit)
-        signals.notes.append(f"SBP is the peak of {wave.name} in each interval, and DBP the foot before that peak")
-    if (wave := first.get("breathing")) and len(times := breath_times(wave)) > 2:  # type: ignore[assignment]
-        lengths = np.where(broken_between(wave, times) | (np.diff(times) > _LONGEST_BREATH), np.nan, np.diff(times))
-        signals.channels["RESP"] = Channel(interpolate(times[1:], lengths, None, signals.time), "s")
-        signals.notes.append(f"RESP is the interval between the peaks of {wave.name}, interpolated at the beats")
-    return signals
 
 
-def _rows(format: str, channel: str, times: Floats, source: Wave) -> Signals:
-    row_name = "beat" if channel == "IBI" else "breath"
-    if len(times) < 3:
-        raise InputError(f"no {row_name}s were found in {source.name}. Check the signal in a viewer")
-    lengths = np.where(broken_between(source, times), np.nan, np.diff(times))
-    values = Channel(to_milliseconds(lengths), "ms") if channel == "IBI" else Channel(lengths, "s")
-    signals = Signals(
-        format, {channel: values}, times[1:], "elapsed", time_base=f"{row_name}s detected in {source.name}"
+def _add_beats(signals: Signals, trials: list[Trial], options: Reading) -> None:
+    wave, kind, scale, *_ = trials[0]
+    found = scan([trial.wave for trial in trials], kind, scale)
+    _add_rows(signals, found, wave, "beat")
+    signals.channels["IBI"] = Channel(to_milliseconds(found.lengths), "ms")
+    signals.odd, signals.detected_in = found.odd, _SOURCES[kind]
+    helped = f", helped by {trials[1].wave.name}," if trials[1:] else ""
+    signals.notes.append(
+        f"beats were detected in {wave.name}{helped} as {_SOURCES[kind]} at {wave.rate:.4g} Hz, and are not "
+        "reviewed (--signal chooses another)"
     )
-    signals.row_name = row_name
-    signals.notes.append(f"{row_name}s were detected in {source.name} at {source.rate:g} Hz, and are not reviewed")
-    return signals
+    if kind in ("PPG", "ABP"):
+        signals.pulse = True
+        signals.notes.append("these are pulse intervals: they vary somewhat more than an ECG's RR intervals")
+    usual = 1000 * typical(found.lengths)
+    if options.species == "human" and scale < 1 and usual < 270 and (hearts := likely_species(usual)):
+        signals.species = hearts[0]
+        signals.warnings.append(
+            f"the beats come every {usual:.0f} ms, too fast for a person, so this is read as --species {hearts[0]}. "
+            "If it is a person's, check --rate"
+        )
+
+
+def _add_breaths(signals: Signals, wave: Wave, scale: float) -> None:
+    found = scan([wave], "RESP", scale)
+    _add_rows(signals, found, wave, "breath")
+    signals.channels["RESP"], signals.detected_in = Channel(found.lengths, "s"), "breathing"
+    signals.notes.append(f"breaths were detected in {wave.name} at {wave.rate:.4g} Hz, and are not reviewed")
+
+
+def _add_breathing(signals: Signals, wave: Wave, scale: float) -> None:
+    assert signals.time is not None
+    breaths = scan([wave], "RESP", scale)
+    if len(breaths.ends) > 1:
+        signals.channels["RESP"] = Channel(interpolate(breaths.ends, breaths.lengths, breaths.gaps, signals.time), "s")
+        signals.notes.append(f"RESP is the interval between the peaks of {wave.name}, interpolated at the beats")
+
+
+def _add_pressures(signals: Signals, wave: Wave) -> None:
+    assert signals.time is not None
+    starts = signals.time - signals.channels["IBI"].values / 1000
+    for name, values in zip(("SBP", "DBP"), _pressures(wave, starts, signals.time)):
+        signals.channels[name] = Channel(values, wave.unit)
+    signals.notes.append(f"SBP is the peak of {wave.name} in each interval, and DBP the foot before that peak")
+
+
+def _pressures(wave: Wave, starts: Floats, ends: Floats) -> Floats:
+    """Each interval's systolic peak, and the diastolic foot before it; NaN in a dropout or with no pulse."""
+    result = np.full((2, len(starts)), np.nan)
+    first, last = (np.clip(np.rint(wave.sample_at(times)), 0, wave.length).astype(int) for times in (starts, ends))
+    offset = 0
+    values: Floats = np.zeros(0)
+    for row in np.flatnonzero((ends - starts < 3) & (last - first > 2)):
+        if not offset <= first[row] < last[row] <= offset + len(values):
+            offset = first[row]
+            values = wave.read(offset, min(wave.length, offset + int(600 * wave.rate)))
+        beat = values[first[row] - offset : last[row] - offset]
+        if np.isfinite(beat).all():
+            # At a fast rate the last pulse is still falling as the beat opens, so take the largest rise.
+            peak = int(np.argmax(beat - np.minimum.accumulate(beat)))
+            foot = beat[: peak + 1].min()
+            if foot > 0 and beat[peak] > 1.03 * foot:
+                result[:, row] = beat[peak], foot
+    return result

@@ -16,6 +16,7 @@ from typing import Any, NoReturn
 from dynplot._version import __version__
 from dynplot.cli import batch, beats, compare, demo, inspect, measure, render, scenes, simulate, teach
 from dynplot.errors import DynplotError, DynplotWarning, InputError, log
+from dynplot.runtime.progress import showing_reading
 
 _COMMANDS = (demo, render, inspect, measure, beats, simulate, compare, batch, teach, scenes)
 _EXAMPLES = """examples:
@@ -115,7 +116,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if options.pop("command") is None:
             parser.print_help()
             return 0
-        with _talking(options["quiet"]), _stopping_cleanly():
+        with _talking(options["quiet"]), _stopping_cleanly(), showing_reading(not options["quiet"]):
             status = options.pop("run")({key: value for key, value in options.items() if value is not None})
             sys.stdout.flush()
             return status or 0

@@ -7,6 +7,7 @@ from dynplot.options.picture import Arrangement, Look, Running, Writing
 from dynplot.options.reading import Excerpt, Reading
 
 READ = (*declared(Reading), *declared(Cleaning), *declared(Excerpt))
+FOR_ARRAYS = declared(Reading, "time", "unit", "rate", "flags", "signal")
 SCENE = (*declared(Arrangement), *declared(Analysis), *declared(Leading), *declared(Look))
 WRITE = (*declared(Writing), *declared(Running))
 

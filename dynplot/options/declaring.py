@@ -95,7 +95,8 @@ def spell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
     if isinstance(value, Mapping):
-        return ",".join(f"{key}={spell(item)}" if key not in ("", item) else spell(item) for key, item in value.items())
+        pairs = [(key, each) for key, item in value.items() for each in (item if type(item) is tuple else (item,))]
+        return ",".join(spell(item) if key in ("", item) else f"{key}={spell(item)}" for key, item in pairs)
     if type(value) in (tuple, list, DefaultPair):
         return ",".join(map(spell, value))
     return getattr(value, "__name__", None) or str(value)

@@ -28,6 +28,20 @@ def _units(value: Any, flag: str) -> dict[str, str]:
     return {name.strip(): unit for name, _, unit in items}
 
 
+def _signals(value: Any, flag: str) -> dict[str, tuple[str, ...]]:
+    if isinstance(value, Mapping):
+        pairs = [(kind, name) for kind, names in value.items() for name in comma_list(names)]
+    else:
+        pairs = [part.rpartition("=")[::2] for item in comma_list(value) for part in comma_list(str(item))]
+    signals: dict[str, tuple[str, ...]] = {}
+    for kind, name in pairs:
+        if not str(name).strip():
+            raise InputError(f"{flag} takes KIND=NAME, such as ECG=V5 or PPG=2, not {value!r}")
+        kind = kind and one_of("kind of signal", kind, ("ECG", "PPG", "ABP", "RESP"))
+        signals[kind] = (*signals.get(kind, ()), str(name).strip())
+    return signals
+
+
 def _separator(value: str, flag: str) -> str:
     value = value.replace("\\t", "\t")
     return value if value in SEPARATORS.values() else SEPARATORS[one_of("separator", value, SEPARATORS)]
@@ -68,7 +82,15 @@ class Reading:
     columns: tuple[str, ...] = option(
         (), "name a table's columns in order, such as time,IBI,-,SBP", _names, metavar="NAMES"
     )
-    sheet: str | None = option(None, "a workbook's sheet, by name or number", text)
+    signal: Mapping[str, tuple[str, ...]] = option(
+        {},
+        "which column or lead is ECG, PPG, ABP or RESP, by name or number. May be repeated",
+        _signals,
+        metavar="ECG=V5",
+        form="repeated",
+    )
+    """By kind; the key is empty where the shape is to tell."""
+    sheet: str | None = option(None, "a workbook's sheet or a MATLAB variable, by name or number", text)
     format: str | None = option(None, ", ".join(FILE_FORMATS), choices=FILE_FORMATS)
     encoding: str | None = option(None, "such as utf-8 or cp1250", _encoding)
     separator: str | None = option(None, "comma, semicolon, tab, space, pipe or none", _separator, choices=SEPARATORS)

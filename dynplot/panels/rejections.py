@@ -22,7 +22,7 @@ from dynplot.timeline.window import Window
 
 
 def _reason_color(reason: str, theme: Theme) -> str:
-    slots = {"premature": 1, "missed": 2, "extra": 3, "quotient": 4}
+    slots = {"premature": 1, "missed": 2, "extra": 3, "quotient": 4, "shape": 6}
     if reason in slots:
         return theme.palette[slots[reason] % len(theme.palette)]
     return {"range": theme.accent, "noise": theme.muted}.get(reason, theme.text)

@@ -1,22 +1,75 @@
-"""A recording's files in a zip."""
+"""Packed files: a recording's files in a zip, and any one file in gzip."""
 
 import dataclasses
+import gzip
+import io
 import os
+import shutil
 import tempfile
+import weakref
 import zipfile
 import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from dynplot.errors import InputError
 from dynplot.readers import limits
 from dynplot.readers.folders import read_folder
-from dynplot.readers.format import Format, Source
+from dynplot.readers.format import File, Format, Source
+from dynplot.readers.registry import files_of
 from dynplot.signals import Signals
+
+
+@contextmanager
+def _unpacking() -> Iterator[tuple[str, Callable[[Signals], Signals]]]:
+    """A temporary folder, and a function that keeps it for as long as a recording's wave is read from it."""
+    folder, kept = tempfile.mkdtemp(prefix="dynplot-"), []
+
+    def keep_for(signals: Signals) -> Signals:
+        if signals.trace is not None:
+            kept.append(weakref.finalize(signals.trace, shutil.rmtree, folder, True))
+        return signals
+
+    try:
+        yield folder, keep_for
+    finally:
+        if not kept:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _read_gzip(source: Source) -> Signals:
+    path = source.file.path
+    with _unpacking() as (folder, keep_for):
+        inner = Path(folder) / (path.stem if source.file.suffix == ".gz" else path.name)
+        try:
+            packed = path if path.is_file() else io.BytesIO(source.file.content)
+            with gzip.open(packed) as stream, inner.open("wb") as unpacked:
+                while piece := stream.read(1 << 22):
+                    limits.check(
+                        unpacked.tell() + len(piece), limits.MOST_UNPACKED_BYTES, "bytes or more when unpacked"
+                    )
+                    unpacked.write(piece)
+        except (gzip.BadGzipFile, zlib.error, EOFError) as error:
+            raise InputError(f"is a damaged gzip file ({error}). Download it again") from error
+        if _is_gzip(File(inner)):
+            raise InputError("is packed more than once. Unpack it first")
+        for other in files_of(path):
+            if other != path:  # a sidecar, under the name that the unpacked file will look for
+                shutil.copyfile(other, inner.with_suffix(other.suffix))
+        try:
+            return keep_for(source.read_files([inner], source.options))
+        except InputError as error:
+            raise InputError(str(error).removeprefix(f"{inner}: ")) from error
+
+
+def _is_gzip(file: File) -> bool:
+    return file.head.startswith(b"\x1f\x8b\x08")
 
 
 def _read_zip(source: Source) -> Signals:
     limits.check(source.file.path.stat().st_size, limits.MOST_BYTES, "bytes")
-    with tempfile.TemporaryDirectory(prefix="dynplot-") as folder:
+    with _unpacking() as (folder, keep_for):
         try:
             with zipfile.ZipFile(source.file.path) as archive:
                 limits.check_archive(archive)
@@ -33,9 +86,12 @@ def _read_zip(source: Source) -> Signals:
         except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
             raise InputError(f"is a damaged or locked zip file ({error}). Download or unpack it again") from error
         try:
-            return read_folder(Path(folder), dataclasses.replace(source.options, format=None), source.read_files)
+            return keep_for(
+                read_folder(Path(folder), dataclasses.replace(source.options, format=None), source.read_files)
+            )
         except InputError as error:
             raise InputError(str(error).replace(f"{folder}{os.sep}", "").replace(folder, "")) from error
 
 
 ZIP = Format(_read_zip, lambda file: file.head[:2] == b"PK" and file.head[2:3] < b"\x09", (".zip",))
+GZIP = Format(_read_gzip, _is_gzip)

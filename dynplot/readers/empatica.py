@@ -8,9 +8,9 @@ import numpy as np
 from dynplot.errors import InputError
 from dynplot.options.reading import Reading
 from dynplot.readers.format import File, Format, Source
-from dynplot.readers.table import read_text
 from dynplot.readers.table.decoding import decode
 from dynplot.readers.table.stamps import parse_stamps
+from dynplot.readers.text import read_text
 from dynplot.signals import Channel, Event, Signals
 
 _OPENING = re.compile(
@@ -22,7 +22,9 @@ _SAMPLED = {"TEMP": "°C", "EDA": "µS"}
 def _read(source: Source) -> Signals:
     first, *lines = decode(source.file.content, source.options, []).strip().splitlines() or [""]
     if "ibi" in first.lower():
-        return read_text(source)
+        signals = read_text(source)
+        signals.pulse = True
+        return signals
     start = _moment(first)
     if not np.isfinite(start):
         raise InputError(f"line 1: {first[:40]!r} is not the start time that an Empatica file opens with")

@@ -22,7 +22,12 @@ def as_paths(files: Iterable[Any]) -> list[Path]:
     return [Path(path).expanduser() for path in flat]
 
 
-def read_files(paths: list[Path], options: Reading, find_beats: Callable[[Signals], Signals]) -> Signals:
+def _holds_others(file: File) -> bool:
+    """Then --format is that of what is inside."""
+    return file.path.is_dir() or (file.path.exists() and file.head.startswith(b"\x1f\x8b\x08"))
+
+
+def read_files(paths: list[Path], options: Reading, find_beats: Callable[[Signals, Reading], Signals]) -> Signals:
     """`find_beats` makes rows of a file's raw waves, which readers know nothing of."""
     if len(paths) > 1:
         options = dataclasses.replace(options, among_others=True)
@@ -30,7 +35,7 @@ def read_files(paths: list[Path], options: Reading, find_beats: Callable[[Signal
     for path in paths:
         with naming(path):
             file = File(path)
-            format = format_named(options.format) if options.format and not path.is_dir() else format_of(file)
+            format = format_named(options.format) if options.format and not _holds_others(file) else format_of(file)
             signals = format.read(Source(file, options, partial(read_files, find_beats=find_beats)))
-            parts.append((path.name, signals if signals.waves is None else find_beats(signals)))
+            parts.append((path.name, find_beats(signals, options)))
     return merge(parts)

@@ -1,6 +1,7 @@
-"""Garmin FIT activities, whose `hrv` messages hold the intervals."""
+"""FIT files. Devices put intervals in any of four kinds of message."""
 
 import io
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
@@ -8,67 +9,138 @@ import numpy as np
 
 from dynplot.errors import InputError
 from dynplot.readers.format import Format, Source
-from dynplot.signals import Event, Signals
-from dynplot.signals.timing import from_intervals, to_milliseconds
+from dynplot.signals import Event, Signals, typical
+from dynplot.signals.timing import from_intervals, lost_time, to_milliseconds
 
-_LEAST_PAUSE = 10.0  # seconds; the intervals are written in batches, a few seconds late
+_LEAST_PAUSE = 2.0  # seconds; the stamps count whole ones
+_TICKS = 1024  # a second, in an `hr` message
+
+
+@dataclass
+class _Series:
+    """The intervals that one kind of message gives, in seconds."""
+
+    intervals: list[float] = field(default_factory=list)
+    stamps: list[tuple[int, float]] = field(default_factory=list)
+    """How many intervals came before each stamp."""
+    laps: list[int] = field(default_factory=list)
+    doubtful: list[int] = field(default_factory=list)
+    skips: list[int] = field(default_factory=list)
+    """The intervals that follow a gap that the device has marked."""
+    ticks: int | None = None
+
+    def stamp(self, message: Any) -> None:
+        if isinstance(moment := message.get_value("timestamp", fallback=None), datetime):
+            fraction = sum(_numbers(message.get_value("timestamp_ms", fallback=None))) / 1000
+            self.stamps.append((len(self.intervals), moment.timestamp() + fraction))
+
+
+def _numbers(value: Any) -> list[Any]:
+    return [item for item in (value if isinstance(value, tuple) else [value]) if isinstance(item, int | float)]
+
+
+def _raw(message: Any, number: int) -> list[Any]:
+    """A field as it was written, before the library expands it."""
+    fields = (each for each in message.fields if each.def_num == number and each.field_def is not None)
+    return _numbers(next((each.raw_value for each in fields), None))
+
+
+def _take_raw_bbi(series: _Series, message: Any) -> None:
+    """Each word holds 14 bits of ms, a bit for high confidence, and one that makes it a gap's length."""
+    for word in _raw(message, 1):
+        if word & 0x8000:
+            series.skips.append(len(series.intervals))
+        else:
+            series.doubtful += [] if word & 0x4000 else [len(series.intervals)]
+            series.intervals.append((word & 0x3FFF) / 1000)
+    series.stamp(message)
+
+
+def _take_hr(series: _Series, message: Any) -> None:
+    """Beat times in ticks: in full, or as their last 12 bits, packed."""
+    packed = bytes(_raw(message, 10))
+    bits = int.from_bytes(packed, "little")
+    moments = [(ticks, 1 << 32) for ticks in _raw(message, 9)]
+    moments += [(bits >> shift & 0xFFF, 1 << 12) for shift in range(0, 8 * len(packed) - 11, 12)]
+    for ticks, period in moments:
+        step = 0 if series.ticks is None else (ticks - series.ticks) % period
+        if step > 1 << 12:
+            series.skips.append(len(series.intervals))
+        elif step:
+            series.intervals.append(step / _TICKS)
+        series.ticks = ticks if series.ticks is None else series.ticks + step
+    series.stamp(message)
+
+
+def _take(found: dict[str, _Series], message: Any) -> None:
+    if message.name == "hrv":
+        found["hrv"].intervals += _numbers(message.get_value("time", fallback=None))
+    elif message.name == "record":
+        found["hrv"].stamp(message)
+    elif message.name == "beat_intervals":
+        found[message.name].intervals += [ms / 1000 for ms in _raw(message, 1)]
+        found[message.name].stamp(message)
+    elif message.name == "raw_bbi":
+        _take_raw_bbi(found[message.name], message)
+    elif message.name == "hr":
+        _take_hr(found[message.name], message)
+    elif message.name == "lap":
+        for series in found.values():
+            series.laps.append(len(series.intervals))
 
 
 def _read(source: Source) -> Signals:
     import fitdecode
 
-    content = source.file.content
-    intervals: list[float] = []
-    stamps: list[tuple[int, float]] = []  # how many intervals came before each stamp
-    laps: list[int] = []
-    damage = None
+    content, damage = source.file.content, None
+    found = {kind: _Series() for kind in ("hrv", "hr", "beat_intervals", "raw_bbi")}
     try:
         strict = {"check_crc": fitdecode.CrcCheck.RAISE, "error_handling": fitdecode.ErrorHandling.IGNORE}
         for message in fitdecode.FitReader(io.BytesIO(content), **strict):
-            kind = message.name if isinstance(message, fitdecode.FitDataMessage) else None
-            if kind == "hrv":
-                intervals += _numbers(message.get_value("time", fallback=None))
-            elif kind == "lap":
-                laps.append(len(intervals))
-            elif kind == "record" and isinstance(stamp := message.get_value("timestamp", fallback=None), datetime):
-                stamps.append((len(intervals), stamp.timestamp()))
+            if isinstance(message, fitdecode.FitDataMessage):
+                _take(found, message)
     except Exception as error:  # the decoder raises whatever a damaged byte leads it into
         damage = str(error) or type(error).__name__
-    if not intervals and damage:
+    most = max(len(series.intervals) for series in found.values())
+    if not most and damage:
         raise InputError(f"is a damaged FIT file ({damage}). Copy it from the device again")
-    if not intervals:
+    if not most:
         raise InputError(
-            "is a FIT file with no beat-to-beat data (hrv messages). "
-            "Turn on 'Log HRV' on the watch and record with a chest strap"
+            "is a FIT file with no beat-to-beat data. Turn on 'Log HRV' on the watch and record with a chest strap"
         )
-    signals = from_intervals("fit", to_milliseconds(np.array(intervals)))
+    kind = next(kind for kind, series in found.items() if len(series.intervals) > most / 2)
+    signals = _signals(found[kind])
+    signals.pulse = kind in ("beat_intervals", "raw_bbi")
+    if kind != "hrv":
+        signals.notes.append(f"the intervals are those of the {kind} messages")
     if damage:
-        signals.warnings.append(f"the file is damaged or cut short ({damage}): {len(intervals)} intervals were read")
-    if stamps:
-        _place_on_clock(signals, *map(np.array, zip(*stamps)))
-    if signals.time is not None:
-        ends = [row for row in laps if row < len(intervals) - 10]  # the last lap only closes the activity
-        signals.events = [Event(float(signals.time[row]), f"lap {lap}") for lap, row in enumerate(ends, 1)]
+        signals.warnings.append(f"the file is damaged or cut short ({damage}): {len(signals)} intervals were read")
     return signals
 
 
-def _numbers(value: Any) -> list[float]:
-    return [item for item in (value if isinstance(value, tuple) else [value]) if isinstance(item, int | float)]
+def _signals(series: _Series) -> Signals:
+    signals = from_intervals("fit", to_milliseconds(np.array(series.intervals)))
+    rows = np.arange(len(signals))
+    signals.gaps = np.isin(rows, series.skips) & (rows > 0)
+    if series.doubtful:
+        signals.flagged = np.isin(rows, series.doubtful)
+    if series.stamps:
+        _place_on_clock(signals, *map(np.array, zip(*series.stamps)))
+    assert signals.time is not None
+    ends = [row for row in series.laps if row < len(signals) - 10]  # the last lap only closes the activity
+    signals.events = [Event(float(signals.time[row]), f"lap {lap}") for lap, row in enumerate(ends, 1)]
+    return signals
 
 
 def _place_on_clock(signals: Signals, rows: np.ndarray, stamps: np.ndarray) -> None:
     """Where the clock ran on without intervals (a pause, a lost strap), open a gap."""
-    assert signals.time is not None
-    signals.zone = np.nan
+    assert signals.time is not None and signals.gaps is not None
     rows, last = np.unique(rows[::-1], return_index=True)
-    stamps, inside = stamps[::-1][last], rows < len(signals)
-    lateness = stamps - np.insert(signals.time, 0, 0)[rows]
-    settled = np.minimum.accumulate(lateness[::-1])[::-1]
-    jump = np.diff(settled, prepend=settled[0])
-    paused = inside & (jump > _LEAST_PAUSE)
-    lost = np.zeros(len(signals))
-    lost[rows[paused]] = jump[paused]
-    signals.time, signals.gaps, signals.clock = signals.time + np.cumsum(lost) + settled[0], lost > 0, "date"
+    lateness = stamps[::-1][last] - np.insert(signals.time, 0, 0)[rows]
+    lost = np.zeros(len(signals) + 1)
+    lost[rows] = lost_time(lateness, _LEAST_PAUSE, typical(signals.channels["IBI"].values) / 1000, sure=10)
+    signals.time, signals.gaps = signals.time + np.cumsum(lost[:-1]) + lateness.min(), signals.gaps | (lost[:-1] > 0)
+    signals.clock, signals.zone = "date", np.nan
 
 
 FIT = Format(_read, lambda file: file.head[8:12] == b".FIT", (".fit",))

@@ -68,6 +68,7 @@ class Format:
     """What a search of a folder takes for data."""
     group: Callable[[Path], Group | None] | None = None
     """For recordings that lie in several files: the one that a path names or belongs to."""
+    in_json: bool = False
     in_folder: Callable[[list[Path]], list[Path]] | None = None
     """For a device that writes a folder for each recording: its files, of the data files in a folder."""
 

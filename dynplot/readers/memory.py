@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from dynplot.errors import InputError
-from dynplot.options.declaring import Chosen, declared
 from dynplot.options.reading import Reading
 from dynplot.readers import limits
 from dynplot.readers.table.interpreting import interpret
@@ -20,23 +19,21 @@ from dynplot.signals.timing import from_intervals
 _PEAKS = ("ECG_R_Peaks", "PPG_Peaks")
 
 
-def read_memory(data: Any, *, time: Any, flags: Any, unit: Any, rate: Any, species: str) -> Signals:
+def read_memory(data: Any, options: Reading, *, time: Any, flags: Any) -> Signals:
     if isinstance(data, str) or hasattr(data, "__fspath__"):
         raise InputError(f"Recording takes data in memory; for the file {data} use dynplot.read")
-    named = {key: value for key, value in (("time", time), ("flags", flags)) if isinstance(value, str | int)}
-    options = Chosen({"unit": unit, "rate": rate} | named, declared(Reading)).of(Reading, Reading(species=species))
     if isinstance(data, tuple) and len(data) == 2 and isinstance(data[1], Mapping):
         data = data[1]  # NeuroKit2 returns (signals, info)
     series = _named_series(data)
     if peaks := next((key for key in _PEAKS if key in series), None):
         return _from_peaks(np.asarray(series[peaks]), options.rate or series.get("sampling_rate"))
-    columns = [_column(name, values, position) for position, (name, values) in enumerate(series.items(), 1)]
+    columns = [as_column(name, values, position) for position, (name, values) in enumerate(series.items(), 1)]
     index = getattr(data, "index", None)
     if time is None and getattr(getattr(index, "dtype", None), "kind", "") in ("M", "m"):
         time = index
     for role, header, values in (("time", "time", time), ("flags", "flags", flags)):
-        if values is not None and role not in named:
-            columns.append(_column(header, values, len(columns) + 1))
+        if values is not None and not isinstance(values, str | int):
+            columns.append(as_column(header, values, len(columns) + 1))
             options = dataclasses.replace(options, **{role: str(len(columns))})  # type: ignore[arg-type]
             if role == "time":
                 columns[-1].unit = "s"
@@ -71,7 +68,7 @@ def _named_series(data: Any) -> dict[Any, Any]:
     return dict(enumerate(array.T if array.ndim == 2 else [array]))
 
 
-def _column(name: Any, values: Any, position: int) -> Column:
+def as_column(name: Any, values: Any, position: int) -> Column:
     column = Column(name if isinstance(name, str) else "", position)
     if np.ma.isMaskedArray(values):
         values = np.ma.filled(values.astype(float), np.nan)

@@ -20,6 +20,11 @@ def _formats() -> Iterator[Format]:
     return map(format_named, FORMATS)
 
 
+def _in_json() -> list[Format]:
+    """Most JSON in a folder describes other files, so it counts only if a format knows it."""
+    return [format for format in _formats() if format.in_json]
+
+
 def format_of(file: File) -> Format:
     """The last format, text, takes whatever no other does."""
     return next(format for format in _formats() if format.recognises(file))
@@ -42,7 +47,14 @@ def data_files(folder: Path) -> list[Path]:
     for path in files:
         if group := group_of(path):
             found.setdefault(group.name, group.main)
-        elif path.suffix.lower() in data_suffixes() and not re.match("readme|licen[cs]e", path.name, re.I):
+        elif (
+            Path(path.name.lower().removesuffix(".gz")).suffix in data_suffixes()
+            and not re.match("readme|licen[cs]e", path.name, re.I)
+        ) or (
+            path.suffix.lower() == ".json"
+            and File(path).opening
+            and any(each.recognises(File(path)) for each in _in_json())
+        ):
             found[path] = path
     return list(found.values())
 

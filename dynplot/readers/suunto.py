@@ -1,19 +1,56 @@
-"""Suunto SML logs."""
+"""Suunto's logs: SML, and the app's JSON."""
 
 import io
+import json
 import re
+from typing import Any
 
 import numpy as np
 
 from dynplot.errors import InputError
-from dynplot.readers.format import Format, Source
+from dynplot.readers.format import File, Format, Source
 from dynplot.readers.table.decoding import decode
-from dynplot.readers.table.stamps import parse_stamps
+from dynplot.readers.table.stamps import parse_stamps, zone_of
 from dynplot.signals import Signals
 from dynplot.signals.timing import from_intervals
 
 
 def _read(source: Source) -> Signals:
+    cells, start = (_from_json if source.file.opening.startswith(b"{") else _from_xml)(source)
+    if odd := next((cell for cell in cells if not re.fullmatch(r"\d{1,9}(\.\d*)?", cell)), None):
+        raise InputError(f"has {odd!r} among its intervals, which is not a number. Export it again")
+    signals = from_intervals("suunto", np.array(cells, float))
+    origin, clock = parse_stamps([start.strip()], None, [])
+    if np.isfinite(origin[0]) and signals.time is not None:
+        signals.time, signals.clock = signals.time + origin[0], clock
+        signals.zone = zone_of(start)
+    return signals
+
+
+def _from_json(source: Source) -> tuple[list[str], str]:
+    """The intervals stand under R-R, or in pieces under IBI, at a depth that depends on the app's version."""
+    cells: list[str] = []
+    starts = []
+
+    def visit(node: dict[str, Any]) -> dict[str, Any]:
+        for key, value in node.items():
+            if key in ("R-R", "IBI"):
+                items = value.get("Data", []) if isinstance(value, dict) else value
+                cells.extend(map(str, items) if isinstance(items, list) else str(items).replace(",", " ").split())
+            elif key == "DateTime":
+                starts.append(str(value))
+        return node
+
+    try:
+        json.loads(decode(source.file.content, source.options, []), object_hook=visit)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"is damaged JSON ({error}). Export it again") from error
+    if not cells:
+        raise InputError("is a Suunto log with no beat-to-beat intervals (R-R). Record with a chest strap")
+    return cells, starts[0] if starts else ""
+
+
+def _from_xml(source: Source) -> tuple[list[str], str]:
     from defusedxml import ElementTree
 
     # Older logs have several top-level elements, so every log gets a root of ours.
@@ -36,13 +73,12 @@ def _read(source: Source) -> Signals:
             "is XML with no beat-to-beat intervals (Suunto's <R-R>); GPX and TCX hold only averaged heart rate. "
             "Record with a chest strap, and use the watch's own SML or FIT file"
         )
-    if odd := next((cell for cell in cells if not re.fullmatch(r"\d{1,9}(\.\d*)?", cell)), None):
-        raise InputError(f"has {odd!r} among its intervals, which is not a number. Export it again")
-    signals = from_intervals("suunto", np.array(cells, float))
-    origin, clock = parse_stamps([start.strip()], None, [])
-    if np.isfinite(origin[0]) and signals.time is not None:
-        signals.time, signals.clock = signals.time + origin[0], clock
-    return signals
+    return cells, start
 
 
-SUUNTO = Format(_read, lambda file: file.opening.startswith((b"<?xml", b"<sml", b"<header")), (".sml",))
+def _recognises(file: File) -> bool:
+    is_log = file.opening.startswith(b"{") and re.search(rb'"DeviceLog"|suunto/sml', file.opening)
+    return bool(is_log) or file.opening.startswith((b"<?xml", b"<sml", b"<header"))
+
+
+SUUNTO = Format(_read, _recognises, (".sml",), in_json=True)

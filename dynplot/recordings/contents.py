@@ -15,13 +15,23 @@ from dynplot.beats.filters import REASONS, Verdict, apply_filters, edited
 from dynplot.errors import InputError
 from dynplot.options.cleaning import Cleaning, Span
 from dynplot.options.extents import Extent, spell_duration
+from dynplot.options.reading import Reading
 from dynplot.signals import Bools, Channel, Event, Floats, Ints, Labels, Signals, shifted
 from dynplot.signals.channels import default_channels
+from dynplot.signals.waves import Wave
 
 
 def frozen(array: np.ndarray) -> Any:
     array.flags.writeable = False
     return array
+
+
+def with_beats(signals: Signals, options: Reading) -> Signals:
+    if signals.waves is None:
+        return signals
+    from dynplot.beats.waveforms import beat_to_beat  # it loads scipy, which takes longer than most reading
+
+    return beat_to_beat(signals, options)
 
 
 def _labels(signals: Signals) -> Labels | None:
@@ -45,6 +55,14 @@ class Origin:
     simulated: bool
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    pulse: bool
+    detected_in: str
+    zero: float
+    """The first row's time on the source's own clock."""
+    trace: Wave | None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"trace": None}  # it reads from a file that another machine does not have
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +77,7 @@ class Contents:
     ibi: Floats | None
     """What the filters judge, even if the channel is not selected."""
     labels: Labels | None
+    odd: Bools | None
     verdict: Verdict
     first_row: int = 0
     cleaning: Cleaning = field(default_factory=Cleaning)
@@ -78,7 +97,7 @@ class Contents:
         }
         origin = Origin(
             name, files, signals.format, signals.time_base, signals.row_name, signals.simulated,
-            tuple(signals.notes), tuple(signals.warnings),
+            tuple(signals.notes), tuple(signals.warnings), signals.pulse, signals.detected_in, zero, signals.trace,
         )  # fmt: skip
         return cls(
             origin=origin,
@@ -90,6 +109,7 @@ class Contents:
             events=tuple(shifted(event, -zero) for event in signals.events),
             ibi=channels["IBI"].values if "IBI" in channels else None,
             labels=_labels(signals),
+            odd=signals.odd,
             verdict=Verdict({}, np.zeros(rows, np.int8), np.zeros(rows, bool)),
         )
 
@@ -170,7 +190,9 @@ class Contents:
 
     def cleaned(self, cleaning: Cleaning) -> "Contents":
         verdict = edited(
-            apply_filters(cleaning, self.ibi, self.labels, self.gaps),
+            apply_filters(
+                cleaning, self.ibi, self.labels, self.odd, self.gaps, from_ecg=self.origin.detected_in == "ECG"
+            ),
             self._rows_in(cleaning.exclude, self.cleaning.exclude, "--exclude"),
             self._rows_in(cleaning.keep, self.cleaning.keep, "--keep"),
         )
@@ -240,5 +262,6 @@ class Contents:
             gaps=self.gaps[rows],
             ibi=None if self.ibi is None else self.ibi[rows],
             labels=None if self.labels is None else self.labels.of_rows(rows),
+            odd=None if self.odd is None else self.odd[rows],
             first_row=self.first_row + first,
         )

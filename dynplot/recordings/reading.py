@@ -4,20 +4,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from dynplot.beats.waveforms import beat_to_beat
 from dynplot.errors import InputError
 from dynplot.options.cleaning import USUAL_CHANGE, USUAL_RANGE, Cleaning, on_top
-from dynplot.options.commands import READ
+from dynplot.options.commands import FOR_ARRAYS, READ
 from dynplot.options.declaring import Chosen, declared, keywords
 from dynplot.options.extents import ExtentLike
 from dynplot.options.reading import Excerpt, Reading
 from dynplot.options.values import PathLike
 from dynplot.readers.files import as_paths, read_files
-from dynplot.recordings.contents import Contents
+from dynplot.recordings.contents import Contents, with_beats
 from dynplot.recordings.recording import Channels, Recording, contents_of
 from dynplot.recordings.report import announce
-
-_FOR_ARRAYS = declared(Reading, "time", "unit", "rate", "flags")
 
 
 def read(
@@ -90,9 +87,9 @@ def read_chosen(files: Iterable[PathLike | Iterable[PathLike]], chosen: Chosen) 
     paths, events = as_paths(files), chosen.of(Excerpt).events
     name = paths[0].resolve().name if paths[0].is_dir() else paths[0].name
     sources = (*paths, *([Path(events)] if isinstance(events, str | Path) else []))
-    signals = read_files(paths, chosen.of(Reading, Reading(species=chosen.of(Cleaning).species)), beat_to_beat)
+    signals = read_files(paths, chosen.of(Reading, Reading(species=chosen.of(Cleaning).species)), with_beats)
     whole = Contents.of(signals, name + (f" + {len(paths) - 1}" if paths[1:] else ""), sources)
-    recording = Recording(whole.cleaned(chosen.of(Cleaning)))
+    recording = Recording(whole.cleaned(chosen.of(Cleaning, Cleaning(species=signals.species or "human"))))
     try:
         recording = _narrow(recording, chosen)
     except InputError:
@@ -117,7 +114,7 @@ def as_recording(source: Any, chosen: Chosen | None = None) -> Recording:
     several = isinstance(source, list | tuple) and source and isinstance(source[0], str | Path)
     if several or isinstance(source, str) or hasattr(source, "__fspath__"):
         return read_chosen([source], chosen)
-    for_arrays = {} if isinstance(source, Recording) else chosen.among(_FOR_ARRAYS)
+    for_arrays = {} if isinstance(source, Recording) else chosen.among(FOR_ARRAYS)
     if extra := sorted(chosen.among(declared(Reading)).keys() - {"channels", *for_arrays}):
         raise InputError(f"{', '.join(extra)} can only be set when a file is read: pass it to dynplot.read")
     cleaning = chosen.among(declared(Cleaning))

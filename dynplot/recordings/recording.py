@@ -11,14 +11,15 @@ import numpy as np
 from dynplot.beats.filters import REASONS
 from dynplot.errors import InputError
 from dynplot.options.cleaning import USUAL_CHANGE, USUAL_RANGE, Cleaning, on_top
+from dynplot.options.commands import FOR_ARRAYS
 from dynplot.options.declaring import Chosen, declared
 from dynplot.options.extents import ExtentLike
-from dynplot.options.reading import Excerpt
+from dynplot.options.reading import Excerpt, Reading
 from dynplot.options.values import PathLike, comma_list
 from dynplot.readers.events import as_events
 from dynplot.readers.memory import read_memory
 from dynplot.recordings import report
-from dynplot.recordings.contents import Contents
+from dynplot.recordings.contents import Contents, with_beats
 from dynplot.recordings.listing import beat_rows
 from dynplot.runtime.output import check_csv, write_csv
 from dynplot.signals import Bools, Event, Floats, Ints
@@ -35,8 +36,8 @@ class Recording:
     Parameters
     ----------
     data : mapping, array, list, DataFrame or NeuroKit2 peaks
-        Channels by name; a bare series of intervals or beat times; a pandas or polars frame, read as a
-        table file would be; or what NeuroKit2's ``ecg_peaks`` or ``ecg_process`` returns.
+        Channels by name; a bare series of intervals or beat times; a raw wave, with its `rate`; a pandas or
+        polars frame, read as a table file would be; or what NeuroKit2's ``ecg_peaks`` or ``ecg_process`` returns.
     time : array or str, optional
         Each row's time in seconds, or the column that holds it. Default: a column named like a time,
         else the running sum of the intervals.
@@ -60,8 +61,8 @@ class Recording:
     simulated : bool, default False
         Makes every frame say that the data are simulated.
     **options
-        ``species``; ``detrend``, True or λ; and ``exclude`` and ``keep``, each a row from 1, a time, a stretch
-        such as ``"60s..90s"`` or ``(21, 40)``, or a list of those.
+        ``species``; ``signal``; ``detrend``, True or λ; and ``exclude`` and ``keep``, each a row from 1, a time,
+        a stretch such as ``"60s..90s"`` or ``(21, 40)``, or a list of those.
     """
 
     def __init__(
@@ -84,8 +85,11 @@ class Recording:
             self._contents = data
             return
         given = {"filter": filter or "none", "ibi_range": ibi_range, "max_change": max_change}
-        cleaning = Chosen(given | options, declared(Cleaning)).of(Cleaning)
-        signals = read_memory(data, time=time, flags=flags, unit=unit, rate=rate, species=cleaning.species)
+        named = {key: value for key, value in (("time", time), ("flags", flags)) if isinstance(value, str | int)}
+        chosen = Chosen(given | named | {"unit": unit, "rate": rate} | options, (*declared(Cleaning), *FOR_ARRAYS))
+        reading = chosen.of(Reading, Reading(species=chosen.of(Cleaning).species))
+        signals = with_beats(read_memory(data, reading, time=time, flags=flags), reading)
+        cleaning = chosen.of(Cleaning, Cleaning(species=signals.species or "human"))
         signals.simulated = simulated
         contents = Contents.of(signals, name)
         if isinstance(data, Mapping):

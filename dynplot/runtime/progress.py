@@ -2,9 +2,27 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 
 Advance = Callable[[int], object]
+
+
+_shown_in_reading: ContextVar[bool | None] = ContextVar("shown_in_reading", default=None)
+
+
+@contextmanager
+def showing_reading(show: bool | None) -> Iterator[None]:
+    """Whether long reads, which lie deep in every command, show a bar."""
+    token = _shown_in_reading.set(show)
+    try:
+        yield
+    finally:
+        _shown_in_reading.reset(token)
+
+
+def reading_bar(total: int, unit: str) -> AbstractContextManager[Advance]:
+    return progress_bar(total, unit, _shown_in_reading.get() if total else False)
 
 
 def in_notebook() -> bool:

@@ -1,10 +1,14 @@
 """What a reader hands over: rows by channels with their times, not yet filtered."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from dynplot.signals.waves import Wave
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -44,16 +48,6 @@ class Channel:
     derived: bool = False
 
 
-@dataclass(frozen=True)
-class Wave:
-    """An evenly sampled signal, in which beats or breaths are yet to be found."""
-
-    name: str
-    unit: str
-    rate: float
-    values: Floats
-
-
 class Labels(NamedTuple):
     """The rows that the source itself marks as no normal beats."""
 
@@ -88,8 +82,21 @@ class Signals:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     simulated: bool = False
-    waves: list[Wave] | None = None
+    waves: "list[Wave] | None" = None
     """A raw recording has these in place of channels, or beside annotated beats."""
+    fallback: "Callable[[], Signals] | None" = None
+    """How else to read the file, if its waves show no heartbeat."""
+    began: tuple[Clock, float] | None = None
+    """The clock's time at 0, where the times are elapsed ones."""
+    trace: "Wave | None" = None
+    """The wave that the beats are in."""
+    detected_in: str = ""
+    odd: Bools | None = None
+    """For detected beats: the rows with a beat of another shape than the usual."""
+    pulse: bool = False
+    """Whether IBI is timed on a pulse wave."""
+    species: str | None = None
+    """If the wave showed that it is no human's."""
 
     def __len__(self) -> int:
         return len(next(iter(self.channels.values())).values)

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 
 from dynplot.errors import InputError
-from dynplot.signals import Floats, Ints, Signals, shifted, typical
+from dynplot.signals import Clock, Floats, Ints, Signals, shifted, typical
 
 _DAY = 86400.0
 
@@ -92,12 +92,18 @@ def _unflagged(series: Floats, part: Signals) -> Floats:
     return series if part.flagged is None else np.where(part.flagged, np.nan, series)
 
 
+def wall_clock(signals: Signals) -> tuple[Clock, float]:
+    """The best clock that the signals have, and what to add to their times to be on it."""
+    return signals.began or (signals.clock or "elapsed", 0.0)
+
+
 def _clock_shift(part: Signals, name: str, base: Signals, base_name: str) -> float:
     """What to add to the part's times to put them on the base's clock."""
     assert part.time is not None and base.time is not None
-    clocks = {part.clock or "elapsed", base.clock or "elapsed"}
+    (part_clock, part_zero), (base_clock, base_zero) = wall_clock(part), wall_clock(base)
+    clocks = {part_clock, base_clock}
     if clocks <= {"date", "day"}:
-        shift = 0.0
+        shift = part_zero - base_zero
         if (part.zone is None) != (base.zone is None):
             zone, plain = (base.zone, name) if part.zone is None else (-part.zone, base_name)
             if zone is None or np.isnan(zone):
@@ -105,10 +111,10 @@ def _clock_shift(part: Signals, name: str, base: Signals, base_name: str) -> flo
                     f"{plain} has no time zone and the other file is in UTC, so it is taken as UTC too"
                 )
             else:
-                shift = -zone
+                shift -= zone
                 base.notes.append(f"{plain} has no time zone, and is taken to be in that of the other file")
         return shift + ("day" in clocks) * _DAY * round(float(base.time[0] - part.time[0] - shift) / _DAY)
-    if len(clocks) == 1:
+    if {part.clock or "elapsed", base.clock or "elapsed"} == {"elapsed"}:
         return 0.0
     base.warnings.append(f"{name} and {base_name} share no clock, so they are taken to start together")
     return float(base.time[0] - part.time[0])

@@ -38,7 +38,7 @@ def from_intervals(format: str, ibi: Floats) -> Signals:
 
 
 def against_intervals(stamps: Floats, intervals: Floats) -> Timing:
-    """Use the stamps where they are beat-accurate; else sum the intervals, and keep only the stamps' long jumps."""
+    """Use the stamps where they are beat-accurate; else sum the intervals, and add the time that was lost."""
     lengths = _elapsed(intervals)
     if len(stamps) < 2:
         return Timing(np.nan_to_num(stamps), np.zeros(len(stamps), bool))
@@ -56,10 +56,31 @@ def against_intervals(stamps: Floats, intervals: Floats) -> Timing:
         steps = np.where(backward, spanned, steps)
         time = stamps[0] + np.insert(np.cumsum(steps), 0, 0) if backward.any() else stamps
     else:
-        jumps, backward = _jumps_beyond_jitter(steps, excess, median, 60 * (not (stamps % 60).any()))
-        time = stamps[0] + np.insert(np.cumsum(lengths[1:] + np.where(jumps, excess, 0)), 0, 0)
+        resolution = next((step for step in (60, 1) if not (stamps[:500] % step).any()), 0)
+        jumps, backward = _jumps_beyond_jitter(steps, excess, median, 60 * (resolution == 60))
+        lateness = np.insert(np.cumsum(np.where(jumps | backward, 0, steps - lengths[1:])), 0, 0)
+        lost = np.where(jumps, excess, 0) + lost_time(lateness, max(0.75 * median, 1.1 * resolution), median)[1:]
+        jumps = lost > 0
+        time = stamps[0] + np.insert(np.cumsum(lengths[1:] + lost), 0, 0)
     first_back = int(np.argmax(backward)) + 1 if backward.any() else None
     return Timing(time, np.insert(jumps | backward, 0, False), accurate, first_back)
+
+
+def lost_time(lateness: Floats, least: float, interval: float, sure: float = np.inf) -> Floats:
+    """The seconds missing before each row, from how far its stamp is ahead of the sum of the intervals.
+
+    A late packet is made up for by the next ones. Lateness that lasts to the end is lost beats: each time that it
+    has grown by `least`, there is a gap. The last few rows have too little after them to tell, unless it
+    is over `sure` seconds.
+    """
+    lasting = np.minimum.accumulate(lateness[::-1])[::-1]
+    last_told = lasting[max(0, len(lasting) - 8)]
+    lasting[(lasting > last_told) & (lasting < last_told + sure)] = last_told
+    lost, accounted = np.zeros(len(lateness)), lasting[0]
+    while (row := int(np.searchsorted(lasting, accounted + least, "right"))) < len(lasting):
+        lost[row] = max(lasting[row] - accounted, min(interval, 1.4 * least))  # whole beats are lost
+        accounted += lost[row]
+    return lost
 
 
 def _misfit(excess: Floats, median: float) -> float:

@@ -125,6 +125,8 @@ class SceneReel(Reel):
                 describe_timeline(self.timeline, recording),
                 share if recording.rejected_by else "",
             ]
+        if recording is not None and contents_of(recording).origin.pulse and "IBI" in recording.shown:
+            parts.insert(1, "pulse intervals")
         if any(contents_of(each).trends for each in recordings) and "detrended" not in (self.subtitle or ""):
             parts.insert(1, "detrended")
         said = (self.subtitle or "").lower()

@@ -19,6 +19,7 @@ from dynplot.readers.events import as_events
 from dynplot.readers.registry import data_files, device_files, files_of, group_of
 from dynplot.recordings.reading import read_chosen
 from dynplot.recordings.recording import Recording
+from dynplot.runtime.progress import showing_reading
 
 OUTPUT_MARK = ".dynplot"
 """In every folder of results, so that a later search does not take results for recordings."""
@@ -102,7 +103,8 @@ class Parcel:
             for name, content in (self.contents or {}).items():
                 (folder / name).write_bytes(content)
             try:
-                return read_chosen([path], chosen)
+                with showing_reading(False):
+                    return read_chosen([path], chosen)
             except InputError as error:
                 raise InputError(str(error).removeprefix(f"{path}: ")) from None
 
@@ -149,14 +151,20 @@ def _search(path: Path, output: Path) -> list[Path]:
     return [*data_files(path), *(recording for folder in below for recording in _search(folder, output))]
 
 
+def _stem(path: Path) -> str:
+    if path.is_dir():
+        return path.resolve().name
+    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+
+
 def name_recordings(paths: list[Path]) -> list[Item]:
     """Each by its stem; where that is not unique, with its suffix or as many of its folders as it takes."""
 
     def candidates(path: Path) -> Iterator[str]:
         parts = path.absolute().parts[1:]
-        stem = path.resolve().name if path.is_dir() else path.stem
+        stem = _stem(path)
         alike = sum(
-            other.parent == path.parent and other.stem.casefold() == path.stem.casefold()
+            other.parent == path.parent and _stem(other).casefold() == stem.casefold()
             for other in twins[stem.casefold()]
         )
         leaf = stem if alike < 2 else f"{stem}-{path.suffix.lstrip('.')}"
@@ -168,7 +176,7 @@ def name_recordings(paths: list[Path]) -> list[Item]:
 
     twins: dict[str, list[Path]] = {}
     for path in paths:
-        twins.setdefault((path.resolve().name if path.is_dir() else path.stem).casefold(), []).append(path)
+        twins.setdefault(_stem(path).casefold(), []).append(path)
     choices = [candidates(path) for path in paths]
     names = [next(choice) for choice in choices]
     while clashes := {name for name, count in Counter(map(str.casefold, names)).items() if count > 1}:

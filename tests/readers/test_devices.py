@@ -213,24 +213,24 @@ def test_beats_from_pressure_and_breaths_alone(tmp_path):
     )
     breaths = read(tmp_path, "r.edf", made.edf({"Resp": waves["Resp"]}))
     assert breaths.row_name == "breath" and np.median(breaths["RESP"]) == pytest.approx(4, abs=0.02)
-    with pytest.raises(dp.InputError, match=r"no usable ECG.*EEG Fz"):
+    with pytest.raises(dp.InputError, match=r"no heartbeat or breathing.*EEG Fz"):
         read(tmp_path, "e.edf", made.edf({"EEG Fz": waves["ECG II"]}))
 
 
 @needs_recordings
 def test_detected_beats_agree_with_the_records_annotations():
-    from dynplot.beats.waveforms import beat_to_beat
     from dynplot.options.reading import Reading
     from dynplot.readers.annotations import parse_annotations
     from dynplot.readers.files import read_files
+    from dynplot.recordings.contents import with_beats
 
     record = RECORDINGS / "wfdb-waveform/03700181"
     assert dp.read(record).channels == ("IBI", "SBP", "DBP", "RESP")
-    ours = read_files([record], Reading(), beat_to_beat).time
+    ours = read_files([record], Reading(), with_beats).time
     theirs = parse_annotations(record.with_suffix(".gqrsh").read_bytes()).beats[0] / 500
     assert np.mean(np.abs(theirs[:, None] - ours).min(axis=1) < 0.15) > 0.995
     # Ours that they lack are real: each has its own pressure pulse, at the usual pace.
-    recording = dp.read(record, filter="paper")
+    recording = dp.read(record, filter="none")
     assert np.isfinite(recording["SBP"]).all() and recording["IBI"].min() > 380 and recording["IBI"].max() < 600
 
 

@@ -277,8 +277,11 @@ def ecg(rate=250):
 
 REFUSED = {
     "named ECG": (["ECG", *ecg().round()], "waveform"),
-    "bare ECG in converter units": (ecg().round().astype(int), "raw ECG"),
-    "fast samples": (["time,x", *(f"{i / 250},{v:.0f}" for i, v in enumerate(ecg()))], "raw"),
+    "bare ECG in converter units": (ecg().round().astype(int), "raw waveform.*--rate"),
+    "fast samples": (
+        ["time,x", *(f"{i / 250},{v:.2f}" for i, v in enumerate(np.random.default_rng(0).random(3000)))],
+        "raw",
+    ),
     "rate by the second": (
         ["Time,HR (bpm)", *(f"0:00:{i:02},{70 + i % 4}" for i in range(50))],
         "not beat-to-beat",

@@ -5,63 +5,26 @@ import numpy as np
 from dynplot.errors import InputError
 from dynplot.options.reading import Reading
 from dynplot.readers import limits
-from dynplot.readers.format import File, Format, Source
 from dynplot.readers.table.cells import Kind, decimal_mark
-from dynplot.readers.table.decoding import decode
-from dynplot.readers.table.devices import adapt_to_device, nova_signal_files
+from dynplot.readers.table.devices import adapt_to_device
 from dynplot.readers.table.interpreting import interpret
 from dynplot.readers.table.layout import Layout, Rows, find_layout, is_comment, lies_sideways
 from dynplot.readers.table.listing import is_listing, read_listing
 from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.readers.table.splitting import find_separator, split_rows
-from dynplot.readers.table.workbook import is_workbook, sheets
 from dynplot.signals import Signals
 
 _SAMPLE_LINES = 300
 
 
-def read_text(source: Source) -> Signals:
-    content, options = source.file.content, source.options
-    if options.format is None and source.file.opening.startswith((b"{", b"[{")):
-        raise InputError("is JSON, which is not read. Export the intervals as text or CSV")
-    notes: list[str] = []
-    return _signals(_text_sheet(decode(content, options, notes), options, notes), options)
-
-
-def _read_workbook(source: Source) -> Signals:
-    """Read the sheet asked for, else the first with heartbeats, else the longest that holds a table."""
-    content, options = source.file.content, source.options
-    found: dict[str, Signals] = {}
-    errors: list[tuple[int, InputError]] = []
-    for title, rows in sheets(content, options.sheet):
-        try:
-            sheet = _rows_sheet(rows, options, "", [])
-            sheet.format, sheet.place = "workbook", "row"
-            found[title] = _signals(sheet, options)
-        except InputError as error:
-            errors.append((len(rows), InputError(f"sheet {title!r}: {error}")))
-    longest = max(map(len, found.values()), default=0)
-    if errors and (worst := max(errors, key=lambda item: item[0]))[0] > 10 * longest - 1:
-        raise worst[1]
-    title = max(
-        found,
-        key=lambda t: ("IBI" in found[t].channels and len(found[t]) > longest / 10) or len(found[t]) / (longest + 1),
-    )
-    if others := [repr(other) for other in found if other != title]:
-        found[title].warnings.append(f"read sheet {title!r}, and not {', '.join(others)}: choose with --sheet")
-    elif errors:
-        found[title].notes.append(f"read sheet {title!r} (--sheet chooses another)")
-    return found[title]
-
-
-def _signals(sheet: Sheet, options: Reading) -> Signals:
+def signals_of(sheet: Sheet, options: Reading) -> Signals:
     if is_listing(sheet):
         return read_listing(sheet)
     adapt_to_device(sheet)
     return interpret(sheet, options)
 
 
-def _text_sheet(text: str, options: Reading, notes: list[str]) -> Sheet:
+def text_sheet(text: str, options: Reading, notes: list[str]) -> Sheet:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     limits.check(text.count("\n"), limits.MOST_ROWS, "rows")
@@ -74,7 +37,7 @@ def _text_sheet(text: str, options: Reading, notes: list[str]) -> Sheet:
         limits.check(widest * len(lines) * (separator != " "), limits.MOST_CELLS, "cells")
     if len(lines) > _SAMPLE_LINES and (sheet := _plain_sheet(lines, separator, options, notes)):
         return sheet
-    return _rows_sheet(split_rows(lines, separator), options, separator, notes)
+    return rows_sheet(split_rows(lines, separator), options, separator, notes)
 
 
 def _plain_sheet(lines: list[str], separator: str, options: Reading, notes: list[str]) -> Sheet | None:
@@ -114,7 +77,7 @@ def _columns(layout: Layout) -> list[Column]:
     return [Column(header, position) for position, header in enumerate(layout.headers, 1)]
 
 
-def _rows_sheet(rows: Rows, options: Reading, separator: str, notes: list[str]) -> Sheet:
+def rows_sheet(rows: Rows, options: Reading, separator: str, notes: list[str]) -> Sheet:
     if lies_sideways(rows):
         filled = [row for row in rows if sum(map(bool, row)) > 2 and not is_comment(row)]
         rows = [[row[index] if index < len(row) else "" for row in filled] for index in range(max(map(len, filled)))]
@@ -127,16 +90,3 @@ def _rows_sheet(rows: Rows, options: Reading, separator: str, notes: list[str]) 
     for index, column in enumerate(columns):
         column.fill([row[index] for row in body], options, decimal, notes)
     return Sheet(columns, np.array(lines), layout.preamble, notes + layout.notes, warnings)
-
-
-def _is_workbook(file: File) -> bool:
-    return file.head.startswith((b"PK", b"\xd0\xcf")) and is_workbook(file.content)
-
-
-WORKBOOK = Format(_read_workbook, _is_workbook, (".xlsx", ".xlsm", ".xls", ".ods"))
-TEXT = Format(
-    read_text,
-    lambda file: True,
-    (".csv", ".tsv", ".txt", ".dat", ".rea", ".rr", ".rri", ".ibi", ".asc"),
-    in_folder=nova_signal_files,
-)

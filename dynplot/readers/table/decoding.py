@@ -70,3 +70,14 @@ def _code_page(content: bytes) -> str:
 
     best = from_bytes(telling, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
+
+
+def encoding_of(head: bytes, options: Reading) -> str:
+    """For a file that is read in parts, by its opening alone."""
+    if encoding := options.encoding or _wide_encoding(head):
+        return encoding
+    return "cp1252" if "\ufffd" in head.decode("utf-8", "replace")[:-3] else "utf-8-sig"
+
+
+def opening_text(head: bytes, options: Reading) -> str:
+    return head.decode(encoding_of(head, options), "replace")

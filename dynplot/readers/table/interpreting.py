@@ -1,6 +1,6 @@
 """Typed columns to signals."""
 
-import re
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -10,11 +10,13 @@ from dynplot.errors import InputError
 from dynplot.options.reading import Reading
 from dynplot.readers.table import intervals, timebase
 from dynplot.readers.table.roles import Roles, assign_roles, flagged_rows
+from dynplot.readers.table.sampled import as_waves
 from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.signals import Channel, Event, Floats, Signals, typical
 from dynplot.signals.channels import HAEMODYNAMIC, USUAL_UNITS
+from dynplot.signals.shape import samples_per_beat
+from dynplot.signals.waves import kind_by_label
 
-_WAVEFORM = re.compile(r"(raw|filtered)?(ecg|ekg|ppg|pleth|bvp|mlii|lead\w{1,3})\d?(raw|clean|signal|data|mv|uv)?")
 _NO_VALUE = (0, -1, -99, -999, -9999)
 _ERROR_CODES = (999, 9999, 99999, 32767, 65535, -99, -127, -999, -9999, -32768)
 _LARGEST = 1e100  # beyond this, squares overflow
@@ -32,7 +34,26 @@ def interpret(sheet: Sheet, options: Reading) -> Signals:
         roles.times = timebase.join_date_and_clock(roles.times)
         _put_oldest_first(sheet, roles)
         intervals.apply_units(sheet, roles, options)
-        _refuse_waveforms(sheet, roles, options)
+        raw = as_waves(sheet, roles, options)
+    if raw is None:
+        return _as_rows(sheet, roles, options)
+    raw.fallback = partial(_without_heartbeat, sheet, roles, options, raw.waves[0].rate if raw.waves else 0)
+    return raw
+
+
+def _without_heartbeat(sheet: Sheet, roles: Roles, options: Reading, rate: float) -> Signals:
+    """The table might have been a waveform, but no beats were found in it."""
+    for column in roles.signals:
+        if samples_per_beat(column.values) or (not column.channel and kind_by_label(column.name) in ("ECG", "PPG")):
+            raise InputError(
+                f"{column.label} is a raw waveform, but at {rate:.4g} samples a second it shows no heartbeat. "
+                f"Check --rate, or plot it as it is with --channels {column.position}"
+            )
+    return _as_rows(sheet, roles, options)
+
+
+def _as_rows(sheet: Sheet, roles: Roles, options: Reading) -> Signals:
+    with np.errstate(all="ignore"):
         intervals.name_channels(sheet, roles, options)
         labels = _event_labels(roles.events)
         stamps = roles.times[0].values if roles.times else None
@@ -43,6 +64,7 @@ def interpret(sheet: Sheet, options: Reading) -> Signals:
         else:
             timebase.time_without_stamps(signals, options)
         _add_flags_and_gaps(signals, sheet, roles)
+        signals.pulse = any(c.channel == "IBI" and c.key.startswith("pp") for c in roles.signals)
         signals.events = _events(labels, rows, stamps, signals)
     signals.notes, signals.warnings = sheet.notes + signals.notes, sheet.warnings + signals.warnings
     return signals
@@ -70,17 +92,6 @@ def _put_oldest_first(sheet: Sheet, roles: Roles) -> None:
     if roles.times and len(steps := np.diff(roles.times[0].present)) > 1 and (steps <= 0).all() and steps.any():
         sheet.keep(np.arange(len(sheet.lines))[::-1])
         sheet.notes.append("the rows run from newest to oldest, and are reversed")
-
-
-def _refuse_waveforms(sheet: Sheet, roles: Roles, options: Reading) -> None:
-    if options.channels or sheet.literal or any(column.channel in ("IBI", *HAEMODYNAMIC) for column in roles.signals):
-        return
-    for column in roles.signals:
-        if _WAVEFORM.fullmatch(column.key) or (column.unit in ("mV", "µV") and not roles.times and len(column) > 500):
-            raise InputError(
-                f"{column.label} is a raw waveform, "
-                f"{intervals.RAW_ADVICE} (--channels {column.position} plots it as it is)"
-            )
 
 
 def _event_labels(columns: list[Column]) -> list[list[str]]:

@@ -11,13 +11,11 @@ from dynplot.readers.table.roles import Roles, find_column
 from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.signals import Floats, typical
 from dynplot.signals.channels import SECONDS_PER, USUAL_UNITS, canonical, tidy_unit
+from dynplot.signals.shape import has_smooth_spikes, smoothness
 
 _GENERIC = re.compile(r"|(interval|intervalo|intervalle|value|duration|period|data|ms|msec|s|sec|x|v1|col(umn)?\d*)s?")
 _MENTIONS_RR = re.compile(r"(?<![^\W_])(rri?|r-r|ibi|nni?|bbi|^hrv$)\d*(?![^\W_])", re.IGNORECASE)
 _BY_UNIT = {"bpm": "HR", "°C": "TEMP", "°F": "TEMP"}
-RAW_ADVICE = (
-    "not beat-to-beat data. Export the intervals from the recording software, or give the waveform as EDF or WFDB"
-)
 
 
 def apply_units(sheet: Sheet, roles: Roles, options: Reading) -> None:
@@ -88,11 +86,12 @@ def name_channels(sheet: Sheet, roles: Roles, options: Reading) -> None:
         # Whatever its header, a column that advances by the intervals is their time.
         rising = [column for column in roles.signals if not column.channel and column.rises]
         intervals = named or [column for column in roles.signals if rising and _in_heartbeat_range(column, options)]
-        roles.times = [column for column in rising if any(_paces(column.values, each.values) for each in intervals)]
+        roles.times = [column for column in rising if any(paces(column.values, each.values) for each in intervals)]
         roles.signals = [column for column in roles.signals if column not in roles.times]
     if named or sheet.literal:
         return
     if found := _unnamed_intervals(sheet, roles, options):
+        _check_evidence(found, roles, options)
         found.channel = "IBI"
         sheet.notes.append(f"{found.label} is read as heartbeat intervals (--columns names it otherwise)")
     elif len(roles.signals) == 1 and not roles.signals[0].channel and not (options.channels or options.columns):
@@ -102,6 +101,30 @@ def name_channels(sheet: Sheet, roles: Roles, options: Reading) -> None:
             sheet.warnings.append(f"{plain} --columns IBI")
         elif not (roles.times and _is_sampled(roles.times[0])) and (hearts := _other_hearts(column)):
             sheet.warnings.append(f"{plain} --species {' or '.join(hearts[:2])}")
+
+
+def _check_evidence(column: Column, roles: Roles, options: Reading) -> None:
+    """Its size alone made the column pass for intervals. Refuse if anything else speaks against that."""
+    if options.channels or column.unit_given:
+        return
+    names = ",".join("IBI" if position == column.position else "-" for position in range(1, column.position + 1))
+    if has_smooth_spikes(column.values) or (len(column) >= 300 and smoothness(column.values) > 0.93):
+        raise InputError(
+            f"{column.label} changes too smoothly for heartbeat intervals, as a raw or resampled wave does. "
+            f"Give --rate in samples per second; or, if these really are intervals, --columns={names}"
+        )
+    for time in roles.times[:1] if len(column) > 20 and not _MENTIONS_RR.search(column.name) else ():
+        steps = np.diff(time.present)
+        ratio = typical(column.values) / np.mean(steps[steps <= np.percentile(steps, 95)])
+        if not any(
+            0.7 < ratio * factor < 1.2 for factor in (1e-6, 1e-3, 1, 1e3, 1e6, 1e9, 1 / 60, 1 / 60_000)
+        ) and not (
+            time.is_whole and not time.clock and not time.unit  # sample numbers, at any rate
+        ):
+            raise InputError(
+                f"{column.label} has the size of heartbeat intervals, but the times in {time.label} do not advance "
+                f"by it. Name the columns with --columns, or plot it as it is with --channels {column.position}"
+            )
 
 
 def _could_be_breaths(column: Column) -> bool:
@@ -138,7 +161,7 @@ def _unnamed_intervals(sheet: Sheet, roles: Roles, options: Reading) -> Column |
     free = [column for column in roles.signals if not column.channel]
     likely = [column for column in free if _in_heartbeat_range(column, options)]
     for column in likely:
-        if _MENTIONS_RR.search(column.name) or any(_paces(time.values, column.values) for time in roles.times):
+        if _MENTIONS_RR.search(column.name) or any(paces(time.values, column.values) for time in roles.times):
             return column
     generic = [column for column in likely if _GENERIC.fullmatch(column.key)]
     if options.channels and generic[1:]:
@@ -150,10 +173,6 @@ def _unnamed_intervals(sheet: Sheet, roles: Roles, options: Reading) -> Column |
             "put one value on each"
         )
     alone = free[0] if len(roles.signals) == len(free) == 1 else None
-    if alone and alone.unit in ("", "mV", "µV") and not alone.unit_given and _has_regular_spikes(alone.present):
-        if options.channels:
-            return None
-        raise InputError(f"looks like a raw ECG, {RAW_ADVICE} (--channels {alone.position} plots it as it is)")
     only = alone if alone and _GENERIC.fullmatch(alone.key) else None
     if only and not roles.times:
         if (
@@ -175,7 +194,7 @@ def _is_sampled(time: Column) -> bool:
     return bool(len(steps) > 5 and np.ptp(steps) < 1e-3 * abs(typical(steps)))
 
 
-def _paces(stamps: Floats, intervals: Floats) -> bool:
+def paces(stamps: Floats, intervals: Floats) -> bool:
     """Whether the stamps advance by the intervals, in whatever unit."""
     varies = np.mean(np.abs(intervals / typical(intervals) - 1) > 0.005) > 0.5
     return len(stamps) > 4 and bool(varies) and pace(stamps, intervals)[1] > 0.6
@@ -188,23 +207,11 @@ def pace(stamps: Floats, intervals: Floats) -> tuple[float, float]:
     return max(fits, key=lambda fit: fit[1])
 
 
-def _has_regular_spikes(values: Floats) -> bool:
-    """Smooth, rare, steep deflections at a steady pace: the QRS complexes of an ECG."""
-    steps = np.diff(values[:20_000])
-    if len(steps) < 400 or not steps.any():
-        return False
-    power = steps**2
-    if steps[1:] @ steps[:-1] < 0.15 * power.sum() or np.mean(power**2) < 6 * np.mean(power) ** 2:
-        return False
-    steep = np.flatnonzero(power > 0.25 * np.percentile(power, 99.5))
-    spacing = np.diff(steep[np.diff(steep, prepend=-100) > 35])
-    return bool(len(spacing) >= 3 and np.mean(np.abs(spacing / np.median(spacing) - 1) < 0.25) > 0.7)
-
-
 def _ambiguous(column: Column) -> InputError:
     return InputError(
         f"{column.label} holds numbers around {typical(column.values):g}, which could be intervals in samples, "
-        f"a heart rate or another signal. Give --rate HZ for samples, --unit {column.position}=bpm or =ms, "
+        f"a heart rate or another signal. Give --rate HZ for samples, --unit {column.position}=bpm, "
+        f"or --unit {column.position}=ms; "
         "name an animal with --species, or name the column with --columns"
     )
 

@@ -124,8 +124,11 @@ def find_layout(rows: Rows, options: Reading) -> Layout:
 
     first = _first_data_row(content, rows, votes, len(valued))
     above = [row for row in rows[:first] if not _is_blank(row)]
-    header_row, headers = _headers(above, kinds, rows[first])
+    strays = _strays_under_header(above, kinds)
+    header_row, headers = _headers(above[: len(above) - strays], kinds, rows[first])
     layout = Layout(first, headers, kinds, "\n".join(" ".join(row) for row in above), header_row)
+    if strays:
+        layout.notes.append(f"the text between the header and line {first + 1} is skipped")
     if sum(votes(index)[0] == len(valued) for index in content if index < first) > 0:
         layout.notes.append(f"the data start on line {first + 1}; numbers above it are taken for a preamble")
     if "ibutton" in layout.preamble.lower() and squash(header_row[-1] if header_row else "") == "value":
@@ -138,6 +141,19 @@ def find_layout(rows: Rows, options: Reading) -> Layout:
             unit = "" if split_header(name)[1] or name == "-" else split_header(layout.headers[index])[1]
             layout.headers[index] = f"{name} ({unit})" if unit else name
     return layout
+
+
+def _strays_under_header(above: Rows, kinds: list[Kind]) -> int:
+    """How many remarks stand between the header and the data. A header is known by what it names."""
+    for count, row in enumerate(reversed(above[-5:])):
+        filled = [cell for cell in row if cell.strip()]
+        if names_channel(row) and len(filled) >= min(2, len(kinds)) and len(row) >= len(kinds) - 1:
+            return count
+        if count and _is_units(row):
+            return count
+        if _is_units(row) or (len(filled) > 1 and len(row) == len(kinds) and not is_comment(row)):
+            return count if _is_header(row, kinds) and not any(kind_of(cell) in _VALUES for cell in row) else 0
+    return 0
 
 
 def _column_kinds(rows: Rows) -> list[Kind]:
@@ -185,15 +201,15 @@ def _opens_table(row: list[str], values: int, words: int, after_data: bool, colu
     """Whether a row with words is a header or a preamble, rather than a flaw among the first data rows."""
     if not after_data:
         return True
-    return values == 0 and (_names_channel(row) or (columns > 1 and words == columns))
+    return values == 0 and (names_channel(row) or (columns > 1 and words == columns))
 
 
 def _is_flawed_data(upper: Rows, values: int, words: int, sound: list[str]) -> bool:
     """Whether the last of the `upper` rows is data, with a typo or a missing value, and not a header or a preamble."""
     row, above = upper[-1], upper[-2] if upper[1:] else []
-    if _names_channel(row) or _is_units(row) or set("".join(row)) <= set("-–=_ "):
+    if names_channel(row) or _is_units(row) or set("".join(row)) <= set("-–=_ "):
         return False
-    under_header = _names_channel(above) and all(kind_of(cell) not in _VALUES for cell in above)
+    under_header = names_channel(above) and all(kind_of(cell) not in _VALUES for cell in above)
     if not words:
         return values > 0 or under_header or not any(map(_is_wordy, row))
     if len(row) != len(sound):
@@ -212,7 +228,7 @@ def _is_like(cell: str, other: str) -> bool:
     return 0.6 * usual <= own <= 1.6 * usual or own == usual == 0
 
 
-def _names_channel(row: list[str]) -> bool:
+def names_channel(row: list[str]) -> bool:
     names = (split_header(clean_text(cell).lstrip("#%/ "))[0] for cell in row if len(cell) < 80)
     return any(
         canonical(name) or squash(name).startswith("datetime") or squash(name) in ("time", "timestamp")
@@ -228,7 +244,7 @@ def _is_units(row: list[str]) -> bool:
     return (
         bool(cells)
         and len(unit_like) >= 0.6 * len(cells)
-        and not _names_channel([c for c in cells if c.lower() != "bpm"])
+        and not names_channel([c for c in cells if c.lower() != "bpm"])
     )
 
 
@@ -245,7 +261,7 @@ def _headers(above: Rows, kinds: list[Kind], first_data: list[str]) -> tuple[lis
     names = _fitted(row, max(width, len(row)) if row else width)
     if 0 < len(row) == width - 1 and row[-1].strip() and first_data[0].strip() in ("0", "1") and kinds[-1] in _VALUES:
         names = ["", *names[:-1]]  # R leaves the row numbers without a header
-    if row and len(above) > 1 and width > 1 and len(above[-2]) == len(row) and _names_channel(above[-2]):
+    if row and len(above) > 1 and width > 1 and len(above[-2]) == len(row) and names_channel(above[-2]):
         upper = _fitted(above[-2], len(names))
         names = [_joined(top, name) for top, name in zip(upper, names)]
     for index, unit in enumerate(units):
@@ -273,13 +289,13 @@ def _fitted(row: list[str], width: int) -> list[str]:
 
 
 def _is_commented_header(row: list[str], width: int) -> bool:
-    return len(row) in (width, width + 1) and _names_channel(row)
+    return len(row) in (width, width + 1) and names_channel(row)
 
 
 def _is_header(row: list[str], kinds: list[Kind]) -> bool:
     filled = [cell for cell in row if cell.strip()]
     used = sum(kind in _VALUES for kind in kinds)
-    if _names_channel(row) and len(filled) >= min(used, 2):
+    if names_channel(row) and len(filled) >= min(used, 2):
         return True
     if len(kinds) == 1:  # a title or a detail, such as "Name: ...", may stand right above a bare column
         return len(filled) == 1 and not re.search(r"[:=]|\d{4}", filled[0]) and len(filled[0].split()) <= 5

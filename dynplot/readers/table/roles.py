@@ -8,7 +8,7 @@ import numpy as np
 from dynplot.errors import InputError
 from dynplot.options.reading import Reading
 from dynplot.readers.table.sheet import Column, Sheet
-from dynplot.signals import Bools
+from dynplot.signals import Bools, typical
 from dynplot.signals.channels import SECONDS_PER, canonical, squash
 
 SIMULATED_MARK = "simulated"
@@ -27,6 +27,7 @@ _VALID = re.compile(r"(is)?(valid|good|ok|normal|accepted|included?)")
 _EVENT = re.compile(
     r"(event|marker|mark|comment|note|remark|annotation|label|phase|stage|condition|region|tag)s?(text|name)?"
 )
+_KIND = re.compile(r"(signal|sensor|channel|data|record|measure(ment)?)?(type|kind|id|code)|sensor|variable|parameter")
 _NORMAL = frozenset(("", "n", "l", "r", "b", "0", "normal", "sinus", "ok", "false", "no", "good", "valid"))
 _BEAT_LABELS = (
     _NORMAL | set("avfjse/q?|~x+") | {"true", "yes", "ectopic", "artifact", "artefact", "pvc", "pac", "noise", "bad"}
@@ -86,7 +87,32 @@ def assign_roles(sheet: Sheet, options: Reading) -> Roles:
             sheet.notes.append(f"{column.label} has no values")
     if time or (options.time or "").lower() == "none":
         roles.times = [time] if time else []
+    if not sheet.literal:
+        _refuse_interleaved(sheet, roles)
     return roles
+
+
+def _refuse_interleaved(sheet: Sheet, roles: Roles) -> None:
+    """Whatever its words, a column whose few kinds each go with values of another size names several signals."""
+    used = (*roles.times, *roles.flags, *roles.events)
+    for key in (column for column in sheet.columns if column not in used and column.header != "-"):
+        if key.text is None and not _KIND.fullmatch(key.key):
+            continue
+        values = next((column for column in reversed(roles.signals) if column is not key), None)
+        kinds, which, counts = np.unique(key.text or key.values, return_inverse=True, return_counts=True)
+        if values is None or len(roles.signals) > 3 or not 1 < len(kinds) <= min(40, len(key) / 4):
+            continue
+        if key.text and all(str(kind).lower() in _BEAT_LABELS for kind in kinds):
+            continue
+        sizes = np.array([typical(values.values[which == kind]) for kind in np.flatnonzero(counts >= 3)])
+        sizes = np.abs(sizes[np.isfinite(sizes)])
+        in_turns = np.count_nonzero(np.diff(which)) > 3 * len(kinds)
+        if len(sizes) > 1 and sizes.max() > (1.15 if in_turns else 2.5) * sizes.min():
+            raise InputError(
+                f"{key.label} names a signal on each row, such as {str(kinds[np.argmax(counts)])[:30]!r}, so "
+                f"{values.label} holds several. Keep one kind of row, or give each signal a column of its own; "
+                "if it is one signal, skip that column with - in --columns"
+            )
 
 
 def _refuse_stacked(column: Column) -> None:

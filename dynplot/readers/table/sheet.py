@@ -26,6 +26,9 @@ class Column:
         self.unit_given = False
         self.unread: dict[int, str] = {}
         """The cells, by row, that hold something other than a value."""
+        self.rename(header)
+
+    def rename(self, header: str) -> None:
         self.header = header
         self.name, self.unit = split_header(header)
         self.channel = canonical(self.name)
@@ -120,6 +123,10 @@ class Sheet:
     warnings: list[str] = field(default_factory=list)
     format: str = "table"
     place: str = "line"
+    rate: float | None = None
+    """Samples per second, where the file states them."""
+    sample_clock: tuple[int, float, float] | None = None
+    """For a waveform: the position of the column that times it, the seconds in its unit, and its first stamp."""
     literal: bool = False
     """Whether the caller named each channel, so that none is reinterpreted."""
 

@@ -8,7 +8,7 @@ import numpy as np
 from dynplot.errors import InputError
 from dynplot.options.reading import SEPARATORS, Reading
 from dynplot.readers.table.cells import Kind, is_plain_number, kind_of
-from dynplot.readers.table.layout import is_comment
+from dynplot.readers.table.layout import is_comment, names_channel
 from dynplot.signals.channels import canonical, known_unit
 
 _WORDS = re.compile(r'"[^"]*"|[^ \t]+(?: ?[(\[][^()\[\]]*[)\]]| [AaPp][Mm]\b)?')
@@ -76,9 +76,13 @@ def _share_of_values(lines: list[str], separator: str) -> float:
 
 def _one_column_or_two(lines: list[str], options: Reading, notes: list[str], likelier: str) -> str:
     """``812,5`` may be one number with a decimal comma, or two numbers; and so may ``10:00:01,790``."""
-    first = next((index for index, line in enumerate(lines) if re.match(r'\s*"?[-+]?\d', line)), len(lines))
+    # A row of data may open with an empty cell, and a stray line may stand between it and the header.
+    opens_data = (re.match(r'\s*"?(?:(?:nan|na|n/a|null)?"?,\s*"?)?[-+]?\d', line, re.IGNORECASE) for line in lines)
+    first = next((index for index, found in enumerate(opens_data) if found), len(lines))
     data = [line.strip() for line in lines[first:]]
-    header = split_rows([lines[first - 1]], ",")[0] if first and ": " not in lines[first - 1] else []
+    above = [split_rows([line], ",")[0] for line in lines[max(0, first - 4) : first] if ": " not in line]
+    header = next((row for row in reversed(above) if names_channel(row)), None)
+    header = header or (above[-1] if above and ": " not in lines[first - 1] else [])
     if len(header) == 2 and (
         header[1].strip().isdigit()
         or (known_unit(header[1]) and not known_unit(header[0]) and not canonical(header[1]))

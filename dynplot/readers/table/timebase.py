@@ -6,7 +6,7 @@ import numpy as np
 
 from dynplot.errors import InputError
 from dynplot.options.reading import Reading
-from dynplot.readers.table.intervals import RAW_ADVICE, pace, usual_seconds
+from dynplot.readers.table.intervals import pace, usual_seconds
 from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.signals import Channel, Clock, Floats, Signals, timing, typical
 from dynplot.signals.channels import HAEMODYNAMIC, SECONDS_PER
@@ -244,11 +244,11 @@ def _refuse_samples(signals: Signals, sheet: Sheet, options: Reading) -> None:
     if options.channels or sheet.literal or len(signals) < 2:
         return
     step = float(signals.time[-1] - signals.time[0]) / (len(signals) - 1)
-    first = next(iter(signals.channels))
+    first = next(iter(signals.channels.values())).position
     if 0 < step <= 0.041 and len(signals) > 50:
         raise InputError(
-            f"holds {1 / step:.0f} samples a second: a raw waveform, "
-            f"{RAW_ADVICE} (--channels {first} plots it as it is; --unit time=min corrects its times)"
+            f"holds {1 / step:.0f} samples a second: a raw waveform, in which no heartbeat shows. Name one with "
+            f"--signal ECG={first}, correct the times with --unit time=min, or plot it as it is with --channels {first}"
         )
     if "HR" in signals.channels:
         message = f"holds heart rate sampled every {step:.3g} s, not beat-to-beat data"

@@ -77,23 +77,33 @@ def _check_size(content: bytes) -> None:
         for name in archive.namelist():
             if name == "content.xml":
                 for table in archive.read(name).split(b"<table:table "):
-                    limits.check_table(*_ods_extent(table))
+                    _check_extent(*_ods_extent(table))
             elif re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 cells = re.findall(rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name))
                 letters = max({letters for letters, _ in cells}, key=lambda text: (len(text), text), default=b"")
                 columns = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
-                limits.check_table(max((int(row) for _, row in cells), default=0), columns)
+                rows = max((int(row) for _, row in cells), default=0)
+                _check_extent(rows, columns, len(cells))
 
 
-def _ods_extent(table: bytes) -> tuple[int, int]:
-    """The last row and column that hold a value. One short element can stand for a million rows."""
-    row = column = last_row = last_column = 0
+def _check_extent(rows: int, columns: int, filled: int) -> None:
+    limits.check_table(rows, columns)
+    if rows * columns > 200_000 + 30 * filled:
+        raise InputError(
+            f"has a stray cell far from its data: {filled} cells reach to row {rows} and column {columns}. "
+            "Delete that cell (Ctrl+End finds it), or export the data as CSV"
+        )
+
+
+def _ods_extent(table: bytes) -> tuple[int, int, int]:
+    """The last row and column with a value, and how many cells have one. An element can stand for a million."""
+    row = column = last_row = last_column = filled = 0
     for kind, attributes in re.findall(rb"<table:(?:covered-)?table-(row|cell)\b([^<>]*)>", table):
         count = int(repeats[1]) if (repeats := re.search(rb'-repeated="(\d+)"', attributes)) else 1
         row, column = (row + count, 0) if kind == b"row" else (row, column + count)
         if b"value-type" in attributes:
-            last_row, last_column = row, max(last_column, column)
-    return last_row, last_column
+            last_row, last_column, filled = row, max(last_column, column), filled + count
+    return last_row, last_column, filled
 
 
 def _text(cell: Any) -> str:

@@ -1,0 +1,99 @@
+"""A detector over a whole recording, a few minutes at a time, so that memory does not grow with its length."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from dynplot.beats import detection
+from dynplot.beats.detection import Found
+from dynplot.runtime.progress import reading_bar
+from dynplot.signals import Bools, Floats
+from dynplot.signals.waves import Wave
+
+
+class Detector(NamedTuple):
+    find: Callable[[Floats, float, float], Found]
+    enough_rate: float
+    """Faster waves are averaged down to about this, for a human."""
+    margin: float
+    """Seconds read on each side of a piece."""
+    longest: float
+    """A longer interval is a stretch in which nothing was found."""
+
+
+DETECTORS = {
+    "ECG": Detector(detection.find_qrs, 170, 6, 5),
+    "PPG": Detector(detection.find_pulses, 100, 6, 4),
+    "ABP": Detector(detection.find_pulses, 100, 6, 4),
+    "marks": Detector(detection.find_marks, np.inf, 6, 5),
+    "RESP": Detector(detection.find_breaths, 25, 45, 30),
+}
+_PIECE_SECONDS = 240
+
+
+class Intervals(NamedTuple):
+    """A row for each interval that could be read."""
+
+    ends: Floats
+    lengths: Floats
+    """In seconds."""
+    odd: Bools
+    """Whether either of its beats has another shape than the usual."""
+    match: Floats
+
+    @property
+    def gaps(self) -> Bools:
+        return np.insert(np.diff(self.ends) > 1.5 * self.lengths[1:], 0, False)[: len(self.ends)]
+
+
+def _prepared(waves: Sequence[Wave], start: int, stop: int, factor: int) -> tuple[Floats, Bools]:
+    """The leads, averaged down and with dropouts bridged; and where all of them had dropped out."""
+    leads = np.array([wave.read(start, stop) for wave in waves], float)
+    leads[np.abs(leads) > 1e100] = np.nan
+    if factor > 1:
+        count = leads.shape[1] // factor
+        leads = leads[:, : count * factor].reshape(len(waves), count, factor) @ np.full(factor, 1 / factor)
+    missing = ~np.isfinite(leads)
+    for lead, absent in zip(leads, missing):
+        if absent.all():
+            lead[:] = 0
+        elif absent.any():
+            lead[absent] = np.interp(np.flatnonzero(absent), np.flatnonzero(~absent), lead[~absent])
+    leads -= leads[:, :1]
+    return leads / np.maximum(np.abs(leads).max(axis=1, keepdims=True, initial=0), 1e-300), missing.all(axis=0)
+
+
+def scan_piece(waves: Sequence[Wave], kind: str, scale: float, start: int, stop: int) -> Intervals:
+    wave, detector = waves[0], DETECTORS[kind]
+    factor = max(1, int(wave.rate * scale / detector.enough_rate))
+    leads, missing = _prepared(waves, start, stop, factor)
+    with np.errstate(all="ignore"):
+        found = detector.find(leads, wave.rate / factor, scale) if leads.any() else detection.NOTHING
+    samples = start + found.places * factor + (factor - 1) / 2
+    times, breaks = wave.time_of(samples), np.concatenate([[0], wave.breaks, [wave.length]])
+    block = np.clip(np.searchsorted(breaks, samples), 1, len(breaks) - 1)
+    cut_off = np.minimum(samples - breaks[block - 1], breaks[block] - samples) < 0.08 * scale * wave.rate
+    # A beat could hide in a dropout.
+    dropped = np.diff(np.searchsorted(np.flatnonzero(missing), found.places)) * factor > 0.05 * scale * wave.rate
+    lengths = np.diff(times)
+    rows = found.readable[1:] & ~dropped & (np.diff(block) == 0) & ~cut_off[1:] & ~cut_off[:-1]
+    rows &= (lengths > 0) & (lengths < detector.longest * max(scale, 0.3))
+    return Intervals(times[1:][rows], lengths[rows], (found.odd[1:] | found.odd[:-1])[rows], found.match[1:][rows])
+
+
+def scan(waves: Sequence[Wave], kind: str, scale: float) -> Intervals:
+    """Both beats of an interval come from one piece, so that pieces may mark their beats at different points."""
+    wave = waves[0]
+    margin = int(DETECTORS[kind].margin * wave.rate)
+    count = max(1, round(wave.seconds / (_PIECE_SECONDS * max(scale, 0.25))))
+    pieces, latest = [], -np.inf
+    with reading_bar(count if wave.seconds > 1800 else 0, f"pieces of {kind}") as advance:
+        for start, stop in pairwise(wave.length * part // count for part in range(count + 1)):
+            piece = scan_piece(waves, kind, scale, max(0, start - margin), min(wave.length, stop + margin))
+            rows = (piece.ends - piece.lengths / 2 > latest) & (piece.ends <= wave.time_of(np.array(stop)))
+            pieces.append([column[rows] for column in piece])
+            latest = piece.ends[rows].max(initial=latest)
+            advance(1)
+    return Intervals(*map(np.concatenate, zip(*pieces)))

@@ -1,0 +1,87 @@
+"""Beats against their own usual shape: for timing them between samples, and for telling the odd ones."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage
+
+from dynplot.signals import Floats, Ints
+
+_EXEMPLARS, _SAMPLE = 16, 96
+_ALIKE = 0.9
+
+
+class Fit(NamedTuple):
+    places: Floats
+    """In samples."""
+    match: Floats
+    """The correlation with the template."""
+    size: Floats
+    """Relative to the template."""
+
+
+class Cutouts:
+    """The signal around each candidate beat, on every lead, with room to shift it by `reach` samples."""
+
+    def __init__(self, leads: Floats, centres: Ints, before: int, after: int, reach: int) -> None:
+        self.centres, self._before, self._reach, self._width = centres, before, reach, before + after + 1
+        padded = np.pad(leads, ((0, 0), (before + reach, after + reach))).astype(np.float32)
+        self._values = sliding_window_view(padded, self._width + 2 * reach, axis=1)[:, centres]
+        window = self._shifted(np.ones((1, self._width), np.float32))
+        totals = self._values @ window
+        self._norms = np.sqrt(np.maximum(self._values**2 @ window - totals**2 / self._width, 1e-30))
+
+    def _shifted(self, shapes: Floats) -> Floats:
+        """For each lead, a matrix whose columns hold its shape at each shift."""
+        padded = np.pad(shapes, ((0, 0), (2 * self._reach, 2 * self._reach)))
+        return sliding_window_view(padded, 2 * self._reach + 1, axis=1)[:, :, ::-1].copy()
+
+    def _correlations(self, shapes: Floats, beats: Ints | slice) -> tuple[Floats, Floats]:
+        """By lead, beat and shift; and each lead's norm of the shape."""
+        centred = shapes - shapes.mean(axis=1, keepdims=True)
+        norms = np.maximum(np.linalg.norm(centred, axis=1), 1e-15)[:, None, None]
+        return self._values[:, beats] @ self._shifted(centred) / (self._norms[:, beats] * norms), norms
+
+    def _aligned(self, beats: Ints, shifts: Ints) -> Floats:
+        return self._values[:, beats[:, None], shifts[:, None] + np.arange(self._width)]
+
+    def usual_shape(self, beats: Ints, weights: Floats, timely: Floats) -> Floats | None:
+        """The median of the largest family among `beats`; None if no three are alike.
+
+        `timely` is each beat's interval over its next one. It keeps frequent ectopic beats from being the usual.
+        """
+        picks = np.unique(np.linspace(0, len(beats) - 1, _SAMPLE).astype(int))
+        picks = np.unique(np.minimum(picks + np.arange(len(picks)) % 2, len(beats) - 1))  # bigeminy alternates
+        sample, best, family = beats[picks], 0.0, None
+        for exemplar in sample[:: len(sample) // _EXEMPLARS | 1]:
+            shape = self._values[:, exemplar, self._reach : self._reach + self._width]
+            curves = np.tensordot(weights, self._correlations(shape, sample)[0], 1)
+            match = curves.max(axis=1)
+            members = match >= min(_ALIKE, max(0.75, np.sort(match)[len(match) * 3 // 4]))
+            score = (
+                match[members].sum() * np.clip(np.median(timely[picks][members]), 0.5, 1.1) ** 5 if members.any() else 0
+            )
+            if members.sum() >= 3 and score > best:
+                best, family = score, (sample[members], curves.argmax(axis=1)[members])
+        return None if family is None else np.median(self._aligned(*family), axis=1)
+
+    def fit(self, shape: Floats) -> Fit:
+        """Each lead counts by how well its neighbouring beats match, so a noisy stretch of one does no harm."""
+        curves, norms = self._correlations(shape, slice(None))
+        misfit = ndimage.percentile_filter(1 - curves.max(axis=2), 35, size=(1, 11), mode="mirror")
+        weights = 1 / (misfit + 0.01)
+        weights /= weights.sum(axis=0)
+        joint = (curves * weights[:, :, None]).sum(axis=0)
+        beats, top = np.arange(len(joint)), np.clip(joint.argmax(axis=1), 1, 2 * self._reach - 1)
+        left, match, right = (joint[beats, top + step] for step in (-1, 0, 1))
+        bend = np.minimum(left - 2 * match + right, -1e-9)
+        between = np.clip((left - right) / (2 * bend), -1, 1)
+        size = (self._norms[:, beats, top] / norms[:, :, 0] * weights).sum(axis=0)
+        # Every beat is marked at the same point of the shape, whichever way up that is.
+        main = int(np.argmax(weights.mean(axis=1)))
+        near = slice(max(0, self._before - self._reach), self._before + self._reach + 1)
+        mark = near.start + int(np.argmax(np.abs(shape[main, near]))) - self._before
+        return Fit(
+            self.centres + top - self._reach + mark + between.astype(float), match + (right - left) * between / 4, size
+        )

@@ -1,0 +1,71 @@
+"""BIDS physio: samples in a table with no header, and a JSON sidecar with their rate and names."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+
+from dynplot.errors import InputError
+from dynplot.readers import limits
+from dynplot.readers.format import Format, Group, Source
+from dynplot.readers.spool import Spool, line_batches, numbers_in
+from dynplot.readers.table.sampled import plotted_as_it_is
+from dynplot.readers.text import read_text
+from dynplot.signals import Signals
+from dynplot.signals.waves import Timebase, Wave
+
+_NAME = re.compile(r"(.*)\.(?:tsv(?:\.gz)?|json)", re.IGNORECASE)
+
+
+def sidecar_of(path: Path) -> Path | None:
+    """Beside the table or, as BIDS allows for one that several share, in a folder above it."""
+    name = _NAME.fullmatch(path.name)
+    if not name:
+        return None
+    candidates, parts = [path.with_name(f"{name[1]}.json")], set(name[1].split("_"))
+    for folder in path.absolute().parents[:4] if "physio" in parts else ():
+        candidates += [each for each in sorted(folder.glob("*physio.json")) if set(each.stem.split("_")) <= parts]
+        if (folder / "dataset_description.json").is_file():
+            break
+    return next((each for each in candidates if each.is_file() and b"SamplingFrequency" in each.read_bytes()), None)
+
+
+def _table_of(path: Path) -> Path | None:
+    tables = (path.with_suffix(suffix) for suffix in (".tsv.gz", ".tsv")) if path.suffix == ".json" else [path]
+    return next((table for table in tables if table.is_file() and sidecar_of(table)), None)
+
+
+def _group(path: Path) -> Group | None:
+    table = _table_of(path) if _NAME.fullmatch(path.name) else None
+    sidecar = table and sidecar_of(table)
+    return Group(table, table, [table, sidecar]) if table and sidecar else None
+
+
+def _read(source: Source) -> Signals:
+    group = _group(source.file.path)
+    if group is None:
+        raise InputError("needs its sidecar, a .json of the same name with SamplingFrequency and Columns, beside it")
+    if group.main != source.file.path:
+        return source.read_files([group.main], source.options)
+    if plotted_as_it_is(source.options):
+        return read_text(source)
+    try:
+        facts = json.loads(limits.read_bytes(group.files[1]))
+        rate, names = float(facts["SamplingFrequency"]), [str(name) for name in facts["Columns"]]
+        start = float(facts.get("StartTime", 0))
+    except (ValueError, KeyError, TypeError):
+        rate, names, start = 0, [], 0
+    if not 0 < rate < 1e6 or not names or not np.isfinite(start):
+        raise InputError(f"its sidecar {group.files[1].name} lacks a SamplingFrequency or Columns. Correct it")
+    spool, rate = Spool(len(names)), source.options.rate or rate
+    for lines in line_batches(source.file, source.options):
+        spool.add(numbers_in(lines, len(names), spool.rows + 1))
+    timebase = Timebase.of_blocks(np.zeros(1, int), np.array([start]), spool.rows, rate)
+    waves = [
+        Wave(name, index + 1, "", rate, spool.rows, spool.reader(index), timebase) for index, name in enumerate(names)
+    ]
+    return Signals("bids", {}, waves=waves)
+
+
+PHYSIO = Format(_read, lambda file: _group(file.path) is not None, group=_group)
