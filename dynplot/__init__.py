@@ -26,11 +26,13 @@ if TYPE_CHECKING:
     from dynplot.errors import InputError as InputError
     from dynplot.errors import OutputError as OutputError
     from dynplot.export.encoding import encode as encode
+    from dynplot.figures.figure import figure as figure
     from dynplot.lessons.lesson import Lesson as Lesson
     from dynplot.lessons.lesson import Question as Question
     from dynplot.lessons.lesson import Script as Script
     from dynplot.measures.leads import delays as delays
     from dynplot.measures.measuring import measure as measure
+    from dynplot.measures.methods import methods as methods
     from dynplot.measures.table import Table as Table
     from dynplot.panels.asymmetry import Asymmetry as Asymmetry
     from dynplot.panels.base import Panel as Panel
@@ -82,6 +84,8 @@ _EXPORTS = {
     "measures.table": "Table",
     "measures.measuring": "measure",
     "measures.leads": "delays",
+    "measures.methods": "methods",
+    "figures.figure": "figure",
     "rendering": "preset render",
     "drawing.marks": "Cells Ellipse Line Mark Points Polygon Span Stretch Text",
     "drawing.theme": "Theme",

@@ -25,7 +25,7 @@ from dynplot.runtime.progress import showing_reading
 from dynplot.staging.clip import Clip, reel_of
 from dynplot.staging.film import Film
 from dynplot.staging.reel import GIF_SIZE, Reel
-from dynplot.staging.saving import fitted, write
+from dynplot.staging.saving import fitted, on_paper, write
 from dynplot.staging.scene import Scene, changed_scene
 
 
@@ -35,8 +35,8 @@ def preset(name: str, recording: Any, **options: Any) -> Scene:
     Parameters
     ----------
     name : str
-        ``decomposition``, ``buildup``, ``filters``, ``asymmetry``, ``trends``, ``lag``, ``ccm``, ``sppa``,
-        ``sppa3`` or ``triangle``.
+        ``decomposition``, ``buildup``, ``filters``, ``phases``, ``asymmetry``, ``trends``, ``lag``, ``ccm``,
+        ``sppa``, ``sppa3`` or ``triangle``.
     recording : Recording, path or data
         Anything that `read` or `Recording` takes.
     **options
@@ -86,7 +86,7 @@ def render_reel(source: Any, path: PathLike, chosen: Chosen) -> Reel:
     check_writable(Path(path), folder=format == FOLDER)
     with showing_reading(chosen.of(Running).shows_progress):
         recording = as_recording(source, chosen)
-    reel = build(recording, chosen, format)
+    reel = build(recording, on_paper(chosen, format), format)
     write(reel, Path(path), format, chosen.of(Writing), chosen.of(Running))
     return reel
 
@@ -127,6 +127,9 @@ def _overridden(scene: Scene, options: dict[str, Any]) -> Scene:
     for key in timing.keys() - fields:
         note(f"--{key} has no meaning on this scene's timeline")
         del timing[key]
+    if "hold" in options:
+        opening = scene.timeline.hold
+        timing["hold"] = (opening[0] if isinstance(opening, tuple | list) else opening, options["hold"])
     if "step" in fields and len(timing.keys() & {"step", "duration"}) == 1:
         timing = {"step": None, "duration": None} | timing
     if timing:

@@ -1,6 +1,6 @@
-"""Remake the gallery: python renders/make.py [MITDB]
+"""Remake the gallery: python renders/make.py [RECORDINGS]
 
-MITDB is a folder with 119.atr and 119.hea of the MIT-BIH Arrhythmia Database. Without it, that film stays as it is.
+RECORDINGS holds mitdb/119.atr, and tilt/12726.wqrs with phases.csv. Without it, their films stay as they are.
 """
 
 import sys
@@ -11,6 +11,7 @@ import dynplot as dp
 HERE = Path(__file__).parent
 SMALL = {"size": (768, 432), "fps": 12.5, "duration": 6}
 CREDIT = "MIT-BIH Arrhythmia Database, record 119 (Moody and Mark), from PhysioNet"
+TILT_CREDIT = "Posture study, record 12726 (Heldt et al.), from PhysioNet"
 
 
 def main() -> None:
@@ -18,7 +19,7 @@ def main() -> None:
     dp.render(case, HERE / "decomposition.gif", start="30min", end="130min", duration=12, fps=20)
     for scene, recording, options in (
         ("buildup", healthy, {"theme": "dark"}),
-        ("filters", dp.simulate("ectopic", beats=1500, filter="paper"), {}),
+        ("filters", dp.simulate("ectopic", beats=1500, filter="auto"), {}),
         ("asymmetry", healthy, {"window": 300}),
         ("trends", case, {"end": "130min"}),
         ("lag", healthy, {"end": 1200, "lag": "1-10", "theme": "dark"}),
@@ -29,8 +30,11 @@ def main() -> None:
     ):
         dp.render(recording, HERE / f"{scene}.gif", scene=scene, **SMALL, **options)
     if sys.argv[1:]:
-        real = dp.preset("decomposition", Path(sys.argv[1]) / "119.atr", filter="range", window=300, **SMALL)
+        real = dp.preset("decomposition", Path(sys.argv[1]) / "mitdb/119.atr", filter="range", window=300, **SMALL)
         real.replace(title="Ventricular ectopic beats", subtitle=CREDIT).save(HERE / "mitdb-119.gif")
+        tilt = Path(sys.argv[1]) / "tilt"
+        real = dp.preset("phases", tilt / "12726.wqrs", filter="range", events=tilt / "phases.csv", hold=2, **SMALL)
+        real.replace(title="A tilt test", subtitle=TILT_CREDIT).save(HERE / "phases.gif")
 
 
 if __name__ == "__main__":

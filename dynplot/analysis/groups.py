@@ -48,3 +48,35 @@ def roc_curve(lower: Floats, higher: Floats) -> tuple[Floats, Floats]:
         np.insert(1 - np.searchsorted(np.sort(values), thresholds) / len(values), 0, 0) for values in (lower, higher)
     )
     return false, true
+
+
+def compare_pairs(groups: Mapping[str, Floats]) -> Iterator[dict[str, Any]]:
+    """As `compare_groups`, for the same people in the same order: Wilcoxon's test, and Friedman's over all groups."""
+    table = np.array(list(groups.values()))
+    complete = table[:, np.isfinite(table).all(axis=0)]
+    testable = len(table) > 2 and complete.shape[1] > 1 and np.ptp(complete, axis=0).any()
+    friedman = float(_stats().friedmanchisquare(*complete).pvalue) if testable else math.nan
+    for (name_a, a), (name_b, b) in combinations(groups.items(), 2):
+        both = np.isfinite(a + b)
+        changes = (b - a)[both]
+        row = next(compare_groups({name_a: a[both], name_b: b[both]})) | {"u": math.nan, "p_kruskal": math.nan}
+        moved = changes[changes != 0]
+        ranks = _stats().rankdata(np.abs(moved))
+        p = math.nan if not len(changes) else float(_stats().wilcoxon(moved).pvalue) if len(moved) else 1.0
+        biserial = float(ranks @ np.sign(moved) / ranks.sum()) if len(moved) else math.nan
+        effect = dict(zip(("effect", "effect_low", "effect_high"), _shift(changes)))
+        yield row | effect | {"p": p, "p_friedman": friedman, "rank_biserial": biserial}
+
+
+def _shift(changes: Floats) -> tuple[float, float, float]:
+    """Hodges and Lehmann's median change, and the 95 % interval that goes with Wilcoxon's test; none under 6 pairs."""
+    count = len(changes)
+    if not count:
+        return math.nan, math.nan, math.nan
+    averages = np.sort(np.add.outer(changes, changes)[np.triu_indices(count)] / 2)
+    chances = np.ones(1)  # of each sum of signed ranks
+    for rank in range(1, count + 1):
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    cut = int(np.searchsorted(np.cumsum(chances), 0.025, "right"))
+    low, high = (averages[cut - 1], averages[-cut]) if cut else (math.nan, math.nan)
+    return float(np.median(averages)), float(low), float(high)

@@ -93,6 +93,8 @@ def _by_shape(wave: Wave, scale: float) -> Trial | None:
         return None
     if _is_ticks(wave):
         return _trial(wave, "marks", scale)
+    if np.mean(np.diff(np.concatenate(_sample(wave))) == 1) > 0.8:  # a counter that starts again and again
+        return None
     if wave.rate >= LEAST_RATE["ECG"]:
         ecg = _at_its_pace(wave, "ECG", scale)
         if ecg.clarity > 0.1 and _is_sharp(wave, ecg.interval):

@@ -14,11 +14,11 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from dynplot._version import __version__
-from dynplot.cli import batch, beats, compare, demo, inspect, measure, render, scenes, simulate, teach
+from dynplot.cli import batch, beats, compare, demo, figure, inspect, measure, render, scenes, simulate, teach
 from dynplot.errors import DynplotError, DynplotWarning, InputError, log
 from dynplot.runtime.progress import showing_reading
 
-_COMMANDS = (demo, render, inspect, measure, beats, simulate, compare, batch, teach, scenes)
+_COMMANDS = (demo, render, figure, inspect, measure, beats, simulate, compare, batch, teach, scenes)
 _EXAMPLES = """examples:
   dynplot demo
   dynplot render beats.txt -o beats.mp4

@@ -2,7 +2,8 @@
 
 examples:
   dynplot compare --group NSR=nsr2db --group CHF=chf2db --filter range -o out
-  dynplot compare --group "rest=data/*_rest.csv" --group "tilt=data/*_tilt.csv" --metrics sppa3 -o out"""
+  dynplot compare --group "rest=data/*_rest.csv" --group "tilt=data/*_tilt.csv" --paired -o out
+  dynplot compare study/ --events phases.csv --by label --paired -o out"""
 
 from typing import Any
 
@@ -13,7 +14,8 @@ from dynplot.options.commands import COMPARE
 
 
 def add_options(parser: shared.Parser) -> None:
-    parser.add_argument("--group", action="append", required=True, metavar="NAME=DIR_OR_GLOB", help="give two or more")
+    parser.add_argument("inputs", nargs="*", metavar="FILE_OR_DIR", help="with --by: the recordings, as one group")
+    parser.add_argument("--group", action="append", metavar="NAME=DIR_OR_GLOB", help="give two or more")
     parser.add_argument("-o", "--output", required=True, metavar="DIR")
     shared.add_declared(parser, COMPARE)
 
@@ -21,12 +23,14 @@ def add_options(parser: shared.Parser) -> None:
 def run(options: dict[str, Any]) -> int:
     from dynplot.studies.compare import compare
 
-    groups: dict[str, list[str]] = {}
-    for group in options.pop("group"):
+    groups: dict[str, list[str]] = {"all": inputs} if (inputs := options.pop("inputs")) else {}
+    if inputs and "group" in options:
+        raise InputError(f"{inputs[0]} is in no group. Put a pattern in quotes, so that the shell leaves it whole")
+    for group in options.pop("group", ()):
         name, _, place = group.partition("=")
         if not name.strip() or not place:
             raise InputError(f"--group takes NAME=DIR_OR_GLOB, such as controls=data/controls, not {group!r}")
         groups.setdefault(name.strip(), []).append(place)
     folder, quiet = options.pop("output"), options.pop("quiet")
     study = compare(groups, folder, progress=not quiet, **options)
-    return report(study, f"{len(study.done)} recordings in {len(groups)} groups", quiet)
+    return report(study, f"{len(study.done)} recordings in {len(groups)} group{'s' * (len(groups) > 1)}", quiet)

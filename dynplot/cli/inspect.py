@@ -21,17 +21,23 @@ _MOST_EVENTS = 12
 def add_options(parser: shared.Parser) -> None:
     shared.add_files(parser)
     parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--methods", action="store_true", help="print a paragraph for a paper's methods section")
     shared.add_declared(parser, INSPECT)
 
 
 def run(options: dict[str, Any]) -> None:
     from dynplot.measures.leads import delays
+    from dynplot.measures.methods import worded
     from dynplot.recordings.reading import read_chosen
     from dynplot.recordings.recording import contents_of
     from dynplot.recordings.report import counts_by_rule, prefixed, warnings_of
 
     as_json, _, files = options.pop("json"), options.pop("quiet"), options.pop("files")
+    as_methods = options.pop("methods")
     chosen = Chosen(options, INSPECT)
+    if as_methods and not as_json:
+        print(worded(contents_of(read_chosen(files, chosen)), chosen))
+        return
     with muted():  # the notes and warnings are part of the result here
         recording = read_chosen(files, chosen)
     summary, pairs = (
@@ -45,6 +51,8 @@ def run(options: dict[str, Any]) -> None:
         summary["delays"] = [
             {key: None if isinstance(v, float) and math.isnan(v) else v for key, v in pair} for pair in facts
         ]
+        if as_methods:
+            summary["methods"] = worded(contents_of(recording), chosen)
         print(json.dumps(summary, indent=2, allow_nan=False))
     else:
         print(
@@ -62,7 +70,8 @@ def _report(name: str, rules: str, summary: dict[str, Any], delays: list[str]) -
         f"  format    {summary['format']}",
         f"  rows      {rows} {summary['row_name']}s"
         + (f" over {spell_duration(summary['duration_s'])}" if timed else ""),
-        f"  time      {summary['time_base']}; gaps: {summary['gaps']}",
+        f"  time      {summary['time_base']}; gaps: {summary['gaps']}"
+        + (f"; starts at {summary['starts_at']}" if summary["starts_at"] else ""),
         f"  rejected  {summary['rejected']} ({100 * summary['rejected'] / rows:.1f} %): {rules or 'no filter applies'}",
         *([f"  reasons   {reasons}"] if reasons else []),
         "",

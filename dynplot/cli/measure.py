@@ -5,10 +5,13 @@ examples:
   dynplot measure beats.txt --window 5min --step 30s -o table.csv
   dynplot measure beats.txt --lag 1-20 --metrics pacf"""
 
+from itertools import count
+from pathlib import Path
 from typing import Any
 
 from dynplot.cli import options as shared
 from dynplot.options.commands import MEASURE
+from dynplot.options.declaring import Chosen
 
 
 def add_options(parser: shared.Parser) -> None:
@@ -18,15 +21,21 @@ def add_options(parser: shared.Parser) -> None:
 
 
 def run(options: dict[str, Any]) -> None:
-    from dynplot.measures.measuring import measure
-    from dynplot.measures.table import rows_of
+    from dynplot.measures.measuring import tables_of
+    from dynplot.measures.table import streamed_rows
+    from dynplot.recordings.reading import as_recording
+    from dynplot.recordings.recording import contents_of
+    from dynplot.runtime.output import check_writable, write_csv
 
     files, path, quiet = options.pop("files"), options.pop("output", "-"), options.pop("quiet")
     shared.check_table_path(path, files)
-    table = measure(files, **options)
+    recording = as_recording(files, chosen := Chosen(options, MEASURE))
+    rows = streamed_rows(tables_of(recording, chosen))
     if path == "-":
-        shared.print_rows(rows_of(table))
-    else:
-        table.to_csv(path)
-        if not quiet:
-            print(shared.written(path, f"{len(table)} rows"))
+        shared.print_rows(rows)
+        return
+    check_writable(Path(path), contents_of(recording).origin.files)
+    counter = count()
+    write_csv(Path(path), (row for row, _ in zip(rows, counter)))
+    if not quiet:
+        print(shared.written(path, f"{next(counter) - 1} rows"))

@@ -12,7 +12,7 @@ from dynplot.cli import options as shared
 from dynplot.options.commands import RENDER
 from dynplot.options.declaring import Chosen
 
-OUTPUT_HELP = ".mp4, .webm, .gif or .html; .png, .svg or .pdf for one frame; or a folder/ of PNGs"
+OUTPUT_HELP = ".mp4, .webm, .gif or .html; .png, .svg, .pdf or .tif for one frame; or a folder/ of PNGs"
 
 
 def add_options(parser: shared.Parser) -> None:

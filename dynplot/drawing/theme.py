@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from dynplot.errors import InputError, one_of
+from dynplot.options.picture import THEMES
 
 ROLES = ("background", "text", "muted", "line", "faint", "accent")
 
@@ -17,7 +18,7 @@ class Theme:
     Parameters
     ----------
     background, text, muted : str
-        The frame, its main text, and its axis labels.
+        The frame, its main text, and its axis labels. A still's background may be ``"none"``.
     line, faint : str
         Axes and guides; the whole recording's cloud and the tracks of bars.
     accent : str
@@ -58,8 +59,8 @@ class Theme:
 
     @classmethod
     def named(cls, name: str, **changes: Any) -> "Theme":
-        """The ``"light"`` or ``"dark"`` theme, with any fields changed."""
-        return cls(**(_DARK if one_of("theme", name, ("light", "dark")) == "dark" else {}) | changes)
+        """The ``"light"``, ``"dark"`` or ``"print"`` theme, with any fields changed."""
+        return cls(**{"dark": _DARK, "print": _PRINT}.get(one_of("theme", name, THEMES), {}) | changes)
 
     def replace(self, **changes: Any) -> "Theme":
         """A copy with some fields changed."""
@@ -69,7 +70,9 @@ class Theme:
         """A paler, opaque colour: `share` of `color` over the background."""
         from matplotlib.colors import to_rgb
 
-        red, green, blue = (share * a + (1 - share) * b for a, b in zip(to_rgb(color), to_rgb(self.background)))
+        # With no background, the paper is taken to be the opposite of the text.
+        paper = ("black", "white")[sum(to_rgb(self.text)) < 1.5] if is_transparent(self) else self.background
+        red, green, blue = (share * a + (1 - share) * b for a, b in zip(to_rgb(color), to_rgb(paper)))
         return red, green, blue
 
 
@@ -82,6 +85,22 @@ _DARK: dict[str, Any] = {
     "accent": "#ff7aa8",
     "palette": ("#56b4e9", "#ff9447", "#2fd0a0", "#dc96d2", "#f0e442", "#8fa2ff", "#d2a679", "#b8c2d1"),
 }
+
+
+_PRINT: dict[str, Any] = {
+    "text": "#000000",
+    "muted": "#303030",
+    "line": "#808080",
+    "faint": "#dcdcdc",
+    "accent": "#000000",
+    "palette": ("#202020", "#7a7a7a", "#4a4a4a", "#a0a0a0", "#353535", "#8c8c8c", "#606060", "#b0b0b0"),
+}
+
+
+def is_transparent(theme: Theme) -> bool:
+    from matplotlib.colors import to_rgba
+
+    return to_rgba(theme.background)[3] < 1
 
 
 def as_theme(theme: Theme | str) -> Theme:

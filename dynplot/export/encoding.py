@@ -32,7 +32,8 @@ def encode(
     Parameters
     ----------
     frames : iterable
-        Pillow images, or grey, RGB or RGBA arrays of one size: integers from 0 to 255, or floats from 0 to 1.
+        Image files, Pillow images, or grey, RGB or RGBA arrays, all of one size: integers from 0 to 255, or
+        floats from 0 to 1.
         Transparency is laid over white. For a video, an odd last row or column is repeated.
     path : path
         Ends in ``.mp4``, ``.webm`` or ``.gif``. The file appears whole or not at all.
@@ -49,6 +50,10 @@ def encode(
     if format not in (*VIDEOS, "gif"):
         raise InputError(f"encode writes .mp4, .webm or .gif, not {os.fspath(path)!r}")
     check_writable(path := Path(path))
+    if isinstance(frames, str | os.PathLike):
+        raise InputError(
+            "encode takes a list of image files, such as sorted(Path('frames').glob('*.png')), not one name"
+        )
     canvases = _canvases(frames, even=format != "gif")
     first = next(canvases, None)
     if first is None:
@@ -70,6 +75,8 @@ def _canvases(frames: Iterable[Any], *, even: bool) -> Iterator[Canvas]:
 
     shape = None
     for index, frame in enumerate(frames):
+        if isinstance(frame, str | os.PathLike):
+            frame = _from_file(Path(frame))
         image = frame if isinstance(frame, Image.Image) else Image.fromarray(_as_bytes(frame, index))
         if image.size != (shape := shape or image.size):
             raise InputError(
@@ -83,6 +90,22 @@ def _canvases(frames: Iterable[Any], *, even: bool) -> Iterator[Canvas]:
         if even and (shape[0] % 2 or shape[1] % 2):
             pixels = np.pad(pixels, ((0, shape[1] % 2), (0, shape[0] % 2), (0, 0)), "edge")
         yield Canvas(pixels)
+
+
+def _from_file(path: Path) -> np.ndarray:
+    import imageio.v3
+
+    try:
+        # As bytes, since imageio would fetch a name that looks like an address.
+        content = path.read_bytes()
+        pixels = imageio.v3.imread(content, plugin="pillow", index=0)
+        if pixels.dtype == np.uint16:
+            return (pixels >> 8).astype(np.uint8)
+        return imageio.v3.imread(content, plugin="pillow", index=0, mode="RGBA") if pixels.dtype == np.uint8 else pixels
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{path}: cannot be read as an image: {getattr(error, 'strerror', None) or 'unknown format'}"
+        ) from error
 
 
 def _as_bytes(frame: Any, index: int) -> np.ndarray:

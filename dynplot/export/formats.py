@@ -6,7 +6,7 @@ from pathlib import Path
 from dynplot.errors import InputError
 
 VIDEOS = ("mp4", "webm")
-STILLS = ("png", "svg", "pdf")
+STILLS = ("png", "svg", "pdf", "tif", "tiff")
 FORMATS = (*VIDEOS, "gif", "html", *STILLS)
 FOLDER = "folder"
 

@@ -7,7 +7,8 @@ from dynplot.errors import InputError, one_of
 from dynplot.options.values import comma_list
 
 Descriptor = str | Callable[..., Any]
-METRICS = ("pacf", "triangle", "sppa", "sppa3")
+METRICS = ("pacf", "triangle", "sppa", "sppa3", "hrv")
+HRV = ("rmssd", "pnn50", "dfa1", "lf", "hf", "lf_hf")
 LEADING_COLUMNS = ("channel", "unit", "lag", "start_row", "end_row", "start_s", "end_s")
 SHARE_COLUMN = "rejected_share"
 
@@ -28,6 +29,8 @@ def parse_metrics(metrics: Any) -> dict[str, Descriptor]:
             if name in (*LEADING_COLUMNS, SHARE_COLUMN, *DESCRIPTORS, *METRICS, *extras):
                 raise InputError(f"there is already a column {name!r}: name the function, as in metrics={{'mine': f}}")
             extras[name] = item
+        elif str(item).lower() in ("hrv", *HRV):
+            extras |= {name: name for name in ("rmssd", "dfa1", "lf")}
         elif str(item).lower() not in DESCRIPTORS:
             group = one_of("metric", item, METRICS)
             extras[group] = group

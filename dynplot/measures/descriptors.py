@@ -7,30 +7,45 @@ from typing import Any
 
 import numpy as np
 
-from dynplot.analysis import segmented, triangle
+from dynplot.analysis import companions, segmented, triangle
 from dynplot.analysis.autocorrelation import partial_autocorrelation
 from dynplot.analysis.poincare import DESCRIPTORS, LEAST_POINTS, describe
+from dynplot.beats.catalogue import SPECIES
 from dynplot.errors import InputError, blame, one_of, warn
-from dynplot.measures.catalogue import Descriptor, name_of
+from dynplot.measures.catalogue import HRV, Descriptor, name_of
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.signals import Floats, Ints
 
-GROUPS = {"pacf": ("pacf",), "triangle": triangle.COLUMNS, "sppa": segmented.SPPA_COLUMNS}
+GROUPS = {
+    "pacf": ("pacf",),
+    "triangle": triangle.COLUMNS,
+    "sppa": segmented.SPPA_COLUMNS,
+    "rmssd": ("rmssd", "pnn50"),
+    "dfa1": ("dfa1",),
+    "lf": ("lf", "hf", "lf_hf"),
+}
+"""The descriptors that are computed together."""
 _GROUP_OF = {column: group for group, columns in GROUPS.items() for column in columns}
 # The power of the channel's unit that each descriptor carries; the rest have none.
-_POWERS = {"area": 2, "triangle_area": 2} | dict.fromkeys(
-    ("mean", "sd", "sd1", "sd2", "triangle_a", "triangle_b", "triangle_c", "triangle_perimeter"), 1
+_POWERS = {"area": 2, "triangle_area": 2, "lf": 2, "hf": 2} | dict.fromkeys(
+    ("mean", "sd", "sd1", "sd2", "rmssd", "triangle_a", "triangle_b", "triangle_c", "triangle_perimeter"), 1
 )
-_LABELS = {"sd1_sd2": "SD1/SD2", "c1d": "C1d", "c2d": "C2d", "porta": "Porta (%)"} | {
-    name: name.upper() for name in ("sd", "sd1", "sd2", "ccm", "pacf")
-}
+_LABELS = {
+    "sd1_sd2": "SD1/SD2",
+    "c1d": "C1d",
+    "c2d": "C2d",
+    "porta": "Porta (%)",
+    "pnn50": "pNN50 (%)",
+    "dfa1": "DFA α1",
+    "lf_hf": "LF/HF",
+} | {name: name.upper() for name in ("sd", "sd1", "sd2", "ccm", "pacf", "rmssd", "lf", "hf")}
 
 
 def check(descriptor: Descriptor) -> Descriptor:
     if callable(descriptor):
         return descriptor
     name = str(descriptor).lower()
-    return name if name in _GROUP_OF else one_of("descriptor", name, (*DESCRIPTORS, "pacf", *triangle.COLUMNS))
+    return name if name in _GROUP_OF else one_of("descriptor", name, (*DESCRIPTORS, "pacf", *HRV, *triangle.COLUMNS))
 
 
 def label_of(descriptor: Descriptor) -> str:
@@ -50,6 +65,7 @@ class Describer:
 
     def __init__(self, recording: Recording, channel: str, lag: int, ddof: int = 0, norm: float = 1.0) -> None:
         self._cloud, self._stretch = contents_of(recording).cloud(channel, lag), contents_of(recording).stretch
+        self._contents, self._channel = contents_of(recording), channel
         self._lag, self._ddof, self._norm = lag, ddof, norm
 
     def columns(self, wanted: Descriptor, start: Ints, stop: Ints) -> dict[str, Floats]:
@@ -73,6 +89,16 @@ class Describer:
         group = _GROUP_OF.get(wanted, wanted)
         if group == "pacf":
             return {"pacf": partial_autocorrelation(values, self._stretch[start:stop], self._lag)[-1]}
+        if group == "rmssd":
+            steps = self._contents.cloud(self._channel, 1)
+            found = companions.describe_steps(steps.x[steps.within(start, stop)], steps.y[steps.within(start, stop)])
+            return found if self._channel == "IBI" else found | {"pnn50": math.nan}  # 50 ms means nothing to a pressure
+        if group == "dfa1":
+            return {"dfa1": companions.dfa_alpha1(values, self._stretch[start:stop])}
+        if group == "lf":
+            species, contents = SPECIES[self._contents.cleaning.species], self._contents
+            time = contents.time[start:stop] if contents.has_time else np.zeros(stop - start)
+            return companions.describe_bands(time, values, species.lf, species.hf)
         if group == "triangle":
             return triangle.describe_triangle(values, x, y)
         return segmented.describe_sppa(x, y, self._ddof)

@@ -5,7 +5,7 @@ from typing import Any
 from dynplot.analysis.lead import Delay, find_delays
 from dynplot.errors import InputError
 from dynplot.options.analysis import Leading
-from dynplot.options.commands import INSPECT
+from dynplot.options.commands import DELAYS
 from dynplot.options.declaring import Chosen, keywords
 from dynplot.options.extents import ExtentLike
 from dynplot.recordings.reading import as_recording
@@ -32,7 +32,7 @@ def delays(recording: Any, *, max_delay: ExtentLike = "2min", **options: Any) ->
     list of Delay
         One for each pair of the channels shown.
     """
-    chosen = Chosen(keywords(locals(), "recording"), INSPECT)
+    chosen = Chosen(keywords(locals(), "recording"), DELAYS)
     recording = as_recording(recording, chosen)
     if not recording.has_time:
         raise InputError("delays need times, and the recording has none: give --rate in samples per second")

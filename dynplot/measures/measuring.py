@@ -1,26 +1,28 @@
 """Tables of descriptors."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from dynplot.analysis import windows
 from dynplot.analysis.poincare import counts_before
-from dynplot.analysis.segmented import BINS
+from dynplot.analysis.segmented import BINS, Box
 from dynplot.errors import InputError, note
 from dynplot.measures.catalogue import LEADING_COLUMNS, SHARE_COLUMN, Descriptor, name_of
 from dynplot.measures.descriptors import GROUPS, Describer, box_of
-from dynplot.measures.table import Table
-from dynplot.options.analysis import Analysis, Columns
+from dynplot.measures.table import Table, joined
+from dynplot.options.analysis import Analysis, Columns, Phasing
 from dynplot.options.commands import MEASURE
 from dynplot.options.declaring import Chosen, keywords
-from dynplot.options.extents import Extent, ExtentLike
+from dynplot.options.extents import Extent, ExtentLike, spell_time_of_day
+from dynplot.recordings.placing import Part, confined_to, parts_of, phases_of, rows_in
 from dynplot.recordings.reading import as_recording
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.report import need_kept_rows
+from dynplot.signals import Bools
 
-_MOST_CELLS = 600_000_000
+_CELLS_AT_A_TIME = 3_000_000
 
 
 def measure(
@@ -51,11 +53,12 @@ def measure(
     normalize : bool, default False
         Divide each channel by its mean over the whole recording.
     metrics : sequence or mapping, optional
-        More columns: ``"pacf"``, ``"triangle"``, ``"sppa"``, ``"sppa3"``, or functions. A function of
-        ``(x, y)`` gets the plot's points; a function of one argument gets the window's values, with NaN
+        More columns: ``"pacf"``, ``"triangle"``, ``"sppa"``, ``"sppa3"``, ``"hrv"``, or functions. A function
+        of ``(x, y)`` gets the plot's points; a function of one argument gets the window's values, with NaN
         for rejected rows. A mapping names the functions' columns.
     **options
-        Those of `read`, such as ``channels``, ``filter``, ``start`` and ``end``.
+        Those of `read`, such as ``channels``, ``filter``, ``start`` and ``end``; and ``by``, ``"phase"`` or
+        ``"label"``, for a row for each, with a ``phase`` column.
 
     Returns
     -------
@@ -63,40 +66,94 @@ def measure(
         ``start_row`` and ``end_row`` count from 1, and both belong to the window.
     """
     chosen = Chosen(keywords(locals(), "recording"), MEASURE)
-    return measure_recording(as_recording(recording, chosen), chosen.of(Analysis), chosen.of(Columns))
+    return joined(tables_of(as_recording(recording, chosen), chosen))
 
 
-def measure_recording(recording: Recording, analysis: Analysis, columns: Columns) -> Table:
+def tables_of(recording: Recording, chosen: Chosen) -> Iterator[Table]:
+    by = chosen.of(Phasing).by
+    if by is None and "events" in chosen.given and phases_of(contents_of(recording)):
+        note("the phases are measured together; --by phase gives each its own row")
+    return measure_in_parts(recording, chosen.of(Analysis), chosen.of(Columns), by)
+
+
+def measure_recording(recording: Recording, analysis: Analysis, columns: Columns, by: str | None = None) -> Table:
+    return joined(measure_in_parts(recording, analysis, columns, by))
+
+
+def measure_in_parts(recording: Recording, analysis: Analysis, columns: Columns, by: str | None) -> Iterator[Table]:
+    """The table's rows, a few thousand at a time, so that they can be written as they come."""
     need_kept_rows(contents_of(recording))
-    return measure_windows(recording, _bounds(recording, analysis), analysis, columns)
+    if by is None:
+        return measure_windows(recording, _bounds(recording, analysis), analysis, columns)
+    if analysis.window is not None and by == "label":
+        raise InputError("--by label pools whole phases, so it takes no --window. Use --by phase for windows in each")
+    return _by_part(recording, parts_of(contents_of(recording), by), analysis, columns)
 
 
-def measure_windows(recording: Recording, bounds: windows.Bounds, analysis: Analysis, wanted: Columns) -> Table:
-    lags, ddof, normalize, extras = analysis.lag or (1,), analysis.ddof, analysis.normalize, dict(wanted.metrics)
-    width = 19 + sum(BINS**3 if extra == "sppa3" else len(GROUPS.get(name, "1")) for name, extra in extras.items())
-    if len(bounds.start) * len(lags) * len(recording.shown) * width > _MOST_CELLS:
-        raise InputError("the table would not fit in memory: choose a longer --step, or fewer lags or metrics")
-    cubelets = _cubelets(recording, bounds) if extras.pop("sppa3", None) else {}
-    before = counts_before(recording.rejected)
-    rows = np.where(bounds.stop > bounds.start, bounds.stop - bounds.start, np.nan)
-    share = {SHARE_COLUMN: (before[bounds.stop] - before[bounds.start]) / rows}
-    parts = []
+def _by_part(recording: Recording, parts: list[Part], analysis: Analysis, columns: Columns) -> Iterator[Table]:
+    contents, measured = contents_of(recording), False
+    for part in parts:
+        start, stop = min(row for row, _ in part.rows), max(row for _, row in part.rows)
+        bounds = windows.Bounds(*(np.array([end]) for end in (start, stop, part.spans[0][0], part.spans[-1][1])))
+        own = recording if len(part.rows) == 1 else Recording(confined_to(contents, part))
+        if analysis.window is not None or analysis.step is not None:
+            window = analysis.window or Extent(0, False)
+            if stop - start < 2 or window.amount > (
+                np.ptp(contents.time[start:stop]) if window.is_time else stop - start
+            ):
+                note(f"the phase {part.name!r} is shorter than the window, and has no row")
+                continue
+            own = recording.excerpt(start + recording.first_row, stop + recording.first_row)
+            bounds = _bounds(own, analysis)
+        counted = rows_in(contents, part) if len(part.rows) > 1 else None
+        for table in measure_windows(own, bounds, analysis, columns, counted):
+            measured = True
+            yield Table(
+                {**{name: table[name] for name in table}, "phase": np.full(len(table), part.label)},
+                contents.origin.files,
+            )
+    if not measured:
+        raise InputError("every phase is shorter than the window: choose a shorter --window")
+
+
+def measure_windows(
+    recording: Recording, bounds: windows.Bounds, analysis: Analysis, wanted: Columns, counted: Bools | None = None
+) -> Iterator[Table]:
+    """`counted` marks the rows that the rejected share is of, if not all."""
+    extras, files = dict(wanted.metrics), contents_of(recording).origin.files
+    box = box_of(recording) if extras.pop("sppa3", None) else None
+    width = 20 + BINS**3 * bool(box) + sum(len(GROUPS.get(name, "1")) for name in extras)
+    counted = np.ones(len(recording), bool) if counted is None else counted
+    rows, rejected = counts_before(counted), counts_before(counted & recording.rejected)
     for channel in recording.shown:
-        norm = recording.norm(channel) if normalize else None
-        if normalize and norm is None:
+        norm = recording.norm(channel) if analysis.normalize else None
+        if analysis.normalize and norm is None:
             note(f"{channel} changes sign or has a mean near 0, so it stays in its own units")
-        for one_lag in lags:
-            describer = Describer(recording, channel, one_lag, ddof, norm or 1.0)
-            part = _leading(recording, bounds, channel, "relative" if norm else recording.units[channel], one_lag)
-            part |= describer.columns("sd1", bounds.start, bounds.stop)
-            for name, extra in extras.items():
-                columns = describer.columns(extra, bounds.start, bounds.stop)
-                part |= {name: columns[name_of(extra)]} if callable(extra) else columns
-            parts.append(part | cubelets | share)
-    table = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    for name in table.keys() & {"points", "n_in", "n_on", "n_out"}:
-        table[name] = table[name].astype(int)
-    return Table(table, contents_of(recording).origin.files)
+        for lag in analysis.lag or (1,):
+            describer = Describer(recording, channel, lag, analysis.ddof, norm or 1.0)
+            for some in np.array_split(np.arange(len(bounds.start)), -(-len(bounds.start) * width // _CELLS_AT_A_TIME)):
+                start, stop, *_ = part = bounds.take(some)
+                table = _leading(recording, part, channel, "relative" if norm else recording.units[channel], lag)
+                table |= describer.columns("sd1", start, stop)
+                for name, extra in extras.items():
+                    found = describer.columns(extra, start, stop)
+                    table |= {name: found[name_of(extra)]} if callable(extra) else found
+                table |= _cubelets(box, part) if box else {}
+                table |= {name: table[name].astype(int) for name in table.keys() & {"points", "n_in", "n_on", "n_out"}}
+                table[SHARE_COLUMN] = (rejected[stop] - rejected[start]) / np.where(
+                    stop > start, rows[stop] - rows[start], np.nan
+                )
+                yield Table(table | _times_of_day(recording, part), files)
+
+
+def _times_of_day(recording: Recording, bounds: windows.Bounds) -> dict[str, np.ndarray]:
+    contents = contents_of(recording)
+    if not contents.by_clock or (wall := contents.origin.wall) is None:
+        return {}
+    ends = {"start_clock": bounds.start_time, "end_clock": bounds.end_time}
+    return {
+        name: np.array([spell_time_of_day(wall.shows(time)) for time in times.tolist()]) for name, times in ends.items()
+    }
 
 
 def _bounds(recording: Recording, analysis: Analysis) -> windows.Bounds:
@@ -117,7 +174,6 @@ def _leading(recording: Recording, bounds: windows.Bounds, channel: str, unit: s
     return dict(zip(LEADING_COLUMNS, (*(np.full(count, value) for value in (channel, unit, lag)), *rows, *times)))
 
 
-def _cubelets(recording: Recording, bounds: windows.Bounds) -> dict[str, np.ndarray]:
-    box = box_of(recording)
+def _cubelets(box: Box, bounds: windows.Bounds) -> dict[str, np.ndarray]:
     shares = np.array([box.probabilities(start, stop) for start, stop in zip(bounds.start, bounds.stop)]).T
     return {"sppa3_outside": shares[-1]} | {box.name(cubelet): shares[cubelet] for cubelet in range(BINS**3)}

@@ -1,7 +1,7 @@
 """A table of named columns."""
 
 import html
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,8 @@ import numpy as np
 from dynplot.errors import InputError, one_of
 from dynplot.options.values import PathLike
 from dynplot.runtime.output import check_writable, csv_cell, csv_text, write_csv
+
+_MOST_CELLS = 300_000_000
 
 
 class Table:
@@ -77,5 +79,30 @@ class Table:
 def rows_of(table: Table) -> Iterator[Sequence[Any]]:
     """The header, and then each row."""
     yield table.columns
-    for first in range(0, len(table), 4096):
-        yield from zip(*(table[name][first : first + 4096].tolist() for name in table))
+    size = 100_000 // len(table.columns) + 1
+    for first in range(0, len(table), size):
+        yield from zip(*(table[name][first : first + size].tolist() for name in table))
+
+
+def joined(parts: Iterable[Table]) -> Table:
+    kept, cells = [], 0
+    for part in parts:
+        kept.append(part)
+        if (cells := cells + len(part) * len(part.columns)) > _MOST_CELLS:
+            raise InputError(
+                "the table would not fit in memory: choose a longer --step, or fewer lags or metrics. "
+                "The measure command writes any length"
+            )
+    if len(kept) == 1:
+        return kept[0]
+    return Table({name: np.concatenate([part[name] for part in kept]) for name in kept[0]}, sources_of(kept[0]))
+
+
+def sources_of(table: Table) -> Sequence[Path]:
+    return table._sources  # noqa: SLF001
+
+
+def streamed_rows(parts: Iterable[Table]) -> Iterator[Sequence[Any]]:
+    """One header, and then the rows of each part."""
+    for number, part in enumerate(parts):
+        yield from islice(rows_of(part), number > 0, None)

@@ -38,6 +38,22 @@ class Columns:
 
 
 @dataclass(frozen=True)
+class Phasing:
+    heading: ClassVar[str] = Analysis.heading
+
+    by: str | None = option(
+        None, "phase: each phase apart; label: those of one label pooled", choices=("phase", "label")
+    )
+
+
+@dataclass(frozen=True)
+class Comparing:
+    heading: ClassVar[str] = Analysis.heading
+
+    paired: bool = option(False, "the groups are the same people, matched by file name", switch, form="switch")
+
+
+@dataclass(frozen=True)
 class Leading:
     heading: ClassVar[str] = Analysis.heading
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 from dynplot.beats.catalogue import FILTERS, RULES, SPECIES
 from dynplot.errors import InputError, one_of
 from dynplot.options.declaring import Chosen, DefaultNumber, DefaultPair, option, spell
-from dynplot.options.extents import Extent, parse_extent
+from dynplot.options.extents import Extent, parse_position
 from dynplot.options.values import as_number, comma_list, positive_number
 
 USUAL_RANGE = DefaultPair((300, 2000))
@@ -58,13 +58,19 @@ def _spans(value: Any, flag: str) -> tuple[Span, ...]:
     first, last = (None if end is None or not str(end).strip() else _end(end, flag) for end in ends)
     if first is None and last is None:
         raise InputError(f"{flag} takes a row or a time, or a stretch such as 21..40 or 60s..90s, not {value!r}")
-    if first and last and first.is_time == last.is_time and first.amount > last.amount:
+    if (
+        first
+        and last
+        and first.is_time == last.is_time
+        and not (first.clock or last.clock)
+        and first.amount > last.amount
+    ):
         raise InputError(f"{flag} {Span(first, last)} runs backwards: write {Span(last, first)}")
     return (Span(first, last),)
 
 
 def _end(value: Any, flag: str) -> Extent:
-    end = parse_extent(value.strip() if isinstance(value, str) else value, flag, least=0)
+    end = parse_position(value.strip() if isinstance(value, str) else value, flag)
     if not end.is_time and not end.rows:
         raise InputError(f"{flag} counts rows from 1, so there is no row 0")
     return end

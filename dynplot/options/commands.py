@@ -1,18 +1,27 @@
 """Which options each command takes, on the command line and in Python alike."""
 
-from dynplot.options.analysis import Analysis, Columns, Leading, Simulating
+from dynplot.options.analysis import Analysis, Columns, Comparing, Leading, Phasing, Simulating
 from dynplot.options.cleaning import Cleaning
 from dynplot.options.declaring import declared
-from dynplot.options.picture import Arrangement, Look, Running, Writing
+from dynplot.options.picture import Arrangement, Look, Marking, Printing, Running, Writing
 from dynplot.options.reading import Excerpt, Reading
 
 READ = (*declared(Reading), *declared(Cleaning), *declared(Excerpt))
 FOR_ARRAYS = declared(Reading, "time", "unit", "rate", "flags", "signal")
-SCENE = (*declared(Arrangement), *declared(Analysis), *declared(Leading), *declared(Look))
-WRITE = (*declared(Writing), *declared(Running))
+SCENE = (*declared(Arrangement), *declared(Analysis), *declared(Leading), *declared(Phasing), *declared(Look))
+WRITE = (*declared(Writing), *declared(Printing), *declared(Running))
 
-INSPECT = (*declared(Leading), *READ)
-MEASURE = (*declared(Analysis), *declared(Columns), *READ)
+DELAYS = (*declared(Leading), *READ)
+MEASURE = (*declared(Analysis), *declared(Columns), *declared(Phasing), *READ)
+INSPECT = (*declared(Leading), *MEASURE)
+FIGURE = (
+    *declared(Marking),
+    *declared(Analysis, "window", "lag", "ddof", "normalize"),
+    *declared(Phasing),
+    *declared(Printing),
+    *declared(Look, "theme"),
+    *READ,
+)
 PRESET = (*SCENE, *READ)
 RENDER = (*SCENE, *WRITE, *READ)
 DEMO = (
@@ -21,12 +30,14 @@ DEMO = (
     *WRITE,
     *declared(Reading, "channels"),
     *declared(Cleaning),
-    *declared(Excerpt),
+    *declared(Excerpt, "start", "end", "events", "epoch"),
 )
 BATCH = (*SCENE, *declared(Columns), *declared(Writing, "quality"), *declared(Running), *READ)
 COMPARE = (
     *declared(Analysis, "lag", "ddof", "normalize"),
     *declared(Columns),
+    *declared(Phasing),
+    *declared(Comparing),
     *declared(Look, "theme"),
     *declared(Running),
     *READ,

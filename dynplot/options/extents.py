@@ -2,18 +2,20 @@
 
 import math
 import re
-from datetime import timedelta
-from typing import NamedTuple
+from datetime import UTC, datetime, time, timedelta
+from typing import Literal, NamedTuple
 
 from dynplot.errors import InputError
 from dynplot.options.values import as_number
 
 ExtentLike = int | float | str | timedelta
+Position = ExtentLike | datetime | time
 
 _SECONDS = {"ms": 1e-3, "s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "hr": 3600, "d": 86400}
 _PART = re.compile(r"(\d+(?:\.\d*)?|\.\d+)\s*(ms|sec|s|min|m|hr|h|d)\s*")
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]?\d(?:\.\d*)?)")
 THIN_SPACE = "\u202f"
+FIGURE_SPACE = "\u2007"
 DASH = "–"
 
 
@@ -22,12 +24,19 @@ class Extent(NamedTuple):
     is_time: bool
     spelling: "ExtentLike | None" = None
     """As the user gave it."""
+    clock: Literal["day", "date", "source"] | None = None
+    """For a position that does not count from the first row: seconds from midnight, from 1970, or from the
+    start of the recording's file."""
+    zone: float | None = None
+    """The offset from UTC that a clock time was given with, in seconds."""
 
     @property
     def rows(self) -> int:
         return int(self.amount)
 
     def __str__(self) -> str:
+        if self.clock and self.spelling is not None:
+            return str(self.spelling)
         return spell_duration(self.amount) if self.is_time else str(self.rows)
 
 
@@ -45,6 +54,34 @@ def parse_extent(value: ExtentLike, option: str, *, least: int = 1) -> Extent:
             f"or a time such as 90s, 5min or 1:30:00, not {value!r}"
         )
     return Extent(rows, False, value)
+
+
+def parse_position(value: Position, option: str, *, least: int = 0) -> Extent:
+    """A place in a recording: as `parse_extent` takes, or a time of day such as ``T02:00`` or ``2026-03-05T02:00``."""
+    text = value.isoformat() if isinstance(value, datetime | time) else str(value).strip()
+    try:
+        if isinstance(value, time) or re.match(r"[Tt]\d", text):
+            moment = time.fromisoformat(re.sub(r"^[Tt]?(\d):", r"0\1:", text).upper())
+            seconds = 3600 * moment.hour + 60 * moment.minute + moment.second + moment.microsecond / 1e6
+            return Extent(seconds, True, f"T{text.lstrip('Tt')}", "day", _offset(moment))
+        if re.match(r"\d{4}-\d\d-\d\d", text):
+            dated = datetime.fromisoformat(text)
+            return Extent(dated.replace(tzinfo=UTC).timestamp(), True, text, "date", _offset(dated))
+    except ValueError:
+        raise InputError(f"{option} takes a time of day such as T02:00 or 2026-03-05T02:00, not {value!r}") from None
+    assert not isinstance(value, datetime | time)
+    return parse_extent(value, option, least=least)
+
+
+def _offset(moment: datetime | time) -> float | None:
+    offset = moment.utcoffset()
+    return None if offset is None else offset.total_seconds()
+
+
+def as_time_of_day(extent: Extent) -> Extent | None:
+    """What an elapsed time such as ``02:00`` would be, were it meant as a time of day."""
+    found = re.fullmatch(r"([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?", str(extent.spelling).strip())
+    return parse_position(f"T{found[0]}", "") if found and not extent.clock else None
 
 
 def parse_duration(value: ExtentLike, option: str) -> Extent:
@@ -89,6 +126,24 @@ def spell_duration(seconds: float) -> str:
 def spell_clock(seconds: float, *, hours: bool = True) -> str:
     minutes, second = divmod(int(seconds + 1e-6), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if hours else f"{minutes}:{second:02}"
+
+
+def spell_elapsed(seconds: float, longest: float) -> str:
+    """With units, so that it cannot pass for a time of day; and of one width for all times up to `longest`."""
+    minutes, second = divmod(int(seconds + 1e-6), 60)
+    hours, minute = divmod(minutes, 60)
+    if longest < 3600:
+        first, size, rest = minutes, 60, f"m {second:02}s"
+    elif longest < 100 * 3600:
+        first, size, rest = hours, 3600, f"h {minute:02}m {second:02}s"
+    else:
+        first, size, rest = hours // 24, 86400, f"d {hours % 24:02}h {minute:02}m"
+    return str(first).rjust(len(str(int(longest) // size)), FIGURE_SPACE) + rest
+
+
+def spell_time_of_day(seconds: float, *, exact: bool = True) -> str:
+    minutes, second = divmod(int(seconds + 1e-6) % 86400, 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + f":{second:02}" * exact
 
 
 def spell_count(count: float) -> str:

@@ -1,14 +1,15 @@
 """Options that decide what a frame looks like, and how it is written."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, TypeGuard
 
-from dynplot.errors import one_of
+from dynplot.errors import InputError, one_of
 from dynplot.options.declaring import option, switch, text
-from dynplot.options.extents import Extent, ExtentLike, parse_duration
-from dynplot.options.values import PathLike, parse_fps, parse_size, whole_number
+from dynplot.options.extents import Extent, Position, parse_duration, parse_seconds
+from dynplot.options.values import PathLike, as_number, comma_list, parse_fps, parse_size, whole_number
 from dynplot.presets.catalogue import SCENES
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from dynplot.staging.clip import Clip
 
 QUALITIES = ("draft", "standard", "high")
-THEMES = ("light", "dark")
+THEMES = ("light", "dark", "print")
 SceneLike = PathLike | Callable[..., "Clip"]
 
 
@@ -42,6 +43,9 @@ class Arrangement:
     duration: Extent | None = option(
         None, "the film's length, such as 30s; default: at most 60 s (a GIF: 15 s)", parse_duration
     )
+    hold: float | None = option(
+        None, "a pause on the last frame", lambda value, flag: parse_seconds(value, flag, zero=True), metavar="2s"
+    )
     title: str | None = option(None, "any text", text)
     layout: str = option("grid", "grid (default) or rows, with each plot beside its strip", choices=("grid", "rows"))
     scale: str | None = option(None, "shared or own: whether the plots have the same axes", choices=("shared", "own"))
@@ -55,7 +59,49 @@ class Look:
         None, "1080p (default; a GIF: 540p), 720p, 4k, or pixels such as 854x480", lambda value, flag: parse_size(value)
     )
     fps: float | None = option(None, "frames per second (default 30)", lambda value, flag: parse_fps(value))
-    theme: "Theme | str" = option("light", "light (default) or dark", _theme, choices=THEMES)
+    theme: "Theme | str" = option("light", "light (default), dark, or print for greyscale", _theme, choices=THEMES)
+
+
+def _length(value: Any, flag: str) -> float:
+    """In points."""
+    found = re.fullmatch(r"([\d.]+) ?(mm|cm|in|inch|inches|pt)", str(value).strip().lower())
+    points = as_number(found[1]) * {"mm": 72 / 25.4, "cm": 720 / 25.4, "pt": 1}.get(found[2], 72) if found else 0
+    if not 72 <= points <= 3600:
+        raise InputError(
+            f"{flag} takes a length with its unit, such as 180mm or 7in, from 1 to 50 inches, not {value!r}"
+        )
+    return points
+
+
+def _font_size(value: Any, flag: str) -> float:
+    size = as_number(str(value).removesuffix("pt"))
+    if not 4 <= size <= 48:
+        raise InputError(f"{flag} takes points from 4 to 48, not {value!r}")
+    return size
+
+
+@dataclass(frozen=True)
+class Printing:
+    heading: ClassVar[str] = "on paper"
+
+    width: float = option(180 * 72 / 25.4, "the true width, such as 85mm or 7in (default 180mm)", _length)
+    height: float | None = option(None, "the true height; default: what suits the content", _length)
+    """Both in points."""
+    dpi: int = option(600, "dots per inch (default 600)", lambda value, flag: whole_number(value, flag, 50, 2400))
+    font_size: float = option(8.0, "of labels, in points (default 8)", _font_size, metavar="PT")
+    transparent: bool = option(False, "leave the background out", switch, form="switch")
+
+
+@dataclass(frozen=True)
+class Marking:
+    heading: ClassVar[str] = "windows to mark"
+
+    at: tuple[Position, ...] = option(
+        (),
+        "the rows or times that they are centred on; default: the phases, else three across the recording",
+        lambda value, flag: tuple(comma_list(value)),
+        metavar="2min,8min",
+    )
 
 
 @dataclass(frozen=True)
@@ -63,7 +109,7 @@ class Writing:
     heading: ClassVar[str] = "writing"
 
     quality: str = option("standard", "draft, standard (default) or high", choices=QUALITIES)
-    at: ExtentLike | None = option(None, "for a still: the row or time that its window is centred on", metavar="TIME")
+    at: Position | None = option(None, "for a still: the row or time that its window is centred on", metavar="TIME")
     """As given, since the scene decides whether it is a place in the recording or a time of the film."""
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from dynplot.errors import InputError, one_of
-from dynplot.options.declaring import option, text
-from dynplot.options.extents import Extent, parse_extent
+from dynplot.options.declaring import option, switch, text
+from dynplot.options.extents import Extent, parse_position, parse_seconds
 from dynplot.options.values import comma_list, positive_number
 from dynplot.readers.catalogue import FILE_FORMATS
 
@@ -59,8 +59,13 @@ def _encoding(value: str, flag: str) -> str:
         raise InputError(f"unknown encoding {value!r}: give one such as utf-8, cp1250 or gbk") from None
 
 
-def position(value: Any, flag: str) -> Extent:
-    return parse_extent(value, flag, least=0)
+def _zone(value: Any, flag: str) -> str:
+    from zoneinfo import ZoneInfo
+
+    try:
+        return ZoneInfo(str(value)).key
+    except (KeyError, ValueError, OSError):
+        raise InputError(f"{flag} takes a place such as Europe/Warsaw or America/New_York, not {value!r}") from None
 
 
 @dataclass(frozen=True)
@@ -106,6 +111,15 @@ class Reading:
 class Excerpt:
     heading: ClassVar[str] = "excerpt and events"
 
-    start: Extent | None = option(None, "skip so many rows, or up to a time such as 10min", position)
-    end: Extent | None = option(None, "stop after so many rows, or at a time such as 1:30:00", parse_extent)
-    events: object = option(None, "a table of time,label or start,end,label", metavar="FILE")
+    start: Extent | None = option(None, "skip so many rows, or up to a time such as 10min or T02:00", parse_position)
+    end: Extent | None = option(
+        None,
+        "stop after so many rows, or at a time such as 1:30:00 or T06:00",
+        lambda value, flag: parse_position(value, flag, least=1),
+    )
+    events: object = option(
+        None, "a table of time,label or start,end,label; a hypnogram; EDF+ or WFDB notes", metavar="FILE"
+    )
+    epoch: float = option(30.0, "of an events file with a label an epoch (default 30s)", parse_seconds, metavar="30s")
+    clock: bool = option(False, "show times of day, not elapsed time", switch, form="switch")
+    timezone: str | None = option(None, "where it was recorded, for files that count in UTC", _zone, metavar="PLACE")

@@ -15,7 +15,17 @@ _NAMED = {"4k": (3840, 2160), "2160p": (3840, 2160), "480p": (854, 480)}
 _SMALLEST, _LARGEST = 90, 8192
 
 
+class PaperSize(tuple[int, int]):
+    """The pixels of a still that has a true size, which with its type's size sets the scale."""
+
+    dpi: float
+    scale: float
+    """Pixels to a point of the layout."""
+
+
 def parse_size(size: Size) -> tuple[int, int]:
+    if isinstance(size, PaperSize):
+        return size
     text = (size if isinstance(size, str) else "x".join(map(str, size)) if hasattr(size, "__iter__") else "").lower()
     width = height = 0
     if text in _NAMED:

@@ -25,6 +25,7 @@ _FIXED_SCALES = {
     "c1d": (".3f", 1.0),
     "c2d": (".3f", 1.0),
     "porta": (".1f", 100.0),
+    "pnn50": (".1f", 100.0),
 }
 _MOST_MORPHING = 12_000
 
@@ -123,15 +124,12 @@ class Poincare(Panel):
         lags = np.array([self.lag]) if self.lag else self.stage.windows.lags
         self._sweeps = lags.min() != lags.max()
         limits = self._limits(recording, norms)
-        clouds = {
-            peer: [side / norm for side in recording.pairs(peer, int(lags.max()))] for peer, norm in norms.items()
-        }
         unit = "relative" if self.normalize and recording.norm(name) else recording.units[name]
         self._plane = Plane(
             self.stage, ax, limits, title=name if self.title is None else self.title, color=self._color,
             titles=axis_titles(recording, unit, None if self._sweeps else int(lags[0])),
-            meters=self._meters(norms, limits), clouds=[(x, y) for x, y in clouds.values()], labels=self.labels,
-            ticks=self.ticks,
+            meters=self._meters(norms, limits), clouds=self._clouds(recording, norms, int(lags.max())),
+            labels=self.labels, ticks=self.ticks,
         )  # fmt: skip
         self._lag = int(lags[0])
         self._lagged: _Lagged | None = None
@@ -142,6 +140,11 @@ class Poincare(Panel):
             -1, len(self.stage.windows)
         )
         self._index_frames(recording.pair_rows(name, self._lag))
+
+    def _clouds(self, recording: Recording, norms: dict[str, float], lag: int) -> list[tuple[Floats, Floats]]:
+        """What the read-outs must keep clear of."""
+        pairs = {name: recording.pairs(name, lag) for name in norms}
+        return [(x / norms[name], y / norms[name]) for name, (x, y) in pairs.items()]
 
     def _index_frames(self, rows: Ints) -> None:
         """All that depends on every point of a window, for every frame at once: a long window then costs no more."""

@@ -9,10 +9,11 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
 from dynplot.errors import InputError
-from dynplot.options.extents import DASH, spell_count
+from dynplot.options.extents import DASH, spell_count, spell_time_of_day
 from dynplot.panels.base import Stage
-from dynplot.recordings.recording import Recording
+from dynplot.recordings.recording import Recording, contents_of
 from dynplot.signals import Floats, Ints
+from dynplot.signals.clocks import WallClock
 
 Limits = tuple[float, float]
 
@@ -102,24 +103,40 @@ def time_limits(recording: Recording) -> Limits:
     return (first, last) if last > first else (first - 1, first + 1)
 
 
-def set_time_axis(ax: Axes, stage: Stage, recording: Recording, width: float, *, labelled: bool) -> None:
-    """x stays in seconds; the ticks count in the unit that suits the length."""
+def time_ticks(recording: Recording, count: int) -> tuple[Floats, list[str], str]:
+    """Up to `count` ticks in seconds, their labels in the unit that suits the length, and the axis's title."""
     first, last = time_limits(recording)
+    contents = contents_of(recording)
+    if contents.by_clock and contents.origin.wall:
+        return _clock_ticks(contents.origin.wall, first, last, max(3, count * 3 // 4 + 1))
     units = ((86400, "days", 4 * 86400), (3600, "h", 6.5 * 3600), (60, "min", 240), (1, "s", 0))
     size, unit = next((size, unit) for size, unit, least in units if last - first >= least)
     size, offset = (size, 0) if recording.has_time else (1, 1)
-    locator = MaxNLocator(
-        max(2, int(width / 42)),
-        steps=[1, 2, 3, 5, 6, 10] if size == 3600 else [1, 2, 5, 10],
-        integer=not recording.has_time,
-    )
+    steps = [1, 2, 3, 5, 6, 10] if size == 3600 else [1, 2, 5, 10]
+    locator = MaxNLocator(count, steps=steps, integer=not recording.has_time)
     ticks = np.array(locator.tick_values(first / size + offset, last / size + offset))
     ticks = ticks[(ticks >= first / size + offset) & (ticks <= last / size + offset)]
     labels = [spell_count(tick) if tick % 1 == 0 else f"{tick:g}" for tick in ticks]
-    ax.set_xticks((ticks - offset) * size, labels if labelled else [])
-    ax.set_xlim(first, last)
+    return (ticks - offset) * size, labels, f"time ({unit})" if recording.has_time else recording.row_name
+
+
+def _clock_ticks(wall: WallClock, first: float, last: float, count: int) -> tuple[Floats, list[str], str]:
+    rounds = (10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
+    step = next((step for step in rounds if last - first <= step * count * min(1, 0.7 + step / 200)), None)
+    step = step or 86400 * math.ceil((last - first) / 86400 / count)
+    # Past a change of daylight saving the ticks keep their spacing, and their labels jump.
+    ticks = np.arange(first + -wall.shows(first) % min(step, 86400), last, step)
+    title = "time of day" + " (UTC)" * wall.zone_unknown
+    return ticks, [spell_time_of_day(round(wall.shows(tick + 1e-3)), exact=step < 60) for tick in ticks], title
+
+
+def set_time_axis(ax: Axes, stage: Stage, recording: Recording, width: float, *, labelled: bool) -> None:
+    """x stays in seconds, whatever the ticks show."""
+    ticks, labels, title = time_ticks(recording, max(2, int(width / 42)))
+    ax.set_xticks(ticks, labels if labelled else [])
+    ax.set_xlim(time_limits(recording))
     if labelled:
-        set_label(ax.xaxis, stage, f"time ({unit})" if recording.has_time else recording.row_name, width, 18)
+        set_label(ax.xaxis, stage, title, width, 18)
 
 
 def outline(time: Floats, values: Floats, stretch: Ints, limits: Limits, columns: float) -> tuple[Floats, Floats]:

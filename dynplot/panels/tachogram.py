@@ -6,8 +6,9 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from matplotlib.axes import Axes
 
-from dynplot.drawing.marks import Cells, Line, Mark, Span, Stretch, Text
+from dynplot.drawing.marks import Cells, Line, Mark, Span, Stretch
 from dynplot.panels.base import Panel, Stage
+from dynplot.panels.events import draw_events
 from dynplot.panels.scales import (
     Limits,
     checked_limits,
@@ -46,44 +47,6 @@ def set_value_axis(
             rotation=90, rotation_mode="anchor", ha="center", va="baseline", fontsize=size, parse_math=False,
             color=color or stage.theme.muted, fontweight="bold" if bold and not index else "normal",
         )  # fmt: skip
-
-
-def draw_events(stage: Stage, recording: Recording, width: float, height: float, *, labelled: bool) -> None:
-    """Lines for moments and shades for phases. A label is left out where it would run into the last one."""
-    first, last = time_limits(recording)
-    events = [event for event in recording.events if event.time <= last and (event.end or event.time) >= first]
-    places = [max(0.0, (event.time - first) / (last - first) * width) for event in events]
-    moments = (
-        np.unique(np.rint([x * stage.scale for x, event in zip(places, events) if event.end is None])) / stage.scale
-    )
-    strength = 0.55 if len(moments) < 20 else 0.25
-    stage.draw(Cells(moments, moments + 0.5, 0, height + 3 * labelled, color="muted", alpha=strength, coords="points"))
-    phases = [
-        (x, min(width, (event.end - first) / (last - first) * width), event.label)
-        for x, event in zip(places, events)
-        if event.end
-    ]
-    if phases:
-        order = {label: index for index, label in enumerate(dict.fromkeys(label for *_, label in phases))}
-        shades = [(0.13, 0.05, 0.21)[order[label] % 3] for *_, label in phases]
-        stage.draw(
-            Cells(
-                [p[0] for p in phases],
-                [p[1] for p in phases],
-                0,
-                height,
-                color="muted",
-                alpha=shades,
-                coords="points",
-            )
-        )
-    free = 0.0
-    for index, (x, event) in enumerate(zip(places, events) if labelled else ()):
-        following = next((later for later in places[index + 1 : index + 200] if later > x + 45), width + RIGHT)
-        if x >= free and width + RIGHT - x > 18:
-            text, size = stage.fit(event.label, following - x - 6, 8)
-            stage.draw(Text(x + 2, height + 3.5, text, size=size, color="muted", coords="points"))
-            free = x + stage.text_width(text, size) + 6
 
 
 def _draw_rejected(stage: Stage, recording: Recording, width: float) -> None:

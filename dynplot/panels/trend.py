@@ -13,6 +13,7 @@ from dynplot.measures.catalogue import Descriptor
 from dynplot.measures.descriptors import check, label_of, power_of, unit_of
 from dynplot.options.values import comma_list
 from dynplot.panels.base import Panel, Stage
+from dynplot.panels.events import draw_events
 from dynplot.panels.poincare import descriptor_meters
 from dynplot.panels.scales import (
     Limits,
@@ -25,12 +26,12 @@ from dynplot.panels.scales import (
     spell,
     time_limits,
 )
-from dynplot.panels.tachogram import LEFT, RIGHT, draw_events, set_value_axis
+from dynplot.panels.tachogram import LEFT, RIGHT, set_value_axis
 from dynplot.recordings.recording import Recording
 from dynplot.signals import Floats
 from dynplot.timeline.window import Window
 
-_FROM_ZERO = ("sd", "sd1", "sd2", "area", "ccm", "sd1_sd2", "points")
+_FROM_ZERO = ("sd", "sd1", "sd2", "area", "ccm", "sd1_sd2", "points", "rmssd", "pnn50", "lf", "hf", "lf_hf")
 
 
 class Curve(NamedTuple):

@@ -13,7 +13,7 @@ from dynplot.drawing.marks import Mark, Text
 from dynplot.errors import InputError
 from dynplot.measures.catalogue import Descriptor
 from dynplot.measures.descriptors import check, unit_of
-from dynplot.options.extents import DASH, ExtentLike, parse_seconds, spell_clock, spell_count
+from dynplot.options.extents import ExtentLike, parse_seconds
 from dynplot.options.values import comma_list
 from dynplot.panels.base import Panel, Stage
 from dynplot.panels.meters import ROW, Meters, meters_size
@@ -193,76 +193,3 @@ class Readout(Panel):
 
     def marks(self, window: Window) -> Iterator[Mark]:
         return self._meters.marks([reading.item(window.index) for reading in self._readings])
-
-
-@dataclass(eq=False)
-class Header(Panel):
-    """The title and subtitle, and where the window is."""
-
-    title: str
-    subtitle: str
-    clock: bool
-
-    def setup(self, ax: Axes, recording: Recording) -> None:
-        stage, windows = self.stage, self.stage.windows
-        ax.set_axis_off()
-        self._width, height = stage.place(10, 0, 12, 0)
-        self._lines = (height - 23, height - 38)
-        self._sweeps = windows.lags.min() != windows.lags.max()
-        self._length = float(recording.time[-1])
-        # Each field keeps the width of its longest value, so that the rest does not shift as digits are added.
-        self._clock_digits = len(self._spell_time(self._length))
-        self._row_field = stage.text_width(spell_count(recording.first_row + len(recording)), 9.5)
-        clock = self._texts(windows[-1])[0] if self.clock else ""
-        rows = 2 * self._row_field + stage.text_width(f"{recording.row_name}s  {DASH} ", 9.5) + 8
-        if self.clock and recording.has_time:
-            dash = self._width - self._row_field - 8
-            stage.draw(Text(dash, self._lines[1], DASH, size=9.5, align="center", color="muted", coords="points"))
-            stage.draw(
-                Text(
-                    self._width - rows,
-                    self._lines[1],
-                    f"{recording.row_name}s",
-                    size=9.5,
-                    color="muted",
-                    coords="points",
-                )
-            )
-        rooms = (self._width - stage.text_width(clock, 16) - 30, self._width - (rows + 20) * self.clock)
-        title, size = stage.fit(self.title, rooms[0], 16, bold=True)
-        stage.draw(Text(0, self._lines[0], title, size=size, bold=True, coords="points"))
-        subtitle, size = stage.fit(self.subtitle, rooms[1], 9.5)
-        stage.draw(Text(0, self._lines[bool(self.title)], subtitle, size=size, color="muted", coords="points"))
-
-    def _spell_time(self, seconds: float) -> str:
-        if self._length < 100 * 3600:
-            return spell_clock(seconds, hours=self._length >= 3600)
-        days, minutes = divmod(int(seconds + 1e-6) // 60, 1440)
-        return f"{days} d {minutes // 60:02}:{minutes % 60:02}"
-
-    def _texts(self, window: Window) -> tuple[str, str, str]:
-        recording = window.recording
-        rows = [
-            spell_count(recording.first_row + row) if len(window) else "" for row in (window.start + 1, window.stop)
-        ]
-        if self._sweeps:
-            return f"lag {window.lag:\u2007>2}", rows[0], rows[1]
-        if not recording.has_time:
-            return (
-                f"{recording.row_name}s {rows[0]:\u2007>{len(str(len(recording)))}} {DASH} "
-                f"{rows[1]:\u2007>{len(str(len(recording)))}}",
-                "",
-                "",
-            )
-        start, end = (
-            self._spell_time(time).rjust(self._clock_digits, "0") for time in (window.start_time, window.end_time)
-        )
-        return f"{start} {DASH} {end}", rows[0], rows[1]
-
-    def marks(self, window: Window) -> Iterator[Mark]:
-        if self.clock:
-            clock, first, last = self._texts(window)
-            yield Text(self._width, self._lines[0], clock, size=16, align="right", coords="points")
-            if window.recording.has_time:
-                for text, right in ((first, self._width - self._row_field - 15), (last, self._width)):
-                    yield Text(right, self._lines[1], text, size=9.5, align="right", color="muted", coords="points")

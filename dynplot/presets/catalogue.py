@@ -4,6 +4,7 @@ SCENES = {
     "decomposition": "Strips with a sliding window, and each channel's Poincaré plot with SD, SD1 and SD2",
     "buildup": "The plot growing beat by beat, the newest points bright and the older ones fading",
     "filters": "Raw and filtered plots side by side, and what each rule does to SD1 and SD2",
+    "phases": "Each phase's plot grows and is left standing, so that the film ends on the comparison",
     "asymmetry": "Decelerations and accelerations, the centroid's trail, C1d, C2d and Porta's index",
     "trends": "Descriptors over time for all channels, and which channel leads by how long",
     "lag": "The cloud through lags 1 to 20, with r, SD1, SD2 and partial autocorrelation",

@@ -32,8 +32,8 @@ def stack(request: Request, *panels: Any) -> Grid:
     for row, panel in enumerate(panels):
         panel.labels = "x" * (row == len(panels) - 1)
         if isinstance(panel, Tachogram):
-            panel.event_labels = not row
-    top = EVENT_ROOM * bool(request.recording.events and isinstance(panels[0], Tachogram))
+            panel.event_labels = panel.event_labels and not row
+    top = EVENT_ROOM * bool(request.recording.events and isinstance(panels[0], Tachogram) and panels[0].event_labels)
     return Grid([[panel] for panel in panels], pad=(0, _LABELS + 11, 0, top))
 
 

@@ -1,5 +1,10 @@
 """Scenes for the methods that see what the plain plot misses."""
 
+import dataclasses
+import math
+
+import numpy as np
+
 from dynplot.errors import InputError, note
 from dynplot.measures.descriptors import box_of
 from dynplot.options.extents import as_given
@@ -8,6 +13,7 @@ from dynplot.panels.buildup import Buildup
 from dynplot.panels.cubelets import Cubelets
 from dynplot.panels.lags import NOISES, LagCurve
 from dynplot.panels.leads import Leads
+from dynplot.panels.phases import PhasePlot, PhaseStrip
 from dynplot.panels.poincare import Poincare
 from dynplot.panels.rejections import FilterEffects, RejectedStrip, Rejections
 from dynplot.panels.scales import Limits, padded, robust_limits
@@ -18,8 +24,10 @@ from dynplot.panels.triangle import TriangleMap
 from dynplot.panels.walk import ShuffledCCM, TriangleWalk
 from dynplot.presets.decomposition import beside, stack
 from dynplot.presets.request import Request
-from dynplot.recordings.recording import Recording
+from dynplot.recordings.placing import parts_to_show, phases_of
+from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.simulation import simulate
+from dynplot.signals import Event
 from dynplot.staging.grid import Grid
 from dynplot.staging.scene import Scene
 from dynplot.timeline.timelines import Growing, LagSweep
@@ -62,6 +70,39 @@ def unfiltered_limits(recording: Recording, channel: str) -> Limits:
     return padded(near.min(initial=low), near.max(initial=high), 0.04)
 
 
+def phases(request: Request) -> Scene:
+    contents, channels = contents_of(request.recording), request.channels()[:3]
+    request.ignore("window")
+    if not contents.events:
+        note("the recording has no phases, so its thirds stand in for them (--events gives true ones)")
+        edges = np.linspace(contents.time[0], contents.time[-1] + 1e-3, 4).tolist()
+        thirds = zip(edges, ("first third", "second third", "last third"), edges[1:])
+        contents = contents.with_events([Event(*third) for third in thirds])
+        request = dataclasses.replace(request, recording=Recording(contents))
+    parts = parts_to_show(contents, request.phasing.by)
+    if not phases_of(contents):  # each moment lasts until the next
+        events = sorted(
+            (Event(start, part.label, end) for part in parts for start, end in part.spans), key=lambda e: e.time
+        )
+        request = dataclasses.replace(request, recording=Recording(dataclasses.replace(contents, events=tuple(events))))
+    if len(request.recording.shown) > 3:
+        note(f"this scene has room for three channels, {', '.join(channels)} (--channels chooses others)")
+    width, height = request.room
+    labels = [None if len(channels) == 1 else "y" * (part is parts[0]) for part in parts]
+    rows = [[PhasePlot(name, part, parts, labels=own) for part, own in zip(parts, labels)] for name in channels]
+    across = math.ceil(len(parts) / 2) if len(parts) > (4 if width > height else 2) else len(parts)
+    if len(channels) == 1 and across < len(parts):
+        rows = [rows[0][:across], [*rows[0][across:], *[None] * (2 * across - len(parts))]]  # type: ignore[list-item]
+    plots = Grid(rows, pad=(15 * (len(channels) > 1), 0, 0, 0))
+    strips = stack(request, *(PhaseStrip(name, event_labels=False) for name in channels))
+    pace = request.pace
+    pace["hold"] = (0, 3) if request.arrangement.hold is None else request.hold
+    if len(channels) > 1 and len(parts) <= 4 and width > height:
+        return request.scene("Phase by phase", [[strips, plots]], Growing(**pace), widths=[1, 0.7 * len(parts)])
+    share = min(0.4, (50 + 55 * len(channels)) / height)
+    return request.scene("Phase by phase", [[strips], [plots]], Growing(**pace), heights=[share, 1 - share])
+
+
 def asymmetry(request: Request) -> Scene:
     name = request.channel()
     strips = stack(request, Tachogram(name), Trend(name, ("c1d", "c2d")), Trend(name, "porta"))
@@ -101,7 +142,7 @@ def lag(request: Request) -> Scene:
     scene = request.scene(
         "The extended Poincaré plot",
         beside(request, plot, others, extra=-40),
-        LagSweep(lags, duration=as_given(request.arrangement.duration)),
+        LagSweep(lags, duration=as_given(request.arrangement.duration), hold=request.hold),
     )
     return scene.replace(subtitle=f"{scene.subtitle.removeprefix('Partly simulated · ')} · the noises are simulated")
 

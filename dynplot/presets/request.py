@@ -5,14 +5,14 @@ from typing import Any
 
 from dynplot.drawing.sizes import size_in_points
 from dynplot.errors import InputError, note
-from dynplot.options.analysis import Analysis, Leading
+from dynplot.options.analysis import Analysis, Leading, Phasing
 from dynplot.options.declaring import Chosen
 from dynplot.options.extents import as_given
 from dynplot.options.picture import Arrangement, Look
 from dynplot.recordings.recording import Recording
 from dynplot.staging.reel import VIDEO_SIZE
 from dynplot.staging.scene import Scene
-from dynplot.staging.scene_reel import HEADER_HEIGHT, MARGIN
+from dynplot.staging.scene_reel import HEADER_HEIGHT, KEY_HEIGHT, MARGIN, has_phases
 from dynplot.timeline.timelines import Sliding, Timeline
 
 MOST_CHANNELS = 8
@@ -25,22 +25,34 @@ class Request:
     arrangement: Arrangement
     look: Look
     leading: Leading
+    phasing: Phasing
 
     @classmethod
     def of(cls, recording: Recording, chosen: Chosen) -> "Request":
-        return cls(recording, chosen.of(Analysis), chosen.of(Arrangement), chosen.of(Look), chosen.of(Leading))
+        return cls(
+            recording,
+            chosen.of(Analysis),
+            chosen.of(Arrangement),
+            chosen.of(Look),
+            chosen.of(Leading),
+            chosen.of(Phasing),
+        )
+
+    @property
+    def hold(self) -> float | tuple[float, float]:
+        return (0, self.arrangement.hold) if self.arrangement.hold else 0
 
     @property
     def pace(self) -> dict[str, Any]:
         """A stepping timeline's arguments."""
         step, duration = as_given(self.analysis.step), as_given(self.arrangement.duration)
-        return {"step": step, "duration": duration, "lag": self.one_lag}
+        return {"step": step, "duration": duration, "lag": self.one_lag, "hold": self.hold}
 
     @property
     def room(self) -> tuple[float, float]:
         """The width and height, in points, that the panels have."""
-        width, height = size_in_points(*(self.look.size or VIDEO_SIZE))
-        return width - 2 * MARGIN, height - HEADER_HEIGHT - MARGIN
+        width, height = size_in_points(self.look.size or VIDEO_SIZE)
+        return width - 2 * MARGIN, height - HEADER_HEIGHT - MARGIN - KEY_HEIGHT * has_phases(self.recording)
 
     @property
     def one_lag(self) -> int:

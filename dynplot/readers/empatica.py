@@ -51,7 +51,7 @@ def _sampled(lines: list[str], stem: str, start: float) -> Signals:
     rate, values = numbers[0], np.where(np.isfinite(numbers[1:]), numbers[1:], np.nan)
     time = start + np.arange(len(values)) / rate
     channels = {signal: Channel(values, _SAMPLED[signal])}
-    return Signals("empatica-e4", channels, time, "date", np.nan, f"sampled at {rate:g} Hz")
+    return Signals("empatica-e4", channels, time, "date", np.nan, time_base=f"sampled at {rate:g} Hz")
 
 
 def read_tags(content: bytes, options: Reading) -> list[Event]:

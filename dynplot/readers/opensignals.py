@@ -31,7 +31,7 @@ def _read(source: Source) -> Signals:
 def _header(lines: list[str]) -> tuple[list[tuple[str, str]], float]:
     """Each column's name and kind, and the rate. Several devices stand side by side, each with its sensors last."""
     try:
-        devices = list(json.loads(next(line for line in lines[:5] if "{" in line).lstrip("# ")).values())
+        devices = list(json.loads(next(line for line in lines[:9] if "{" in line).lstrip("# ")).values())
         labels = []
         for device in sorted(devices, key=lambda device: device.get("position", 0)):
             columns, sensors = [str(name) for name in device["column"]], [str(name) for name in device["sensor"]]
@@ -45,4 +45,4 @@ def _header(lines: list[str]) -> tuple[list[tuple[str, str]], float]:
     return labels, rate
 
 
-OPENSIGNALS = Format(_read, lambda file: file.opening.startswith(b"# OpenSignals"))
+OPENSIGNALS = Format(_read, lambda file: b"# OpenSignals" in file.opening[:300])

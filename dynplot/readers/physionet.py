@@ -169,13 +169,19 @@ def _with_waves(record: Path, header: Header, beats: Signals | None) -> Signals:
     return signals
 
 
-def _from_annotations(path: Path, header: Header | None, options: Reading, *, chosen: bool = False) -> Signals:
-    annotations: Annotations = parse_annotations(limits.read_bytes(path))
+def rate_of_annotations(path: Path, annotations: Annotations, options: Reading) -> float:
+    header = _read_header(path.with_suffix(".hea"))
     rate = options.rate or annotations.rate or (header and header.rate)
     if not rate:
         raise InputError(
             f"counts samples, and the rate is in {path.stem}.hea, which is not beside it. Add that file, or give --rate"
         )
+    return rate
+
+
+def _from_annotations(path: Path, header: Header | None, options: Reading, *, chosen: bool = False) -> Signals:
+    annotations: Annotations = parse_annotations(limits.read_bytes(path))
+    rate = rate_of_annotations(path, annotations, options)
     signals = beat_signals(annotations, rate)
     signals.began = header and header.began
     if chosen:

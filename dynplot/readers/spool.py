@@ -84,8 +84,11 @@ def line_batches(file: File, options: Reading) -> Iterator[list[str]]:
 
 
 def numbers_in(lines: list[str], width: int, first_line: int) -> Floats:
-    """The first `width` numbers of each line, which white space separates. A comma is a decimal mark."""
-    lines = [line.replace(",", ".") for line in lines if line.strip()]
+    """The first `width` numbers of each line. A comma is a decimal mark, unless nothing else separates them."""
+    lines = [line for line in lines if line.strip()]
+    text = "\n".join(lines).replace('"', "").replace(";", " ")
+    only_commas = width > 1 and len(text[:2000].partition("\n")[0].split()) == 1
+    lines = text.replace(",", " " if only_commas else ".").splitlines()
     if not lines:
         return np.zeros((0, width))
     try:

@@ -1,6 +1,8 @@
 """What a Recording holds. The rest of the package works with this; users see only the Recording."""
 
 import dataclasses
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -12,12 +14,13 @@ from dynplot.analysis.detrending import slow_trend
 from dynplot.analysis.poincare import Cloud
 from dynplot.analysis.windows import row_at
 from dynplot.beats.filters import REASONS, Verdict, apply_filters, edited
-from dynplot.errors import InputError
+from dynplot.errors import InputError, warn
 from dynplot.options.cleaning import Cleaning, Span
 from dynplot.options.extents import Extent, spell_duration
 from dynplot.options.reading import Reading
 from dynplot.signals import Bools, Channel, Event, Floats, Ints, Labels, Signals, shifted
 from dynplot.signals.channels import default_channels
+from dynplot.signals.clocks import WallClock
 from dynplot.signals.waves import Wave
 
 
@@ -60,6 +63,11 @@ class Origin:
     zero: float
     """The first row's time on the source's own clock."""
     trace: Wave | None
+    duration: float
+    """Of the whole recording."""
+    wall: WallClock | None
+    lead_in: float
+    """From the start of its file to the first row, where the file counts its own time."""
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"trace": None}  # it reads from a file that another machine does not have
@@ -80,6 +88,8 @@ class Contents:
     odd: Bools | None
     verdict: Verdict
     first_row: int = 0
+    by_clock: bool = False
+    """Whether frames and tables give times of day."""
     cleaning: Cleaning = field(default_factory=Cleaning)
     trends: dict[str, Floats] = field(default_factory=dict)
     """What detrending takes from each channel."""
@@ -96,9 +106,22 @@ class Contents:
             for key, channel in signals.channels.items()
         }
         origin = Origin(
-            name, files, signals.format, signals.time_base, signals.row_name, signals.simulated,
-            tuple(signals.notes), tuple(signals.warnings), signals.pulse, signals.detected_in, zero, signals.trace,
-        )  # fmt: skip
+            name=name,
+            files=files,
+            format=signals.format,
+            time_base=signals.time_base,
+            row_name=signals.row_name,
+            simulated=signals.simulated,
+            notes=tuple(signals.notes),
+            warnings=tuple(signals.warnings),
+            pulse=signals.pulse,
+            detected_in=signals.detected_in,
+            zero=zero,
+            trace=signals.trace,
+            duration=rows - 1 if signals.time is None else float(signals.time[-1]) - zero,
+            wall=WallClock.of(signals),
+            lead_in=zero if signals.detected_in or signals.format.startswith("wfdb") else 0.0,
+        )
         return cls(
             origin=origin,
             channels=channels,
@@ -180,10 +203,42 @@ class Contents:
                 "give --rate in samples per second, or a number of rows"
             )
 
-    def row_at(self, position: Extent, option: str) -> int:
+    def seconds(self, position: Extent, option: str, *, after: float | None = None) -> float:
+        """A position in time as seconds from the first row. A time of day is its first occurrence `after`."""
+        if position.clock in (None, "source"):
+            return position.amount - self.origin.lead_in * (position.clock == "source")
+        first = float(self.time[0]) if after is None else after
+        return self.need_clock(f"{option} {position}").elapsed(position, first, self.origin.duration)
+
+    def need_clock(self, what: str) -> WallClock:
+        if self.origin.wall is None:
+            raise InputError(f"{what} needs times of day, and the recording has none. Use elapsed times, such as 10min")
+        if self.origin.wall.zone_unknown and not re.search(r"[+-]\d\d:\d\d$|Z$", what):
+            warn(
+                "the recording counts in UTC, so times of day are in UTC too. "
+                "Give its place, as in --timezone Europe/Rome"
+            )
+        return self.origin.wall
+
+    def row_at(self, position: Extent, option: str, *, after: float | None = None) -> int:
         self.need_time(position, option)
-        row = int(row_at(self.time, position.amount)) if position.is_time else position.rows - self.first_row
-        return min(max(row, 0), len(self))
+        if position.is_time:
+            return int(row_at(self.time, self.seconds(position, option, after=after)))
+        return min(max(position.rows - self.first_row, 0), len(self))
+
+    def saying(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> "Contents":
+        origin = self.origin
+        said = dataclasses.replace(origin, notes=(*origin.notes, *notes), warnings=(*origin.warnings, *warnings))
+        return dataclasses.replace(self, origin=said)
+
+    def clocked(self, timezone: str | None, by_clock: bool) -> "Contents":
+        contents = self
+        if timezone and self.origin.wall:
+            wall = self.origin.wall.in_place(timezone, self.origin.duration)
+            contents = dataclasses.replace(self, origin=dataclasses.replace(self.origin, wall=wall))
+        if by_clock:
+            contents.need_clock("--clock")
+        return dataclasses.replace(contents, by_clock=by_clock or self.by_clock)
 
     def selected(self, names: tuple[str, ...]) -> "Contents":
         return dataclasses.replace(self, shown=names, channels={name: self.channels[name] for name in names})
@@ -224,13 +279,14 @@ class Contents:
         def row(end: Extent, *, after: bool) -> int:
             self.need_time(end, option)
             if end.is_time:
-                return int(row_at(self.time, end.amount + 1e-6 * after))
+                return int(row_at(self.time, self.seconds(end, option) + 1e-6 * after))
             return min(max(end.rows - self.first_row - (not after), 0), len(self))
 
         if span.first and span.first == span.last and span.first.is_time:  # one moment: the row nearest to it
             self.need_time(span.first, option)
-            nearest = int(np.argmin(np.abs(self.time - span.first.amount)))
-            return nearest, nearest + (self.time[0] - 2 <= span.first.amount <= self.time[-1] + 2)
+            moment = self.seconds(span.first, option)
+            nearest = int(np.argmin(np.abs(self.time - moment)))
+            return nearest, nearest + bool(self.time[0] - 2 <= moment <= self.time[-1] + 2)
         return row(span.first, after=False) if span.first else 0, row(span.last, after=True) if span.last else len(self)
 
     def under(self, *rules: str) -> "Contents":
@@ -243,7 +299,7 @@ class Contents:
 
     def excerpt(self, start: Extent | None, end: Extent | None) -> "Contents":
         first = 0 if start is None else self.row_at(start, "--start")
-        last = len(self) if end is None else self.row_at(end, "--end")
+        last = len(self) if end is None else self.row_at(end, "--end", after=self.time.item(min(first, len(self) - 1)))
         if first >= last:
             extent = f" over {spell_duration(self.duration)}" if self.has_time else ""
             raise InputError(f"--start and --end leave no rows: the recording has {len(self)}{extent}")

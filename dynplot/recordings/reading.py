@@ -8,13 +8,15 @@ from dynplot.errors import InputError
 from dynplot.options.cleaning import USUAL_CHANGE, USUAL_RANGE, Cleaning, on_top
 from dynplot.options.commands import FOR_ARRAYS, READ
 from dynplot.options.declaring import Chosen, declared, keywords
-from dynplot.options.extents import ExtentLike
+from dynplot.options.extents import Position
 from dynplot.options.reading import Excerpt, Reading
 from dynplot.options.values import PathLike
+from dynplot.readers.events import as_entries
 from dynplot.readers.files import as_paths, read_files
 from dynplot.recordings.contents import Contents, with_beats
+from dynplot.recordings.placing import clock_hint, with_entries
 from dynplot.recordings.recording import Channels, Recording, contents_of
-from dynplot.recordings.report import announce
+from dynplot.recordings.report import announce, announce_news
 
 
 def read(
@@ -34,8 +36,8 @@ def read(
     filter: str | Sequence[str] | None = "auto",
     ibi_range: Sequence[float] | str = USUAL_RANGE,
     max_change: float = USUAL_CHANGE,
-    start: ExtentLike | None = None,
-    end: ExtentLike | None = None,
+    start: Position | None = None,
+    end: Position | None = None,
     events: Any = None,
     **options: Any,
 ) -> Recording:
@@ -89,7 +91,8 @@ def read_chosen(files: Iterable[PathLike | Iterable[PathLike]], chosen: Chosen) 
     sources = (*paths, *([Path(events)] if isinstance(events, str | Path) else []))
     signals = read_files(paths, chosen.of(Reading, Reading(species=chosen.of(Cleaning).species)), with_beats)
     whole = Contents.of(signals, name + (f" + {len(paths) - 1}" if paths[1:] else ""), sources)
-    recording = Recording(whole.cleaned(chosen.of(Cleaning, Cleaning(species=signals.species or "human"))))
+    cleaning = chosen.of(Cleaning, Cleaning(species=signals.species or "human"))
+    recording = Recording(_clocked(whole, chosen).cleaned(cleaning))
     try:
         recording = _narrow(recording, chosen)
     except InputError:
@@ -99,13 +102,26 @@ def read_chosen(files: Iterable[PathLike | Iterable[PathLike]], chosen: Chosen) 
     return recording
 
 
-def _narrow(recording: Recording, chosen: Chosen) -> Recording:
+def _clocked(contents: Contents, chosen: Chosen) -> Contents:
     part = chosen.of(Excerpt)
+    return contents.clocked(part.timezone, part.clock) if part.timezone or part.clock else contents
+
+
+def _narrow(recording: Recording, chosen: Chosen) -> Recording:
+    part, cleaning = chosen.of(Excerpt), chosen.of(Cleaning)
     if "channels" in chosen.given:
         recording = recording.select(chosen.given["channels"])
+    whole = contents = contents_of(recording)
+    positions = [("--start", part.start), ("--end", part.end)]
+    positions += [
+        (flag, spans[0].first) for flag, spans in (("--exclude", cleaning.exclude), ("--keep", cleaning.keep)) if spans
+    ]
+    if hints := [hint for flag, position in positions if (hint := clock_hint(contents, position, flag))]:
+        contents = contents.saying(hints)
+    contents = with_entries(contents, as_entries(part.events, chosen.of(Reading), part.epoch))
     if part.start is not None or part.end is not None:
-        recording = Recording(contents_of(recording).excerpt(part.start, part.end))
-    return recording if part.events is None else recording.with_events(part.events)
+        contents = contents.excerpt(part.start, part.end)
+    return recording if contents is whole else Recording(contents)
 
 
 def as_recording(source: Any, chosen: Chosen | None = None) -> Recording:
@@ -119,9 +135,10 @@ def as_recording(source: Any, chosen: Chosen | None = None) -> Recording:
         raise InputError(f"{', '.join(extra)} can only be set when a file is read: pass it to dynplot.read")
     cleaning = chosen.among(declared(Cleaning))
     if not isinstance(source, Recording):
-        source = Recording(source, **for_arrays, **cleaning)
-    elif cleaning:
-        contents = contents_of(source)
-        source = Recording(contents.cleaned(on_top(chosen, contents.cleaning)))
-        announce(contents_of(source))
-    return _narrow(source, chosen)
+        source, cleaning = Recording(source, **for_arrays, **cleaning), {}
+    contents = _clocked(contents_of(source), chosen)
+    if cleaning:
+        announce(contents := contents.cleaned(on_top(chosen, contents.cleaning)))
+    narrowed = _narrow(source if contents is contents_of(source) else Recording(contents), chosen)
+    announce_news(contents, contents_of(narrowed))
+    return narrowed

@@ -13,14 +13,15 @@ from dynplot.errors import InputError
 from dynplot.options.cleaning import USUAL_CHANGE, USUAL_RANGE, Cleaning, on_top
 from dynplot.options.commands import FOR_ARRAYS
 from dynplot.options.declaring import Chosen, declared
-from dynplot.options.extents import ExtentLike
+from dynplot.options.extents import Position
 from dynplot.options.reading import Excerpt, Reading
 from dynplot.options.values import PathLike, comma_list
-from dynplot.readers.events import as_events
+from dynplot.readers.events import as_entries
 from dynplot.readers.memory import read_memory
 from dynplot.recordings import report
 from dynplot.recordings.contents import Contents, with_beats
 from dynplot.recordings.listing import beat_rows
+from dynplot.recordings.placing import with_entries
 from dynplot.runtime.output import check_csv, write_csv
 from dynplot.signals import Bools, Event, Floats, Ints
 from dynplot.signals.channels import find_channel
@@ -94,7 +95,7 @@ class Recording:
         contents = Contents.of(signals, name)
         if isinstance(data, Mapping):
             contents = contents.selected(tuple(contents.channels))
-        self._contents = contents.with_events(as_events(events)).cleaned(cleaning)
+        self._contents = with_entries(contents, as_entries(events)).cleaned(cleaning)
         report.announce(self._contents)
 
     def _holding(self, contents: Contents) -> "Recording":
@@ -243,8 +244,8 @@ class Recording:
         cleaning = on_top(Chosen(given | options, declared(Cleaning)), self._contents.cleaning)
         return self._holding(self._contents.cleaned(cleaning))
 
-    def excerpt(self, start: ExtentLike | None = None, end: ExtentLike | None = None) -> "Recording":
-        """The rows from `start` up to `end`: numbers of rows, or times such as ``"5min"``.
+    def excerpt(self, start: Position | None = None, end: Position | None = None) -> "Recording":
+        """The rows from `start` up to `end`: numbers of rows, or times such as ``"5min"`` or ``"T02:00"``.
 
         Times, row numbers and the means for normalising stay those of the whole recording.
         """
@@ -258,9 +259,11 @@ class Recording:
         ----------
         events : sequence or path
             `Event` objects, ``(time, label)`` or ``(start, end, label)`` tuples, or a table file of such
-            rows. Times are seconds, or text such as ``"5min"``.
+            rows. Times are seconds, or text such as ``"5min"`` or ``"T02:00"``. A hypnogram will do too.
         """
-        return self._holding(self._contents.with_events(as_events(events)))
+        marked = with_entries(self._contents, as_entries(events))
+        report.announce_news(self._contents, marked)
+        return self._holding(marked)
 
     def to_csv(self, path: PathLike) -> None:
         """Write every row with its time, values and reason, as ``dynplot beats`` does. It reads back the same."""

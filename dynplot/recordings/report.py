@@ -8,7 +8,7 @@ import numpy as np
 from dynplot.beats.catalogue import likely_species
 from dynplot.beats.filters import REASONS, cut_from_the_bulk, way_out, wider_range
 from dynplot.errors import InputError, note, warn
-from dynplot.options.extents import spell_duration
+from dynplot.options.extents import spell_duration, spell_time_of_day
 from dynplot.recordings.contents import Contents, frozen
 from dynplot.signals import Bools, typical
 
@@ -120,6 +120,13 @@ def announce(contents: Contents) -> None:
         warn(prefixed(contents, message))
 
 
+def announce_news(old: Contents, new: Contents) -> None:
+    for message in new.origin.notes[len(old.origin.notes) :]:
+        note(prefixed(new, message))
+    for message in new.origin.warnings[len(old.origin.warnings) :]:
+        warn(prefixed(new, message))
+
+
 def need_kept_rows(contents: Contents) -> None:
     if contents.rejected.all():
         raise InputError(prefixed(contents, f"nothing is left to show: {_advice(contents)}; or use --filter none"))
@@ -149,6 +156,7 @@ def summarise(contents: Contents) -> dict[str, Any]:
         "rows": len(contents),
         "row_name": contents.origin.row_name,
         "duration_s": contents.duration if contents.has_time else None,
+        "starts_at": spell_time_of_day(wall.shows(contents.time[0])) if (wall := contents.origin.wall) else None,
         "time_base": contents.origin.time_base,
         "gaps": int(contents.gaps[1:].sum()),
         "rejected": int(contents.rejected.sum()),

@@ -71,6 +71,8 @@ class Signals:
     """What the times count from; None if the source has no stamps."""
     zone: float | None = None
     """None for a wall clock. Else times are UTC, and this is the local offset in seconds, or NaN if unknown."""
+    clock_changes: list[tuple[float, float]] = field(default_factory=list)
+    """From each of these times on, the wall's clock is so many seconds ahead of them."""
     time_base: str = "sample numbers"
     gaps: Bools | None = None
     """True at a row that follows missing rows."""

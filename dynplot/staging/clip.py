@@ -17,8 +17,9 @@ from dynplot.options.extents import ExtentLike
 from dynplot.options.picture import Look, Running, Writing
 from dynplot.options.values import Size
 from dynplot.staging.reel import Reel
-from dynplot.staging.saving import fitted, preview_html, write
+from dynplot.staging.saving import fitted, on_paper, preview_html, write
 
+_SAVE = (*declared(Look, "size", "fps"), *(option for option in WRITE if option.name != "transparent"))
 AnyClip = TypeVar("AnyClip", bound="Clip")
 
 
@@ -66,14 +67,15 @@ class Clip:
         workers: int | None = None,
         executor: Any = None,
         progress: bool | None = None,
+        **options: Any,
     ) -> Path:
         """Write a film, a player or a still. The file appears whole or not at all.
 
         Parameters
         ----------
         path : path
-            ``.mp4``, ``.webm``, ``.gif`` or ``.html``; ``.png``, ``.svg`` or ``.pdf`` for one frame; or a
-            folder, ending in ``/``, for a PNG of every frame.
+            ``.mp4``, ``.webm``, ``.gif`` or ``.html``; ``.png``, ``.svg``, ``.pdf`` or ``.tif`` for one frame;
+            or a folder, ending in ``/``, for a PNG of every frame.
         size, fps : optional
             In place of the scene's own.
         quality : {"draft", "standard", "high"}, default "standard"
@@ -86,13 +88,16 @@ class Clip:
             Where to run the segments instead.
         progress : bool, optional
             Show a progress bar. Default: only in a notebook.
+        **options
+            A still's true ``width`` and ``height``, such as ``"180mm"``, its ``dpi`` and its ``font_size``.
 
         Returns
         -------
         Path
         """
-        chosen = Chosen(keywords(locals(), "path"), (*declared(Look), *WRITE))
-        format, look = format_of(path), chosen.of(Look)
+        chosen = Chosen(keywords(locals(), "path"), _SAVE)
+        format = format_of(path)
+        look = on_paper(chosen, format).of(Look)
         write(
             fitted(self._reel, format, look.size, look.fps), Path(path), format, chosen.of(Writing), chosen.of(Running)
         )

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from dynplot.errors import InputError
 from dynplot.export.source import Paint
-from dynplot.options.extents import ExtentLike, parse_seconds
+from dynplot.options.extents import ExtentLike, Position, parse_seconds
 from dynplot.panels.words import Cue
 from dynplot.recordings.recording import Recording
 
@@ -70,8 +70,8 @@ class Reel(ABC):
     def duration(self) -> float:
         return len(self) / self.fps
 
-    def index_at(self, at: ExtentLike) -> int:
-        seconds = parse_seconds(at, "--at", zero=True)
+    def index_at(self, at: Position) -> int:
+        seconds = parse_seconds(at if isinstance(at, ExtentLike) else str(at), "--at", zero=True)
         if seconds > self.duration:
             raise InputError(f"--at {at} is a time of this film, which lasts {self.duration:g} s")
         return min(len(self) - 1, round(seconds * self.fps))

@@ -5,16 +5,43 @@ import math
 import tempfile
 from pathlib import Path
 
+from dynplot.drawing.theme import as_theme
 from dynplot.errors import InputError, note
 from dynplot.export.formats import FOLDER, STILLS, VIDEOS
-from dynplot.options.picture import Running, Writing
-from dynplot.options.values import parse_size
+from dynplot.options.declaring import Chosen, declared
+from dynplot.options.picture import Look, Printing, Running, Writing
+from dynplot.options.values import PaperSize, parse_size
 from dynplot.runtime.output import check_writable, scratch_folder, whole_file
 from dynplot.runtime.progress import progress_bar
 from dynplot.staging.reel import Pixels, Reel, Thinned
 
 _PREVIEW_FRAMES = 600
 _PREVIEW_WIDTH = 854
+_LABEL_POINTS = 9.5  # a scene's usual type
+
+
+def on_paper(chosen: Chosen, format: str) -> Chosen:
+    """With a true size or a clear background turned into the size and theme that scenes take."""
+    asked, printing, look = chosen.among(declared(Printing)), chosen.of(Printing), chosen.of(Look)
+    if asked and format not in STILLS and any(asked.values()):
+        flag = next(iter(asked)).replace("_", "-")
+        raise InputError(f"--{flag} is for a still (.pdf, .svg, .png, .tif). A film takes --size, and has a background")
+    if printing.transparent:
+        chosen = chosen.changed(theme=as_theme(look.theme).replace(background="none"))
+    if not asked.keys() - {"transparent"}:
+        return chosen
+    shrink = printing.font_size / _LABEL_POINTS
+    natural = printing.width * look.size[1] / look.size[0] if look.size else max(printing.width * 9 / 16, 400 * shrink)
+    size = PaperSize(paper_pixels(printing.width, printing.height or natural, printing.dpi))
+    size.dpi, size.scale = printing.dpi, printing.dpi / 72 * shrink
+    return chosen.changed(size=size)
+
+
+def paper_pixels(width: float, height: float, dpi: int) -> tuple[int, int]:
+    pixels = round(width * dpi / 72), round(height * dpi / 72)
+    if pixels[0] * pixels[1] > 200_000_000:
+        raise InputError("at that size and --dpi the picture would have over 200 million pixels: lower --dpi")
+    return pixels
 
 
 def fitted(reel: Reel, format: str, size: Pixels | None = None, fps: float | None = None) -> Reel:
@@ -36,7 +63,9 @@ def write(reel: Reel, path: Path, format: str, writing: Writing, running: Runnin
             reel.save_still(index, partial, format)
         return
     if writing.at is not None:
-        raise InputError("--at picks the frame of a still (.png, .svg, .pdf); to cut a film, use --start and --end")
+        raise InputError(
+            "--at picks the frame of a still (.png, .svg, .pdf, .tif); to cut a film, use --start and --end"
+        )
 
     from dynplot.export.writing import default_workers, write_frames
 

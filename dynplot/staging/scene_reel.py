@@ -16,9 +16,11 @@ from dynplot.errors import warn
 from dynplot.export.source import Paint
 from dynplot.measures.descriptors import label_of
 from dynplot.options.declaring import spell, spelled
-from dynplot.options.extents import ExtentLike
+from dynplot.options.extents import Position
 from dynplot.panels.base import Panel, bound_recording
-from dynplot.panels.words import Caption, Cue, Header, cues_of
+from dynplot.panels.header import Header, PhaseKey
+from dynplot.panels.words import Caption, Cue, cues_of
+from dynplot.recordings.placing import phases_of
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.staging.grid import Box, Grid, cells, panels_of
 from dynplot.staging.reel import GIF_SIZE, VIDEO_SIZE, Pixels, Reel
@@ -27,8 +29,12 @@ from dynplot.timeline.timelines import LONGEST_VIDEO, Sliding, Timeline, describ
 from dynplot.timeline.window import Windows
 
 LONGEST_GIF = 15.0
-MARGIN, HEADER_HEIGHT = 6.0, 48.0
+MARGIN, HEADER_HEIGHT, KEY_HEIGHT = 6.0, 48.0, 18.0
 _CAPTION_HEIGHT = 50.0
+
+
+def has_phases(recording: Recording) -> bool:
+    return bool(phases_of(contents_of(recording)))
 
 
 @dataclass(eq=False)
@@ -100,7 +106,7 @@ class SceneReel(Reel):
         return staged
 
     def _boxes(self) -> list[tuple[Panel, Box]]:
-        width, height = size_in_points(*self.size)
+        width, height = size_in_points(self.size)
         windows, subtitle = self.windows, self.full_subtitle()
         # With several recordings, no one time is the frame's; but they share the lag.
         usual = bool(np.ptp(windows.lags) or (np.ptp(windows.cursor) and len(self.plan) == 1))
@@ -108,7 +114,10 @@ class SceneReel(Reel):
         top = HEADER_HEIGHT if self.title or clock else 30.0 if subtitle else MARGIN
         bottom = MARGIN + _CAPTION_HEIGHT * (self.caption is not None)
         inner = width - 2 * MARGIN
-        boxes = list(cells(self.grid, (MARGIN, bottom, inner, height - top - bottom)))
+        key = KEY_HEIGHT * bool(clock and np.ptp(windows.cursor) and has_phases(windows.recording))
+        boxes = list(cells(self.grid, (MARGIN, bottom, inner, height - top - key - bottom)))
+        if key:
+            boxes.append((PhaseKey(), (MARGIN, height - top - key + 3, inner, key)))
         if top > MARGIN:
             boxes.append((Header(self.title, subtitle, clock), (MARGIN, height - top, inner, top)))
         if self.caption is not None:
@@ -148,7 +157,7 @@ class SceneReel(Reel):
     def save_still(self, index: int, path: Path, format: str) -> None:
         self.staged.save_still(index, path, format)
 
-    def index_at(self, at: ExtentLike) -> int:
+    def index_at(self, at: Position) -> int:
         windows = self.windows
         if isinstance(self.timeline, Sliding) or np.ptp(windows.cursor):
             return nearest_frame(windows.recording, windows.start, windows.stop, windows.cursor, at, "--at")

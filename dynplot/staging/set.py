@@ -19,9 +19,11 @@ from dynplot.drawing.canvas import Canvas
 from dynplot.drawing.figures import Style, new_figure
 from dynplot.drawing.marks import Mark
 from dynplot.drawing.sizes import pixels_per_point
-from dynplot.drawing.theme import Theme
-from dynplot.errors import blame, users_line
+from dynplot.drawing.stills import save_figure
+from dynplot.drawing.theme import Theme, is_transparent
+from dynplot.errors import InputError, blame, users_line
 from dynplot.export.source import Paint
+from dynplot.options.values import PaperSize
 from dynplot.panels.base import Panel, Stage, area_for
 from dynplot.staging.grid import Box
 from dynplot.staging.live import Live, hidden
@@ -73,11 +75,12 @@ class Set:
         self, cells: Sequence[tuple[Panel, Box, Windows]], size: tuple[int, int], theme: Theme, words: str
     ) -> None:
         """`words` are those that will appear only as marks, for the check of fonts."""
-        self.style, self._scale = Style(theme), pixels_per_point(*size)
+        self.style, self._scale = Style(theme), pixels_per_point(size)
         with self.style.applied():
             self.figure = new_figure(*size, self._scale)
             self.slots = [self._set_up(panel, box, windows, theme) for panel, box, windows in cells]
             self.style.find_fonts(self.figure, theme.font, words)
+        self._size, self._theme = size, theme
         self._paint: Paint | None = None
 
     def _set_up(self, original: Panel, box: Box, windows: Windows, theme: Theme) -> Slot:
@@ -108,6 +111,9 @@ class Set:
 
     def _make_painter(self) -> Paint:
         from dynplot.drawing.painter import Brush, Painter
+
+        if is_transparent(self._theme):
+            raise InputError("a film cannot be transparent: give its theme a background, or save a still")
 
         agg: Any = self.figure.canvas
         live = [(slot, slot.live) for slot in self.slots if slot.live]
@@ -140,21 +146,10 @@ class Set:
                     window = slot.stage.windows[index]
                     slot.update(window)
                     slot.each_mark(window, partial(_add, added, slot.area))
-                self._write(path, format)
+                save_figure(self.figure, path, format, self._size.dpi if isinstance(self._size, PaperSize) else None)
             finally:
                 for artist in added:
                     artist.remove()
-
-    def _write(self, path: Path, format: str) -> None:
-        if format != "png":
-            undated = {"Date": None} if format == "svg" else {"CreationDate": None}
-            self.figure.savefig(path, format=format, metadata=undated)
-            return
-        from PIL import Image
-
-        agg: Any = self.figure.canvas
-        agg.draw()
-        Image.fromarray(np.asarray(agg.buffer_rgba())).convert("RGB").save(path, "png", compress_level=3)
 
 
 def _add(added: list[Artist], area: Area, mark: Mark) -> None:

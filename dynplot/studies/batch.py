@@ -18,8 +18,8 @@ from PIL import Image
 from dynplot._version import __version__
 from dynplot.errors import InputError, muted, warn
 from dynplot.measures.measuring import measure_recording, measure_windows
-from dynplot.measures.table import Table, rows_of
-from dynplot.options.analysis import Analysis, Columns, Leading
+from dynplot.measures.table import Table, joined, rows_of
+from dynplot.options.analysis import Analysis, Columns, Leading, Phasing
 from dynplot.options.cleaning import Cleaning
 from dynplot.options.commands import BATCH
 from dynplot.options.declaring import Chosen, keywords, spelled
@@ -46,6 +46,7 @@ from dynplot.studies.inputs import (
     for_workers,
     name_recordings,
     record_failure,
+    without_events_files,
 )
 from dynplot.timeline.timelines import Sliding
 from dynplot.timeline.window import distinct_bounds
@@ -96,7 +97,7 @@ def batch(
     check_writable(folder, folder=True)
     job, settings = _job(chosen)
     workers = running.workers or max(1, cores() // 2)
-    items = name_recordings(find_recordings(inputs, folder))
+    items = name_recordings(without_events_files(find_recordings(inputs, folder), chosen), chosen)
     _prepare_folder(folder, items)
     states, pending = {}, []
     for item in items:
@@ -115,7 +116,7 @@ def batch(
         scratch_folder(folder / "work") as scratch,
         open_pool(max(1, min(workers, len(pending))), running.place) as pool,
     ):
-        tasks = ((item.parcel(local=pool.local), job, scratch if pool.local else None) for item, _ in pending)
+        tasks = ((item.parcel(chosen, local=pool.local), job, scratch if pool.local else None) for item, _ in pending)
         for index, result in pool.attempt(_process, tasks):
             item, key = pending[index]
             if isinstance(result, BaseException):
@@ -134,8 +135,19 @@ def _job(chosen: Chosen) -> tuple[bytes, str]:
     chosen = for_workers(chosen)
     scene, metrics = chosen.of(Arrangement).scene, chosen.of(Columns).metrics
     file = Path(scene) if is_python_file(scene) else None
-    groups: tuple[type, ...] = (Reading, Cleaning, Excerpt, Analysis, Leading, Columns, Arrangement, Look, Writing)
-    described = [__version__, *(spelled(chosen.of(group)) for group in groups)]
+    groups: tuple[type, ...] = (
+        Reading,
+        Cleaning,
+        Excerpt,
+        Analysis,
+        Leading,
+        Phasing,
+        Columns,
+        Arrangement,
+        Look,
+        Writing,
+    )
+    described = [__version__, chosen.values.get("events"), *(spelled(chosen.of(group)) for group in groups)]
     code = [file.read_bytes()] if file else []
     code += [cloudpickle.dumps(function) for function in (scene, *metrics.values()) if callable(function)]
     digest = hashlib.sha256(repr(described).encode("utf-8", "replace") + b"".join(code)).hexdigest()
@@ -166,7 +178,7 @@ def _process(parcel: Parcel, job: bytes, scratch: Path | None) -> tuple[dict[str
         recording = parcel.read(chosen)
         reel = build(recording, chosen, "mp4")
         write(reel, film := Path(folder) / "film.mp4", "mp4", chosen.of(Writing), Running(workers=1, progress=False))
-        whole = measure_recording(recording, analysis, columns)
+        whole = measure_recording(recording, analysis, columns, chosen.of(Phasing).by)
         table = _window_table(reel, recording, analysis, columns) or whole
         files = {
             "film": film.read_bytes(),
@@ -188,7 +200,9 @@ def _window_table(reel: Reel, recording: Recording, analysis: Analysis, columns:
     if not isinstance(reel, SceneReel) or len(reel.windows.recording) != len(recording):
         return None
     lags = tuple(sorted({round(lag) for lag in reel.windows.lags}))
-    return measure_windows(recording, distinct_bounds(reel.windows), dataclasses.replace(analysis, lag=lags), columns)
+    return joined(
+        measure_windows(recording, distinct_bounds(reel.windows), dataclasses.replace(analysis, lag=lags), columns)
+    )
 
 
 def _thumbnail(reel: Reel) -> bytes:

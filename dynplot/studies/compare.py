@@ -5,27 +5,28 @@ import pickle
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import cloudpickle
 import numpy as np
 
-from dynplot.analysis.groups import bonferroni, compare_groups
 from dynplot.analysis.poincare import DESCRIPTORS
 from dynplot.drawing.theme import Theme, as_theme
-from dynplot.errors import InputError, muted, warn
+from dynplot.errors import InputError, muted, note, warn
 from dynplot.measures.catalogue import LEADING_COLUMNS, SHARE_COLUMN
 from dynplot.measures.measuring import measure_recording
-from dynplot.options.analysis import Analysis, Columns
+from dynplot.options.analysis import Analysis, Columns, Comparing, Phasing
 from dynplot.options.commands import COMPARE
 from dynplot.options.declaring import Chosen, keywords
 from dynplot.options.picture import Look, Running
 from dynplot.options.values import PathLike
-from dynplot.recordings.recording import contents_of
+from dynplot.recordings.placing import confined_to, parts_of, rows_in
+from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.report import warnings_of
-from dynplot.runtime.output import check_writable, whole_folder, write_csv
+from dynplot.runtime.output import check_writable, whole_folder
 from dynplot.runtime.parallel import cores, open_pool
 from dynplot.runtime.progress import progress_bar
+from dynplot.signals import Bools
 from dynplot.studies.inputs import (
     OUTPUT_MARK,
     Item,
@@ -35,24 +36,12 @@ from dynplot.studies.inputs import (
     for_workers,
     name_recordings,
     record_failure,
+    without_events_files,
 )
+from dynplot.studies.pairing import names_match, people
+from dynplot.studies.results import CURVE_LAGS, CURVE_METRICS, Measured, Record, write_results
 
-CURVE_LAGS = range(1, 21)
-CURVE_METRICS = ("r", "sd1", "sd2", "sd1_sd2", "ccm")
 _TABLES = ("records.csv", "summary.csv", "lags.csv")
-_SUMMARY = (
-    "metric", "group_a", "group_b", "n_a", "n_b", "mean_a", "mean_b", "sd_a", "sd_b", "auc", "higher",
-    "u", "p", "p_bonferroni", "p_kruskal", "p_kruskal_bonferroni", "tests",
-)  # fmt: skip
-
-
-class Measured(NamedTuple):
-    counts: dict[str, Any]
-    values: dict[tuple[str, int, str], float]
-    """By channel, lag and metric. The cubelets, which span channels, have neither of the first two."""
-    curves: dict[tuple[str, str], np.ndarray]
-    units: dict[str, str]
-    warnings: list[str]
 
 
 def compare(
@@ -81,7 +70,8 @@ def compare(
     folder : path
         Where the results go.
     lag, ddof, normalize, metrics, **options
-        As for `measure`. The window is the whole recording.
+        As for `measure`. The window is the whole recording or, with ``by``, each phase, and one group will then do.
+        ``paired=True`` matches the recordings by file name, and tests them as pairs.
     theme : Theme or str, default "light"
     workers, executor, progress
         As for `batch`; `workers` defaults to one for each core.
@@ -91,65 +81,104 @@ def compare(
     Study
     """
     chosen = Chosen(keywords(locals(), "groups", "folder"), COMPARE)
-    if len(groups) < 2:
-        raise InputError("compare needs two or more groups: give --group NAME=DIR_OR_GLOB for each")
-    job, running = cloudpickle.dumps(for_workers(chosen.changed(events=None))), chosen.of(Running)
-    study = Study(folder := Path(folder))
-    members = _members(groups, folder)
+    by, paired, running = chosen.of(Phasing).by, chosen.of(Comparing).paired, chosen.of(Running)
+    if len(groups) < (1 if by else 2):
+        raise InputError(
+            "compare needs two or more groups: give --group NAME=DIR_OR_GLOB for each; or one, with --by label"
+        )
+    job, study = (
+        cloudpickle.dumps(for_workers(chosen if by else chosen.changed(events=None))),
+        Study(folder := Path(folder)),
+    )
+    paths = {group: without_events_files(find_recordings(places, folder), chosen) for group, places in groups.items()}
+    members, persons = _members(paths, chosen), people(paths) if paired else {}
+    if not paired and (by or names_match(paths)):
+        same = "the phases are of the same people" if by else "the groups' file names match"
+        note(f"{same}, but are tested as strangers. If each person is in each group, give --paired")
     check_writable(folder, folder=True)
     for name in _TABLES if folder.is_dir() else ():
         check_writable(folder / name, [item.path for _, item in members])
     workers = running.workers or min(cores(), len(members) // 8 + 1)
-    measured: dict[int, Measured] = {}
+
+    measured: dict[int, list[Measured]] = {}
     with (
         progress_bar(len(members), "recordings", running.shows_progress) as advance,
         open_pool(workers, running.place) as pool,
     ):
-        for index, result in pool.attempt(_measure, ((item.parcel(local=pool.local), job) for _, item in members)):
+        for index, result in pool.attempt(
+            _measure, ((item.parcel(chosen, local=pool.local), job) for _, item in members)
+        ):
             if isinstance(result, BaseException):
                 record_failure(study, members[index][1], result)
             else:
                 measured[index] = result
             advance(1)
-    records = [(*members[index], measured[index]) for index in sorted(measured)]
-    if empty := [name for name in groups if not any(group == name for group, _, _ in records)]:
-        example = next(study.failed[item.name] for group, item in members if group == empty[0])
+
+    if empty := [name for name in groups if not any(members[index][0] == name for index in measured)]:
+        example = next((study.failed[item.name] for group, item in members if group == empty[0]), "there is none")
         raise InputError(f"no recording of the group {empty[0]} could be used. The first: {example}")
-    for _, item, result in records:
+    records = []
+    for (group, item), results in ((members[index], measured[index]) for index in sorted(measured)):
         study.done.append(item.name)
-        for message in result.warnings:
+        for message in results[0].warnings:
             warn(f"{item.path}: {message}")
+        for result in results:
+            name = ": ".join([group] * (len(groups) > 1) + [result.phase] * bool(by))
+            records.append(Record(name, item, result, persons.get(item.path, "")))
+    if len({record.group for record in records}) < 2:
+        raise InputError("the recordings have only one phase, so there is nothing to compare. Check --events")
+    if paired:
+        _name_the_unmatched(records)
     with whole_folder(folder) as partial:
         (partial / OUTPUT_MARK).mkdir()
-        _write_results(partial, records, as_theme(chosen.of(Look).theme))
+        write_results(partial, records, as_theme(chosen.of(Look).theme), paired=paired)
     (folder / OUTPUT_MARK).mkdir(exist_ok=True)
     return study
 
 
-def _members(groups: Mapping[str, Any], folder: Path) -> list[tuple[str, Item]]:
-    found = [(group, path) for group, places in groups.items() for path in find_recordings(places, folder)]
+def _members(paths: Mapping[str, list[Path]], chosen: Chosen) -> list[tuple[str, Item]]:
+    found = [(group, path) for group, own in paths.items() for path in own]
     if twice := [path for path, count in Counter(path.resolve() for _, path in found).items() if count > 1]:
         raise InputError(
             f"{twice[0]} is in more than one group, and the tests need independent groups: narrow the patterns"
         )
-    return list(zip((group for group, _ in found), name_recordings([path for _, path in found])))
+    return list(zip((group for group, _ in found), name_recordings([path for _, path in found], chosen)))
 
 
-def _measure(parcel: Parcel, job: bytes) -> Measured:
+def _name_the_unmatched(records: list[Record]) -> None:
+    groups = dict.fromkeys(record.group for record in records)
+    present = {(record.person, record.group) for record in records}
+    for record in {record.person: record for record in records}.values():
+        if lacking := [group for group in groups if (record.person, group) not in present]:
+            warn(f"{record.item.path} has no match in {', '.join(lacking)}, so it is left out of those pairs")
+
+
+def _measure(parcel: Parcel, job: bytes) -> list[Measured]:
     chosen: Chosen = pickle.loads(job)
-    analysis, extras = chosen.of(Analysis), chosen.of(Columns).metrics
+    analysis, columns, by = chosen.of(Analysis), chosen.of(Columns), chosen.of(Phasing).by
     with muted():
         recording = parcel.read(chosen)
-        table = measure_recording(recording, analysis, chosen.of(Columns))
-        curves = measure_recording(recording, dataclasses.replace(analysis, lag=tuple(CURVE_LAGS)), Columns())
+        contents = contents_of(recording)
+        if by is None:
+            return [_measured(recording, np.ones(len(recording), bool), "", analysis, columns)]
+        return [
+            _measured(Recording(confined_to(contents, part)), rows_in(contents, part), part.name, analysis, columns)
+            for part in parts_of(contents, by)
+        ]
+
+
+def _measured(recording: Recording, rows: Bools, phase: str, analysis: Analysis, columns: Columns) -> Measured:
+    table = measure_recording(recording, analysis, columns)
+    curves = measure_recording(recording, dataclasses.replace(analysis, lag=tuple(CURVE_LAGS)), Columns())
     values = {}
     for row, (channel, lag) in enumerate(zip(table["channel"].tolist(), table["lag"].tolist())):
         for metric in table.columns[len(LEADING_COLUMNS) : table.columns.index(SHARE_COLUMN)]:
-            key = ("", 0, metric) if _is_cubelet(metric, extras) else (channel, lag, metric)
+            key = ("", 0, metric) if _is_cubelet(metric, columns.metrics) else (channel, lag, metric)
             values[key] = table[metric].item(row)
-    duration = float(np.ptp(recording.time)) if recording.has_time else None
+    duration = float(np.diff(recording.time)[rows[1:] & rows[:-1]].sum()) if recording.has_time else None
     return Measured(
-        {"rows": len(recording), "rejected": int(recording.rejected.sum()), "duration_s": duration},
+        phase,
+        {"rows": int(rows.sum()), "rejected": int(recording.rejected[rows].sum()), "duration_s": duration},
         values,
         {
             (name, metric): curves[metric][curves["channel"] == name]
@@ -165,98 +194,3 @@ def _is_cubelet(metric: str, own: Iterable[str]) -> bool:
     if metric in own or metric in DESCRIPTORS or metric.startswith(("n_", "triangle_", "pacf", "sppa_")):
         return False
     return metric == "sppa3_outside" or metric.count("_") >= 2
-
-
-def _family(channel: str, metric: str) -> str:
-    """The tests that are corrected together: SPPA3's cubelets, SPPA's cells, or all the rest."""
-    if not channel:
-        return "sppa3"
-    return "sppa" if metric.startswith("sppa_") else "descriptors"
-
-
-def _write_results(folder: Path, records: list[tuple[str, Item, Measured]], theme: Theme) -> None:
-    from dynplot.studies import figures
-
-    keys = list(dict.fromkeys(key for *_, result in records for key in result.values))
-    channels, lags = (list(dict.fromkeys(key[part] for key in keys if key[0])) for part in (0, 1))
-    units = _common_units(records)
-
-    def column_name(channel: str, lag: int, metric: str) -> str:
-        """Plain where there is one channel and one lag; always a name that R and SPSS accept."""
-        prefix = "".join(c if c.isalnum() else "_" for c in channel) + "_" if channel and channel != channels[0] else ""
-        return f"{prefix}{metric}" + (f"_lag{lag}" if channel and lag != lags[0] else "")
-
-    columns = {
-        column_name(*key): np.array([result.values.get(key, np.nan) for *_, result in records], float) for key in keys
-    }
-    write_csv(
-        folder / "records.csv",
-        [
-            ["group", "record", "file", *records[0][2].counts, *columns],
-            *(
-                [
-                    group,
-                    item.name,
-                    str(item.path),
-                    *result.counts.values(),
-                    *(values.item(row) for values in columns.values()),
-                ]
-                for row, (group, item, result) in enumerate(records)
-            ),
-        ],
-    )
-    membership = np.array([group for group, _, _ in records])
-    groups = list(dict.fromkeys(membership.tolist()))
-    split = {name: {group: values[membership == group] for group in groups} for name, values in columns.items()}
-    families = {column_name(*key): _family(key[0], key[2]) for key in keys if key[2] != "points"}
-    write_csv(folder / "summary.csv", [_SUMMARY, *_summary_rows(split, families)])
-    write_csv(folder / "lags.csv", [("group", "record", "channel", "lag", *CURVE_METRICS), *_lag_rows(records)])
-    for channel in map(str, channels):
-        suffix = "" if channel == channels[0] else "-" + column_name(channel, int(lags[0]), "").rstrip("_")
-        by_metric = {metric: split[column_name(channel, int(lags[0]), metric)] for metric in DESCRIPTORS[1:]}
-        curves = {
-            metric: {
-                g: [r.curves[channel, metric] for own, _, r in records if own == g and channel in r.units]
-                for g in groups
-            }
-            for metric in CURVE_METRICS
-        }
-        figures.write_figures(folder, suffix, channel, units[channel], by_metric, curves, list(CURVE_LAGS), theme)
-
-
-def _common_units(records: list[tuple[str, Item, Measured]]) -> dict[str, str]:
-    units: dict[str, tuple[str, Item]] = {}
-    for _, item, result in records:
-        for channel, unit in result.units.items():
-            known, other = units.setdefault(channel, (unit, item))
-            if unit and known and unit != known:
-                raise InputError(
-                    f"{channel} is in {known} in {other.path} and in {unit} in {item.path}, "
-                    "so they cannot be compared. "
-                    "Use --normalize, or leave it out with --channels"
-                )
-    return {channel: unit for channel, (unit, _) in units.items()}
-
-
-def _summary_rows(split: dict[str, dict[str, np.ndarray]], families: dict[str, str]) -> Iterable[list[Any]]:
-    sizes = Counter(family for name, family in families.items() if name != "sppa3_outside")
-    for name, family in families.items():
-        pairs = list(compare_groups(split[name]))
-        for row in pairs:
-            tests = sizes[family] * len(pairs)
-            row |= {"metric": name, "tests": tests, "p_bonferroni": bonferroni(row["p"], tests)}
-            row["p_kruskal_bonferroni"] = bonferroni(row["p_kruskal"], sizes[family])
-            yield [row[column] for column in _SUMMARY]
-
-
-def _lag_rows(records: list[tuple[str, Item, Measured]]) -> Iterable[list[Any]]:
-    for group, item, result in records:
-        for channel in result.units:
-            for index, lag in enumerate(CURVE_LAGS):
-                yield [
-                    group,
-                    item.name,
-                    channel,
-                    lag,
-                    *(result.curves[channel, metric].item(index) for metric in CURVE_METRICS),
-                ]

@@ -10,11 +10,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from dynplot.analysis.groups import compare_groups, roc_curve
+from dynplot.analysis.groups import compare_groups, compare_pairs, roc_curve
+from dynplot.analysis.lead import spell_p
 from dynplot.drawing.figures import Style, new_figure
 from dynplot.drawing.theme import Theme
 from dynplot.measures.descriptors import label_of, unit_of
-from dynplot.panels.scales import with_unit
+from dynplot.panels.scales import spell, with_unit
 from dynplot.signals import Floats
 
 ByGroup = Mapping[str, Floats]
@@ -68,6 +69,34 @@ def write_figures(
         axes[0].legend(lines, list(map(_literal, colors)))
 
 
+def write_pairs(path: Path, channel: str, unit: str, by_metric: Mapping[str, ByGroup], theme: Theme) -> None:
+    title = f"{channel}: each line is a person; Δ is the median change, with its 95 % interval"
+    with _sheet(path, title, len(by_metric), 4, theme) as axes:
+        for ax, (metric, groups) in zip(axes, by_metric.items()):
+            places = np.arange(1, len(groups) + 1)
+            ax.plot(places, np.array(list(groups.values())), color=theme.line, linewidth=0.7)
+            for place, values, color in zip(places, groups.values(), cycle(theme.palette)):
+                ax.plot(np.full(len(values), place), values, "o", color=color, markersize=3.5, markeredgewidth=0)
+            _name_groups(ax, groups)
+            ax.set(xlim=(0.6, len(groups) + 0.4), title=_literal(with_unit(label_of(metric), unit_of(metric, unit))))
+            ax.set_xlabel(_verdict(next(compare_pairs(groups)), len(groups)), fontsize=8.5)
+
+
+def _verdict(row: Mapping[str, Any], groups: int) -> str:
+    p = row["p"] if groups == 2 else row["p_friedman"]
+    if np.isnan(p):
+        return ""
+    if groups > 2:
+        return f"Friedman {spell_p(p)}"
+    effect, low, high = (spell(row[key], ".3g") for key in ("effect", "effect_low", "effect_high"))
+    return f"Δ {effect} ({low} to {high})\nWilcoxon {spell_p(p)}"
+
+
+def _name_groups(ax: Axes, groups: ByGroup) -> None:
+    slanted: dict[str, Any] = {"rotation": 30, "ha": "right"} if sum(map(len, groups)) > 22 else {}
+    ax.set_xticks(range(1, len(groups) + 1), [_literal(name, 16) for name in groups], **slanted)
+
+
 def _boxes(ax: Axes, groups: ByGroup, colors: Mapping[str, str], theme: Theme) -> None:
     ink: dict[str, Any] = {f"{part}props": {"color": theme.muted} for part in ("box", "whisker", "cap")}
     ax.boxplot(
@@ -80,8 +109,7 @@ def _boxes(ax: Axes, groups: ByGroup, colors: Mapping[str, str], theme: Theme) -
     for place, (name, values) in enumerate(groups.items(), 1):
         scatter = np.random.default_rng(0).uniform(-0.17, 0.17, len(values))
         ax.plot(place + scatter, values, "o", color=colors[name], markersize=3, markeredgewidth=0, alpha=0.7)
-    slanted: dict[str, Any] = {"rotation": 30, "ha": "right"} if sum(map(len, groups)) > 22 else {}
-    ax.set_xticks(range(1, len(groups) + 1), [_literal(name, 16) for name in groups], **slanted)
+    _name_groups(ax, groups)
 
 
 def _roc(ax: Axes, by_metric: Mapping[str, ByGroup], theme: Theme) -> None:

@@ -1,5 +1,6 @@
 """Finding a study's recordings, naming them, and carrying their files to other machines."""
 
+import dataclasses
 import glob
 import hashlib
 import os
@@ -12,10 +13,10 @@ from pathlib import Path
 from dynplot.errors import DynplotError, InputError
 from dynplot.options.declaring import Chosen, declared
 from dynplot.options.picture import Running
-from dynplot.options.reading import Excerpt
+from dynplot.options.reading import Excerpt, Reading
 from dynplot.options.values import PathLike
 from dynplot.readers import limits
-from dynplot.readers.events import as_events
+from dynplot.readers.events import Entries, as_entries
 from dynplot.readers.registry import data_files, device_files, files_of, group_of
 from dynplot.recordings.reading import read_chosen
 from dynplot.recordings.recording import Recording
@@ -60,6 +61,7 @@ class Item:
 
     path: Path
     name: str
+    events: Path | None = None
 
     def files(self) -> list[Path]:
         return files_of(self.path)
@@ -67,12 +69,19 @@ class Item:
     def digest(self) -> str:
         """Of the content, so that a copied or touched file is not done again and an edited one is."""
         parts = []
-        for path in self.files():
+        for path in [*self.files(), *([self.events] if self.events and self.events.is_file() else [])]:
             with path.open("rb") as stream:
                 parts.append(hashlib.file_digest(stream, "sha256").hexdigest())
         return hashlib.sha256("".join(parts).encode()).hexdigest()
 
-    def parcel(self, *, local: bool) -> "Parcel":
+    def parcel(self, chosen: Chosen, *, local: bool) -> "Parcel":
+        try:
+            events = as_entries(self.events, chosen.of(Reading), chosen.of(Excerpt).epoch) if self.events else None
+        except InputError as error:
+            return Parcel(self.path, problem=str(error))
+        return dataclasses.replace(self._parcel(local), events=events)
+
+    def _parcel(self, local: bool) -> "Parcel":
         if local:
             return Parcel(self.path.absolute())
         try:
@@ -92,6 +101,8 @@ class Parcel:
     contents: dict[str, bytes] | None = None
     is_folder: bool = False
     problem: str = ""
+    events: Entries | None = None
+    """Its own, where each recording has a file of them."""
 
     def read(self, chosen: Chosen) -> Recording:
         if self.problem:
@@ -104,7 +115,7 @@ class Parcel:
                 (folder / name).write_bytes(content)
             try:
                 with showing_reading(False):
-                    return read_chosen([path], chosen)
+                    return read_chosen([path], chosen.changed(events=self.events) if self.events else chosen)
             except InputError as error:
                 raise InputError(str(error).removeprefix(f"{path}: ")) from None
 
@@ -112,7 +123,30 @@ class Parcel:
 def for_workers(chosen: Chosen) -> Chosen:
     """Without what stays on this machine, and with the events read from their file."""
     here = dict.fromkeys(each.name for each in declared(Running))
-    return chosen.changed(events=as_events(chosen.of(Excerpt).events) or None, **here)
+    part = chosen.of(Excerpt)
+    shared = part.events is not None and not _own_events(chosen)
+    return chosen.changed(events=as_entries(part.events, chosen.of(Reading), part.epoch) if shared else None, **here)
+
+
+def _own_events(chosen: Chosen) -> str | None:
+    """The pattern, such as ``{}_events.csv``, if each recording has its own events beside it."""
+    events = chosen.of(Excerpt).events
+    return str(events) if isinstance(events, str | os.PathLike) and "{}" in str(events) else None
+
+
+def _events_file(path: Path, chosen: Chosen) -> Path | None:
+    pattern = _own_events(chosen)
+    return path.parent / pattern.replace("{}", stem_of(path)) if pattern else None
+
+
+def without_events_files(paths: list[Path], chosen: Chosen) -> list[Path]:
+    """A search finds them too, since they are tables."""
+    given = chosen.of(Excerpt).events
+    files = [_events_file(path, chosen) for path in paths] + [
+        Path(given) if isinstance(given, str | os.PathLike) else None
+    ]
+    events = {file.resolve() for file in files if file}
+    return [path for path in paths if path.resolve() not in events]
 
 
 def find_recordings(places: PathLike | Iterable[PathLike], output: Path) -> list[Path]:
@@ -151,20 +185,20 @@ def _search(path: Path, output: Path) -> list[Path]:
     return [*data_files(path), *(recording for folder in below for recording in _search(folder, output))]
 
 
-def _stem(path: Path) -> str:
+def stem_of(path: Path) -> str:
     if path.is_dir():
         return path.resolve().name
     return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
 
 
-def name_recordings(paths: list[Path]) -> list[Item]:
+def name_recordings(paths: list[Path], chosen: Chosen) -> list[Item]:
     """Each by its stem; where that is not unique, with its suffix or as many of its folders as it takes."""
 
     def candidates(path: Path) -> Iterator[str]:
         parts = path.absolute().parts[1:]
-        stem = _stem(path)
+        stem = stem_of(path)
         alike = sum(
-            other.parent == path.parent and _stem(other).casefold() == stem.casefold()
+            other.parent == path.parent and stem_of(other).casefold() == stem.casefold()
             for other in twins[stem.casefold()]
         )
         leaf = stem if alike < 2 else f"{stem}-{path.suffix.lstrip('.')}"
@@ -176,9 +210,9 @@ def name_recordings(paths: list[Path]) -> list[Item]:
 
     twins: dict[str, list[Path]] = {}
     for path in paths:
-        twins.setdefault(_stem(path).casefold(), []).append(path)
+        twins.setdefault(stem_of(path).casefold(), []).append(path)
     choices = [candidates(path) for path in paths]
     names = [next(choice) for choice in choices]
     while clashes := {name for name, count in Counter(map(str.casefold, names)).items() if count > 1}:
         names = [next(choice) if name.casefold() in clashes else name for name, choice in zip(names, choices)]
-    return [Item(path, name) for path, name in zip(paths, names)]
+    return [Item(path, name, _events_file(path, chosen)) for path, name in zip(paths, names)]

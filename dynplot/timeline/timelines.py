@@ -10,8 +10,17 @@ import numpy as np
 from dynplot.analysis import windows as cuts
 from dynplot.analysis.windows import Bounds
 from dynplot.errors import InputError, note
-from dynplot.options.extents import Extent, ExtentLike, parse_extent, parse_seconds, spell_duration
+from dynplot.options.extents import (
+    Extent,
+    ExtentLike,
+    Position,
+    parse_extent,
+    parse_position,
+    parse_seconds,
+    spell_duration,
+)
 from dynplot.options.values import parse_lags, whole_number
+from dynplot.recordings.placing import clock_hint
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.signals import Floats, Ints
 from dynplot.timeline.window import Windows
@@ -64,7 +73,7 @@ class Timeline:
         if self.duration is not None:
             parse_seconds(self.duration, "--duration")
         for position, seconds in (self.pauses or {}).items():
-            parse_extent(position, "a pause's position", least=0)
+            parse_position(position, "a pause's position")
             parse_seconds(seconds, "a pause")
 
     def windows(self, recording: Recording, *, fps: float = 30, ddof: int = 0) -> Windows:
@@ -124,11 +133,15 @@ class Timeline:
 
 
 def nearest_frame(
-    recording: Recording, start: Ints, stop: Ints, cursor: Floats, position: ExtentLike, option: str
+    recording: Recording, start: Ints, stop: Ints, cursor: Floats, position: Position, option: str
 ) -> int:
     """The frame whose window is centred on a row or a time; or, if it grows, ends there."""
-    extent = parse_extent(position, option, least=0)
-    contents_of(recording).need_time(extent, option)
+    extent, contents = parse_position(position, option), contents_of(recording)
+    contents.need_time(extent, option)
+    if hint := clock_hint(contents, extent, option):
+        note(hint)
+    if extent.is_time:
+        extent = Extent(contents.seconds(extent, option), True)
     time, row = recording.time, extent.rows - recording.first_row
     if extent.is_time and time[0] - 5 <= extent.amount <= time[-1] + 5:
         return int(np.argmin(np.abs(cursor - extent.amount)))

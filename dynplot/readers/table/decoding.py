@@ -66,6 +66,8 @@ def _code_page(content: bytes) -> str:
         text = telling.decode(encoding, "replace")
         if "\ufffd" not in text and re.search("°[CF]|℃" + "|[ぁ-ヺ]{2}" * (encoding == "cp932"), text):
             return encoding
+    if re.fullmatch(rb"(?:[\x00-\x7f]|(?:[\xb0-\xd7][\xa1-\xfe]){2,})*", telling) and _reads_as_hanzi(telling):
+        return "gb18030"
     from charset_normalizer import from_bytes
 
     best = from_bytes(telling, cp_isolation=_CODE_PAGES).best()
@@ -81,3 +83,13 @@ def encoding_of(head: bytes, options: Reading) -> str:
 
 def opening_text(head: bytes, options: Reading) -> str:
     return head.decode(encoding_of(head, options), "replace")
+
+
+def _reads_as_hanzi(telling: bytes) -> bool:
+    """Words in the commonest Chinese characters. Cyrillic has such bytes only in capitals, and few of those below À."""
+    high = [byte for byte in telling if byte > 0x7F]
+    return (
+        sum(byte < 0xC0 for byte in high) > 0.2 * len(high)
+        and "\ufffd" not in telling.decode("gb2312", "replace")
+        and any(byte > 0xC8 for byte in re.sub(rb"[\x00-\x7f]", b"", telling)[::2])
+    )

@@ -14,6 +14,7 @@ from dynplot.readers.table.sampled import as_waves
 from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.signals import Channel, Event, Floats, Signals, typical
 from dynplot.signals.channels import HAEMODYNAMIC, USUAL_UNITS
+from dynplot.signals.clocks import without_daylight_saving
 from dynplot.signals.shape import samples_per_beat
 from dynplot.signals.waves import kind_by_label
 
@@ -33,6 +34,7 @@ def interpret(sheet: Sheet, options: Reading) -> Signals:
             )
         roles.times = timebase.join_date_and_clock(roles.times)
         _put_oldest_first(sheet, roles)
+        _undo_daylight_saving(sheet, roles)
         intervals.apply_units(sheet, roles, options)
         raw = as_waves(sheet, roles, options)
     if raw is None:
@@ -63,6 +65,7 @@ def _as_rows(sheet: Sheet, roles: Roles, options: Reading) -> Signals:
             timebase.time_from_stamps(signals, sheet, roles.times, options)
         else:
             timebase.time_without_stamps(signals, options)
+        signals.clock_changes = next((column.clock_changes for column in roles.times if column.clock_changes), [])
         _add_flags_and_gaps(signals, sheet, roles)
         signals.pulse = any(c.channel == "IBI" and c.key.startswith("pp") for c in roles.signals)
         signals.events = _events(labels, rows, stamps, signals)
@@ -92,6 +95,14 @@ def _put_oldest_first(sheet: Sheet, roles: Roles) -> None:
     if roles.times and len(steps := np.diff(roles.times[0].present)) > 1 and (steps <= 0).all() and steps.any():
         sheet.keep(np.arange(len(sheet.lines))[::-1])
         sheet.notes.append("the rows run from newest to oldest, and are reversed")
+
+
+def _undo_daylight_saving(sheet: Sheet, roles: Roles) -> None:
+    for column in roles.times:
+        if column.clock == "date" and column.zone is None:
+            column.values, column.clock_changes = without_daylight_saving(column.values)
+            if column.clock_changes:
+                sheet.notes.append(f"{column.label} jumps by an hour at night, which is taken for daylight saving")
 
 
 def _event_labels(columns: list[Column]) -> list[list[str]]:

@@ -151,7 +151,8 @@ def _strays_under_header(above: Rows, kinds: list[Kind]) -> int:
             return count
         if count and _is_units(row):
             return count
-        if _is_units(row) or (len(filled) > 1 and len(row) == len(kinds) and not is_comment(row)):
+        over_values = [cell for cell, kind in zip(row, kinds) if cell.strip() and kind is not Kind.TEXT]
+        if _is_units(row) or (len(over_values) > 1 and len(row) == len(kinds) and not is_comment(row)):
             return count if _is_header(row, kinds) and not any(kind_of(cell) in _VALUES for cell in row) else 0
     return 0
 

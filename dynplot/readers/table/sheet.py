@@ -9,7 +9,7 @@ import numpy as np
 from dynplot.errors import InputError
 from dynplot.options.reading import Reading
 from dynplot.readers.table.cells import MISSING, Kind, clean_text, kind_of, parse_numbers
-from dynplot.readers.table.stamps import parse_stamps, zone_of
+from dynplot.readers.table.stamps import parse_stamps, zone_changes, zone_of
 from dynplot.signals import Clock, Floats, Ints, typical
 from dynplot.signals.channels import canonical, split_header, squash
 
@@ -23,6 +23,7 @@ class Column:
         self.text: list[str] | None = None
         self.clock: Clock | None = None
         self.zone: float | None = None
+        self.clock_changes: list[tuple[float, float]] = []
         self.unit_given = False
         self.unread: dict[int, str] = {}
         """The cells, by row, that hold something other than a value."""
@@ -90,6 +91,8 @@ class Column:
         if kinds[Kind.STAMP] > kinds[Kind.NUMBER]:
             self.values, self.clock = parse_stamps(cells, options.date_order, notes)
             self.zone = zone_of(filled[0])
+            if self.zone is not None:
+                self.clock_changes = zone_changes(cells, self.values)
         else:
             self.values, unit, thousands = parse_numbers(cells, options.decimal, decimal)
             self.unit = unit or self.unit

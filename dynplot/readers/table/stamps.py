@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -78,6 +79,21 @@ def zone_of(cell: str) -> float | None:
     if clock is None or not (clock[6] or clock[0].endswith(("z", "utc", "gmt"))):
         return None
     return _offset(clock) or np.nan
+
+
+def zone_changes(cells: Sequence[str], stamps: Floats) -> list[tuple[float, float]]:
+    """The stamps at which the offset from UTC changes, and each new offset."""
+    rows = np.flatnonzero(np.isfinite(stamps)).tolist()
+    turns = (
+        row for last, row in pairwise(rows) if cells[last][-5:] != cells[row][-5:] and "z" not in cells[row][-1].lower()
+    )
+    changes, current = [], zone_of(cells[rows[0]]) if rows else None
+    for row in turns:
+        zone = zone_of(cells[row])
+        if zone is not None and np.nan_to_num(zone) != np.nan_to_num(current or 0):
+            changes.append((float(stamps[row]), float(np.nan_to_num(zone))))
+            current = zone
+    return changes
 
 
 def parse_stamps(cells: Sequence[str], order: str | None, notes: list[str]) -> tuple[Floats, Clock]:

@@ -1,0 +1,1 @@
+"""Figures for a journal: a true size, true type, and no title."""

@@ -1,0 +1,100 @@
+"""The figure command: which windows or phases to show, and the file."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dynplot.drawing.figures import Style, new_figure
+from dynplot.drawing.stills import save_figure
+from dynplot.drawing.theme import Theme, as_theme
+from dynplot.errors import InputError, note
+from dynplot.export.formats import STILLS, format_of
+from dynplot.figures.sheet import Sheet, Shown
+from dynplot.options.analysis import Analysis, Phasing
+from dynplot.options.commands import FIGURE
+from dynplot.options.declaring import Chosen
+from dynplot.options.extents import as_given, spell_time_of_day
+from dynplot.options.picture import Look, Marking, Printing
+from dynplot.options.values import PathLike
+from dynplot.panels.events import phase_colors
+from dynplot.recordings.placing import Part, parts_to_show, phases_of
+from dynplot.recordings.reading import as_recording
+from dynplot.recordings.recording import Recording, contents_of
+from dynplot.recordings.report import need_kept_rows
+from dynplot.runtime.output import check_writable, whole_file
+from dynplot.staging.saving import paper_pixels
+from dynplot.timeline.timelines import Sliding, nearest_frame
+
+
+def figure(recording: Any, path: PathLike, **options: Any) -> Path:
+    """Draw the strips with windows or phases marked, and their Poincaré plots, lettered, on shared axes.
+
+    Parameters
+    ----------
+    recording : Recording, path or data
+        Anything that `read` or `Recording` takes.
+    path : path
+        Ends in ``.pdf``, ``.svg``, ``.png`` or ``.tif``.
+    **options
+        Those of the ``figure`` command, such as ``at=["2min", "8min"]``, ``window``, ``events``, ``by``,
+        ``width="180mm"``, ``dpi``, ``font_size`` and ``theme="print"``.
+
+    Returns
+    -------
+    Path
+    """
+    chosen = Chosen(options, FIGURE)
+    if Path(path).suffix.lower().lstrip(".") not in STILLS:
+        raise InputError(f"a figure is written as .pdf, .svg, .png or .tif, not as {Path(path).name}")
+    recording, printing, analysis = as_recording(recording, chosen), chosen.of(Printing), chosen.of(Analysis)
+    check_writable(Path(path), contents_of(recording).origin.files)
+    need_kept_rows(contents_of(recording))
+    if len(analysis.lag or ()) > 1:
+        raise InputError("a figure shows one lag: give --lag one number")
+    theme = as_theme(chosen.of(Look).theme)
+    theme = theme.replace(background="none") if printing.transparent else theme
+    style = Style(theme)
+    with style.applied():
+        sheet = Sheet(recording, _shown(recording, chosen, theme), analysis, printing, theme)
+        drawing = new_figure(*paper_pixels(printing.width, sheet.height, printing.dpi), printing.dpi / 72)
+        sheet.draw(drawing)
+        style.find_fonts(drawing, theme.font)
+        with whole_file(Path(path)) as partial:
+            save_figure(drawing, partial, format_of(path), printing.dpi)
+    return Path(path)
+
+
+def _shown(recording: Recording, chosen: Chosen, theme: Theme) -> list[Shown]:
+    contents, at, by = contents_of(recording), chosen.of(Marking).at, chosen.of(Phasing).by
+    if at and by:
+        raise InputError("--at marks windows and --by marks phases: give one or the other")
+    if by or (not at and (phases_of(contents) or "events" in chosen.given)):
+        colors = phase_colors(recording, theme)
+        return [Shown(part, colors[part.label]) for part in parts_to_show(contents, by)]
+    if len(at) > 12:
+        raise InputError(f"a figure has room for 12 windows, and --at names {len(at)}")
+    windows = Sliding(as_given(chosen.of(Analysis).window), step=1).windows(recording)
+    frames = [nearest_frame(recording, windows.start, windows.stop, windows.cursor, place, "--at") for place in at]
+    if not at:
+        note("showing the first, the middle and the last window (--at chooses others)")
+        frames = np.unique(np.linspace(0, len(windows) - 1, 3).astype(int)).tolist()
+    shown = []
+    for window in (windows[frame] for frame in frames):
+        name = _span_name(recording, window.start_time, window.end_time)
+        shown.append(
+            Shown(Part(name, name, ((window.start_time, window.end_time),), ((window.start, window.stop),)), None)
+        )
+    return shown
+
+
+def _span_name(recording: Recording, start: float, end: float) -> str:
+    contents = contents_of(recording)
+    if contents.by_clock and (wall := contents.origin.wall):
+        return "–".join(spell_time_of_day(wall.shows(time), exact=end - start < 300) for time in (start, end))
+    if not recording.has_time:
+        return f"{recording.row_name}s {start + 1:.0f}–{end + 1:.0f}"
+    if recording.time[-1] < 240:
+        return f"{start:.0f}–{end:.0f} s"
+    digits = int(end - start < 600)
+    return f"{start / 60:.{digits}f}–{end / 60:.{digits}f} min"

@@ -1,0 +1,153 @@
+"""A paragraph for a paper's methods section, from the settings that were used."""
+
+from typing import Any
+
+from dynplot._version import __version__
+from dynplot.beats.catalogue import SPECIES
+from dynplot.options.analysis import Analysis, Columns, Phasing
+from dynplot.options.cleaning import Span
+from dynplot.options.commands import MEASURE
+from dynplot.options.declaring import Chosen, spell
+from dynplot.options.extents import Extent, spell_duration
+from dynplot.recordings.contents import Contents
+from dynplot.recordings.reading import as_recording
+from dynplot.recordings.recording import contents_of
+from dynplot.recordings.report import counts_by_reason
+
+_REFERENCES = {
+    "Piskorski": "Piskorski J, Guzik P (2010). Comput Methods Sci Technol 16(2), 181–186.",
+    "Tarvainen": "Tarvainen MP, Ranta-aho PO, Karjalainen PA (2002). IEEE Trans Biomed Eng 49(2), 172–175.",
+    "Peng": "Peng CK, Havlin S, Stanley HE, Goldberger AL (1995). Chaos 5(1), 82–87.",
+}
+_REASONS = {"range": "out of range", "quotient": "by the quotient rule", "label": "by label", "shape": "by shape"}
+
+
+def methods(recording: Any, **options: Any) -> str:
+    """Word what is done to a recording under these options, as ``dynplot inspect --methods`` does.
+
+    Parameters
+    ----------
+    recording : Recording, path or data
+        Anything that `read` or `Recording` takes.
+    **options
+        Those of `measure`.
+
+    Returns
+    -------
+    str
+    """
+    chosen = Chosen(options, MEASURE)
+    return worded(contents_of(as_recording(recording, chosen)), chosen)
+
+
+def worded(contents: Contents, chosen: Chosen) -> str:
+    text = " ".join([*_source(contents), *_cleaning(contents), *_analysis(contents, chosen)])
+    return "\n".join([text, "", *(reference for name, reference in _REFERENCES.items() if name in text)])
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def _edits(spans: tuple[Span, ...]) -> str:
+    return ", ".join(map(spell, spans)) if len(spans) < 6 else f"{len(spans)} stretches"
+
+
+def _source(contents: Contents) -> list[str]:
+    origin = contents.origin
+    length = f" over {spell_duration(contents.duration)}" if contents.has_time else ""
+    if contents.duration < origin.duration - 1e-3:
+        length += f" (rows {contents.first_row + 1} to {contents.first_row + len(contents)} of the recording)"
+    source = (
+        "simulated data"
+        if origin.simulated
+        else "data"
+        if origin.format == "memory"
+        else f"a recording in {origin.format} format"
+    )
+    said = [
+        f"{_listed(list(contents.shown))} of {len(contents)} {origin.row_name}s{length}, from {source}, "
+        f"{'were' if contents.shown[1:] else 'was'} analysed with dynplot {__version__}."
+    ]
+    if origin.detected_in:
+        rate = f", sampled at {origin.trace.rate:.4g} Hz," if origin.trace else ""
+        how = {
+            "ECG": " by the energy of the QRS complex, and timed between samples by cross-correlation with a template",
+            "beat marks": "",
+            "breathing": " by its peaks",
+        }.get(origin.detected_in, " by the pulse's upstroke, and timed by cross-correlation with a template")
+        said.append(
+            f"The {origin.row_name}s were detected automatically in the {origin.detected_in}{rate}{how}.".replace(
+                ",.", "."
+            )
+        )
+    if origin.pulse:
+        said.append("The intervals are pulse intervals, not RR intervals.")
+    if gaps := int(contents.gaps[1:].sum()):
+        said.append(f"The series has {gaps} gap{'s' * (gaps > 1)}.")
+    return said
+
+
+def _cleaning(contents: Contents) -> list[str]:
+    cleaning, name = contents.cleaning, contents.origin.row_name
+    (low, high), species = cleaning.limits, f" (species: {cleaning.species})" * (cleaning.species != "human")
+    wording = {
+        "range": f"lay outside {low:g} to {high:g} ms{species}",
+        "adaptive": "were premature, missed or extra against the local variability (dynplot's adaptive filter)",
+        "quotient": f"differed from a neighbour by more than {100 * cleaning.largest_change:g} %",
+        "labels": "were labelled as other than normal in the source",
+        "shape": "bordered on a beat of another shape than the template",
+        "exclude": f"were excluded by hand ({_edits(cleaning.exclude)})",
+    }
+    if not contents.rejected_by:
+        said = [f"No {name}s were filtered out."]
+    else:
+        count = int(contents.rejected.sum())
+        reasons = ", ".join(f"{n} {_REASONS.get(reason, reason)}" for reason, n in counts_by_reason(contents).items())
+        said = [
+            f"Intervals were rejected if they {', or '.join(wording[rule] for rule in contents.rejected_by)}.",
+            f"In all, {count} ({100 * count / len(contents):.1f} %) were rejected{reasons and ': '}{reasons}.",
+            "None was replaced, and no point of a plot used a rejected interval or spanned a gap.",
+        ]
+    if cleaning.keep:
+        said.append(f"Some were kept by hand ({_edits(cleaning.keep)}).")
+    if irregular := int(contents.verdict.irregular.sum()):
+        said.append(f"Over {irregular} beats of irregular rhythm, the adaptive filter was not applied.")
+    if cleaning.detrend:
+        said.append(
+            f"Slow trends were removed by smoothness priors over {name} number, with λ = {cleaning.detrend:g} "
+            "(Tarvainen et al. 2002)."
+        )
+    return said
+
+
+def _analysis(contents: Contents, chosen: Chosen) -> list[str]:
+    analysis, by = chosen.of(Analysis), chosen.of(Phasing).by
+
+    def length(extent: Extent) -> str:
+        return str(extent) if extent.is_time else f"{extent} {contents.origin.row_name}{'s' * (extent.rows > 1)}"
+
+    whole = {None: "over the whole series", "phase": "for each phase", "label": "for the phases of each label, pooled"}[
+        by
+    ]
+    if analysis.window:
+        step = analysis.step or Extent(1, False)
+        whole = f"in windows of {length(analysis.window)}, {length(step)} apart" + ", within each phase" * bool(by)
+    lags = analysis.lag or (1,)
+    at = "s" * (len(lags) > 1) + f" {_listed(list(map(str, lags)))}"
+    said = [
+        f"SD1 and SD2 were computed at lag{at} {whole}, "
+        "as the standard deviations of the Poincaré plot across and along its identity line (Piskorski and Guzik 2010), "
+        f"with variances divided by {'n − 1' if analysis.ddof else 'n'}."
+    ]
+    if analysis.normalize:
+        said.append("Each signal was first divided by its mean over the whole recording.")
+    if "lf" in chosen.of(Columns).metrics:
+        _, _, lf, hf = SPECIES[contents.cleaning.species]
+        said.append(
+            "RMSSD and pNN50 used successive kept intervals only, "
+            "and DFA α1 boxes of 4 to 16 beats (Peng et al. 1995). "
+            f"LF ({lf[0]:g} to {lf[1]:g} Hz) and HF ({hf[0]:g} to {hf[1]:g} Hz) power were estimated by Welch's method "
+            f"after spline interpolation at {10 * hf[1]:.3g} Hz."
+        )
+    return said
