@@ -7,6 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import browser
 import numpy as np
 import psutil
 import rivals
@@ -276,9 +277,13 @@ def course(folder: Path) -> None:
     report(f"Building the course, against its films' {lasts:.0f} s", run.seconds / lasts, "times", goal=2, lower=True)
 
 
+def explorer(folder: Path) -> None:
+    browser.measure(day_file(folder), folder)
+
+
 SECTIONS = {
     each.__name__: each
-    for each in (video, gif, memory, quality, still, compiled, scale, reading, scenes, workers, study, course)
+    for each in (video, gif, memory, quality, still, compiled, scale, reading, scenes, workers, study, course, explorer)
 }
 
 

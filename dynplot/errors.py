@@ -12,7 +12,7 @@ from pathlib import Path
 from types import ModuleType
 
 log = logging.getLogger("dynplot")
-_muted = ContextVar("muted", default=False)
+_heard: ContextVar[list[tuple[str, str]] | None] = ContextVar("heard", default=None)
 
 
 class DynplotError(Exception):
@@ -32,7 +32,9 @@ class DynplotWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    if not _muted.get():
+    if (heard := _heard.get()) is not None:
+        heard.append(("warning", message))
+    else:
         warnings.warn(message, DynplotWarning, stacklevel=_callers_level())
 
 
@@ -45,18 +47,21 @@ def _callers_level() -> int:
 
 
 @contextmanager
-def muted() -> Iterator[None]:
-    """No warnings or notes from this thread: for work whose caller has had them, or gets them with the result."""
-    token = _muted.set(True)
+def muted() -> Iterator[list[tuple[str, str]]]:
+    """No warnings or notes from this thread: they go into the list, each with its kind."""
+    heard: list[tuple[str, str]] = []
+    token = _heard.set(heard)
     try:
-        yield
+        yield heard
     finally:
-        _muted.reset(token)
+        _heard.reset(token)
 
 
 def note(message: str) -> None:
     """Record a choice made for the user. The command line shows these; the library only logs them."""
-    if not _muted.get():
+    if (heard := _heard.get()) is not None:
+        heard.append(("note", message))
+    else:
         log.info("%s", message)
 
 

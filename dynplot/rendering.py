@@ -12,7 +12,7 @@ from dynplot.errors import InputError, note, one_of
 from dynplot.export.formats import FOLDER, format_of
 from dynplot.options.analysis import Analysis, Leading
 from dynplot.options.commands import PRESET, RENDER, SCENE
-from dynplot.options.declaring import Chosen, declared, spell
+from dynplot.options.declaring import Chosen, declared, spell, usual
 from dynplot.options.picture import Arrangement, Look, Running, SceneLike, Writing, is_python_file
 from dynplot.options.values import PathLike
 from dynplot.presets.catalogue import SCENES
@@ -58,7 +58,9 @@ def _preset(recording: Recording, chosen: Chosen) -> Scene:
     return changed_scene(scene, settings={"scene": name} | {key: spell(chosen.values[key]) for key in asked})
 
 
-def render(recording: Any, path: str | os.PathLike[str], *, scene: SceneLike = "decomposition", **options: Any) -> Path:
+def render(
+    recording: Any, path: str | os.PathLike[str], *, scene: SceneLike = usual("decomposition"), **options: Any
+) -> Path:
     """Render a recording to a film, a player or a still, as the ``render`` command does.
 
     Parameters

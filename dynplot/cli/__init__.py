@@ -15,12 +15,14 @@ from typing import Any, NoReturn
 
 from dynplot._version import __version__
 from dynplot.cli import batch, beats, compare, demo, figure, inspect, measure, render, scenes, simulate, teach
+from dynplot.cli import open as explore
 from dynplot.errors import DynplotError, DynplotWarning, InputError, log
 from dynplot.runtime.progress import showing_reading
 
-_COMMANDS = (demo, render, figure, inspect, measure, beats, simulate, compare, batch, teach, scenes)
+_COMMANDS = (demo, explore, render, figure, inspect, measure, beats, simulate, compare, batch, teach, scenes)
 _EXAMPLES = """examples:
   dynplot demo
+  dynplot open beats.txt
   dynplot render beats.txt -o beats.mp4
   dynplot render rest.rea --window 5min -o rest.gif
   dynplot measure beats.txt --window 5min --step 30s -o table.csv

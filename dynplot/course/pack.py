@@ -14,7 +14,7 @@ from dynplot.lessons.catalogue import LESSONS
 from dynplot.lessons.lesson import Lesson
 from dynplot.options.analysis import Simulating
 from dynplot.options.commands import READ, TEACH
-from dynplot.options.declaring import Chosen, keywords
+from dynplot.options.declaring import Chosen, keywords, usual
 from dynplot.options.picture import Look, Writing, is_python_file
 from dynplot.options.values import PathLike, Size
 from dynplot.pages import write_page
@@ -32,11 +32,11 @@ def teach(
     lessons: Iterable[Lesson | str | int | PathLike] | None = None,
     *,
     data: Any = None,
-    seed: int = 0,
-    theme: Theme | str = "light",
+    seed: int = usual(0),
+    theme: Theme | str = usual("light"),
     size: Size | None = None,
     fps: float | None = None,
-    quality: str = "standard",
+    quality: str = usual("standard"),
     progress: bool | None = None,
     **options: Any,
 ) -> Path:
@@ -63,7 +63,7 @@ def teach(
         The index page.
     """
     chosen = Chosen(keywords(locals(), "folder", "lessons", "data"), TEACH)
-    if data is None and (reading := chosen.among(READ)):
+    if data is None and (reading := chosen.among(READ).keys() - chosen.saved - {"settings"}):
         raise InputError(f"--{next(iter(reading)).replace('_', '-')} is for reading --data, and none is given")
     folder, quality, look = Path(folder), chosen.of(Writing).quality, chosen.of(Look)
     check_writable(folder, folder=True)
@@ -88,7 +88,7 @@ def teach(
         *(Path(item) for item in wanted if is_python_file(item)),
     ]
     with whole_folder(folder, inputs=sources) as partial:
-        _write_handouts(partial, units, seed)
+        _write_handouts(partial, units, chosen.of(Simulating).seed)
         with progress_bar(sum(len(unit.reel) + len(unit.gif) for unit in units), "frames", progress) as advance:
             for unit in units:
                 _write_lesson(partial, unit, units, quality, advance)

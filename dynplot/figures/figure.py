@@ -50,7 +50,7 @@ def figure(recording: Any, path: PathLike, **options: Any) -> Path:
     recording, printing, analysis = as_recording(recording, chosen), chosen.of(Printing), chosen.of(Analysis)
     check_writable(Path(path), contents_of(recording).origin.files)
     need_kept_rows(contents_of(recording))
-    if len(analysis.lag or ()) > 1:
+    if len(analysis.lag or ()) > 1 and "lag" not in chosen.saved:
         raise InputError("a figure shows one lag: give --lag one number")
     theme = as_theme(chosen.of(Look).theme)
     theme = theme.replace(background="none") if printing.transparent else theme
@@ -67,6 +67,8 @@ def figure(recording: Any, path: PathLike, **options: Any) -> Path:
 
 def _shown(recording: Recording, chosen: Chosen, theme: Theme) -> list[Shown]:
     contents, at, by = contents_of(recording), chosen.of(Marking).at, chosen.of(Phasing).by
+    if at and "by" in chosen.saved:
+        by = None
     if at and by:
         raise InputError("--at marks windows and --by marks phases: give one or the other")
     if by or (not at and (phases_of(contents) or "events" in chosen.given)):

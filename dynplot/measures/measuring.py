@@ -14,7 +14,7 @@ from dynplot.measures.descriptors import GROUPS, Describer, box_of
 from dynplot.measures.table import Table, joined
 from dynplot.options.analysis import Analysis, Columns, Phasing
 from dynplot.options.commands import MEASURE
-from dynplot.options.declaring import Chosen, keywords
+from dynplot.options.declaring import Chosen, declared, keywords, usual
 from dynplot.options.extents import Extent, ExtentLike, spell_time_of_day
 from dynplot.recordings.placing import Part, confined_to, parts_of, phases_of, rows_in
 from dynplot.recordings.reading import as_recording
@@ -30,10 +30,10 @@ def measure(
     *,
     window: ExtentLike | None = None,
     step: ExtentLike | None = None,
-    lag: int | str | Sequence[int] = 1,
-    ddof: int = 0,
-    normalize: bool | None = False,
-    metrics: Descriptor | Sequence[Descriptor] | Mapping[str, Descriptor] = (),
+    lag: int | str | Sequence[int] = usual(1),
+    ddof: int = usual(0),
+    normalize: bool | None = usual(False),
+    metrics: Descriptor | Sequence[Descriptor] | Mapping[str, Descriptor] = usual(()),
     **options: Any,
 ) -> Table:
     """Compute descriptors: a row for each channel, lag and window, in that order.
@@ -71,6 +71,8 @@ def measure(
 
 def tables_of(recording: Recording, chosen: Chosen) -> Iterator[Table]:
     by = chosen.of(Phasing).by
+    if "window" not in chosen.given or by == "label":  # a film's pace is no table's
+        chosen = chosen.without_saved(declared(Analysis, "window", "step"))
     if by is None and "events" in chosen.given and phases_of(contents_of(recording)):
         note("the phases are measured together; --by phase gives each its own row")
     return measure_in_parts(recording, chosen.of(Analysis), chosen.of(Columns), by)

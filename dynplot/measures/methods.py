@@ -137,8 +137,8 @@ def _analysis(contents: Contents, chosen: Chosen) -> list[str]:
     at = "s" * (len(lags) > 1) + f" {_listed(list(map(str, lags)))}"
     said = [
         f"SD1 and SD2 were computed at lag{at} {whole}, "
-        "as the standard deviations of the Poincaré plot across and along its identity line (Piskorski and Guzik 2010), "
-        f"with variances divided by {'n − 1' if analysis.ddof else 'n'}."
+        "as the standard deviations of the Poincaré plot across and along its identity line "
+        f"(Piskorski and Guzik 2010), with variances divided by {'n − 1' if analysis.ddof else 'n'}."
     ]
     if analysis.normalize:
         said.append("Each signal was first divided by its mean over the whole recording.")

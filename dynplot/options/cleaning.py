@@ -7,12 +7,12 @@ from typing import Any, ClassVar, NamedTuple
 
 from dynplot.beats.catalogue import FILTERS, RULES, SPECIES
 from dynplot.errors import InputError, one_of
-from dynplot.options.declaring import Chosen, DefaultNumber, DefaultPair, option, spell
+from dynplot.options.declaring import Chosen, option, spell, usual
 from dynplot.options.extents import Extent, parse_position
 from dynplot.options.values import as_number, comma_list, positive_number
 
-USUAL_RANGE = DefaultPair((300, 2000))
-USUAL_CHANGE = DefaultNumber(0.3)
+USUAL_RANGE = usual((300, 2000))
+USUAL_CHANGE = usual(0.3)
 USUAL_LAMBDA = 500.0
 
 
@@ -44,7 +44,7 @@ class Span(NamedTuple):
         return first if first == last else f"{first}..{last}"
 
 
-def _spans(value: Any, flag: str) -> tuple[Span, ...]:
+def parse_spans(value: Any, flag: str) -> tuple[Span, ...]:
     """From ``"57"``, ``"21..40,60s..90s"``, a ``(first, last)`` tuple, or a list of those."""
     ends: Sequence[Any]
     if isinstance(value, tuple) and len(value) == 2 and not any(".." in str(end) for end in value):
@@ -52,7 +52,7 @@ def _spans(value: Any, flag: str) -> tuple[Span, ...]:
     elif isinstance(value, str) and "," not in value:
         ends = value.split("..", 1) if ".." in value else (value, value)
     elif hasattr(value, "__iter__"):
-        return tuple(span for item in comma_list(value) for span in _spans(item, flag))
+        return tuple(span for item in comma_list(value) for span in parse_spans(item, flag))
     else:
         ends = (value, value)
     first, last = (None if end is None or not str(end).strip() else _end(end, flag) for end in ends)
@@ -99,10 +99,10 @@ class Cleaning:
         None, "use the quotient filter, and keep changes up to this", positive_number, metavar="0.3"
     )
     exclude: tuple[Span, ...] = option(
-        (), "reject rows or times by hand. May be repeated", _spans, metavar="60s..90s", form="repeated"
+        (), "reject rows or times by hand. May be repeated", parse_spans, metavar="60s..90s", form="repeated"
     )
     keep: tuple[Span, ...] = option(
-        (), "keep rows or times whatever rejects them. May be repeated", _spans, metavar="57", form="repeated"
+        (), "keep rows or times whatever rejects them. May be repeated", parse_spans, metavar="57", form="repeated"
     )
     detrend: float | None = option(
         None, "remove slow trends by smoothness priors (default λ: 500)", _smoothing, metavar="LAMBDA", form="optional"

@@ -5,8 +5,9 @@ from dynplot.options.cleaning import Cleaning
 from dynplot.options.declaring import declared
 from dynplot.options.picture import Arrangement, Look, Marking, Printing, Running, Writing
 from dynplot.options.reading import Excerpt, Reading
+from dynplot.options.settings import Saving
 
-READ = (*declared(Reading), *declared(Cleaning), *declared(Excerpt))
+READ = (*declared(Reading), *declared(Cleaning), *declared(Excerpt), *declared(Saving))
 FOR_ARRAYS = declared(Reading, "time", "unit", "rate", "flags", "signal")
 SCENE = (*declared(Arrangement), *declared(Analysis), *declared(Leading), *declared(Phasing), *declared(Look))
 WRITE = (*declared(Writing), *declared(Printing), *declared(Running))
@@ -31,6 +32,7 @@ DEMO = (
     *declared(Reading, "channels"),
     *declared(Cleaning),
     *declared(Excerpt, "start", "end", "events", "epoch"),
+    *declared(Saving),
 )
 BATCH = (*SCENE, *declared(Columns), *declared(Writing, "quality"), *declared(Running), *READ)
 COMPARE = (
@@ -49,3 +51,4 @@ TEACH = (
     *declared(Running, "progress"),
     *READ,
 )
+OPEN = (*SCENE, *declared(Writing, "quality"), *declared(Columns), *READ)

@@ -18,6 +18,7 @@ Check = Callable[[Any, str], Any]
 Form = Literal["value", "optional", "repeated", "switch", "python"]
 """On the command line: one value; one or none; repeatable; --x and --no-x; or not there at all."""
 Group = TypeVar("Group")
+Value = TypeVar("Value")
 
 
 class Default:
@@ -28,8 +29,33 @@ class DefaultNumber(Default, float):
     pass
 
 
+class DefaultCount(Default, int):
+    pass
+
+
+class DefaultText(Default, str):
+    pass
+
+
+class DefaultOff(Default, int):
+    def __repr__(self) -> str:
+        return "False"
+
+
 class DefaultPair(Default, tuple[float, float]):
     pass
+
+
+def usual(value: Value) -> Value:
+    """The value as a `Default`, over which a settings file wins."""
+    kinds: dict[type, Any] = {
+        bool: DefaultOff,
+        int: DefaultCount,
+        float: DefaultNumber,
+        str: DefaultText,
+        tuple: DefaultPair,
+    }
+    return kinds[type(value)](value)
 
 
 @dataclass(frozen=True)
@@ -108,6 +134,9 @@ def spelled(group: Any) -> dict[str, str]:
     return {name: spell(value) for name, value in values.items() if value not in (None, (), {})}
 
 
+_RIVALS = {"step": "duration", "duration": "step"}
+
+
 class Chosen:
     """The options that one call was given, checked. None stands for an option that is left out."""
 
@@ -119,6 +148,13 @@ class Chosen:
         }
         """As the user wrote them."""
         self.values = {name: self._known[name].parse(value) for name, value in self.given.items()}
+        self.saved: set[str] = set()
+        """The options that come from the settings file. It serves every command, so one may not apply."""
+        if settings := self.values.get("settings"):
+            for name, value in settings.as_options().items():
+                if name in self._known and name not in self.given and _RIVALS.get(name) not in self.given:
+                    self.saved.add(name)
+                    self.given[name], self.values[name] = value, self._known[name].parse(value)
 
     def of(self, group: type[Group], base: Group | None = None) -> Group:
         """A group's values: those given, over those of `base` or else the defaults."""
@@ -128,6 +164,9 @@ class Chosen:
     def among(self, options: Iterable[Option]) -> dict[str, Any]:
         """Those of `options` that were given, as the user wrote them."""
         return {each.name: self.given[each.name] for each in options if each.name in self.given}
+
+    def without_saved(self, options: Iterable[Option]) -> "Chosen":
+        return self.changed(**{each.name: None for each in options if each.name in self.saved})
 
     def changed(self, **given: Any) -> "Chosen":
         """A copy with options replaced or, by None, left out."""

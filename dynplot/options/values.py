@@ -16,7 +16,7 @@ _SMALLEST, _LARGEST = 90, 8192
 
 
 class PaperSize(tuple[int, int]):
-    """The pixels of a still that has a true size, which with its type's size sets the scale."""
+    """Pixels with a scale of their own: those of a still with a true size, or of a preview of a larger frame."""
 
     dpi: float
     scale: float

@@ -96,7 +96,7 @@ def phases(request: Request) -> Scene:
     plots = Grid(rows, pad=(15 * (len(channels) > 1), 0, 0, 0))
     strips = stack(request, *(PhaseStrip(name, event_labels=False) for name in channels))
     pace = request.pace
-    pace["hold"] = (0, 3) if request.arrangement.hold is None else request.hold
+    pace["hold"] = (0, 3) if request.arrangement.hold is None and not pace["duration"] else request.hold
     if len(channels) > 1 and len(parts) <= 4 and width > height:
         return request.scene("Phase by phase", [[strips, plots]], Growing(**pace), widths=[1, 0.7 * len(parts)])
     share = min(0.4, (50 + 55 * len(channels)) / height)

@@ -1,6 +1,7 @@
 """What a Recording holds. The rest of the package works with this; users see only the Recording."""
 
 import dataclasses
+import hashlib
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -18,6 +19,7 @@ from dynplot.errors import InputError, warn
 from dynplot.options.cleaning import Cleaning, Span
 from dynplot.options.extents import Extent, spell_duration
 from dynplot.options.reading import Reading
+from dynplot.options.settings import Owner
 from dynplot.signals import Bools, Channel, Event, Floats, Ints, Labels, Signals, shifted
 from dynplot.signals.channels import default_channels
 from dynplot.signals.clocks import WallClock
@@ -69,6 +71,16 @@ class Origin:
     lead_in: float
     """From the start of its file to the first row, where the file counts its own time."""
 
+    whole: tuple[Floats, Floats]
+    """The times and first channel of the whole recording, by which edits know it."""
+
+    @property
+    def owner(self) -> Owner:
+        time, values = self.whole
+        digest = hashlib.sha256(np.rint(time * 1000).astype("<i8").tobytes())
+        digest.update(np.nan_to_num(np.round(values, 1) + 0.0, nan=-1).astype("<f8").tobytes())
+        return Owner(self.name, len(time), digest.hexdigest()[:16])
+
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"trace": None}  # it reads from a file that another machine does not have
 
@@ -105,7 +117,9 @@ class Contents:
             key: dataclasses.replace(channel, values=frozen(channel.values), header=channel.header or key)
             for key, channel in signals.channels.items()
         }
+        time = frozen(np.arange(rows, dtype=float) if signals.time is None else np.round(signals.time - zero, 6))
         origin = Origin(
+            whole=(time, (channels.get("IBI") or next(iter(channels.values()))).values),
             name=name,
             files=files,
             format=signals.format,
@@ -126,7 +140,7 @@ class Contents:
             origin=origin,
             channels=channels,
             shown=default_channels(channels),
-            time=frozen(np.arange(rows, dtype=float) if signals.time is None else np.round(signals.time - zero, 6)),
+            time=time,
             has_time=signals.time is not None,
             gaps=frozen(np.zeros(rows, bool) if signals.gaps is None else signals.gaps),
             events=tuple(shifted(event, -zero) for event in signals.events),
@@ -226,6 +240,9 @@ class Contents:
             return int(row_at(self.time, self.seconds(position, option, after=after)))
         return min(max(position.rows - self.first_row, 0), len(self))
 
+    def made_from(self, files: Iterable[Path]) -> "Contents":
+        return dataclasses.replace(self, origin=dataclasses.replace(self.origin, files=(*self.origin.files, *files)))
+
     def saying(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> "Contents":
         origin = self.origin
         said = dataclasses.replace(origin, notes=(*origin.notes, *notes), warnings=(*origin.warnings, *warnings))
@@ -248,8 +265,8 @@ class Contents:
             apply_filters(
                 cleaning, self.ibi, self.labels, self.odd, self.gaps, from_ecg=self.origin.detected_in == "ECG"
             ),
-            self._rows_in(cleaning.exclude, self.cleaning.exclude, "--exclude"),
-            self._rows_in(cleaning.keep, self.cleaning.keep, "--keep"),
+            self.rows_in(cleaning.exclude, self.cleaning.exclude, "--exclude"),
+            self.rows_in(cleaning.keep, self.cleaning.keep, "--keep"),
         )
         for mask in verdict.by_rule.values():
             frozen(mask)
@@ -259,14 +276,14 @@ class Contents:
         trends = {name: slow_trend(filtered.kept(name), cleaning.detrend) for name in self.channels}
         return dataclasses.replace(filtered, trends=trends)
 
-    def _rows_in(self, spans: tuple[Span, ...], earlier: tuple[Span, ...], option: str) -> Bools | None:
+    def rows_in(self, spans: tuple[Span, ...], earlier: tuple[Span, ...], option: str) -> Bools | None:
         """Those of the `earlier` spans were checked against the whole recording, and may lie outside an excerpt."""
         if not spans:
             return None
-        rows = np.zeros(len(self), bool)
+        rows, checked = np.zeros(len(self), bool), set(earlier)
         for span in spans:
             first, stop = self._bounds(span, option)
-            if first >= stop and span not in earlier:
+            if first >= stop and span not in checked:
                 length = f" and {spell_duration(self.time[-1])}" if self.has_time else ""
                 raise InputError(
                     f"{option} {span} holds no {self.origin.row_name}: "

@@ -1,5 +1,6 @@
 """From files, or from whatever a caller passes, to a recording."""
 
+import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -7,9 +8,10 @@ from typing import Any
 from dynplot.errors import InputError
 from dynplot.options.cleaning import USUAL_CHANGE, USUAL_RANGE, Cleaning, on_top
 from dynplot.options.commands import FOR_ARRAYS, READ
-from dynplot.options.declaring import Chosen, declared, keywords
+from dynplot.options.declaring import Chosen, declared, keywords, usual
 from dynplot.options.extents import Position
 from dynplot.options.reading import Excerpt, Reading
+from dynplot.options.settings import Saving
 from dynplot.options.values import PathLike
 from dynplot.readers.events import as_entries
 from dynplot.readers.files import as_paths, read_files
@@ -33,7 +35,7 @@ def read(
     separator: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
-    filter: str | Sequence[str] | None = "auto",
+    filter: str | Sequence[str] | None = usual("auto"),
     ibi_range: Sequence[float] | str = USUAL_RANGE,
     max_change: float = USUAL_CHANGE,
     start: Position | None = None,
@@ -86,13 +88,44 @@ def read(
 
 
 def read_chosen(files: Iterable[PathLike | Iterable[PathLike]], chosen: Chosen) -> Recording:
-    paths, events = as_paths(files), chosen.of(Excerpt).events
+    return prepared(read_whole(as_paths(files), chosen), chosen)
+
+
+def read_whole(paths: list[Path], chosen: Chosen) -> Contents:
+    """As the files have it: all the channels and rows, and none rejected."""
     name = paths[0].resolve().name if paths[0].is_dir() else paths[0].name
-    sources = (*paths, *([Path(events)] if isinstance(events, str | Path) else []))
     signals = read_files(paths, chosen.of(Reading, Reading(species=chosen.of(Cleaning).species)), with_beats)
-    whole = Contents.of(signals, name + (f" + {len(paths) - 1}" if paths[1:] else ""), sources)
-    cleaning = chosen.of(Cleaning, Cleaning(species=signals.species or "human"))
-    recording = Recording(_clocked(whole, chosen).cleaned(cleaning))
+    whole = Contents.of(signals, name + (f" + {len(paths) - 1}" if paths[1:] else ""), tuple(paths))
+    return dataclasses.replace(whole, cleaning=Cleaning(species=signals.species or "human"))
+
+
+def _with_saved_edits(contents: Contents, chosen: Chosen, cleaning: Cleaning) -> tuple[Contents, Cleaning]:
+    """Rows mean nothing in other beats, so edits made on those are never applied."""
+    settings = chosen.of(Saving).settings
+    if settings is None:
+        return contents, cleaning
+    contents, owner = contents.made_from([settings.path] if settings.path else []), settings.owner
+    if owner is None or owner.fingerprint == contents.origin.owner.fingerprint:
+        edits = {"exclude": settings.exclude + cleaning.exclude, "keep": settings.keep + cleaning.keep}
+        return contents, dataclasses.replace(cleaning, exclude=edits["exclude"], keep=edits["keep"])
+    other = f"were made on other beats ({owner.name}, {owner.rows} rows)"
+    warnings = [f"the saved events {other}: check that they fit"] if "events" in chosen.saved else []
+    if settings.exclude or settings.keep:
+        if not settings.for_many:
+            raise InputError(
+                f"{settings.path}: its edits {other} than those of {contents.origin.name or 'this recording'} as it is "
+                "read now. Give that file and the same reading options, or delete the [edits] section"
+            )
+        warnings.append(f"the saved edits {other}, and are not applied")
+    return contents.saying(warnings=warnings), cleaning
+
+
+def prepared(whole: Contents, chosen: Chosen) -> Recording:
+    """Cleaned and narrowed as the options say."""
+    events = chosen.of(Excerpt).events
+    contents, cleaning = _with_saved_edits(whole, chosen, chosen.of(Cleaning, whole.cleaning))
+    contents = contents.made_from([Path(events)] if isinstance(events, str | Path) else [])
+    recording = Recording(_clocked(contents, chosen).cleaned(cleaning))
     try:
         recording = _narrow(recording, chosen)
     except InputError:
@@ -130,6 +163,7 @@ def as_recording(source: Any, chosen: Chosen | None = None) -> Recording:
     several = isinstance(source, list | tuple) and source and isinstance(source[0], str | Path)
     if several or isinstance(source, str) or hasattr(source, "__fspath__"):
         return read_chosen([source], chosen)
+    chosen = chosen.without_saved(each for each in declared(Reading) if each.name != "channels")
     for_arrays = {} if isinstance(source, Recording) else chosen.among(FOR_ARRAYS)
     if extra := sorted(chosen.among(declared(Reading)).keys() - {"channels", *for_arrays}):
         raise InputError(f"{', '.join(extra)} can only be set when a file is read: pass it to dynplot.read")
@@ -137,8 +171,9 @@ def as_recording(source: Any, chosen: Chosen | None = None) -> Recording:
     if not isinstance(source, Recording):
         source, cleaning = Recording(source, **for_arrays, **cleaning), {}
     contents = _clocked(contents_of(source), chosen)
-    if cleaning:
-        announce(contents := contents.cleaned(on_top(chosen, contents.cleaning)))
+    if cleaning or "settings" in chosen.given:
+        contents, wanted = _with_saved_edits(contents, chosen, on_top(chosen, contents.cleaning))
+        announce(contents := contents.cleaned(wanted))
     narrowed = _narrow(source if contents is contents_of(source) else Recording(contents), chosen)
     announce_news(contents, contents_of(narrowed))
     return narrowed

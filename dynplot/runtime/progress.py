@@ -1,10 +1,13 @@
 """The progress bar."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
+AS_LINES = "DYNPLOT_PROGRESS_LINES"
+"""Set by the explorer, which runs commands and reads their progress."""
 Advance = Callable[[int], object]
 
 
@@ -19,6 +22,18 @@ def showing_reading(show: bool | None) -> Iterator[None]:
         yield
     finally:
         _shown_in_reading.reset(token)
+
+
+def _in_lines(total: int | None, unit: str) -> Advance:
+    done = 0
+
+    def advance(count: int) -> None:
+        nonlocal done
+        before, done = done, done + count
+        if total and 100 * done // total > 100 * before // total:
+            print(f"progress {done} {total} {unit}", file=sys.stderr, flush=True)
+
+    return advance
 
 
 def reading_bar(total: int, unit: str) -> AbstractContextManager[Advance]:
@@ -36,6 +51,9 @@ def progress_bar(total: int | None, unit: str, show: bool | None) -> Iterator[Ad
     notebook = in_notebook()
     if not (notebook if show is None else show):
         yield lambda count: None
+        return
+    if os.environ.get(AS_LINES):
+        yield _in_lines(total, unit)
         return
     from tqdm import tqdm
 

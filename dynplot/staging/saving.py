@@ -22,6 +22,8 @@ _LABEL_POINTS = 9.5  # a scene's usual type
 
 def on_paper(chosen: Chosen, format: str) -> Chosen:
     """With a true size or a clear background turned into the size and theme that scenes take."""
+    if format not in STILLS:
+        chosen = chosen.without_saved(declared(Printing))
     asked, printing, look = chosen.among(declared(Printing)), chosen.of(Printing), chosen.of(Look)
     if asked and format not in STILLS and any(asked.values()):
         flag = next(iter(asked)).replace("_", "-")

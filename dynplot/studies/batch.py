@@ -22,7 +22,7 @@ from dynplot.measures.table import Table, joined, rows_of
 from dynplot.options.analysis import Analysis, Columns, Leading, Phasing
 from dynplot.options.cleaning import Cleaning
 from dynplot.options.commands import BATCH
-from dynplot.options.declaring import Chosen, keywords, spelled
+from dynplot.options.declaring import Chosen, keywords, spelled, usual
 from dynplot.options.extents import as_given
 from dynplot.options.picture import Arrangement, Look, Running, SceneLike, Writing, is_python_file
 from dynplot.options.reading import Excerpt, Reading
@@ -59,9 +59,9 @@ def batch(
     inputs: PathLike | Iterable[PathLike],
     folder: PathLike,
     *,
-    scene: SceneLike = "decomposition",
-    metrics: Any = (),
-    quality: str = "standard",
+    scene: SceneLike = usual("decomposition"),
+    metrics: Any = usual(()),
+    quality: str = usual("standard"),
     workers: int | None = None,
     executor: Any = None,
     progress: bool | None = None,
@@ -147,7 +147,12 @@ def _job(chosen: Chosen) -> tuple[bytes, str]:
         Look,
         Writing,
     )
-    described = [__version__, chosen.values.get("events"), *(spelled(chosen.of(group)) for group in groups)]
+    described = [
+        __version__,
+        chosen.values.get("events"),
+        chosen.values.get("settings"),
+        *(spelled(chosen.of(group)) for group in groups),
+    ]
     code = [file.read_bytes()] if file else []
     code += [cloudpickle.dumps(function) for function in (scene, *metrics.values()) if callable(function)]
     digest = hashlib.sha256(repr(described).encode("utf-8", "replace") + b"".join(code)).hexdigest()

@@ -17,7 +17,7 @@ from dynplot.measures.catalogue import LEADING_COLUMNS, SHARE_COLUMN
 from dynplot.measures.measuring import measure_recording
 from dynplot.options.analysis import Analysis, Columns, Comparing, Phasing
 from dynplot.options.commands import COMPARE
-from dynplot.options.declaring import Chosen, keywords
+from dynplot.options.declaring import Chosen, keywords, usual
 from dynplot.options.picture import Look, Running
 from dynplot.options.values import PathLike
 from dynplot.recordings.placing import confined_to, parts_of, rows_in
@@ -48,11 +48,11 @@ def compare(
     groups: Mapping[str, PathLike | Iterable[PathLike]],
     folder: PathLike,
     *,
-    lag: int | str | Sequence[int] = 1,
-    ddof: int = 0,
-    normalize: bool | None = False,
-    metrics: Any = (),
-    theme: Theme | str = "light",
+    lag: int | str | Sequence[int] = usual(1),
+    ddof: int = usual(0),
+    normalize: bool | None = usual(False),
+    metrics: Any = usual(()),
+    theme: Theme | str = usual("light"),
     workers: int | None = None,
     executor: Any = None,
     progress: bool | None = None,

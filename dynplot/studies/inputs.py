@@ -1,5 +1,6 @@
 """Finding a study's recordings, naming them, and carrying their files to other machines."""
 
+import copy
 import dataclasses
 import glob
 import hashlib
@@ -14,6 +15,7 @@ from dynplot.errors import DynplotError, InputError
 from dynplot.options.declaring import Chosen, declared
 from dynplot.options.picture import Running
 from dynplot.options.reading import Excerpt, Reading
+from dynplot.options.settings import Saving
 from dynplot.options.values import PathLike
 from dynplot.readers import limits
 from dynplot.readers.events import Entries, as_entries
@@ -124,6 +126,9 @@ def for_workers(chosen: Chosen) -> Chosen:
     """Without what stays on this machine, and with the events read from their file."""
     here = dict.fromkeys(each.name for each in declared(Running))
     part = chosen.of(Excerpt)
+    if settings := chosen.of(Saving).settings:
+        chosen = copy.copy(chosen)
+        chosen.values = chosen.values | {"settings": dataclasses.replace(settings, for_many=True)}
     shared = part.events is not None and not _own_events(chosen)
     return chosen.changed(events=as_entries(part.events, chosen.of(Reading), part.epoch) if shared else None, **here)
 

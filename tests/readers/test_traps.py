@@ -162,3 +162,7 @@ def test_a_record_in_segments_is_one_recording_wherever_it_runs(tmp_path):
     wfdb.wrann("041s", "atr", np.arange(40, 1990, 79), ["N"] * 25, write_dir=str(study))
     recording = dp.read(study / "041s.hea")
     assert {"SBP", "DBP"} < set(recording.channels) and set(recording.raw("IBI")) == {632}
+
+
+def test_naming_one_column_does_not_join_two_that_have_headers(table):
+    assert table("a,b", *["800,120", "810,121"] * 10, columns="IBI")["IBI"][:2].tolist() == [800, 810]

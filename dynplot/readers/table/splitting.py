@@ -88,9 +88,10 @@ def _one_column_or_two(lines: list[str], options: Reading, notes: list[str], lik
         or (known_unit(header[1]) and not known_unit(header[0]) and not canonical(header[1]))
     ):
         header = header[:1]  # as in "RR, ms"
-    if options.decimal == "," or len(options.columns) == 1:
+    headed = len(header) > 1 and any(line.count(",") == len(header) - 1 for line in data[-5:])
+    if options.decimal == "," or (len(options.columns) == 1 and not headed):
         return "" if all(line.count(",") <= 1 for line in data) else likelier
-    if len(options.columns) > 1 or (len(header) > 1 and any(line.count(",") == len(header) - 1 for line in data[-5:])):
+    if len(options.columns) > 1 or headed:
         return ","
     kinds = [kind_of(line.strip('"')) for line in data]
     pairs = [line.split(",") for line in data if line.count(",") == 1 and '"' not in line]

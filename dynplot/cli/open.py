@@ -1,0 +1,45 @@
+"""Open the explorer in a browser: play the film, check the beats, and take the results away. Ctrl-C ends it.
+
+examples:
+  dynplot open
+  dynplot open beats.txt --window 5min"""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from dynplot.cli import options as shared
+from dynplot.errors import InputError
+from dynplot.options.commands import OPEN
+from dynplot.options.declaring import Chosen
+from dynplot.options.settings import checked_options
+from dynplot.options.values import whole_number
+
+
+def add_options(parser: shared.Parser) -> None:
+    parser.add_argument("files", nargs="*", metavar="FILE", help="one recording; or drop it on the page")
+    parser.add_argument("--port", default=0, metavar="N", help="default: any free one")
+    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    shared.add_declared(parser, OPEN)
+
+
+def run(options: dict[str, Any]) -> None:
+    from dynplot.explorer.serving import serve
+    from dynplot.readers.files import as_paths
+    from dynplot.readers.registry import group_of
+
+    files, port = options.pop("files"), whole_number(options.pop("port"), "--port", 0, 65535)
+    browser, quiet = not options.pop("no_browser"), options.pop("quiet")
+    chosen, paths = Chosen(options, OPEN), as_paths(files) if files else list[Path]()
+    checked_options({"scene": options.get("scene", "decomposition")})
+    if options and not paths:
+        raise InputError("options are for a recording: name its FILE, or set them on the page")
+    if missing := [path for path in paths if not path.exists() and not group_of(path)]:
+        raise InputError(f"{missing[0]}: no such file. Check the name and the folder")
+
+    def announce(address: str) -> None:
+        print(address, flush=True)
+        if not quiet:
+            print("The explorer is at that address, on this machine only. Ctrl-C ends it.", file=sys.stderr)
+
+    serve(paths, chosen, port, browser, announce)

@@ -1,0 +1,97 @@
+// The beats being checked: their data, the stretch in view, the selection, and edits as runs of rows.
+
+import { clamp } from "./dom.js";
+
+export const beats = { time: null, view: [0, 1], selected: [], anchor: 0, cursor: null, stretch: null };
+
+export function takeBeats(buffer, recording) {
+  const rows = buffer.byteLength / 18;
+  beats.time = new Float64Array(buffer, 0, rows);
+  beats.values = new Float64Array(buffer, 8 * rows, rows);
+  beats.reasons = new Uint8Array(buffer, 16 * rows, rows);
+  beats.gaps = new Uint8Array(buffer, 17 * rows, rows);
+  beats.about = recording;
+  beats.doubts = findDoubts();
+}
+
+export const extent = () => [beats.time[0] - 1, beats.time.at(-1) + 1];
+
+// The first row at or after a time.
+export function rowAt(time) {
+  let [low, high] = [0, beats.time.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (beats.time[middle] < time) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+export const rowsInView = () => [Math.max(rowAt(beats.view[0]) - 1, 0), Math.min(rowAt(beats.view[1]) + 1, beats.time.length)];
+export const usualStep = () => (extent()[1] - extent()[0]) / beats.time.length;
+
+export function setView(start, end) {
+  const [first, last] = extent();
+  const length = clamp(end - start, Math.min(4 * usualStep(), last - first), last - first);
+  const left = clamp((start + end - length) / 2, first, last - length);
+  beats.view = [left, left + length];
+}
+
+// Limits that hold the bulk of some rows' values, and rejected ones that are not far off.
+export function valueLimits(first, stop) {
+  const sample = [];
+  const every = Math.ceil((stop - first) / 3000);
+  for (let row = first; row < stop; row += every) if (Number.isFinite(beats.values[row])) sample.push(beats.values[row]);
+  if (!sample.length) return [0, 1];
+  sample.sort((a, b) => a - b);
+  const [bottom, top] = [0.05, 0.95].map((share) => sample[Math.round(share * (sample.length - 1))]);
+  const reach = Math.max(3 * (top - bottom), 1.1 * Math.abs(top));
+  let [low, high] = [bottom, top];
+  for (let row = first; row < stop; row++) {
+    const value = beats.values[row];
+    if (value < low && value > bottom - reach) low = value;
+    if (value > high && value < top + reach) high = value;
+  }
+  const margin = 0.08 * (high - low) || 0.05 * Math.abs(high) || 1;
+  return [low - margin, high + margin];
+}
+
+// The first row of each run that is rejected, or that is kept though it jumps far more than is usual.
+function findDoubts() {
+  const { values, reasons, gaps } = beats;
+  const step = (row) => (gaps[row] || reasons[row - 1] ? 0 : Math.abs(values[row] - values[row - 1]) || 0);
+  const sample = [];
+  for (let row = 1; row < values.length; row += Math.ceil(values.length / 2000)) if (!reasons[row]) sample.push(step(row));
+  const limit = 3 * (sample.sort((a, b) => a - b)[Math.floor(0.9 * sample.length)] || Infinity);
+  const doubts = [];
+  let before = false;
+  for (let row = 0; row < values.length; row++) {
+    const doubtful = reasons[row] > 0 || (row > 0 && step(row) > limit);
+    if (doubtful && !before) doubts.push(row);
+    before = doubtful;
+  }
+  return doubts;
+}
+
+export function select(rows, stretch = null) {
+  beats.selected = rows;
+  beats.stretch = stretch;
+  beats.anchor = rows[0] ?? 0;
+  beats.cursor = rows.at(-1) ?? beats.cursor;
+}
+
+export const range = (first, last) => Array.from({ length: Math.max(last - first + 1, 0) }, (_, index) => first + index);
+
+// Runs of rows counted from 1 in the whole recording, with the selected ones put in or taken out.
+export function withSelection(runs, included) {
+  const offset = beats.about.first_row + 1;
+  const marks = new Uint8Array(Math.max(offset + beats.time.length, (runs.at(-1)?.[1] ?? 0) + 1) + 1);
+  for (const [first, last] of runs) marks.fill(1, first, last + 1);
+  for (const row of beats.selected) marks[row + offset] = included;
+  const result = [];
+  marks.forEach((mark, row) => {
+    if (mark && !marks[row - 1]) result.push([row, row]);
+    if (mark) result.at(-1)[1] = row;
+  });
+  return result;
+}
