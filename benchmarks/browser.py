@@ -82,7 +82,9 @@ def measure(source: Path, folder: Path) -> None:
             page.goto(server.stdout.readline())
             page.locator("#picture[data-revision]").wait_for()
             page.evaluate(f"void (window.untilChanged = {UNTIL_CHANGED})")
-            size = page.evaluate("[document.querySelector('#picture').width, document.querySelector('#picture').height]")
+            size = page.evaluate(
+                "[document.querySelector('#picture').width, document.querySelector('#picture').height]"
+            )
             played, rounds, memory = page.evaluate(PLAY), [], []
             tools = page.context.new_cdp_session(page)
             for round_ in range(8):

@@ -50,10 +50,10 @@ def preset(name: str, recording: Any, **options: Any) -> Scene:
     return _preset(as_recording(recording, chosen), chosen)
 
 
-def _preset(recording: Recording, chosen: Chosen) -> Scene:
+def _preset(recording: Recording, chosen: Chosen, gif: bool = False) -> Scene:
     name = str(chosen.of(Arrangement).scene)
     module = import_module(f"dynplot.presets.{'decomposition' if name == 'decomposition' else 'methods'}")
-    scene: Scene = getattr(module, name)(Request.of(recording, chosen))
+    scene: Scene = getattr(module, name)(Request.of(recording, chosen, gif))
     asked = chosen.among((*declared(Arrangement), *declared(Analysis), *declared(Leading)))
     return changed_scene(scene, settings={"scene": name} | {key: spell(chosen.values[key]) for key in asked})
 
@@ -100,7 +100,7 @@ def build(recording: Recording, chosen: Chosen, format: str) -> Reel:
         return fitted(_custom(scene, recording, chosen), format, look.size, look.fps)
     if format == "gif" and look.size is None:
         chosen = chosen.changed(size=GIF_SIZE)  # the layout depends on it
-    return fitted(reel_of(_preset(recording, chosen)), format)
+    return fitted(reel_of(_preset(recording, chosen, format == "gif")), format)
 
 
 def load_scene_file(path: Path) -> Callable[..., Clip]:

@@ -70,12 +70,22 @@ class Axis(NamedTuple):
     def label(self) -> str:
         return "BBI" if self.channel == "IBI" else self.channel
 
+    def misses_most(self, values: Floats) -> bool:
+        inside = (values >= self.low) & (values < self.low + BINS * self.size)
+        return 2 * int(inside.sum()) < int(np.isfinite(values).sum())
+
 
 class Box:
     """The 12 × 12 × 12 box over three channels, and the cubelet that each row falls in."""
 
-    def __init__(self, channels: dict[str, Floats], units: Mapping[str, str], stretch: Ints) -> None:
+    def __init__(self, channels: dict[str, Floats], units: Mapping[str, str], stretch: Ints, fit: bool = False) -> None:
+        """With `fit`, an axis of the paper's that misses most of the values gives way to one that holds them."""
         self.axes = [self._axis(name, values, units[name]) for name, values in channels.items()]
+        self.fitted = [axis.channel for axis in self.axes if fit and axis.misses_most(channels[axis.channel])]
+        self.axes = [
+            self._axis(axis.channel, channels[axis.channel], "") if axis.channel in self.fitted else axis
+            for axis in self.axes
+        ]
         self._reach = int("IBI" in channels)  # IBI is taken from the next row
         rows = len(stretch) - self._reach
         series = [values[1:] if name == "IBI" else values[:rows] for name, values in channels.items()]
@@ -91,9 +101,12 @@ class Box:
         mean, sd = (float(kept.mean()), float(kept.std()) or 1.0) if kept.size else (0.0, 1.0)
         return Axis(name, mean - BINS / 2 * sd, sd)
 
+    @staticmethod
+    def cells(cubelet: int) -> tuple[int, int, int]:
+        return cubelet // BINS**2, cubelet // BINS % BINS, cubelet % BINS
+
     def name(self, cubelet: int) -> str:
-        cells = (cubelet // BINS**2, cubelet // BINS % BINS, cubelet % BINS)
-        return "_".join(f"{axis.label}{cell + 1}" for axis, cell in zip(self.axes, cells))
+        return "_".join(f"{axis.label}{cell + 1}" for axis, cell in zip(self.axes, self.cells(cubelet)))
 
     def probabilities(self, start: int, stop: int) -> Floats:
         """The share of the window's points in each of the 1728 cubelets and, last, outside the box."""

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from dynplot.cli import options as shared
+from dynplot.cli.loading import load_drawing
 from dynplot.errors import InputError
 from dynplot.options.commands import OPEN
 from dynplot.options.declaring import Chosen
@@ -24,6 +25,7 @@ def add_options(parser: shared.Parser) -> None:
 
 
 def run(options: dict[str, Any]) -> None:
+    load_drawing()
     from dynplot.explorer.serving import serve
     from dynplot.readers.files import as_paths
     from dynplot.readers.registry import group_of

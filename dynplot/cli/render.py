@@ -9,6 +9,7 @@ examples:
 from typing import Any
 
 from dynplot.cli import options as shared
+from dynplot.cli.loading import load_drawing
 from dynplot.options.commands import RENDER
 from dynplot.options.declaring import Chosen
 
@@ -26,6 +27,7 @@ def run(options: dict[str, Any]) -> None:
 
 
 def render_and_report(source: Any, options: dict[str, Any]) -> None:
+    load_drawing()
     from dynplot.export.formats import STILLS, format_of
     from dynplot.rendering import render_reel
 

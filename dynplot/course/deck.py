@@ -6,6 +6,9 @@ from typing import Any
 
 from pptx import Presentation
 from pptx.enum.text import PP_ALIGN
+from pptx.opc.constants import RELATIONSHIP_TYPE
+from pptx.oxml import parse_xml
+from pptx.oxml.ns import nsdecls
 from pptx.util import Inches, Pt
 
 from dynplot.course.unit import Unit
@@ -39,6 +42,7 @@ def write_deck(folder: Path, units: Sequence[Unit]) -> None:
             _describe(slide.shapes.add_picture(str(files / f"figure-{number}.png"), *box), alt)
     if references := list(dict.fromkeys(reference for unit in units for reference in unit.lesson.references)):
         _bullets(deck, "References", references, 16, "The papers that the lessons draw on.")
+    _list_notes_master(deck)
     deck.save(str(folder / "slides.pptx"))
 
 
@@ -46,11 +50,19 @@ def _widen(deck: Any) -> None:
     """The library's template is 4:3."""
     stretch = _WIDTH / deck.slide_width
     deck.slide_width, deck.slide_height = _WIDTH, _HEIGHT
+    deck.element.sldSz.attrib.pop("type", None)
     shapes = [shape for owner in (*deck.slide_layouts, deck.slide_master) for shape in owner.placeholders]
     for shape, (left, top, width, height) in [
         (shape, (shape.left, shape.top, shape.width, shape.height)) for shape in shapes
     ]:
         shape.left, shape.top, shape.width, shape.height = int(left * stretch), top, int(width * stretch), height
+
+
+def _list_notes_master(deck: Any) -> None:
+    """The library adds the notes' master without listing it, which Keynote does not forgive."""
+    relation = deck.part.relate_to(deck.part.notes_master_part, RELATIONSHIP_TYPE.NOTES_MASTER)
+    listing = f'<p:notesMasterIdLst {nsdecls("p", "r")}><p:notesMasterId r:id="{relation}"/></p:notesMasterIdLst>'
+    deck.element.sldMasterIdLst.addnext(parse_xml(listing))
 
 
 def _fitted(size: tuple[int, int]) -> tuple[int, int, int, int]:

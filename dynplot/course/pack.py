@@ -8,9 +8,9 @@ from typing import Any
 
 from dynplot.course.unit import Unit, make_unit
 from dynplot.drawing.theme import Theme, as_theme
-from dynplot.errors import InputError, note, one_of
+from dynplot.errors import InputError, muted, note, one_of, warn
 from dynplot.export.writing import write_frames
-from dynplot.lessons.catalogue import LESSONS
+from dynplot.lessons.catalogue import ALWAYS_SIMULATED, LESSONS
 from dynplot.lessons.lesson import Lesson
 from dynplot.options.analysis import Simulating
 from dynplot.options.commands import READ, TEACH
@@ -80,9 +80,7 @@ def teach(
     if not wanted:
         raise InputError("there are no lessons to teach: name some, or leave them out for all")
     inputs = {"data": recording, "seed": chosen.of(Simulating).seed, "theme": as_theme(look.theme)}
-    units = [make_unit(*_made(item, inputs), number, look) for number, item in enumerate(wanted, 1)]
-    for unit in units if recording is not None else ():
-        note(f"lesson {unit.number}: {unit.provenance}")
+    units = [_unit(item, number, inputs, look) for number, item in enumerate(wanted, 1)]
     sources = [
         *(contents_of(recording).origin.files if recording else ()),
         *(Path(item) for item in wanted if is_python_file(item)),
@@ -96,6 +94,19 @@ def teach(
 
         write_deck(partial, units)
     return folder / "index.html"
+
+
+def _unit(item: Any, number: int, inputs: dict[str, Any], look: Look) -> Unit:
+    """Says whether the user's data are in it and, if not, why."""
+    with muted() as said:
+        name, lesson = _made(item, inputs)
+    unit = make_unit(name, lesson, number, look)
+    for kind, message in dict.fromkeys(said):
+        (warn if kind == "warning" else note)(f"lesson {number}: {message}")
+    if inputs["data"] is not None:
+        by_design = name in ALWAYS_SIMULATED and isinstance(item, str | int)
+        note(f"lesson {number}: {unit.provenance}" + " It needs data whose answer is known." * by_design)
+    return unit
 
 
 def _made(item: Any, inputs: dict[str, Any]) -> tuple[str, Lesson]:

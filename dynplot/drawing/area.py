@@ -12,6 +12,7 @@ from matplotlib.transforms import Affine2D, BboxBase, ScaledTranslation, Transfo
 
 from dynplot.drawing.marks import Cells, Mark
 from dynplot.errors import InputError
+from dynplot.options.values import as_number
 
 ALIGNMENTS = {"left": 0.0, "center": 0.5, "right": 1.0}
 
@@ -93,6 +94,15 @@ def _floats(values: Any) -> np.ndarray:
 
 def number(value: Any) -> float:
     return value if type(value) is float else _floats(value).item()
+
+
+def checked_size(size: Any, what: str) -> float:
+    if type(size) is not float and np.size(size) > 1:
+        raise InputError(f"{what} takes one number, not {np.size(size)}: yield a mark for each {what}")
+    points = size if type(size) is float else as_number(np.ravel(size)[0]) if np.size(size) else -1.0
+    if not 0 <= points <= 200:
+        raise InputError(f"{what} must be one number of points, from 0 to 200, not {size!r}")
+    return points
 
 
 def cell_edges(mark: Cells) -> np.ndarray:

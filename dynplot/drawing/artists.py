@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox, IdentityTransform, TransformedBbox, offset_copy
 
-from dynplot.drawing.area import Area, alignment, cell_corners, cell_edges, not_a_mark, number, series
+from dynplot.drawing.area import Area, alignment, cell_corners, cell_edges, checked_size, not_a_mark, number, series
 from dynplot.drawing.glyphs import baselines, families_for, printable
 from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, Polygon, Span, Stretch, Text, ellipse_outline
 
@@ -43,7 +43,8 @@ def _artists(area: Area, mark: Mark) -> list[Artist]:
         return _points(area, mark)
     if isinstance(mark, Line | Ellipse):
         x, y = series(mark) if isinstance(mark, Line) else ellipse_outline(mark)
-        line = Line2D(x.ravel(), y.ravel(), linewidth=mark.width, color=tuple(area.rgba(mark, 1)[0]))
+        width = checked_size(mark.width, "width")
+        line = Line2D(x.ravel(), y.ravel(), linewidth=width, color=tuple(area.rgba(mark, 1)[0]))
         line.set(solid_capstyle="round", solid_joinstyle="round", transform=area.transform(mark.coords))
         return [line]
     if isinstance(mark, Polygon):
@@ -61,8 +62,9 @@ def _artists(area: Area, mark: Mark) -> list[Artist]:
 def _points(area: Area, mark: Points) -> list[Artist]:
     x, y = series(mark)
     colors = area.rgba(mark, x.size) if x.size else np.zeros((1, 4))
+    size = checked_size(mark.size, "size")
     dots = PathCollection(
-        [Path.circle(radius=0.5)], [mark.size**2], offsets=np.column_stack([x.ravel(), y.ravel()]),
+        [Path.circle(radius=0.5)], [size**2], offsets=np.column_stack([x.ravel(), y.ravel()]),
         offset_transform=area.transform(mark.coords), facecolors=colors, linewidths=0, edgecolors="none",
     )  # fmt: skip
     dots.set(transform=IdentityTransform(), rasterized=x.size > _RASTERIZE_ABOVE)

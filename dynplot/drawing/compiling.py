@@ -4,6 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from numba import config, njit, types, version_info
+from numba.core import event
+
+from dynplot.errors import note
 
 
 def array(dtype: str, dimensions: int, *, writable: bool = False) -> Any:
@@ -35,14 +38,38 @@ def _from_cache(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any
     return compiled and dispatcher
 
 
+def _cached(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    try:
+        return _from_cache(function, signature) or njit(signature, cache=True, **_OPTIONS)(function)
+    except Exception:  # a damaged cache can fail in any way; a fault of ours will fail again
+        njit(cache=True, **_OPTIONS)(function).recompile()  # which empties the cache
+        return njit(signature, cache=True, **_OPTIONS)(function)
+
+
+class _Announcer(event.Listener):
+    said = False
+
+    def on_start(self, _: Any) -> None:
+        if not self.said:
+            self.said = True
+            note("compiling the painter, which takes some seconds. Later films start at once")
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+_ANNOUNCER = _Announcer()
+
+
 def kernel(*arguments: Any) -> Callable[[Callable[..., Any]], Any]:
     """A function for Python to call, compiled for these types alone. It may not allocate."""
     types_ = tuple({int: types.int64, float: types.float64}.get(argument, argument) for argument in arguments)
 
     def compile_(function: Callable[..., Any]) -> Any:
-        try:
-            return _from_cache(function, types_) or njit(types_, cache=True, **_OPTIONS)(function)
-        except (RuntimeError, OSError):  # nowhere to keep the cache, or no room
-            return njit(types_, **_OPTIONS)(function)
+        with event.install_listener("numba:compile", _ANNOUNCER):
+            try:
+                return _cached(function, types_)
+            except (RuntimeError, OSError):  # nowhere to keep the cache, or no room
+                return njit(types_, **_OPTIONS)(function)
 
     return compile_

@@ -16,7 +16,7 @@ from dynplot.drawing.simd import LANES, blend_eight
 
 Array = np.ndarray
 SUBPIXELS = 8
-_FAR = 1e7  # pixels; a line towards a point beyond this still leaves the frame in the right direction
+_FAR = 1e150  # pixels; squares of anything beyond would overflow
 _BYTES = array("uint8", 1, writable=True)
 _INDICES = array("uint32", 1, writable=True)
 
@@ -50,7 +50,8 @@ def _project(view: Array, x: float, y: float) -> tuple[float, float]:
 
 @helper
 def _within(value: float, low: float, high: float) -> float:
-    return low if value < low else high if value > high else value
+    """NaN gives `low`. Every float passes through here, or a like test, before it becomes an index."""
+    return high if value > high else value if value > low else low
 
 
 @helper
@@ -141,22 +142,22 @@ def line(
         bx, by = _project(view, x[i], y[i])
         dx, dy = bx - ax, by - ay
         length = dx * dx + dy * dy
-        if not length < math.inf:
+        if not length < _FAR * _FAR:
             continue
         inverse = 1 / length if length > 0 else 0.0
         run = dx / dy if abs(dy) > 1e-9 else 0.0
         # Each row is searched only where the stroke crosses it.
         spread = reach * math.sqrt(1 + run * run) if abs(dy) > 1e-9 else math.inf
         low, high = max(min(ax, bx) - reach, view[6] - 0.5), min(max(ax, bx) + reach, view[8] - 0.5)
+        if not low < high:
+            continue
         top = int(_within(min(ay, by) - reach + 0.5, view[7], view[9]))
         bottom = int(_within(max(ay, by) + reach + 0.5, view[7], view[9]))
         for row in range(top, bottom):
             ry = row + 0.5 - ay
             middle = ax + ry * run
-            first, last = (
-                int(_within(middle - spread, low, _FAR) + 0.5),
-                int(_within(middle + spread, -_FAR, high) + 0.5),
-            )
+            first = int(_within(middle - spread, low, high) + 0.5)
+            last = int(_within(middle + spread, low, high) + 0.5)
             for column in range(first, last):
                 rx = column + 0.5 - ax
                 along = _within((rx * dx + ry * dy) * inverse, 0.0, 1.0)
@@ -189,7 +190,7 @@ def boxes(pixels: Array, tiles: Array, view: Array, edges: Array, colors: Array)
         if edges.shape[1] > 1:  # neighbours that share a pixel would show a seam
             left, right = (np.rint(left), np.rint(right)) if right - left >= 2 else (left, right)
             top, bottom = (np.rint(top), np.rint(bottom)) if bottom - top >= 2 else (top, bottom)
-        if left >= right or top >= bottom:
+        if not (left < right and top < bottom):
             continue
         color = colors[i] if len(colors) > 1 else colors[0]
         x0, y0, x1, y1 = int(left), int(top), math.ceil(right), math.ceil(bottom)
@@ -231,14 +232,9 @@ def polygons(pixels: Array, tiles: Array, view: Array, x: Array, y: Array, color
         total = 0.0
         for corner in range(corners):
             px, py = _project(view, x[i, corner], y[i, corner])
-            left, right, top, bottom, total = (
-                min(left, px),
-                max(right, px),
-                min(top, py),
-                max(bottom, py),
-                total + px + py,
-            )
-        if not abs(total) < math.inf or right <= view[6] or left >= view[8] or bottom <= view[7] or top >= view[9]:
+            left, right, top, bottom = min(left, px), max(right, px), min(top, py), max(bottom, py)
+            total += abs(px) + abs(py)
+        if not total < _FAR or right <= view[6] or left >= view[8] or bottom <= view[7] or top >= view[9]:
             continue
         x0, x1 = int(max(left, view[6])), math.ceil(min(right, view[8]))
         y0, y1 = int(max(top, view[7])), math.ceil(min(bottom, view[9]))

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from dynplot.drawing import kernels
-from dynplot.drawing.area import Area, alignment, cell_corners, cell_edges, not_a_mark, number, series
+from dynplot.drawing.area import Area, alignment, cell_corners, cell_edges, checked_size, not_a_mark, number, series
 from dynplot.drawing.canvas import Canvas
 from dynplot.drawing.glyphs import Typeface, baselines
 from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, Polygon, Span, Stretch, Text, ellipse_outline
-from dynplot.errors import InputError
 
 
 @lru_cache(maxsize=128)
@@ -113,9 +112,7 @@ class Brush:
         return packed
 
     def _pixels(self, size: float, what: str) -> float:
-        if not 0 <= size <= 200:
-            raise InputError(f"{what} must be one number of points, from 0 to 200, not {size!r}")
-        return size * self._painter.scale
+        return checked_size(size, what) * self._painter.scale
 
     def _points(self, mark: Points, view: _View) -> None:
         x, y = view.straightened(*series(mark))
@@ -139,16 +136,16 @@ class Brush:
         view = self._view(mark.line.coords)
         pixels, tiles, numbers = view.target
         a, c, (left, top, right) = view.plain[0], view.plain[2], view.plain[6:9]
-        ends = (
-            view.straightened(np.array((number(mark.start), number(mark.end)), float), np.array(view.heights))[0] * a
-            + c
-        )
-        if not math.isnan(ends[0] + ends[1]):
+        start, end = number(mark.start), number(mark.end)
+        if view.bend is not None:
+            start, end = view.straightened(np.array((start, end)), np.array(view.heights))[0].tolist()
+        start, end = a * start + c, a * end + c
+        if not (math.isnan(start) or math.isnan(end)):
             narrowed = numbers.copy()
-            narrowed[6], narrowed[8] = max(left, np.floor(min(ends))), min(right, np.ceil(max(ends)))
-            kernels.mask(
-                pixels, tiles, narrowed, self._coverage(mark.line), int(left), int(top), self._colors(mark.line)
-            )
+            narrowed[6] = math.floor(min(max(min(start, end), left), right))
+            narrowed[8] = math.ceil(min(max(start, end, left), right))
+            coverage, colors = self._coverage(mark.line), self._colors(mark.line)
+            kernels.mask(pixels, tiles, narrowed, coverage, int(left), int(top), colors)
 
     def _draw_coverage(self, line: Line) -> np.ndarray:
         """The whole line, over its clipping box."""
@@ -201,7 +198,8 @@ class Brush:
         x, y = a * x + b * y + c, d * x + e * y + f
         if not (left - 1 <= x <= right + 1 and top - 1 <= y <= bottom + 1):
             return
-        for mask, across, down in self._lines(str(mark.text), mark.size, mark.bold, mark.align, mark.valign):
+        size = checked_size(mark.size, "size")
+        for mask, across, down in self._lines(str(mark.text), size, mark.bold, mark.align, mark.valign):
             kernels.mask(*view.target, mask, round(x + across), round(y + down), self._colors(mark))
 
     def _set_lines(

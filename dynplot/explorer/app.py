@@ -2,10 +2,12 @@
 
 import asyncio
 import dataclasses
+import gc
 import json
 import re
 import secrets
 import shutil
+import threading
 from collections import Counter
 from collections.abc import AsyncIterator, Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -46,6 +48,7 @@ class Explorer:
         self._exports: dict[str, Export] = {}
         self._worker = ThreadPoolExecutor(1)  # the painter and matplotlib serve one caller at a time
         self._asked = Counter[str]()
+        self._collecting: threading.Timer | None = None
 
     def app(self) -> Starlette:
         posts = {
@@ -73,6 +76,8 @@ class Explorer:
 
     def _begin(self) -> None:
         import dynplot.drawing.painter  # noqa: F401  (while the browser starts)
+
+        gc.freeze()  # so that collections need not look through the libraries
 
         paths, chosen = self._first
         if paths:
@@ -139,6 +144,14 @@ class Explorer:
         ]
         return {"fields": fields, "scenes": SCENES}
 
+    def _collect_soon(self) -> None:
+        """A scene's figure is full of cycles. It is freed once the page has its answer, so that nobody waits."""
+        if self._collecting is not None:
+            self._collecting.cancel()
+        self._collecting = threading.Timer(0.1, gc.collect)
+        self._collecting.daemon = True
+        self._collecting.start()
+
     def _described(self) -> dict[str, Any]:
         session = self._session
         if session is None:
@@ -150,6 +163,7 @@ class Explorer:
             picture |= {"background": preview.background, "times": preview.times()}
         except DynplotError as error:
             problem = _problem(session.plainly(error))
+        self._collect_soon()
         return session.described() | {"revision": self._revision, "picture": picture, "problem": problem}
 
     async def _body(self, request: Request) -> Any:

@@ -27,7 +27,7 @@ def encode(
     quality: str = "standard",
     progress: bool | None = None,
 ) -> Path:
-    """Stream images into an MP4, WebM or GIF. Only one is held at a time.
+    """Stream images into an MP4, WebM or GIF. Only a few are held at a time.
 
     Parameters
     ----------
@@ -38,7 +38,7 @@ def encode(
     path : path
         Ends in ``.mp4``, ``.webm`` or ``.gif``. The file appears whole or not at all.
     fps : float, default 30
-    quality : {"draft", "standard", "high"}, default "standard"
+    quality : {"draft", "standard", "high", "small"}, default "standard"
     progress : bool, optional
         Show a progress bar. Default: only in a notebook.
 

@@ -21,7 +21,8 @@ def _executable(override: str | None) -> str:
     import imageio_ffmpeg
 
     try:
-        return override or imageio_ffmpeg.get_ffmpeg_exe()
+        found = override or imageio_ffmpeg.get_ffmpeg_exe()
+        return str(Path(found).absolute()) if Path(found).name != found else found
     except RuntimeError as error:
         raise OutputError("no ffmpeg was found: reinstall imageio-ffmpeg, or set IMAGEIO_FFMPEG_EXE to one") from error
 
@@ -36,7 +37,7 @@ def file_url(path: Path) -> str:
 
 
 @contextmanager
-def ffmpeg(arguments: Sequence[str]) -> Iterator[Callable[[np.ndarray], None]]:
+def ffmpeg(arguments: Sequence[str], folder: Path | None = None) -> Iterator[Callable[[np.ndarray], None]]:
     """Run ffmpeg, and yield a function that feeds frames to its standard input, as `Pipe` does."""
     # In a group of its own, so that Ctrl-C reaches only us, and we end it.
     group: dict[str, Any] = {"creationflags": 0x200} if os.name == "nt" else {"process_group": 0}
@@ -44,7 +45,7 @@ def ffmpeg(arguments: Sequence[str]) -> Iterator[Callable[[np.ndarray], None]]:
         command = [executable(), "-hide_banner", "-loglevel", "error", "-xerror", "-y", *arguments]
         try:
             process = subprocess.Popen(
-                command, 0, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=log, **group
+                command, 0, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=log, cwd=folder, **group
             )
         except OSError as error:
             raise OutputError(

@@ -3,7 +3,6 @@
 import math
 import struct
 from collections.abc import Iterable, Iterator
-from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
@@ -58,16 +57,19 @@ def stretch(paint: Paint, indexer: Indexer, frames: int, fps: float, start: int,
 
 
 def write_stream(canvases: Iterable[Canvas], path: Path, fps: float) -> None:
-    """For frames that come once. The palette grows with them, and is written last."""
+    """For frames that come once, each on a canvas of its own. The palette grows with them, and is written last."""
     canvases = iter(canvases)
     first = next(canvases)
     size = (first.width, first.height)
     indexer = Indexer(open_palette(first), size, grow=True)
     with path.open("wb") as stream:
         write_header(stream, size, indexer.table)
-        for index, canvas in enumerate(chain([first], canvases)):
+        # Each waits for the next that is stored, so that the last can take its place.
+        waiting, its_delay, last = first, delay(0, fps), first
+        for index, last in enumerate(canvases, 1):
             if hundredths := delay(index, fps):
-                stream.write(frame_bytes(indexer, canvas, hundredths))
-        stream.write(b";")
+                stream.write(frame_bytes(indexer, waiting, its_delay))
+                waiting, its_delay = last, hundredths
+        stream.write(frame_bytes(indexer, last, its_delay) + b";")
         stream.seek(_TABLE_OFFSET)
         stream.write(indexer.table)

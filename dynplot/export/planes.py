@@ -5,43 +5,19 @@ from numpy import uint64 as u
 
 from dynplot.drawing.canvas import TILE_HEIGHT, TILE_WIDTH, Canvas, Changes
 from dynplot.drawing.compiling import PIXELS, TILES, kernel
-
-# The BT.709 matrix times 219/255 (luma) and 224/255 (chroma), in 16-bit fixed point.
-_Y = (11966, 40254, 4064)
-_U = (-6596, -22188, 28784)
-_V = (28784, -26145, -2639)
+from dynplot.drawing.simd import BLOCK, convert_block
 
 
 @kernel(PIXELS, TILES, TILES, TILES, TILES)
 def _convert(pixels: np.ndarray, tiles: np.ndarray, luma: np.ndarray, blue: np.ndarray, red: np.ndarray) -> None:
+    """A tile is one block wide. The last, which may be cut short, overlaps its neighbour."""
     height, width = pixels.shape
     for row in range(tiles.shape[0]):
-        end = 0
-        while end < tiles.shape[1]:
-            start = end
-            while end < tiles.shape[1] and tiles[u(row), u(end)]:
-                end += 1
-            left, right = start * TILE_WIDTH, min(end * TILE_WIDTH, width)
-            end += 1
-            if left >= right:
-                continue
-            top, bottom = row * TILE_HEIGHT, min((row + 1) * TILE_HEIGHT, height)
-            for y in range(top, bottom):
-                source, target = pixels[y, left:right], luma[y, left:right]
-                for x in range(right - left):
-                    p = np.int64(source[x])
-                    target[x] = (
-                        np.int32(_Y[0] * (p & 255) + _Y[1] * (p >> 8 & 255) + _Y[2] * (p >> 16 & 255) + 0x108000) >> 16
-                    )
-            for y in range(top // 2, bottom // 2):
-                upper, lower = pixels[2 * y, left:right], pixels[2 * y + 1, left:right]
-                blues, reds = blue[y, left // 2 : right // 2], red[y, left // 2 : right // 2]
-                for x in range((right - left) // 2):
-                    a, b, c, d = upper[2 * x], upper[2 * x + 1], lower[2 * x], lower[2 * x + 1]
-                    ends = np.int32((a & 0xFF00FF) + (b & 0xFF00FF) + (c & 0xFF00FF) + (d & 0xFF00FF))
-                    g = np.int32((a & 0xFF00) + (b & 0xFF00) + (c & 0xFF00) + (d & 0xFF00)) >> 8
-                    blues[x] = np.int32(_U[0] * (ends & 0xFFFF) + _U[1] * g + _U[2] * (ends >> 16) + 0x2020000) >> 18
-                    reds[x] = np.int32(_V[0] * (ends & 0xFFFF) + _V[1] * g + _V[2] * (ends >> 16) + 0x2020000) >> 18
+        for column in range(tiles.shape[1]):
+            if tiles[u(row), u(column)]:
+                x = min(column * TILE_WIDTH, width - BLOCK)
+                for y in range(row * TILE_HEIGHT, min((row + 1) * TILE_HEIGHT, height - 1), 2):
+                    convert_block(pixels, luma, blue, red, y * width + x, y * width // 4 + x // 2, width)
 
 
 class Planes:
@@ -65,6 +41,16 @@ class Planes:
     def update(self, canvas: Canvas) -> np.ndarray:
         self._buffers.reverse()
         (buffer, *planes), changed = self._buffers[0], self._changes.of(canvas)
-        _convert(canvas.pixels, changed | self._missed, *planes)
+        if canvas.width < BLOCK:
+            _convert_narrow(canvas, planes)
+        else:
+            _convert(canvas.pixels, changed | self._missed, *planes)
         self._missed = changed.copy()
         return buffer
+
+
+def _convert_narrow(canvas: Canvas, planes: list[np.ndarray]) -> None:
+    wide = [np.empty((len(plane), BLOCK * len(plane) // canvas.height), np.uint8) for plane in planes]
+    _convert(np.pad(canvas.pixels, ((0, 0), (0, BLOCK - canvas.width))), np.ones_like(canvas.tiles), *wide)
+    for plane, converted in zip(planes, wide):
+        plane[:] = converted[:, : plane.shape[1]]

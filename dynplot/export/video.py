@@ -8,20 +8,26 @@ from pathlib import Path
 from dynplot.drawing.canvas import Canvas
 from dynplot.export.ffmpeg import ffmpeg, file_url
 
-# A constant quantiser needs no look-ahead, which is a quarter of x264's time on these frames.
-# No B-frames, so that segments join with their times intact.
+# A constant quantiser needs no look-ahead, which is a quarter of x264's time on these frames. Key frames are made
+# fine (ipratio), since the backdrop lasts. No B-frames, so that segments join with their times intact.
+_VP9 = "-c:v libvpx-vp9 -row-mt 1 -lag-in-frames 0 -b:v 0 -deadline"
 _CODECS = {
     "mp4": {
-        "draft": "-c:v libx264 -preset ultrafast -qp 30",
-        "standard": "-c:v libx264 -preset ultrafast -qp 25 -x264-params chroma-qp-offset=-3",
+        "draft": "-c:v libx264 -preset ultrafast -qp 35 -x264-params ipratio=4",
+        "standard": "-c:v libx264 -preset ultrafast -qp 30 -x264-params ipratio=4:chroma-qp-offset=-5",
         "high": "-c:v libx264 -preset veryfast -crf 15 -bf 0 -x264-params chroma-qp-offset=-4",
+        "small": "-c:v libx264 -preset medium -bf 0 -crf {crf}",
     },
     "webm": {
-        "draft": "-c:v libvpx-vp9 -deadline realtime -cpu-used 8 -row-mt 1 -lag-in-frames 0 -b:v 0 -crf 40",
-        "standard": "-c:v libvpx-vp9 -deadline realtime -cpu-used 8 -row-mt 1 -lag-in-frames 0 -b:v 0 -crf 28",
-        "high": "-c:v libvpx-vp9 -deadline good -cpu-used 4 -row-mt 1 -lag-in-frames 0 -b:v 0 -crf 18",
+        "draft": f"{_VP9} realtime -cpu-used 8 -crf 40",
+        "standard": f"{_VP9} realtime -cpu-used 8 -crf 28",
+        "high": f"{_VP9} good -cpu-used 4 -crf 18",
+        "small": f"{_VP9} good -cpu-used 5 -crf {{crf}}",
     },
 }
+COARSEST = 14
+"""Steps beyond `small`. After these, numbers smear."""
+_SMALL_CRF = {"mp4": (25, 1.0), "webm": (42, 1.5)}  # and its rise with each step
 _BT709 = ["-color_range", "tv", "-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "bt709"]
 
 
@@ -33,6 +39,7 @@ class Video:
     quality: str = "standard"
     threads: int = 0
     """0 leaves it to the encoder."""
+    coarser: int = 0
 
     @property
     def rate(self) -> Fraction:
@@ -44,7 +51,9 @@ class Video:
         return ["-probesize", "32", *raw, *_BT709, "-threads", "1"]
 
     def codec_arguments(self) -> list[str]:
-        return [*_CODECS[self.format][self.quality].split(), "-g", "240", "-threads", str(self.threads), *_BT709]
+        least, rise = _SMALL_CRF[self.format]
+        codec = _CODECS[self.format][self.quality].format(crf=round(least + rise * self.coarser))
+        return [*codec.split(), "-g", "240", "-threads", str(self.threads), *_BT709]
 
     def _container(self, path: Path) -> list[str]:
         index_first = ["-movflags", "+faststart"] if self.format == "mp4" else []
@@ -66,5 +75,6 @@ class Video:
         listing.write_text("".join(f"file '{segment.name}'\n" for segment in segments), encoding="ascii")
         timing = f"setts=ts=round(N*{self.rate.denominator}/({self.rate.numerator}*TB))"
         copy = ["-c", "copy", "-bsf:v", timing, *_BT709]
-        with ffmpeg(["-f", "concat", "-i", file_url(listing), *copy, *self._container(path)]):
+        # From within the folder, since concat reads names as URLs, and would cut a path at # or ?.
+        with ffmpeg(["-f", "concat", "-i", listing.name, *copy, *self._container(path)], listing.parent):
             pass

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
+from dynplot.drawing.canvas import Canvas
 from dynplot.export import segments
 from dynplot.export.formats import FOLDER
 from dynplot.export.source import Source
@@ -32,8 +33,20 @@ def counted(items: Iterable[Item], advance: Advance) -> Iterator[Item]:
         advance(1)
 
 
+def _canvases(source: Source) -> Iterator[Canvas]:
+    """The backdrop is drawn when the first is asked for, so while the encoder starts."""
+    yield from map(source.painter(), range(len(source)))
+
+
 def write_frames(
-    source: Source, path: Path, format: str, quality: str, workers: int, executor: Any, advance: Advance
+    source: Source,
+    path: Path,
+    format: str,
+    quality: str,
+    workers: int,
+    executor: Any,
+    advance: Advance,
+    coarser: int = 0,
 ) -> None:
     workers = min(workers, len(source))
     with open_pool(workers, executor) as opened:
@@ -43,13 +56,13 @@ def write_frames(
         elif format == "gif":
             _write_gif(source, path, pool, advance)
         else:
-            _write_video(source, path, Video(format, source.size, source.fps, quality), pool, advance)
+            _write_video(source, path, Video(format, source.size, source.fps, quality, coarser=coarser), pool, advance)
 
 
 def _write_video(source: Source, path: Path, video: Video, pool: Pool | None, advance: Advance) -> None:
     with whole_file(path) as partial:
         if pool is None:
-            video.write(counted(map(source.painter(), range(len(source))), advance), partial)
+            video.write(counted(_canvases(source), advance), partial)
             return
         share = dataclasses.replace(video, threads=max(1, cores() // pool.size) if pool.local else 1)
         with scratch_folder(path) as folder:
@@ -59,6 +72,7 @@ def _write_video(source: Source, path: Path, video: Video, pool: Pool | None, ad
 
 def _stored(results: Iterable[tuple[int, int, bytes]], folder: Path, advance: Advance) -> list[Path]:
     paths = []
+    advance(0)
     for start, stop, content in results:
         paths.append(folder / f"{start:012}.part")
         paths[-1].write_bytes(content)

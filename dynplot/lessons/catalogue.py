@@ -11,3 +11,4 @@ LESSONS = {
     "ccm": "Same ellipse, other order",
     "views": "Other views of the cloud",
 }
+ALWAYS_SIMULATED = ("signals",)

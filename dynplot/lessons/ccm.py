@@ -12,6 +12,7 @@ from dynplot.lessons.kit import (
     Story,
     Tally,
     blend,
+    falls_back,
     heartbeats,
     identity,
     listed,
@@ -83,8 +84,10 @@ def _telling_run(recording: dp.Recording, order: np.ndarray) -> tuple[float, dp.
 
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
     order = np.random.default_rng(seed).permutation(_POINTS)
-    growth, run = _telling_run(heartbeats(data, 100, seed), order)
+    growth, run = _telling_run(source := heartbeats(data, 100, seed), order)
     if growth < 1.2:  # beats that are as good as random already would not make the point
+        if source.name == getattr(data, "name", None):
+            falls_back(data, "it needs an early run of clean beats whose order matters, and has none")
         run = _telling_run(heartbeats(None, 0, seed), order)[1]
     assert run is not None
     (x, y), ellipse, story = run.pairs(), whole(run, "area"), Story("ccm", theme)

@@ -1,4 +1,4 @@
-"""What the built-in lessons share. Like them, it uses only the public API."""
+"""What the built-in lessons share. Like them, it draws with the public API alone."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import dynplot as dp
+from dynplot.errors import note
 from dynplot.lessons.catalogue import LESSONS
 
 PISKORSKI = (
@@ -72,7 +73,15 @@ def heartbeats(data: dp.Recording | None, points: int, seed: int, *, beats: int 
     own = data.select("IBI") if data is not None and "IBI" in data.channels else None
     if own is not None and len(own.pairs()[0]) >= points and whole(own, "area") > 0:
         return own
+    if data is not None:
+        has = "none" if own is None else f"{len(own.pairs()[0])}" if whole(own, "area") > 0 else "only constant ones"
+        falls_back(data, f"it needs {points} usable pairs of heartbeats, and has {has}")
     return dp.simulate("healthy", beats=beats, seed=seed).select("IBI")
+
+
+def falls_back(data: dp.Recording | None, why: str) -> None:
+    if data is not None:
+        note(f"{data.name or 'your recording'} is not used: {why}")
 
 
 def steady_run(recording: dp.Recording, rows: int) -> dp.Recording | None:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 import dynplot as dp
-from dynplot.lessons.kit import PISKORSKI, Story, blend, heartbeats, listed, made_from, span_of, steady_run
+from dynplot.lessons.kit import PISKORSKI, Story, blend, falls_back, heartbeats, listed, made_from, span_of, steady_run
 
 _BARS, _TRACED = 40, 4
 _BEATS, _STRIP, _FIRST, _SECOND, _AGAIN, _MANY, _ZOOM, _SIDES = range(8)
@@ -198,6 +198,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         steady_run(each, rows) for each in (source, heartbeats(None, 0, seed)) for rows in (400, 200, 100, _BARS + 5)
     )
     run = next(run for run in runs if run is not None)
+    if run.simulated and not source.simulated:
+        falls_back(data, f"it needs {_BARS + 5} beats in a row with none rejected")
     # Open where the first points lie well apart.
     changes = np.abs(np.diff(run["IBI"][: len(run) - _BARS]))
     run = run.excerpt(run.first_row + int(np.argmax(np.minimum(changes[:-1], changes[1:])[:60])))

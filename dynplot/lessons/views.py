@@ -14,6 +14,7 @@ from dynplot.lessons.kit import (
     Story,
     Tally,
     blend,
+    falls_back,
     heartbeats,
     identity,
     listed,
@@ -170,6 +171,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         and {"IBI", "SBP"} <= set(data.channels)
         and {"RESP", "DBP"} & set(data.channels)
     )
+    if not has_three and not recording.simulated:
+        falls_back(data, "in the three-dimensional view, which needs IBI, SBP, and RESP or DBP")
     three = data if data is not None and has_three else dp.simulate("healthy", seed=seed)
     names = ["IBI", "SBP", "RESP" if "RESP" in three.channels else "DBP"]
     three = three.select(names)

@@ -133,7 +133,7 @@ def _required_arguments(function: Callable[..., Any]) -> int:
     return sum(p.default is p.empty and p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD) for p in parameters)
 
 
-def box_of(recording: Recording, channels: tuple[str, ...] | None = None) -> segmented.Box:
+def box_of(recording: Recording, channels: tuple[str, ...] | None = None, *, fit: bool = False) -> segmented.Box:
     """The SPPA3 box: over the channels named, else over the paper's, else over the first three."""
     if channels is None:
         chosen = recording.shown if len(recording.shown) == 3 == len(recording.channels) else ()
@@ -150,4 +150,5 @@ def box_of(recording: Recording, channels: tuple[str, ...] | None = None) -> seg
         {name: recording[name] for name in map(recording.resolve, channels)},
         recording.units,
         contents_of(recording).stretch,
+        fit,
     )

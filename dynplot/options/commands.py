@@ -34,7 +34,7 @@ DEMO = (
     *declared(Excerpt, "start", "end", "events", "epoch"),
     *declared(Saving),
 )
-BATCH = (*SCENE, *declared(Columns), *declared(Writing, "quality"), *declared(Running), *READ)
+BATCH = (*SCENE, *declared(Columns), *declared(Writing, "quality", "max_size"), *declared(Running), *READ)
 COMPARE = (
     *declared(Analysis, "lag", "ddof", "normalize"),
     *declared(Columns),
@@ -51,4 +51,4 @@ TEACH = (
     *declared(Running, "progress"),
     *READ,
 )
-OPEN = (*SCENE, *declared(Writing, "quality"), *declared(Columns), *READ)
+OPEN = (*SCENE, *declared(Writing, "quality", "max_size"), *declared(Columns), *READ)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from dynplot.drawing.theme import Theme
     from dynplot.staging.clip import Clip
 
-QUALITIES = ("draft", "standard", "high")
+QUALITIES = ("draft", "standard", "high", "small")
 THEMES = ("light", "dark", "print")
 SceneLike = PathLike | Callable[..., "Clip"]
 
@@ -104,11 +104,20 @@ class Marking:
     )
 
 
+def _parse_bytes(value: Any, flag: str) -> int:
+    if isinstance(value, int) and value >= 1000:
+        return value
+    if not (found := re.fullmatch(r"(\d+\.?\d*|\.\d+) ?([kmg])b?", str(value).strip().lower())) or not float(found[1]):
+        raise InputError(f"{flag} takes a size such as 20MB or 800kB, not {value!r}")
+    return round(float(found[1]) * 1000 ** " kmg".index(found[2]))
+
+
 @dataclass(frozen=True)
 class Writing:
     heading: ClassVar[str] = "writing"
 
-    quality: str = option("standard", "draft, standard (default) or high", choices=QUALITIES)
+    quality: str = option("standard", "draft, standard (default), high, or small, which is slower", choices=QUALITIES)
+    max_size: int | None = option(None, "encode again, more coarsely, until it fits", _parse_bytes, metavar="20MB")
     at: Position | None = option(None, "for a still: the row or time that its window is centred on", metavar="TIME")
     """As given, since the scene decides whether it is a place in the recording or a time of the film."""
 

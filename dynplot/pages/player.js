@@ -110,6 +110,12 @@ function clock(seconds) {
   return `${Math.floor(whole / 3600)}:${two((whole / 60) % 60)}:${two(whole % 60)}`;
 }
 
+// Four digits for a usual value, and the same places in every frame.
+function decimals(values) {
+  const sizes = values.filter((value) => Number.isFinite(value) && value).map(Math.abs).sort();
+  return sizes.length ? Math.max(0, Math.min(12, 3 - Math.floor(Math.log10(sizes[sizes.length >> 1])))) : 0;
+}
+
 function buildTable() {
   const head = byId("values").createTHead().insertRow();
   element("th", "", head);
@@ -119,15 +125,16 @@ function buildTable() {
     const row = body.insertRow();
     row.dataset.descriptor = key;
     element("th", label, row);
-    return data.channels.map((channel) => [element("td", "", row), channel.values[key], key]);
+    return data.channels.map((channel) => [element("td", "", row), channel.values[key], key === "points" ? 0 : decimals(channel.values[key])]);
   });
   return () => {
     const at = (name) => data.windows[name][frame];
     const times = Number.isNaN(at("start_s")) ? "" : `, ${clock(at("start_s"))} to ${clock(at("end_s"))}`;
     byId("window").textContent = `Rows ${at("start_row")} to ${at("end_row")}${times}, lag ${at("lag")}`;
-    for (const [cell, values, key] of cells) {
+    for (const [cell, values, places] of cells) {
       const value = values[frame];
-      cell.textContent = Number.isNaN(value) ? "–" : key === "points" ? value : value.toPrecision(9);
+      cell.textContent = Number.isNaN(value) ? "–" : value.toFixed(places);
+      cell.title = Number.isNaN(value) ? "" : value.toPrecision(12);
     }
     byId("cursor").style.left = `${(100 * frame) / Math.max(last, 1)}%`;
   };

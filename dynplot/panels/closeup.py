@@ -13,7 +13,7 @@ from dynplot.panels.tachogram import LEFT, RIGHT, set_value_axis
 from dynplot.recordings.recording import Recording
 from dynplot.timeline.window import Window
 
-_MOST_ROWS = 2000
+MOST_ROWS = 2000
 
 
 @dataclass(eq=False)
@@ -39,7 +39,7 @@ class CloseUp(Panel):
         stage, windows = self.stage, self.stage.windows
         self._name = recording.resolve(self.channel)
         longest = max(2, int((windows.stop - windows.start).max()))
-        self._rows = min(longest, self.rows or _MOST_ROWS)
+        self._rows = min(longest, self.rows or MOST_ROWS)
         self._width, height = stage.place(LEFT, 33, RIGHT, 6)
         span = (1 - 0.01 * self._rows, 1.01 * self._rows)
         set_ticks(ax.xaxis, span, self._width, 60, whole=True)

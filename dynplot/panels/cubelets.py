@@ -11,10 +11,11 @@ from matplotlib.colors import to_rgb
 
 from dynplot.analysis.segmented import BINS
 from dynplot.drawing.marks import Cells, Line, Mark, Polygon, Text
+from dynplot.errors import warn
 from dynplot.measures.descriptors import box_of
-from dynplot.options.extents import DASH
 from dynplot.panels.base import Panel
-from dynplot.panels.scales import number_format, spell, with_unit
+from dynplot.panels.ranking import Ranking, edges_of
+from dynplot.panels.scales import with_unit
 from dynplot.panels.words import blank
 from dynplot.recordings.recording import Recording
 from dynplot.signals import Floats
@@ -24,7 +25,6 @@ _HALF = BINS / 2
 _ELEVATION = math.radians(22)
 # It turns to and fro within one quadrant, so that the same walls stay behind and the labels in front.
 _MIDDLE, _SWING, _PERIOD = math.radians(45), math.radians(20), 24.0
-_FULLEST = 5
 _TICKS = np.array([0, 4, 8, 12])
 _CENTRES = np.stack(np.unravel_index(np.arange(BINS**3), (BINS,) * 3), axis=1) + 0.5 - _HALF
 # The three faces that can be seen, which look along -y, +x and +z, and how much light each gets.
@@ -83,9 +83,9 @@ class Cubelets(Panel):
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, windows = self.stage, self.stage.windows
-        self._box = box_of(recording, None if self.channels is None else tuple(self.channels))
+        self._box = box_of(recording, None if self.channels is None else tuple(self.channels), fit=True)
         width, height = blank(ax, stage, 4)
-        self._list_width = min(175.0, 0.3 * width)
+        self._list_width = min(205.0, 0.33 * width)
         self._unit = min((width - self._list_width - 85) / 17.2, (height - 42) / 17.6)
         self._centre = np.array([(width - self._list_width) / 2 + 12, height / 2 + 12])
         sampled = [
@@ -95,28 +95,24 @@ class Cubelets(Panel):
         self._full = float(np.percentile(np.nan_to_num(sampled).max(axis=1), 85)) or 1.0
         self._pale, self._deep = np.array(stage.theme.mix(stage.color(), 0.3)), np.array(to_rgb(stage.color()))
         self._hot = np.array(to_rgb(stage.theme.accent))
-        self._ticks = [
-            [
-                spell(value, "g" if axis.size % 0.25 == 0 else number_format(axis.size * 40))
-                for value in axis.low + _TICKS * axis.size
-            ]
-            for axis in self._box.axes
-        ]
+        self._ticks = [edges_of(axis)[::4] for axis in self._box.axes]
         self._titles = [
             stage.fit(with_unit(axis.channel, recording.units[axis.channel]), 110, 10.5, bold=True)
             for axis in self._box.axes
         ]
-        self._left, self._top = width - self._list_width, min(height - 14, height / 2 + 110)
-        self._draw_key()
+        left, top = width - self._list_width, min(height - 14, height / 2 + 120)
+        self._ranking = Ranking(stage, self._box, recording.units, left, top, self._list_width)
+        self._draw_key(left, self._ranking.bottom + 8, self._list_width)
+        if fitted := ", ".join(self._box.fitted):
+            warn(
+                f"most of {fitted} lies outside the paper's box, so the film's is fitted to it. Tables keep the paper's"
+            )
+            text, size = stage.fit(f"The box is fitted to {fitted}, unlike the paper's", width, 9.5)
+            stage.draw(Text(width, 2, text, size=size, align="right", color="accent", coords="points"))
 
-    def _draw_key(self) -> None:
-        left, top, width = self._left, self._top, self._list_width
-        bottom = top - 24 * (_FULLEST + 1) - 4
+    def _draw_key(self, left: float, bottom: float, width: float) -> None:
         shares = np.linspace(0, 1, 41)
         self.stage.draw(
-            Text(left, top, "Fullest cubelets", size=min(11.5, width / 13), bold=True, coords="points"),
-            Text(left + width, top, "%", size=9.5, align="right", color="muted", coords="points"),
-            Text(left, bottom, "outside the box", size=9.5, color="muted", coords="points"),
             Cells(
                 left + width * shares[:-1],
                 left + width * shares[1:] + 0.3,
@@ -129,7 +125,7 @@ class Cubelets(Panel):
             Text(
                 left + width,
                 bottom - 46,
-                f"{100 * self._full:.2g} % or more",
+                f"{100 * self._full:.{int(self._full < 0.1)}f} % or more",
                 size=9,
                 align="right",
                 color="muted",
@@ -164,7 +160,11 @@ class Cubelets(Panel):
         )
         colors = (self._shades(fullness)[:, None] * _LIGHT[:, None]).reshape(-1, 3)
         yield Polygon(corners[..., 0], corners[..., 1], color=colors, coords="points")
-        yield from self._ranking(shares, filled)
+        yield from self._ranking.marks(shares, filled)
+        if not len(filled):
+            why = "too few rows have all three values" if np.isnan(shares[-1]) else "every point lies outside the box"
+            x, y = self._centre.tolist()
+            yield Text(x, y, why, size=11, align="center", color="accent", coords="points")
 
     def _shadows(self, shares: Floats, project: Floats) -> Mark:
         """The shares summed onto the floor and the back walls, against which a cubelet's place can be read."""
@@ -204,7 +204,7 @@ class Cubelets(Panel):
                 )
             (x, y), (title, size) = points[-1], self._titles[index]
             yield Text(
-                x + 14 * (index == 2),
+                max(x + 14, self.stage.text_width(title, size, bold=True)) if index == 2 else x,
                 y - 14 * (index < 2),
                 title,
                 size=size,
@@ -213,19 +213,3 @@ class Cubelets(Panel):
                 color=axis.channel,
                 coords="points",
             )
-
-    def _ranking(self, shares: Floats, filled: np.ndarray) -> Iterator[Mark]:
-        left, right = self._left, self._left + self._list_width
-        for rank, cubelet in enumerate(filled[np.lexsort((filled, -shares[filled]))[:_FULLEST]].tolist(), 1):
-            name, size = self.stage.fit(self._box.name(cubelet), self._list_width - 34, 10)
-            yield Text(left, self._top - 24 * rank, name, size=round(size, 1), coords="points")
-            yield Text(
-                right,
-                self._top - 24 * rank,
-                f"{100 * shares[cubelet]:.1f}",
-                size=11,
-                align="right",
-                coords="points",
-            )
-        outside = DASH if np.isnan(shares[-1]) else f"{100 * shares[-1]:.1f}"
-        yield Text(right, self._top - 24 * (_FULLEST + 1) - 4, outside, size=11, align="right", coords="points")

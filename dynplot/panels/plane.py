@@ -6,11 +6,12 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from dynplot.drawing.marks import Ellipse, Mark, Points, Text
+from dynplot.drawing.marks import Ellipse, Mark, Text
 from dynplot.options.extents import spell_count
 from dynplot.panels.base import Stage
+from dynplot.panels.density import shaded_cloud
 from dynplot.panels.meters import ROW, Flow, Meter, Meters, meters_size
-from dynplot.panels.scales import Limits, first_in_each_cell, set_label, set_ticks, tick_labels, with_unit
+from dynplot.panels.scales import Limits, set_label, set_ticks, tick_labels, with_unit
 from dynplot.recordings.recording import Recording
 from dynplot.signals import Bools, Floats
 
@@ -97,7 +98,7 @@ class Plane:
                 options.append(_Arrangement(min(side, width - block - _GAP), "right", flow, fitted, right=block + _GAP))
         wide, tall = meters_size(stage, meters)
         for fitted in (size, 0.87) if self._title_inside else ():
-            if self._is_free(self._clouds, (fitted * wide + 7) / side, (fitted * tall + 6) / side):
+            if self._is_free(self._clouds, (fitted * wide + 7) / side, (fitted * tall + 6) / side, 6 / side):
                 options.append(_Arrangement(side, "inside", "down", fitted))
         for flow in ("across", "columns"):
             wide, tall = meters_size(stage, meters, flow)
@@ -107,10 +108,10 @@ class Plane:
                 options.append(_Arrangement(min(width, height - top), "above", flow, fitted, top=top))
         return max(options, key=lambda option: round(option.side))
 
-    def _is_free(self, clouds: Sequence[Cloud], width: float, height: float) -> bool:
+    def _is_free(self, clouds: Sequence[Cloud], width: float, height: float, margin: float = 0) -> bool:
         """Whether the lower right corner, of these shares of the side, is clear of the identity line and the points."""
         low, high = self.limits
-        right, top = high - width * (high - low), low + height * (high - low)
+        right, top = high - (width + margin) * (high - low), low + (height + margin) * (high - low)
         return width + height <= 0.98 and all(
             np.count_nonzero((x > right) & (x < high) & (y < top) & (y > low)) <= len(x) / 20_000 for x, y in clouds
         )
@@ -147,9 +148,7 @@ class Plane:
                 self._stage.draw(Text(left, top - 13 * row, f"● {label}", size=9.5, color=color, coords="points"))
 
     def draw_whole(self, x: Floats, y: Floats) -> None:
-        """The whole recording, in grey."""
-        shown = first_in_each_cell(x, y, self.limits, self.side / (0.4 * self.dot))
-        self._stage.draw(Points(x[shown], y[shown], size=0.9 * self.dot, color="faint", alpha=1.0))
+        self._stage.draw(*shaded_cloud(x, y, self.limits, self.side, 0.9 * self.dot, self._stage.theme))
 
     def beyond(self, x: Floats, y: Floats) -> Bools:
         return (np.minimum(x, y) < self.limits[0]) | (np.maximum(x, y) > self.limits[1])

@@ -9,12 +9,20 @@ from matplotlib.axes import Axes
 
 from dynplot.drawing.marks import Mark, Points
 from dynplot.measures.catalogue import Descriptor
-from dynplot.measures.descriptors import check, label_of, power_of
+from dynplot.measures.descriptors import check, label_of, power_of, unit_of
 from dynplot.options.values import comma_list, whole_number
 from dynplot.panels.base import Panel, Stage
 from dynplot.panels.meters import Meter
 from dynplot.panels.plane import Plane, axis_titles
-from dynplot.panels.scales import Limits, ceiling, checked_limits, first_in_each_cell, number_format, robust_limits
+from dynplot.panels.scales import (
+    Limits,
+    ceiling,
+    checked_limits,
+    first_in_each_cell,
+    number_format,
+    robust_limits,
+    with_unit,
+)
 from dynplot.recordings.recording import Recording
 from dynplot.signals import Floats, Ints
 from dynplot.timeline.window import Window
@@ -28,6 +36,7 @@ _FIXED_SCALES = {
     "pnn50": (".1f", 100.0),
 }
 _MOST_MORPHING = 12_000
+_MOST_LAGS_CHECKED = 20
 
 
 class _Lagged(NamedTuple):
@@ -125,10 +134,12 @@ class Poincare(Panel):
         self._sweeps = lags.min() != lags.max()
         limits = self._limits(recording, norms)
         unit = "relative" if self.normalize and recording.norm(name) else recording.units[name]
+        swept = np.unique(np.rint(np.linspace(lags.min(), lags.max(), _MOST_LAGS_CHECKED))).astype(int).tolist()
+        clouds = [cloud for lag in swept for cloud in self._clouds(recording, norms, lag)]
         self._plane = Plane(
             self.stage, ax, limits, title=name if self.title is None else self.title, color=self._color,
             titles=axis_titles(recording, unit, None if self._sweeps else int(lags[0])),
-            meters=self._meters(norms, limits), clouds=self._clouds(recording, norms, int(lags.max())),
+            meters=self._with_units(self._meters(norms, limits), unit), clouds=clouds,
             labels=self.labels, ticks=self.ticks,
         )  # fmt: skip
         self._lag = int(lags[0])
@@ -189,6 +200,15 @@ class Poincare(Panel):
             meter._replace(top=scales[descriptor][0], format=scales[descriptor][1]) if descriptor in scales else meter
             for meter, descriptor in zip(meters, self.readout)
         ]
+
+    def _with_units(self, meters: list[Meter], unit: str) -> list[Meter]:
+        def labelled(label: str, descriptor: Descriptor) -> str:
+            if unit == "relative":
+                return label + ("", "/mean", "/mean²")[power_of(descriptor)]
+            named_by_title = len(unit) > 4 and f"({unit})" in (self.title or "")
+            return label if named_by_title else with_unit(label, unit_of(descriptor, unit))
+
+        return [meter._replace(label=labelled(meter.label, each)) for meter, each in zip(meters, self.readout)]
 
     def marks(self, window: Window) -> Iterator[Mark]:
         index = window.index

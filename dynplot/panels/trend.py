@@ -29,7 +29,7 @@ from dynplot.panels.scales import (
 from dynplot.panels.tachogram import LEFT, RIGHT, set_value_axis
 from dynplot.recordings.recording import Recording
 from dynplot.signals import Floats
-from dynplot.timeline.window import Window
+from dynplot.timeline.window import Window, Windows, for_curves
 
 _FROM_ZERO = ("sd", "sd1", "sd2", "area", "ccm", "sd1_sd2", "points", "rmssd", "pnn50", "lf", "hf", "lf_hf")
 
@@ -73,7 +73,7 @@ class Legend:
 
 @dataclass(eq=False)
 class Trend(Panel):
-    """Descriptors of every frame's window against time, with a cursor and the current values.
+    """Descriptors of the moving window against time, with a cursor and the current values.
 
     Parameters
     ----------
@@ -103,16 +103,17 @@ class Trend(Panel):
         self._descriptors = tuple(map(check, comma_list(self.descriptor)))
 
     def setup(self, ax: Axes, recording: Recording) -> None:
-        stage, cursor = self.stage, self.stage.windows.cursor
+        stage, fine = self.stage, for_curves(self.stage.windows)
         wanted = [self.channel] if self.channel is None or isinstance(self.channel, str) else self.channel
         norms = {
             name: abs((recording.norm(name) if self.normalize else None) or 1.0)
             for name in map(recording.resolve, wanted)
         }
-        self._curves = self._make_curves(norms)
+        self._curves = self._make_curves(norms, stage.windows)
+        traces = self._make_curves(norms, fine)
         width, height = stage.place(LEFT, 33 if self.labels is None else 7, RIGHT, 19)
         set_time_axis(ax, stage, recording, width, labelled=self.labels is None or "x" in self.labels)
-        self._limits = checked_limits(self.limits) or self._natural_limits()
+        self._limits = checked_limits(self.limits) or self._natural_limits(traces)
         units = {"relative" if self.normalize and recording.norm(name) else recording.units[name] for name in norms}
         units = {unit_of(descriptor, unit) for descriptor in self._descriptors for unit in units}
         name = ", ".join(map(label_of, self._descriptors))
@@ -120,14 +121,14 @@ class Trend(Panel):
         draw_events(stage, recording, width, height, labelled=False)
         if {"c1d", "c2d"} >= set(self._descriptors):
             ax.axhline(0.5, color=stage.theme.line, linewidth=0.6)
-        for curve in self._curves:
+        for curve in traces:
             x, y = outline(
-                cursor, curve.values, np.zeros(len(cursor), int), time_limits(recording), width * stage.scale
+                fine.cursor, curve.values, np.zeros(len(fine), int), time_limits(recording), width * stage.scale
             )
             stage.draw(Line(x, y, color=curve.color, width=1.1))
         self._legend = Legend(stage, self._curves, self._limits, width, height)
 
-    def _make_curves(self, norms: dict[str, float]) -> list[Curve]:
+    def _make_curves(self, norms: dict[str, float], windows: Windows) -> list[Curve]:
         stage, several = self.stage, len(self._descriptors) > 1
         meters = descriptor_meters(stage, "", self._descriptors, norms, self.lag)
         curves = []
@@ -137,12 +138,12 @@ class Trend(Panel):
             )
             shades = curve_colors(stage, name)
             color = stage.theme.mix(stage.color(name), 0.6**index) if len(norms) > 1 else shades[index % len(shades)]
-            values = stage.windows.values(name, descriptor, self.lag) / norm ** power_of(descriptor)
+            values = windows.values(name, descriptor, self.lag) / norm ** power_of(descriptor)
             curves.append(Curve(label, color, meters[index].format, values))
         return curves
 
-    def _natural_limits(self) -> Limits:
-        curves = [curve.values for curve in self._curves if np.isfinite(curve.values).any()] or [np.zeros(1)]
+    def _natural_limits(self, traces: Sequence[Curve]) -> Limits:
+        curves = [curve.values for curve in traces if np.isfinite(curve.values).any()] or [np.zeros(1)]
         if all(descriptor in _FROM_ZERO for descriptor in self._descriptors):
             return 0.0, 1.08 * max(map(ceiling, curves))
         ends = np.array([robust_limits(values, 0.0) for values in curves])

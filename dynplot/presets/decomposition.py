@@ -3,17 +3,23 @@
 import math
 from typing import Any
 
-from dynplot.panels.closeup import CloseUp
+import numpy as np
+
+from dynplot.errors import muted
+from dynplot.panels.closeup import MOST_ROWS, CloseUp
 from dynplot.panels.poincare import Poincare
 from dynplot.panels.tachogram import EVENT_ROOM, Tachogram
 from dynplot.panels.trend import Trend
 from dynplot.presets.request import Request
+from dynplot.staging.clip import reel_of
 from dynplot.staging.grid import Grid
 from dynplot.staging.scene import Scene
 
 _TITLE = "Dynamic decomposition of Poincaré plots"
 _PLOT_MARGINS = (34, 22)  # of a packed plot, across and down
 _LABELS = 15.0
+_FULL_ENOUGH = 0.95
+_QUICKEST_CROSSING = 2.0  # seconds that a beat must take to cross the close-up
 _HOLDS_READOUTS, _READOUTS_ABOVE = 150, 50  # a smaller plot has its read-outs above it
 
 
@@ -46,6 +52,21 @@ def decomposition(request: Request) -> Scene:
     return scene
 
 
+def _one_channel(request: Request, name: str, relative: bool) -> Scene:
+    def with_strips(*strips: Any) -> Scene:
+        others = Grid([[Tachogram(name)], *([strip] for strip in strips)])
+        return request.scene(_TITLE, beside(request, Poincare(name, normalize=relative), others, extra=10))
+
+    close = with_strips(CloseUp(name), Trend(name, ("sd1", "sd2"), normalize=relative))
+    with muted():
+        windows = reel_of(close).adapted(None, None, gif=request.gif).windows  # type: ignore[attr-defined]
+    # A close-up that races past cannot be read, and would take a third of the film's bytes.
+    rows_a_second = np.median(np.diff(windows.start)) * windows.fps if len(windows) > 1 else 0
+    if rows_a_second * _QUICKEST_CROSSING <= min(np.median(windows.stop - windows.start), MOST_ROWS):
+        return close
+    return with_strips(Trend(name, "sd1", normalize=relative), Trend(name, "sd2", normalize=relative))
+
+
 def _arranged(request: Request, channels: tuple[str, ...], normalised: list[str]) -> Scene:
     shared = (
         normalised
@@ -55,9 +76,7 @@ def _arranged(request: Request, channels: tuple[str, ...], normalised: list[str]
         else normalised or channels
     )
     if len(channels) == 1 and request.arrangement.layout == "grid":
-        name, relative = channels[0], bool(normalised)
-        strips = Grid([[Tachogram(name)], [CloseUp(name)], [Trend(name, ("sd1", "sd2"), normalize=relative)]])
-        return request.scene(_TITLE, beside(request, Poincare(name, normalize=relative), strips, extra=10))
+        return _one_channel(request, channels[0], bool(normalised))
 
     def plot(name: str, labels: str, ticks: str = "xy") -> Poincare:
         unit = request.recording.units[name]
@@ -112,5 +131,8 @@ def _best_grid(count: int, width: float, height: float) -> tuple[int, int, float
             side = min(across, down if min(across, down) > _HOLDS_READOUTS else down - _READOUTS_ABOVE)
             used = (columns * (side + _PLOT_MARGINS[0]) + _LABELS + 4, rows * (side + _PLOT_MARGINS[1]) + _LABELS)
             share = used[1] / height if stacked else used[0] / width
-            options.append((side * (1.0 if columns * rows == count else 0.9), columns, rows, share, stacked))
+            # Read-outs can take up some of the room that the plots leave.
+            filled = (used[0] + 80 * columns) / width if stacked else (used[1] + _READOUTS_ABOVE * rows) / height
+            merit = side * min(1.0, filled / _FULL_ENOUGH) * (1.0 if columns * rows == count else 0.9)
+            options.append((merit, columns, rows, share, stacked))
     return max(options)[1:]

@@ -26,9 +26,11 @@ class Request:
     look: Look
     leading: Leading
     phasing: Phasing
+    gif: bool
+    """Whether it will be written as one, and so be shorter."""
 
     @classmethod
-    def of(cls, recording: Recording, chosen: Chosen) -> "Request":
+    def of(cls, recording: Recording, chosen: Chosen, gif: bool = False) -> "Request":
         return cls(
             recording,
             chosen.of(Analysis),
@@ -36,6 +38,7 @@ class Request:
             chosen.of(Look),
             chosen.of(Leading),
             chosen.of(Phasing),
+            gif,
         )
 
     @property

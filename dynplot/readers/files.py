@@ -1,6 +1,7 @@
 """Files to signals: each by its format's reader, and several aligned as one."""
 
 import dataclasses
+import glob
 import os
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -19,7 +20,14 @@ def as_paths(files: Iterable[Any]) -> list[Path]:
     flat = [path for item in files for path in (item if isinstance(item, list | tuple) else [item])]
     if not flat or not all(isinstance(path, str | os.PathLike) for path in flat):
         raise InputError("read takes the path of a file, or several; for data in memory use dynplot.Recording")
-    return [Path(path).expanduser() for path in flat]
+    return [path for each in flat for path in _matches(Path(each).expanduser())]
+
+
+def _matches(path: Path) -> list[Path]:
+    """Some shells leave patterns as they are typed. A file of that very name comes first."""
+    if not glob.has_magic(str(path)) or os.path.lexists(path):
+        return [path]
+    return sorted(map(Path, glob.glob(str(path), recursive=True))) or [path]  # noqa: PTH207
 
 
 def _holds_others(file: File) -> bool:

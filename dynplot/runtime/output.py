@@ -1,19 +1,20 @@
 """Output that appears whole or not at all."""
 
 import csv
+import errno
 import io
+import itertools
 import math
 import os
-import secrets
 import shutil
+import stat
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
 from dynplot.errors import InputError, OutputError
-
-PARTIAL = ".partial"
+from dynplot.runtime.partials import beside, remove_abandoned
 
 
 def check_writable(path: Path, inputs: Iterable[Path] = (), *, folder: bool = False) -> None:
@@ -26,14 +27,18 @@ def check_writable(path: Path, inputs: Iterable[Path] = (), *, folder: bool = Fa
             raise InputError(f"{path} is a {'file' if folder else 'folder'}: choose another -o")
         if path.is_file() and not os.access(path, os.W_OK):
             raise InputError(f"{path} is read-only: choose another -o")
-        home = next(place for place in path.absolute().parents if place.exists()) if folder else path.parent
-        if not home.is_dir():
-            raise InputError(f"cannot write {path}: there is no folder {home}. Create it, or choose another -o")
+        linked = Path(os.path.realpath(path)) if path.is_symlink() else path
+        if path.is_symlink() and not path.exists() and (folder or linked.is_symlink() or not linked.parent.is_dir()):
+            raise InputError(f"{path} is a link to {linked}, which is not there. Mend the link, or choose another -o")
+        home = next(place for place in path.absolute().parents if place.exists()) if folder else linked.parent
         if _is_device(path):
             return
-        probe = _beside(path / "probe" if path.is_dir() else home / path.name)
+        if not home.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {home}. Create it, or choose another -o")
+        probe = beside(path / "probe" if path.is_dir() else home / path.name)
         probe.touch()
         probe.unlink()
+        remove_abandoned(probe.parent)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}. Choose another -o") from error
 
@@ -48,23 +53,46 @@ def _is_device(path: Path) -> bool:
     return path.exists() and not path.is_file() and not path.is_dir()
 
 
-def _beside(path: Path) -> Path:
-    return path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}{PARTIAL}")
-
-
 def failure(path: Path, error: OSError) -> OutputError:
-    return OutputError(f"writing {path} failed: {error.strerror or error}. Free some space, or choose another -o")
+    full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    advice = "Free some space, or choose another -o" if full else "Choose another -o"
+    return OutputError(f"writing {path} failed: {error.strerror or error}. {advice}")
+
+
+def _inherit_access(old: Path, new: Path) -> None:
+    """A file that was private stays so. Some disks keep no such rights."""
+    with suppress(OSError):
+        before = old.stat()
+        new.chmod(stat.S_IMODE(before.st_mode) & 0o777)
+        if hasattr(os, "chown"):
+            os.chown(new, -1, before.st_gid)
+
+
+def _put_in_place(new: Path, target: Path) -> None:
+    """If the target cannot be replaced, as when another program holds it open, the work is kept beside it."""
+    _inherit_access(target, new)
+    try:
+        new.replace(target)
+    except OSError as error:
+        names = (target.with_stem(f"{target.stem[:200]} ({number})") for number in itertools.count(2))
+        new.replace(spare := next(name for name in names if not os.path.lexists(name)))
+        raise OutputError(
+            f"{target} cannot be replaced ({error.strerror}), so the result is in {spare.name} beside it. "
+            "If another program has it open, close that"
+        ) from error
 
 
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """Yield a hidden path beside `path`, which replaces it only if the block succeeds."""
     target = path.resolve()
-    partial = _beside(target) if not _is_device(path) else path
+    partial = beside(target) if not _is_device(path) else path
     try:
+        if target.is_file():
+            partial.touch(0o600)
         yield partial
         if partial != path:
-            partial.replace(target)
+            _put_in_place(partial, target)
     except OSError as error:
         raise failure(path, error) from error
     finally:
@@ -74,14 +102,14 @@ def whole_file(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def scratch_folder(beside: Path) -> Iterator[Path]:
-    """A hidden folder on the same disk as `beside`, removed afterwards."""
-    folder = _beside(beside.resolve())
+def scratch_folder(path: Path) -> Iterator[Path]:
+    """A hidden folder on the same disk as `path`, removed afterwards."""
+    folder = beside(path.resolve())
     try:
-        folder.mkdir(parents=True)
+        folder.mkdir(0o700 if path.is_file() else 0o777, parents=True)
         yield folder
     except OSError as error:
-        raise failure(beside, error) from error
+        raise failure(path, error) from error
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 
@@ -103,10 +131,16 @@ def whole_folder(path: Path, stale: str | None = None, inputs: Iterable[Path] = 
         for old in path.glob(stale) if stale else ():
             if not (partial / old.name).exists():
                 old.unlink()
+        held: list[OutputError] = []
         for new in sorted(item for item in partial.rglob("*") if item.is_file()):
             target = path / new.relative_to(partial)
             target.parent.mkdir(parents=True, exist_ok=True)
-            new.replace(target)
+            try:
+                _put_in_place(new, target)
+            except OutputError as error:
+                held.append(error)
+        if held:
+            raise held[0]
 
 
 def write_bytes(path: Path, content: bytes) -> None:

@@ -1,5 +1,6 @@
 """The same tasks on this machine's cores, on a user's executor, or on a Dask cluster."""
 
+import logging
 import os
 import signal
 import threading
@@ -7,11 +8,13 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
-from contextlib import contextmanager
-from itertools import islice
+from contextlib import contextmanager, suppress
+from itertools import count, islice
 from typing import Any
 
-from dynplot.errors import InputError, OutputError, require
+from dynplot.errors import InputError, OutputError, require, warn
+
+_PATIENCE = 60  # seconds
 
 
 def cores() -> int:
@@ -53,7 +56,8 @@ class Pool:
             raise _lost(error) from error
         finally:
             for future in running if not self.local else ():  # our own workers are killed instead
-                future.cancel()
+                with suppress(Exception):  # the cluster may be gone
+                    future.cancel()
 
     def _submit(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         return self._executor.submit(function, *arguments)
@@ -91,20 +95,52 @@ class _InlinePool(Pool):
 
 class _Cluster(Pool):
     def __init__(self, client: Any) -> None:
-        super().__init__(client, max(2, sum(client.nthreads().values())))
+        self._executor, self._address = client, getattr(client.scheduler, "address", "its address")
+        super().__init__(client, max(2, self._threads()))
+
+    def _check_scheduler(self) -> None:
+        if self._executor.status != "running":
+            raise self._gone()
+
+    def _gone(self) -> OutputError:
+        return OutputError(f"the Dask scheduler at {self._address} stopped answering. Start it, and run this again")
+
+    def _threads(self) -> int:
+        """The workers' in all. If there are none, it says so and waits a while for some."""
+        deadline, way_out = None, f"Start some with: dask worker {self._address}"
+        while True:
+            self._check_scheduler()
+            try:
+                if threads := sum(self._executor.nthreads(callback_timeout=_PATIENCE).values()):
+                    return threads
+            except OSError as error:
+                raise self._gone() from error
+            if deadline is None:
+                deadline = time.monotonic() + _PATIENCE
+                warn(f"the scheduler has no workers: waiting {_PATIENCE} s for one. {way_out}")
+            if time.monotonic() > deadline:
+                raise InputError(f"the scheduler at {self._address} has no workers. {way_out}")
+            time.sleep(0.2)
 
     def share(self, payload: bytes) -> Any:
         # Submitted, not scattered: the scheduler can make it again if the worker that holds it dies.
         return self._submit(bytes, (payload,))
 
     def _submit(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        self._check_scheduler()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             return self._executor.submit(function, *arguments, pure=False)
 
     def _finished(self, running: Iterable[Any]) -> Iterable[Any]:
-        while not (done := [future for future in running if future.done()]):
+        for turn in count(1):
+            done = [future for future in running if future.done()]
+            self._check_scheduler()  # its loss cancels every task, which must not pass for each one's own failure
+            if done:
+                break
             time.sleep(0.02)
+            if turn % 100 == 0:
+                self._threads()
         return done
 
 
@@ -149,17 +185,20 @@ def open_pool(workers: int, executor: Any = None) -> Iterator[Pool]:
                 processes.shutdown(kill_workers=True)
 
 
-def _connect(address: str) -> Any:
+@contextmanager
+def _connect(address: str) -> Iterator[Any]:
     distributed = require("distributed", "cluster", "--scheduler")
+    # The client logs a traceback for each try to reach a lost scheduler; we give one error instead.
+    chatter = logging.getLogger("distributed")
+    level = chatter.level
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"no Dask scheduler answers at {address} ({error}). Start one with: dask scheduler") from error
     try:
-        client.wait_for_workers(1, timeout=60)
-    except TimeoutError as error:
-        client.close()
-        raise InputError(
-            f"the scheduler at {address} has no workers. Start some with: dask worker {address}"
-        ) from error
-    return client
+        chatter.setLevel(logging.CRITICAL + 1)
+        yield client
+    finally:
+        with suppress(Exception):
+            client.close(timeout=15)
+        chatter.setLevel(level)

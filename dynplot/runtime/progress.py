@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
@@ -62,11 +63,34 @@ def progress_bar(total: int | None, unit: str, show: bool | None) -> Iterator[Ad
         total=total,
         unit=f" {unit}",
         file=sys.stdout if notebook else sys.stderr,
-        bar_format="{percentage:3.0f} % |{bar}| {n_fmt}/{total_fmt}{unit}, {remaining} left" if total else None,
+        bar_format="{percentage:3.0f} % |{bar}| {n_fmt}/{total_fmt}{unit}{desc}" if total else None,
         mininterval=0.2 if live else 5,
-        delay=0 if live else 1,
+        miniters=0,
+        delay=0.01 if live else 1,  # so that nothing shows before the first count
         ncols=72,
         nrows=24,  # some terminals report none, and would get no bar
         leave=notebook or not live,
     ) as bar:
-        yield bar.update
+        pace = _Pace(total or 0)
+
+        def advance(count: int) -> None:
+            bar.desc = pace.left(bar.n + count)
+            bar.update(count)
+
+        yield advance
+
+
+class _Pace:
+    """The time left, by the pace since the first count: that one bears all the start-up."""
+
+    def __init__(self, total: int) -> None:
+        self._total, self._first, self._since = total, 0, 0.0
+
+    def left(self, done: int) -> str:
+        if not self._first:
+            self._first, self._since = done, time.monotonic()
+        elapsed = time.monotonic() - self._since
+        if elapsed < 1 or not self._first < done < self._total:
+            return ""
+        minutes, seconds = divmod(round((self._total - done) * elapsed / (done - self._first)), 60)
+        return f", {minutes}:{seconds:02} left"

@@ -78,7 +78,7 @@ class Clip:
             or a folder, ending in ``/``, for a PNG of every frame.
         size, fps : optional
             In place of the scene's own.
-        quality : {"draft", "standard", "high"}, default "standard"
+        quality : {"draft", "standard", "high", "small"}, default "standard"
         at : int or str, optional
             A still's frame: the one centred on this row or time of the recording or, where the window does
             not move, this time of the film. Default: the middle one.
@@ -89,6 +89,7 @@ class Clip:
         progress : bool, optional
             Show a progress bar. Default: only in a notebook.
         **options
+            A film's ``max_size``, such as ``"20MB"``.
             A still's true ``width`` and ``height``, such as ``"180mm"``, its ``dpi`` and its ``font_size``.
 
         Returns

@@ -3,11 +3,13 @@
 import base64
 import math
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from dynplot.drawing.theme import as_theme
-from dynplot.errors import InputError, note
+from dynplot.errors import InputError, note, warn
 from dynplot.export.formats import FOLDER, STILLS, VIDEOS
+from dynplot.export.squeezing import write_within
 from dynplot.options.declaring import Chosen, declared
 from dynplot.options.picture import Look, Printing, Running, Writing
 from dynplot.options.values import PaperSize, parse_size
@@ -59,36 +61,46 @@ def fitted(reel: Reel, format: str, size: Pixels | None = None, fps: float | Non
 
 def write(reel: Reel, path: Path, format: str, writing: Writing, running: Running) -> None:
     check_writable(path, reel.sources(), folder=format == FOLDER)
+    if writing.max_size is not None and format in (*STILLS, FOLDER):
+        warn("--max-size is for a film or a player, and is ignored")
     if format in STILLS:
         index = len(reel) // 2 if writing.at is None else reel.index_at(writing.at)
-        with whole_file(path) as partial:
-            reel.save_still(index, partial, format)
+        with whole_file(path) as unfinished:
+            reel.save_still(index, unfinished, format)
         return
     if writing.at is not None:
         raise InputError(
             "--at picks the frame of a still (.png, .svg, .pdf, .tif); to cut a film, use --start and --end"
         )
 
-    from dynplot.export.writing import default_workers, write_frames
-
     reel.prepare()
     if format == "gif" and reel.fps > 50:
         note("a GIF shows at most 50 frames a second, so some are dropped; the length stays the same")
-    settings = (writing.quality, running.workers or default_workers(reel, format), running.place)
+    write_film = partial(_write_film, reel, format, running)
+    if writing.max_size is None or format == FOLDER:
+        write_film(path, writing.quality, 0)
+    else:
+        write_within(writing.max_size, path, format, writing.quality, write_film)
+
+
+def _write_film(reel: Reel, format: str, running: Running, path: Path, quality: str, coarser: int) -> None:
+    from dynplot.export.writing import default_workers, write_frames
+
+    settings = (quality, running.workers or default_workers(reel, format), running.place)
     with progress_bar(len(reel), "frames", running.shows_progress) as advance:
         if format != "html":
-            write_frames(reel, path, format, *settings, advance)
+            write_frames(reel, path, format, *settings, advance, coarser)
             return
         with scratch_folder(path) as folder:
-            write_frames(reel, folder / "film.mp4", "mp4", *settings, advance)
-            _write_player(reel, path, folder / "film.mp4", writing)
+            write_frames(reel, folder / "film.mp4", "mp4", *settings, advance, coarser)
+            _write_player(reel, path, folder / "film.mp4", quality)
 
 
-def _write_player(reel: Reel, path: Path, film: Path, writing: Writing) -> None:
+def _write_player(reel: Reel, path: Path, film: Path, quality: str) -> None:
     from dynplot.export.player import write_player
 
     page = reel.page()
-    page["settings"] |= {"size": "{}x{}".format(*reel.size), "fps": f"{reel.fps:g}", "quality": writing.quality}
+    page["settings"] |= {"size": "{}x{}".format(*reel.size), "fps": f"{reel.fps:g}", "quality": quality}
     write_player(path, film, frames=len(reel), fps=reel.fps, size=reel.size, cues=reel.cues(), **page)
 
 

@@ -173,6 +173,10 @@ class SceneReel(Reel):
         captions = [panel for panel in (*panels_of(self.grid), self.caption) if isinstance(panel, Caption)]
         return sorted(cue for caption in captions for cue in cues_of(caption))
 
+    def _pace(self, recording: Recording) -> str:
+        steps = np.diff(np.unique(self.windows.stop))
+        return f"{recording.row_name}s a frame: {np.median(steps):.0f}" if len(steps) else ""
+
     def page(self) -> dict[str, Any]:
         recording, windows = self.recording, self.windows
         page: dict[str, Any] = {"title": self.title, "subtitle": self.full_subtitle(), "settings": dict(self.settings)}
@@ -186,7 +190,7 @@ class SceneReel(Reel):
             "filter": ", ".join(contents_of(recording).rejected_by) or "none",
             "ddof": str(self.ddof),
             "window": describe_timeline(self.timeline, recording),
-            "timeline": repr(self.timeline),
+            "pace": self._pace(recording),
         }
         times = (windows.start_time, windows.end_time) if recording.has_time else (np.full(len(self), np.nan),) * 2
         rows = (windows.start + recording.first_row + 1, windows.stop + recording.first_row)

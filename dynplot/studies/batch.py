@@ -31,8 +31,9 @@ from dynplot.pages import write_page
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.report import headline, warnings_of
 from dynplot.rendering import build, load_scene_file
-from dynplot.runtime.output import PARTIAL, check_writable, scratch_folder, write_bytes, write_csv
+from dynplot.runtime.output import check_writable, scratch_folder, write_bytes, write_csv
 from dynplot.runtime.parallel import cores, open_pool
+from dynplot.runtime.partials import PARTIAL
 from dynplot.runtime.progress import progress_bar
 from dynplot.staging.reel import Reel
 from dynplot.staging.saving import write

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ from dynplot.options.values import parse_lags, whole_number
 from dynplot.recordings.placing import clock_hint
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.signals import Floats, Ints
-from dynplot.timeline.window import Windows
+from dynplot.timeline.window import Windows, resampled_by
 
 LONGEST_VIDEO = 60.0
 _MOST_FRAMES = 20_000_000
@@ -36,6 +37,9 @@ class Plan(NamedTuple):
     cursor: Floats
     lags: Floats
     progress: Floats
+
+    def take(self, order: Ints) -> "Plan":
+        return Plan(self.bounds.take(order), self.cursor[order], self.lags[order], self.progress[order])
 
 
 def smooth(progress: Floats) -> Floats:
@@ -86,17 +90,15 @@ class Timeline:
         plans = [lead, *(self._at(other, lead.progress) for other in recordings[1:])]
         order = np.repeat(np.arange(len(lead.cursor)), self._repeats(recordings[0], lead, fps))
         return [
-            Windows(
-                recording,
-                plan.bounds.take(order),
-                plan.cursor[order],
-                plan.lags[order],
-                plan.progress[order],
-                fps,
-                ddof,
+            resampled_by(
+                Windows(recording, *plan.take(order), fps, ddof),
+                partial(self._resampled, recording, fps, ddof) if isinstance(self, _Stepping) else None,
             )
             for recording, plan in zip(recordings, plans)
         ]
+
+    def _resampled(self, recording: Recording, fps: float, ddof: int, progress: Floats) -> Windows:
+        return Windows(recording, *self._at(recording, progress), fps, ddof)
 
     def _plan(self, recording: Recording, fps: float, longest: float) -> Plan:
         raise InputError("Timeline itself does not move: use Sliding, Growing, LagSweep or Fixed")

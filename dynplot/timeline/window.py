@@ -1,6 +1,6 @@
 """What a panel is given for each frame, and all of a scene's windows together."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,9 @@ from dynplot.measures.catalogue import Descriptor, name_of
 from dynplot.measures.descriptors import Describer, check
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.signals import Floats, Ints
+
+Resample = Callable[[Floats], "Windows"]
+_CURVE_POINTS = 1000
 
 
 class Windows:
@@ -45,6 +48,8 @@ class Windows:
         self._progress = progress
         self._whole_lags: Ints = np.rint(lags).astype(int)
         self._values: dict[Any, Floats] = {}
+        self._resample: Resample | None = None
+        self._finer: Windows | None = None
 
     def __len__(self) -> int:
         return len(self.start)
@@ -62,7 +67,8 @@ class Windows:
                 f"the windows are over {len(self.recording)} rows, and that recording has {len(recording)}"
             )
         bounds = Bounds(self.start, self.stop, self.start_time, self.end_time)
-        return Windows(recording, bounds, self.cursor, self.lags, self._progress, self.fps, self.ddof)
+        windows = Windows(recording, bounds, self.cursor, self.lags, self._progress, self.fps, self.ddof)
+        return resampled_by(windows, self._resample)
 
     def values(self, channel: str | None, descriptor: Descriptor, lag: int | None = None) -> Floats:
         """A descriptor in every frame, in the channel's own units.
@@ -95,6 +101,23 @@ class Windows:
         for name, column in table.items():
             column.flags.writeable = False
             self._values[channel, wanted if callable(wanted) else name, lag] = column
+
+
+def resampled_by(windows: Windows, resample: Resample | None) -> Windows:
+    """`resample` gives the timeline's windows at any progress."""
+    windows._resample = resample  # noqa: SLF001
+    return windows
+
+
+def for_curves(windows: Windows) -> Windows:
+    """The frames' windows and, where the frames are few, those between them."""
+    resample, progress = windows._resample, np.unique(windows._progress)  # noqa: SLF001
+    wanted = min(_CURVE_POINTS, len(windows.recording))
+    if resample is None or len(progress) >= wanted:
+        return windows
+    if windows._finer is None:  # noqa: SLF001
+        windows._finer = resample(np.union1d(progress, np.linspace(0, 1, wanted))).of(windows.recording)  # noqa: SLF001
+    return windows._finer  # noqa: SLF001
 
 
 def distinct_bounds(windows: Windows) -> Bounds:
