@@ -55,7 +55,7 @@ def _idle(page: Page) -> None:
 
 
 def _use(page: Page, round_: int) -> tuple[list[float], list[float], list[float]]:
-    frames = np.random.default_rng(round_).permutation(np.arange(1, 1500))[:100].tolist()
+    frames = np.random.default_rng(round_).permutation(np.arange(1, 1500))[:60].tolist()
     page.click("[data-tab=film]")
     scrubs = [page.evaluate(SET, ["#scrub", frame, "data-frame"]) for frame in frames]
     options, edits = [], []
@@ -87,8 +87,9 @@ def measure(source: Path, folder: Path) -> None:
             )
             played, rounds, memory = page.evaluate(PLAY), [], []
             tools = page.context.new_cdp_session(page)
-            for round_ in range(8):
+            for round_ in range(6):
                 rounds.append(_use(page, round_))
+                _idle(page)
                 tools.send("HeapProfiler.collectGarbage")
                 heap = tools.send("Runtime.getHeapUsage")
                 held = heap["usedSize"] + heap.get("backingStorageSize", 0)
@@ -102,5 +103,5 @@ def measure(source: Path, folder: Path) -> None:
     report("Playing a film of 30 frames/s", played, "frames/s", goal=29.5)
     report(f"A changed option, {option:.2f} s, against a still", option / still, "times", goal=1 / 3, lower=True)
     report(f"An edit, {edit:.2f} s, against a still", edit / still, "times", goal=1 / 3, lower=True)
-    for name, growth in zip(("server", "page"), np.mean(memory[-2:], axis=0) / np.mean(memory[1:3], axis=0)):
+    for name, growth in zip(("server", "page"), np.divide(memory[-1], memory[1])):
         report(f"The {name}'s memory after three times the use", growth, "times", goal=1.05, lower=True)

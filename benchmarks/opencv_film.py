@@ -51,7 +51,7 @@ class Channel:
 
         plot, points = backdrop[self.plot].copy(), self.points[index : index + WINDOW - 1]
         points = points[np.isfinite(points).all(axis=1)].astype(np.int32)
-        for point in points.tolist():
+        for point in points.tolist():  # as quick as one call of polylines, whose dots are two half circles each
             cv2.circle(plot, point, 36, self.color, -1, cv2.LINE_AA, SHIFT)
         cv2.addWeighted(plot, 0.7, backdrop[self.plot], 0.3, 0, plot)
         centre, (sd1, sd2) = points.mean(axis=0), self.sds[index, 1:] * self.scale[0]

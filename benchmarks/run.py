@@ -87,6 +87,18 @@ def video(folder: Path) -> None:
     report("Peak memory, all processes", whole.megabytes, "MB", goal=400, least=600, lower=True)
 
 
+def opencv(folder: Path) -> None:
+    """Both as whole processes, in turns."""
+    out, rival = folder / "out.mp4", Path(__file__).with_name("opencv_film.py")
+    turns = [(dynplot(*every_window(3000), "-o", out).seconds, python(rival, 3000, out).seconds) for _ in range(2)]
+    ours, theirs = np.min(turns, axis=0)
+    report("Hand-written OpenCV, 3000 windows", 3000 / theirs, "frames/s")
+    report("dynplot against it", theirs / ours, "times", goal=5, least=4)
+    start = min(dynplot(*every_window(2), "-o", out).seconds for _ in range(5))
+    pyplot = min(python("-c", "import matplotlib.pyplot").seconds for _ in range(5))
+    report(f"Start-up, {start:.2f} s, against importing pyplot", start / pyplot, "times")
+
+
 def gif(folder: Path) -> None:
     recording, ours, theirs = dp.simulate("pheochromocytoma"), folder / "ours.gif", folder / "theirs.gif"
     rate = 3000 / dynplot(*every_window(3000), "-o", ours).seconds
@@ -118,14 +130,14 @@ def memory(folder: Path) -> None:
         report(f"Time at ten times the frames, {suffix}", many.seconds / few.seconds, "times", goal=10, lower=True)
 
 
-def quality(folder: Path) -> None:
-    run = dynplot("demo", "-o", out := folder / "demo.mp4")
-    scene, planes, area = (
-        dp.preset("decomposition", dp.simulate("pheochromocytoma")),
-        Planes(*FULL_HD),
-        FULL_HD[0] * FULL_HD[1],
-    )
-    psnr = []
+def tables(folder: Path) -> None:
+    write_recording(dp.simulate("healthy", beats=DAY), source := folder / "day.csv")
+    options = ("--window", 300, "--step", 5, "--channels", "IBI", "--metrics", "sppa3")
+    report("Peak memory of a day's sppa3 table", dynplot("measure", source, *options, "-o", os.devnull).megabytes, "MB")
+
+
+def lowest_psnr(scene: dp.Scene, out: Path) -> float:
+    planes, area, psnr = Planes(*FULL_HD), FULL_HD[0] * FULL_HD[1], []
     with subprocess.Popen(
         [executable(), "-v", "error", "-i", out, "-f", "rawvideo", "-"], stdout=subprocess.PIPE
     ) as decoder:
@@ -134,7 +146,32 @@ def quality(folder: Path) -> None:
             if index % 7 == 0:
                 error = decoded[:area].astype(np.float32) - planes.update(reel_of(scene).painter()(index))[:area]
                 psnr.append(10 * np.log10(255**2 / np.mean(error**2)))
-    report("Lowest luma PSNR of the demo", min(psnr), "dB", goal=42)
+    return min(psnr)
+
+
+def real_day(folder: Path) -> None:
+    if not (source := os.environ.get("DYNPLOT_DAY")):
+        print("No real day is measured: set DYNPLOT_DAY to a file of one")
+        return
+    scene = dp.preset("decomposition", source)
+    seconds = timed(scene.save, out := folder / "day.mp4")
+    report("A real day's film", out.stat().st_size / 1e6, "MB", goal=25, lower=True)
+    report("Its lowest luma PSNR", lowest_psnr(scene, out), "dB", goal=42)
+    report("Time with --quality small", timed(scene.save, out, quality="small") / seconds, "times")
+    report("Its lowest luma PSNR", lowest_psnr(scene, out), "dB")
+    usual = ["-c:v", "libx264", "-preset", "medium", "-crf", "23", str(folder / "usual.mp4")]
+    with ffmpeg([*Video("mp4", FULL_HD, 30).input_arguments(), "-i", "pipe:0", *usual]) as feed:
+        planes = Planes(*FULL_HD)
+        for canvas in map(reel_of(scene).painter(), range(len(scene))):
+            feed(planes.update(canvas))
+    ratio = out.stat().st_size / (folder / "usual.mp4").stat().st_size
+    report(f"Its {out.stat().st_size / 1e6:.1f} MB, against x264 medium at CRF 23", ratio, "times", goal=1, lower=True)
+
+
+def quality(folder: Path) -> None:
+    run = dynplot("demo", "-o", out := folder / "demo.mp4")
+    scene = dp.preset("decomposition", dp.simulate("pheochromocytoma"))
+    report("Lowest luma PSNR of the demo", lowest_psnr(scene, out), "dB", goal=42)
     report("The demo's size", out.stat().st_size / 1e6, "MB", goal=25, lower=True)
     report("The demo, whole process", run.seconds, "s")
     cold = dynplot("demo", "-o", out, env=os.environ | {"NUMBA_CACHE_DIR": str(folder / "empty-cache")})
@@ -241,7 +278,7 @@ def reading(folder: Path) -> None:
 def scenes(folder: Path) -> None:
     recording, rates = dp.simulate("pheochromocytoma"), {}
     for name in SCENES:
-        scene = dp.preset(name, recording, duration=40)
+        scene = dp.preset(name, recording, duration=20)
         rates[name] = len(scene) / timed(scene.save, folder / "scene.mp4", workers=1)
         report(
             f"Frame rate of {name}, against the decomposition's",
@@ -249,6 +286,7 @@ def scenes(folder: Path) -> None:
             "times",
             goal=0.5,
         )
+        report("Its lowest luma PSNR", lowest_psnr(scene, folder / "scene.mp4"), "dB", goal=42)
 
 
 def workers(folder: Path) -> None:
@@ -275,6 +313,9 @@ def course(folder: Path) -> None:
     run = dynplot("teach", "-o", folder / "course")
     lasts = sum(imageio_ffmpeg.count_frames_and_secs(str(film))[1] for film in (folder / "course").rglob("*.mp4"))
     report(f"Building the course, against its films' {lasts:.0f} s", run.seconds / lasts, "times", goal=2, lower=True)
+    size = sum(path.stat().st_size for path in (folder / "course").rglob("*.*"))
+    report("The course", size / 1e6, "MB", goal=70, lower=True)
+    report("Its deck", (folder / "course" / "slides.pptx").stat().st_size / 1e6, "MB", goal=25, lower=True)
 
 
 def explorer(folder: Path) -> None:
@@ -283,7 +324,24 @@ def explorer(folder: Path) -> None:
 
 SECTIONS = {
     each.__name__: each
-    for each in (video, gif, memory, quality, still, compiled, scale, reading, scenes, workers, study, course, explorer)
+    for each in (
+        video,
+        opencv,
+        gif,
+        memory,
+        quality,
+        real_day,
+        tables,
+        still,
+        compiled,
+        scale,
+        reading,
+        scenes,
+        workers,
+        study,
+        course,
+        explorer,
+    )
 }
 
 

@@ -1,9 +1,11 @@
 """The course as a PowerPoint deck, with the films embedded."""
 
+import io
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from PIL import Image
 from pptx import Presentation
 from pptx.enum.text import PP_ALIGN
 from pptx.opc.constants import RELATIONSHIP_TYPE
@@ -35,15 +37,23 @@ def write_deck(folder: Path, units: Sequence[Unit]) -> None:
         transcript = "\n".join(f"{cue.start:.0f} s: {cue.text}" for cue in unit.cues)
         slide = _slide(deck, _TITLE_ONLY, lesson.title, f"Click the picture to play. {unit.provenance}\n\n{transcript}")
         box = _fitted(unit.reel.size)
-        movie = slide.shapes.add_movie(str(files / "film.mp4"), *box, str(files / "figure-1.png"), "video/mp4")
+        movie = slide.shapes.add_movie(str(files / "film.mp4"), *box, _light(files / "figure-1.png"), "video/mp4")
         _describe(movie, f"Film: {lesson.title}")
         for number, alt in enumerate(unit.figures.values(), 1):
             slide = _slide(deck, _TITLE_ONLY, f"{lesson.title}: figure {number}", alt)
-            _describe(slide.shapes.add_picture(str(files / f"figure-{number}.png"), *box), alt)
+            _describe(slide.shapes.add_picture(_light(files / f"figure-{number}.png"), *box), alt)
     if references := list(dict.fromkeys(reference for unit in units for reference in unit.lesson.references)):
         _bullets(deck, "References", references, 16, "The papers that the lessons draw on.")
     _list_notes_master(deck)
     deck.save(str(folder / "slides.pptx"))
+
+
+def _light(picture: Path) -> io.BytesIO:
+    """A plot has few colours, and with a palette it takes a third of the bytes."""
+    with Image.open(picture) as image:
+        image.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(content := io.BytesIO(), "png")
+    content.seek(0)
+    return content
 
 
 def _widen(deck: Any) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 from dynplot.course.unit import Unit, make_unit
 from dynplot.drawing.theme import Theme, as_theme
 from dynplot.errors import InputError, muted, note, one_of, warn
+from dynplot.export.video import LESSON
 from dynplot.export.writing import write_frames
 from dynplot.lessons.catalogue import ALWAYS_SIMULATED, LESSONS
 from dynplot.lessons.lesson import Lesson
@@ -142,7 +143,7 @@ def _write_handouts(folder: Path, units: Sequence[Unit], seed: int) -> None:
 
 def _write_lesson(course: Path, unit: Unit, units: Sequence[Unit], quality: str, advance: Advance) -> None:
     (folder := course / unit.slug).mkdir()
-    write_frames(unit.reel, folder / "film.mp4", "mp4", quality, 1, None, advance)
+    write_frames(unit.reel, folder / "film.mp4", "mp4", LESSON if quality == "standard" else quality, 1, None, advance)
     write_frames(unit.gif, folder / "film.gif", "gif", quality, 1, None, advance)
     for number, at in enumerate(unit.figures, 1):
         for format in ("png", "svg"):

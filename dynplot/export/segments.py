@@ -58,7 +58,7 @@ def _open(payload: bytes) -> tuple[Source, Paint]:
 def video_segment(payload: bytes, start: int, stop: int, video: Video, scratch: Path | None) -> bytes:
     _, paint = _open(payload)
     with tempfile.TemporaryDirectory(prefix="dynplot-", dir=scratch) as folder:
-        video.write(map(paint, range(start, stop)), path := Path(folder) / "segment.mp4", segment=True)
+        video.write(map(paint, range(start, stop)), path := Path(folder) / "segment.mp4", segment=range(start, stop))
         return path.read_bytes()
 
 

@@ -1,6 +1,6 @@
 """What the writers need of whatever they write."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from dynplot.drawing.canvas import Canvas
@@ -18,6 +18,9 @@ class Source(Protocol):
     def fps(self) -> float: ...
 
     def __len__(self) -> int: ...
+
+    def fresh_starts(self) -> Sequence[int]:
+        """The frames at which a new picture has wholly arrived. Key frames there wipe the old one's traces."""
 
     def painter(self) -> Paint:
         """A function from a frame's index to a canvas, which is good until the next call."""

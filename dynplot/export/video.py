@@ -10,13 +10,17 @@ from dynplot.export.ffmpeg import ffmpeg, file_url
 
 # A constant quantiser needs no look-ahead, which is a quarter of x264's time on these frames. Key frames are made
 # fine (ipratio), since the backdrop lasts. No B-frames, so that segments join with their times intact.
+LESSON = "lesson"
 _VP9 = "-c:v libvpx-vp9 -row-mt 1 -lag-in-frames 0 -b:v 0 -deadline"
 _CODECS = {
     "mp4": {
         "draft": "-c:v libx264 -preset ultrafast -qp 35 -x264-params ipratio=4",
-        "standard": "-c:v libx264 -preset ultrafast -qp 30 -x264-params ipratio=4:chroma-qp-offset=-5",
+        "standard": "-c:v libx264 -preset ultrafast -qp 28 -x264-params ipratio=3:chroma-qp-offset=-5",
         "high": "-c:v libx264 -preset veryfast -crf 15 -bf 0 -x264-params chroma-qp-offset=-4",
         "small": "-c:v libx264 -preset medium -bf 0 -crf {crf}",
+        # Lessons are slow to paint, which leaves the encoder time, and are never cut into segments.
+        LESSON: "-c:v libx264 -preset veryfast -qp 28 -x264-params "
+        "b-adapt=0:weightp=0:pbratio=1:keyint=1200:chroma-qp-offset=-3",
     },
     "webm": {
         "draft": f"{_VP9} realtime -cpu-used 8 -crf 40",
@@ -25,9 +29,10 @@ _CODECS = {
         "small": f"{_VP9} good -cpu-used 5 -crf {{crf}}",
     },
 }
-COARSEST = 14
+_MOST_KEYS = 2000  # more would not fit a command line
+COARSEST = 13
 """Steps beyond `small`. After these, numbers smear."""
-_SMALL_CRF = {"mp4": (25, 1.0), "webm": (42, 1.5)}  # and its rise with each step
+_SMALL_CRF = {"mp4": (26, 1.0), "webm": (42, 1.5)}  # and its rise with each step
 _BT709 = ["-color_range", "tv", "-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "bt709"]
 
 
@@ -40,6 +45,7 @@ class Video:
     threads: int = 0
     """0 leaves it to the encoder."""
     coarser: int = 0
+    key_frames: Sequence[int] = ()
 
     @property
     def rate(self) -> Fraction:
@@ -59,9 +65,13 @@ class Video:
         index_first = ["-movflags", "+faststart"] if self.format == "mp4" else []
         return [*index_first, "-f", self.format, file_url(path)]
 
-    def write(self, canvases: Iterable[Canvas], path: Path, *, segment: bool = False) -> None:
+    def write(self, canvases: Iterable[Canvas], path: Path, *, segment: range | None = None) -> None:
         """A segment goes into MP4 whatever its codec, since WebM rounds its times to milliseconds."""
         container = ["-f", "mp4", file_url(path)] if segment else self._container(path)
+        keys = [key - segment.start for key in self.key_frames if key in segment] if segment else self.key_frames
+        if keys:
+            times = ",".join(f"{float(key / self.rate):.6f}" for key in keys[:_MOST_KEYS])
+            container = ["-force_key_frames", times, *container]
         with ffmpeg([*self.input_arguments(), "-i", "pipe:0", *self.codec_arguments(), *container]) as feed:
             from dynplot.export.planes import Planes  # while ffmpeg starts
 

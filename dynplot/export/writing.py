@@ -56,7 +56,8 @@ def write_frames(
         elif format == "gif":
             _write_gif(source, path, pool, advance)
         else:
-            _write_video(source, path, Video(format, source.size, source.fps, quality, coarser=coarser), pool, advance)
+            video = Video(format, source.size, source.fps, quality, coarser=coarser, key_frames=source.fresh_starts())
+            _write_video(source, path, video, pool, advance)
 
 
 def _write_video(source: Source, path: Path, video: Video, pool: Pool | None, advance: Advance) -> None:

@@ -48,7 +48,7 @@ class Case:
 
 
 class Zooming(dp.Panel):
-    """Its limits follow the story, so matplotlib draws its axes again on each frame."""
+    """Its limits follow the story, so matplotlib draws its axes again whenever they change."""
 
     def __init__(self, case: Case) -> None:
         self.case = case
@@ -61,8 +61,10 @@ class Strip(Zooming):
         ax.set(xlim=(0, len(recording) + 1), ylim=_CLOSE, xlabel="beat", ylabel="interval (ms)")
         ax.yaxis.set_label_coords(-0.085, 0.5)
 
-    def update(self, window: dp.Window) -> None:
-        self._ax.set_ylim(self.case.limits(window))
+    def update(self, window: dp.Window) -> tuple[()]:
+        if (limits := self.case.limits(window)) != self._ax.get_ylim():
+            self._ax.set_ylim(limits)
+        return ()
 
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
         script, rejected = self.case.script, self.case.noisy.rejected
@@ -86,8 +88,10 @@ class Plot(Zooming):
         square_axes(self, ax, _CLOSE)
         ax.yaxis.set_label_coords(-0.11, 0.5)
 
-    def update(self, window: dp.Window) -> None:
-        self._ax.set(xlim=self.case.limits(window), ylim=self.case.limits(window))
+    def update(self, window: dp.Window) -> tuple[()]:
+        if (limits := self.case.limits(window)) != self._ax.get_ylim():
+            self._ax.set(xlim=limits, ylim=limits)
+        return ()
 
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
         script, rejected, values = self.case.script, self.case.noisy.rejected, self.case.values(window)

@@ -10,7 +10,7 @@ import dynplot as dp
 from dynplot.lessons.kit import SATTI, Story, heartbeats, opening, resting, span_of, steady_run, whole
 
 _NOISES = {"white": "#8d97a6", "pink": "#e07aa5", "brown": "#a5723f"}
-_LAST = 20
+_LAST = 10
 
 
 class Reach(dp.Panel):
@@ -70,10 +70,10 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         recording,
         panels,
         script,
-        resting(sweep, script.starts[1], script.duration - script.starts[2]),
+        resting(sweep, script.starts[1] + 1.5, script.duration - script.starts[2] + 1.5),
         figures={1: alt},
     )
-    noises = {kind: dp.simulate(kind, beats=2000, seed=seed) for kind in _NOISES}
+    noises = {kind: dp.simulate(kind, beats=1000, seed=seed) for kind in _NOISES}
     far = {kind: whole(noise, "r", lag=_LAST) for kind, noise in noises.items()}
     script = dp.Script(
         "Three noises mark out the scale. White noise has no memory: its cloud is round at every lag.",
@@ -93,7 +93,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         noises["white"],
         panels,
         script,
-        resting(sweep, 0, script.duration - script.starts[2]),
+        resting(sweep, 3, script.duration - script.starts[2] + 3),
         subtitle="",
         heights=[2.4, 1],
         figures={2: alt},

@@ -1,12 +1,26 @@
 """Lesson: four rhythms, and the shapes that they draw."""
 
+from collections.abc import Iterator
+
 import numpy as np
+from matplotlib.axes import Axes
 
 import dynplot as dp
 from dynplot.lessons.kit import PISKORSKI, Story, heartbeats, made_from, opening, resting, whole
 
 _LIMITS = (300, 1450)
 _BEATS = 1200
+
+
+class LastBeats(dp.CloseUp):
+    """It stands still, since at the pace of the cloud nobody could read it."""
+
+    def setup(self, ax: Axes, recording: dp.Recording) -> None:
+        super().setup(ax, recording)
+        ax.xaxis.label.set_text(f"the last {self.rows} beats")
+
+    def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
+        return super().marks(self.stage.windows[-1])
 
 
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
@@ -40,7 +54,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     }
     story = Story("shapes", theme)
     for name, recording in rhythms.items():
-        strips = [[dp.CloseUp(rows=50, limits=_LIMITS)], [dp.Tachogram(limits=_LIMITS)]]
+        strips = [[LastBeats(rows=50, limits=_LIMITS)], [dp.Tachogram(limits=_LIMITS)]]
         plot = dp.Buildup(limits=_LIMITS, title=name, readout=("sd1", "sd2"), ellipse=False)
         script = dp.Script(*scripts[name])
         story.tell(
@@ -70,7 +84,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         )
         story.tell(
             part,
-            [[[[dp.CloseUp(rows=50)], [dp.Tachogram()]], dp.Buildup(readout=("sd1", "sd2"))]],
+            [[[[LastBeats(rows=50)], [dp.Tachogram()]], dp.Buildup(readout=("sd1", "sd2"))]],
             script,
             resting(dp.Growing, 0, 3),
             clock=False,

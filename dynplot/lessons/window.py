@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import dynplot as dp
-from dynplot.lessons.kit import PISKORSKI, Story, heartbeats, identity, made_from, span_of, square_axes, whole
+from dynplot.lessons.kit import PISKORSKI, Story, heartbeats, identity, made_from, resting, span_of, square_axes, whole
 
 _DAY = 100_000
 
@@ -65,7 +65,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         recording,
         [[[[dp.Tachogram()], [dp.Trend("IBI", "sd1")]], dp.Poincare()]],
         script,
-        partial(dp.Sliding, length),
+        resting(partial(dp.Sliding, length), 0, 4),
         figures={1: alt},
     )
     short, long = max(10, length // 20), min(20 * length, len(recording) // 2)
@@ -76,7 +76,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     )
     panels = [[Middle(rows) for rows in (short, length, long)], [dp.Tachogram()]]
     alt = f"The same moment through windows of {short}, {length} and {long} beats: a scatter, a shape, and a smear."
-    story.tell(recording, panels, script, partial(dp.Sliding, long), heights=[2.6, 1], figures={1: alt})
+    story.tell(recording, panels, script, resting(partial(dp.Sliding, long), 0, 6), heights=[2.6, 1], figures={1: alt})
     rng = np.random.default_rng(seed)
     halves = [np.round(rng.normal(mean, spread, 100)) for mean, spread in ((1000, 25), (800, 8))]
     both = made_from(np.concatenate(halves), "rest, then work")

@@ -189,10 +189,10 @@ function csvCell(value) {
 function downloadCsv() {
   const leading = ["lag", "start_row", "end_row", "start_s", "end_s"];
   const keys = data.descriptors.map(([key]) => key);
-  const lines = [["channel", "unit", ...leading, ...keys, "frame"].join()];
+  const lines = [["channel", "unit", ...leading, ...keys, "frame", "rejected_share"].join()];
   for (const channel of data.channels) {
     for (let i = 0; i <= last; i++) {
-      const numbers = [...leading.map((name) => data.windows[name][i]), ...keys.map((key) => channel.values[key][i]), i + 1];
+      const numbers = [...leading.map((name) => data.windows[name][i]), ...keys.map((key) => channel.values[key][i]), i + 1, data.windows.rejected_share[i]];
       lines.push([channel.name, channel.unit, ...numbers].map(csvCell).join());
     }
   }

@@ -22,6 +22,8 @@ class Meter(NamedTuple):
     signed: bool = False
     largest: float = 1.0
     """For the width of one with no bar."""
+    brief: str = ""
+    """The label without its unit, for a plot so small that the unit would shrink it."""
 
     @property
     def widest(self) -> str:

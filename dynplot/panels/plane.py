@@ -62,7 +62,12 @@ class Plane:
         widest = max(stage.text_width(label, 9.5) for label in tick_labels(limits, 200)[1])
         left = max(widest, 24 if labels is None else 18) + 8 if "y" in ticks else 6
         margins = [left + 14, 33, 10, 6] if labels is None else [left, 18 if "x" in ticks else 4, 6, 4]
-        chosen = self._arrange(stage.width - margins[0] - margins[2], stage.height - margins[1] - margins[3], meters)
+        room = stage.width - margins[0] - margins[2], stage.height - margins[1] - margins[3]
+        chosen = self._arrange(*room, meters)
+        if chosen.side < 150:
+            brief = [meter._replace(label=meter.brief or meter.label) for meter in meters]
+            if (tighter := self._arrange(*room, brief)).side > chosen.side + 2 or tighter.size > chosen.size + 0.15:
+                chosen, meters = tighter, brief
         self.side = stage.place(
             margins[0], margins[1], margins[2] + chosen.right, margins[3] + chosen.top, square=True
         )[0]

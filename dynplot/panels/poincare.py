@@ -208,7 +208,10 @@ class Poincare(Panel):
             named_by_title = len(unit) > 4 and f"({unit})" in (self.title or "")
             return label if named_by_title else with_unit(label, unit_of(descriptor, unit))
 
-        return [meter._replace(label=labelled(meter.label, each)) for meter, each in zip(meters, self.readout)]
+        return [
+            meter._replace(label=labelled(meter.label, each), brief=meter.label)
+            for meter, each in zip(meters, self.readout)
+        ]
 
     def marks(self, window: Window) -> Iterator[Mark]:
         index = window.index

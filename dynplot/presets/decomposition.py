@@ -18,6 +18,7 @@ from dynplot.staging.scene import Scene
 _TITLE = "Dynamic decomposition of Poincaré plots"
 _PLOT_MARGINS = (34, 22)  # of a packed plot, across and down
 _LABELS = 15.0
+_UPRIGHT = 1.15  # in a frame with less width to its height, the strips go above the plots
 _FULL_ENOUGH = 0.95
 _QUICKEST_CROSSING = 2.0  # seconds that a beat must take to cross the close-up
 _HOLDS_READOUTS, _READOUTS_ABOVE = 150, 50  # a smaller plot has its read-outs above it
@@ -26,8 +27,8 @@ _HOLDS_READOUTS, _READOUTS_ABOVE = 150, 50  # a smaller plot has its read-outs a
 def beside(request: Request, plot: Any, others: Grid, *, extra: float = 20) -> Grid:
     """A plot as large as the frame allows, with the other panels to its left or, in a tall frame, above it."""
     width, height = request.room
-    if width < 1.15 * height:
-        side = min(width, 0.55 * height)
+    if width < _UPRIGHT * height:
+        side = min(width, 0.6 * height)
         return Grid([[others], [plot]], heights=[height - side, side])
     side = min(height + extra, 0.56 * width)
     return Grid([[others, plot]], widths=[width - side, side])
@@ -53,18 +54,17 @@ def decomposition(request: Request) -> Scene:
 
 
 def _one_channel(request: Request, name: str, relative: bool) -> Scene:
-    def with_strips(*strips: Any) -> Scene:
-        others = Grid([[Tachogram(name)], *([strip] for strip in strips)])
+    def with_strips(others: Grid) -> Scene:
         return request.scene(_TITLE, beside(request, Poincare(name, normalize=relative), others, extra=10))
 
-    close = with_strips(CloseUp(name), Trend(name, ("sd1", "sd2"), normalize=relative))
+    close = with_strips(Grid([[Tachogram(name)], [CloseUp(name)], [Trend(name, normalize=relative)]]))
     with muted():
         windows = reel_of(close).adapted(None, None, gif=request.gif).windows  # type: ignore[attr-defined]
     # A close-up that races past cannot be read, and would take a third of the film's bytes.
     rows_a_second = np.median(np.diff(windows.start)) * windows.fps if len(windows) > 1 else 0
     if rows_a_second * _QUICKEST_CROSSING <= min(np.median(windows.stop - windows.start), MOST_ROWS):
         return close
-    return with_strips(Trend(name, "sd1", normalize=relative), Trend(name, "sd2", normalize=relative))
+    return with_strips(stack(request, Tachogram(name), *(Trend(name, sd, normalize=relative) for sd in ("sd1", "sd2"))))
 
 
 def _arranged(request: Request, channels: tuple[str, ...], normalised: list[str]) -> Scene:
@@ -103,7 +103,7 @@ def _arranged(request: Request, channels: tuple[str, ...], normalised: list[str]
     cells += [None] * (columns * rows - len(cells))
     if cells[-1] is None:
         cells[len(channels)] = Grid(
-            [[Trend(normalised or channels, "sd2", normalize=bool(normalised))]], pad=(0, -_LABELS, 0, 0)
+            [[Trend(normalised or channels, "sd2", normalize=bool(normalised))]], pad=(0, -_LABELS, 0, _LABELS)
         )
     plots = Grid([cells[row * columns : (row + 1) * columns] for row in range(rows)], pad=(_LABELS, _LABELS, 4, 0))
     if stacked:
@@ -118,7 +118,7 @@ def _best_grid(count: int, width: float, height: float) -> tuple[int, int, float
         columns = math.ceil(count / rows)
         if columns * rows - count > 1:
             continue
-        for stacked in (False, True):
+        for stacked in (True,) if width < _UPRIGHT * height else (False, True):
             room = (
                 (width, height - max(0.36 * height, 56 * count + 26))
                 if stacked
@@ -133,6 +133,10 @@ def _best_grid(count: int, width: float, height: float) -> tuple[int, int, float
             share = used[1] / height if stacked else used[0] / width
             # Read-outs can take up some of the room that the plots leave.
             filled = (used[0] + 80 * columns) / width if stacked else (used[1] + _READOUTS_ABOVE * rows) / height
-            merit = side * min(1.0, filled / _FULL_ENOUGH) * (1.0 if columns * rows == count else 0.9)
+            merit = (
+                side
+                * (min(1.0, filled / _FULL_ENOUGH) if width < 1.5 * height else 1.0)
+                * (1.0 if columns * rows == count else 0.9)
+            )
             options.append((merit, columns, rows, share, stacked))
     return max(options)[1:]

@@ -1,6 +1,7 @@
 """The same tasks on this machine's cores, on a user's executor, or on a Dask cluster."""
 
 import logging
+import math
 import os
 import signal
 import threading
@@ -94,9 +95,10 @@ class _InlinePool(Pool):
 
 
 class _Cluster(Pool):
-    def __init__(self, client: Any) -> None:
+    def __init__(self, client: Any, *, wait: bool = False) -> None:
+        """A user's own client is not waited for, since its cluster may start workers only when there is work."""
         self._executor, self._address = client, getattr(client.scheduler, "address", "its address")
-        super().__init__(client, max(2, self._threads()))
+        super().__init__(client, max(2, self._threads(_PATIENCE) if wait else sum(client.nthreads().values())))
 
     def _check_scheduler(self) -> None:
         if self._executor.status != "running":
@@ -105,8 +107,8 @@ class _Cluster(Pool):
     def _gone(self) -> OutputError:
         return OutputError(f"the Dask scheduler at {self._address} stopped answering. Start it, and run this again")
 
-    def _threads(self) -> int:
-        """The workers' in all. If there are none, it says so and waits a while for some."""
+    def _threads(self, patience: float = math.inf) -> int:
+        """The workers' in all. If there are none, it says so, and waits so many seconds for one."""
         deadline, way_out = None, f"Start some with: dask worker {self._address}"
         while True:
             self._check_scheduler()
@@ -116,8 +118,8 @@ class _Cluster(Pool):
             except OSError as error:
                 raise self._gone() from error
             if deadline is None:
-                deadline = time.monotonic() + _PATIENCE
-                warn(f"the scheduler has no workers: waiting {_PATIENCE} s for one. {way_out}")
+                deadline = time.monotonic() + patience
+                warn(f"the scheduler has no workers, so dynplot is waiting for one. {way_out}")
             if time.monotonic() > deadline:
                 raise InputError(f"the scheduler at {self._address} has no workers. {way_out}")
             time.sleep(0.2)
@@ -161,7 +163,7 @@ def open_pool(workers: int, executor: Any = None) -> Iterator[Pool]:
     """`executor` is a concurrent.futures executor, a Dask client or a Dask scheduler's address."""
     if isinstance(executor, str):
         with _connect(executor) as client:
-            yield _Cluster(client)
+            yield _Cluster(client, wait=True)
     elif hasattr(executor, "nthreads"):
         yield _Cluster(executor)
     elif executor is not None:
@@ -189,16 +191,17 @@ def open_pool(workers: int, executor: Any = None) -> Iterator[Pool]:
 def _connect(address: str) -> Iterator[Any]:
     distributed = require("distributed", "cluster", "--scheduler")
     # The client logs a traceback for each try to reach a lost scheduler; we give one error instead.
-    chatter = logging.getLogger("distributed")
-    level = chatter.level
+    levels = {log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))}
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"no Dask scheduler answers at {address} ({error}). Start one with: dask scheduler") from error
     try:
-        chatter.setLevel(logging.CRITICAL + 1)
+        for log in levels:
+            log.setLevel(logging.CRITICAL + 1)
         yield client
     finally:
         with suppress(Exception):
             client.close(timeout=15)
-        chatter.setLevel(level)
+        for log, level in levels.items():
+            log.setLevel(level)

@@ -61,6 +61,9 @@ class FilmReel(Reel):
         number = min(bisect_right(self._starts, index), len(self.parts)) - 1
         return number, index - self._starts[number]
 
+    def fresh_starts(self) -> list[int]:
+        return [start + self._overlap for start in self._starts[1:-1]]
+
     def prepare(self) -> None:
         for part in self.parts:
             part.prepare()

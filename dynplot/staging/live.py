@@ -33,6 +33,8 @@ class Live:
     def __init__(self, axes: list[Axes], pixels: Bbox, changed: list[Artist] | None) -> None:
         self.axes, self._pixels, self._changed = axes, pixels, changed
         self._agg: Any = axes[0].figure.canvas
+        self._resting: np.ndarray | None = None
+        """The last picture, if `update` named no artists: it serves until the limits move."""
 
     def _children(self) -> list[Artist]:
         """In the order in which matplotlib draws them."""
@@ -70,9 +72,19 @@ class Live:
         if not self._whole:
             unforeseen = changed is None or not set(changed) <= set(self._moving) or self._state() != self._first_state
             self._whole = unforeseen or any(artist.stale for artist in self._still)
-        self._agg.restore_region(self._empty if self._whole else self._behind)
-        self._draw(self.axes if self._whole else self._moving)
         left, bottom, right, top = (int(edge) for edge in self._pixels.extents)
         rows = slice(canvas.height - top, canvas.height - bottom)
-        canvas.paste(np.asarray(self._agg.buffer_rgba())[rows, left:right], left, rows.start)
+        if changed == [] and self._resting is not None and self._is_as_drawn():
+            canvas.paste(self._resting, left, rows.start)
+            return False
+        self._agg.restore_region(self._empty if self._whole else self._behind)
+        self._draw(self.axes if self._whole else self._moving)
+        picture = np.asarray(self._agg.buffer_rgba())[rows, left:right]
+        canvas.paste(picture, left, rows.start)
+        self._resting, self._drawn_state = picture.copy() if changed == [] else None, self._state()
+        for artist in self._children():
+            artist.stale = False
         return self._whole
+
+    def _is_as_drawn(self) -> bool:
+        return self._state() == self._drawn_state and not any(artist.stale for artist in self._children())

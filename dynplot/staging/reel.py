@@ -70,6 +70,9 @@ class Reel(ABC):
     def duration(self) -> float:
         return len(self) / self.fps
 
+    def fresh_starts(self) -> list[int]:
+        return []
+
     def index_at(self, at: Position) -> int:
         seconds = parse_seconds(at if isinstance(at, ExtentLike) else str(at), "--at", zero=True)
         if seconds > self.duration:
@@ -86,6 +89,9 @@ class Thinned:
 
     def __len__(self) -> int:
         return len(self._indices)
+
+    def fresh_starts(self) -> list[int]:
+        return []
 
     def painter(self) -> Paint:
         paint = self.reel.painter()

@@ -128,7 +128,7 @@ def test_a_missing_extra_gives_its_install_command(cli, tmp_path, monkeypatch):
 
 
 @posix_only
-def test_a_terminal_gets_a_progress_bar_with_the_time_left(tmp_path):
+def test_a_terminal_gets_a_progress_bar_that_opens_with_no_guess(tmp_path):
     import pty
 
     ours, theirs = pty.openpty()
@@ -137,7 +137,18 @@ def test_a_terminal_gets_a_progress_bar_with_the_time_left(tmp_path):
     )
     assert (
         process.wait(100) == 0
-        and b"/31 frames, " in os.read(ours, 1 << 16)
+        and b"/31 frames" in (shown := os.read(ours, 1 << 16))
+        and b"left" not in shown.partition(b"/31 frames")[2][:12]
         and len(decode(tmp_path / "-a b:%d.mp4")) == 31
     )
     os.close(ours), os.close(theirs)
+
+
+def test_the_time_left_goes_by_the_pace_after_the_first_frame(monkeypatch):
+    from dynplot.runtime import progress
+
+    pace, said = progress._Pace(1000), []  # noqa: SLF001
+    for now, done in ((50.0, 1), (50.5, 6), (60.0, 101)):
+        monkeypatch.setattr(progress.time, "monotonic", lambda now=now: now)
+        said.append(pace.left(done))
+    assert said == ["", "", ", 1:30 left"]

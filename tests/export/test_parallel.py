@@ -80,7 +80,7 @@ def cluster(tmp_path):
             start(name, "worker", "--nthreads", "1", "--no-nanny", "--name", name)
         with Client(scheduler_file=tmp_path / "scheduler.json", timeout=90, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=90)
-            yield client, processes[1:]
+            yield client, [*processes[1:], processes[0]]
     finally:
         for process in processes:
             process.kill()
@@ -108,3 +108,18 @@ def test_a_cluster_loses_nothing_when_a_worker_is_killed(cluster, tmp_path):
     assert result.returncode == 2 and "bad.txt: has no data rows" in result.stderr
     assert [row["record"] for row in rows_of(tmp_path / "results" / "summary.csv")] == ["a"]
     assert len(decode(scene.replace(timeline=dp.Sliding(duration=0.5)).save(tmp_path / "b.mp4", executor=client))) == 15
+
+
+def test_no_workers_and_then_a_dead_scheduler_are_named(cluster, tmp_path):
+    client, (*workers, scheduler) = cluster
+    words = command("demo", "--step", 1, "--size", "320x180", "--scheduler", client.scheduler.address, "-q")
+    with subprocess.Popen([*words, "-o", tmp_path / "a.mp4"], stderr=subprocess.PIPE, text=True) as render:
+        wait_until(lambda: any(client.processing().values()))
+        for worker in workers:
+            worker.kill()
+        assert "no workers" in render.stderr.readline()
+        client.close()
+        scheduler.kill()
+        errors = render.stderr.read()
+    assert render.returncode == 1 and "stopped answering" in errors
+    assert "Traceback" not in errors and "memory" not in errors and not list(tmp_path.glob("*a.mp4*")), errors

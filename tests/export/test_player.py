@@ -30,11 +30,16 @@ def page(visit, player):
 
 
 def shown_sd1(page):
-    return float(page.inner_text("tr[data-descriptor=sd1] td >> nth=0"))
+    return float(page.get_attribute("tr[data-descriptor=sd1] td >> nth=0", "title"))
 
 
 def true_sd1(healthy, frame):
     return pytest.approx(np.diff(healthy["IBI"][5 * frame : 5 * frame + 100]).std() / 2**0.5, rel=1e-8)
+
+
+def test_it_shows_a_large_film_few_digits_and_plain_settings(page):
+    assert page.inner_text("tr[data-descriptor=sd1] td >> nth=0") == f"{shown_sd1(page):.2f}"
+    assert page.locator("#film").bounding_box()["width"] > 1150 and "Sliding(" not in page.inner_text("#settings")
 
 
 def test_it_plays_at_the_chosen_speed_and_the_numbers_follow(page, healthy):
@@ -69,6 +74,7 @@ def test_seeking_shows_that_windows_picture_and_numbers(page, scene, healthy):
 
 
 def test_buttons_step_and_the_curves_seek(page, healthy):
+    page.locator("#curves").scroll_into_view_if_needed()
     box = page.locator("#curves").bounding_box()
     page.mouse.click(box["x"] + 0.75 * box["width"], box["y"] + 40)
     page.click("#forward")

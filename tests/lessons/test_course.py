@@ -1,10 +1,12 @@
+import io
 import re
 import zipfile
 from importlib import import_module
 
 import numpy as np
 import pytest
-from helpers import CASES, decode, gif_frames, ignore_warnings, rows_of, words_in
+from helpers import CASES, decode, gif_frames, ignore_warnings, psnr, rows_of, words_in
+from PIL import Image
 from pptx import Presentation
 
 import dynplot as dp
@@ -122,7 +124,11 @@ def test_the_answer_key_follows_from_the_worksheets_data(course):
 def test_the_deck_embeds_the_films_with_posters_and_notes(course):
     slides = Presentation(course / "slides.pptx").slides
     movies = [shape for slide in slides for shape in slide.shapes if hasattr(shape, "poster_frame")]
-    assert movies[0].poster_frame.blob == (course / "01-sd" / "figure-1.png").read_bytes() and len(movies) == 2
+    with (
+        Image.open(io.BytesIO(movies[0].poster_frame.blob)) as poster,
+        Image.open(course / "01-sd/figure-1.png") as figure,
+    ):
+        assert psnr(poster.convert("RGB"), figure.convert("RGB")) > 42 and len(movies) == 2
     assert all(slide.notes_slide.notes_text_frame.text for slide in slides)
     with zipfile.ZipFile(course / "slides.pptx") as archive:
         assert (course / "01-sd" / "film.mp4").read_bytes() in [
@@ -134,3 +140,19 @@ def test_listing_and_wrong_names(cli, tmp_path):
     assert len(cli("teach", "--list")[1].splitlines()) == 9
     status, _, errors = cli("teach", "memroy", "-o", tmp_path / "course")
     assert status == 2 and "Did you mean memory" in errors and not (tmp_path / "course").exists()
+
+
+def test_the_deck_is_whole_and_wide_as_keynote_wants(course):
+    with zipfile.ZipFile(course / "slides.pptx") as deck:
+        main, relations = (
+            deck.read(f"ppt/{name}").decode() for name in ("presentation.xml", "_rels/presentation.xml.rels")
+        )
+    listed = re.search(r'</p:sldMasterIdLst>\s*<p:notesMasterIdLst[^>]*><p:notesMasterId [^>]*?id="(\w+)"', main)[1]
+    assert re.search(f'Id="{listed}"[^>]*notesMaster', relations) and "screen4x3" not in main
+
+
+def test_it_says_why_the_data_are_not_used(cli, tmp_path):
+    small = ("--size", "320x180", "--fps", 0.2, "-o", tmp_path / "course")
+    err = cli("teach", "window", "signals", "--data", CASES / "clean.csv", *small)[2]
+    assert "lesson 1: clean.csv is not used: it needs 1200 usable pairs of heartbeats, and has 39" in err
+    assert "lesson 2: The data are simulated. It needs data whose answer is known." in err

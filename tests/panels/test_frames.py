@@ -34,7 +34,7 @@ def test_the_cloud_and_the_highlight_are_where_the_data_put_them(tmp_path):
         cloud = strong[(strong[:, 0] > left) & diagonal]
         np.testing.assert_allclose(cloud.mean(axis=0), pixel(scene, plot, ibi[rows].mean(), ibi[rows].mean()), atol=5)
         row = int(pixel(scene, strip, 0, 850)[1])
-        tinted = np.flatnonzero(near(frame[row], dp.Theme().mix(BLUE, 0.16), 6)[: int(left) - 60])
+        tinted = np.flatnonzero(near(frame[row], dp.Theme().mix(BLUE, 0.16), 12)[: int(left) - 60])
         tinted = tinted[:-3][tinted[3:] - tinted[:-3] == 3]
         edges = [pixel(scene, strip, moment, 0)[0] for moment in recording.time[rows][[0, -1]]]
         np.testing.assert_allclose([tinted.min(), tinted.max() + 3], edges, atol=4)

@@ -241,3 +241,24 @@ def test_the_library_prints_nothing_and_never_loads_pyplot(tmp_path):
         [sys.executable, "-c", code, CASES / "clean.csv"], cwd=tmp_path, capture_output=True, text=True
     )
     assert (result.returncode, result.stdout, result.stderr) == (0, "", "")
+
+
+def test_a_panel_that_only_moves_its_limits_gives_the_same_frames_in_any_order(healthy):
+    class Stepped(dp.Panel):
+        def setup(self, ax, recording):
+            self.ax = ax
+            ax.plot([0, 9], [0, 9])
+
+        def update(self, window):
+            if (limits := (0, 1 + window.index // 2)) != self.ax.get_ylim():
+                self.ax.set_ylim(limits)
+            return []
+
+        def marks(self, window):
+            yield dp.Points(window.index, 0.5, size=9)
+
+    def made():
+        return dp.Scene(healthy, Stepped(), timeline=dp.Fixed(0.2), size=(320, 180))
+
+    scene = made()
+    assert all(np.array_equal(scene.frame(index), made().frame(index)) for index in (2, 3, 5, 4, 3))

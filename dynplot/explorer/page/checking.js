@@ -40,7 +40,7 @@ async function showTrace() {
 function showSelection() {
   const { selected, about } = beats;
   const one = (row) => {
-    const value = Number.isNaN(beats.values[row]) ? "missing" : `${Number(beats.values[row].toPrecision(5))} ${about.unit}`;
+    const value = Number.isNaN(beats.values[row]) ? "missing" : `${Number(beats.values[row].toPrecision(4))} ${about.unit}`;
     return `${value}, ${beats.reasons[row] ? `rejected (${about.reason_names[beats.reasons[row]]})` : "kept"}`;
   };
   let words = `${count(beats.doubts.length)} doubtful places. Press N for the next, or click a ${about.row_name}.`;
@@ -49,7 +49,7 @@ function showSelection() {
   } else if (selected.length) {
     words = `${sentence(about.row_name)} ${selected[0] + about.first_row + 1} at ${elapsed(beats.time[selected[0]], 1)}: ${selected.map(one).join("; next ")}`;
   }
-  $("#selection").textContent = words;
+  $("#selection").textContent = $("#selection").title = words;
   for (const button of document.querySelectorAll("[data-needs-selection]")) button.disabled = !selected.length;
   $("#mark").disabled = !beats.stretch;
   $("[data-act=undo]").disabled = !canUndo();

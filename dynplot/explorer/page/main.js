@@ -23,7 +23,7 @@ function showFacts(state) {
   $("#name").textContent = $("#name").title = state.names.join(", ");
   $("#command").textContent = state.command;
   const about = state.recording;
-  const length = about?.duration_s ? ` over ${elapsed(about.duration_s)}` : "";
+  const length = about?.duration_s ? ` over ${elapsed(about.duration_s).replaceAll(" ", "\u00a0")}` : "";
   const simulated = about?.simulated ? "simulated " : "";
   $("#facts").textContent = about ? `${count(about.rows)} ${simulated}${about.row_name}s${length}` : "Nothing yet.";
   const said = state.said.map(([kind, text]) => element("li", { className: kind }, /^[a-z]+ /.test(text) ? sentence(text) : text));
