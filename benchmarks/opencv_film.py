@@ -51,8 +51,7 @@ class Channel:
 
         plot, points = backdrop[self.plot].copy(), self.points[index : index + WINDOW - 1]
         points = points[np.isfinite(points).all(axis=1)].astype(np.int32)
-        for point in points.tolist():  # as quick as one call of polylines, whose dots are two half circles each
-            cv2.circle(plot, point, 36, self.color, -1, cv2.LINE_AA, SHIFT)
+        cv2.polylines(plot, points[:, None], True, self.color, 4, cv2.LINE_AA, SHIFT)  # quicker than a loop of circles
         cv2.addWeighted(plot, 0.7, backdrop[self.plot], 0.3, 0, plot)
         centre, (sd1, sd2) = points.mean(axis=0), self.sds[index, 1:] * self.scale[0]
         cv2.ellipse(plot, centre.astype(int), (int(sd2), int(sd1)), -45, 0, 360, INK, 1, cv2.LINE_AA, SHIFT)
