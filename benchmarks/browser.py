@@ -17,8 +17,13 @@ import dynplot as dp
 
 UNTIL_CHANGED = """(element, attribute, act) => new Promise((done) => {
   const start = performance.now();
-  new MutationObserver((_, self) => { self.disconnect(); done((performance.now() - start) / 1000); })
-    .observe(document.querySelector(element), { attributeFilter: [attribute] });
+  const target = document.querySelector(element);
+  const before = target.getAttribute(attribute);
+  new MutationObserver((_, self) => {
+    if (target.getAttribute(attribute) === before) return;
+    self.disconnect();
+    done((performance.now() - start) / 1000);
+  }).observe(target, { attributeFilter: [attribute] });
   act();
 })"""
 SET = """([control, value, attribute]) => untilChanged("#picture", attribute, () => {
@@ -28,7 +33,7 @@ SET = """([control, value, attribute]) => untilChanged("#picture", attribute, ()
 EDIT = """() => new Promise((done) => {
   const key = (name) => document.querySelector("#tachogram").dispatchEvent(new KeyboardEvent("keydown", { key: name, bubbles: true }));
   key("PageDown");
-  untilChanged("#picture", "data-revision", () => key("x")).then(done);
+  requestAnimationFrame(() => untilChanged("#tachogram", "data-revision", () => key("x")).then(done));
 })"""  # noqa: E501
 PLAY = """() => new Promise((done) => {
   let shown = 0;
@@ -57,6 +62,9 @@ def _idle(page: Page) -> None:
 def _use(page: Page, round_: int) -> tuple[list[float], list[float], list[float]]:
     frames = np.random.default_rng(round_).permutation(np.arange(1, 1500))[:60].tolist()
     page.click("[data-tab=film]")
+    _idle(page)
+    page.locator("#scrub").fill("0")
+    _idle(page)
     scrubs = [page.evaluate(SET, ["#scrub", frame, "data-frame"]) for frame in frames]
     options, edits = [], []
     for name, value in (("window", 600 + round_), ("lag", 2), ("theme", "dark"), ("filter", "paper")) * 2:

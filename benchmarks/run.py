@@ -94,7 +94,7 @@ def opencv(folder: Path) -> None:
     ours, theirs = np.min(turns, axis=0)
     report("Hand-written OpenCV, 3000 windows", 3000 / theirs, "frames/s")
     report("dynplot against it", theirs / ours, "times", goal=5, least=4)
-    start = min(dynplot(*every_window(2), "-o", out).seconds for _ in range(5))
+    start = min(dynplot(*every_window(2), "--window", rivals.WINDOW, "-o", out).seconds for _ in range(5))
     pyplot = min(python("-c", "import matplotlib.pyplot").seconds for _ in range(5))
     report(f"Start-up, {start:.2f} s, against importing pyplot", start / pyplot, "times")
 

@@ -12,7 +12,7 @@ from dynplot.drawing.area import Area, alignment, cell_corners, cell_edges, chec
 from dynplot.drawing.glyphs import baselines, families_for, printable
 from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, Polygon, Span, Stretch, Text, ellipse_outline
 
-_RASTERIZE_ABOVE = 5000  # dots; beyond this a vector file is slow to open
+RASTERIZE_ABOVE = 5000  # dots; beyond this a vector file is slow to open
 
 
 def add_artists(area: Area, mark: Mark, zorder: float) -> list[Artist]:
@@ -67,7 +67,7 @@ def _points(area: Area, mark: Points) -> list[Artist]:
         [Path.circle(radius=0.5)], [size**2], offsets=np.column_stack([x.ravel(), y.ravel()]),
         offset_transform=area.transform(mark.coords), facecolors=colors, linewidths=0, edgecolors="none",
     )  # fmt: skip
-    dots.set(transform=IdentityTransform(), rasterized=x.size > _RASTERIZE_ABOVE)
+    dots.set(transform=IdentityTransform(), rasterized=x.size > RASTERIZE_ABOVE)
     return [dots]
 
 

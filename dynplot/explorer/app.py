@@ -48,6 +48,7 @@ class Explorer:
         self._exports: dict[str, Export] = {}
         self._worker = ThreadPoolExecutor(1)  # the painter and matplotlib serve one caller at a time
         self._asked = Counter[str]()
+        self._wants_picture = True
         self._collecting: threading.Timer | None = None
 
     def app(self) -> Starlette:
@@ -148,7 +149,7 @@ class Explorer:
         """A scene's figure is full of cycles. It is freed once the page has its answer, so that nobody waits."""
         if self._collecting is not None:
             self._collecting.cancel()
-        self._collecting = threading.Timer(0.1, gc.collect)
+        self._collecting = threading.Timer(0.3, gc.collect)
         self._collecting.daemon = True
         self._collecting.start()
 
@@ -156,6 +157,9 @@ class Explorer:
         session = self._session
         if session is None:
             return {"revision": self._revision}
+        if not self._wants_picture:  # while beats are checked, an edit need not wait for the scene
+            refusal = session.problem and _problem(session.problem)
+            return session.described() | {"revision": self._revision, "deferred": True, "problem": refusal}
         picture, problem = None, None
         try:
             preview = session.preview(self._box)
@@ -173,6 +177,7 @@ class Explorer:
             limits.check(len(content), _MOST_JSON, "bytes of settings", "Make fewer, longer edits")
         body = json.loads(content)
         self._box = (int(body["box"][0]), int(body["box"][1]))
+        self._wants_picture = bool(body.get("picture", True))
         return body
 
     async def _state(self, request: Request) -> Any:

@@ -1,11 +1,11 @@
 """The whole recording's cloud in grey, darker where its points are denser."""
 
-from collections.abc import Iterator
-
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
+from matplotlib.lines import Line2D
 
-from dynplot.drawing.marks import Points
+from dynplot.drawing.artists import RASTERIZE_ABOVE
 from dynplot.drawing.theme import Theme
 from dynplot.panels.scales import Limits, first_in_each_cell
 from dynplot.signals import Floats
@@ -39,7 +39,7 @@ def _crowding(x: Floats, y: Floats, limits: Limits, cells: int) -> Floats:
     return counts[row, column]
 
 
-def shaded_cloud(x: Floats, y: Floats, limits: Limits, side: float, dot: float, theme: Theme) -> Iterator[Points]:
+def draw_shaded(ax: Axes, x: Floats, y: Floats, limits: Limits, side: float, dot: float, theme: Theme) -> None:
     """`side` is the plot's and `dot` a point's, in points. However many there are, this costs the same to draw."""
     if not len(x):
         return
@@ -53,4 +53,7 @@ def shaded_cloud(x: Floats, y: Floats, limits: Limits, side: float, dot: float, 
     for shade in np.unique(shades).tolist():
         color = faint + (muted - faint) * _DARKEST * (shade / (_SHADES - 1)) ** 1.5
         chosen = shown[shades == shade]
-        yield Points(x[chosen], y[chosen], size=dot, color=tuple(color.tolist()), alpha=1.0)
+        # As markers, which matplotlib stamps many times faster than it draws a collection.
+        dots = Line2D(x[chosen], y[chosen], linestyle="", marker="o", markersize=dot, markeredgewidth=0)
+        dots.set(color=tuple(color.tolist()), zorder=2, in_layout=False, rasterized=len(shown) > RASTERIZE_ABOVE)
+        ax.add_artist(dots)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from dynplot.drawing.marks import Ellipse, Mark, Text
 from dynplot.options.extents import spell_count
 from dynplot.panels.base import Stage
-from dynplot.panels.density import shaded_cloud
+from dynplot.panels.density import draw_shaded
 from dynplot.panels.meters import ROW, Flow, Meter, Meters, meters_size
 from dynplot.panels.scales import Limits, set_label, set_ticks, tick_labels, with_unit
 from dynplot.recordings.recording import Recording
@@ -56,7 +56,7 @@ class Plane:
         self, stage: Stage, ax: Axes, limits: Limits, *, title: str, color: Any, titles: tuple[str, str],
         meters: Sequence[Meter] = (), clouds: Sequence[Cloud] = (), labels: str | None = None, ticks: str = "xy",
     ) -> None:  # fmt: skip
-        self._stage, self.limits, self._clouds = stage, limits, clouds
+        self._stage, self._ax, self.limits, self._clouds = stage, ax, limits, clouds
         # At least as wide as a usual name, so that neighbouring plots decide alike.
         self._title_width = float(np.clip(stage.text_width(title, 13, bold=True), 36, 150)) + 10
         widest = max(stage.text_width(label, 9.5) for label in tick_labels(limits, 200)[1])
@@ -153,7 +153,7 @@ class Plane:
                 self._stage.draw(Text(left, top - 13 * row, f"● {label}", size=9.5, color=color, coords="points"))
 
     def draw_whole(self, x: Floats, y: Floats) -> None:
-        self._stage.draw(*shaded_cloud(x, y, self.limits, self.side, 0.9 * self.dot, self._stage.theme))
+        draw_shaded(self._ax, x, y, self.limits, self.side, 0.9 * self.dot, self._stage.theme)
 
     def beyond(self, x: Floats, y: Floats) -> Bools:
         return (np.minimum(x, y) < self.limits[0]) | (np.maximum(x, y) > self.limits[1])

@@ -100,6 +100,7 @@ let opened = 0;
 async function load(state) {
   if (opened !== store.opened) [opened, film, place] = [store.opened, null, null];
   if (!state.picture) pause();
+  if (state.deferred) return document.body.classList.add("stale");
   document.body.classList.toggle("stale", !state.picture);
   document.body.classList.toggle("blank", !state.picture && !film);
   if (!state.picture) return;

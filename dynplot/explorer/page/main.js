@@ -6,7 +6,7 @@ import { $, alertUser, count, elapsed, element, sentence } from "./dom.js";
 import { startExports } from "./exports.js";
 import { pause, startFilm } from "./film.js";
 import { buildOptions } from "./options.js";
-import { inTurn, onState, opening, request } from "./store.js";
+import { inTurn, onState, opening, request, store } from "./store.js";
 
 const tabs = [...document.querySelectorAll("[role=tab]")];
 
@@ -14,6 +14,7 @@ function showTab(name) {
   document.body.dataset.view = sessionStorage.tab = name;
   for (const tab of tabs) Object.assign(tab, { ariaSelected: tab.dataset.tab === name, tabIndex: tab.dataset.tab === name ? 0 : -1 });
   if (name !== "film") pause();
+  if (name !== "beats" && store.state) inTurn("Updating…", () => store.state.deferred && request("state"));
   redraw();
 }
 

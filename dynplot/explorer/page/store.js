@@ -36,7 +36,7 @@ export function inTurn(words, work) {
 
 export async function request(path, body = {}) {
   const box = store.box();
-  await show(await post(path, { ...body, box }), box);
+  await show(await post(path, { ...body, box, picture: document.body.dataset.view !== "beats" }), box);
 }
 
 export async function opening(path, body) {
