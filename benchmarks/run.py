@@ -132,7 +132,7 @@ def memory(folder: Path) -> None:
 
 def tables(folder: Path) -> None:
     write_recording(dp.simulate("healthy", beats=DAY), source := folder / "day.csv")
-    options = ("--window", 300, "--step", 5, "--channels", "IBI", "--metrics", "sppa3")
+    options = ("--window", 300, "--step", 20, "--metrics", "sppa3")
     report("Peak memory of a day's sppa3 table", dynplot("measure", source, *options, "-o", os.devnull).megabytes, "MB")
 
 
