@@ -62,7 +62,8 @@ class FilmReel(Reel):
         return number, index - self._starts[number]
 
     def fresh_starts(self) -> list[int]:
-        return [start + self._overlap for start in self._starts[1:-1]]
+        within = [start + inner for part, start in zip(self.parts, self._starts) for inner in part.fresh_starts()]
+        return sorted({*within, *(start + self._overlap for start in self._starts[1:-1])})
 
     def prepare(self) -> None:
         for part in self.parts:

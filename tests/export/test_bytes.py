@@ -60,7 +60,7 @@ def test_a_fast_gif_ends_on_its_last_frame(tmp_path, fps, frames):
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_key_frame_follows_each_fade(tmp_path, workers):
-    film = dp.Film([dp.card(text, duration=1) for text in "abc"], fade=0.2, size=(320, 180))
+    film = dp.Film([dp.Film([dp.card(text, duration=1) for text in "abc"], fade=0.2, size=(320, 180))])
     showing = [executable(), "-i", film.save(tmp_path / "a.mp4", workers=workers), "-vf", "showinfo", "-f", "null", "-"]
     keys = re.findall(r" n: *(\d+) .*iskey:1", subprocess.run(showing, capture_output=True, text=True).stderr)
     assert {"30", "54"} <= set(keys) and len(keys) <= 4
