@@ -245,6 +245,9 @@ class Explorer:
 
     async def _open(self, request: Request) -> Any:
         await self._body(request)
+        return await self._start_afresh()
+
+    async def _start_afresh(self) -> Any:
         for kind in list(self._exports):
             await self._exports.pop(kind).discard()
         return await self._work(self._open_incoming)
@@ -255,9 +258,7 @@ class Explorer:
         await self._work(
             lambda: write_recording(simulate(kind, filter="none"), self._incoming / f"simulated-{kind}.csv")
         )
-        for each in list(self._exports):
-            await self._exports.pop(each).discard()
-        return await self._work(self._open_incoming)
+        return await self._start_afresh()
 
     async def _attach(self, request: Request) -> Any:
         await self._body(request)

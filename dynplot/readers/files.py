@@ -27,7 +27,11 @@ def _matches(path: Path) -> list[Path]:
     """Some shells leave patterns as they are typed. A file of that very name comes first."""
     if not glob.has_magic(str(path)) or os.path.lexists(path):
         return [path]
-    return sorted(map(Path, glob.glob(str(path), recursive=True))) or [path]  # noqa: PTH207
+    return expanded(path) or [path]
+
+
+def expanded(pattern: Path) -> list[Path]:
+    return sorted(map(Path, glob.glob(str(pattern), recursive=True)))  # noqa: PTH207
 
 
 def _holds_others(file: File) -> bool:

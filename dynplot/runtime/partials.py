@@ -27,12 +27,18 @@ def beside(path: Path) -> Path:
     return path.with_name(f".{path.name[:40]}.{_machine()}-{os.getpid()}-{secrets.token_hex(4)}{PARTIAL}")
 
 
+def _is_abandoned(path: Path) -> bool:
+    """Its process is gone or, if it is another machine's, it has lain untouched for two days."""
+    name = _NAME.fullmatch(path.name)
+    if name is None:
+        return False
+    if name[1] == _machine():
+        return not is_running(int(name[2]))
+    return time.time() - path.stat().st_mtime > 2 * _DAY
+
+
 def remove_abandoned(folder: Path) -> None:
-    """Those whose process is gone and, of other machines, those that have lain untouched for two days."""
     for path in folder.glob(f".*{PARTIAL}"):
         with suppress(OSError):
-            if not (name := _NAME.fullmatch(path.name)):
-                continue
-            ours, age = name[1] == _machine(), time.time() - path.stat().st_mtime
-            if not is_running(int(name[2])) if ours else age > 2 * _DAY:
+            if _is_abandoned(path):
                 shutil.rmtree(path) if path.is_dir() else path.unlink()

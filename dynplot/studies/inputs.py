@@ -2,7 +2,6 @@
 
 import copy
 import dataclasses
-import glob
 import hashlib
 import os
 import tempfile
@@ -19,6 +18,7 @@ from dynplot.options.settings import Saving
 from dynplot.options.values import PathLike
 from dynplot.readers import limits
 from dynplot.readers.events import Entries, as_entries
+from dynplot.readers.files import expanded
 from dynplot.readers.registry import data_files, device_files, files_of, group_of
 from dynplot.recordings.reading import read_chosen
 from dynplot.recordings.recording import Recording
@@ -160,7 +160,7 @@ def find_recordings(places: PathLike | Iterable[PathLike], output: Path) -> list
     for place in [places] if isinstance(places, str | os.PathLike) else places:
         path = Path(place).expanduser()
         literal = path.exists() or group_of(path)
-        matches = [path] if literal else sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
+        matches = [path] if literal else expanded(path)
         recordings = [each for match in matches for each in _search(match, output.resolve())]
         if not recordings:
             raise InputError(
