@@ -21,7 +21,7 @@ from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Respon
 from starlette.routing import Mount, Route
 
 from dynplot.errors import DynplotError, InputError, one_of
-from dynplot.explorer.exports import KINDS, Export
+from dynplot.explorer.exports import KINDS, Exports
 from dynplot.explorer.session import Session, as_spans
 from dynplot.options.declaring import Chosen, spell
 from dynplot.options.settings import checked_options, read_settings, savable, settings_text
@@ -45,7 +45,7 @@ class Explorer:
         self._session: Session | None = None
         self._incoming, self._uploads = self._new_folder(), self._new_folder()
         self._revision, self._box = 0, (1280, 720)
-        self._exports: dict[str, Export] = {}
+        self._exports = Exports(folder)
         self._worker = ThreadPoolExecutor(1)  # the painter and matplotlib serve one caller at a time
         self._asked = Counter[str]()
         self._wants_picture = True
@@ -73,7 +73,7 @@ class Explorer:
             yield
         finally:
             self._worker.shutdown(wait=False, cancel_futures=True)
-            await asyncio.gather(*(export.discard() for export in self._exports.values()))
+            await self._exports.discard(*KINDS)
 
     def _begin(self) -> None:
         import dynplot.drawing.painter  # noqa: F401  (while the browser starts)
@@ -248,8 +248,7 @@ class Explorer:
         return await self._start_afresh()
 
     async def _start_afresh(self) -> Any:
-        for kind in list(self._exports):
-            await self._exports.pop(kind).discard()
+        await self._exports.discard(*KINDS)
         return await self._work(self._open_incoming)
 
     async def _example(self, request: Request) -> Any:
@@ -299,17 +298,15 @@ class Explorer:
     async def _export(self, request: Request) -> Any:
         kind = one_of("export", request.path_params["kind"], KINDS)
         await self._work(lambda: None)  # after the changes that were asked for before it
-        await self._cancel(request)
-        self._exports[kind] = Export(kind, self._current, self._folder, self._revision)
+        await self._exports.start(kind, self._current, self._revision)
         return await self._progress(request)
 
     async def _cancel(self, request: Request) -> Any:
-        if export := self._exports.pop(request.path_params["kind"], None):
-            await export.discard()
+        await self._exports.discard(request.path_params["kind"])
         return await self._progress(request)
 
     async def _progress(self, request: Request) -> Any:
-        return {kind: export.described() for kind, export in self._exports.items()}
+        return self._exports.described()
 
     async def _download(self, request: Request) -> Any:
         kind = request.path_params["kind"]
@@ -319,10 +316,9 @@ class Explorer:
                 settings_text(session.settings) if kind == "settings" else session.described()["recording"]["methods"]
             )
             return Response(text, media_type="text/plain", headers={"Content-Disposition": "attachment"})
-        export = self._exports.get(kind)
-        if export is None or export.state != "done":
+        if (path := self._exports.finished(kind)) is None:
             return Response(status_code=404)
-        return FileResponse(export.path, media_type="application/octet-stream", filename=export.path.name)
+        return FileResponse(path, media_type="application/octet-stream", filename=path.name)
 
 
 def _problem(message: str) -> dict[str, Any]:

@@ -23,7 +23,7 @@ KINDS = {
 }
 
 
-class Export:
+class _Export:
     def __init__(self, kind: str, session: Session, folder: Path, revision: int) -> None:
         self._revision = revision
         command, ending = KINDS[kind]
@@ -85,3 +85,33 @@ class Export:
             "size": size,
             "revision": self._revision,
         }
+
+
+class Exports:
+    """The latest export of each kind. One that is discarded stays listed until its process and files are gone."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._latest: dict[str, _Export] = {}
+        self._changing = asyncio.Lock()  # a second click must not interrupt the first one's cleaning up
+
+    async def start(self, kind: str, session: Session, revision: int) -> None:
+        async with self._changing:
+            await self._discard(kind)
+            self._latest[kind] = _Export(kind, session, self._folder, revision)
+
+    async def discard(self, *kinds: str) -> None:
+        async with self._changing:
+            await asyncio.gather(*map(self._discard, kinds))
+
+    async def _discard(self, kind: str) -> None:
+        if kind in self._latest:
+            await self._latest[kind].discard()
+            del self._latest[kind]
+
+    def described(self) -> dict[str, dict[str, Any]]:
+        return {kind: export.described() for kind, export in self._latest.items()}
+
+    def finished(self, kind: str) -> Path | None:
+        export = self._latest.get(kind)
+        return export.path if export and export.state == "done" else None

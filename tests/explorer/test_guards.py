@@ -2,6 +2,7 @@
 
 import http.client
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 from helpers import CASES, posix_only, wait_until
@@ -66,3 +67,19 @@ def test_ctrl_c_ends_exports_and_removes_uploads(serve):
     assert server.stop() == 130
     wait_until(lambda: not any(each.is_running() and each.status() != "zombie" for each in family), 10)
     assert not list(server.scratch.iterdir())
+
+
+@posix_only
+def test_a_cancelled_export_is_listed_until_it_is_gone(serve):
+    server = serve()
+    state = api(server, "example", BOX | {"kind": "pheochromocytoma"})
+    api(server, "change", state | BOX | {"options": {"step": "1"}})
+    api(server, "export/film", {})
+    wait_until(lambda: api(server, "exports")["film"]["share"])
+    (maker,) = psutil.Process(server.process.pid).children()
+    maker.suspend()  # so that it is slow to end
+    with ThreadPoolExecutor() as clicks:
+        double_click = [clicks.submit(api, server, "cancel/film", {}) for _ in range(2)]
+        wait_until(lambda: not api(server, "exports"))
+        assert not list(server.scratch.rglob("export*")) and not maker.is_running()
+    assert [click.result() for click in double_click] == [{}, {}]
