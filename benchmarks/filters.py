@@ -3,7 +3,8 @@
     python benchmarks/filters.py RECORDINGS [--rivals]
 
 RECORDINGS holds the folders mitdb-beats, nsr2db, chf2db and rea. The adaptive filter's constants were tuned on
-the first, third, fifth... record of each database, and on 0011.rea and n_a013.rea. The rest were held out.
+the first, third, fifth... record of each database, and on every .rea file but n_ag001; also on
+those records at other paces, and on simulated sinus arrhythmia. The rest were held out.
 """
 
 import argparse
@@ -113,6 +114,11 @@ def on_healthy(records: dict[str, Labelled], reject: Filter) -> str:
     return f"false rejections {by_file}; missed / extra found {shares[0]:.1f} / {shares[1]:.1f}"
 
 
+def at_pace(records: Iterable[Labelled], median: float) -> list[Labelled]:
+    """The same hearts, beating faster or slower."""
+    return [(ibi * median / np.median(ibi), truth) for ibi, truth in records]
+
+
 def false_leads(series: list[np.ndarray], beats: int, pairs: int) -> str:
     rng, clear, leads = np.random.default_rng(beats), 0, 0
     for _ in range(pairs):
@@ -159,6 +165,10 @@ def main() -> None:
             for part, chosen in (("tuned on", records[::2]), ("held out", records[1::2])):
                 print(f"  {f'{database}, {part}':26}{against_labels(chosen, reject)}")
         print(f"  {on_healthy(healthy, reject)}")
+        print(f"  {'mitdb-beats, at 900 ms':26}{against_labels(at_pace(databases['mitdb-beats'], 900), reject)}")
+        for median in (750, 650):
+            lost = (100 * reject(ibi)[~flagged].mean() for ibi, flagged in at_pace(healthy.values(), median))
+            print(f"  false rejections at {median} ms: {', '.join(f'{share:.1f}' for share in lost)}")
     with tempfile.TemporaryDirectory() as folder:
         for database in ("nsr2db", "chf2db"):
             print(f"{database}: {cost(databases[database][1][0], Path(folder))}")

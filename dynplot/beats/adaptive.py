@@ -25,12 +25,12 @@ class Limit(NamedTuple):
         return self.steps * step + self.fixed
 
 
-_EARLY, _REBOUND = Limit(1.9, 0.036), Limit(2.5, 0.089)
-_SLIGHTLY_EARLY, _PAUSE = Limit(0.82, 0.032), Limit(0.76, 0.054)
-_VERY_EARLY = Limit(1.5, 0.074)
-_RUN = Limit(1.3, 0.13)
-_LONG = Limit(2.1, 0.07)
-_SUM = Limit(2.3, 0.15)
+_EARLY, _REBOUND = Limit(1.6, 0.037), Limit(2.1, 0.078)
+_SLIGHTLY_EARLY, _PAUSE = Limit(0.83, 0.024), Limit(0.76, 0.043)
+_VERY_EARLY = Limit(1.7, 0.09)
+_RUN = Limit(1.5, 0.11)
+_LONG = Limit(2.1, 0.072)
+_SUM = Limit(2.2, 0.14)
 _LEAST_CHANGE = 0.04
 _LONGEST_RUN = 120
 _STEP_BLOCK, _LEVEL_BLOCK = 64, 128
@@ -86,11 +86,13 @@ def judge(ibi: Floats, gaps: Bools, in_range: Bools, odd: Bools | None, pace: fl
         # Clear short-long pairs are set aside first, since frequent ones would pass for variability.
         reasons: Ints = np.zeros(len(ibi), np.int8)
         _mark_pairs(reasons, rows[(suspects.fall > 0.18) & (suspects.rise > 0.044)], PREMATURE, gaps)
+        zigzag = _zigzag(change)
         for second_pass in (False, True):
-            around = _surroundings(level, change, sound & (reasons == KEPT), rows, pace)
+            around = _surroundings(level, change, zigzag, sound & (reasons == KEPT), rows, pace)
             if around is None:
                 break
             reasons = _reasons(suspects, around, level, gaps, wary=second_pass and odd is None)
+        reasons[_stranded(suspects, reasons)] = PREMATURE
         irregular = _irregular(level, change, in_range, pace)
     reasons[irregular] = KEPT
     return reasons, irregular
@@ -115,22 +117,39 @@ def _smoothed(values: Floats, reach: int) -> Floats:
     return np.convolve(np.pad(values, reach, "edge"), np.full(2 * reach + 1, 1 / (2 * reach + 1)), "valid")
 
 
-def _surroundings(level: Floats, change: Floats, kept: Bools, rows: Ints, pace: float) -> Surroundings | None:
+def _zigzag(change: Floats) -> tuple[Floats, Floats]:
+    """The middle row of each block, and the negated correlation of successive steps around it.
+
+    It is 1 in bigeminy, 0.5 or more for other ectopic beats, and 0 or less where a breath takes four beats or more.
+    """
+    steps = np.clip(change, -0.5, 0.5)  # so that one dropout does not decide
+    steps[np.isnan(steps)] = 0
+    starts = np.arange(0, len(steps) - 1, _STEP_BLOCK)
+    products, squares = (_smoothed(np.add.reduceat(steps[:-1] * other, starts), 2) for other in (steps[1:], steps[:-1]))
+    return starts + _STEP_BLOCK / 2, -products / squares
+
+
+def _surroundings(
+    level: Floats, change: Floats, zigzag: tuple[Floats, Floats], kept: Bools, rows: Ints, pace: float
+) -> Surroundings | None:
     """None if too few intervals are kept to judge by."""
     pairs = np.flatnonzero(kept[:-1] & kept[1:] & np.isfinite(change[1:-1]))
     if len(pairs) < 10:
         return None
     middles, (steps,) = _quantiles(np.abs(change[pairs + 1]), pairs, _STEP_BLOCK, 0.66)
-    step = np.interp(rows, middles, np.maximum(_smoothed(steps, 1), 0.31 * _smoothed(steps, 10)))
+    step = np.interp(rows, middles, np.maximum(_smoothed(steps, 1), 0.3 * _smoothed(steps, 10)))
 
     kept_rows = np.flatnonzero(kept)
     values = level[kept_rows]
     middles, (lows, medians, highs) = _quantiles(values, kept_rows, _LEVEL_BLOCK, 0.04, 0.5, 0.97)
     low, median, high, wide = (np.interp(rows, middles, each) for each in (lows, medians, highs, _smoothed(medians, 5)))
     counts = np.cumsum(kept, dtype=np.int32)
-    # Among many short-long pairs in a fast heart, large steps are ectopic beats that got through, not breathing.
-    crowded = _rejected_share(counts, rows, 64) > 0.024
-    step = np.where(crowded, np.minimum(step, 0.085 * np.exp(8.6 * (median - np.log(pace)))), step)
+    # Among many short-long pairs, large steps are ectopic beats that got through, unless they come in waves.
+    # A fast heart takes several beats to a breath, so it needs less of a zigzag to show that.
+    turns = np.interp(rows, *zigzag)
+    crowded = (_rejected_share(counts, rows, 64) > 0.032) & (turns > 0.3)
+    cap = 0.094 * np.exp(4.9 * (median - np.log(pace)) - 9 * (np.minimum(turns, 0.7) - 0.5))
+    step = np.where(crowded, np.minimum(step, np.maximum(cap, 0.012)), step)
     up_to = counts[rows]
     return Surroundings(
         step, low, median, high, wide,
@@ -167,12 +186,12 @@ def _premature(suspects: Suspects, around: Surroundings, wary: bool) -> Bools:
     drop = around.before - level
     early = np.minimum(drop, np.minimum(longer, around.median) - level)
     # Ectopic beats come in families, so a lone one needs more evidence than one among many.
-    ease = np.interp(around.rejected, (0.076, 0.15, 0.52), (1.25, 1.2, 0.4)) if wary else np.full(1, 1.1)
-    ease = np.where(step < 0.034, ease, np.maximum(ease, 1))
+    ease = np.interp(around.rejected, (0.093, 0.15, 0.54), (1.2, 1.3, 0.46)) if wary else np.full(1, 1.1)
+    ease = np.where(step < 0.033, ease, np.maximum(ease, 1))
     rebounds = (early > ease * _EARLY.at(step)) & (suspects.rise > ease * _REBOUND.at(step))
     pauses = (early > ease * _SLIGHTLY_EARLY.at(step)) & (level + suspects.rise - longer > ease * _PAUSE.at(step))
     returns = (early > ease * _VERY_EARLY.at(step)) & (around.beyond - level > 0.3 * drop)
-    far_below = (level < around.low - 0.21) & (drop > 0.32)
+    far_below = (level < around.low - 0.26) & (drop > 0.3)
     return rebounds | pauses | returns | far_below
 
 
@@ -196,13 +215,20 @@ def _in_runs(suspects: Suspects, around: Surroundings, level: Floats) -> Bools:
     return rows
 
 
+def _stranded(suspects: Suspects, reasons: Ints) -> Ints:
+    """Short intervals between two rejected ones. In bigeminy, few sound beats are left to show that they are early."""
+    rows = suspects.rows[(suspects.fall > 0.12) & (suspects.rise > 0.12)]
+    return rows[(reasons[rows - 1] != KEPT) & (reasons[rows] == KEPT) & (reasons[rows + 1] != KEPT)]
+
+
 def _long(suspects: Suspects, around: Surroundings) -> Bools:
     level = suspects.level
-    longest = np.maximum(np.maximum(around.before, around.after), np.maximum(around.median, around.wide - 0.051))
+    longest = np.maximum(np.maximum(around.before, around.after), np.maximum(around.median, around.wide - 0.042))
     excess = level - (around.before + around.after) / 2
     # In a heart that swings widely a missed beat is no large step, but it lies above every swing.
-    above_all = (level > around.high + 0.09) & (excess > np.maximum(0.085, 0.5 - 3.6 * around.step))
-    return (level - longest > _LONG.at(around.step)) | above_all
+    above_all = (level > around.high + 0.09) & (excess > np.maximum(0.084, 0.59 - 2.9 * around.step))
+    doubled = level - np.maximum(around.before, around.after) > np.log(1.8)
+    return (level - longest > _LONG.at(around.step)) | above_all | doubled
 
 
 def _split(suspects: Suspects, around: Surroundings) -> Bools:

@@ -22,6 +22,27 @@ def test_strong_sinus_arrhythmia_is_kept():
     assert (table["points"][0], table["sd1"][0]) == (299, pytest.approx(184.33, abs=0.005))
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_a_childs_deep_sinus_arrhythmia_is_kept(seed):
+    rng = np.random.default_rng(seed)
+    breaths = np.cumsum(rng.normal(1, 0.1, 900)) / rng.uniform(4, 5.5)
+    ibi = rng.uniform(580, 720) * np.exp(0.16 * np.sin(2 * np.pi * breaths) + rng.normal(0, 0.025, 900))
+    ibi[450:452] *= (0.55, 1.35)
+    found = reasons(ibi)
+    assert {450, 451} <= set(found) and len(found) < 12
+
+
+@ignore_warnings
+@pytest.mark.parametrize(("mean", "missed"), [(600, 0.05), (850, 0.05), (1100, 0.12)])
+def test_frequent_early_beats_go_at_any_pulse(mean, missed):
+    ibi, rng = steady(5, 900, mean), np.random.default_rng(5)
+    early = np.cumsum(rng.choice([2, 2, 3, 4, 5], 260))
+    ibi[early] *= (share := rng.uniform(0.76, 0.9, len(early)))
+    ibi[early + 1] *= 2 - share
+    rejected, truth = set(reasons(ibi)), {*early, *(early + 1)}
+    assert len(truth - rejected) < missed * len(truth) and len(rejected - truth) < 0.05 * len(truth)
+
+
 def test_beats_that_come_12_percent_early_are_rejected():
     table = dp.measure(CASES / "beats/mild-premature.txt")
     assert (table["points"][0], table["sd1"][0]) == (272, pytest.approx(6.155, abs=0.001))
