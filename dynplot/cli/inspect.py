@@ -14,6 +14,7 @@ from dynplot.errors import muted, warn
 from dynplot.options.analysis import Leading
 from dynplot.options.commands import INSPECT
 from dynplot.options.declaring import Chosen, declared
+from dynplot.options.extents import spell_clock
 
 _MOST_EVENTS = 12
 
@@ -61,7 +62,7 @@ def run(options: dict[str, Any]) -> None:
 
 
 def _report(name: str, rules: str, summary: dict[str, Any], delays: list[str]) -> list[str]:
-    from dynplot.options.extents import spell_clock, spell_duration
+    from dynplot.options.extents import spell_duration
 
     timed, rows = summary["duration_s"] is not None, summary["rows"]
     reasons = ", ".join(f"{reason} {count}" for reason, count in summary["reasons"].items())
@@ -91,10 +92,14 @@ def _report(name: str, rules: str, summary: dict[str, Any], delays: list[str]) -
     lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
     lines.append("   * shown unless --channels names others")
     events = [
-        f"{'-' * (moment < 0) + spell_clock(abs(moment)) if timed else round(moment) + 1}  {label}"
+        f"{_signed_clock(moment) if timed else round(moment) + 1}  {label}"
         for moment, label, _ in map(dict.values, summary["events"])
     ]
     events[_MOST_EVENTS:] = [f"and {len(events) - _MOST_EVENTS} more (--json lists all)"] * (len(events) > _MOST_EVENTS)
     for title, items in (("events", events), ("delays", delays), ("notes", summary["notes"])):
         lines += ["", title, *(f"  {item}" for item in items)] if items else []
     return lines
+
+
+def _signed_clock(seconds: float) -> str:
+    return f"-{spell_clock(-seconds)}" if seconds <= -1 else spell_clock(max(seconds, 0))

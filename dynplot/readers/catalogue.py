@@ -20,6 +20,7 @@ FORMATS = {
     "zip": "archives.ZIP",
     "bids": "bids.PHYSIO",
     "opensignals": "opensignals.OPENSIGNALS",
+    "acqknowledge": "acqknowledge.ACQKNOWLEDGE",
     "labchart": "labchart.LABCHART",
     "apple-watch": "apple.APPLE_WATCH",
     "polar-hrm": "polar.HRM",

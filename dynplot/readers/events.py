@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dynplot.errors import InputError
-from dynplot.options.extents import Extent, parse_position, parse_seconds
+from dynplot.options.extents import Extent, as_time_of_day, parse_position, parse_seconds
 from dynplot.options.reading import Reading
 from dynplot.readers.annotations import parse_annotations
 from dynplot.readers.edf import Edf, is_edf
@@ -24,7 +24,7 @@ from dynplot.signals.channels import SECONDS_PER, split_header, squash
 
 _SHAPES = "(time, label) or (start, end, label)"
 _ROLES = {
-    "start": "time|start|starttime|onset|from|begin|t|timestamp|datetime|clock",
+    "start": "time|start|starttime|onset|from|begin|t|timestamp|datetime|clock(time)?|timeofday|elapsed(time)?",
     "end": "end|endtime|stop|stoptime|to|until|offset",
     "duration": "duration|length",
     "epoch": "epochs?(number|no|nr|index)?|page",
@@ -49,6 +49,7 @@ class Entry(NamedTuple):
 class Entries(NamedTuple):
     items: list[Entry]
     notes: list[str]
+    from_file: bool = False
 
 
 def as_entries(events: Any, options: Reading | None = None, epoch: float = 30) -> Entries:
@@ -57,7 +58,7 @@ def as_entries(events: Any, options: Reading | None = None, epoch: float = 30) -
     if isinstance(events, str | os.PathLike):
         with naming(path := Path(events)):
             entries = _read(File(path), options or Reading(), epoch)
-        return Entries(entries.items, [f"{path.name}: {note}" for note in entries.notes])
+        return Entries(entries.items, [f"{path.name}: {note}" for note in entries.notes], from_file=True)
     return Entries([_entry(item) for item in (events.items() if hasattr(events, "items") else events)], [])
 
 
@@ -174,7 +175,8 @@ def _text(file: File, options: Reading, notes: list[str]) -> str:
 def _columns(cells: list[str]) -> Columns:
     """Each role's column, and the seconds in its unit."""
     columns: Columns = {}
-    for index, (name, unit) in enumerate(map(split_header, cells)):
+    for index, cell in enumerate(cells):
+        name, unit = (cell, "") if squash(cell) == "timeofday" else split_header(cell)
         for role, pattern in _ROLES.items():
             if re.fullmatch(pattern, squash(name)):
                 columns.setdefault(role, (index, SECONDS_PER.get(unit, 1.0)))
@@ -186,6 +188,7 @@ def _from_table(rows: list[Row], epoch: float, notes: list[str]) -> list[Entry]:
     index, columns = next(((i, found) for i, found in headers if len(found) > 1 and "label" in found), (-1, {}))
     if index < 0 and rows and (alone := _columns(rows[0][1])).keys() == {"label"} and len(rows[0][1]) == 1:
         index, columns = 0, alone
+    header = rows[index][1] if index >= 0 else []
     titles, rows = rows[: max(index, 0)], rows[index + 1 :]
     while not columns and rows[1:] and len(titles) < 5 and _is_title(rows[0][1], rows[-1][1]):
         titles.append(rows.pop(0))
@@ -204,7 +207,21 @@ def _from_table(rows: list[Row], epoch: float, notes: list[str]) -> list[Entry]:
             entries.append(_row_entry(cells, columns))
         except InputError as error:
             raise InputError(f"line {line}: {error}") from None
-    return _stages(entries)
+    heading = squash(header[columns["start"][0]]) if columns else ""
+    return _stages([_as_headed(entry, heading) for entry in entries])
+
+
+def _as_headed(entry: Entry, heading: str) -> Entry:
+    """A header may settle whether 01:30:00 is a time of day."""
+
+    def settled(moment: Extent) -> Extent:
+        if not (time_of_day := as_time_of_day(moment)):
+            return moment
+        if heading.startswith("elapsed"):
+            return Extent(moment.amount, True, f"{moment.amount}s")
+        return time_of_day if heading.startswith(("clock", "timeofday")) else moment
+
+    return entry._replace(start=settled(entry.start), end=entry.end and settled(entry.end))
 
 
 def _is_title(cells: list[str], last: list[str]) -> bool:

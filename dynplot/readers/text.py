@@ -13,7 +13,8 @@ from dynplot.readers.table.decoding import decode, opening_text
 from dynplot.readers.table.devices import nova_signal_files
 from dynplot.readers.table.sheet import Sheet
 from dynplot.signals import Floats, Signals
-from dynplot.signals.waves import Timebase, Wave, from_stamps
+from dynplot.signals.sampling import at_rate, from_stamps
+from dynplot.signals.waves import Timebase, Wave, kind_by_label
 
 _WHOLE_UP_TO = 16_000_000  # bytes
 _OF_INTERVALS = (".rr", ".rri", ".ibi")
@@ -21,6 +22,7 @@ _RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|abtast\w+|\bfs\b|\bsrate\b)[^\d\n]{0,14}(\d+(?:[.,]\d+)?) ?(k?hz)?",
     re.IGNORECASE,
 )
+_PERIOD = re.compile(r"(\d+(?:[.,]\d+)?) ?(msec|ms|sec|s) ?(?:/|per) ?sample", re.IGNORECASE)
 
 
 def read_text(source: Source) -> Signals:
@@ -47,9 +49,30 @@ def read_text(source: Source) -> Signals:
 def _sheet(text: str, source: Source, notes: list[str]) -> Sheet:
     sheet = text_sheet(text, source.options, notes)
     above = opening_text(source.file.head, source.options).splitlines()[: sheet.lines[0] - 1]
-    if stated := _RATE.search("\n".join(above)):
-        sheet.rate = float(stated[1].replace(",", ".")) * (1000 if (stated[2] or "").lower() == "khz" else 1) or None
+    sheet.rate = _stated_rate(above)
     return sheet
+
+
+def _stated_rate(lines: list[str]) -> float | None:
+    """Of several sensors' rates, the ECG's or the pulse wave's. None if that does not settle it."""
+    rates, cardiac = set(), set()
+    for part in lines:
+        end = 0
+        for stated in sorted((*_RATE.finditer(part), *_PERIOD.finditer(part)), key=re.Match.start):
+            number, unit = float(stated[1].replace(",", ".")), (stated[2] or "").lower()
+            rate = {"khz": 1000 * number, "hz": number, "": number}.get(unit)
+            if rate is None and number:
+                rate = (1000 if unit.startswith("m") else 1) / number
+            if rate:
+                rates.add(rate)
+                if any(
+                    kind_by_label(word) in ("ECG", "PPG")
+                    for word in re.findall(r"[^\W_]{3,}", part[end : stated.end()])
+                ):
+                    cardiac.add(rate)
+            end = stated.end()
+    chosen = cardiac or rates
+    return chosen.pop() if len(chosen) == 1 else None
 
 
 def _long_wave(source: Source) -> Signals | None:
@@ -70,12 +93,16 @@ def _long_wave(source: Source) -> Signals | None:
         ):
             raise InputError(f"its columns change after {spool.rows} samples. Split the file there")
         if clock:
-            parts.append((spool.rows, _timebase(by_position[clock[0]].values * clock[1] - clock[2], spool.rows)))
+            parts.append(
+                (spool.rows, _timebase(by_position[clock.position].values * clock.scale - clock.zero, spool.rows))
+            )
         spool.add(np.column_stack([by_position[each].values for each in positions]))
         if len(lines := next(batches, [])) < 100:  # less than a beat
             break
         sheet = text_sheet("\n".join(above + lines), source.options, [])
     timebase = _joined(parts, signals.waves[0]) if clock else None
+    if timebase and clock and clock.rate:
+        timebase = at_rate(timebase, clock.rate)
     signals.waves = [
         dataclasses.replace(wave, length=spool.rows, read=spool.reader(index), timebase=timebase)
         for index, wave in enumerate(signals.waves)

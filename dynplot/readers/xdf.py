@@ -11,7 +11,8 @@ from dynplot.readers.arrays import read_columns
 from dynplot.readers.format import Format, Source
 from dynplot.signals import Event, Signals
 from dynplot.signals.channels import canonical
-from dynplot.signals.waves import Wave, from_stamps, kind_by_label, slicer
+from dynplot.signals.sampling import from_stamps
+from dynplot.signals.waves import Wave, kind_by_label, slicer
 
 
 def _read(source: Source) -> Signals:

@@ -7,6 +7,7 @@ import numpy as np
 
 from dynplot.beats.filters import REASONS
 from dynplot.errors import note
+from dynplot.readers.table.listing import PULSE_MARK, SPECIES_MARK
 from dynplot.readers.table.roles import SIMULATED_MARK
 from dynplot.recordings.contents import Contents
 
@@ -22,6 +23,10 @@ def beat_rows(contents: Contents) -> Iterator[Sequence[Any]]:
         columns.append((f"{name} ({channel.unit})" if channel.unit else name, channel.values))
     if contents.origin.simulated:
         columns.append((SIMULATED_MARK, np.ones(len(contents), int)))
+    if contents.origin.pulse:
+        columns.append((PULSE_MARK, np.ones(len(contents), int)))
+    if contents.cleaning.species != "human":
+        columns.append((SPECIES_MARK, np.full(len(contents), contents.cleaning.species)))
     columns.append(("after_gap", contents.gaps.astype(int)))
     columns.append(("rejected", np.array(REASONS)[contents.verdict.reasons]))
     yield [header for header, _ in columns]

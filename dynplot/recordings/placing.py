@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 
@@ -38,7 +39,7 @@ def _placed(contents: Contents, entry: Entry, after: float) -> Event:
     end = (
         time + entry.length if entry.length else entry.end and contents.seconds(entry.end, "an event's end", after=time)
     )
-    return Event(time, entry.label, end)
+    return Event(float(time), entry.label, None if end is None else float(end))
 
 
 def _in_order(contents: Contents, entries: list[Entry]) -> list[Event]:
@@ -69,22 +70,37 @@ def _misfits(contents: Contents, events: list[Event]) -> int:
     return len(_outside(contents, events)) + sum(event.end is not None and event.end <= event.time for event in events)
 
 
+def _pass_midnight(events: list[Event]) -> bool:
+    return any(event.time - following.time > 43200 for event, following in pairwise(events))
+
+
 def with_entries(contents: Contents, entries: Entries) -> Contents:
     """Times such as 23:55:00 are elapsed ones, unless they only fit the recording as times of day."""
     if not entries.items:
         return contents
     events, notes = _in_order(contents, entries.items), list(entries.notes)
-    if contents.origin.wall and (by_clock := _by_the_clock(entries.items)):
+    warnings: list[str] = []
+    by_clock = _by_the_clock(entries.items)
+    if contents.origin.wall and by_clock:
         other, example = _in_order(contents, by_clock), entries.items[0].start.spelling
         if _misfits(contents, other) < _misfits(contents, events):
             events = other
             notes.append(f"the events' times, such as {example}, fit only as times of day, and are read so")
+        elif entries.from_file and not _misfits(contents, other):
+            warnings.append(
+                f"the events' times, such as {example}, count from the start, but would fit as times of day too. "
+                "To settle that, head their column clock or elapsed"
+            )
         else:
             notes.append(f"the events' times count from the start; for times of day, write them as T{example}")
+    elif by_clock and _pass_midnight(events) and _outside(contents, events[:1]):
+        raise InputError(
+            f"the events run from {entries.items[0].start.spelling} past midnight, so they have times of day, and the "
+            "recording has none. Write them as times from its start"
+        )
     for entry, event in zip(entries.items, events):
         if event.end is not None and event.end <= event.time:
             raise backwards(entry)
-    warnings = []
     if outside := _outside(contents, events):
         wall = contents.origin.wall
         begins = f" from {spell_time_of_day(wall.shows(0))}" if wall else ""

@@ -153,7 +153,10 @@ def _narrow(recording: Recording, chosen: Chosen) -> Recording:
         contents = contents.saying(hints)
     contents = with_entries(contents, as_entries(part.events, chosen.of(Reading), part.epoch))
     if part.start is not None or part.end is not None:
-        contents = contents.excerpt(part.start, part.end)
+        try:
+            contents = contents.excerpt(part.start, part.end)
+        except InputError as error:
+            raise InputError(". ".join([str(error), *hints])) from None
     return recording if contents is whole else Recording(contents)
 
 

@@ -75,13 +75,15 @@ def _irregular(contents: Contents) -> str:
 
 def warnings_of(contents: Contents) -> list[str]:
     found, filters = list(contents.origin.warnings), contents.cleaning.filter
-    by_filters = contents.under(*contents.rejected_by.keys() - {"exclude"})
+    by_filters = contents.under(*(rule for rule in contents.rejected_by if rule != "exclude"))
     if by_filters.rejected.mean() > _WARN_ABOVE:
         found.append(_advice(by_filters))
     if cutting := _range_warning(contents):
         found.append(cutting)
     if contents.verdict.irregular.mean() > _WARN_IRREGULAR_ABOVE:
         found.append(_irregular(contents))
+    if (gaps := int(contents.gaps[1:].sum())) > max(5, _WARN_ABOVE * len(contents)):
+        found.append(f"there are {gaps} gaps among {len(contents)} rows. No point spans a gap, so few may be left")
     if not by_filters.rejected_by and not {"auto", "none"} & set(filters):
         found.append(f"--filter {','.join(filters)} has no heartbeat intervals or labels to work on")
     return found

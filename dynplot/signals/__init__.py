@@ -98,7 +98,7 @@ class Signals:
     pulse: bool = False
     """Whether IBI is timed on a pulse wave."""
     species: str | None = None
-    """If the wave showed that it is no human's."""
+    """If the file shows that it is no human's."""
 
     def __len__(self) -> int:
         return len(next(iter(self.channels.values())).values)

@@ -37,7 +37,7 @@ _PATTERNS = {name: re.compile(pattern) for name, pattern in _ALIASES.items()}
 SECONDS_PER = {"ns": 1e-9, "µs": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 _SPELLINGS = {
     "ns": "ns nanoseconds",
-    "µs": "us μs usec microseconds",
+    "µs": "us μs usec micros microseconds",
     "ms": "ms msec msecs millis millisec millisecond milliseconds мс",
     "s": "s sec secs second seconds sek sekunden с сек",
     "min": "min mins minute minutes",

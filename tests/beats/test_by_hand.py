@@ -108,3 +108,13 @@ def test_a_frame_says_when_it_is_detrended(healthy):
     for detrend in (True, False):
         words = words_in(dp.preset("decomposition", healthy, detrend=detrend, size="480p"), 0)
         assert any("detrended" in word for word in words) == detrend
+
+
+def test_a_list_of_beats_keeps_the_species_and_that_they_are_pulses(cli, tmp_path):
+    rng, listed = np.random.default_rng(0), tmp_path / "beats.csv"
+    np.savetxt(source := tmp_path / "horse.txt", rng.normal(1500, 30, 500), "%.0f", header="PPI (ms)", comments="")
+    assert cli("beats", source, "--species", "horse", "-o", listed)[0] == 0
+    first, again = dp.measure(source, species="horse", metrics="hrv"), dp.measure(listed, metrics="hrv")
+    assert list(dp.read(listed).channels) == ["IBI"] and "pulse" in dp.methods(listed)
+    assert again["lf_hf"][0] == pytest.approx(first["lf_hf"][0])
+    assert dp.measure(source, metrics="hrv")["lf_hf"][0] != pytest.approx(first["lf_hf"][0], rel=0.2)

@@ -328,3 +328,60 @@ def test_real_files(row):
 def test_every_lead_gives_the_same_sd1(lead):
     table = dp.measure(RECORDINGS / "wfdb-more/s0010_re.hea", signal={"ECG": lead})
     assert table["sd1"][0] == pytest.approx(7.9, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("titles", "row"),
+    [
+        ("min\tCH1\tCH2\t\n\t{0}\t{0}\t\n", "{0:.8f}\t{1:.4f}\t{2:.4f}\t"),
+        ("sec,CH1,CH2,\n,{0} samples,{0} samples,\n", "{0:.6f},{1:.4f},{2:.4f},"),
+        ("", "{1:.4f}\t{2:.4f}"),
+    ],
+)
+def test_acqknowledge_text(titles, row, tmp_path):
+    wave = ecg(250)
+    header = "a.acq\n4 msec/sample\n2 channels\nEDA100C\nmicrosiemens\nECG100C\nmV\n" + titles.format(len(wave))
+    rows = (row.format(number / 15000, 5 + number / 1e4, value) for number, value in enumerate(wave))
+    (path := tmp_path / "biopac.txt").write_text(header + "\n".join(rows), newline="\r\n")
+    is_the_beats(dp.read(path))
+
+
+def with_lost_packets(path, stamp, header, rate=250, size=50):
+    wave, rng = ecg(rate), np.random.default_rng(1)
+    late = rng.uniform(0, 0.04, len(wave) // size + 1)
+    kept = [number for number in range(len(wave)) if number // size not in (41, 97, 150, 151, 230)]
+    rows = (
+        f"{stamp(number, number // size * size / rate + late[number // size])},{wave[number]:.4f}" for number in kept
+    )
+    path.write_text("\n".join([header, *rows]))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("header", "stamp", "options"),
+    [
+        ("time,ecg", lambda number, _: number / 250, {"rate": 250}),
+        ("sample,ecg", lambda number, _: number, {"rate": 250}),
+        ("sampling rate: 250 Hz\nsample,ecg", lambda number, _: number + 1, {}),
+        ("micros,ecg", lambda number, _: 123456 + 4000 * number, {}),
+        ("timestamp,ecg", lambda _, arrival: round(1.7e12 + 1000 * arrival), {}),
+        ("timestamp,ecg", lambda _, arrival: round(1.7e12 + 1000 * arrival), {"rate": 250}),
+    ],
+)
+def test_no_interval_spans_a_lost_packet(header, stamp, options, tmp_path):
+    recording = dp.read(with_lost_packets(tmp_path / "strap.csv", stamp, header), filter="none", **options)
+    ends = BEATS[1] + recording.time
+    true = IBI[np.abs(BEATS[1:] - ends[:, None]).argmin(axis=1)]
+    assert recording.gaps.sum() == 4 and len(recording) >= 60
+    np.testing.assert_allclose(recording.raw("IBI"), true, atol=3)
+    assert ends[-1] == pytest.approx(BEATS[-1], abs=0.1)
+
+
+def test_the_rate_is_that_of_the_ecg_among_several(tmp_path):
+    samples = "\n".join(f"{value:.4f}" for value in ecg(250))
+    path = tmp_path / "strap.txt"
+    path.write_text(f"# ACC sampling rate: 200 Hz\n# ECG sampling rate: 250 Hz\nECG\n{samples}")
+    is_the_beats(dp.read(path))
+    path.write_text(f"# A sampling rate: 200 Hz\n# B sampling rate: 250 Hz\nECG\n{samples}")
+    with pytest.raises(dp.InputError, match="--rate"):
+        dp.read(path)

@@ -109,3 +109,30 @@ def test_a_real_tilt_test(cli):
     assert [float(row["sd1"]) for row in rows[:3]] == pytest.approx([26.66, 11.47, 27.15], abs=0.005)
     notes = dp.read(record, events=record.with_suffix(".anI")).events
     assert len(notes) == 22 and notes[0].label == "Initiate slow tilt up" and 347 < notes[0].time < 87240 / 250
+
+
+def test_a_header_settles_times_that_fit_both_ways(tmp_path):
+    """The night starts at 23:50."""
+    path = tmp_path / "events.csv"
+    path.write_text("time,label\n00:05:00,lights off")
+    with pytest.warns(dp.DynplotWarning, match="head their column clock or elapsed"):
+        assert dp.read(NIGHT, events=path).events[0].time == 300
+    for header, seconds in (("elapsed", 300), ("clock", 900), ("Time of day", 900)):
+        path.write_text(f"{header},label\n00:05:00,lights off")
+        assert dp.read(NIGHT, events=path).events[0].time == pytest.approx(seconds, abs=2)
+
+
+def test_events_that_pass_midnight_need_a_recording_with_a_clock():
+    with pytest.raises(dp.InputError, match="past midnight"):
+        dp.read(CASES / "clean.csv", events=[("23:58:00", "W"), ("00:00:10", "N1")])
+
+
+def test_an_empty_excerpt_names_the_spelling_for_a_time_of_day():
+    with pytest.raises(dp.InputError, match="write T23:55:00"):
+        dp.read(NIGHT, start="23:55:00")
+
+
+@needs_recordings
+def test_inspect_lists_a_records_notes(cli):
+    status, out, _ = cli("inspect", RECORDINGS / "tilt/12726.wqrs", "--events", RECORDINGS / "tilt/12726.anI")
+    assert status == 0 and "  Initiate slow tilt up" in out

@@ -9,6 +9,7 @@ import numpy as np
 from dynplot.errors import InputError
 from dynplot.options.reading import Reading
 from dynplot.readers.table import intervals, timebase
+from dynplot.readers.table.agreement import drop_repeated_rows
 from dynplot.readers.table.roles import Roles, assign_roles, flagged_rows
 from dynplot.readers.table.sampled import as_waves
 from dynplot.readers.table.sheet import Column, Sheet
@@ -57,6 +58,7 @@ def _without_heartbeat(sheet: Sheet, roles: Roles, options: Reading, rate: float
 def _as_rows(sheet: Sheet, roles: Roles, options: Reading) -> Signals:
     with np.errstate(all="ignore"):
         intervals.name_channels(sheet, roles, options)
+        drop_repeated_rows(sheet, roles)
         labels = _event_labels(roles.events)
         stamps = roles.times[0].values if roles.times else None
         rows = _drop_event_rows(sheet, roles, labels)

@@ -100,7 +100,8 @@ def name_channels(sheet: Sheet, roles: Roles, options: Reading) -> None:
         if _in_heartbeat_range(column, options):
             sheet.warnings.append(f"{plain} --columns IBI")
         elif not (roles.times and _is_sampled(roles.times[0])) and (hearts := _other_hearts(column)):
-            sheet.warnings.append(f"{plain} --species {' or '.join(hearts[:2])}")
+            as_rate = "--unit HR=bpm for a heart rate, or " if 30 <= typical(column.values) <= 220 else ""
+            sheet.warnings.append(f"{plain} {as_rate}--species {' or '.join(hearts[:2])}")
 
 
 def _check_evidence(column: Column, roles: Roles, options: Reading) -> None:
@@ -169,8 +170,8 @@ def _unnamed_intervals(sheet: Sheet, roles: Roles, options: Reading) -> Column |
     if len(generic) > 1 and abs(np.log(typical(generic[0].values) / typical(generic[1].values))) < 0.3:
         raise InputError(
             f"{generic[0].label} and {generic[1].label} could both be heartbeat intervals. "
-            "Name the columns, as in --columns IBI,-; or, if one series runs on from line to line, "
-            "put one value on each"
+            "If one series runs on from line to line, put one value on each. If each column is a series of its own, "
+            "name the one to read, as in --columns IBI,-"
         )
     alone = free[0] if len(roles.signals) == len(free) == 1 else None
     only = alone if alone and _GENERIC.fullmatch(alone.key) else None

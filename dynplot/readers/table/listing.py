@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from dynplot.errors import InputError
+from dynplot.beats.catalogue import SPECIES
+from dynplot.errors import InputError, one_of
 from dynplot.readers.table.roles import SIMULATED_MARK, flagged_rows
 from dynplot.readers.table.sheet import Sheet
 from dynplot.signals import Channel, Signals
+
+PULSE_MARK, SPECIES_MARK = "from_pulse_wave", "species"
 
 
 def is_listing(sheet: Sheet) -> bool:
@@ -15,14 +18,20 @@ def is_listing(sheet: Sheet) -> bool:
 
 def read_listing(sheet: Sheet) -> Signals:
     number, time, *values, gap, rejected = (column for column in sheet.columns if column.key)
+    species = next((column for column in values if column.header == SPECIES_MARK and column.text), None)
+    values = [column for column in values if column is not species]
     for column in (number, time, *values, gap):
         if column.text is not None or column.unread:
             where = sheet.where(min(column.unread, default=0))
             raise InputError(f"{where}: {column.label} holds something that is not a number. Correct it, or empty it")
     signals = Signals("dynplot-beats", {}, row_name=number.key, notes=sheet.notes, warnings=sheet.warnings)
+    if species and species.text:
+        signals.species = one_of("species", species.text[0], SPECIES)
     for column in values:
         if column.key == SIMULATED_MARK:
             signals.simulated = True
+        elif column.header == PULSE_MARK:
+            signals.pulse = True
         else:
             signals.channels[column.name] = Channel(column.values, column.unit, column.header, column.position)
     if not signals.channels:

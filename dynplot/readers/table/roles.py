@@ -9,7 +9,7 @@ from dynplot.errors import InputError
 from dynplot.options.reading import Reading
 from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.signals import Bools, typical
-from dynplot.signals.channels import SECONDS_PER, canonical, squash
+from dynplot.signals.channels import SECONDS_PER, canonical, known_unit, squash
 
 SIMULATED_MARK = "simulated"
 _TIME = re.compile(
@@ -168,6 +168,9 @@ def _place_numbers(column: Column, roles: Roles, sheet: Sheet, options: Reading,
         )
     elif _is_index(column) and len(sheet.columns) > 1:
         roles.index = column
+    elif (unit := known_unit(column.name)) in SECONDS_PER and not column.unit and column.rises:
+        column.unit = str(unit)  # its header is only a unit, such as min or micros
+        roles.times.append(column)
     elif _is_time(column, len(sheet.columns)):
         roles.times.append(column)
     elif _EVENT.fullmatch(key) and len(sheet.columns) > 1 and column.is_whole and len(np.unique(values)) < 50:

@@ -8,11 +8,12 @@ from dynplot.errors import InputError
 from dynplot.options.reading import Reading
 from dynplot.readers.table.intervals import paces
 from dynplot.readers.table.roles import Roles, find_column
-from dynplot.readers.table.sheet import Column, Sheet
+from dynplot.readers.table.sheet import Column, SampleClock, Sheet
 from dynplot.signals import Signals, typical
 from dynplot.signals.channels import HAEMODYNAMIC, SECONDS_PER, canonical
+from dynplot.signals.sampling import at_rate, from_stamps
 from dynplot.signals.shape import samples_per_beat, smoothness
-from dynplot.signals.waves import Timebase, Wave, from_stamps, kind_by_label, slicer
+from dynplot.signals.waves import Timebase, Wave, kind_by_label, slicer
 
 _SLOWEST, _FASTEST = 12, 50_000  # samples a second
 _UNITS = ("s", "ms", "µs", "ns")
@@ -44,14 +45,17 @@ def as_waves(sheet: Sheet, roles: Roles, options: Reading) -> Signals | None:
     if not asked and (sheet.literal or plotted_as_it_is(options) or _said_to_be_intervals(roles, options)):
         return None
     columns = [column for column in sheet.columns if column.text is None and column in (*roles.signals, *asked)]
+    columns = [column for column in columns if column in asked or not _is_held(column)]
     times = [column for column in roles.times if column not in asked and not _counts_rows(column)]
     if not columns or len(columns[0]) < 50 or any(paces(t.values, c.values) for t in times for c in columns[:4]):
         return None
     signals = Signals(sheet.format, {}, notes=sheet.notes.copy(), warnings=sheet.warnings.copy())
     if times and not options.rate:
         timing = _from_stamps(sheet, signals, times, columns, bool(asked))
-    else:
-        timing = _from_rate(sheet, columns, options, bool(asked))
+    elif timing := _from_rate(sheet, columns, options, bool(asked)):
+        counters = [column for column in (*roles.times, roles.index) if column and column not in asked]
+        if counters and (options.time or "").lower() != "none":
+            timing = timing._replace(timebase=_gaps_at(timing.rate, sheet, signals, counters))
     if timing is None:
         return None
     signals.notes += [timing.note] if timing.note else []
@@ -62,6 +66,12 @@ def as_waves(sheet: Sheet, roles: Roles, options: Reading) -> Signals | None:
         for column in columns
     ]
     return signals
+
+
+def _is_held(column: Column) -> bool:
+    """A monitor's beat-to-beat value, repeated at its sampling rate until the next beat."""
+    repeats = np.diff(column.values[:20_000]) == 0
+    return column.channel in ("IBI", *HAEMODYNAMIC) and bool(repeats.sum() > 0.85 * len(repeats))
 
 
 def _counts_rows(column: Column) -> bool:
@@ -97,11 +107,44 @@ def _from_rate(sheet: Sheet, columns: list[Column], options: Reading, asked: boo
     return _Timing(rate, note="" if options.rate else f"the file gives its rate as {rate:g} Hz (--rate changes that)")
 
 
+def _finest(times: list[Column]) -> Column:
+    """A sensor's own stamps rise with each sample, where a phone's come in packets."""
+    return max(times, key=lambda column: (round(np.mean(np.diff(column.values[:5000]) > 0), 1), not column.clock))
+
+
+def _unit_since_1970(time: Column) -> str | None:
+    units = [time.unit] if time.unit in SECONDS_PER else _UNITS
+    return next((unit for unit in units if 9.4e8 < typical(time.values) * SECONDS_PER[unit] < 4e9), None)
+
+
+def _take_start(signals: Signals, times: list[Column], finest: Column) -> None:
+    if wall := next((column for column in times if column.clock in ("date", "day")), None):
+        signals.began, signals.zone = (wall.clock or "day", float(wall.present[0])), wall.zone
+    elif unit := _unit_since_1970(finest):
+        signals.began, signals.zone = ("date", float(finest.present[0]) * SECONDS_PER[unit]), np.nan
+
+
+def _gaps_at(rate: float, sheet: Sheet, signals: Signals, times: list[Column]) -> Timebase | None:
+    """Where the rate is known, stamps and sample numbers still show what was lost, whatever their unit."""
+    time = _finest(times)
+    if len(time.present) < 50 or not (span := time.present[-1] - time.present[0]) > 0:
+        return None
+    elapsed, scale = time.values - time.present[0], len(time) / rate / span
+    for _ in range(2):  # a long gap distorts the first guess
+        if (timing := from_stamps(elapsed * scale)) is None:
+            return None
+        scale *= timing[0] / rate
+    if (timing := from_stamps(elapsed * scale)) is None:
+        return None
+    _take_start(signals, times, time)
+    sheet.sample_clock = SampleClock(time.position, scale, time.present[0] * scale, rate)
+    return at_rate(timing[1], rate)
+
+
 def _from_stamps(
     sheet: Sheet, signals: Signals, times: list[Column], columns: list[Column], asked: bool
 ) -> _Timing | None:
-    # A sensor's own stamps rise with each sample, where a phone's come in packets.
-    time = max(times, key=lambda column: (round(np.mean(np.diff(column.values[:5000]) > 0), 1), not column.clock))
+    time = _finest(times)
     if len(time.present) < 50 or not time.present[-1] > time.present[0]:
         return None
     unit = _unit_of(time, columns, asked)
@@ -114,13 +157,10 @@ def _from_stamps(
     if timing is None or not (2 if asked else _SLOWEST) <= timing[0] <= _FASTEST:
         return None
     rate, timebase = timing
-    if wall := next((column for column in times if column.clock in ("date", "day")), None):
-        signals.began, signals.zone = (wall.clock or "day", float(wall.present[0])), wall.zone
-    elif 9.4e8 < zero < 4e9:
-        signals.began, signals.zone = ("date", zero), np.nan
-    else:  # the file's own count of seconds, which its companions may share
+    _take_start(signals, times, time)
+    if not signals.began:  # the file's own count of seconds, which its companions may share
         timebase, zero = Timebase(timebase.samples, timebase.times + zero, timebase.breaks), 0.0
-    sheet.sample_clock = (time.position, SECONDS_PER[unit], zero)
+    sheet.sample_clock = SampleClock(time.position, SECONDS_PER[unit], zero)
     guessed = "" if time.clock or time.unit else f", read as {unit}"
     return _Timing(rate, timebase, f"the rate is {rate:.4g} Hz, from {time.label}{guessed} (--rate changes that)")
 
@@ -129,9 +169,9 @@ def _unit_of(time: Column, columns: list[Column], asked: bool) -> str | None:
     """For stamps with no unit: the one in which they count from 1970, or in which the wave has a heart's pace."""
     if time.clock or time.unit in SECONDS_PER:
         return "s" if time.clock else time.unit
-    size, steps = typical(time.values), np.diff(time.present[:20_000])
-    if epoch := next((unit for unit in _UNITS if 9.4e8 < size * SECONDS_PER[unit] < 4e9), None):
+    if epoch := _unit_since_1970(time):
         return epoch
+    steps = np.diff(time.present[:20_000])
     step = float(np.mean(steps[steps <= np.percentile(steps, 99.5)]))
     if shaped := _shaped(columns):
         return next((unit for unit in _UNITS if 0.06 < shaped[1] * step * SECONDS_PER[unit] < 3), None)

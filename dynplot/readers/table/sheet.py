@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -116,6 +117,17 @@ def _refuse_lists(cells: list[str], label: str) -> None:
         raise InputError(f"{label} has several intervals in a cell, as in {lists[0]!r}. Put each on a row of its own")
 
 
+class SampleClock(NamedTuple):
+    """The column that times a waveform."""
+
+    position: int
+    scale: float
+    """The seconds in its unit."""
+    zero: float
+    rate: float | None = None
+    """If this is known otherwise, so that the column only shows gaps."""
+
+
 @dataclass
 class Sheet:
     columns: list[Column]
@@ -128,8 +140,7 @@ class Sheet:
     place: str = "line"
     rate: float | None = None
     """Samples per second, where the file states them."""
-    sample_clock: tuple[int, float, float] | None = None
-    """For a waveform: the position of the column that times it, the seconds in its unit, and its first stamp."""
+    sample_clock: SampleClock | None = None
     literal: bool = False
     """Whether the caller named each channel, so that none is reinterpreted."""
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from dynplot.errors import InputError
 from dynplot.options.reading import Reading
+from dynplot.readers.table.agreement import against_stamps, is_held
 from dynplot.readers.table.intervals import pace, usual_seconds
 from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.signals import Channel, Clock, Floats, Signals, timing, typical
@@ -45,7 +46,8 @@ def in_seconds(column: Column, intervals: Floats | None, signals: Signals, optio
 
 def _guess_scale(column: Column, intervals: Floats | None, signals: Signals, options: Reading) -> float:
     """Seconds per unit of a time column that states no unit."""
-    counts_samples = column.unit == "samples" or (column.is_whole and options.rate)
+    too_slow = intervals is None and not signals.channels and typical(np.diff(column.values)) > 3  # for beats, in s
+    counts_samples = column.unit == "samples" or ((column.is_whole or too_slow) and options.rate)
     if counts_samples:
         if not options.rate and intervals is None:
             raise InputError(f"{column.label} counts samples: give --rate, the samples per second")
@@ -66,6 +68,8 @@ def _guess_scale(column: Column, intervals: Floats | None, signals: Signals, opt
             if len(moving) > 0.9 * len(steps)
             else typical(intervals) * len(steps) / moving.sum()
         )
+        if timing.is_even(steps) and 0 < (changes := np.mean(np.diff(intervals) != 0)) < 0.5:
+            scale = typical(intervals) * float(changes) / typical(steps)  # each is held until the next beat
         unit = min(SECONDS_PER, key=lambda name: abs(math.log(SECONDS_PER[name] / scale)) if scale > 0 else 0)
         if (
             column.is_whole
@@ -144,23 +148,23 @@ def time_from_stamps(signals: Signals, sheet: Sheet, columns: list[Column], opti
     signals.notes += said
     signals.zone = column.zone
     steps = np.diff(stamps)
-    if timing.is_even(steps) and abs(typical(steps) / typical(intervals) - 1) > 0.2 and (steps > 0).all():
-        signals.time, signals.gaps, signals.clock, signals.time_base = (
-            stamps,
-            timing.sample_gaps(stamps),
-            clock,
-            column.label,
-        )
+    resampled = timing.is_even(steps) and abs(typical(steps) / typical(intervals) - 1) > 0.2 and (steps > 0).all()
+    if resampled or (is_held(stamps, intervals) and (steps >= 0).all()):
+        signals.time, signals.gaps = stamps, timing.sample_gaps(stamps)
+        signals.clock, signals.time_base = clock, column.label
         if "IBI" in signals.channels:
+            step = typical(steps) if resampled else float(np.mean(steps))
             signals.warnings.append(
-                f"rows come every {typical(steps):g} s, not with the beats, so the intervals are resampled or averaged "
-                "and SD1 is not the beat-to-beat one. If the stamps are wrong, give --time none"
+                f"rows come every {step:.3g} s, not with the beats, so the intervals are resampled, repeated "
+                "or averaged, and SD1 is not the beat-to-beat one. If the stamps are wrong, give --time none"
             )
         return
+    disagreement = against_stamps(stamps, intervals, signals, column.label)
+    signals.warnings += [disagreement] if disagreement else []
     signals.time, signals.gaps, signals.clock = fit.time, fit.gaps, clock
     signals.row_name = "beat" if "IBI" in signals.channels else "breath"
     signals.time_base = column.label if fit.accurate else "running sum of the intervals"
-    if not fit.accurate:
+    if not fit.accurate and not disagreement:
         signals.notes.append(
             f"the stamps in {column.label} are too coarse for single {signals.row_name}s, and only show gaps"
         )

@@ -1,0 +1,70 @@
+"""Text saved by BIOPAC's AcqKnowledge: the sample period, a name and a unit for each channel, and the samples."""
+
+import re
+from typing import NamedTuple
+
+from dynplot.errors import InputError
+from dynplot.readers.format import Format, Source
+from dynplot.readers.spool import Spool, line_batches, numbers_in
+from dynplot.readers.table.sampled import plotted_as_it_is
+from dynplot.readers.text import read_text
+from dynplot.signals import Signals
+from dynplot.signals.channels import tidy_unit
+from dynplot.signals.waves import Wave
+
+_OPENING = r"(\d+(?:[.,]\d+)?) ?(m?)sec/sample[^\n]*\n(\d{1,3}) channels?\b"
+
+
+class _Header(NamedTuple):
+    rate: float
+    channels: list[tuple[str, str]]
+    """Names and units."""
+    timed: bool
+    """Whether a column of times comes first."""
+    lines: int
+
+
+def _read(source: Source) -> Signals:
+    if plotted_as_it_is(source.options):
+        return read_text(source)
+    batches = line_batches(source.file, source.options)
+    lines = next(batches)
+    header = _header(lines)
+    spool = Spool(len(header.channels))
+    lines = lines[header.lines :]
+    while lines:
+        spool.add(numbers_in(lines, header.timed + spool.width, header.lines + spool.rows + 1)[:, header.timed :])
+        lines = next(batches, [])
+    rate = source.options.rate or header.rate
+    waves = [
+        Wave(name, header.timed + index + 1, unit, rate, spool.rows, spool.reader(index))
+        for index, (name, unit) in enumerate(header.channels)
+    ]
+    return Signals("acqknowledge", {}, waves=waves)
+
+
+def _header(lines: list[str]) -> _Header:
+    opening = "\n".join(lines[:12])
+    found = re.search(_OPENING, opening)
+    period, count = (float(found[1].replace(",", ".")), int(found[3])) if found else (0, 0)
+    first = opening.count("\n", 0, found.end()) + 1 if found else 0
+    row = first + 2 * count
+    if not found or not period or not count or len(lines) < row + 3:
+        raise InputError("has a damaged AcqKnowledge header. Export it again, or give --format table and --rate")
+    described = [line.strip(' \t,;"') for line in lines[first:row]]
+    channels = [(name, tidy_unit(unit)) for name, unit in zip(described[::2], described[1::2])]
+    row += bool(re.search(r"\bCH\d", lines[row]))
+    # Under the columns' titles stands each channel's number of samples, which would pass for a sample.
+    counts = re.findall(r"[^\s,;]+", lines[row].replace("samples", ""))
+    if all(each.isdigit() for each in counts) and ("samples" in lines[row] or re.match(r"[\t,;]", lines[row])):
+        if len(set(counts)) > 1:
+            raise InputError("has channels of different rates. Give the .acq file, or resample them to one rate")
+        row += 1
+    spaced = re.findall(r"[^\s;]+", lines[row + 1])
+    cells = (
+        spaced if spaced[1:] or not re.search(r"\.|,$|,.*,", lines[row + 1]) else lines[row + 1].strip(",").split(",")
+    )
+    return _Header((1000 if found[2] else 1) / period, channels, len(cells) > count, row)
+
+
+ACQKNOWLEDGE = Format(_read, lambda file: bool(re.search(_OPENING.encode(), file.opening[:1000])))
