@@ -266,6 +266,10 @@ class Explorer:
             files = sorted(self._incoming.iterdir(), key=lambda path: path.suffix == ".hea")
             if not files:
                 raise InputError("no file of events was sent")
+            # A record's notes are known, and timed, by its header.
+            header = self._current.paths[0].with_suffix(".hea")
+            if header.is_file() and header.stem == files[0].stem and not files[1:] and files[0].suffix != ".hea":
+                shutil.copyfile(header, self._incoming / header.name)
             self._current.news = []
             self._current.take_events(files[0])
             self._revision += 1

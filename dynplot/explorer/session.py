@@ -31,6 +31,7 @@ from dynplot.signals import Bools
 
 _LONGEST_TRACE = 40.0  # seconds
 _TRACE_COLUMNS = 3000
+_EVENTS_APART = ". If one of the files holds phases, open the others alone, and add it under Check the beats"
 
 
 def as_spans(pairs: list[list[int]]) -> tuple[Span, ...]:
@@ -82,7 +83,8 @@ class Session:
                 self._tie_to(whole)
                 self.recording = prepared(whole, self._chosen())
             except DynplotError as error:
-                self.problem = self.plainly(error)
+                several = self._whole is None and self.paths[1:]
+                self.problem = self.plainly(error) + (_EVENTS_APART if several else "")
         try:
             self._drafts.save(self.settings)
         except (OSError, DynplotError) as error:

@@ -44,7 +44,7 @@ class Sheet:
         self._recording, self._shown, self._analysis, self._theme = recording, shown, analysis, theme
         self._width, self._em = printing.width, printing.font_size
         em, channels = self._em, len(recording.shown)
-        self._left, self._right, self._between = 5.4 * em, 0.9 * em, 1.3 * em
+        self._left, self._right, self._between = 5.7 * em, 0.9 * em, 1.3 * em
         room = self._width - self._left - self._right + self._between
         fitting = int(room // (_LEAST_SIDE * em + self._between))
         if not fitting:
@@ -107,7 +107,7 @@ class Sheet:
             lines = [" ".join(lines)]
         for index, line in enumerate(reversed(lines)):
             placing = {"rotation": 90, "rotation_mode": "anchor", "ha": "center"}
-            self._write(ax, self._cut(line, room), (0, 0.5), (-3.3 - 1.15 * index, 0), **placing)
+            self._write(ax, self._cut(line, room), (0, 0.5), (-3.6 - 1.15 * index, 0), **placing)
 
     def _color(self, shown: Shown) -> str:
         grey = all(len({color[1:3], color[3:5], color[5:]}) == 1 for color in map(str, self._theme.palette))

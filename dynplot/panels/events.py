@@ -5,6 +5,7 @@ import numpy as np
 from dynplot.drawing.marks import Cells, Text
 from dynplot.drawing.theme import Theme
 from dynplot.panels.base import Stage
+from dynplot.panels.names import fit_name
 from dynplot.panels.scales import time_limits
 from dynplot.recordings.placing import phases_of
 from dynplot.recordings.recording import Recording, contents_of
@@ -43,10 +44,13 @@ def draw_events(stage: Stage, recording: Recording, width: float, height: float,
         stage.draw(Cells(starts, ends, height - 2.5, height, color=colors, coords="points"))
     free = 0.0
     for index, (x, event) in enumerate(zip(places, events) if labelled else ()):
-        if event.end and len(phases) > 12:  # the key names them
-            continue
         following = next((later for later in places[index + 1 : index + 200] if later > x + 45), width + _OVERHANG)
+        if event.end:  # its label stays over it, or is left to the key
+            end = (event.end - first) / (last - first) * width
+            following = min(following, end + 6 if end < width - 1 else width + _OVERHANG)
+            if len(phases) > 12 or following - x - 6 < min(24, stage.text_width(event.label, 6.5)):
+                continue
         if x >= free and width + _OVERHANG - x > 18:
-            text, size = stage.fit(event.label, following - x - 6, 8)
+            text, size = fit_name(stage, event.label, following - x - 6, 8)
             stage.draw(Text(x + 2, height + 3.5, text, size=size, color="muted", coords="points"))
-            free = x + stage.text_width(text, size) + 6
+            free = x + stage.text_width(text, size) + 6 * (not event.end)

@@ -10,6 +10,7 @@ from dynplot.drawing.marks import Cells, Mark, Text
 from dynplot.options.extents import DASH, spell_count, spell_elapsed, spell_time_of_day
 from dynplot.panels.base import Panel
 from dynplot.panels.events import phase_colors
+from dynplot.panels.names import fit_name
 from dynplot.recordings.placing import phases_of
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.timeline.window import Window
@@ -96,7 +97,7 @@ class PhaseKey(Panel):
         width, _ = stage.place(10, 0, 12, 0)
         self._colors = phase_colors(recording, stage.theme)
         room = min(0.3 * width, max(stage.text_width(label, 13, bold=True) for label in self._colors))
-        self._names = {label: stage.fit(label, room, 13, bold=True) for label in self._colors}
+        self._names = {label: fit_name(stage, label, room, 13, bold=True) for label in self._colors}
         self._labels = [phase.label for phase in phases]
         self._current = np.full(len(stage.windows), -1)
         for index, phase in enumerate(phases):
@@ -104,14 +105,26 @@ class PhaseKey(Panel):
         self._draw_key(room + 50, width)
 
     def _draw_key(self, left: float, right: float) -> None:
-        stage, labels = self.stage, list(self._colors)
-        labels = labels[: max(1, int((right - left) // 48))]
-        entries = [stage.fit(label, (right - left) / len(labels) - 22, 9.5) for label in labels]
+        """On two lines of smaller type, if one would cut the names."""
+        labels = list(self._colors)
+        if sum(self.stage.text_width(label, 8) + 22 for label in labels) <= right - left or len(labels) < 4:
+            self._draw_line(labels, left, right, 4.5, 9.5)
+        else:
+            half = (len(labels) + 1) // 2
+            self._draw_line(labels[:half], left, right, 10.5, 7)
+            self._draw_line(labels[half:], left, right, 0.5, 7)
+
+    def _draw_line(self, labels: list[str], left: float, right: float, y: float, size: float) -> None:
+        stage, labels = self.stage, labels[: max(1, int((right - left) // 48))]
+        room, needs = right - left - 22 * len(labels), sorted(stage.text_width(label, size) for label in labels)
+        while needs[1:] and needs[0] < room / len(needs):  # short names leave more for the long ones
+            room -= needs.pop(0)
+        entries = [fit_name(stage, label, room / len(needs), size) for label in labels]
         x = right - sum(stage.text_width(*entry) + 22 for entry in entries) + 10
-        for label, (text, size) in zip(labels, entries):
-            stage.draw(Cells(x, x + 8, 4, 12, color=self._colors[label], coords="points"))
-            stage.draw(Text(x + 12, 4.5, text, size=size, color="muted", coords="points"))
-            x += stage.text_width(text, size) + 22
+        for label, (text, fitted) in zip(labels, entries):
+            stage.draw(Cells(x, x + 8, y - 0.5, y + 0.8 * size, color=self._colors[label], coords="points"))
+            stage.draw(Text(x + 12, y, text, size=fitted, color="muted", coords="points"))
+            x += stage.text_width(text, fitted) + 22
 
     def marks(self, window: Window) -> Iterator[Mark]:
         index = self._current.item(window.index)

@@ -12,6 +12,7 @@ from dynplot.panels.meters import Meter
 from dynplot.panels.poincare import Poincare
 from dynplot.panels.scales import Limits, ceiling, first_in_each_cell, number_format, robust_limits
 from dynplot.panels.tachogram import Tachogram
+from dynplot.panels.words import with_unit
 from dynplot.recordings.placing import Part, confined_to, rows_in
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.signals import Floats
@@ -52,6 +53,11 @@ class PhasePlot(Poincare):
             self._drawn = np.union1d(
                 self._drawn, first_in_each_cell(self._x, self._y, self._plane.limits, self._plane.side / 2)
             )
+
+    def _axis_titles(self, recording: Recording, unit: str, lag: int | None) -> tuple[str, str]:
+        """Among several channels, only this names a row's, since the plots' titles name phases."""
+        across, up = super()._axis_titles(recording, unit, lag)
+        return across, up if self.labels is None else with_unit(recording.resolve(self.channel), unit)
 
     def _clouds(self, recording: Recording, norms: dict[str, float], lag: int) -> list[tuple[Floats, Floats]]:
         """The same for every phase, so that all the plots are laid out alike."""

@@ -11,6 +11,7 @@ from dynplot.options.extents import spell_count
 from dynplot.panels.base import Stage
 from dynplot.panels.density import draw_shaded
 from dynplot.panels.meters import ROW, Flow, Meter, Meters, meters_size
+from dynplot.panels.names import fit_name
 from dynplot.panels.scales import Limits, set_label, set_ticks, tick_labels, with_unit
 from dynplot.recordings.recording import Recording
 from dynplot.signals import Bools, Floats
@@ -62,6 +63,7 @@ class Plane:
         widest = max(stage.text_width(label, 9.5) for label in tick_labels(limits, 200)[1])
         left = max(widest, 24 if labels is None else 18) + 8 if "y" in ticks else 6
         margins = [left + 14, 33, 10, 6] if labels is None else [left, 18 if "x" in ticks else 4, 6, 4]
+        self._left = margins[0]
         room = stage.width - margins[0] - margins[2], stage.height - margins[1] - margins[3]
         chosen = self._arrange(*room, meters)
         if chosen.side < 150:
@@ -71,6 +73,7 @@ class Plane:
         self.side = stage.place(
             margins[0], margins[1], margins[2] + chosen.right, margins[3] + chosen.top, square=True
         )[0]
+        self._spare = (room[1] - self.side) / 2 + margins[3]  # above the plot
         for name, axis, text, offset in zip("xy", (ax.xaxis, ax.yaxis), titles, (18, left)):
             titled = labels is None or name in labels
             set_ticks(axis, limits, self.side, max(42, 1.9 * widest), least=widest + 6)
@@ -135,14 +138,19 @@ class Plane:
             self._key_at = (side + _GAP, corner[1] - pitch * size * len(meters) - 12)
             if not self._title_inside or 0.8 * self._title_width * size < wide:
                 title_at, room = (side + _GAP, side - 0.8 * title_size), wide
+            if self._spare >= _TITLE_LINE - 4 and stage.text_width(title, 0.76 * title_size, bold=True) > room:
+                title_at, room = (0.0, side + 6), side + _GAP + wide
         else:
             one_line = chosen.top < tall + _TITLE_LINE
             wide = min(side - self._title_width * (one_line and not self._title_inside), 1.2 * wide)
             corner = (side - wide, side + tall + 1)
             if not self._title_inside:
-                title_at, room = (0.0, side + (11 if one_line else tall + 6)), side - wide * one_line
+                room = side - wide * one_line
+                # A long title may start over the tick labels.
+                overhang = float(np.clip(stage.text_width(title, 0.85 * title_size, bold=True) - room, 0, self._left))
+                title_at, room = (-overhang, side + (11 if one_line else tall + 6)), room + overhang
         self._meters = Meters(stage, meters, *corner, wide, size=size, flow=chosen.flow, pitch=pitch)
-        text, text_size = stage.fit(title, room, title_size, bold=True)
+        text, text_size = fit_name(stage, title, room, title_size, bold=True)
         stage.draw(Text(*title_at, text, size=text_size, bold=True, color=color, coords="points"))
 
     def key(self, entries: Sequence[tuple[str, str]]) -> None:

@@ -105,7 +105,10 @@ class FilterEffects(Panel):
             color = _reason_color("premature" if rule == "adaptive" else rule, stage.theme)
             cases.append(("by hand" if rule == "exclude" else f"{rule} alone", color, Recording(contents.under(rule))))
         if "adaptive" in rules and "quotient" not in rules:
-            cases.insert(1, ("paper's filter", _reason_color("quotient", stage.theme), recording.filtered("paper")))
+            paper = dataclasses.replace(contents.cleaning, filter=("paper",), exclude=(), keep=())
+            cases.insert(
+                1, ("paper's filter", _reason_color("quotient", stage.theme), Recording(contents.cleaned(paper)))
+            )
         cases += [("together", name, recording)] if len(rules) > 1 else []
         pitch = min(21.0, height / (len(cases) + 1))
         self._size = size = min(10.5, 0.62 * pitch, width / 34)

@@ -71,7 +71,7 @@ def unfiltered_limits(recording: Recording, channel: str) -> Limits:
 
 
 def phases(request: Request) -> Scene:
-    contents, channels = contents_of(request.recording), request.channels()[:3]
+    contents = contents_of(request.recording)
     request.ignore("window")
     if not contents.events:
         note("the recording has no phases, so its thirds stand in for them (--events gives true ones)")
@@ -85,14 +85,18 @@ def phases(request: Request) -> Scene:
             (Event(start, part.label, end) for part in parts for start, end in part.spans), key=lambda e: e.time
         )
         request = dataclasses.replace(request, recording=Recording(dataclasses.replace(contents, events=tuple(events))))
-    if len(request.recording.shown) > 3:
-        note(f"this scene has room for three channels, {', '.join(channels)} (--channels chooses others)")
     width, height = request.room
+    in_a_line = 8 if width > 1.5 * height else 6
+    channels = request.channels()[: 3 if len(parts) <= 5 else 2 if len(parts) <= in_a_line else 1]
+    if len(request.recording.shown) > len(channels):
+        note(f"with {len(parts)} phases this scene has room for {', '.join(channels)} (--channels chooses others)")
     labels = [None if len(channels) == 1 else "y" * (part is parts[0]) for part in parts]
     rows = [[PhasePlot(name, part, parts, labels=own) for part, own in zip(parts, labels)] for name in channels]
-    across = math.ceil(len(parts) / 2) if len(parts) > (4 if width > height else 2) else len(parts)
-    if len(channels) == 1 and across < len(parts):
-        rows = [rows[0][:across], [*rows[0][across:], *[None] * (2 * across - len(parts))]]  # type: ignore[list-item]
+    if len(channels) == 1 and len(parts) > (4 if width > height else 2):
+        lines = 3 if len(parts) > 8 and in_a_line < 8 else 2
+        across = math.ceil(len(parts) / lines)
+        cells = [*rows[0], *[None] * (lines * across - len(parts))]
+        rows = [cells[line * across : (line + 1) * across] for line in range(lines)]  # type: ignore[misc]
     plots = Grid(rows, pad=(15 * (len(channels) > 1), 0, 0, 0))
     strips = stack(request, *(PhaseStrip(name, event_labels=False) for name in channels))
     pace = request.pace

@@ -7,7 +7,7 @@ import tomllib
 
 import numpy as np
 import pytest
-from helpers import CASES, RR, decode, ignore_warnings, rows_of, write_intervals
+from helpers import CASES, RECORDINGS, RR, decode, ignore_warnings, needs_recordings, rows_of, write_intervals
 from PIL import Image
 
 import dynplot as dp
@@ -174,3 +174,14 @@ def test_an_example_a_wrong_option_and_a_cancelled_film(serve, explore):
     page.click("[aria-label='Cancel the film']")
     page.wait_for_selector("[aria-label='Make the film']")
     assert not list(server.scratch.rglob("export*"))
+
+
+@needs_recordings
+def test_a_records_notes_can_be_added(serve, explore):
+    page = explore(serve())
+    page.set_input_files("#files", [RECORDINGS / f"tilt/12726.{suffix}" for suffix in ("hea", "wqrs")])
+    settle(page)
+    check_beats(page)
+    page.set_input_files("#events-file", RECORDINGS / "tilt/12726.anI")
+    settle(page)
+    assert page.locator("#phase-list button").first.inner_text() == "Initiate slow tilt up"

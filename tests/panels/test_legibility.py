@@ -63,3 +63,37 @@ def test_cubelets_are_listed_by_their_ranges_and_the_box_is_never_empty_without_
 def test_a_square_frame_is_filled(case, channels):
     scene = dp.preset("decomposition", case.select(case.shown[:channels]), size=(720, 720))
     assert sum(slot.ax.bbox.width * slot.ax.bbox.height for slot in reel_of(scene).staged.slots[:-1]) > 0.42 * 720**2
+
+
+def test_long_names_of_phases_stay_distinct_and_labels_stay_over_their_phases():
+    names = [
+        f"{verb} {pace} tilt {way}"
+        for verb in ("Initiate", "Conclude")
+        for pace in ("slow", "rapid")
+        for way in ("up", "down")
+    ]
+    recording = dp.simulate("healthy", beats=1000).with_events(
+        [(80 * i, 80 * i + 80, name) for i, name in enumerate(names)]
+    )
+    words = words_in(dp.preset("phases", recording, size="720p", channels="IBI"), -1)
+    assert (
+        sum(word.endswith("tilt down") for word in words) >= 8 and sum(word.endswith("tilt up") for word in words) >= 8
+    )
+
+    brief = dp.simulate("healthy", beats=1000).with_events([(100, 101, "brief"), (101, 700, "lasting")])
+    words = words_in(dp.preset("decomposition", brief, size="720p"), 0)
+    assert (words.count("brief"), words.count("lasting")) == (1, 3)  # the key has both, and the header the current one
+
+
+def test_the_papers_filter_is_shown_without_the_edits_by_hand():
+    recording = dp.Recording({"IBI": 800 + 20 * np.sin(np.arange(400))}, exclude="101..137")
+    words = words_in(dp.preset("filters", recording, window=400), 0)
+    assert "paper's filter" in words and sum(word.strip() == "37" for word in words) == 2  # by hand, and together
+
+
+@pytest.mark.parametrize(("size", "phases"), [("720p", 6), ("720p", 8), ("720p", 12), ("720x720", 8), ("720x720", 12)])
+def test_many_phases_leave_plots_that_can_be_read(size, phases):
+    events = [(70 * number, 70 * number + 70, f"phase {number}") for number in range(phases)]
+    scene = dp.preset("phases", dp.simulate("healthy", beats=1000).with_events(events), size=size)
+    plots = axes_of(scene, dp.Poincare)
+    assert len(plots) >= phases and min(ax.bbox.width for ax in plots) > 50

@@ -43,7 +43,7 @@ function showSelection() {
     const value = Number.isNaN(beats.values[row]) ? "missing" : `${Number(beats.values[row].toPrecision(4))} ${about.unit}`;
     return `${value}, ${beats.reasons[row] ? `rejected (${about.reason_names[beats.reasons[row]]})` : "kept"}`;
   };
-  let words = `${count(beats.doubts.length)} doubtful places. Press N for the next, or click a ${about.row_name}.`;
+  let words = `${count(beats.doubts.length)} doubtful ${beats.doubts.length === 1 ? "place" : "places"}. Press N for the next, or click a ${about.row_name}.`;
   if (selected.length > 2) {
     words = `${count(selected.length)} ${about.row_name}s selected, of which ${count(selected.filter((row) => beats.reasons[row]).length)} are rejected`;
   } else if (selected.length) {
@@ -208,6 +208,7 @@ function endOnTachogram(path, clicked) {
   if (!clicked) return choose(range(rowAt(timesOf(path)[0]), rowAt(timesOf(path)[1]) - 1), timesOf(path));
   const row = nearest((each) => [plot.x(beats.time[each]), plot.y(beats.values[each])], path[0]);
   choose(row === null ? [] : [row]);
+  if (row !== null && beats.about.trace && beats.view[1] - beats.view[0] > 40) closeIn(row);
 }
 
 function endOnCloud(path, clicked) {

@@ -41,6 +41,27 @@ function drawOverview() {
   plot.band(...beats.view, plot.colour.blue, 0.2);
 }
 
+// A colour for each label, as in the film. A phase's name stays over the phase, or is left out.
+function drawEvents(plot) {
+  const { events } = beats.about;
+  const palette = plot.colour.phases.trim().split(" ");
+  const labels = [...new Set(events.filter((event) => event.end_s !== null).map((event) => event.label))];
+  let free = -Infinity;
+  for (const { time_s: start, end_s: end, label } of events) {
+    if (start > beats.view[1] || (end ?? start) < beats.view[0]) continue;
+    const colour = end === null ? plot.colour.muted : palette[labels.indexOf(label) % palette.length];
+    plot.band(start, end ?? start, colour, end === null ? 0.5 : 0.16);
+    const x = Math.max(plot.x(start), plot.left) + 3;
+    const room = end === null ? Infinity : plot.x(end) - x;
+    let words = label.slice(0, 30);
+    while (words.length > 4 && plot.pen.measureText(words).width > room) words = `${words.slice(0, -2)}…`;
+    const { width } = plot.pen.measureText(words);
+    if (x < free || width > room) continue;
+    plot.text(words, x, plot.top + 9, "left", plot.colour.ink);
+    free = x + width + 3;
+  }
+}
+
 function drawTachogram(rows, limits, dragged) {
   const plot = (plots.tachogram = new Plot($("#tachogram"), beats.view, limits, [LEFT, 24, RIGHT, 24]));
   const { colour } = plot;
@@ -49,15 +70,7 @@ function drawTachogram(rows, limits, dragged) {
   plot.text(beats.about.unit ? `${beats.about.channel} (${beats.about.unit})` : beats.about.channel, 10, 12, "left", colour.ink);
   plot.text("● rejected", plot.left + plot.width, 12, "right", colour.alert);
   plot.clip();
-  let free = -Infinity;
-  for (const { time_s: start, end_s: end, label } of beats.about.events) {
-    if (start > beats.view[1] || (end ?? start) < beats.view[0]) continue;
-    plot.band(start, end ?? start, colour.green, end === null ? 0.4 : 0.1);
-    const x = Math.max(plot.x(start), plot.left) + 4;
-    if (x < free) continue;
-    plot.text(label.slice(0, 30), x, plot.top + 9, "left", colour.green);
-    free = x + plot.pen.measureText(label.slice(0, 30)).width + 6;
-  }
+  drawEvents(plot);
   if (dragged ?? beats.stretch) plot.band(...(dragged ?? beats.stretch), colour.blue, 0.16);
   const place = (row) => [plot.x(beats.time[row]), plot.y(beats.values[row])];
   const radius = clamp((0.35 * plot.width) / rows.length, 1.3, 3.5);
