@@ -1,6 +1,7 @@
 """One open recording: its settings, and what they give."""
 
 import dataclasses
+import itertools
 import re
 import shlex
 from pathlib import Path
@@ -16,7 +17,7 @@ from dynplot.measures.descriptors import Describer
 from dynplot.measures.methods import worded
 from dynplot.options.analysis import Analysis
 from dynplot.options.cleaning import Cleaning, Span
-from dynplot.options.commands import MEASURE, RENDER
+from dynplot.options.commands import MEASURE, READ, RENDER
 from dynplot.options.declaring import Chosen, spell
 from dynplot.options.extents import Extent
 from dynplot.options.reading import Excerpt, Reading
@@ -31,6 +32,7 @@ from dynplot.signals import Bools
 
 _LONGEST_TRACE = 40.0  # seconds
 _TRACE_COLUMNS = 3000
+_VERSIONS = itertools.count(1)  # the page fetches the beats again only when theirs is new
 _EVENTS_APART = ". If one of the files holds phases, open the others alone, and add it under Check the beats"
 
 
@@ -44,6 +46,12 @@ def _pairs(rows: Bools | None) -> list[list[int]]:
     return (edges.reshape(-1, 2) + np.array([1, 0])).tolist()
 
 
+def _of_beats(settings: Settings) -> Settings:
+    """Without the options that leave the beats and their filtering as they are."""
+    options = {each.name: settings.options[each.name] for each in READ if each.name in settings.options}
+    return dataclasses.replace(settings, options=options)
+
+
 class Session:
     def __init__(self, paths: list[Path], hidden: Path) -> None:
         """`hidden` is the folder of uploads, which messages leave out of their files' names."""
@@ -54,6 +62,10 @@ class Session:
         self.recording: Recording | None = None
         self.problem: str | None = None
         self._said: list[tuple[str, str]] = []
+        self._said_of_beats: list[tuple[str, str]] = []
+        self._version = 0
+        self._numbers: dict[int, dict[str, float | None]] = {}
+        """Of the whole recording, by ddof."""
         self._whole: tuple[tuple[Reading, str], Contents] | None = None
         self._preview: tuple[object, Preview] | None = None
 
@@ -76,8 +88,20 @@ class Session:
 
     def change(self, settings: Settings) -> None:
         """A refusal is kept as the `problem`, with the settings, so that the user can settle it."""
-        self.settings, self.recording, self.problem, self._preview = settings, None, None, None
-        with muted() as self._said:
+        same_beats = self.recording is not None and _of_beats(settings) == _of_beats(self.settings)
+        self.settings, self._preview = settings, None
+        if not same_beats:
+            self._prepare()
+        self._said = self._said_of_beats.copy()
+        try:
+            self._drafts.save(self.settings)
+        except (OSError, DynplotError) as error:
+            self._said.append(("warning", f"edits cannot be kept between sessions ({error}): save the settings file"))
+
+    def _prepare(self) -> None:
+        self.recording, self.problem, self._numbers = None, None, {}
+        self._version = next(_VERSIONS)
+        with muted() as self._said_of_beats:
             try:
                 whole = self._read()
                 self._tie_to(whole)
@@ -85,10 +109,6 @@ class Session:
             except DynplotError as error:
                 several = self._whole is None and self.paths[1:]
                 self.problem = self.plainly(error) + (_EVENTS_APART if several else "")
-        try:
-            self._drafts.save(self.settings)
-        except (OSError, DynplotError) as error:
-            self._said.append(("warning", f"edits cannot be kept between sessions ({error}): save the settings file"))
 
     def _tie_to(self, whole: Contents) -> None:
         """Edits for other beats are set aside, and any that were made on these come back."""
@@ -193,15 +213,18 @@ class Session:
 
     def _about(self, recording: Recording) -> dict[str, Any]:
         contents, chosen, rows = contents_of(recording), self._chosen(), np.array([[0], [len(recording)]])
-        numbers = Describer(recording, self.channel, 1, chosen.of(Analysis).ddof).columns("sd1", *rows)
+        if (ddof := chosen.of(Analysis).ddof) not in self._numbers:
+            table = Describer(recording, self.channel, 1, ddof).columns("sd1", *rows)
+            self._numbers[ddof] = {
+                key: None if np.isnan(table[key][0]) else table[key].item() for key in ("sd1", "sd2", "points")
+            }
         return {
             **{key: value for key, value in recording.summary().items() if key not in ("notes", "channels")},
             "first_row": recording.first_row,
             "channel": self.channel,
             "unit": recording.units[self.channel],
-            "numbers": {
-                key: None if np.isnan(numbers[key][0]) else numbers[key].item() for key in ("sd1", "sd2", "points")
-            },
+            "numbers": self._numbers[ddof],
+            "version": self._version,
             "reason_names": REASONS,
             "trace": contents.origin.trace and contents.origin.trace.name,
             "methods": worded(contents, chosen),

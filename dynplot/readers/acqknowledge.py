@@ -12,7 +12,7 @@ from dynplot.signals import Signals
 from dynplot.signals.channels import tidy_unit
 from dynplot.signals.waves import Wave
 
-_OPENING = r"(\d+(?:[.,]\d+)?) ?(m?)sec/sample[^\n]*\n(\d{1,3}) channels?\b"
+_OPENING = r"(\d+(?:[.,]\d+)?) ?(m?)sec/sample[^\r\n]*[\r\n]+(\d{1,3}) channels?\b"
 
 
 class _Header(NamedTuple):

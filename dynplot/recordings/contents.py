@@ -74,7 +74,7 @@ class Origin:
     whole: tuple[Floats, Floats]
     """The times and first channel of the whole recording, by which edits know it."""
 
-    @property
+    @cached_property
     def owner(self) -> Owner:
         time, values = self.whole
         digest = hashlib.sha256(np.rint(time * 1000).astype("<i8").tobytes())

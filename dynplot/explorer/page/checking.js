@@ -80,9 +80,13 @@ function showPhases(events) {
 async function load(state) {
   document.body.classList.toggle("unread", !state.recording);
   if (!state.recording) return void (beats.time = null);
-  const buffer = await get("beats");
-  if (buffer.byteLength !== 18 * state.recording.rows) return;
-  takeBeats(buffer, state.recording);
+  if (beats.time && beats.about.version === state.recording.version) {
+    beats.about = state.recording;
+  } else {
+    const buffer = await get("beats");
+    if (buffer.byteLength !== 18 * state.recording.rows) return;
+    takeBeats(buffer, state.recording);
+  }
   beats.revision = state.revision;
   const key = [store.opened, state.fingerprint, state.recording.first_row, state.recording.rows, state.recording.channel].join();
   if (key !== shownBeats) {
