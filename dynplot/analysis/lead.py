@@ -83,6 +83,12 @@ def find_delays(time: Floats, stretch: Ints, channels: dict[str, Floats], max_de
     spectra = {name: _spectra(values, size) for name, values in even.items()}
     delays = []
     for a, b in combinations(channels, 2):
+        # Trends and chance are judged where both have values, so that one that ends early does not hide a lead.
+        both = np.flatnonzero(np.isfinite(channels[a]) & np.isfinite(channels[b]))
+        if len(both) >= 20 and time[both[-1]] - time[both[0]] < 0.9 * length:
+            rows = slice(both[0], both[-1] + 1)
+            delays += find_delays(time[rows], stretch[rows], {a: channels[a][rows], b: channels[b][rows]}, max_delay)
+            continue
         curve = _correlation(spectra[a], spectra[b], size, reach)
         if not np.isfinite(curve).any():
             delays.append(Delay(a, b, math.nan, math.nan, False))

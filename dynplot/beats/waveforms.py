@@ -1,14 +1,15 @@
 """Raw ECG, pulse, pressure and breathing as beat-to-beat signals."""
 
-import numpy as np
-
+from dynplot.beats.bystanders import add_as_they_are, add_at_the_rows, bystanders
 from dynplot.beats.catalogue import SPECIES, likely_species
 from dynplot.beats.choosing import Trial, choose_source, listed, sort_waves
+from dynplot.beats.pressures import add_pressures
 from dynplot.beats.scanning import Intervals, scan
 from dynplot.errors import InputError
 from dynplot.options.extents import spell_duration
 from dynplot.options.reading import Reading
-from dynplot.signals import Channel, Floats, Signals, typical
+from dynplot.signals import Channel, Signals, typical
+from dynplot.signals.channels import canonical, tidy_unit
 from dynplot.signals.merge import interpolate
 from dynplot.signals.timing import to_milliseconds
 from dynplot.signals.waves import Wave
@@ -29,19 +30,28 @@ def beat_to_beat(signals: Signals, options: Reading) -> Signals:
     elif not signals.channels:
         if signals.fallback is not None and not asked and ("RESP" not in kinds or kinds["RESP"][0].rate < 12):
             return signals.fallback()
+        if "RESP" not in kinds and not asked and (sampled := bystanders(waves, signals, options)):
+            add_as_they_are(signals, sampled)
+            return signals
         if "RESP" not in kinds or set(asked) - {"RESP"}:
             raise InputError(
                 f"shows no heartbeat or breathing in its signals: {listed(waves)}. Check the signal in a viewer, "
-                "and its --rate; or name it, as in --signal ECG=1 or --signal PPG=1"
+                "and its --rate; or name it, as in --signal ECG=1 or --signal PPG=1. "
+                "--channels NAME plots one as it is"
             )
         _add_breaths(signals, kinds["RESP"][0], scale)
+        add_at_the_rows(signals, bystanders(waves, signals, options))
         return signals
     else:
         signals.trace = next(iter(kinds.get("ECG", []) + kinds.get("ABP", [])), None)
     if "ABP" in kinds:
-        _add_pressures(signals, kinds["ABP"][0])
+        add_pressures(signals, kinds["ABP"][0])
     if "RESP" in kinds:
         _add_breathing(signals, kinds["RESP"][0], scale)
+    add_at_the_rows(signals, bystanders(waves, signals, options))
+    for name, unit in options.unit.items():
+        if (channel := canonical(name)) in ("SBP", "DBP") and channel in signals.channels:
+            signals.channels[channel].unit = tidy_unit(unit)
     return signals
 
 
@@ -94,31 +104,3 @@ def _add_breathing(signals: Signals, wave: Wave, scale: float) -> None:
     if len(breaths.ends) > 1:
         signals.channels["RESP"] = Channel(interpolate(breaths.ends, breaths.lengths, breaths.gaps, signals.time), "s")
         signals.notes.append(f"RESP is the interval between the peaks of {wave.name}, interpolated at the beats")
-
-
-def _add_pressures(signals: Signals, wave: Wave) -> None:
-    assert signals.time is not None
-    starts = signals.time - signals.channels["IBI"].values / 1000
-    for name, values in zip(("SBP", "DBP"), _pressures(wave, starts, signals.time)):
-        signals.channels[name] = Channel(values, wave.unit)
-    signals.notes.append(f"SBP is the peak of {wave.name} in each interval, and DBP the foot before that peak")
-
-
-def _pressures(wave: Wave, starts: Floats, ends: Floats) -> Floats:
-    """Each interval's systolic peak, and the diastolic foot before it; NaN in a dropout or with no pulse."""
-    result = np.full((2, len(starts)), np.nan)
-    first, last = (np.clip(np.rint(wave.sample_at(times)), 0, wave.length).astype(int) for times in (starts, ends))
-    offset = 0
-    values: Floats = np.zeros(0)
-    for row in np.flatnonzero((ends - starts < 3) & (last - first > 2)):
-        if not offset <= first[row] < last[row] <= offset + len(values):
-            offset = first[row]
-            values = wave.read(offset, min(wave.length, offset + int(600 * wave.rate)))
-        beat = values[first[row] - offset : last[row] - offset]
-        if np.isfinite(beat).all():
-            # At a fast rate the last pulse is still falling as the beat opens, so take the largest rise.
-            peak = int(np.argmax(beat - np.minimum.accumulate(beat)))
-            foot = beat[: peak + 1].min()
-            if foot > 0 and beat[peak] > 1.03 * foot:
-                result[:, row] = beat[peak], foot
-    return result

@@ -35,6 +35,8 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **settings)
 
     def error(self, message: str) -> NoReturn:
+        if "required: FILE" in message:
+            message += " (put it before --detrend, which would take it for a value)" * ("--detrend" in sys.argv)
         raise InputError(f"{message}. See '{self.prog} --help'")
 
 

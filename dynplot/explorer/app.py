@@ -112,7 +112,10 @@ class Explorer:
         number = self._asked[kind]
 
         def unless_stale() -> Result | Response:
-            return Response(status_code=204) if kind and self._asked[kind] != number else function()
+            try:
+                return Response(status_code=204) if kind and self._asked[kind] != number else function()
+            except StopIteration as error:  # a future cannot carry it, and would never be done
+                raise RuntimeError(repr(error)) from error
 
         return await asyncio.get_running_loop().run_in_executor(self._worker, unless_stale)
 

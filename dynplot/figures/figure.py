@@ -8,7 +8,7 @@ import numpy as np
 from dynplot.drawing.figures import Style, new_figure
 from dynplot.drawing.stills import save_figure
 from dynplot.drawing.theme import Theme, as_theme
-from dynplot.errors import InputError, note
+from dynplot.errors import InputError, note, warn
 from dynplot.export.formats import STILLS, format_of
 from dynplot.figures.sheet import Sheet, Shown
 from dynplot.options.analysis import Analysis, Phasing
@@ -25,6 +25,8 @@ from dynplot.recordings.report import need_kept_rows
 from dynplot.runtime.output import check_writable, whole_file
 from dynplot.staging.saving import paper_pixels
 from dynplot.timeline.timelines import Sliding, nearest_frame
+
+_PAGE_HEIGHT = 760  # points: A4 less its margins
 
 
 def figure(recording: Any, path: PathLike, **options: Any) -> Path:
@@ -57,6 +59,8 @@ def figure(recording: Any, path: PathLike, **options: Any) -> Path:
     style = Style(theme)
     with style.applied():
         sheet = Sheet(recording, _shown(recording, chosen, theme), analysis, printing, theme)
+        if not printing.height and sheet.height > _PAGE_HEIGHT:
+            warn(f"the figure is {sheet.height / 72 * 25.4:.0f} mm tall: give fewer --channels, or a larger --width")
         drawing = new_figure(*paper_pixels(printing.width, sheet.height, printing.dpi), printing.dpi / 72)
         sheet.draw(drawing)
         style.find_fonts(drawing, theme.font)

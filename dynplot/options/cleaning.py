@@ -1,6 +1,7 @@
 """Options that decide which beats count."""
 
 import dataclasses
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
@@ -55,6 +56,8 @@ def parse_spans(value: Any, flag: str) -> tuple[Span, ...]:
         return tuple(span for item in comma_list(value) for span in parse_spans(item, flag))
     else:
         ends = (value, value)
+    if isinstance(value, str) and (dashed := re.fullmatch(r"([\d.]+[a-z]*) ?[-–] ?([\d.]+[a-z]*)", value.strip())):
+        raise InputError(f"{flag} {value}: write a stretch with two dots, as {dashed[1]}..{dashed[2]}")
     first, last = (None if end is None or not str(end).strip() else _end(end, flag) for end in ends)
     if first is None and last is None:
         raise InputError(f"{flag} takes a row or a time, or a stretch such as 21..40 or 60s..90s, not {value!r}")

@@ -24,7 +24,7 @@ class Extent(NamedTuple):
     is_time: bool
     spelling: "ExtentLike | None" = None
     """As the user gave it."""
-    clock: Literal["day", "date", "source"] | None = None
+    clock: Literal["day", "date", "source", "onset"] | None = None
     """For a position that does not count from the first row: seconds from midnight, from 1970, or from the
     start of the recording's file."""
     zone: float | None = None

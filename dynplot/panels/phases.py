@@ -54,6 +54,9 @@ class PhasePlot(Poincare):
                 self._drawn, first_in_each_cell(self._x, self._y, self._plane.limits, self._plane.side / 2)
             )
 
+    def _peer_titles(self) -> list[str]:
+        return [peer.name for peer in self._peers]
+
     def _axis_titles(self, recording: Recording, unit: str, lag: int | None) -> tuple[str, str]:
         """Among several channels, only this names a row's, since the plots' titles name phases."""
         across, up = super()._axis_titles(recording, unit, lag)

@@ -56,10 +56,12 @@ class Plane:
     def __init__(
         self, stage: Stage, ax: Axes, limits: Limits, *, title: str, color: Any, titles: tuple[str, str],
         meters: Sequence[Meter] = (), clouds: Sequence[Cloud] = (), labels: str | None = None, ticks: str = "xy",
+        peers: Sequence[str] = (),
     ) -> None:  # fmt: skip
         self._stage, self._ax, self.limits, self._clouds = stage, ax, limits, clouds
         # At least as wide as a usual name, so that neighbouring plots decide alike.
-        self._title_width = float(np.clip(stage.text_width(title, 13, bold=True), 36, 150)) + 10
+        longest = max(stage.text_width(each, 13, bold=True) for each in (title, *peers))
+        self._title_width = float(np.clip(longest, 36, 150)) + 10
         widest = max(stage.text_width(label, 9.5) for label in tick_labels(limits, 200)[1])
         left = max(widest, 24 if labels is None else 18) + 8 if "y" in ticks else 6
         margins = [left + 14, 33, 10, 6] if labels is None else [left, 18 if "x" in ticks else 4, 6, 4]

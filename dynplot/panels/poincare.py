@@ -138,6 +138,7 @@ class Poincare(Panel):
         clouds = [cloud for lag in swept for cloud in self._clouds(recording, norms, lag)]
         self._plane = Plane(
             self.stage, ax, limits, title=name if self.title is None else self.title, color=self._color,
+            peers=self._peer_titles(),
             titles=self._axis_titles(recording, unit, None if self._sweeps else int(lags[0])),
             meters=self._with_units(self._meters(norms, limits), unit), clouds=clouds,
             labels=self.labels, ticks=self.ticks,
@@ -151,6 +152,10 @@ class Poincare(Panel):
             -1, len(self.stage.windows)
         )
         self._index_frames(recording.pair_rows(name, self._lag))
+
+    def _peer_titles(self) -> list[str]:
+        """Of the plots that must be laid out as this one is."""
+        return []
 
     def _axis_titles(self, recording: Recording, unit: str, lag: int | None) -> tuple[str, str]:
         return axis_titles(recording, unit, lag)

@@ -52,8 +52,9 @@ class TriangleMap(Panel):
         # One unit is as long on both axes, so that the right angle looks like one.
         room = (stage.width - LEFT - block - 30, stage.height - 43)
         scale = min(room[0] / (high - low), room[1] / self._top)
-        self._top, spare = room[1] / scale, room[0] - scale * (high - low)
-        width, height = stage.place(LEFT + spare / 2, 33, block + 30 + spare / 2, 10)
+        tall = min(room[1], max(room[0], scale * self._top))  # no taller than a square, unless the points need it
+        self._top, spare, unused = tall / scale, room[0] - scale * (high - low), (room[1] - tall) / 2
+        width, height = stage.place(LEFT + spare / 2, 33 + unused, block + 30 + spare / 2, 10 + unused)
         ax.set(xlim=(low, high), ylim=(-0.04 * self._top, 0.96 * self._top))
         set_ticks(ax.xaxis, self._limits, width, 60)
         set_ticks(ax.yaxis, (0, 0.96 * self._top), height, 50)

@@ -56,10 +56,10 @@ def filters(request: Request) -> Scene:
         note("with no filter there is nothing to compare, so the automatic one is shown")
     limits = unfiltered_limits(recording, name)
     plots = [Rejections(name, limits=limits, title="unfiltered"), Poincare(name, limits=limits, title="filtered")]
-    top = Grid([[RejectedStrip(name, limits=limits, event_labels=False), FilterEffects(name)]], widths=[1.7, 1])
-    return request.scene("What the filters take out", [[top, top], plots], heights=[1, 2.4]).replace(
-        recording=recording
-    )
+    strip, effects = RejectedStrip(name, limits=limits, event_labels=False), FilterEffects(name)
+    top = Grid([[strip], [effects]], heights=[1.3, 1]) if request.is_tall else Grid([[strip, effects]], widths=[1.7, 1])
+    heights = [1, 1 if request.is_tall else 2.4]
+    return request.scene("What the filters take out", [[top, top], plots], heights=heights).replace(recording=recording)
 
 
 def unfiltered_limits(recording: Recording, channel: str) -> Limits:
@@ -121,11 +121,10 @@ def trends(request: Request) -> Scene:
     if len(channels) < 2 or not request.recording.has_time:
         note("which channel leads is left out: that needs two or more channels with times")
         return request.scene("Descriptors over time", curves)
-    return request.scene(
-        "Descriptors over time",
-        [[curves, Leads(channels, max_delay=request.leading.max_delay.amount)]],
-        widths=[3.1, 1],
-    )
+    leads = Leads(channels, max_delay=request.leading.max_delay.amount)
+    if request.room[0] < request.room[1]:
+        return request.scene("Descriptors over time", [[curves], [leads]], heights=[2.4, 1])
+    return request.scene("Descriptors over time", [[curves, leads]], widths=[3.1, 1])
 
 
 def lag(request: Request) -> Scene:
@@ -170,11 +169,16 @@ def sppa(request: Request) -> Scene:
 def sppa3(request: Request) -> Scene:
     channels = [axis.channel for axis in box_of(request.recording).axes]
     strips = stack(request, *map(Tachogram, channels))
-    scene = request.scene("Three-dimensional segmented Poincaré plot", [[strips, Cubelets(channels)]], widths=[1, 2.3])
+    box = Cubelets(channels)
+    grid = Grid([[strips], [box]], heights=[1, 1.6]) if request.is_tall else Grid([[strips, box]], widths=[1, 2.3])
+    scene = request.scene("Three-dimensional segmented Poincaré plot", grid)
     return scene.replace(recording=request.recording.select(channels))
 
 
 def triangle(request: Request) -> Scene:
     name = request.channel()
+    if request.is_tall:
+        below = Grid([[Poincare(name, readout=()), Tachogram(name)]], widths=[1, 1.3])
+        return request.scene("Extended triangle mapping", [[TriangleMap(name)], [below]], heights=[1.7, 1])
     plots = Grid([[Poincare(name, readout=()), TriangleMap(name)]], widths=[1, 2.2])
     return request.scene("Extended triangle mapping", [[plots], [Tachogram(name)]], heights=[3.4, 1])

@@ -58,6 +58,12 @@ class Request:
         return width - 2 * MARGIN, height - HEADER_HEIGHT - MARGIN - KEY_HEIGHT * has_phases(self.recording)
 
     @property
+    def is_tall(self) -> bool:
+        """Square or taller, so that panels go one above another."""
+        width, height = self.room
+        return width < 1.25 * height
+
+    @property
     def one_lag(self) -> int:
         lags = self.analysis.lag or (1,)
         if len(lags) > 1:

@@ -6,8 +6,6 @@ from typing import NamedTuple
 from dynplot.errors import InputError
 from dynplot.readers.format import Format, Source
 from dynplot.readers.spool import Spool, line_batches, numbers_in
-from dynplot.readers.table.sampled import plotted_as_it_is
-from dynplot.readers.text import read_text
 from dynplot.signals import Signals
 from dynplot.signals.channels import tidy_unit
 from dynplot.signals.waves import Wave
@@ -25,8 +23,6 @@ class _Header(NamedTuple):
 
 
 def _read(source: Source) -> Signals:
-    if plotted_as_it_is(source.options):
-        return read_text(source)
     batches = line_batches(source.file, source.options)
     lines = next(batches)
     header = _header(lines)
@@ -53,10 +49,10 @@ def _header(lines: list[str]) -> _Header:
         raise InputError("has a damaged AcqKnowledge header. Export it again, or give --format table and --rate")
     described = [line.strip(' \t,;"') for line in lines[first:row]]
     channels = [(name, tidy_unit(unit)) for name, unit in zip(described[::2], described[1::2])]
-    row += bool(re.search(r"\bCH\d", lines[row]))
+    row += (titled := bool(re.search(r"\bCH\d", lines[row])))
     # Under the columns' titles stands each channel's number of samples, which would pass for a sample.
     counts = re.findall(r"[^\s,;]+", lines[row].replace("samples", ""))
-    if all(each.isdigit() for each in counts) and ("samples" in lines[row] or re.match(r"[\t,;]", lines[row])):
+    if titled and all(each.isdigit() and int(each) > 50 for each in counts):
         if len(set(counts)) > 1:
             raise InputError("has channels of different rates. Give the .acq file, or resample them to one rate")
         row += 1

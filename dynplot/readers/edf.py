@@ -122,10 +122,25 @@ class Edf:
         return "date", moment.timestamp()
 
 
+def _as_stages(events: list[Event]) -> list[Event]:
+    """Sleep is scored in epochs, and those of one stage that follow one another are one phase."""
+    stages: list[Event] = []
+    scored = -1
+    for event in events:
+        if event.end is None or not event.label.lower().startswith("sleep stage"):
+            stages.append(event)
+        elif scored >= 0 and stages[scored].label == event.label and abs((stages[scored].end or 0) - event.time) < 0.01:
+            stages[scored] = Event(stages[scored].time, event.label, event.end)
+        else:
+            scored = len(stages)
+            stages.append(event)
+    return stages
+
+
 def _read(source: Source) -> Signals:
     edf = Edf(source.file.path)
     onsets, events = edf.annotations()
-    signals, waves = Signals("edf", {}, events=events, began=edf.began), []
+    signals, waves = Signals("edf", {}, events=_as_stages(events), began=edf.began), []
     starts = np.array(onsets if len(onsets) == edf.records > 0 else np.arange(max(1, edf.records)) * edf.record_seconds)
     steps = np.diff(starts) - edf.record_seconds
     if (steps < -0.01).any():

@@ -133,13 +133,15 @@ def _from_edf(edf: Edf) -> list[Entry]:
 def _merged(entries: list[Entry]) -> list[Entry]:
     """Epochs that follow one another under one label are one stage."""
     stages: list[Entry] = []
+    latest: dict[str, int] = {}
     for entry in entries:
-        last = stages[-1] if stages else None
-        if last and last.label == entry.label and last.length and entry.length:
+        last = stages[latest[entry.label]] if entry.label in latest else None
+        if last and last.length and entry.length:
             apart = (entry.start.amount - last.start.amount) % 86400
             if abs(apart - last.length) < 0.01:
-                stages[-1] = last._replace(length=last.length + entry.length)
+                stages[latest[entry.label]] = last._replace(length=last.length + entry.length)
                 continue
+        latest[entry.label] = len(stages)
         stages.append(entry)
     return stages
 
@@ -212,9 +214,11 @@ def _from_table(rows: list[Row], epoch: float, notes: list[str]) -> list[Entry]:
 
 
 def _as_headed(entry: Entry, heading: str) -> Entry:
-    """A header may settle whether 01:30:00 is a time of day."""
+    """A header may settle whether 01:30:00 is a time of day. Onsets are on the file's own clock, as in BIDS."""
 
     def settled(moment: Extent) -> Extent:
+        if heading.startswith("onset") and not moment.clock and ":" not in str(moment.spelling):
+            return Extent(moment.amount, True, moment.spelling, "onset")
         if not (time_of_day := as_time_of_day(moment)):
             return moment
         if heading.startswith("elapsed"):

@@ -83,9 +83,13 @@ def _signals(blocks: list[_Block], spool: Spool, comments: list[tuple[int, str]]
         if not stated >= follows:
             signals.notes[:] = ["the blocks' starts are not known, so each follows the last after a gap of no length"]
     timebase = Timebase.of_blocks(np.array([block.first for block in blocks]), np.array(starts), spool.rows, rate)
-    titles, ranges = (blocks[0].fields.get(key, []) + [""] * spool.width for key in ("ChannelTitle", "Range"))
+    titles, ranges, named = (
+        blocks[0].fields.get(key, []) + [""] * spool.width for key in ("ChannelTitle", "Range", "UnitName")
+    )
+    # The range is the amplifier's, in volts, even where the samples are converted to another unit.
+    units = [unit.strip("* ") or limit.partition(" ")[2] for unit, limit in zip(named, ranges)]
     signals.waves = [
-        Wave(titles[index], index + 1, ranges[index].partition(" ")[2], rate, spool.rows, spool.reader(index), timebase)
+        Wave(titles[index], index + 1, units[index], rate, spool.rows, spool.reader(index), timebase)
         for index in range(spool.width)
     ]
     for row, comment in comments:

@@ -9,6 +9,10 @@ from pathlib import Path
 from dynplot.readers.catalogue import FORMATS
 from dynplot.readers.format import File, Format, Group
 
+_NOT_DATA = re.compile(  # the last are the tables in which BIDS describes recordings
+    r"readme|licen[cs]e|(participants|sub-.*_(events|scans|sessions|channels))\.tsv", re.IGNORECASE
+)
+
 
 @cache
 def format_named(name: str) -> Format:
@@ -48,8 +52,7 @@ def data_files(folder: Path) -> list[Path]:
         if group := group_of(path):
             found.setdefault(group.name, group.main)
         elif (
-            Path(path.name.lower().removesuffix(".gz")).suffix in data_suffixes()
-            and not re.match("readme|licen[cs]e", path.name, re.I)
+            Path(path.name.lower().removesuffix(".gz")).suffix in data_suffixes() and not _NOT_DATA.match(path.name)
         ) or (
             path.suffix.lower() == ".json"
             and File(path).opening

@@ -11,6 +11,7 @@ from dynplot.readers.spool import Spool, line_batches
 from dynplot.readers.table import signals_of, text_sheet
 from dynplot.readers.table.decoding import decode, opening_text
 from dynplot.readers.table.devices import nova_signal_files
+from dynplot.readers.table.markers import as_events, marked_runs
 from dynplot.readers.table.sheet import Sheet
 from dynplot.signals import Floats, Signals
 from dynplot.signals.sampling import at_rate, from_stamps
@@ -86,6 +87,7 @@ def _long_wave(source: Source) -> Signals | None:
     above, spool = lines[: sheet.lines[0] - 1], Spool(len(signals.waves))
     positions, clock = [wave.position for wave in signals.waves], sheet.sample_clock
     parts: list[tuple[int, Timebase]] = []
+    runs = []
     while True:
         by_position = {column.position: column for column in sheet.columns}
         if any(
@@ -96,6 +98,7 @@ def _long_wave(source: Source) -> Signals | None:
             parts.append(
                 (spool.rows, _timebase(by_position[clock.position].values * clock.scale - clock.zero, spool.rows))
             )
+        runs += marked_runs(sheet, spool.rows)
         spool.add(np.column_stack([by_position[each].values for each in positions]))
         if len(lines := next(batches, [])) < 100:  # less than a beat
             break
@@ -107,15 +110,17 @@ def _long_wave(source: Source) -> Signals | None:
         dataclasses.replace(wave, length=spool.rows, read=spool.reader(index), timebase=timebase)
         for index, wave in enumerate(signals.waves)
     ]
-    signals.fallback = None
+    signals.events, signals.fallback = as_events(runs, signals.waves[0]), None
     return signals
 
 
 def _timebase(stamps: Floats, rows: int) -> Timebase:
     timing = from_stamps(stamps)
     if timing is None:
+        back = int(np.argmax(np.diff(stamps) < -1))
         raise InputError(
-            f"its times stop rising after {rows} samples. Split the file there, or give --time none and --rate"
+            f"its times stop rising after {rows + back + 1} samples. "
+            "Split the file there, or give --time none and --rate"
         )
     return timing[1]
 

@@ -70,6 +70,8 @@ class Origin:
     wall: WallClock | None
     lead_in: float
     """From the start of its file to the first row, where the file counts its own time."""
+    onset: float
+    """The first row's time by that count, which need not start at 0."""
 
     whole: tuple[Floats, Floats]
     """The times and first channel of the whole recording, by which edits know it."""
@@ -118,6 +120,8 @@ class Contents:
             for key, channel in signals.channels.items()
         }
         time = frozen(np.arange(rows, dtype=float) if signals.time is None else np.round(signals.time - zero, 6))
+        onset = zero if signals.detected_in or signals.format.startswith("wfdb") else 0.0
+        wave = signals.trace if signals.detected_in else None
         origin = Origin(
             whole=(time, (channels.get("IBI") or next(iter(channels.values()))).values),
             name=name,
@@ -134,7 +138,8 @@ class Contents:
             trace=signals.trace,
             duration=rows - 1 if signals.time is None else float(signals.time[-1]) - zero,
             wall=WallClock.of(signals),
-            lead_in=zero if signals.detected_in or signals.format.startswith("wfdb") else 0.0,
+            lead_in=onset - (float(wave.time_of(np.zeros(1))[0]) if wave else 0),
+            onset=onset,
         )
         return cls(
             origin=origin,
@@ -219,8 +224,10 @@ class Contents:
 
     def seconds(self, position: Extent, option: str, *, after: float | None = None) -> float:
         """A position in time as seconds from the first row. A time of day is its first occurrence `after`."""
-        if position.clock in (None, "source"):
-            return position.amount - self.origin.lead_in * (position.clock == "source")
+        if position.clock not in ("day", "date"):
+            return position.amount - {"source": self.origin.lead_in, "onset": self.origin.onset}.get(
+                position.clock or "", 0
+            )
         first = float(self.time[0]) if after is None else after
         return self.need_clock(f"{option} {position}").elapsed(position, first, self.origin.duration)
 

@@ -14,6 +14,7 @@ from dynplot.recordings.contents import Contents
 from dynplot.signals import Bools, Event
 
 _SLACK = 2.0  # seconds: a file starts a beat before its first row
+_USUAL_LEAD_IN = 5.0
 
 
 def clock_hint(contents: Contents, position: Extent | None, option: str) -> str | None:
@@ -101,6 +102,12 @@ def with_entries(contents: Contents, entries: Entries) -> Contents:
     for entry, event in zip(entries.items, events):
         if event.end is not None and event.end <= event.time:
             raise backwards(entry)
+    late = contents.origin.detected_in and abs(contents.origin.onset) > _USUAL_LEAD_IN
+    if late and entries.from_file and not any(entry.start.clock for entry in entries.items):
+        warnings.append(
+            f"the events' times count from the first {contents.origin.row_name}, which the file has at "
+            f"{contents.origin.onset:.1f} s. If they are the file's own seconds, head their column onset"
+        )
     if outside := _outside(contents, events):
         wall = contents.origin.wall
         begins = f" from {spell_time_of_day(wall.shows(0))}" if wall else ""
@@ -161,8 +168,9 @@ def parts_to_show(contents: Contents, by: str | None) -> list[Part]:
         note(f"the {len(parts)} phases are pooled by their {len(pooled)} labels (--by phase shows each)")
         parts = pooled
     if len(parts) > 12:
+        pooling = "Give fewer labels" if len(parts_of(contents, "label")) > 12 else "Use --by label"
         raise InputError(
-            f"a picture has room for 12 phases, not {len(parts)}. Use --by label, or choose some with --start and --end"
+            f"a picture has room for 12 phases, not {len(parts)}. {pooling}, or choose some with --start and --end"
         )
     return parts
 

@@ -124,7 +124,10 @@ def prepared(whole: Contents, chosen: Chosen) -> Recording:
     """Cleaned and narrowed as the options say."""
     events = chosen.of(Excerpt).events
     contents, cleaning = _with_saved_edits(whole, chosen, chosen.of(Cleaning, whole.cleaning))
-    contents = contents.made_from([Path(events)] if isinstance(events, str | Path) else [])
+    if isinstance(events, str | Path):
+        if Path(events).resolve() in map(Path.resolve, contents.origin.files):  # its events would come twice
+            contents = dataclasses.replace(contents, events=())
+        contents = contents.made_from([Path(events)])
     recording = Recording(_clocked(contents, chosen).cleaned(cleaning))
     try:
         recording = _narrow(recording, chosen)

@@ -101,7 +101,9 @@ class Signals:
     """If the file shows that it is no human's."""
 
     def __len__(self) -> int:
-        return len(next(iter(self.channels.values())).values)
+        """Its rows or, while it has only waves, their samples."""
+        lengths = [len(channel.values) for channel in self.channels.values()] or [w.length for w in self.waves or ()]
+        return max(lengths, default=0)
 
 
 def typical(values: Floats) -> float:

@@ -14,6 +14,10 @@ def merge(parts: list[tuple[str, Signals]]) -> Signals:
     """The rows are those of the file with heartbeats, else of the fastest one."""
     if len(parts) == 1:
         return parts[0][1]
+    if any(part.detected_in == "ECG" for _, part in parts):
+        for _, part in parts:
+            if part.pulse and part.detected_in:  # a pulse wave's intervals give way to the ECG's
+                part.channels["IBI"].derived = True
     base_name, base = min(parts, key=lambda part: _rank(part[1]))
     merged = dataclasses.replace(base, channels={}, events=list(base.events), notes=[], warnings=[])
     merged.format = " + ".join(dict.fromkeys(signals.format for _, signals in parts))

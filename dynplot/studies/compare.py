@@ -117,13 +117,14 @@ def compare(
     if empty := [name for name in groups if not any(members[index][0] == name for index in measured)]:
         example = next((study.failed[item.name] for group, item in members if group == empty[0]), "there is none")
         raise InputError(f"no recording of the group {empty[0]} could be used. The first: {example}")
-    records = []
+    records, phases = [], {result.phase for results in measured.values() for result in results}
     for (group, item), results in ((members[index], measured[index]) for index in sorted(measured)):
         study.done.append(item.name)
         for message in results[0].warnings:
             warn(f"{item.path}: {message}")
         for result in results:
-            name = ": ".join([group] * (len(groups) > 1) + [result.phase] * bool(by))
+            phase = _numbered_alike(result.phase, results, phases) if by == "phase" else result.phase
+            name = ": ".join([group] * (len(groups) > 1) + [phase] * bool(by))
             records.append(Record(name, item, result, persons.get(item.path, "")))
     if len({record.group for record in records}) < 2:
         raise InputError("the recordings have only one phase, so there is nothing to compare. Check --events")
@@ -134,6 +135,12 @@ def compare(
         write_results(partial, records, as_theme(chosen.of(Look).theme), paired=paired)
     (folder / OUTPUT_MARK).mkdir(exist_ok=True)
     return study
+
+
+def _numbered_alike(phase: str, own: list[Measured], everyones: set[str]) -> str:
+    """A lone "rest" is "rest 1" where others have two."""
+    first = f"{phase} 1"
+    return first if {first, f"{phase} 2"} <= everyones and all(each.phase != first for each in own) else phase
 
 
 def _members(paths: Mapping[str, list[Path]], chosen: Chosen) -> list[tuple[str, Item]]:

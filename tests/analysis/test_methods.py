@@ -178,3 +178,11 @@ def test_simulations_are_seeded_and_stay_marked_in_their_files(kind, cli, tmp_pa
     assert back.simulated and len(back) == 333 and back.units == original.units
     for channel in original.channels:
         np.testing.assert_array_equal(back.raw(channel), original.raw(channel))
+
+
+def test_a_lead_is_found_though_one_channel_ends_early():
+    rng = np.random.default_rng(0)
+    slow = np.convolve(rng.normal(size=3200), np.hanning(40), "same")
+    follower = np.where(np.arange(3000) < 900, slow[70:3070] + rng.normal(0, 0.2, 3000), np.nan)
+    (delay,) = dp.delays(dp.Recording({"a": 100 + slow[100:3100], "b": 100 + follower}, rate=1))
+    assert delay.clear and delay.delay_s == pytest.approx(30, abs=0.5)

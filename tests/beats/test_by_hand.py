@@ -118,3 +118,8 @@ def test_a_list_of_beats_keeps_the_species_and_that_they_are_pulses(cli, tmp_pat
     assert list(dp.read(listed).channels) == ["IBI"] and "pulse" in dp.methods(listed)
     assert again["lf_hf"][0] == pytest.approx(first["lf_hf"][0])
     assert dp.measure(source, metrics="hrv")["lf_hf"][0] != pytest.approx(first["lf_hf"][0], rel=0.2)
+
+
+def test_a_stretch_with_a_dash_is_answered_with_its_spelling():
+    with pytest.raises(dp.InputError, match=r"as 60s\.\.90s"):
+        dp.Recording({"IBI": [800.0] * 200}, exclude="60s-90s")

@@ -137,6 +137,14 @@ def test_edits_by_keyboard_and_pointer_and_undo(serve, explore, tmp_path):
     saved = tomllib.loads(download(page, "#settings-file", tmp_path / "saved.toml").read_text("utf-8"))
     assert saved["edits"]["exclude"] == ["21..22"] and saved["events"][0]["label"] == label
 
+    (other := tmp_path / "other.toml").write_text('format = 1\n[options]\nfilter = "none"')
+    page.set_input_files("#files", other)
+    settle(page)
+    assert sd1(page) == sd1_of(values)
+    page.click("[data-act=undo]")
+    settle(page)
+    assert sd1(page) == sd1_of(values, [20, 21])
+
 
 def test_edits_outlast_a_reload_and_a_killed_server_and_wait_for_their_own_beats(serve, explore, tmp_path):
     (source := tmp_path / "beats.csv").write_text("a,b\n" + "\n".join(f"{a},{b}" for a, b in zip(RR, RR[::-1])))

@@ -65,3 +65,14 @@ def test_phases_within_files_each_with_its_own_events(tmp_path):
     assert float(rows[0]["p"]) == 2 / 2**6 and float(rows[0]["p_friedman"]) == pytest.approx(np.exp(-6))
     dp.batch(tmp_path / "p0.txt", tmp_path / "films", size="320x180", duration=1, **options)
     assert [row["phase"] for row in rows_of(tmp_path / "films/summary.csv")] == ["rest", "stress", "after"]
+
+
+@pytest.mark.filterwarnings("ignore:.*no match in rest 2")
+def test_a_person_who_lacks_a_repeat_keeps_the_first(tmp_path):
+    for person in range(4):
+        write_intervals(tmp_path / "data" / f"p{person}.txt", 300, seed=person)
+        phases = ["0,60,rest", "60,120,tilt", "120,180,rest"][: 3 if person else 2]
+        (tmp_path / "data" / f"p{person}_events.csv").write_text("\n".join(["start,end,label", *phases]))
+    dp.compare({"all": tmp_path / "data"}, tmp_path / "out", events="{}_events.csv", by="phase", paired=True)
+    groups = [row["group"] for row in rows_of(tmp_path / "out/records.csv")]
+    assert {group: groups.count(group) for group in groups} == {"rest 1": 4, "tilt": 4, "rest 2": 3}

@@ -35,7 +35,7 @@ function send(files, path) {
   if (!files.length) return;
   inTurn("Reading…", async () => {
     await upload(files);
-    await opening(path);
+    await opening(path, {}, path === "attach" || files.every((file) => file.name.toLowerCase().endsWith(".toml")));
   });
 }
 

@@ -39,8 +39,11 @@ export async function request(path, body = {}) {
   await show(await post(path, { ...body, box, picture: document.body.dataset.view !== "beats" }), box);
 }
 
-export async function opening(path, body) {
-  past.length = future.length = 0;
+// Settings and events are laid over the open recording, so the edits that they replace can be had back.
+export async function opening(path, body, sameRecording = false) {
+  future.length = 0;
+  if (sameRecording && store.wanted) past.push(edits(store.wanted));
+  else past.length = 0;
   store.opened += 1;
   alertUser(null);
   await request(path, body);

@@ -1,5 +1,6 @@
 """Typed columns to signals."""
 
+import dataclasses
 from functools import partial
 from itertools import groupby
 from typing import Any
@@ -56,6 +57,9 @@ def _without_heartbeat(sheet: Sheet, roles: Roles, options: Reading, rate: float
 
 
 def _as_rows(sheet: Sheet, roles: Roles, options: Reading) -> Signals:
+    if sheet.rate and not options.rate and _counts_samples(roles):
+        options = dataclasses.replace(options, rate=sheet.rate)
+        sheet.notes.append(f"the file gives its rate as {sheet.rate:g} Hz (--rate changes that)")
     with np.errstate(all="ignore"):
         intervals.name_channels(sheet, roles, options)
         drop_repeated_rows(sheet, roles)
@@ -73,6 +77,11 @@ def _as_rows(sheet: Sheet, roles: Roles, options: Reading) -> Signals:
         signals.events = _events(labels, rows, stamps, signals)
     signals.notes, signals.warnings = sheet.notes + signals.notes, sheet.warnings + signals.warnings
     return signals
+
+
+def _counts_samples(roles: Roles) -> bool:
+    lone_peaks = not roles.signals and roles.times[0].is_whole and not roles.times[0].unit and not roles.times[0].clock
+    return lone_peaks or any(column.unit == "samples" for column in (*roles.signals, *roles.times))
 
 
 def _drop_impossible_values(sheet: Sheet) -> None:

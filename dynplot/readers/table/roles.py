@@ -139,7 +139,7 @@ def _place_text(column: Column, roles: Roles, sheet: Sheet, options: Reading) ->
         or (labelled and (_VALID.fullmatch(key) or _LABEL.fullmatch(key) or (not key and "n" in words)))
     ):
         roles.flags.append(column)
-    elif _EVENT.fullmatch(key):
+    elif holds_events(column):
         roles.events.append(column)
     elif column.channel:
         example = next(cell for cell in column.text or () if cell)
@@ -173,10 +173,16 @@ def _place_numbers(column: Column, roles: Roles, sheet: Sheet, options: Reading,
         roles.times.append(column)
     elif _is_time(column, len(sheet.columns)):
         roles.times.append(column)
-    elif _EVENT.fullmatch(key) and len(sheet.columns) > 1 and column.is_whole and len(np.unique(values)) < 50:
+    elif len(sheet.columns) > 1 and holds_events(column):
         roles.events.append(column)
     elif not (_PERSONAL.fullmatch(key) and len(sheet.columns) > 1):
         roles.signals.append(column)
+
+
+def holds_events(column: Column) -> bool:
+    if not _EVENT.fullmatch(column.key):
+        return False
+    return column.text is not None or (column.is_whole and len(np.unique(column.present)) < 50)
 
 
 def _looks_like_flags(column: Column) -> bool:

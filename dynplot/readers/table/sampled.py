@@ -7,13 +7,14 @@ import numpy as np
 from dynplot.errors import InputError
 from dynplot.options.reading import Reading
 from dynplot.readers.table.intervals import paces
+from dynplot.readers.table.markers import as_events, marked_runs
 from dynplot.readers.table.roles import Roles, find_column
 from dynplot.readers.table.sheet import Column, SampleClock, Sheet
 from dynplot.signals import Signals, typical
 from dynplot.signals.channels import HAEMODYNAMIC, SECONDS_PER, canonical
 from dynplot.signals.sampling import at_rate, from_stamps
 from dynplot.signals.shape import samples_per_beat, smoothness
-from dynplot.signals.waves import Timebase, Wave, kind_by_label, slicer
+from dynplot.signals.waves import OTHER, Timebase, Wave, kind_by_label, slicer
 
 _SLOWEST, _FASTEST = 12, 50_000  # samples a second
 _UNITS = ("s", "ms", "µs", "ns")
@@ -27,7 +28,8 @@ class _Timing(NamedTuple):
 
 def plotted_as_it_is(options: Reading) -> bool:
     """Whether --channels names a column itself, rather than what is found in a wave."""
-    derived = all(canonical(name) in ("IBI", "SBP", "DBP", "RESP") for name in options.channels)
+    channels = set(map(canonical, options.channels))
+    derived = "IBI" in channels or channels <= {"SBP", "DBP", "RESP"}
     return not derived and not options.signal
 
 
@@ -45,7 +47,8 @@ def as_waves(sheet: Sheet, roles: Roles, options: Reading) -> Signals | None:
     if not asked and (sheet.literal or plotted_as_it_is(options) or _said_to_be_intervals(roles, options)):
         return None
     columns = [column for column in sheet.columns if column.text is None and column in (*roles.signals, *asked)]
-    columns = [column for column in columns if column in asked or not _is_held(column)]
+    held = [column for column in columns if column not in asked and _is_held(column)]
+    columns = [column for column in columns if column not in held]
     times = [column for column in roles.times if column not in asked and not _counts_rows(column)]
     if not columns or len(columns[0]) < 50 or any(paces(t.values, c.values) for t in times for c in columns[:4]):
         return None
@@ -61,10 +64,12 @@ def as_waves(sheet: Sheet, roles: Roles, options: Reading) -> Signals | None:
     signals.notes += [timing.note] if timing.note else []
     signals.waves = [
         Wave(
-            column.name, column.position, column.unit, timing.rate, len(column), slicer(column.values), timing.timebase
+            column.name, column.position, column.unit, timing.rate, len(column), slicer(column.values),
+            timing.timebase, kind=OTHER if column in held else "",
         )
-        for column in columns
-    ]
+        for column in (*columns, *held)
+    ]  # fmt: skip
+    signals.events = as_events(marked_runs(sheet), signals.waves[0])
     return signals
 
 
@@ -174,7 +179,8 @@ def _unit_of(time: Column, columns: list[Column], asked: bool) -> str | None:
     steps = np.diff(time.present[:20_000])
     step = float(np.mean(steps[steps <= np.percentile(steps, 99.5)]))
     if shaped := _shaped(columns):
-        return next((unit for unit in _UNITS if 0.06 < shaped[1] * step * SECONDS_PER[unit] < 3), None)
+        longest = 15 if kind_by_label(shaped[0].name) == "RESP" or asked else 3
+        return next((unit for unit in _UNITS if 0.06 < shaped[1] * step * SECONDS_PER[unit] < longest), None)
     # A noisy wave shows no shape until it is filtered. Even steps of 30 may well be a logger's seconds.
     worth_trying = (
         asked or _labelled(columns) or step < 1 or (np.ptp(steps) > 0 and not any(c.channel for c in columns))
