@@ -49,3 +49,8 @@ def test_peaks_between_samples_count_samples_when_a_rate_is_given(table):
 def test_gaps_that_leave_few_points_get_a_warning(table):
     with pytest.warns(dp.DynplotWarning, match="199 gaps among 200 rows"):
         table("time,RR", *(f"{end:.3f},{value:g}" for end, value in zip(ENDS[::2], IBI[::2])))
+
+
+def test_a_count_of_days_is_no_clock(table):
+    recording = table("day,RR", *(f"{1 + row // 200},{value:g}" for row, value in enumerate(IBI)))
+    assert not recording.gaps.any() and recording.time[-1] == pytest.approx(ENDS[-1] - ENDS[0])

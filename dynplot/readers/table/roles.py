@@ -168,8 +168,8 @@ def _place_numbers(column: Column, roles: Roles, sheet: Sheet, options: Reading,
         )
     elif _is_index(column) and len(sheet.columns) > 1:
         roles.index = column
-    elif (unit := known_unit(column.name)) in SECONDS_PER and not column.unit and column.rises:
-        column.unit = str(unit)  # its header is only a unit, such as min or micros
+    elif unit := _unit_as_header(column):
+        column.unit = unit
         roles.times.append(column)
     elif _is_time(column, len(sheet.columns)):
         roles.times.append(column)
@@ -197,6 +197,14 @@ def _is_index(column: Column) -> bool:
         return False
     steps = np.diff(column.present)
     return bool(len(steps) and (steps > 0).all() and np.mean(steps == 1) > 0.6)
+
+
+def _unit_as_header(column: Column) -> str | None:
+    """For times that are headed only "min" or "micros". A count of days or hours, which seldom moves, is no clock."""
+    unit = known_unit(column.name)
+    if unit not in SECONDS_PER or column.unit or len(column.present) < 20:
+        return None
+    return unit if column.rises and np.mean(np.diff(column.present) > 0) > 0.5 else None
 
 
 def _is_time(column: Column, columns: int) -> bool:
