@@ -347,3 +347,10 @@ def test_events_from_a_file(tmp_path):
     (tmp_path / "events.csv").write_text("5,10,rest\nsoon,walk\n")
     with pytest.raises(dp.InputError, match=r"events\.csv: line 2"):
         dp.read(CASES / "clean.csv", events=tmp_path / "events.csv")
+
+
+@pytest.mark.parametrize(("first", "second", "times"), [("s", "min", 60), ("min", "s", 1 / 60)])
+def test_of_two_units_that_are_equally_common_the_first_is_the_columns(first, second, times, table):
+    recording = table("wait", f"5 {first}", f"3 {second}", f"4 {first}", f"2 {second}", channels="wait")
+    assert recording.units["wait"] == first
+    np.testing.assert_allclose(recording["wait"], [5, 3 * times, 4, 2 * times])

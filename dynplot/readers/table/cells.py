@@ -96,7 +96,7 @@ class Numbers(NamedTuple):
 
 def parse_numbers(cells: Sequence[str], forced: str | None, usual: str | None) -> Numbers:
     """NaN where a cell is no number. ``1,234`` goes by the rest of its column, else by the file's `usual` mark."""
-    parts = {cell: number for cell in set(cells) if (number := split_number(cell))}
+    parts = {cell: number for cell in dict.fromkeys(cells) if (number := split_number(cell))}
     values, doubtful, marks = {}, {}, set()
     for cell, (digits, _) in parts.items():
         if match := _AMBIGUOUS.fullmatch(digits):
@@ -106,7 +106,7 @@ def parse_numbers(cells: Sequence[str], forced: str | None, usual: str | None) -
             values[cell] = _value(digits, mark)
     sizes = [abs(value) for value in values.values() if value]
     thousands = ""
-    for mark in set(doubtful.values()):
+    for mark in dict.fromkeys(doubtful.values()):
         small = {cell: _value(parts[cell][0], mark) for cell, own in doubtful.items() if own == mark}
         if forced or mark in marks or not sizes:
             is_decimal = mark == forced if forced else mark in marks or usual in (mark, None)
