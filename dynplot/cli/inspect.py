@@ -14,7 +14,7 @@ from dynplot.errors import muted, warn
 from dynplot.options.analysis import Leading
 from dynplot.options.commands import INSPECT
 from dynplot.options.declaring import Chosen, declared
-from dynplot.options.extents import spell_clock
+from dynplot.options.extents import spell_clock, spell_duration
 
 _MOST_EVENTS = 12
 
@@ -62,8 +62,6 @@ def run(options: dict[str, Any]) -> None:
 
 
 def _report(name: str, rules: str, summary: dict[str, Any], delays: list[str]) -> list[str]:
-    from dynplot.options.extents import spell_duration
-
     timed, rows = summary["duration_s"] is not None, summary["rows"]
     reasons = ", ".join(f"{reason} {count}" for reason, count in summary["reasons"].items())
     lines = [

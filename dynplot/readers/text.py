@@ -57,23 +57,23 @@ def _sheet(text: str, source: Source, notes: list[str]) -> Sheet:
 def _stated_rate(lines: list[str]) -> float | None:
     """Of several sensors' rates, the ECG's or the pulse wave's. None if that does not settle it."""
     rates, cardiac = set(), set()
-    for part in lines:
+    for line in lines:
         end = 0
-        for stated in sorted((*_RATE.finditer(part), *_PERIOD.finditer(part)), key=re.Match.start):
-            number, unit = float(stated[1].replace(",", ".")), (stated[2] or "").lower()
-            rate = {"khz": 1000 * number, "hz": number, "": number}.get(unit)
-            if rate is None and number:
-                rate = (1000 if unit.startswith("m") else 1) / number
-            if rate:
+        for stated in sorted((*_RATE.finditer(line), *_PERIOD.finditer(line)), key=re.Match.start):
+            words, end = re.findall(r"[^\W_]{3,}", line[end : stated.end()]), stated.end()
+            if rate := _in_hertz(stated):
                 rates.add(rate)
-                if any(
-                    kind_by_label(word) in ("ECG", "PPG")
-                    for word in re.findall(r"[^\W_]{3,}", part[end : stated.end()])
-                ):
+                if any(kind_by_label(word) in ("ECG", "PPG") for word in words):
                     cardiac.add(rate)
-            end = stated.end()
     chosen = cardiac or rates
     return chosen.pop() if len(chosen) == 1 else None
+
+
+def _in_hertz(stated: re.Match[str]) -> float:
+    number, unit = float(stated[1].replace(",", ".")), (stated[2] or "").lower()
+    if stated.re is _RATE:
+        return 1000 * number if unit == "khz" else number
+    return number and (1000 if unit.startswith("m") else 1) / number
 
 
 def _long_wave(source: Source) -> Signals | None:

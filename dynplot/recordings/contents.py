@@ -224,10 +224,12 @@ class Contents:
 
     def seconds(self, position: Extent, option: str, *, after: float | None = None) -> float:
         """A position in time as seconds from the first row. A time of day is its first occurrence `after`."""
-        if position.clock not in ("day", "date"):
-            return position.amount - {"source": self.origin.lead_in, "onset": self.origin.onset}.get(
-                position.clock or "", 0
-            )
+        if position.clock is None:
+            return position.amount
+        if position.clock == "source":
+            return position.amount - self.origin.lead_in
+        if position.clock == "onset":
+            return position.amount - self.origin.onset
         first = float(self.time[0]) if after is None else after
         return self.need_clock(f"{option} {position}").elapsed(position, first, self.origin.duration)
 

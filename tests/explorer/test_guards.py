@@ -24,6 +24,13 @@ def api(server, name, body=None):
     return json.loads(ask(server, f"/TOKEN/api/{name}", body).content)
 
 
+def start_a_long_film(server):
+    state = api(server, "example", BOX | {"kind": "pheochromocytoma"})
+    api(server, "change", state | BOX | {"options": {"step": "1"}})
+    api(server, "export/film", {})
+    wait_until(lambda: api(server, "exports")["film"]["share"])
+
+
 def test_only_its_own_page_may_ask(serve):
     server = serve()
     page = ask(server, "/?token=TOKEN")
@@ -57,11 +64,7 @@ def test_the_page_names_no_code_host_or_path(serve, tmp_path):
 
 @posix_only
 def test_ctrl_c_ends_exports_and_removes_uploads(serve):
-    server = serve()
-    state = api(server, "example", BOX | {"kind": "pheochromocytoma"})
-    api(server, "change", state | BOX | {"options": {"step": "1"}})
-    api(server, "export/film", {})
-    wait_until(lambda: api(server, "exports")["film"]["share"])
+    start_a_long_film(server := serve())
     family = psutil.Process(server.process.pid).children(recursive=True)
     assert len(family) >= 2 and list(server.scratch.rglob("*.csv"))
     assert server.stop() == 130
@@ -71,11 +74,7 @@ def test_ctrl_c_ends_exports_and_removes_uploads(serve):
 
 @posix_only
 def test_a_cancelled_export_is_listed_until_it_is_gone(serve):
-    server = serve()
-    state = api(server, "example", BOX | {"kind": "pheochromocytoma"})
-    api(server, "change", state | BOX | {"options": {"step": "1"}})
-    api(server, "export/film", {})
-    wait_until(lambda: api(server, "exports")["film"]["share"])
+    start_a_long_film(server := serve())
     (maker,) = psutil.Process(server.process.pid).children()
     maker.suspend()  # so that it is slow to end
     with ThreadPoolExecutor() as clicks:

@@ -47,11 +47,13 @@ def against_stamps(stamps: Floats, intervals: Floats, signals: Signals, label: s
     """A warning, if the intervals cannot be what they are read as."""
     if "IBI" not in signals.channels:
         return None
-    ratio = pace(stamps, intervals)[0] if paces(stamps, intervals) else _overrun(stamps, intervals)
+    in_step = paces(stamps, intervals)
+    ratio = pace(stamps, intervals)[0] if in_step else _overrun(stamps, intervals)
     if abs(ratio - 1) < 0.012:
         return None
-    if paces(stamps, intervals) or abs(ratio - 1.024) < 0.004:
-        rate = 1024 if abs(ratio - 1.024) < 0.004 else float(f"{1000 * ratio:.3g}")
+    bluetooth = abs(ratio - 1.024) < 0.004  # straps count in 1/1024 s
+    if in_step or bluetooth:
+        rate = 1024 if bluetooth else float(f"{1000 * ratio:.3g}")
         return (
             f"the intervals are {ratio:.4g} times the steps between the stamps in {label}. If they count samples or "
             f"ticks, give --unit IBI=samples --rate {rate:g}; if the stamps are wrong, --time none"

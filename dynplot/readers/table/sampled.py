@@ -10,7 +10,8 @@ from dynplot.readers.table.intervals import paces
 from dynplot.readers.table.markers import as_events, marked_runs
 from dynplot.readers.table.roles import Roles, find_column
 from dynplot.readers.table.sheet import Column, SampleClock, Sheet
-from dynplot.signals import Signals, typical
+from dynplot.readers.table.timebase import unit_since_1970
+from dynplot.signals import Signals
 from dynplot.signals.channels import HAEMODYNAMIC, SECONDS_PER, canonical
 from dynplot.signals.sampling import at_rate, from_stamps
 from dynplot.signals.shape import samples_per_beat, smoothness
@@ -75,8 +76,10 @@ def as_waves(sheet: Sheet, roles: Roles, options: Reading) -> Signals | None:
 
 def _is_held(column: Column) -> bool:
     """A monitor's beat-to-beat value, repeated at its sampling rate until the next beat."""
+    if column.channel not in ("IBI", *HAEMODYNAMIC):
+        return False
     repeats = np.diff(column.values[:20_000]) == 0
-    return column.channel in ("IBI", *HAEMODYNAMIC) and bool(repeats.sum() > 0.85 * len(repeats))
+    return bool(repeats.sum() > 0.85 * len(repeats))
 
 
 def _counts_rows(column: Column) -> bool:
@@ -117,15 +120,10 @@ def _finest(times: list[Column]) -> Column:
     return max(times, key=lambda column: (round(np.mean(np.diff(column.values[:5000]) > 0), 1), not column.clock))
 
 
-def _unit_since_1970(time: Column) -> str | None:
-    units = [time.unit] if time.unit in SECONDS_PER else _UNITS
-    return next((unit for unit in units if 9.4e8 < typical(time.values) * SECONDS_PER[unit] < 4e9), None)
-
-
 def _take_start(signals: Signals, times: list[Column], finest: Column) -> None:
     if wall := next((column for column in times if column.clock in ("date", "day")), None):
         signals.began, signals.zone = (wall.clock or "day", float(wall.present[0])), wall.zone
-    elif unit := _unit_since_1970(finest):
+    elif unit := unit_since_1970(finest):
         signals.began, signals.zone = ("date", float(finest.present[0]) * SECONDS_PER[unit]), np.nan
 
 
@@ -174,7 +172,7 @@ def _unit_of(time: Column, columns: list[Column], asked: bool) -> str | None:
     """For stamps with no unit: the one in which they count from 1970, or in which the wave has a heart's pace."""
     if time.clock or time.unit in SECONDS_PER:
         return "s" if time.clock else time.unit
-    if epoch := _unit_since_1970(time):
+    if epoch := unit_since_1970(time):
         return epoch
     steps = np.diff(time.present[:20_000])
     step = float(np.mean(steps[steps <= np.percentile(steps, 99.5)]))

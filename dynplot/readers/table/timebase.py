@@ -44,6 +44,12 @@ def in_seconds(column: Column, intervals: Floats | None, signals: Signals, optio
     return seconds, "date" if dated else "elapsed"
 
 
+def unit_since_1970(time: Column) -> str | None:
+    """The column's own unit or, if it has none, any, in which its stamps are dates of this century."""
+    size, units = typical(time.values), [time.unit] if time.unit in SECONDS_PER else ("s", "ms", "µs", "ns")
+    return next((unit for unit in units if _YEAR_2000 < size * SECONDS_PER[unit] < 4e9), None)
+
+
 def _guess_scale(column: Column, intervals: Floats | None, signals: Signals, options: Reading) -> float:
     """Seconds per unit of a time column that states no unit."""
     too_slow = intervals is None and not signals.channels and typical(np.diff(column.values)) > 3  # for beats, in s
@@ -56,7 +62,7 @@ def _guess_scale(column: Column, intervals: Floats | None, signals: Signals, opt
     elif column.unit_given:
         raise InputError(f"--unit: times come in {', '.join(SECONDS_PER)} or samples, not in {column.unit!r}")
     steps, size = np.diff(column.values), typical(column.values)
-    epoch = next((unit for unit in ("s", "ms", "µs", "ns") if _YEAR_2000 < size * SECONDS_PER[unit] < 4e9), None)
+    epoch = unit_since_1970(column)
     moving = steps[steps > 0]
     if epoch or not moving.size:
         unit = epoch or "s"
