@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from dynplot.lessons.lesson import Script as Script
     from dynplot.measures.leads import delays as delays
     from dynplot.measures.measuring import measure as measure
-    from dynplot.measures.methods import methods as methods
+    from dynplot.measures.paragraph import methods as methods
     from dynplot.measures.table import Table as Table
     from dynplot.panels.asymmetry import Asymmetry as Asymmetry
     from dynplot.panels.base import Panel as Panel
@@ -84,7 +84,7 @@ _EXPORTS = {
     "measures.table": "Table",
     "measures.measuring": "measure",
     "measures.leads": "delays",
-    "measures.methods": "methods",
+    "measures.paragraph": "methods",
     "figures.figure": "figure",
     "rendering": "preset render",
     "drawing.marks": "Cells Ellipse Line Mark Points Polygon Span Stretch Text",

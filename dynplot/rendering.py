@@ -12,7 +12,7 @@ from dynplot.errors import InputError, note, one_of
 from dynplot.export.formats import FOLDER, format_of
 from dynplot.options.analysis import Analysis, Leading
 from dynplot.options.commands import PRESET, RENDER, SCENE
-from dynplot.options.declaring import Chosen, declared, spell, usual
+from dynplot.options.declaring import Chosen, declared, overridable, spell
 from dynplot.options.picture import Arrangement, Look, Running, SceneLike, Writing, is_python_file
 from dynplot.options.values import PathLike
 from dynplot.presets.catalogue import SCENES
@@ -52,14 +52,14 @@ def preset(name: str, recording: Any, **options: Any) -> Scene:
 
 def _preset(recording: Recording, chosen: Chosen, gif: bool = False) -> Scene:
     name = str(chosen.of(Arrangement).scene)
-    module = import_module(f"dynplot.presets.{'decomposition' if name == 'decomposition' else 'methods'}")
+    module = import_module(f"dynplot.presets.{'decomposition' if name == 'decomposition' else 'specialised'}")
     scene: Scene = getattr(module, name)(Request.of(recording, chosen, gif))
     asked = chosen.among((*declared(Arrangement), *declared(Analysis), *declared(Leading)))
     return changed_scene(scene, settings={"scene": name} | {key: spell(chosen.values[key]) for key in asked})
 
 
 def render(
-    recording: Any, path: str | os.PathLike[str], *, scene: SceneLike = usual("decomposition"), **options: Any
+    recording: Any, path: str | os.PathLike[str], *, scene: SceneLike = overridable("decomposition"), **options: Any
 ) -> Path:
     """Render a recording to a film, a player or a still, as the ``render`` command does.
 

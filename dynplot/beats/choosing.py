@@ -106,7 +106,7 @@ def _by_shape(wave: Wave, scale: float) -> Trial | None:
 def _named(waves: list[Wave], wanted: str, kind: str, options: Reading) -> list[Wave]:
     by_name = [wave for wave in waves if squash(wanted) and squash(wanted) in (squash(wave.name), squash(wave.header))]
     found = by_name or [wave for wave in waves if wanted == str(wave.position)]
-    if not found and not options.among_others:
+    if not found and not options.one_of_several_files:
         raise InputError(f"--signal {kind and kind + '='}{wanted}: there is no such signal. It has {listed(waves)}")
     return found[:1]
 

@@ -1,10 +1,10 @@
 """Raw ECG, pulse, pressure and breathing as beat-to-beat signals."""
 
-from dynplot.beats.bystanders import add_as_they_are, add_at_the_rows, bystanders
 from dynplot.beats.catalogue import SPECIES, likely_species
 from dynplot.beats.choosing import Trial, choose_source, listed, sort_waves
 from dynplot.beats.pressures import add_pressures
 from dynplot.beats.scanning import Intervals, scan
+from dynplot.beats.slow_signals import add_as_they_are, add_at_the_rows, slow_signals
 from dynplot.errors import InputError
 from dynplot.options.extents import spell_duration
 from dynplot.options.reading import Reading
@@ -30,7 +30,7 @@ def beat_to_beat(signals: Signals, options: Reading) -> Signals:
     elif not signals.channels:
         if signals.fallback is not None and not asked and ("RESP" not in kinds or kinds["RESP"][0].rate < 12):
             return signals.fallback()
-        if "RESP" not in kinds and not asked and (sampled := bystanders(waves, signals, options)):
+        if "RESP" not in kinds and not asked and (sampled := slow_signals(waves, signals, options)):
             add_as_they_are(signals, sampled)
             return signals
         if "RESP" not in kinds or set(asked) - {"RESP"}:
@@ -40,7 +40,7 @@ def beat_to_beat(signals: Signals, options: Reading) -> Signals:
                 "--channels NAME plots one as it is"
             )
         _add_breaths(signals, kinds["RESP"][0], scale)
-        add_at_the_rows(signals, bystanders(waves, signals, options))
+        add_at_the_rows(signals, slow_signals(waves, signals, options))
         return signals
     else:
         signals.trace = next(iter(kinds.get("ECG", []) + kinds.get("ABP", [])), None)
@@ -48,7 +48,7 @@ def beat_to_beat(signals: Signals, options: Reading) -> Signals:
         add_pressures(signals, kinds["ABP"][0])
     if "RESP" in kinds:
         _add_breathing(signals, kinds["RESP"][0], scale)
-    add_at_the_rows(signals, bystanders(waves, signals, options))
+    add_at_the_rows(signals, slow_signals(waves, signals, options))
     for name, unit in options.unit.items():
         if (channel := canonical(name)) in ("SBP", "DBP") and channel in signals.channels:
             signals.channels[channel].unit = tidy_unit(unit)

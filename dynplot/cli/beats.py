@@ -17,7 +17,7 @@ def add_options(parser: shared.Parser) -> None:
 
 
 def run(options: dict[str, Any]) -> None:
-    from dynplot.recordings.listing import beat_rows
+    from dynplot.recordings.beat_rows import beat_rows
     from dynplot.recordings.reading import read
     from dynplot.recordings.recording import contents_of
 

@@ -28,7 +28,7 @@ def add_options(parser: shared.Parser) -> None:
 
 def run(options: dict[str, Any]) -> None:
     from dynplot.measures.leads import delays
-    from dynplot.measures.methods import worded
+    from dynplot.measures.paragraph import worded
     from dynplot.recordings.reading import read_chosen
     from dynplot.recordings.recording import contents_of
     from dynplot.recordings.report import counts_by_rule, prefixed, warnings_of

@@ -15,7 +15,7 @@ from dynplot.lessons.catalogue import ALWAYS_SIMULATED, LESSONS
 from dynplot.lessons.lesson import Lesson
 from dynplot.options.analysis import Simulating
 from dynplot.options.commands import READ, TEACH
-from dynplot.options.declaring import Chosen, keywords, usual
+from dynplot.options.declaring import Chosen, keywords, overridable
 from dynplot.options.picture import Look, Writing, is_python_file
 from dynplot.options.values import PathLike, Size
 from dynplot.pages import write_page
@@ -23,7 +23,7 @@ from dynplot.recordings.reading import as_recording
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.report import need_kept_rows
 from dynplot.recordings.simulation import write_recording
-from dynplot.runtime.output import check_writable, whole_folder
+from dynplot.runtime.output import atomic_folder, check_writable
 from dynplot.runtime.own_code import call_function, load_function
 from dynplot.runtime.progress import Advance, progress_bar
 
@@ -33,11 +33,11 @@ def teach(
     lessons: Iterable[Lesson | str | int | PathLike] | None = None,
     *,
     data: Any = None,
-    seed: int = usual(0),
-    theme: Theme | str = usual("light"),
+    seed: int = overridable(0),
+    theme: Theme | str = overridable("light"),
     size: Size | None = None,
     fps: float | None = None,
-    quality: str = usual("standard"),
+    quality: str = overridable("standard"),
     progress: bool | None = None,
     **options: Any,
 ) -> Path:
@@ -86,7 +86,7 @@ def teach(
         *(contents_of(recording).origin.files if recording else ()),
         *(Path(item) for item in wanted if is_python_file(item)),
     ]
-    with whole_folder(folder, inputs=sources) as partial:
+    with atomic_folder(folder, inputs=sources) as partial:
         _write_handouts(partial, units, chosen.of(Simulating).seed)
         with progress_bar(sum(len(unit.reel) + len(unit.gif) for unit in units), "frames", progress) as advance:
             for unit in units:

@@ -14,9 +14,9 @@ from dynplot.errors import DynplotError, InputError, muted
 from dynplot.explorer.preview import Preview
 from dynplot.explorer.storage import Drafts
 from dynplot.measures.descriptors import Describer
-from dynplot.measures.methods import worded
+from dynplot.measures.paragraph import worded
 from dynplot.options.analysis import Analysis
-from dynplot.options.cleaning import Cleaning, Span
+from dynplot.options.cleaning import Cleaning, RowRange
 from dynplot.options.commands import MEASURE, READ, RENDER
 from dynplot.options.declaring import Chosen, spell
 from dynplot.options.extents import Extent
@@ -25,7 +25,7 @@ from dynplot.options.settings import Settings, checked_options, savable
 from dynplot.readers.events import as_entries
 from dynplot.recordings.contents import Contents
 from dynplot.recordings.placing import with_entries
-from dynplot.recordings.reading import prepared, read_whole
+from dynplot.recordings.reading import prepared, read_unfiltered
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.runtime.progress import showing_reading
 from dynplot.signals import Bools
@@ -36,8 +36,8 @@ _VERSIONS = itertools.count(1)  # the page fetches the beats again only when the
 _EVENTS_APART = ". If one of the files holds phases, open the others alone, and add it under Check the beats"
 
 
-def as_spans(pairs: list[list[int]]) -> tuple[Span, ...]:
-    return tuple(Span(Extent(int(first), False), Extent(int(last), False)) for first, last in pairs)
+def as_spans(pairs: list[list[int]]) -> tuple[RowRange, ...]:
+    return tuple(RowRange(Extent(int(first), False), Extent(int(last), False)) for first, last in pairs)
 
 
 def _pairs(rows: Bools | None) -> list[list[int]]:
@@ -66,7 +66,7 @@ class Session:
         self._version = 0
         self._numbers: dict[int, dict[str, float | None]] = {}
         """Of the whole recording, by ddof."""
-        self._whole: tuple[tuple[Reading, str], Contents] | None = None
+        self._unfiltered: tuple[tuple[Reading, str], Contents] | None = None
         self._preview: tuple[object, Preview] | None = None
 
     def _chosen(self) -> Chosen:
@@ -76,15 +76,15 @@ class Session:
         """Again only if an option that reading depends on has changed."""
         chosen = self._chosen()
         key = (chosen.of(Reading), chosen.of(Cleaning).species)
-        if self._whole is not None and {*key[0].channels} <= self._whole[1].channels.keys():
-            earlier = self._whole[0]
+        if self._unfiltered is not None and {*key[0].channels} <= self._unfiltered[1].channels.keys():
+            earlier = self._unfiltered[0]
             # A choice among channels that were read with none named needs no new reading.
             key = earlier if (dataclasses.replace(key[0], channels=()), key[1]) == earlier else key
-        if self._whole is None or self._whole[0] != key:
-            self._whole = None
+        if self._unfiltered is None or self._unfiltered[0] != key:
+            self._unfiltered = None
             with showing_reading(False):
-                self._whole = key, read_whole(self.paths, chosen)
-        return self._whole[1]
+                self._unfiltered = key, read_unfiltered(self.paths, chosen)
+        return self._unfiltered[1]
 
     def change(self, settings: Settings) -> None:
         """A refusal is kept as the `problem`, with the settings, so that the user can settle it."""
@@ -103,16 +103,16 @@ class Session:
         self._version = next(_VERSIONS)
         with muted() as self._said_of_beats:
             try:
-                whole = self._read()
-                self._tie_to(whole)
-                self.recording = prepared(whole, self._chosen())
+                unfiltered = self._read()
+                self._tie_to(unfiltered)
+                self.recording = prepared(unfiltered, self._chosen())
             except DynplotError as error:
-                several = self._whole is None and self.paths[1:]
+                several = self._unfiltered is None and self.paths[1:]
                 self.problem = self.plainly(error) + (_EVENTS_APART if several else "")
 
-    def _tie_to(self, whole: Contents) -> None:
+    def _tie_to(self, unfiltered: Contents) -> None:
         """Edits for other beats are set aside, and any that were made on these come back."""
-        settings, owner = self.settings, whole.origin.owner
+        settings, owner = self.settings, unfiltered.origin.owner
         if settings.owner and settings.owner.fingerprint != owner.fingerprint:
             if settings.exclude or settings.keep:
                 self.news.append(("warning", "the edits were made on other beats than these, so they are set aside"))
@@ -130,13 +130,13 @@ class Session:
 
     def take_events(self, path: Path) -> None:
         """They become settings, so that they can be edited, and need the file no more."""
-        chosen, whole = self._chosen(), self._read()
+        chosen, unfiltered = self._chosen(), self._read()
         part = chosen.of(Excerpt)
         with muted() as said:
-            bare = dataclasses.replace(whole, events=()).clocked(part.timezone, False)
+            bare = dataclasses.replace(unfiltered, events=()).clocked(part.timezone, False)
             placed = with_entries(bare, as_entries(path, chosen.of(Reading), part.epoch))
-        self.news += [*said, *(("note", text) for text in placed.origin.notes[len(whole.origin.notes) :])]
-        self.news += [("warning", text) for text in placed.origin.warnings[len(whole.origin.warnings) :]]
+        self.news += [*said, *(("note", text) for text in placed.origin.notes[len(unfiltered.origin.notes) :])]
+        self.news += [("warning", text) for text in placed.origin.warnings[len(unfiltered.origin.warnings) :]]
         inside = [event for event in placed.events if (event.end or event.time) >= 0]
         events = tuple(
             (round(max(0, event.time), 6), event.end and round(event.end, 6), event.label) for event in inside
@@ -188,8 +188,8 @@ class Session:
         return "IBI" if "IBI" in self.recording.shown else self.recording.shown[0]
 
     def described(self) -> dict[str, Any]:
-        settings, whole = self.settings, self._whole and self._whole[1]
-        prefix = f"{whole.origin.name}: " if whole else ""
+        settings, unfiltered = self.settings, self._unfiltered and self._unfiltered[1]
+        prefix = f"{unfiltered.origin.name}: " if unfiltered else ""
         said = dict.fromkeys(
             (kind, self.plainly(text).removeprefix(prefix)) for kind, text in (*self.news, *self._said)
         )
@@ -203,11 +203,13 @@ class Session:
             "events": settings.events,
             "said": sorted(said, key=lambda item: item[0] != "warning"),
             "command": self.command(),
-            "channels": list(whole.channels) if whole else [],
+            "channels": list(unfiltered.channels) if unfiltered else [],
         }
         for name, spans in (("exclude", settings.exclude), ("keep", settings.keep)):
             facts[name] = (
-                _pairs(whole.rows_in(spans, spans, name)) if whole and settings.owner == whole.origin.owner else None
+                _pairs(unfiltered.rows_in(spans, spans, name))
+                if unfiltered and settings.owner == unfiltered.origin.owner
+                else None
             )
         return facts | ({} if self.recording is None else {"recording": self._about(self.recording)})
 

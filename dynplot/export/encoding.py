@@ -15,7 +15,7 @@ from dynplot.export.video import Video
 from dynplot.export.writing import counted
 from dynplot.options.picture import QUALITIES
 from dynplot.options.values import parse_fps
-from dynplot.runtime.output import check_writable, whole_file
+from dynplot.runtime.output import atomic_file, check_writable
 from dynplot.runtime.progress import progress_bar
 
 
@@ -59,7 +59,7 @@ def encode(
     if first is None:
         raise InputError("there are no frames to encode")
     total = len(frames) if hasattr(frames, "__len__") else None  # type: ignore[arg-type]
-    with progress_bar(total, "frames", progress) as advance, whole_file(path) as partial:
+    with progress_bar(total, "frames", progress) as advance, atomic_file(path) as partial:
         stream = counted(chain([first], canvases), advance)
         if format == "gif":
             from dynplot.export.gif import write_stream

@@ -10,8 +10,8 @@ import numpy as np
 from PIL import Image
 
 from dynplot.drawing.canvas import Canvas
+from dynplot.export.frame_source import Paint
 from dynplot.export.palette import UNCHANGED, Indexer, choose_palette, open_palette
-from dynplot.export.source import Paint
 
 FASTEST = 50  # frames/s; browsers stretch any delay under 20 ms to 100
 _TABLE_OFFSET, _CODE_BITS = 13, 8

@@ -10,7 +10,7 @@ import numpy as np
 
 from dynplot.errors import warn
 from dynplot.pages import page
-from dynplot.runtime.output import spell_size, whole_file
+from dynplot.runtime.output import atomic_file, spell_size
 
 _FILM_GOES_HERE = "<!--film-->"  # users' text cannot imitate it, since their < is escaped
 _PIECE = 3 << 20
@@ -38,7 +38,7 @@ def write_player(
     before, after = page("player.html", title=title, subtitle=subtitle, settings=settings, size=size, data=data).split(
         _FILM_GOES_HERE
     )
-    with whole_file(path) as partial, partial.open("wb") as stream, film.open("rb") as source:
+    with atomic_file(path) as partial, partial.open("wb") as stream, film.open("rb") as source:
         stream.write(before.encode("utf-8", "replace"))
         while piece := source.read(_PIECE):
             stream.write(base64.b64encode(piece) + b"\n")

@@ -16,7 +16,7 @@ from PIL import Image
 
 from dynplot.drawing.canvas import Canvas
 from dynplot.errors import InputError, muted
-from dynplot.export.source import Paint, Source
+from dynplot.export.frame_source import FrameSource, Paint
 from dynplot.export.video import Video
 from dynplot.runtime.parallel import Pool
 
@@ -31,7 +31,7 @@ def cut(frames: int, workers: int, longest: int = _LONGEST) -> list[tuple[int, i
 
 
 def farm_out(
-    source: Source, pool: Pool, task: Callable[..., Any], *settings: Any, longest: int = _LONGEST
+    source: FrameSource, pool: Pool, task: Callable[..., Any], *settings: Any, longest: int = _LONGEST
 ) -> Iterator[tuple[int, int, Any]]:
     """Each segment's start, stop and result, as they finish. Only bytes travel, so no disk need be shared."""
     try:
@@ -45,7 +45,7 @@ def farm_out(
         yield *segments[index], result
 
 
-def _open(payload: bytes) -> tuple[Source, Paint]:
+def _open(payload: bytes) -> tuple[FrameSource, Paint]:
     """A worker draws a scene's backdrop once, however many of its segments it gets."""
     key = hashlib.sha256(payload).digest()
     if getattr(_loaded, "key", None) != key:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dynplot.errors import InputError, note
 from dynplot.export.video import COARSEST
-from dynplot.runtime.output import scratch_folder, spell_size, whole_file
+from dynplot.runtime.output import atomic_file, scratch_folder, spell_size
 
 _STEPS_TO_HALVE = 8
 _SMALLS_SHARE = {"draft": 0.9, "standard": 0.65, "high": 0.3}  # of each quality's bytes, roughly
@@ -35,5 +35,5 @@ def write_within(limit: int, path: Path, format: str, quality: str, write: Calla
             else:
                 quality, coarser = "small", min(COARSEST, max(0, _steps(size * _SMALLS_SHARE[quality], limit)))
             write(trial, quality, coarser)
-        with whole_file(path) as partial:
+        with atomic_file(path) as partial:
             shutil.copyfile(trial, partial)

@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 from dynplot.drawing.canvas import Canvas
 from dynplot.export import segments
 from dynplot.export.formats import FOLDER
-from dynplot.export.source import Source
+from dynplot.export.frame_source import FrameSource
 from dynplot.export.video import Video
-from dynplot.runtime.output import scratch_folder, whole_file, whole_folder
+from dynplot.runtime.output import atomic_file, atomic_folder, scratch_folder
 from dynplot.runtime.parallel import Pool, cores, open_pool
 from dynplot.runtime.progress import Advance
 
@@ -20,7 +20,7 @@ _CORES_PER_ENCODER = 4
 _LEAST_PIXELS_PER_WORKER = 2000 * 1920 * 1080  # less does not repay a worker's start
 
 
-def default_workers(source: Source, format: str) -> int:
+def default_workers(source: FrameSource, format: str) -> int:
     """One painter keeps about four cores of encoder busy; GIF and PNG are compressed by the painter's own core."""
     cost = {"gif": 4, FOLDER: 15}.get(format, 1)
     affordable = len(source) * source.size[0] * source.size[1] * cost // _LEAST_PIXELS_PER_WORKER
@@ -33,13 +33,13 @@ def counted(items: Iterable[Item], advance: Advance) -> Iterator[Item]:
         advance(1)
 
 
-def _canvases(source: Source) -> Iterator[Canvas]:
+def _canvases(source: FrameSource) -> Iterator[Canvas]:
     """The backdrop is drawn when the first is asked for, so while the encoder starts."""
     yield from map(source.painter(), range(len(source)))
 
 
 def write_frames(
-    source: Source,
+    source: FrameSource,
     path: Path,
     format: str,
     quality: str,
@@ -60,8 +60,8 @@ def write_frames(
             _write_video(source, path, video, pool, advance)
 
 
-def _write_video(source: Source, path: Path, video: Video, pool: Pool | None, advance: Advance) -> None:
-    with whole_file(path) as partial:
+def _write_video(source: FrameSource, path: Path, video: Video, pool: Pool | None, advance: Advance) -> None:
+    with atomic_file(path) as partial:
         if pool is None:
             video.write(counted(_canvases(source), advance), partial)
             return
@@ -81,13 +81,13 @@ def _stored(results: Iterable[tuple[int, int, bytes]], folder: Path, advance: Ad
     return sorted(paths)
 
 
-def _write_gif(source: Source, path: Path, pool: Pool | None, advance: Advance) -> None:
+def _write_gif(source: FrameSource, path: Path, pool: Pool | None, advance: Advance) -> None:
     from dynplot.export import gif
     from dynplot.export.palette import Indexer
 
     paint, frames = source.painter(), len(source)
     indexer = Indexer(colors := gif.sample_palette(paint, frames), source.size)
-    with whole_file(path) as partial, partial.open("wb") as stream:
+    with atomic_file(path) as partial, partial.open("wb") as stream:
         gif.write_header(stream, source.size, indexer.table)
         if pool is None:
             stream.writelines(counted(gif.stretch(paint, indexer, frames, source.fps, 0, frames), advance))
@@ -99,7 +99,7 @@ def _write_gif(source: Source, path: Path, pool: Pool | None, advance: Advance) 
         stream.write(b";")
 
 
-def _write_folder(source: Source, path: Path, pool: Pool | None, advance: Advance) -> None:
+def _write_folder(source: FrameSource, path: Path, pool: Pool | None, advance: Advance) -> None:
     digits = max(5, len(str(len(source))))
     batches: Iterable[tuple[int, int, list[bytes]]]
     if pool is None:
@@ -107,7 +107,7 @@ def _write_folder(source: Source, path: Path, pool: Pool | None, advance: Advanc
         batches = ((index, index + 1, [segments.png_bytes(paint(index))]) for index in range(len(source)))
     else:
         batches = segments.farm_out(source, pool, segments.png_segment, longest=50)
-    with whole_folder(path, stale="frame-[0-9][0-9][0-9][0-9][0-9]*.png") as partial:
+    with atomic_folder(path, stale="frame-[0-9][0-9][0-9][0-9][0-9]*.png") as partial:
         for start, stop, images in batches:
             for index, image in enumerate(images, start):
                 (partial / f"frame-{index:0{digits}}.png").write_bytes(image)

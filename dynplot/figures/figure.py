@@ -10,7 +10,7 @@ from dynplot.drawing.stills import save_figure
 from dynplot.drawing.theme import Theme, as_theme
 from dynplot.errors import InputError, note, warn
 from dynplot.export.formats import STILLS, format_of
-from dynplot.figures.sheet import Sheet, Shown
+from dynplot.figures.plate import Plate, Shown
 from dynplot.options.analysis import Analysis, Phasing
 from dynplot.options.commands import FIGURE
 from dynplot.options.declaring import Chosen
@@ -22,7 +22,7 @@ from dynplot.recordings.placing import Part, parts_to_show, phases_of
 from dynplot.recordings.reading import as_recording
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.report import need_kept_rows
-from dynplot.runtime.output import check_writable, whole_file
+from dynplot.runtime.output import atomic_file, check_writable
 from dynplot.staging.saving import paper_pixels
 from dynplot.timeline.timelines import Sliding, nearest_frame
 
@@ -58,13 +58,13 @@ def figure(recording: Any, path: PathLike, **options: Any) -> Path:
     theme = theme.replace(background="none") if printing.transparent else theme
     style = Style(theme)
     with style.applied():
-        sheet = Sheet(recording, _shown(recording, chosen, theme), analysis, printing, theme)
-        if not printing.height and sheet.height > _PAGE_HEIGHT:
-            warn(f"the figure is {sheet.height / 72 * 25.4:.0f} mm tall: give fewer --channels, or a larger --width")
-        drawing = new_figure(*paper_pixels(printing.width, sheet.height, printing.dpi), printing.dpi / 72)
-        sheet.draw(drawing)
+        plate = Plate(recording, _shown(recording, chosen, theme), analysis, printing, theme)
+        if not printing.height and plate.height > _PAGE_HEIGHT:
+            warn(f"the figure is {plate.height / 72 * 25.4:.0f} mm tall: give fewer --channels, or a larger --width")
+        drawing = new_figure(*paper_pixels(printing.width, plate.height, printing.dpi), printing.dpi / 72)
+        plate.draw(drawing)
         style.find_fonts(drawing, theme.font)
-        with whole_file(Path(path)) as partial:
+        with atomic_file(Path(path)) as partial:
             save_figure(drawing, partial, format_of(path), printing.dpi)
     return Path(path)
 

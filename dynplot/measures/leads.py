@@ -6,13 +6,13 @@ from dynplot.analysis.lead import Delay, find_delays
 from dynplot.errors import InputError
 from dynplot.options.analysis import Leading
 from dynplot.options.commands import DELAYS
-from dynplot.options.declaring import Chosen, keywords, usual
+from dynplot.options.declaring import Chosen, keywords, overridable
 from dynplot.options.extents import ExtentLike
 from dynplot.recordings.reading import as_recording
 from dynplot.recordings.recording import contents_of
 
 
-def delays(recording: Any, *, max_delay: ExtentLike = usual("2min"), **options: Any) -> list[Delay]:
+def delays(recording: Any, *, max_delay: ExtentLike = overridable("2min"), **options: Any) -> list[Delay]:
     """Find which channel leads which, and by how long.
 
     Each channel is resampled to an even grid and its linear trend removed. The delay is that of the

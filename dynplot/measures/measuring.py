@@ -14,7 +14,7 @@ from dynplot.measures.descriptors import GROUPS, Describer, box_of
 from dynplot.measures.table import Table, joined
 from dynplot.options.analysis import Analysis, Columns, Phasing
 from dynplot.options.commands import MEASURE
-from dynplot.options.declaring import Chosen, declared, keywords, usual
+from dynplot.options.declaring import Chosen, declared, keywords, overridable
 from dynplot.options.extents import Extent, ExtentLike, spell_time_of_day
 from dynplot.recordings.placing import Part, confined_to, parts_of, phases_of, rows_in
 from dynplot.recordings.reading import as_recording
@@ -30,10 +30,10 @@ def measure(
     *,
     window: ExtentLike | None = None,
     step: ExtentLike | None = None,
-    lag: int | str | Sequence[int] = usual(1),
-    ddof: int = usual(0),
-    normalize: bool | None = usual(False),
-    metrics: Descriptor | Sequence[Descriptor] | Mapping[str, Descriptor] = usual(()),
+    lag: int | str | Sequence[int] = overridable(1),
+    ddof: int = overridable(0),
+    normalize: bool | None = overridable(False),
+    metrics: Descriptor | Sequence[Descriptor] | Mapping[str, Descriptor] = overridable(()),
     **options: Any,
 ) -> Table:
     """Compute descriptors: a row for each channel, lag and window, in that order.

@@ -8,12 +8,12 @@ from typing import Any, ClassVar, NamedTuple
 
 from dynplot.beats.catalogue import FILTERS, RULES, SPECIES
 from dynplot.errors import InputError, one_of
-from dynplot.options.declaring import Chosen, option, spell, usual
+from dynplot.options.declaring import Chosen, option, overridable, spell
 from dynplot.options.extents import Extent, parse_position
 from dynplot.options.values import as_number, comma_list, positive_number
 
-USUAL_RANGE = usual((300, 2000))
-USUAL_CHANGE = usual(0.3)
+USUAL_RANGE = overridable((300, 2000))
+USUAL_CHANGE = overridable(0.3)
 USUAL_LAMBDA = 500.0
 
 
@@ -34,7 +34,7 @@ def _limits(value: Any, flag: str) -> tuple[float, float]:
     return low, high
 
 
-class Span(NamedTuple):
+class RowRange(NamedTuple):
     """Rows from one position to another, both included. An end that is None is open."""
 
     first: Extent | None
@@ -45,7 +45,7 @@ class Span(NamedTuple):
         return first if first == last else f"{first}..{last}"
 
 
-def parse_spans(value: Any, flag: str) -> tuple[Span, ...]:
+def parse_spans(value: Any, flag: str) -> tuple[RowRange, ...]:
     """From ``"57"``, ``"21..40,60s..90s"``, a ``(first, last)`` tuple, or a list of those."""
     ends: Sequence[Any]
     if isinstance(value, tuple) and len(value) == 2 and not any(".." in str(end) for end in value):
@@ -68,8 +68,8 @@ def parse_spans(value: Any, flag: str) -> tuple[Span, ...]:
         and not (first.clock or last.clock)
         and first.amount > last.amount
     ):
-        raise InputError(f"{flag} {Span(first, last)} runs backwards: write {Span(last, first)}")
-    return (Span(first, last),)
+        raise InputError(f"{flag} {RowRange(first, last)} runs backwards: write {RowRange(last, first)}")
+    return (RowRange(first, last),)
 
 
 def _end(value: Any, flag: str) -> Extent:
@@ -101,10 +101,10 @@ class Cleaning:
     max_change: float | None = option(
         None, "use the quotient filter, and keep changes up to this", positive_number, metavar="0.3"
     )
-    exclude: tuple[Span, ...] = option(
+    exclude: tuple[RowRange, ...] = option(
         (), "reject rows or times by hand. May be repeated", parse_spans, metavar="60s..90s", form="repeated"
     )
-    keep: tuple[Span, ...] = option(
+    keep: tuple[RowRange, ...] = option(
         (), "keep rows or times whatever rejects them. May be repeated", parse_spans, metavar="57", form="repeated"
     )
     detrend: float | None = option(

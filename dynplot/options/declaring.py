@@ -46,7 +46,7 @@ class DefaultPair(Default, tuple[float, float]):
     pass
 
 
-def usual(value: Value) -> Value:
+def overridable(value: Value) -> Value:
     """The value as a `Default`, over which a settings file wins."""
     kinds: dict[type, Any] = {
         bool: DefaultOff,

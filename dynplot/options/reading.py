@@ -103,7 +103,7 @@ class Reading:
     date_order: str | None = option(None, "dmy, mdy or ymd", metavar="ORDER", choices=("dmy", "mdy", "ymd"))
     species: str = "human"
     """That of `Cleaning`: what passes for heartbeats depends on it."""
-    among_others: bool = False
+    one_of_several_files: bool = False
     """Whether this is one of several files, so that a named column may be in another."""
 
 

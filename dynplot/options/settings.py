@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from dynplot.errors import InputError, one_of, refuse_unknown
-from dynplot.options.cleaning import Span, parse_spans
+from dynplot.options.cleaning import RowRange, parse_spans
 from dynplot.options.declaring import Option, option
 from dynplot.presets.catalogue import SCENES
 
@@ -31,8 +31,8 @@ class Owner:
 class Settings:
     options: dict[str, Any] = field(default_factory=dict)
     """As a user writes them."""
-    exclude: tuple[Span, ...] = ()
-    keep: tuple[Span, ...] = ()
+    exclude: tuple[RowRange, ...] = ()
+    keep: tuple[RowRange, ...] = ()
     events: tuple[SavedEvent, ...] = ()
     owner: Owner | None = None
     path: Path | None = field(default=None, repr=False)

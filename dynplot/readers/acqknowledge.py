@@ -13,7 +13,7 @@ from dynplot.signals.waves import Wave
 _OPENING = r"(\d+(?:[.,]\d+)?) ?(m?)sec/sample[^\r\n]*[\r\n]+(\d{1,3}) channels?\b"
 
 
-class _Header(NamedTuple):
+class _Preamble(NamedTuple):
     rate: float
     channels: list[tuple[str, str]]
     """Names and units."""
@@ -39,7 +39,7 @@ def _read(source: Source) -> Signals:
     return Signals("acqknowledge", {}, waves=waves)
 
 
-def _header(lines: list[str]) -> _Header:
+def _header(lines: list[str]) -> _Preamble:
     opening = "\n".join(lines[:12])
     found = re.search(_OPENING, opening)
     period, count = (float(found[1].replace(",", ".")), int(found[3])) if found else (0, 0)
@@ -60,7 +60,7 @@ def _header(lines: list[str]) -> _Header:
     cells = (
         spaced if spaced[1:] or not re.search(r"\.|,$|,.*,", lines[row + 1]) else lines[row + 1].strip(",").split(",")
     )
-    return _Header((1000 if found[2] else 1) / period, channels, len(cells) > count, row)
+    return _Preamble((1000 if found[2] else 1) / period, channels, len(cells) > count, row)
 
 
 ACQKNOWLEDGE = Format(_read, lambda file: bool(re.search(_OPENING.encode(), file.opening[:1000])))

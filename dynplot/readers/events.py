@@ -18,7 +18,7 @@ from dynplot.readers.table.cells import clean_text
 from dynplot.readers.table.decoding import decode
 from dynplot.readers.table.splitting import split_rows
 from dynplot.readers.table.stamps import looks_like_stamp, parse_stamps
-from dynplot.readers.table.workbook import is_workbook, sheets
+from dynplot.readers.table.worksheets import is_workbook, sheets
 from dynplot.signals import Event
 from dynplot.signals.channels import SECONDS_PER, split_header, squash
 

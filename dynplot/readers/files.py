@@ -42,7 +42,7 @@ def _holds_others(file: File) -> bool:
 def read_files(paths: list[Path], options: Reading, find_beats: Callable[[Signals, Reading], Signals]) -> Signals:
     """`find_beats` makes rows of a file's raw waves, which readers know nothing of."""
     if len(paths) > 1:
-        options = dataclasses.replace(options, among_others=True)
+        options = dataclasses.replace(options, one_of_several_files=True)
     parts = []
     for path in paths:
         with naming(path):

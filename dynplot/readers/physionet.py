@@ -39,7 +39,7 @@ _WHOLE_UP_TO = 4_000_000  # samples
 _REFERENCE_SUFFIXES = (".atr", ".ecg")  # reviewed labels, unlike a detector's output
 
 
-class Header(NamedTuple):
+class RecordHeader(NamedTuple):
     """Only what reading needs. The comments, which describe the subject, are never kept."""
 
     rate: float
@@ -72,19 +72,19 @@ def _group(path: Path) -> Group | None:
     record = record_of(path)
     if record is None:
         return None
-    record = _whole_of(record)
+    record = _parent_record(record)
     header = record.with_name(f"{record.name}.hea")
     return Group(record, header if header.is_file() else path, sorted(_files_of(record)))
 
 
-def _header_or_none(record: Path) -> Header | None:
+def _header_or_none(record: Path) -> RecordHeader | None:
     try:
         return _read_header(record.with_name(f"{record.name}.hea"))
     except InputError:
         return None
 
 
-def _whole_of(record: Path) -> Path:
+def _parent_record(record: Path) -> Path:
     """The record of which this one is a segment; else itself."""
     folder = record.absolute().parent
     return record.with_name(_owners(folder, folder.stat().st_mtime_ns).get(record.name, record.name))
@@ -140,7 +140,7 @@ def read_record(record: Path, given: Path, options: Reading) -> Signals:
     return _with_waves(record, header, beats)
 
 
-def _with_waves(record: Path, header: Header, beats: Signals | None) -> Signals:
+def _with_waves(record: Path, header: RecordHeader, beats: Signals | None) -> Signals:
     wfdb, signals = require("wfdb", "waveforms", "reading a PhysioNet waveform"), beats or Signals("", {})
 
     @lru_cache(maxsize=1)  # each lead is asked for the same stretch in turn
@@ -179,7 +179,7 @@ def rate_of_annotations(path: Path, annotations: Annotations, options: Reading) 
     return rate
 
 
-def _from_annotations(path: Path, header: Header | None, options: Reading, *, chosen: bool = False) -> Signals:
+def _from_annotations(path: Path, header: RecordHeader | None, options: Reading, *, chosen: bool = False) -> Signals:
     annotations: Annotations = parse_annotations(limits.read_bytes(path))
     rate = rate_of_annotations(path, annotations, options)
     signals = beat_signals(annotations, rate)
@@ -189,7 +189,7 @@ def _from_annotations(path: Path, header: Header | None, options: Reading, *, ch
     return signals
 
 
-def _read_header(path: Path, *, segment: bool = False) -> Header | None:
+def _read_header(path: Path, *, segment: bool = False) -> RecordHeader | None:
     if not path.is_file():
         return None
     text = limits.read_bytes(path).decode("utf-8-sig", "replace")
@@ -203,10 +203,10 @@ def _read_header(path: Path, *, segment: bool = False) -> Header | None:
     samples = int(first[3]) if len(first) > 3 and first[3].isdecimal() else 0
     names = [name for line in lines[1:] if (name := Path(line[0]).name) not in ("", "~", "..")]
     if "/" not in first[0]:
-        return Header(rate, samples, names, [" ".join(line[8:]) for line in lines[1:]], [], _began(first[4:6]))
+        return RecordHeader(rate, samples, names, [" ".join(line[8:]) for line in lines[1:]], [], _began(first[4:6]))
     parts = [_read_header(path.with_name(f"{name}.hea"), segment=True) for name in names[:3] if not segment]
     signals = list(dict.fromkeys(signal for part in parts if part for signal in part.signals))
-    return Header(rate, samples, [], signals, names, _began(first[4:6]))
+    return RecordHeader(rate, samples, [], signals, names, _began(first[4:6]))
 
 
 def _began(fields: list[str]) -> tuple[Clock, float] | None:

@@ -40,7 +40,7 @@ def read_text(source: Source) -> Signals:
             only.text is None
             and only.present.size
             and not only.rises
-            and not only.is_whole
+            and not only.is_integer
             and np.median(only.present) < 0.2
         ):
             only.channel = "IBI"  # the file's name says so, though no human's are as short

@@ -8,7 +8,7 @@ from dynplot.errors import InputError
 from dynplot.readers.format import File, Format, Source
 from dynplot.readers.table import rows_sheet, signals_of
 from dynplot.readers.table.layout import Rows
-from dynplot.readers.table.workbook import is_workbook, sheets
+from dynplot.readers.table.worksheets import is_workbook, sheets
 from dynplot.signals import Event, Signals
 from dynplot.signals.channels import canonical
 from dynplot.signals.timing import from_intervals

@@ -16,7 +16,7 @@ from dynplot.analysis.poincare import Cloud
 from dynplot.analysis.windows import row_at
 from dynplot.beats.filters import REASONS, Verdict, apply_filters, edited
 from dynplot.errors import InputError, warn
-from dynplot.options.cleaning import Cleaning, Span
+from dynplot.options.cleaning import Cleaning, RowRange
 from dynplot.options.extents import Extent, spell_duration
 from dynplot.options.reading import Reading
 from dynplot.options.settings import Owner
@@ -73,12 +73,12 @@ class Origin:
     onset: float
     """The first row's time by that count, which need not start at 0."""
 
-    whole: tuple[Floats, Floats]
+    identity: tuple[Floats, Floats]
     """The times and first channel of the whole recording, by which edits know it."""
 
     @cached_property
     def owner(self) -> Owner:
-        time, values = self.whole
+        time, values = self.identity
         digest = hashlib.sha256(np.rint(time * 1000).astype("<i8").tobytes())
         digest.update(np.nan_to_num(np.round(values, 1) + 0.0, nan=-1).astype("<f8").tobytes())
         return Owner(self.name, len(time), digest.hexdigest()[:16])
@@ -123,7 +123,7 @@ class Contents:
         onset = zero if signals.detected_in or signals.format.startswith("wfdb") else 0.0
         wave = signals.trace if signals.detected_in else None
         origin = Origin(
-            whole=(time, (channels.get("IBI") or next(iter(channels.values()))).values),
+            identity=(time, (channels.get("IBI") or next(iter(channels.values()))).values),
             name=name,
             files=files,
             format=signals.format,
@@ -285,7 +285,7 @@ class Contents:
         trends = {name: slow_trend(filtered.kept(name), cleaning.detrend) for name in self.channels}
         return dataclasses.replace(filtered, trends=trends)
 
-    def rows_in(self, spans: tuple[Span, ...], earlier: tuple[Span, ...], option: str) -> Bools | None:
+    def rows_in(self, spans: tuple[RowRange, ...], earlier: tuple[RowRange, ...], option: str) -> Bools | None:
         """Those of the `earlier` spans were checked against the whole recording, and may lie outside an excerpt."""
         if not spans:
             return None
@@ -301,7 +301,7 @@ class Contents:
             rows[first:stop] = True
         return rows
 
-    def _bounds(self, span: Span, option: str) -> tuple[int, int]:
+    def _bounds(self, span: RowRange, option: str) -> tuple[int, int]:
         def row(end: Extent, *, after: bool) -> int:
             self.need_time(end, option)
             if end.is_time:

@@ -8,7 +8,7 @@ from typing import Any
 from dynplot.errors import InputError
 from dynplot.options.cleaning import USUAL_CHANGE, USUAL_RANGE, Cleaning, on_top
 from dynplot.options.commands import FOR_ARRAYS, READ
-from dynplot.options.declaring import Chosen, declared, keywords, usual
+from dynplot.options.declaring import Chosen, declared, keywords, overridable
 from dynplot.options.extents import Position
 from dynplot.options.reading import Excerpt, Reading
 from dynplot.options.settings import Saving
@@ -35,7 +35,7 @@ def read(
     separator: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
-    filter: str | Sequence[str] | None = usual("auto"),
+    filter: str | Sequence[str] | None = overridable("auto"),
     ibi_range: Sequence[float] | str = USUAL_RANGE,
     max_change: float = USUAL_CHANGE,
     start: Position | None = None,
@@ -88,15 +88,15 @@ def read(
 
 
 def read_chosen(files: Iterable[PathLike | Iterable[PathLike]], chosen: Chosen) -> Recording:
-    return prepared(read_whole(as_paths(files), chosen), chosen)
+    return prepared(read_unfiltered(as_paths(files), chosen), chosen)
 
 
-def read_whole(paths: list[Path], chosen: Chosen) -> Contents:
+def read_unfiltered(paths: list[Path], chosen: Chosen) -> Contents:
     """As the files have it: all the channels and rows, and none rejected."""
     name = paths[0].resolve().name if paths[0].is_dir() else paths[0].name
     signals = read_files(paths, chosen.of(Reading, Reading(species=chosen.of(Cleaning).species)), with_beats)
-    whole = Contents.of(signals, name + (f" + {len(paths) - 1}" if paths[1:] else ""), tuple(paths))
-    return dataclasses.replace(whole, cleaning=Cleaning(species=signals.species or "human"))
+    unfiltered = Contents.of(signals, name + (f" + {len(paths) - 1}" if paths[1:] else ""), tuple(paths))
+    return dataclasses.replace(unfiltered, cleaning=Cleaning(species=signals.species or "human"))
 
 
 def _with_saved_edits(contents: Contents, chosen: Chosen, cleaning: Cleaning) -> tuple[Contents, Cleaning]:
@@ -120,10 +120,10 @@ def _with_saved_edits(contents: Contents, chosen: Chosen, cleaning: Cleaning) ->
     return contents.saying(warnings=warnings), cleaning
 
 
-def prepared(whole: Contents, chosen: Chosen) -> Recording:
+def prepared(unfiltered: Contents, chosen: Chosen) -> Recording:
     """Cleaned and narrowed as the options say."""
     events = chosen.of(Excerpt).events
-    contents, cleaning = _with_saved_edits(whole, chosen, chosen.of(Cleaning, whole.cleaning))
+    contents, cleaning = _with_saved_edits(unfiltered, chosen, chosen.of(Cleaning, unfiltered.cleaning))
     if isinstance(events, str | Path):
         if Path(events).resolve() in map(Path.resolve, contents.origin.files):  # its events would come twice
             contents = dataclasses.replace(contents, events=())
@@ -147,7 +147,7 @@ def _narrow(recording: Recording, chosen: Chosen) -> Recording:
     part, cleaning = chosen.of(Excerpt), chosen.of(Cleaning)
     if "channels" in chosen.given:
         recording = recording.select(chosen.given["channels"])
-    whole = contents = contents_of(recording)
+    before = contents = contents_of(recording)
     positions = [("--start", part.start), ("--end", part.end)]
     positions += [
         (flag, spans[0].first) for flag, spans in (("--exclude", cleaning.exclude), ("--keep", cleaning.keep)) if spans
@@ -160,7 +160,7 @@ def _narrow(recording: Recording, chosen: Chosen) -> Recording:
             contents = contents.excerpt(part.start, part.end)
         except InputError as error:
             raise InputError(". ".join([str(error), *hints])) from None
-    return recording if contents is whole else Recording(contents)
+    return recording if contents is before else Recording(contents)
 
 
 def as_recording(source: Any, chosen: Chosen | None = None) -> Recording:

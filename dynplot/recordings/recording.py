@@ -19,8 +19,8 @@ from dynplot.options.values import PathLike, comma_list
 from dynplot.readers.events import as_entries
 from dynplot.readers.memory import read_memory
 from dynplot.recordings import report
+from dynplot.recordings.beat_rows import beat_rows
 from dynplot.recordings.contents import Contents, with_beats
-from dynplot.recordings.listing import beat_rows
 from dynplot.recordings.placing import with_entries
 from dynplot.runtime.output import check_csv, write_csv
 from dynplot.signals import Bools, Event, Floats, Ints

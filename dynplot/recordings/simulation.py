@@ -12,7 +12,7 @@ from dynplot.options.analysis import Simulating
 from dynplot.options.declaring import Chosen, declared
 from dynplot.readers.table.roles import SIMULATED_MARK
 from dynplot.recordings.recording import Recording
-from dynplot.runtime.output import whole_file, write_rows
+from dynplot.runtime.output import atomic_file, write_rows
 from dynplot.signals import Floats
 
 Series = dict[str, Floats]
@@ -167,5 +167,5 @@ def write_recording(recording: Recording, path: Path) -> None:
     if recording.simulated:
         headers.append(SIMULATED_MARK)
         columns.append([1] * len(recording))
-    with whole_file(path) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
+    with atomic_file(path) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
         write_rows(stream, [headers, *zip(*columns)])

@@ -83,7 +83,7 @@ def _put_in_place(new: Path, target: Path) -> None:
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[Path]:
+def atomic_file(path: Path) -> Iterator[Path]:
     """Yield a hidden path beside `path`, which replaces it only if the block succeeds."""
     target = path.resolve()
     partial = beside(target) if not _is_device(path) else path
@@ -115,7 +115,7 @@ def scratch_folder(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def whole_folder(path: Path, stale: str | None = None, inputs: Iterable[Path] = ()) -> Iterator[Path]:
+def atomic_folder(path: Path, stale: str | None = None, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """Yield a hidden folder whose files move into `path` if the block succeeds.
 
     Files already in `path` stay, except those with the same names and those that match the glob `stale`.
@@ -144,7 +144,7 @@ def whole_folder(path: Path, stale: str | None = None, inputs: Iterable[Path] = 
 
 
 def write_bytes(path: Path, content: bytes) -> None:
-    with whole_file(path) as partial:
+    with atomic_file(path) as partial:
         partial.write_bytes(content)
 
 
@@ -168,7 +168,7 @@ def csv_text(rows: Iterable[Sequence[Any]]) -> str:
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[Any]]) -> None:
-    with whole_file(path) as partial, partial.open("w", encoding="utf-8", errors="replace", newline="") as stream:
+    with atomic_file(path) as partial, partial.open("w", encoding="utf-8", errors="replace", newline="") as stream:
         write_rows(stream, rows)
 
 

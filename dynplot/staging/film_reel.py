@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from dynplot.drawing.canvas import Canvas
 from dynplot.errors import InputError
-from dynplot.export.source import Paint
+from dynplot.export.frame_source import Paint
 from dynplot.panels.words import Cue
 from dynplot.recordings.recording import Recording
 from dynplot.staging.reel import GIF_SIZE, Pixels, Reel

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from dynplot.errors import InputError
-from dynplot.export.source import Paint
+from dynplot.export.frame_source import Paint
 from dynplot.options.extents import ExtentLike, Position, parse_seconds
 from dynplot.panels.words import Cue
 from dynplot.recordings.recording import Recording

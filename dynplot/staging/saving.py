@@ -13,7 +13,7 @@ from dynplot.export.squeezing import write_within
 from dynplot.options.declaring import Chosen, declared
 from dynplot.options.picture import Look, Printing, Running, Writing
 from dynplot.options.values import PaperSize, parse_size
-from dynplot.runtime.output import check_writable, scratch_folder, whole_file
+from dynplot.runtime.output import atomic_file, check_writable, scratch_folder
 from dynplot.runtime.progress import progress_bar
 from dynplot.staging.reel import Pixels, Reel, Thinned
 
@@ -65,7 +65,7 @@ def write(reel: Reel, path: Path, format: str, writing: Writing, running: Runnin
         warn("--max-size is for a film or a player, and is ignored")
     if format in STILLS:
         index = len(reel) // 2 if writing.at is None else reel.index_at(writing.at)
-        with whole_file(path) as unfinished:
+        with atomic_file(path) as unfinished:
             reel.save_still(index, unfinished, format)
         return
     if writing.at is not None:

@@ -13,7 +13,7 @@ from dynplot.analysis.poincare import DESCRIPTORS, counts_before
 from dynplot.drawing.sizes import size_in_points
 from dynplot.drawing.theme import Theme
 from dynplot.errors import warn
-from dynplot.export.source import Paint
+from dynplot.export.frame_source import Paint
 from dynplot.measures.descriptors import label_of
 from dynplot.options.declaring import spell, spelled
 from dynplot.options.extents import Position

@@ -22,7 +22,7 @@ from dynplot.drawing.sizes import pixels_per_point
 from dynplot.drawing.stills import save_figure
 from dynplot.drawing.theme import Theme, is_transparent
 from dynplot.errors import InputError, blame, users_line
-from dynplot.export.source import Paint
+from dynplot.export.frame_source import Paint
 from dynplot.options.values import PaperSize
 from dynplot.panels.base import Panel, Stage, area_for
 from dynplot.staging.grid import Box

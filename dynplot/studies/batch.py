@@ -22,7 +22,7 @@ from dynplot.measures.table import Table, joined, rows_of
 from dynplot.options.analysis import Analysis, Columns, Leading, Phasing
 from dynplot.options.cleaning import Cleaning
 from dynplot.options.commands import BATCH
-from dynplot.options.declaring import Chosen, keywords, spelled, usual
+from dynplot.options.declaring import Chosen, keywords, overridable, spelled
 from dynplot.options.extents import as_given
 from dynplot.options.picture import Arrangement, Look, Running, SceneLike, Writing, is_python_file
 from dynplot.options.reading import Excerpt, Reading
@@ -60,9 +60,9 @@ def batch(
     inputs: PathLike | Iterable[PathLike],
     folder: PathLike,
     *,
-    scene: SceneLike = usual("decomposition"),
-    metrics: Any = usual(()),
-    quality: str = usual("standard"),
+    scene: SceneLike = overridable("decomposition"),
+    metrics: Any = overridable(()),
+    quality: str = overridable("standard"),
     workers: int | None = None,
     executor: Any = None,
     progress: bool | None = None,

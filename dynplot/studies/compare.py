@@ -17,13 +17,13 @@ from dynplot.measures.catalogue import LEADING_COLUMNS, SHARE_COLUMN
 from dynplot.measures.measuring import measure_recording
 from dynplot.options.analysis import Analysis, Columns, Comparing, Phasing
 from dynplot.options.commands import COMPARE
-from dynplot.options.declaring import Chosen, keywords, usual
+from dynplot.options.declaring import Chosen, keywords, overridable
 from dynplot.options.picture import Look, Running
 from dynplot.options.values import PathLike
 from dynplot.recordings.placing import confined_to, parts_of, rows_in
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.report import warnings_of
-from dynplot.runtime.output import check_writable, whole_folder
+from dynplot.runtime.output import atomic_folder, check_writable
 from dynplot.runtime.parallel import cores, open_pool
 from dynplot.runtime.progress import progress_bar
 from dynplot.signals import Bools
@@ -48,11 +48,11 @@ def compare(
     groups: Mapping[str, PathLike | Iterable[PathLike]],
     folder: PathLike,
     *,
-    lag: int | str | Sequence[int] = usual(1),
-    ddof: int = usual(0),
-    normalize: bool | None = usual(False),
-    metrics: Any = usual(()),
-    theme: Theme | str = usual("light"),
+    lag: int | str | Sequence[int] = overridable(1),
+    ddof: int = overridable(0),
+    normalize: bool | None = overridable(False),
+    metrics: Any = overridable(()),
+    theme: Theme | str = overridable("light"),
     workers: int | None = None,
     executor: Any = None,
     progress: bool | None = None,
@@ -130,7 +130,7 @@ def compare(
         raise InputError("the recordings have only one phase, so there is nothing to compare. Check --events")
     if paired:
         _name_the_unmatched(records)
-    with whole_folder(folder) as partial:
+    with atomic_folder(folder) as partial:
         (partial / OUTPUT_MARK).mkdir()
         write_results(partial, records, as_theme(chosen.of(Look).theme), paired=paired)
     (folder / OUTPUT_MARK).mkdir(exist_ok=True)

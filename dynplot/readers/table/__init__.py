@@ -6,10 +6,10 @@ from dynplot.errors import InputError
 from dynplot.options.reading import Reading
 from dynplot.readers import limits
 from dynplot.readers.table.cells import Kind, decimal_mark
+from dynplot.readers.table.checked_beats import is_listing, read_listing
 from dynplot.readers.table.devices import adapt_to_device
 from dynplot.readers.table.interpreting import interpret
 from dynplot.readers.table.layout import Layout, Rows, find_layout, is_comment, lies_sideways
-from dynplot.readers.table.listing import is_listing, read_listing
 from dynplot.readers.table.sheet import Column, Sheet
 from dynplot.readers.table.splitting import find_separator, split_rows
 from dynplot.signals import Signals

@@ -80,7 +80,9 @@ def _as_rows(sheet: Sheet, roles: Roles, options: Reading) -> Signals:
 
 
 def _counts_samples(roles: Roles) -> bool:
-    lone_peaks = not roles.signals and roles.times[0].is_whole and not roles.times[0].unit and not roles.times[0].clock
+    lone_peaks = (
+        not roles.signals and roles.times[0].is_integer and not roles.times[0].unit and not roles.times[0].clock
+    )
     return lone_peaks or any(column.unit == "samples" for column in (*roles.signals, *roles.times))
 
 

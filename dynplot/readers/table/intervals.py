@@ -33,7 +33,7 @@ def apply_units(sheet: Sheet, roles: Roles, options: Reading) -> None:
                 column.channel = channel
         if column is not None:
             column.unit, column.unit_given = unit, True
-        elif not options.among_others:
+        elif not options.one_of_several_files:
             listed = ", ".join(column.label for column in sheet.columns)
             raise InputError(
                 f"--unit {name and name + '='}{unit}: say which column, as in IBI={unit}. The table has {listed}"
@@ -120,7 +120,7 @@ def _check_evidence(column: Column, roles: Roles, options: Reading) -> None:
         if not any(
             0.7 < ratio * factor < 1.2 for factor in (1e-6, 1e-3, 1, 1e3, 1e6, 1e9, 1 / 60, 1 / 60_000)
         ) and not (
-            time.is_whole and not time.clock and not time.unit  # sample numbers, at any rate
+            time.is_integer and not time.clock and not time.unit  # sample numbers, at any rate
         ):
             raise InputError(
                 f"{column.label} has the size of heartbeat intervals, but the times in {time.label} do not advance "
@@ -182,7 +182,13 @@ def _unnamed_intervals(sheet: Sheet, roles: Roles, options: Reading) -> Column |
             and typical(only.values) * SECONDS_PER.get(only.unit, 0) < 2.2
         ):
             return only
-        if not only.unit and not only.key and only.is_whole and only.present.min() >= 0 and typical(only.values) >= 25:
+        if (
+            not only.unit
+            and not only.key
+            and only.is_integer
+            and only.present.min() >= 0
+            and typical(only.values) >= 25
+        ):
             if options.rate:
                 return only
             if not generic and not options.channels:
@@ -222,7 +228,7 @@ def convert_intervals(column: Column, sheet: Sheet, options: Reading) -> None:
     target, usual = USUAL_UNITS[column.channel or ""], typical(column.values)
     unit = column.unit
     if not unit:
-        in_samples = options.rate and column.channel == "IBI" and column.is_whole and not sheet.literal
+        in_samples = options.rate and column.channel == "IBI" and column.is_integer and not sheet.literal
         in_samples = in_samples and usual < 2.2 * (options.rate or 0)  # else the rate is that of the time column
         unit = "samples" if in_samples else "s" if usual < (10 if target == "ms" else 100) else "ms"
         if (

@@ -61,7 +61,7 @@ def _chosen(sheet: Sheet, wanted: str | None, option: str, options: Reading) -> 
     if wanted is None or wanted.lower() == "none":
         return None
     column = find_column(sheet, wanted)
-    if column is None and not options.among_others:
+    if column is None and not options.one_of_several_files:
         listed = ", ".join(column.label for column in sheet.columns)
         raise InputError(f"{option} {wanted}: there is no such column. The table has {listed}")
     return column
@@ -162,7 +162,7 @@ def _place_numbers(column: Column, roles: Roles, sheet: Sheet, options: Reading,
         roles.flags.append(column)
     elif _FLAG.fullmatch(key) and len(sheet.columns) > 1:
         sheet.notes.append(f"{column.label} is not used, since --flags is given")
-    elif key in ("beattype", "beatlabel", "annotation") and column.is_whole and options.flags is None:
+    elif key in ("beattype", "beatlabel", "annotation") and column.is_integer and options.flags is None:
         sheet.warnings.append(
             f"{column.label} is not used as beat labels, since most are not 0. Recode normal beats as 0 or N"
         )
@@ -182,18 +182,18 @@ def _place_numbers(column: Column, roles: Roles, sheet: Sheet, options: Reading,
 def holds_events(column: Column) -> bool:
     if not _EVENT.fullmatch(column.key):
         return False
-    return column.text is not None or (column.is_whole and len(np.unique(column.present)) < 50)
+    return column.text is not None or (column.is_integer and len(np.unique(column.present)) < 50)
 
 
 def _looks_like_flags(column: Column) -> bool:
     values, key = column.present, column.key
-    if not (_VALID.fullmatch(key) or _LABEL.fullmatch(key) or not key) or not column.is_whole:
+    if not (_VALID.fullmatch(key) or _LABEL.fullmatch(key) or not key) or not column.is_integer:
         return False
     return bool(values.min() >= 0 and values.max() <= 9 and np.mean(values == bool(_VALID.fullmatch(key))) > 0.5)
 
 
 def _is_index(column: Column) -> bool:
-    if column.unit or not _INDEX.fullmatch(column.key) or not column.is_whole:
+    if column.unit or not _INDEX.fullmatch(column.key) or not column.is_integer:
         return False
     steps = np.diff(column.present)
     return bool(len(steps) and (steps > 0).all() and np.mean(steps == 1) > 0.6)

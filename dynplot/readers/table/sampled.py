@@ -42,7 +42,7 @@ def _said_to_be_intervals(roles: Roles, options: Reading) -> bool:
 def as_waves(sheet: Sheet, roles: Roles, options: Reading) -> Signals | None:
     """The columns as waves, if the table may hold any."""
     asked = [column for names in options.signal.values() for name in names if (column := find_column(sheet, name))]
-    if options.signal and not asked and not options.among_others:
+    if options.signal and not asked and not options.one_of_several_files:
         listed = ", ".join(column.label for column in sheet.columns)
         raise InputError(f"--signal names no column of this table, which has {listed}")
     if not asked and (sheet.literal or plotted_as_it_is(options) or _said_to_be_intervals(roles, options)):

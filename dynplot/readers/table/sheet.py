@@ -52,7 +52,7 @@ class Column:
         return self.values if known.all() else self.values[known]
 
     @property
-    def is_whole(self) -> bool:
+    def is_integer(self) -> bool:
         return not (self.present % 1).any()
 
     @property

@@ -53,7 +53,7 @@ def unit_since_1970(time: Column) -> str | None:
 def _guess_scale(column: Column, intervals: Floats | None, signals: Signals, options: Reading) -> float:
     """Seconds per unit of a time column that states no unit."""
     too_slow = intervals is None and not signals.channels and typical(np.diff(column.values)) > 3  # for beats, in s
-    counts_samples = column.unit == "samples" or ((column.is_whole or too_slow) and options.rate)
+    counts_samples = column.unit == "samples" or ((column.is_integer or too_slow) and options.rate)
     if counts_samples:
         if not options.rate and intervals is None:
             raise InputError(f"{column.label} counts samples: give --rate, the samples per second")
@@ -78,7 +78,7 @@ def _guess_scale(column: Column, intervals: Floats | None, signals: Signals, opt
             scale = typical(intervals) * float(changes) / typical(steps)  # each is held until the next beat
         unit = min(SECONDS_PER, key=lambda name: abs(math.log(SECONDS_PER[name] / scale)) if scale > 0 else 0)
         if (
-            column.is_whole
+            column.is_integer
             and 1 / scale >= 50
             and abs(SECONDS_PER[unit] / scale - 1) > 0.015
             and not timing.is_even(steps)
@@ -88,7 +88,7 @@ def _guess_scale(column: Column, intervals: Floats | None, signals: Signals, opt
             return 1 / rate
     else:
         beat_to_beat = not signals.channels or any(name in (*HAEMODYNAMIC, "HR") for name in signals.channels)
-        if not signals.channels and column.is_whole and typical(moving) > 3:
+        if not signals.channels and column.is_integer and typical(moving) > 3:
             raise InputError(
                 f"{column.label} holds rising whole numbers, which could be beat times in ms or sample numbers. "
                 "Give --rate HZ for samples, or --unit ms"
@@ -262,6 +262,8 @@ def _refuse_samples(signals: Signals, sheet: Sheet, options: Reading) -> None:
         )
     if "HR" in signals.channels:
         message = f"holds heart rate sampled every {step:.3g} s, not beat-to-beat data"
-        if not options.among_others and not any(name in (*HAEMODYNAMIC, "TEMP", "RESP") for name in signals.channels):
+        if not options.one_of_several_files and not any(
+            name in (*HAEMODYNAMIC, "TEMP", "RESP") for name in signals.channels
+        ):
             raise InputError(f"{message}. Export the RR intervals, or plot it as it is with --channels HR")
         signals.notes.append(message)

@@ -8,7 +8,7 @@ from dynplot.drawing.canvas import Canvas
 Paint = Callable[[int], Canvas]
 
 
-class Source(Protocol):
+class FrameSource(Protocol):
     """Frames that can be painted in any order. It can be pickled, for other processes to paint."""
 
     @property

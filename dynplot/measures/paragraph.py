@@ -5,7 +5,7 @@ from typing import Any
 from dynplot._version import __version__
 from dynplot.beats.catalogue import SPECIES
 from dynplot.options.analysis import Analysis, Columns, Phasing
-from dynplot.options.cleaning import Span
+from dynplot.options.cleaning import RowRange
 from dynplot.options.commands import MEASURE
 from dynplot.options.declaring import Chosen, spell
 from dynplot.options.extents import Extent, spell_duration
@@ -49,7 +49,7 @@ def _listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
-def _edits(spans: tuple[Span, ...]) -> str:
+def _edits(spans: tuple[RowRange, ...]) -> str:
     return ", ".join(map(spell, spans)) if len(spans) < 6 else f"{len(spans)} stretches"
 
 

@@ -1,4 +1,4 @@
-"""A recording as a row for each beat. `readers/table/listing.py` reads it back."""
+"""A recording as a row for each beat. `readers/table/checked_beats.py` reads it back."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from dynplot.beats.filters import REASONS
 from dynplot.errors import note
-from dynplot.readers.table.listing import PULSE_MARK, SPECIES_MARK
+from dynplot.readers.table.checked_beats import PULSE_MARK, SPECIES_MARK
 from dynplot.readers.table.roles import SIMULATED_MARK
 from dynplot.recordings.contents import Contents
 

@@ -37,7 +37,7 @@ class Shown(NamedTuple):
     color: str | None
 
 
-class Sheet:
+class Plate:
     def __init__(
         self, recording: Recording, shown: list[Shown], analysis: Analysis, printing: Printing, theme: Theme
     ) -> None:

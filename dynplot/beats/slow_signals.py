@@ -12,7 +12,7 @@ _PIECE = 1_000_000  # samples
 _MOST_ROWS = 20_000_000
 
 
-def bystanders(waves: list[Wave], signals: Signals, options: Reading) -> dict[str, Wave]:
+def slow_signals(waves: list[Wave], signals: Signals, options: Reading) -> dict[str, Wave]:
     """By channel: those that --channels names, and those whose labels are a channel's."""
     asked = {squash(name) for name in options.channels}
     found: dict[str, Wave] = {}
