@@ -7,9 +7,12 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from types import ModuleType
+
+from dynplot.messages import Message, caution
 
 log = logging.getLogger("dynplot")
 _heard: ContextVar[list[tuple[str, str]] | None] = ContextVar("heard", default=None)
@@ -17,6 +20,26 @@ _heard: ContextVar[list[tuple[str, str]] | None] = ContextVar("heard", default=N
 
 class DynplotError(Exception):
     """Base of every error that dynplot raises."""
+
+    def __init__(self, *args: object, options: tuple[str, ...] = ()) -> None:
+        first = args[0] if args else ""
+        if isinstance(first, Message):
+            args = (str(first),)
+        super().__init__(*args)
+        self._message = first if isinstance(first, Message) else Message("refused", str(first), options)
+
+
+def message_of(error: DynplotError) -> Message:
+    return error._message  # noqa: SLF001
+
+
+def reworded(error: DynplotError, before: str = "", *, without: Iterable[str] = ()) -> Message:
+    """The error's message on one line, after a prefix, and with the pieces of text `without` taken out."""
+    message = message_of(error)
+    text = " ".join(message.text.splitlines())
+    for piece in without:
+        text = text.replace(piece, "")
+    return replace(message, text=before + text)
 
 
 class InputError(DynplotError, ValueError):
@@ -130,7 +153,7 @@ def blame(error: BaseException, culprit: str, when: str = "") -> InputError:
 
 
 @contextmanager
-def library_errors(format: str, found: list[str], also: tuple[type[Exception], ...] = ()) -> Iterator[None]:
+def library_errors(format: str, said: list[Message], also: tuple[type[Exception], ...] = ()) -> Iterator[None]:
     """The libraries raise whatever a damaged byte leads them into, and warn of a file cut short."""
     try:
         with warnings.catch_warnings(record=True) as caught:
@@ -140,4 +163,5 @@ def library_errors(format: str, found: list[str], also: tuple[type[Exception], .
         if isinstance(error, InputError | OSError) and not isinstance(error, also):
             raise
         raise InputError(f"is a damaged or incomplete {format} ({str(error)[:120]}). Copy it again") from error
-    found += dict.fromkeys(str(warning.message) for warning in caught if warning.category is UserWarning)
+    texts = dict.fromkeys(str(warning.message) for warning in caught if warning.category is UserWarning)
+    said += [caution("library", text) for text in texts]

@@ -45,12 +45,14 @@ def last_origin(time: Floats, window: Extent) -> float:
         if window.amount > length + _SLACK:
             raise InputError(
                 f"the window ({window}) is longer than the recording ({spell_duration(length)}): "
-                "choose a shorter --window"
+                "choose a shorter --window",
+                options=("window",),
             )
         return max(float(time[0]), float(time[-1]) - window.amount)
     if window.rows > len(time):
         raise InputError(
-            f"the window ({window} rows) is longer than the recording ({len(time)} rows): choose a shorter --window"
+            f"the window ({window} rows) is longer than the recording ({len(time)} rows): choose a shorter --window",
+            options=("window",),
         )
     return len(time) - window.rows
 
@@ -62,7 +64,9 @@ def origins(time: Floats, window: Extent, step: Extent) -> Floats:
         last_time = last if window.is_time else time[int(last)]
         count = (last_time - time[0] + _SLACK) // step.amount + 1
         if count > MOST_WINDOWS:
-            raise InputError(f"a step of {step} gives {count:.3g} windows, too many: choose a longer --step")
+            raise InputError(
+                f"a step of {step} gives {count:.3g} windows, too many: choose a longer --step", options=("step",)
+            )
         moments = time[0] + np.arange(int(count)) * step.amount
         return moments if window.is_time else np.minimum(row_at(time, moments), last).astype(float)
     if window.is_time:

@@ -1,9 +1,10 @@
 """The adaptive filter: premature, missed and extra beats, judged against the person's own variability.
 
 It works on the logarithms of the intervals, so a difference of 0.1 is about 10 %. docs/methods.md states the
-rule, and benchmarks/filters.py scores it and says which records the constants were tuned on.
+rule, benchmarks/filters.py scores it, and benchmarks/fit.py fits its numbers.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -25,15 +26,85 @@ class Limit(NamedTuple):
         return self.steps * step + self.fixed
 
 
-_EARLY, _REBOUND = Limit(1.6, 0.037), Limit(2.1, 0.078)
-_SLIGHTLY_EARLY, _PAUSE = Limit(0.83, 0.024), Limit(0.76, 0.043)
-_VERY_EARLY = Limit(1.7, 0.09)
-_RUN = Limit(1.5, 0.11)
-_LONG = Limit(2.1, 0.072)
-_SUM = Limit(2.2, 0.14)
-_LEAST_CHANGE = 0.04
-_LONGEST_RUN = 120
-_STEP_BLOCK, _LEVEL_BLOCK = 64, 128
+@dataclass(frozen=True)
+class Adaptive:
+    """Changes and distances are in logarithms of intervals. A reach or a block counts rows, or blocks of them."""
+
+    least_change: float = 0.04
+    clear_fall: float = 0.18
+    clear_rise: float = 0.044
+    stranded_change: float = 0.12
+
+    # The surroundings.
+    step_block: int = 64
+    level_block: int = 128
+    least_pairs: int = 10
+    step_quantile: float = 0.66
+    step_wide_reach: int = 10
+    step_wide_share: float = 0.3
+    level_quantiles: tuple[float, float, float] = (0.04, 0.5, 0.97)
+    level_wide_reach: int = 5
+    rejected_reach: int = 15
+
+    # The cap on the usual step, where ectopic beats crowd.
+    zigzag_clip: float = 0.5
+    zigzag_reach: int = 2
+    crowded_share: float = 0.032
+    crowded_zigzag: float = 0.3
+    cap: float = 0.094
+    cap_by_pace: float = 4.9
+    cap_by_zigzag: float = 9
+    cap_zigzags: tuple[float, float] = (0.5, 0.7)
+    """At which the cap is as given, and beyond which it falls no more."""
+    least_cap: float = 0.012
+
+    # Premature beats.
+    early: Limit = Limit(1.6, 0.037)
+    rebound: Limit = Limit(2.1, 0.078)
+    slightly_early: Limit = Limit(0.83, 0.024)
+    pause: Limit = Limit(0.76, 0.043)
+    very_early: Limit = Limit(1.7, 0.09)
+    return_share: float = 0.3
+    far_below: float = 0.26
+    far_drop: float = 0.3
+    ease: float = 1.1
+    ease_shares: tuple[float, float, float] = (0.093, 0.15, 0.54)
+    eases: tuple[float, float, float] = (1.2, 1.3, 0.46)
+    """What the limits are multiplied by, at those shares of rejected neighbours."""
+    eased_step: float = 0.033
+    run: Limit = Limit(1.5, 0.11)
+    longest_run: int = 120
+
+    # Missed beats.
+    long: Limit = Limit(2.1, 0.072)
+    wide_slack: float = 0.042
+    above_swings: float = 0.09
+    least_excess: float = 0.084
+    excess: Limit = Limit(-2.9, 0.59)
+    doubled: float = 1.8
+    missed_ratios: tuple[float, float] = (1.55, 4.5)
+
+    # Extra beats.
+    sum: Limit = Limit(2.2, 0.14)
+    exact_sum: Limit = Limit(2, 0.02)
+    better_sum: Limit = Limit(3, 0.023)
+    part_below: float = 0.19
+    sum_above: float = 0.22
+
+    # Irregular rhythm.
+    jumps: tuple[tuple[float, float], ...] = ((0.09, 0.5), (0.04, 0.7))
+    """Changes, and the share of a block's steps that must exceed each."""
+    pattern_lags: int = 4
+    pattern_reach: int = 2
+    pattern_r: float = 0.2
+    pattern_errors: float = 2.2
+    breathing_reach: int = 10
+    breathing_power: float = 6
+    breathing_least_blocks: int = 4
+    breathing_pace: float = 1.05
+
+
+RULE = Adaptive()
 
 
 class Surroundings(NamedTuple):
@@ -78,14 +149,16 @@ def judge(ibi: Floats, gaps: Bools, in_range: Bools, odd: Bools | None, pace: fl
         level[~np.isfinite(level)] = np.nan
         change = np.full(len(ibi) + 1, np.nan, np.float32)
         change[1:-1] = np.where(gaps[1:], np.nan, np.diff(level))
-        moves = np.abs(change) > _LEAST_CHANGE
+        moves = np.abs(change) > RULE.least_change
         rows = np.flatnonzero(moves[:-1] | moves[1:])
         following = np.where(np.isnan(change[rows + 1]), np.nan, ibi[np.minimum(rows + 1, len(ibi) - 1)])
         suspects = Suspects(rows, level[rows], -change[rows], change[rows + 1], np.log(ibi[rows] + following))
 
         # Clear short-long pairs are set aside first, since frequent ones would pass for variability.
         reasons: Ints = np.zeros(len(ibi), np.int8)
-        _mark_pairs(reasons, rows[(suspects.fall > 0.18) & (suspects.rise > 0.044)], PREMATURE, gaps)
+        _mark_pairs(
+            reasons, rows[(suspects.fall > RULE.clear_fall) & (suspects.rise > RULE.clear_rise)], PREMATURE, gaps
+        )
         zigzag = _zigzag(change)
         for second_pass in (False, True):
             around = _surroundings(level, change, zigzag, sound & (reasons == KEPT), rows, pace)
@@ -122,11 +195,13 @@ def _zigzag(change: Floats) -> tuple[Floats, Floats]:
 
     It is 1 in bigeminy, 0.5 or more for other ectopic beats, and 0 or less where a breath takes four beats or more.
     """
-    steps = np.clip(change, -0.5, 0.5)  # so that one dropout does not decide
+    steps = np.clip(change, -RULE.zigzag_clip, RULE.zigzag_clip)  # so that one dropout does not decide
     steps[np.isnan(steps)] = 0
-    starts = np.arange(0, len(steps) - 1, _STEP_BLOCK)
-    products, squares = (_smoothed(np.add.reduceat(steps[:-1] * other, starts), 2) for other in (steps[1:], steps[:-1]))
-    return starts + _STEP_BLOCK / 2, -products / squares
+    starts = np.arange(0, len(steps) - 1, RULE.step_block)
+    products, squares = (
+        _smoothed(np.add.reduceat(steps[:-1] * other, starts), RULE.zigzag_reach) for other in (steps[1:], steps[:-1])
+    )
+    return starts + RULE.step_block / 2, -products / squares
 
 
 def _surroundings(
@@ -134,29 +209,34 @@ def _surroundings(
 ) -> Surroundings | None:
     """None if too few intervals are kept to judge by."""
     pairs = np.flatnonzero(kept[:-1] & kept[1:] & np.isfinite(change[1:-1]))
-    if len(pairs) < 10:
+    if len(pairs) < RULE.least_pairs:
         return None
-    middles, (steps,) = _quantiles(np.abs(change[pairs + 1]), pairs, _STEP_BLOCK, 0.66)
-    step = np.interp(rows, middles, np.maximum(_smoothed(steps, 1), 0.3 * _smoothed(steps, 10)))
+    middles, (steps,) = _quantiles(np.abs(change[pairs + 1]), pairs, RULE.step_block, RULE.step_quantile)
+    step = np.interp(
+        rows, middles, np.maximum(_smoothed(steps, 1), RULE.step_wide_share * _smoothed(steps, RULE.step_wide_reach))
+    )
 
     kept_rows = np.flatnonzero(kept)
     values = level[kept_rows]
-    middles, (lows, medians, highs) = _quantiles(values, kept_rows, _LEVEL_BLOCK, 0.04, 0.5, 0.97)
-    low, median, high, wide = (np.interp(rows, middles, each) for each in (lows, medians, highs, _smoothed(medians, 5)))
+    middles, (lows, medians, highs) = _quantiles(values, kept_rows, RULE.level_block, *RULE.level_quantiles)
+    low, median, high, wide = (
+        np.interp(rows, middles, each) for each in (lows, medians, highs, _smoothed(medians, RULE.level_wide_reach))
+    )
     counts = np.cumsum(kept, dtype=np.int32)
     # Among many short-long pairs, large steps are ectopic beats that got through, unless they come in waves.
     # A fast heart takes several beats to a breath, so it needs less of a zigzag to show that.
     turns = np.interp(rows, *zigzag)
-    crowded = (_rejected_share(counts, rows, 64) > 0.032) & (turns > 0.3)
-    cap = 0.094 * np.exp(4.9 * (median - np.log(pace)) - 9 * (np.minimum(turns, 0.7) - 0.5))
-    step = np.where(crowded, np.minimum(step, np.maximum(cap, 0.012)), step)
+    crowded = (_rejected_share(counts, rows, RULE.step_block) > RULE.crowded_share) & (turns > RULE.crowded_zigzag)
+    excess_turns = np.minimum(turns, RULE.cap_zigzags[1]) - RULE.cap_zigzags[0]
+    cap = RULE.cap * np.exp(RULE.cap_by_pace * (median - np.log(pace)) - RULE.cap_by_zigzag * excess_turns)
+    step = np.where(crowded, np.minimum(step, np.maximum(cap, RULE.least_cap)), step)
     up_to = counts[rows]
     return Surroundings(
         step, low, median, high, wide,
         before=values.take(up_to - kept[rows] - 1, mode="clip"),
         after=values.take(up_to, mode="clip"),
         beyond=values.take(counts.take(rows + 1, mode="clip"), mode="clip"),
-        rejected=_rejected_share(counts, rows, 15),
+        rejected=_rejected_share(counts, rows, RULE.rejected_reach),
     )  # fmt: skip
 
 
@@ -169,7 +249,8 @@ def _reasons(suspects: Suspects, around: Surroundings, level: Floats, gaps: Bool
     reasons = np.zeros(len(level), np.int8)
     long = _long(suspects, around)
     excess = suspects.level[long] - (around.before[long] + around.after[long]) / 2
-    reasons[suspects.rows[long]] = np.where((excess > np.log(1.55)) & (excess < np.log(4.5)), MISSED, NOISE)
+    least, most = np.log(RULE.missed_ratios)
+    reasons[suspects.rows[long]] = np.where((excess > least) & (excess < most), MISSED, NOISE)
 
     early = _in_runs(suspects, around, level)
     early[suspects.rows[_premature(suspects, around, wary)]] = True
@@ -186,23 +267,28 @@ def _premature(suspects: Suspects, around: Surroundings, wary: bool) -> Bools:
     drop = around.before - level
     early = np.minimum(drop, np.minimum(longer, around.median) - level)
     # Ectopic beats come in families, so a lone one needs more evidence than one among many.
-    ease = np.interp(around.rejected, (0.093, 0.15, 0.54), (1.2, 1.3, 0.46)) if wary else np.full(1, 1.1)
-    ease = np.where(step < 0.033, ease, np.maximum(ease, 1))
-    rebounds = (early > ease * _EARLY.at(step)) & (suspects.rise > ease * _REBOUND.at(step))
-    pauses = (early > ease * _SLIGHTLY_EARLY.at(step)) & (level + suspects.rise - longer > ease * _PAUSE.at(step))
-    returns = (early > ease * _VERY_EARLY.at(step)) & (around.beyond - level > 0.3 * drop)
-    far_below = (level < around.low - 0.26) & (drop > 0.3)
+    ease = np.interp(around.rejected, RULE.ease_shares, RULE.eases) if wary else np.full(1, RULE.ease)
+    ease = np.where(step < RULE.eased_step, ease, np.maximum(ease, 1))
+    rebounds = (early > ease * RULE.early.at(step)) & (suspects.rise > ease * RULE.rebound.at(step))
+    pauses = (early > ease * RULE.slightly_early.at(step)) & (
+        level + suspects.rise - longer > ease * RULE.pause.at(step)
+    )
+    returns = (early > ease * RULE.very_early.at(step)) & (around.beyond - level > RULE.return_share * drop)
+    far_below = (level < around.low - RULE.far_below) & (drop > RULE.far_drop)
     return rebounds | pauses | returns | far_below
 
 
 def _in_runs(suspects: Suspects, around: Surroundings, level: Floats) -> Bools:
     """The rows of each run of short intervals that starts and stops abruptly."""
-    limit = _RUN.at(around.step)
+    limit = RULE.run.at(around.step)
     edges = np.flatnonzero(np.abs(suspects.fall) > limit)
     opens, closes = edges[:-1], edges[1:]
     first, last = suspects.rows[opens], suspects.rows[closes]
     dips = (
-        (suspects.fall[opens] > 0) & (suspects.fall[closes] < 0) & (last - first > 1) & (last - first <= _LONGEST_RUN)
+        (suspects.fall[opens] > 0)
+        & (suspects.fall[closes] < 0)
+        & (last - first > 1)
+        & (last - first <= RULE.longest_run)
     )
     rows = np.zeros(len(level), bool)
     if dips.any():
@@ -217,28 +303,36 @@ def _in_runs(suspects: Suspects, around: Surroundings, level: Floats) -> Bools:
 
 def _stranded(suspects: Suspects, reasons: Ints) -> Ints:
     """Short intervals between two rejected ones. In bigeminy, few sound beats are left to show that they are early."""
-    rows = suspects.rows[(suspects.fall > 0.12) & (suspects.rise > 0.12)]
+    rows = suspects.rows[(suspects.fall > RULE.stranded_change) & (suspects.rise > RULE.stranded_change)]
     return rows[(reasons[rows - 1] != KEPT) & (reasons[rows] == KEPT) & (reasons[rows + 1] != KEPT)]
 
 
 def _long(suspects: Suspects, around: Surroundings) -> Bools:
     level = suspects.level
-    longest = np.maximum(np.maximum(around.before, around.after), np.maximum(around.median, around.wide - 0.042))
+    longest = np.maximum(
+        np.maximum(around.before, around.after), np.maximum(around.median, around.wide - RULE.wide_slack)
+    )
     excess = level - (around.before + around.after) / 2
     # In a heart that swings widely a missed beat is no large step, but it lies above every swing.
-    above_all = (level > around.high + 0.09) & (excess > np.maximum(0.084, 0.59 - 2.9 * around.step))
-    doubled = level - np.maximum(around.before, around.after) > np.log(1.8)
-    return (level - longest > _LONG.at(around.step)) | above_all | doubled
+    above_all = (level > around.high + RULE.above_swings) & (
+        excess > np.maximum(RULE.least_excess, RULE.excess.at(around.step))
+    )
+    doubled = level - np.maximum(around.before, around.after) > np.log(RULE.doubled)
+    return (level - longest > RULE.long.at(around.step)) | above_all | doubled
 
 
 def _split(suspects: Suspects, around: Surroundings) -> Bools:
     """Where this interval and the next add up to one."""
     misfit = np.abs(suspects.joined - (around.before + around.beyond) / 2)
     shorter = suspects.level + np.minimum(suspects.rise, 0)
-    fits = (misfit < _SUM.at(around.step)) & (shorter < around.low - 0.19) & (suspects.joined < around.high + 0.22)
+    fits = (
+        (misfit < RULE.sum.at(around.step))
+        & (shorter < around.low - RULE.part_below)
+        & (suspects.joined < around.high + RULE.sum_above)
+    )
     # A short interval may fit with the one before it and the one after: the clearly worse fit is dropped.
     both = fits[:-1] & fits[1:] & (np.diff(suspects.rows) == 1)
-    advantage, margin = misfit[:-1] - misfit[1:], 3 * around.step[1:] + 0.023
+    advantage, margin = misfit[:-1] - misfit[1:], RULE.better_sum.at(around.step[1:])
     fits[:-1] &= ~(both & (advantage > margin))
     fits[1:] &= ~(both & (advantage < -margin))
     return fits
@@ -246,7 +340,7 @@ def _split(suspects: Suspects, around: Surroundings) -> Bools:
 
 def _whole_again(suspects: Suspects, around: Surroundings, halves: Bools) -> Ints:
     """The second parts of intervals whose parts add up exactly: the interval after such a part is sound."""
-    exact = np.abs(suspects.joined - (around.before + around.beyond) / 2) < 2 * around.step + 0.02
+    exact = np.abs(suspects.joined - (around.before + around.beyond) / 2) < RULE.exact_sum.at(around.step)
     return suspects.rows[halves & exact] + 1
 
 
@@ -255,12 +349,10 @@ def _irregular(level: Floats, change: Floats, in_range: Bools, pace: float) -> B
 
     Breathing and frequent ectopic beats make large steps too, but a short interval then foretells a long one.
     """
-    count = max(1, len(level) // _STEP_BLOCK)
+    count = max(1, len(level) // RULE.step_block)
     size = len(level) // count
     steps = np.abs(change[1 : count * size + 1]).reshape(count, size)
-    jumpy = (np.count_nonzero(steps > 0.09, axis=1) > 0.5 * size) & (
-        np.count_nonzero(steps > 0.04, axis=1) > 0.7 * size
-    )
+    jumpy = np.all([np.count_nonzero(steps > jump, axis=1) > share * size for jump, share in RULE.jumps], axis=0)
     rows = np.zeros(len(level), bool)
     if not jumpy.any():
         return rows
@@ -276,13 +368,18 @@ def _irregular(level: Floats, change: Floats, in_range: Bools, pace: float) -> B
         spread[blocks] = np.nan_to_num(by_block)
         return np.convolve(spread, np.ones(2 * reach + 1))[reach:-reach][blocks]
 
-    company, wide_company = (nearby(np.ones(len(blocks)), reach) for reach in (2, 10))
-    each = np.array([(values[:, lag:] * values[:, :-lag]).sum(axis=1) for lag in range(1, 5)]) / (values**2).sum(axis=1)
-    r, limit = np.array([nearby(row, 2) / company for row in each]), np.maximum(0.2, 2.2 / np.sqrt(company * size))
-    patternless = (r[:3].min(axis=0) > -limit) & (r[1:].max(axis=0) - np.maximum(r[0], 0) < limit)
+    company, wide_company = (
+        nearby(np.ones(len(blocks)), reach) for reach in (RULE.pattern_reach, RULE.breathing_reach)
+    )
+    lags = range(1, RULE.pattern_lags + 1)
+    each = np.array([(values[:, lag:] * values[:, :-lag]).sum(axis=1) for lag in lags]) / (values**2).sum(axis=1)
+    r = np.array([nearby(row, RULE.pattern_reach) / company for row in each])
+    limit = np.maximum(RULE.pattern_r, RULE.pattern_errors / np.sqrt(company * size))
+    patternless = (r[:-1].min(axis=0) > -limit) & (r[1:].max(axis=0) - np.maximum(r[0], 0) < limit)
     # A slow heart may swing with uneven breaths, whose pattern does not survive pooling but shows within blocks.
-    breathing = (nearby((each**2).sum(axis=0), 10) / wide_company > 6 / size) | (wide_company < min(4, count))
-    jumpy[blocks] = patternless & ~(breathing & (mean > np.log(1.05 * pace)))
+    breathing = nearby((each**2).sum(axis=0), RULE.breathing_reach) / wide_company > RULE.breathing_power / size
+    breathing |= wide_company < min(RULE.breathing_least_blocks, count)
+    jumpy[blocks] = patternless & ~(breathing & (mean > np.log(RULE.breathing_pace * pace)))
     jumpy[1:-1] |= jumpy[:-2] & jumpy[2:]  # a block may look patterned by chance
     rows[: count * size] = np.repeat(jumpy, size)
     rows[count * size :] = jumpy[-1]

@@ -19,7 +19,12 @@ class Species(NamedTuple):
 
     @property
     def scale(self) -> float:
-        return self.pace / 800
+        return self.pace / SPECIES["human"].pace
+
+    @property
+    def usual_seconds(self) -> Band:
+        """The limits within which a median passes for its heartbeat interval."""
+        return self.ibi_range[0] / 1500, self.ibi_range[1] / 1000 * 1.1
 
 
 SPECIES = {

@@ -1,22 +1,61 @@
 """Which of a file's waves to find beats in, what kind they are, and how fast that heart is."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy import signal
 
+from dynplot.beats.detection import TINY, Search
 from dynplot.beats.scanning import scan_piece
 from dynplot.errors import InputError
 from dynplot.options.reading import Reading
-from dynplot.signals import Floats
+from dynplot.signals import Floats, shape
 from dynplot.signals.channels import squash
-from dynplot.signals.waves import OTHER, Wave, kind_by_label
+from dynplot.signals.waves import MARKS, OTHER, Wave, kind_by_label
 
-LEAST_RATE = {"ECG": 60, "ABP": 20, "PPG": 12, "RESP": 2, "marks": 12}
-_PROBES, _PROBE_SECONDS = 5, 24
-_SMALL_HEARTS = (0.3, 0.15)
-_RECOGNISED = 0.45
-_FOR_BEATS = ("ECG", "ABP", "PPG", "marks")
+LEAST_RATE = {"ECG": 45, "ABP": 20, "PPG": 12, "RESP": 2, MARKS: 12}
+_FOR_BEATS = ("ECG", "ABP", "PPG", MARKS)
+
+
+@dataclass(frozen=True)
+class Choosing:
+    probes: int = 5
+    probe_s: float = 24
+    least_s: float = 4
+    most_waves: int = 16
+    least_levels: int = 16
+    good_match: float = 0.8
+    match_power: float = 8
+    even_change: float = 0.12
+
+    small_hearts: tuple[float, float] = (0.3, 0.15)
+    """Their intervals, over a human's."""
+    small_steady: float = 0.7
+    small_steady_loss: float = 0.1
+    small_longest_s: float = 0.28
+    small_ratio: float = 0.7
+
+    spectrum_beats: float = 8
+    longest_beat_s: float = 0.8
+    harmonics: tuple[float, float, float] = (0.8, 6.5, 24)
+    """The pulse's band, and above it the complex's, in multiples of the heart rate."""
+    sharp_share: float = 0.015
+    least_ecg_clarity: float = 0.1
+
+    unlabelled_steady: float = 0.45
+    unlabelled_ecg_clarity: float = 0.4
+    enough_clarity: float = 0.25
+    ecg_preference: float = 2
+    helper_clarity: float = 0.2
+    """Of the best lead's."""
+    machine_samples: float = 2.1
+    """Ticks whose intervals mostly lie within so many samples of one another are a machine's."""
+
+
+CHOOSING = Choosing()
+_LEAST_SMALL_RATE = {"ECG": 30, "ABP": 10, "PPG": 6}  # samples in what a human's second is to that heart
 
 
 class Trial(NamedTuple):
@@ -29,16 +68,19 @@ class Trial(NamedTuple):
     """The share of the time in intervals between well-matched beats, at an even pace."""
     clarity: float
     """The share in intervals that end in a well-matched beat, at any pace, weighted by how well they match."""
-    interval: float
+    lengths: Floats
+
+    @property
+    def interval(self) -> float:
+        return float(np.median(self.lengths)) if len(self.lengths) else np.inf
 
 
 def _probes(wave: Wave) -> list[tuple[int, int]]:
-    size = int(_PROBE_SECONDS * wave.rate)
-    if wave.length <= _PROBES * size:
+    size, count = int(CHOOSING.probe_s * wave.rate), CHOOSING.probes
+    if wave.length <= count * size:
         return [(0, wave.length)]
-    return [
-        (start := (2 * part + 1) * wave.length // (2 * _PROBES) - size // 2, start + size) for part in range(_PROBES)
-    ]
+    starts = [(2 * part + 1) * wave.length // (2 * count) - size // 2 for part in range(count)]
+    return [(start, start + size) for start in starts]
 
 
 def _sample(wave: Wave) -> list[Floats]:
@@ -46,76 +88,80 @@ def _sample(wave: Wave) -> list[Floats]:
     return [piece[np.isfinite(piece)] for piece in pieces]
 
 
-def _trial(wave: Wave, kind: str, scale: float) -> Trial:
-    pieces = [scan_piece([wave], kind, scale, *probe) for probe in _probes(wave)]
+def _trial(wave: Wave, search: Search) -> Trial:
+    rule, pieces = CHOOSING, [scan_piece([wave], search, *probe) for probe in _probes(wave)]
     _, lengths, odd, match = map(np.concatenate, zip(*pieces))
-    total = sum(stop - start for start, stop in _probes(wave)) / wave.rate
-    good = ~odd & (match > 0.8)
-    even = np.abs(np.diff(np.log(lengths), prepend=np.log(lengths[:1]))) < 0.12
-    clarity = float((lengths * match**8)[match > 0.8].sum() / total)
-    interval = float(np.median(lengths)) if len(lengths) else np.inf
-    return Trial(wave, kind, scale, float(lengths[good & even].sum() / total), clarity, interval)
+    total, good = sum(stop - start for start, stop in _probes(wave)) / wave.rate, match > rule.good_match
+    even = np.abs(np.diff(np.log(lengths), prepend=np.log(lengths[:1]))) < rule.even_change
+    clarity = float((lengths * match**rule.match_power)[good].sum() / total)
+    return Trial(wave, search.kind, search.scale, float(lengths[good & ~odd & even].sum() / total), clarity, lengths)
 
 
-def _at_its_pace(wave: Wave, kind: str, scale: float) -> Trial:
+def _at_its_pace(wave: Wave, search: Search) -> Trial:
     """A detector for humans finds every second beat of a rat, so one for small hearts is tried too."""
-    best = _trial(wave, kind, scale)
-    for small in _SMALL_HEARTS if scale == 1 and kind != "marks" else ():
-        if wave.rate * small >= LEAST_RATE[kind] / 2:
-            other = _trial(wave, kind, small)
-            if other.steady > max(0.7, best.steady - 0.1) and other.interval < min(0.28, 0.7 * best.interval):
+    rule, best = CHOOSING, _trial(wave, search)
+    for small in rule.small_hearts if search.scale == 1 else ():
+        if wave.rate * small >= _LEAST_SMALL_RATE[search.kind]:
+            other = _trial(wave, search._replace(scale=small))
+            steady = other.steady > max(rule.small_steady, best.steady - rule.small_steady_loss)
+            if steady and other.interval < min(rule.small_longest_s, rule.small_ratio * best.interval):
                 best = other
     return best
 
 
-def _is_ticks(wave: Wave) -> bool:
-    values = np.concatenate(_sample(wave))
-    return len(np.unique(values)) == 2 and 0 < np.mean(values == values.max()) < 0.3
-
-
 def _is_sharp(wave: Wave, interval: float) -> bool:
     """A QRS complex lasts a tenth of the interval, so it has power far above the pulse rate. A pulse has little."""
-    ratios = []
-    for piece in _sample(wave):
-        if len(piece) > 2 * wave.rate:
-            frequency, power = signal.welch(
-                piece, wave.rate, nperseg=min(len(piece), int(8 * interval * wave.rate) + 8)
-            )
-            pace = frequency * min(interval, 0.8)
-            ratios.append(
-                power[(pace > 6.5) & (pace < 24)].sum() / (power[(pace > 0.8) & (pace <= 6.5)].sum() + 1e-300)
-            )
-    return bool(ratios and np.median(ratios) > 0.015)
+    rule, ratios = CHOOSING, []
+    low, middle, high = rule.harmonics
+    for piece in (piece for piece in _sample(wave) if len(piece) > 2 * wave.rate):
+        size = min(len(piece), int(rule.spectrum_beats * (interval * wave.rate + 1)))
+        frequency, power = signal.welch(piece, wave.rate, nperseg=size)
+        pace = frequency * min(interval, rule.longest_beat_s)
+        ratios.append(
+            power[(pace > middle) & (pace < high)].sum() / (power[(pace > low) & (pace <= middle)].sum() + TINY)
+        )
+    return bool(ratios and np.median(ratios) > rule.sharp_share)
 
 
 def _by_shape(wave: Wave, scale: float) -> Trial | None:
-    if wave.rate < LEAST_RATE["PPG"]:
-        return None
-    if _is_ticks(wave):
-        return _trial(wave, "marks", scale)
-    if np.mean(np.diff(np.concatenate(_sample(wave))) == 1) > 0.8:  # a counter that starts again and again
+    """For a wave with no label that tells, and that is no ticks."""
+    values = np.concatenate(_sample(wave))
+    if wave.rate < LEAST_RATE["PPG"] or shape.is_counter(values) or len(np.unique(values)) < CHOOSING.least_levels:
         return None
     if wave.rate >= LEAST_RATE["ECG"]:
-        ecg = _at_its_pace(wave, "ECG", scale)
-        if ecg.clarity > 0.1 and _is_sharp(wave, ecg.interval):
+        ecg = _at_its_pace(wave, Search("ECG", scale, trusting=False))
+        if ecg.clarity > CHOOSING.least_ecg_clarity and _is_sharp(wave, ecg.interval):
             return ecg
     # With no label and no complexes, any fast hum would pass for a mouse's pulse.
-    return _at_its_pace(wave, "ABP", scale) if "mmhg" in wave.unit.lower() else _trial(wave, "PPG", scale)
+    return (
+        _at_its_pace(wave, Search("ABP", scale)) if "mmhg" in wave.unit.lower() else _trial(wave, Search("PPG", scale))
+    )
 
 
-def _named(waves: list[Wave], wanted: str, kind: str, options: Reading) -> list[Wave]:
+def _tried(wave: Wave, kind: str, scale: float) -> Trial | None:
+    if not shape.is_ticks(np.concatenate(_sample(wave))):
+        return None if kind == MARKS else _at_its_pace(wave, Search(kind, scale)) if kind else _by_shape(wave, scale)
+    ticks = _trial(wave, Search(MARKS, scale))
+    spread = np.ptp(np.percentile(ticks.lengths, (10, 90))) if len(ticks.lengths) else 0
+    return ticks if kind or spread * wave.rate > CHOOSING.machine_samples else None  # a trigger is no heart
+
+
+def _named(waves: Sequence[Wave], wanted: str, kind: str, options: Reading) -> list[Wave]:
     by_name = [wave for wave in waves if squash(wanted) and squash(wanted) in (squash(wave.name), squash(wave.header))]
     found = by_name or [wave for wave in waves if wanted == str(wave.position)]
     if not found and not options.one_of_several_files:
-        raise InputError(f"--signal {kind and kind + '='}{wanted}: there is no such signal. It has {listed(waves)}")
+        raise InputError(
+            f"--signal {kind and kind + '='}{wanted}: there is no such signal. It has {listed(waves)}",
+            options=("signal",),
+        )
     return found[:1]
 
 
-def listed(waves: list[Wave]) -> str:
+def listed(waves: Sequence[Wave]) -> str:
     return ", ".join(f"{wave.position} ({wave.name})" if wave.header else str(wave.position) for wave in waves)
 
 
-def sort_waves(waves: list[Wave], options: Reading) -> tuple[dict[str, list[Wave]], list[str]]:
+def sort_waves(waves: Sequence[Wave], options: Reading) -> tuple[dict[str, list[Wave]], list[str]]:
     """The usable waves by kind, where "" is unknown; and the kinds that the user named."""
     asked = {
         kind: [wave for name in names for wave in _named(waves, name, kind, options)]
@@ -130,40 +176,36 @@ def sort_waves(waves: list[Wave], options: Reading) -> tuple[dict[str, list[Wave
             if kind in asked or kind == OTHER:
                 continue
         elif wave.rate < LEAST_RATE.get(kind, 0):
-            raise InputError(f"{wave.name} has {wave.rate:g} samples a second, too few for {kind}. Check --rate")
-        if (
-            wave.seconds >= 4
-            and wave.rate >= LEAST_RATE.get(kind, 0)
-            and any(p.size and np.ptp(p) for p in _sample(wave))
-        ):
+            raise InputError(
+                f"{wave.name} has {wave.rate:g} samples a second, too few for {kind}. Check --rate", options=("rate",)
+            )
+        enough = wave.seconds >= CHOOSING.least_s and wave.rate >= LEAST_RATE.get(kind, 0)
+        if enough and any(piece.size and np.ptp(piece) for piece in _sample(wave)):
             kinds.setdefault(kind, []).append(wave)
     return kinds, list(asked)
 
 
+def _earns_its_place(trial: Trial) -> bool:
+    """As a wave with no telling label must."""
+    clear_ecg = trial.kind == "ECG" and trial.clarity > CHOOSING.unlabelled_ecg_clarity
+    return clear_ecg or trial.steady >= CHOOSING.unlabelled_steady
+
+
 def choose_source(kinds: dict[str, list[Wave]], asked: list[str], scale: float) -> list[Trial]:
     """The wave to find beats in and, for an ECG, a second lead to help. Empty if none shows a heartbeat."""
-    named = [kind for kind in (*_FOR_BEATS, "") if kind in asked]
+    rule, named = CHOOSING, [kind for kind in (*_FOR_BEATS, "") if kind in asked]
     trials: list[Trial] = []
     for kind in named[:1] or (*_FOR_BEATS, ""):
-        waves = kinds.get(kind, [])[:16]
-        tried = [
-            _at_its_pace(wave, kind, scale) if kind and not _is_ticks(wave) else _by_shape(wave, scale)
-            for wave in waves
-        ]
-        # A wave with no telling label must earn its place.
-        least = 0.0 if kind or named else _RECOGNISED
-        trials += [
-            trial for trial in tried
-            if trial and trial.clarity > 0 and (trial.steady >= least or (trial.kind == "ECG" and trial.clarity > 0.4))
-        ]  # fmt: skip
-        if any(trial.clarity > 0.25 for trial in trials):
+        tried = (_tried(wave, kind, scale) for wave in kinds.get(kind, [])[: rule.most_waves])
+        trials += [each for each in tried if each and each.clarity > 0 and (kind or named or _earns_its_place(each))]
+        if any(trial.clarity > rule.enough_clarity for trial in trials):
             break
     if not trials:
         return []
-    best = max(trials, key=lambda trial: trial.clarity * (2 if trial.kind == "ECG" else 1))
+    best = max(trials, key=lambda trial: trial.clarity * (rule.ecg_preference if trial.kind == "ECG" else 1))
     helpers = [
         trial for trial in trials
-        if trial is not best and trial.kind == best.kind == "ECG" and trial.clarity > 0.2 * best.clarity
+        if trial is not best and trial.kind == best.kind == "ECG" and trial.clarity > rule.helper_clarity * best.clarity
         and (trial.wave.rate, trial.wave.length) == (best.wave.rate, best.wave.length)
     ]  # fmt: skip
     return [best, *sorted(helpers, key=lambda trial: -trial.clarity)[:1]]

@@ -8,8 +8,11 @@ from dynplot.beats import adaptive
 from dynplot.beats.catalogue import RULES, SPECIES, likely_species
 from dynplot.options.cleaning import Cleaning
 from dynplot.signals import Bools, Floats, Ints, Labels, typical
+from dynplot.signals.stages import BeatEvidence
 
 REASONS = (*adaptive.REASONS, "range", "quotient", "label", "shape", "excluded")
+_LONGEST_PAUSE, _NEAR_ROWS = 1.88, 4  # usual intervals, with no odd beat so near
+_SMOOTH_CHANGE, _LEAST_CUT, _ROWS_TO_A_CUT, _RANGE_MARGIN = 0.12, 8, 500, 0.15
 
 
 class Verdict(NamedTuple):
@@ -45,8 +48,15 @@ def rules_of(cleaning: Cleaning, ibi: Floats | None, labels: Labels | None, odd:
 
 
 def apply_filters(
-    cleaning: Cleaning, ibi: Floats | None, labels: Labels | None, odd: Bools | None, gaps: Bools, *, from_ecg: bool
+    cleaning: Cleaning,
+    ibi: Floats | None,
+    labels: Labels | None,
+    evidence: BeatEvidence | None,
+    gaps: Bools,
+    *,
+    from_ecg: bool,
 ) -> Verdict:
+    odd = evidence.odd if evidence else None
     rules, (low, high) = rules_of(cleaning, ibi, labels, odd), cleaning.limits
     by_rule: dict[str, Bools] = {}
     reasons, irregular = np.zeros(len(gaps), np.int8), np.zeros(len(gaps), bool)
@@ -71,8 +81,15 @@ def apply_filters(
                 found[_true_pauses(ibi, found, odd)] = adaptive.KEPT
             reject("adaptive", found > 0, found)
     if labels is not None and "labels" in rules:
-        reject("labels", labels.flagged, REASONS.index("label") if labels.reasons is None else labels.reasons)
+        reject("labels", labels.flagged, _codes(labels))
     return Verdict({rule: by_rule[rule] for rule in rules}, reasons, irregular)
+
+
+def _codes(labels: Labels) -> int | Ints:
+    codes = {reason: code for code, reason in enumerate(REASONS) if reason}
+    if labels.reasons is None:
+        return codes["label"]
+    return np.array([codes.get(reason, codes["label"]) for reason in labels.reasons.tolist()])
 
 
 def _true_pauses(ibi: Floats, reasons: Ints, odd: Bools) -> Ints:
@@ -83,8 +100,8 @@ def _true_pauses(ibi: Floats, reasons: Ints, odd: Bools) -> Ints:
         return rows[:0]
     following = np.searchsorted(kept, rows)
     beats = ibi[rows] / np.minimum(*(ibi[kept.take(row, mode="clip")] for row in (following - 1, following)))
-    near_odd = odd.take(rows[:, None] + np.arange(-4, 5), mode="clip").any(axis=1)
-    return rows[(beats < 1.88) & ~near_odd]
+    near_odd = odd.take(rows[:, None] + np.arange(-_NEAR_ROWS, _NEAR_ROWS + 1), mode="clip").any(axis=1)
+    return rows[(beats < _LONGEST_PAUSE) & ~near_odd]
 
 
 def edited(verdict: Verdict, excluded: Bools | None, kept: Bools | None) -> Verdict:
@@ -111,14 +128,16 @@ def cut_from_the_bulk(ibi: Floats, out_of_range: Bools) -> Floats:
     """The rejected intervals that go on as smoothly as true beats do, if they are too many for artefacts."""
     rows = np.flatnonzero(out_of_range[1:-1]) + 1
     values = ibi[rows]
-    smooth = (np.abs(ibi[rows - 1] - values) < 0.12 * values) & (np.abs(ibi[rows + 1] - values) < 0.12 * values)
-    return values[smooth] if smooth.sum() >= max(8, len(ibi) // 500) else values[:0]
+    smooth = (np.abs(ibi[rows - 1] - values) < _SMOOTH_CHANGE * values) & (
+        np.abs(ibi[rows + 1] - values) < _SMOOTH_CHANGE * values
+    )
+    return values[smooth] if smooth.sum() >= max(_LEAST_CUT, len(ibi) // _ROWS_TO_A_CUT) else values[:0]
 
 
 def wider_range(cleaning: Cleaning, cut: Floats, ibi: Floats) -> str:
     """The options that would keep the intervals `cut`."""
     low, high = cleaning.limits
-    low, high = min(low, 0.85 * cut.min()), max(high, 1.15 * cut.max())
+    low, high = min(low, (1 - _RANGE_MARGIN) * cut.min()), max(high, (1 + _RANGE_MARGIN) * cut.max())
     wider = f"--ibi-range {low // 10 * 10:g},{-(-high // 10) * 10:g}"
     usual = typical(ibi)
     others = [name for name in likely_species(usual) if name != cleaning.species and usual]

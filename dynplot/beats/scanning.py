@@ -5,16 +5,19 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy import signal
 
-from dynplot.beats import detection
-from dynplot.beats.detection import Found
+from dynplot.beats.breaths import find_breaths
+from dynplot.beats.detection import NOTHING, TINY, Found, Search, find_marks
+from dynplot.beats.pulses import find_pulses
+from dynplot.beats.qrs import find_qrs
 from dynplot.runtime.progress import reading_bar
 from dynplot.signals import Bools, Floats
 from dynplot.signals.waves import Wave
 
 
 class Detector(NamedTuple):
-    find: Callable[[Floats, float, float], Found]
+    find: Callable[[Floats, float, Search], Found]
     enough_rate: float
     """Faster waves are averaged down to about this, for a human."""
     margin: float
@@ -24,13 +27,18 @@ class Detector(NamedTuple):
 
 
 DETECTORS = {
-    "ECG": Detector(detection.find_qrs, 170, 6, 5),
-    "PPG": Detector(detection.find_pulses, 100, 6, 4),
-    "ABP": Detector(detection.find_pulses, 100, 6, 4),
-    "marks": Detector(detection.find_marks, np.inf, 6, 5),
-    "RESP": Detector(detection.find_breaths, 25, 45, 30),
+    "ECG": Detector(find_qrs, 170, 6, 5),
+    "PPG": Detector(find_pulses, 100, 6, 4),
+    "ABP": Detector(find_pulses, 100, 6, 4),
+    "marks": Detector(find_marks, np.inf, 6, 5),
+    "RESP": Detector(find_breaths, 25, 45, 30),
 }
-_PIECE_SECONDS = 240
+_PIECE_SECONDS, _LEAST_PIECE_SCALE, _LEAST_INTERVAL_SCALE = 240, 0.25, 0.3
+_SECONDS_FOR_A_BAR = 1800
+_GAP = 1.5  # intervals between two rows' ends
+_EDGE_S, _DROPOUT_S = 0.08, 0.05  # a beat is cut by an edge so near, and could hide in a dropout so long
+_LARGEST = 1e100
+_COARSE_ECG_HZ, _REFINED = 60, 4  # a complex spans so few samples below that rate that they are interpolated
 
 
 class Intervals(NamedTuple):
@@ -45,13 +53,13 @@ class Intervals(NamedTuple):
 
     @property
     def gaps(self) -> Bools:
-        return np.insert(np.diff(self.ends) > 1.5 * self.lengths[1:], 0, False)[: len(self.ends)]
+        return np.insert(np.diff(self.ends) > _GAP * self.lengths[1:], 0, False)[: len(self.ends)]
 
 
 def _prepared(waves: Sequence[Wave], start: int, stop: int, factor: int) -> tuple[Floats, Bools]:
     """The leads, averaged down and with dropouts bridged; and where all of them had dropped out."""
     leads = np.array([wave.read(start, stop) for wave in waves], float)
-    leads[np.abs(leads) > 1e100] = np.nan
+    leads[np.abs(leads) > _LARGEST] = np.nan
     if factor > 1:
         count = leads.shape[1] // factor
         leads = leads[:, : count * factor].reshape(len(waves), count, factor) @ np.full(factor, 1 / factor)
@@ -62,36 +70,38 @@ def _prepared(waves: Sequence[Wave], start: int, stop: int, factor: int) -> tupl
         elif absent.any():
             lead[absent] = np.interp(np.flatnonzero(absent), np.flatnonzero(~absent), lead[~absent])
     leads -= leads[:, :1]
-    return leads / np.maximum(np.abs(leads).max(axis=1, keepdims=True, initial=0), 1e-300), missing.all(axis=0)
+    return leads / np.maximum(np.abs(leads).max(axis=1, keepdims=True, initial=0), TINY), missing.all(axis=0)
 
 
-def scan_piece(waves: Sequence[Wave], kind: str, scale: float, start: int, stop: int) -> Intervals:
-    wave, detector = waves[0], DETECTORS[kind]
+def scan_piece(waves: Sequence[Wave], search: Search, start: int, stop: int) -> Intervals:
+    wave, detector, scale = waves[0], DETECTORS[search.kind], search.scale
     factor = max(1, int(wave.rate * scale / detector.enough_rate))
     leads, missing = _prepared(waves, start, stop, factor)
+    finer = _REFINED if search.kind == "ECG" and wave.rate < _COARSE_ECG_HZ else 1
     with np.errstate(all="ignore"):
-        found = detector.find(leads, wave.rate / factor, scale) if leads.any() else detection.NOTHING
+        leads = signal.resample_poly(leads, finer, 1, axis=1, padtype="edge") if finer > 1 and leads.any() else leads
+        found = detector.find(leads, wave.rate * finer / factor, search) if leads.any() else NOTHING
+    found = found._replace(places=found.places / finer)
     samples = start + found.places * factor + (factor - 1) / 2
     times, breaks = wave.time_of(samples), np.concatenate([[0], wave.breaks, [wave.length]])
     block = np.clip(np.searchsorted(breaks, samples), 1, len(breaks) - 1)
-    cut_off = np.minimum(samples - breaks[block - 1], breaks[block] - samples) < 0.08 * scale * wave.rate
-    # A beat could hide in a dropout.
-    dropped = np.diff(np.searchsorted(np.flatnonzero(missing), found.places)) * factor > 0.05 * scale * wave.rate
+    cut_off = np.minimum(samples - breaks[block - 1], breaks[block] - samples) < _EDGE_S * scale * wave.rate
+    dropped = np.diff(np.searchsorted(np.flatnonzero(missing), found.places)) * factor > _DROPOUT_S * scale * wave.rate
     lengths = np.diff(times)
     rows = found.readable[1:] & ~dropped & (np.diff(block) == 0) & ~cut_off[1:] & ~cut_off[:-1]
-    rows &= (lengths > 0) & (lengths < detector.longest * max(scale, 0.3))
+    rows &= (lengths > 0) & (lengths < detector.longest * max(scale, _LEAST_INTERVAL_SCALE))
     return Intervals(times[1:][rows], lengths[rows], (found.odd[1:] | found.odd[:-1])[rows], found.match[1:][rows])
 
 
-def scan(waves: Sequence[Wave], kind: str, scale: float) -> Intervals:
+def scan(waves: Sequence[Wave], search: Search) -> Intervals:
     """Both beats of an interval come from one piece, so that pieces may mark their beats at different points."""
-    wave = waves[0]
+    wave, kind, scale = waves[0], search.kind, search.scale
     margin = int(DETECTORS[kind].margin * wave.rate)
-    count = max(1, round(wave.seconds / (_PIECE_SECONDS * max(scale, 0.25))))
+    count = max(1, round(wave.seconds / (_PIECE_SECONDS * max(scale, _LEAST_PIECE_SCALE))))
     pieces, latest = [], -np.inf
-    with reading_bar(count if wave.seconds > 1800 else 0, f"pieces of {kind}") as advance:
+    with reading_bar(count if wave.seconds > _SECONDS_FOR_A_BAR else 0, f"pieces of {kind}") as advance:
         for start, stop in pairwise(wave.length * part // count for part in range(count + 1)):
-            piece = scan_piece(waves, kind, scale, max(0, start - margin), min(wave.length, stop + margin))
+            piece = scan_piece(waves, search, max(0, start - margin), min(wave.length, stop + margin))
             rows = (piece.ends - piece.lengths / 2 > latest) & (piece.ends <= wave.time_of(np.array(stop)))
             pieces.append([column[rows] for column in piece])
             latest = piece.ends[rows].max(initial=latest)

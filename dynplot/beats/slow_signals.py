@@ -1,53 +1,67 @@
 """A raw file's signals that hold no beats: temperature, saturation, or a monitor's own beat-to-beat values."""
 
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from dynplot.errors import InputError
+from dynplot.messages import remark
 from dynplot.options.reading import Reading
-from dynplot.signals import Channel, Floats, Signals
+from dynplot.signals import Channel, Floats
 from dynplot.signals.channels import HAEMODYNAMIC, canonical, squash, tidy_unit
+from dynplot.signals.stages import Beats, Raw
 from dynplot.signals.waves import Wave
 
 _PIECE = 1_000_000  # samples
 _MOST_ROWS = 20_000_000
 
 
-def slow_signals(waves: list[Wave], signals: Signals, options: Reading) -> dict[str, Wave]:
+def _name_of(wave: Wave) -> str:
+    channel = canonical(wave.name)
+    return channel if channel and channel not in ("IBI", "RESP") else wave.name
+
+
+def wanted(waves: Sequence[Wave], present: Collection[str], options: Reading) -> dict[str, Wave]:
     """By channel: those that --channels names, and those whose labels are a channel's."""
     asked = {squash(name) for name in options.channels}
     found: dict[str, Wave] = {}
     for wave in waves:
         channel = canonical(wave.name)
-        wanted = squash(wave.name) in asked or (channel == "HR" and channel in map(canonical, options.channels))
-        name = channel if channel and channel not in ("IBI", "RESP") else wave.name
-        if (wanted or channel in (*HAEMODYNAMIC, "TEMP")) and wave.length and (channel or name) not in signals.channels:
-            found.setdefault(name, wave)
+        named = bool({squash(wave.name), str(wave.position)} & asked)
+        named |= channel == "HR" and channel in map(canonical, options.channels)
+        if (named or channel in (*HAEMODYNAMIC, "TEMP")) and wave.length and (channel or wave.name) not in present:
+            found.setdefault(_name_of(wave), wave)
     return found
 
 
-def add_at_the_rows(signals: Signals, waves: dict[str, Wave]) -> None:
-    assert signals.time is not None
-    lengths = signals.channels["IBI"].values / 1000 if "IBI" in signals.channels else signals.channels["RESP"].values
-    for name, wave in waves.items():
-        signals.channels[name] = _channel(wave, _values_at(wave, signals.time - np.nan_to_num(lengths) / 2))
-    if waves:
-        signals.notes.append(f"{', '.join(waves)}: taken in the middle of each {signals.row_name}'s interval")
+def at_the_rows(beats: Beats, options: Reading) -> Beats:
+    assert beats.time is not None
+    if not (waves := wanted(beats.waves, beats.channels, options)):
+        return beats
+    lengths = beats.channels["IBI"].values / 1000 if "IBI" in beats.channels else beats.channels["RESP"].values
+    text = f"{', '.join(waves)}: taken in the middle of each {beats.row_name}'s interval"
+    return beats.with_channels(_channels(waves, beats.time - np.nan_to_num(lengths) / 2)).saying(
+        remark("sampled", text)
+    )
 
 
-def add_as_they_are(signals: Signals, waves: dict[str, Wave]) -> None:
+def as_they_are(raw: Raw, waves: dict[str, Wave]) -> Beats:
     """For a file with no beats. The rows are the samples of the slowest."""
     slowest = min(waves.values(), key=lambda wave: wave.rate)
     if slowest.length > _MOST_ROWS:
         raise InputError(f"{slowest.name} has {slowest.length} samples, too many to plot. Export it at a lower rate")
-    signals.time, signals.clock = slowest.time_of(np.arange(slowest.length, dtype=float)), signals.clock or "elapsed"
-    signals.time_base = f"sampled at {slowest.rate:.4g} Hz"
-    signals.gaps = np.isin(np.arange(slowest.length), slowest.breaks)
-    for name, wave in waves.items():
-        signals.channels[name] = _channel(wave, _values_at(wave, signals.time))
+    rows = np.arange(slowest.length)
+    time = slowest.time_of(rows.astype(float))
+    beats = raw.as_beats(_channels(waves, time), time, f"sampled at {slowest.rate:.4g} Hz")
+    return replace(beats, gaps=np.isin(rows, slowest.breaks))
 
 
-def _channel(wave: Wave, values: Floats) -> Channel:
-    return Channel(values, tidy_unit(wave.unit), wave.header)
+def _channels(waves: dict[str, Wave], times: Floats) -> dict[str, Channel]:
+    return {
+        name: Channel(_values_at(wave, times), tidy_unit(wave.unit), wave.header, wave.position)
+        for name, wave in waves.items()
+    }
 
 
 def _values_at(wave: Wave, times: Floats) -> Floats:

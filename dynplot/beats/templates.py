@@ -1,15 +1,30 @@
 """Beats against their own usual shape: for timing them between samples, and for telling the odd ones."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from dynplot.signals import Floats, Ints
+from dynplot.signals import Bools, Floats, Ints
 
-_EXEMPLARS, _SAMPLE = 16, 96
-_ALIKE = 0.9
+
+@dataclass(frozen=True)
+class Templating:
+    sample_beats: int = 96
+    exemplars: int = 16
+    alike: tuple[float, float] = (0.75, 0.9)
+    """A family's members match as well as the best quarter of beats do, within these limits."""
+    least_family: int = 3
+    timely_limits: tuple[float, float] = (0.5, 1.1)
+    timely_power: float = 5
+    lead_percentile: float = 35
+    lead_beats: int = 11
+    lead_least_misfit: float = 0.01
+
+
+TEMPLATING = Templating()
 
 
 class Fit(NamedTuple):
@@ -19,6 +34,9 @@ class Fit(NamedTuple):
     """The correlation with the template."""
     size: Floats
     """Relative to the template."""
+
+    def of(self, beats: Bools) -> "Fit":
+        return Fit(*(each[beats] for each in self))
 
 
 class Cutouts:
@@ -51,26 +69,29 @@ class Cutouts:
 
         `timely` is each beat's interval over its next one. It keeps frequent ectopic beats from being the usual.
         """
-        picks = np.unique(np.linspace(0, len(beats) - 1, _SAMPLE).astype(int))
+        rule = TEMPLATING
+        picks = np.unique(np.linspace(0, len(beats) - 1, rule.sample_beats).astype(int))
         picks = np.unique(np.minimum(picks + np.arange(len(picks)) % 2, len(beats) - 1))  # bigeminy alternates
         sample, best, family = beats[picks], 0.0, None
-        for exemplar in sample[:: len(sample) // _EXEMPLARS | 1]:
+        for exemplar in sample[:: len(sample) // rule.exemplars | 1]:
             shape = self._values[:, exemplar, self._reach : self._reach + self._width]
             curves = np.tensordot(weights, self._correlations(shape, sample)[0], 1)
             match = curves.max(axis=1)
-            members = match >= min(_ALIKE, max(0.75, np.sort(match)[len(match) * 3 // 4]))
-            score = (
-                match[members].sum() * np.clip(np.median(timely[picks][members]), 0.5, 1.1) ** 5 if members.any() else 0
-            )
-            if members.sum() >= 3 and score > best:
+            members = match >= np.clip(np.sort(match)[len(match) * 3 // 4], *rule.alike)
+            if members.sum() < rule.least_family:
+                continue
+            on_time = np.clip(np.median(timely[picks][members]), *rule.timely_limits)
+            if (score := match[members].sum() * on_time**rule.timely_power) > best:
                 best, family = score, (sample[members], curves.argmax(axis=1)[members])
         return None if family is None else np.median(self._aligned(*family), axis=1)
 
     def fit(self, shape: Floats) -> Fit:
         """Each lead counts by how well its neighbouring beats match, so a noisy stretch of one does no harm."""
         curves, norms = self._correlations(shape, slice(None))
-        misfit = ndimage.percentile_filter(1 - curves.max(axis=2), 35, size=(1, 11), mode="mirror")
-        weights = 1 / (misfit + 0.01)
+        rule = TEMPLATING
+        misfit = 1 - curves.max(axis=2)
+        misfit = ndimage.percentile_filter(misfit, rule.lead_percentile, size=(1, rule.lead_beats), mode="mirror")
+        weights = 1 / (misfit + rule.lead_least_misfit)
         weights /= weights.sum(axis=0)
         joint = (curves * weights[:, :, None]).sum(axis=0)
         beats, top = np.arange(len(joint)), np.clip(joint.argmax(axis=1), 1, 2 * self._reach - 1)

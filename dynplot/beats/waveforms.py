@@ -1,106 +1,117 @@
 """Raw ECG, pulse, pressure and breathing as beat-to-beat signals."""
 
+from dataclasses import replace
+
+from dynplot.beats import slow_signals
 from dynplot.beats.catalogue import SPECIES, likely_species
-from dynplot.beats.choosing import Trial, choose_source, listed, sort_waves
-from dynplot.beats.pressures import add_pressures
+from dynplot.beats.choosing import LEAST_RATE, Trial, choose_source, listed, sort_waves
+from dynplot.beats.detection import Search
+from dynplot.beats.pressures import with_pressures
 from dynplot.beats.scanning import Intervals, scan
-from dynplot.beats.slow_signals import add_as_they_are, add_at_the_rows, slow_signals
 from dynplot.errors import InputError
+from dynplot.messages import Choice, Message, caution, remark
 from dynplot.options.extents import spell_duration
 from dynplot.options.reading import Reading
-from dynplot.signals import Channel, Signals, typical
+from dynplot.signals import Channel, typical
 from dynplot.signals.channels import canonical, tidy_unit
 from dynplot.signals.merge import interpolate
+from dynplot.signals.stages import BeatEvidence, Beats, Detection, Raw
 from dynplot.signals.timing import to_milliseconds
-from dynplot.signals.waves import Wave
+from dynplot.signals.waves import WAVE_NAMES, Wave
 
-_SOURCES = {"ECG": "ECG", "PPG": "pulse wave", "ABP": "pressure wave", "marks": "beat marks"}
+_FASTEST_PERSON_MS = 270
+_LEAST_LOSS_S, _LEAST_LOST_ROWS, _LOSS_TO_WARN_OF = 5, 3, 0.1
 
 
-def beat_to_beat(signals: Signals, options: Reading) -> Signals:
+def beat_to_beat(raw: Raw, options: Reading) -> Beats:
     """Make rows of the waves. Beats that the file has annotated stay as they are."""
-    waves, signals.waves = signals.waves or [], None
-    kinds, asked = sort_waves(waves, options)
+    kinds, asked = sort_waves(raw.waves, options)
     scale = SPECIES[options.species].scale
-    if not signals.channels and (trials := choose_source(kinds, asked, scale)):
-        _add_beats(signals, trials, options)
-        if trials[0].kind == "ABP":
-            kinds["ABP"] = [trials[0].wave]
-        scale = trials[0].scale
-    elif not signals.channels:
-        if signals.fallback is not None and not asked and ("RESP" not in kinds or kinds["RESP"][0].rate < 12):
-            return signals.fallback()
-        if "RESP" not in kinds and not asked and (sampled := slow_signals(waves, signals, options)):
-            add_as_they_are(signals, sampled)
-            return signals
-        if "RESP" not in kinds or set(asked) - {"RESP"}:
-            raise InputError(
-                f"shows no heartbeat or breathing in its signals: {listed(waves)}. Check the signal in a viewer, "
-                "and its --rate; or name it, as in --signal ECG=1 or --signal PPG=1. "
-                "--channels NAME plots one as it is"
-            )
-        _add_breaths(signals, kinds["RESP"][0], scale)
-        add_at_the_rows(signals, slow_signals(waves, signals, options))
-        return signals
+    if raw.annotated:
+        shown = [*kinds.get("ECG", []), *kinds.get("ABP", [])]
+        lead = raw.waves.index(shown[0]) if shown else None
+        beats = replace(raw.annotated, format=raw.format, waves=raw.waves, lead=lead)
+    elif trials := choose_source(kinds, asked, scale):
+        beats, scale = _heartbeats(raw, trials, options), trials[0].scale
+        kinds |= {"ABP": [trials[0].wave]} if trials[0].kind == "ABP" else {}
     else:
-        signals.trace = next(iter(kinds.get("ECG", []) + kinds.get("ABP", [])), None)
+        return _without_heartbeat(raw, kinds.get("RESP", []), asked, options)
     if "ABP" in kinds:
-        add_pressures(signals, kinds["ABP"][0])
+        beats = with_pressures(beats, kinds["ABP"][0])
     if "RESP" in kinds:
-        _add_breathing(signals, kinds["RESP"][0], scale)
-    add_at_the_rows(signals, slow_signals(waves, signals, options))
+        beats = _with_breathing(beats, kinds["RESP"][0], scale)
+    beats = slow_signals.at_the_rows(beats, options)
     for name, unit in options.unit.items():
-        if (channel := canonical(name)) in ("SBP", "DBP") and channel in signals.channels:
-            signals.channels[channel].unit = tidy_unit(unit)
-    return signals
+        if (channel := canonical(name) or "") in ("SBP", "DBP") and channel in beats.channels:
+            beats = beats.with_channels({channel: replace(beats.channels[channel], unit=tidy_unit(unit))})
+    return beats
 
 
-def _add_rows(signals: Signals, found: Intervals, wave: Wave, row_name: str) -> None:
-    if len(found.ends) < 2:
-        raise InputError(f"no {row_name}s were found in {wave.name}. Check the signal in a viewer, and its --rate")
-    signals.time, signals.gaps, signals.clock = found.ends, found.gaps, signals.clock or "elapsed"
-    signals.row_name, signals.time_base, signals.trace = row_name, f"{row_name}s detected in {wave.name}", wave
-    lost = wave.seconds - found.lengths.sum() - (len(wave.breaks) + 1) * 2 * typical(found.lengths)
-    if lost > max(5, 3 * typical(found.lengths)):
-        say = signals.warnings if lost > 0.1 * wave.seconds else signals.notes
-        say.append(
-            f"{spell_duration(lost)} of {spell_duration(wave.seconds)} of {wave.name} is unreadable, and left out"
-        )
-
-
-def _add_beats(signals: Signals, trials: list[Trial], options: Reading) -> None:
-    wave, kind, scale, *_ = trials[0]
-    found = scan([trial.wave for trial in trials], kind, scale)
-    _add_rows(signals, found, wave, "beat")
-    signals.channels["IBI"] = Channel(to_milliseconds(found.lengths), "ms")
-    signals.odd, signals.detected_in = found.odd, _SOURCES[kind]
-    helped = f", helped by {trials[1].wave.name}," if trials[1:] else ""
-    signals.notes.append(
-        f"beats were detected in {wave.name}{helped} as {_SOURCES[kind]} at {wave.rate:.4g} Hz, and are not "
-        "reviewed (--signal chooses another)"
+def _without_heartbeat(raw: Raw, breathing: list[Wave], asked: list[str], options: Reading) -> Beats:
+    unasked = not asked and (not breathing or breathing[0].rate < LEAST_RATE["PPG"])
+    if unasked and raw.spare:
+        return replace(raw.spare, scores=raw.scores[1::-1])
+    if breathing and set(asked) <= {"RESP"}:
+        found = scan(breathing[:1], Search("RESP", SPECIES[options.species].scale))
+        breaths = _rows(raw, found, breathing[0], "RESP", {"RESP": Channel(found.lengths, "s")})
+        text = f"breaths were detected in {breathing[0].name} at {breathing[0].rate:.4g} Hz, and are not reviewed"
+        return slow_signals.at_the_rows(breaths.saying(remark("detected", text)), options)
+    if not asked and (sampled := slow_signals.wanted(raw.waves, (), options)):
+        return slow_signals.as_they_are(raw, sampled)
+    first = str(raw.waves[0].position) if raw.waves else "1"
+    choices = (
+        Choice("another rate", {"rate": None}),
+        Choice("an animal's heart", {"species": None}),
+        Choice("a wave that you know", {"signal": f"ECG={first}"}),
+        Choice("the raw samples as they are", {"channels": first}),
     )
-    if kind in ("PPG", "ABP"):
-        signals.pulse = True
-        signals.notes.append("these are pulse intervals: they vary somewhat more than an ECG's RR intervals")
-    usual = 1000 * typical(found.lengths)
-    if options.species == "human" and scale < 1 and usual < 270 and (hearts := likely_species(usual)):
-        signals.species = hearts[0]
-        signals.warnings.append(
-            f"the beats come every {usual:.0f} ms, too fast for a person, so this is read as --species {hearts[0]}. "
-            "If it is a person's, check --rate"
+    text = f"shows no heartbeat or breathing in its signals: {listed(raw.waves)}. Check the signal in a viewer"
+    raise InputError(Message("no-heartbeat", text, choices=choices))
+
+
+def _rows(raw: Raw, found: Intervals, wave: Wave, kind: str, channels: dict[str, Channel]) -> Beats:
+    row_name = "breath" if kind == "RESP" else "beat"
+    if len(found.ends) <= 1:
+        raise InputError(
+            f"no {row_name}s were found in {wave.name}. Check the signal in a viewer, and its --rate", options=("rate",)
         )
+    beats = replace(
+        raw.as_beats(channels, found.ends, f"{row_name}s detected in {wave.name}"),
+        gaps=found.gaps,
+        row_name=row_name,
+        lead=raw.waves.index(wave),
+        detection=Detection(kind, BeatEvidence(found.match, found.odd)),
+    )
+    lost = wave.seconds - found.lengths.sum() - (len(wave.breaks) + 1) * 2 * typical(found.lengths)
+    if lost <= max(_LEAST_LOSS_S, _LEAST_LOST_ROWS * typical(found.lengths)):
+        return beats
+    text = f"{spell_duration(lost)} of {spell_duration(wave.seconds)} of {wave.name} is unreadable, and left out"
+    return beats.saying((caution if lost > _LOSS_TO_WARN_OF * wave.seconds else remark)("unreadable", text))
 
 
-def _add_breaths(signals: Signals, wave: Wave, scale: float) -> None:
-    found = scan([wave], "RESP", scale)
-    _add_rows(signals, found, wave, "breath")
-    signals.channels["RESP"], signals.detected_in = Channel(found.lengths, "s"), "breathing"
-    signals.notes.append(f"breaths were detected in {wave.name} at {wave.rate:.4g} Hz, and are not reviewed")
+def _heartbeats(raw: Raw, trials: list[Trial], options: Reading) -> Beats:
+    wave, kind, scale, *_ = trials[0]
+    found = scan([trial.wave for trial in trials], Search(kind, scale))
+    beats = _rows(raw, found, wave, kind, {"IBI": Channel(to_milliseconds(found.lengths), "ms")})
+    helped = f", helped by {trials[1].wave.name}," if trials[1:] else ""
+    text = f"beats were detected in {wave.name}{helped} as {WAVE_NAMES[kind]} at {wave.rate:.4g} Hz, and are not "
+    beats = beats.saying(remark("detected", text + "reviewed (--signal chooses another)", "signal"))
+    if kind in ("PPG", "ABP"):
+        text = "these are pulse intervals: they vary somewhat more than an ECG's RR intervals"
+        beats = replace(beats, pulse=True).saying(remark("pulse", text))
+    usual = 1000 * typical(found.lengths)
+    if options.species == "human" and scale < 1 and usual < _FASTEST_PERSON_MS and (hearts := likely_species(usual)):
+        text = f"the beats come every {usual:.0f} ms, too fast for a person, so this is read as --species {hearts[0]}. "
+        text += "If it is a person's, check --rate"
+        beats = replace(beats, species=hearts[0]).saying(caution("species-guessed", text, "species", "rate"))
+    return beats
 
 
-def _add_breathing(signals: Signals, wave: Wave, scale: float) -> None:
-    assert signals.time is not None
-    breaths = scan([wave], "RESP", scale)
-    if len(breaths.ends) > 1:
-        signals.channels["RESP"] = Channel(interpolate(breaths.ends, breaths.lengths, breaths.gaps, signals.time), "s")
-        signals.notes.append(f"RESP is the interval between the peaks of {wave.name}, interpolated at the beats")
+def _with_breathing(beats: Beats, wave: Wave, scale: float) -> Beats:
+    assert beats.time is not None
+    breaths = scan([wave], Search("RESP", scale))
+    if len(breaths.ends) <= 1:
+        return beats
+    channel = Channel(interpolate(breaths.ends, breaths.lengths, breaths.gaps, beats.time), "s")
+    text = f"RESP is the interval between the peaks of {wave.name}, interpolated at the beats"
+    return beats.with_channels({"RESP": channel}).saying(remark("breathing", text))

@@ -94,7 +94,12 @@ def _report(name: str, rules: str, summary: dict[str, Any], delays: list[str]) -
         for moment, label, _ in map(dict.values, summary["events"])
     ]
     events[_MOST_EVENTS:] = [f"and {len(events) - _MOST_EVENTS} more (--json lists all)"] * (len(events) > _MOST_EVENTS)
-    for title, items in (("events", events), ("delays", delays), ("notes", summary["notes"])):
+    readings = [
+        f"{'*' if not place else ' '} {each['reading']}: {each['points']:g} points. "
+        + "; ".join(f"{reason['text']} ({reason['points']:+g})" for reason in each["reasons"])
+        for place, each in enumerate(summary["readings"])
+    ]
+    for title, items in (("read as", readings), ("events", events), ("delays", delays), ("notes", summary["notes"])):
         lines += ["", title, *(f"  {item}" for item in items)] if items else []
     return lines
 

@@ -20,9 +20,11 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 from starlette.routing import Mount, Route
 
-from dynplot.errors import DynplotError, InputError, one_of
+from dynplot.errors import DynplotError, InputError, log, message_of, one_of
 from dynplot.explorer.exports import KINDS, Exports
-from dynplot.explorer.session import Session, as_spans
+from dynplot.explorer.requests import BadRequest, Change, body_of, numbers_of, parsing
+from dynplot.explorer.session import Session
+from dynplot.messages import Message
 from dynplot.options.declaring import Chosen, spell
 from dynplot.options.settings import checked_options, read_settings, savable, settings_text
 from dynplot.presets.catalogue import SCENES
@@ -35,7 +37,6 @@ from dynplot.recordings.simulation import simulate, write_recording
 Result = TypeVar("Result")
 _PAGE = Path(__file__).with_name("page")
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
-_MOST_JSON = 20_000_000
 _NOT_IN_THE_FORM = ("exclude", "keep", "paired")
 
 
@@ -95,9 +96,14 @@ class Explorer:
             try:
                 result = await handle(request)
             except DynplotError as error:
-                result = {"refused": _problem(self._session.plainly(error) if self._session else str(error))}
-            except (KeyError, TypeError, ValueError, AttributeError, OverflowError, ClientDisconnect) as error:
-                return JSONResponse({"refused": _problem(f"the request cannot be served ({error!r})")}, 400)
+                result = {"refused": self._problem(message_of(error))}
+            except (BadRequest, ClientDisconnect) as error:
+                refusal = Message("bad-request", f"the request cannot be served ({error})")
+                return JSONResponse({"refused": self._problem(refusal)}, 400)
+            except Exception as error:
+                log.exception("the explorer failed")
+                fault = Message("fault", f"unexpected {type(error).__name__}: {error}. This is a fault in dynplot")
+                return JSONResponse({"refused": self._problem(fault)}, 500)
             if isinstance(result, bytes):
                 return Response(result, media_type="application/octet-stream")
             return (
@@ -161,7 +167,7 @@ class Explorer:
         if session is None:
             return {"revision": self._revision}
         if not self._wants_picture:  # while beats are checked, an edit need not wait for the scene
-            refusal = session.problem and _problem(session.problem)
+            refusal = session.problem and self._problem(session.problem)
             return session.described() | {"revision": self._revision, "deferred": True, "problem": refusal}
         picture, problem = None, None
         try:
@@ -169,17 +175,14 @@ class Explorer:
             picture = {"size": preview.reel.size, "frames": len(preview.reel), "fps": preview.reel.fps}
             picture |= {"background": preview.background, "times": preview.times()}
         except DynplotError as error:
-            problem = _problem(session.plainly(error))
+            problem = self._problem(message_of(error))
         self._collect_soon()
         return session.described() | {"revision": self._revision, "picture": picture, "problem": problem}
 
     async def _body(self, request: Request) -> Any:
-        content = bytearray()
-        async for piece in request.stream():
-            content += piece
-            limits.check(len(content), _MOST_JSON, "bytes of settings", "Make fewer, longer edits")
-        body = json.loads(content)
-        self._box = (int(body["box"][0]), int(body["box"][1]))
+        body = await body_of(request)
+        with parsing():
+            self._box = (int(body["box"][0]), int(body["box"][1]))
         self._wants_picture = bool(body.get("picture", True))
         return body
 
@@ -188,18 +191,19 @@ class Explorer:
         return await self._work(self._described)
 
     async def _change(self, request: Request) -> Any:
-        body = await self._body(request)
+        asked = Change.of(await self._body(request))
 
         def change() -> dict[str, Any]:
             session = self._current
-            if body["revision"] != self._revision:
+            if asked.revision != self._revision:
                 session.news = [("warning", "another tab changed the settings, so your last change was not made")]
                 return self._described()
-            events = tuple((float(start), end and float(end), str(label)) for start, end, label in body["events"])
-            settings = dataclasses.replace(session.settings, options=checked_options(body["options"]), events=events)
+            settings = dataclasses.replace(
+                session.settings, options=checked_options(asked.options), events=asked.events
+            )
             # Rows that were chosen while the beats were being read anew are rows of the former beats.
-            if body["exclude"] is not None and body["fingerprint"] == (settings.owner and settings.owner.fingerprint):
-                settings = dataclasses.replace(settings, exclude=as_spans(body["exclude"]), keep=as_spans(body["keep"]))
+            if asked.edits and asked.fingerprint == (settings.owner and settings.owner.fingerprint):
+                settings = dataclasses.replace(settings, exclude=asked.edits[0], keep=asked.edits[1])
             self._revision, session.news = self._revision + 1, []
             session.change(settings)
             return self._described()
@@ -207,7 +211,7 @@ class Explorer:
         return await self._work(change)
 
     async def _upload(self, request: Request) -> Any:
-        name = request.query_params["name"]
+        name = request.query_params.get("name", "")
         if not re.fullmatch(r"[^/\\:\0]{1,200}", name) or name.startswith("."):
             raise InputError(f"{name[:60]!r} cannot name a file here. Rename it")
         there = list(self._incoming.iterdir())
@@ -255,7 +259,7 @@ class Explorer:
         return await self._work(self._open_incoming)
 
     async def _example(self, request: Request) -> Any:
-        kind = one_of("example", (await self._body(request))["kind"], SIMULATIONS)
+        kind = one_of("example", (await self._body(request)).get("kind"), SIMULATIONS)
         await self._forget(request)
         await self._work(
             lambda: write_recording(simulate(kind, filter="none"), self._incoming / f"simulated-{kind}.csv")
@@ -284,13 +288,12 @@ class Explorer:
             await self._forget(request)
 
     async def _frame(self, request: Request) -> Any:
-        index, revision = int(request.query_params["index"]), int(request.query_params["revision"])
-        box = (int(request.query_params["width"]), int(request.query_params["height"]))
+        index, revision, width, height = map(int, numbers_of(request, "index", "revision", "width", "height"))
 
         def frame() -> bytes | Response:
             if revision != self._revision:
                 return Response(status_code=204)
-            preview = self._current.preview(box)
+            preview = self._current.preview((width, height))
             return preview.first() if index < 0 else preview.frame(index)
 
         return await self._work(frame, "frame" if index >= 0 else "")
@@ -299,7 +302,7 @@ class Explorer:
         return await self._work(lambda: self._current.beats())
 
     async def _trace(self, request: Request) -> Any:
-        start, end = (float(request.query_params[key]) for key in ("start", "end"))
+        start, end = numbers_of(request, "start", "end")
         return await self._work(lambda: self._current.trace(start, end), "trace")
 
     async def _export(self, request: Request) -> Any:
@@ -327,11 +330,17 @@ class Explorer:
             return Response(status_code=404)
         return FileResponse(path, media_type="application/octet-stream", filename=path.name)
 
-
-def _problem(message: str) -> dict[str, Any]:
-    """The cause, and the options that it names as ways out."""
-    named = (name.replace("-", "_") for name in re.findall(r"--([a-z][a-z-]+)", message))
-    return {
-        "message": message,
-        "fields": [name for name in dict.fromkeys(named) if name in savable() and name not in _NOT_IN_THE_FORM],
-    }
+    def _problem(self, message: Message) -> dict[str, Any]:
+        """The cause; the fields that would settle it; and the readings that one click chooses."""
+        ready = [choice for choice in message.choices if None not in choice.options.values()]
+        asked = [name for choice in message.choices for name, value in choice.options.items() if value is None]
+        in_form = savable().keys() - _NOT_IN_THE_FORM
+        text = message.text + "".join(
+            f". For {each.meaning}, fill in below" for each in message.choices if each not in ready
+        )
+        return {
+            "code": message.code,
+            "message": self._session.plainly(text) if self._session else text,
+            "fields": [name for name in dict.fromkeys([*asked, *message.fields]) if name in in_form],
+            "choices": [{"meaning": choice.meaning, "options": dict(choice.options)} for choice in ready],
+        }

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 from dynplot.beats.filters import REASONS
-from dynplot.errors import DynplotError, InputError, muted
+from dynplot.errors import DynplotError, InputError, message_of, muted
 from dynplot.explorer.preview import Preview
 from dynplot.explorer.storage import Drafts
 from dynplot.measures.descriptors import Describer
 from dynplot.measures.paragraph import worded
+from dynplot.messages import Message
 from dynplot.options.analysis import Analysis
-from dynplot.options.cleaning import Cleaning, RowRange
+from dynplot.options.cleaning import Cleaning
 from dynplot.options.commands import MEASURE, READ, RENDER
 from dynplot.options.declaring import Chosen, spell
-from dynplot.options.extents import Extent
 from dynplot.options.reading import Excerpt, Reading
 from dynplot.options.settings import Settings, checked_options, savable
 from dynplot.readers.events import as_entries
@@ -34,10 +34,6 @@ _LONGEST_TRACE = 40.0  # seconds
 _TRACE_COLUMNS = 3000
 _VERSIONS = itertools.count(1)  # the page fetches the beats again only when theirs is new
 _EVENTS_APART = ". If one of the files holds phases, open the others alone, and add it under Check the beats"
-
-
-def as_spans(pairs: list[list[int]]) -> tuple[RowRange, ...]:
-    return tuple(RowRange(Extent(int(first), False), Extent(int(last), False)) for first, last in pairs)
 
 
 def _pairs(rows: Bools | None) -> list[list[int]]:
@@ -60,7 +56,7 @@ class Session:
         self.settings = dataclasses.replace(draft, path=None) if draft else Settings()
         self.news = [("note", "your earlier settings and edits for this recording are restored")] if draft else []
         self.recording: Recording | None = None
-        self.problem: str | None = None
+        self.problem: Message | None = None
         self._said: list[tuple[str, str]] = []
         self._said_of_beats: list[tuple[str, str]] = []
         self._version = 0
@@ -108,7 +104,8 @@ class Session:
                 self.recording = prepared(unfiltered, self._chosen())
             except DynplotError as error:
                 several = self._unfiltered is None and self.paths[1:]
-                self.problem = self.plainly(error) + (_EVENTS_APART if several else "")
+                message = message_of(error)
+                self.problem = dataclasses.replace(message, text=message.text + (_EVENTS_APART if several else ""))
 
     def _tie_to(self, unfiltered: Contents) -> None:
         """Edits for other beats are set aside, and any that were made on these come back."""
@@ -135,8 +132,8 @@ class Session:
         with muted() as said:
             bare = dataclasses.replace(unfiltered, events=()).clocked(part.timezone, False)
             placed = with_entries(bare, as_entries(path, chosen.of(Reading), part.epoch))
-        self.news += [*said, *(("note", text) for text in placed.origin.notes[len(unfiltered.origin.notes) :])]
-        self.news += [("warning", text) for text in placed.origin.warnings[len(unfiltered.origin.warnings) :]]
+        new = placed.origin.messages[len(unfiltered.origin.messages) :]
+        self.news += [*said, *(("warning" if message.warns else "note", str(message)) for message in new)]
         inside = [event for event in placed.events if (event.end or event.time) >= 0]
         events = tuple(
             (round(max(0, event.time), 6), event.end and round(event.end, 6), event.label) for event in inside
@@ -206,11 +203,8 @@ class Session:
             "channels": list(unfiltered.channels) if unfiltered else [],
         }
         for name, spans in (("exclude", settings.exclude), ("keep", settings.keep)):
-            facts[name] = (
-                _pairs(unfiltered.rows_in(spans, spans, name))
-                if unfiltered and settings.owner == unfiltered.origin.owner
-                else None
-            )
+            same_beats = unfiltered and settings.owner == unfiltered.origin.owner
+            facts[name] = _pairs(unfiltered.rows_in(spans, spans, name)) if unfiltered and same_beats else None
         return facts | ({} if self.recording is None else {"recording": self._about(self.recording)})
 
     def _about(self, recording: Recording) -> dict[str, Any]:

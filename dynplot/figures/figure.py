@@ -53,7 +53,7 @@ def figure(recording: Any, path: PathLike, **options: Any) -> Path:
     check_writable(Path(path), contents_of(recording).origin.files)
     need_kept_rows(contents_of(recording))
     if len(analysis.lag or ()) > 1 and "lag" not in chosen.saved:
-        raise InputError("a figure shows one lag: give --lag one number")
+        raise InputError("a figure shows one lag: give --lag one number", options=("lag",))
     theme = as_theme(chosen.of(Look).theme)
     theme = theme.replace(background="none") if printing.transparent else theme
     style = Style(theme)
@@ -74,7 +74,7 @@ def _shown(recording: Recording, chosen: Chosen, theme: Theme) -> list[Shown]:
     if at and "by" in chosen.saved:
         by = None
     if at and by:
-        raise InputError("--at marks windows and --by marks phases: give one or the other")
+        raise InputError("--at marks windows and --by marks phases: give one or the other", options=("by",))
     if by or (not at and (phases_of(contents) or "events" in chosen.given)):
         colors = phase_colors(recording, theme)
         return [Shown(part, colors[part.label]) for part in parts_to_show(contents, by)]

@@ -48,7 +48,10 @@ class Plate:
         room = self._width - self._left - self._right + self._between
         fitting = int(room // (_LEAST_SIDE * em + self._between))
         if not fitting:
-            raise InputError("the figure is too narrow for its type: give a larger --width or a smaller --font-size")
+            raise InputError(
+                "the figure is too narrow for its type: give a larger --width or a smaller --font-size",
+                options=("width", "font_size"),
+            )
         self._blocks = math.ceil(len(shown) / min(fitting, 6))
         self._columns = math.ceil(len(shown) / self._blocks)
         self._pitch = room / self._columns
@@ -64,7 +67,9 @@ class Plate:
         most = ((printing.height or max(1.3 * self._width, 660)) - fixed) / rows
         self._side = min(self._pitch - self._between, 24 * em, most if printing.height else max(most, _LEAST_SIDE * em))
         if self._side < 0.8 * _LEAST_SIDE * em:
-            raise InputError("the plots do not fit: give a larger --height, or fewer --channels")
+            raise InputError(
+                "the plots do not fit: give a larger --height, or fewer --channels", options=("height", "channels")
+            )
         self.height = printing.height or fixed + rows * self._side
 
     def draw(self, figure: Figure) -> None:

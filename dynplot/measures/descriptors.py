@@ -144,7 +144,8 @@ def box_of(recording: Recording, channels: tuple[str, ...] | None = None, *, fit
         lacking += [] if {"RESP", "DBP"} & set(channels) else ["RESP or DBP"]
         raise InputError(
             f"sppa3 needs three channels and has {', '.join(channels)}; of the usual ones it lacks "
-            f"{' and '.join(lacking) or 'none'}. Add a file that has them, or name any three with --channels"
+            f"{' and '.join(lacking) or 'none'}. Add a file that has them, or name any three with --channels",
+            options=("channels",),
         )
     return segmented.Box(
         {name: recording[name] for name in map(recording.resolve, channels)},

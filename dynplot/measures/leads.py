@@ -35,6 +35,8 @@ def delays(recording: Any, *, max_delay: ExtentLike = overridable("2min"), **opt
     chosen = Chosen(keywords(locals(), "recording"), DELAYS)
     recording = as_recording(recording, chosen)
     if not recording.has_time:
-        raise InputError("delays need times, and the recording has none: give --rate in samples per second")
+        raise InputError(
+            "delays need times, and the recording has none: give --rate in samples per second", options=("rate",)
+        )
     channels = {name: recording[name] for name in recording.shown}
     return find_delays(recording.time, contents_of(recording).stretch, channels, chosen.of(Leading).max_delay.amount)

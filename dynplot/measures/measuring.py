@@ -88,7 +88,10 @@ def measure_in_parts(recording: Recording, analysis: Analysis, columns: Columns,
     if by is None:
         return measure_windows(recording, _bounds(recording, analysis), analysis, columns)
     if analysis.window is not None and by == "label":
-        raise InputError("--by label pools whole phases, so it takes no --window. Use --by phase for windows in each")
+        raise InputError(
+            "--by label pools whole phases, so it takes no --window. Use --by phase for windows in each",
+            options=("by", "window"),
+        )
     return _by_part(recording, parts_of(contents_of(recording), by), analysis, columns)
 
 
@@ -115,7 +118,7 @@ def _by_part(recording: Recording, parts: list[Part], analysis: Analysis, column
                 contents.origin.files,
             )
     if not measured:
-        raise InputError("every phase is shorter than the window: choose a shorter --window")
+        raise InputError("every phase is shorter than the window: choose a shorter --window", options=("window",))
 
 
 def measure_windows(
@@ -161,7 +164,10 @@ def _times_of_day(recording: Recording, bounds: windows.Bounds) -> dict[str, np.
 def _bounds(recording: Recording, analysis: Analysis) -> windows.Bounds:
     if analysis.window is None:
         if analysis.step is not None:
-            raise InputError("--step needs a --window to move: add one, such as --window 800 or --window 5min")
+            raise InputError(
+                "--step needs a --window to move: add one, such as --window 800 or --window 5min",
+                options=("step", "window"),
+            )
         return windows.by_rows(recording.time, np.array([0]), np.array([len(recording)]))
     window, step = analysis.window, analysis.step or Extent(1, False)
     contents_of(recording).need_time(window, "--window")

@@ -13,6 +13,7 @@ from dynplot.recordings.contents import Contents
 from dynplot.recordings.reading import as_recording
 from dynplot.recordings.recording import contents_of
 from dynplot.recordings.report import counts_by_reason
+from dynplot.signals.waves import WAVE_NAMES
 
 _REFERENCES = {
     "Piskorski": "Piskorski J, Guzik P (2010). Comput Methods Sci Technol 16(2), 181–186.",
@@ -62,7 +63,7 @@ def _source(contents: Contents) -> list[str]:
         "simulated data"
         if origin.simulated
         else "data"
-        if origin.format == "memory"
+        if origin.in_memory
         else f"a recording in {origin.format} format"
     )
     said = [
@@ -73,14 +74,11 @@ def _source(contents: Contents) -> list[str]:
         rate = f", sampled at {origin.trace.rate:.4g} Hz," if origin.trace else ""
         how = {
             "ECG": " by the energy of the QRS complex, and timed between samples by cross-correlation with a template",
-            "beat marks": "",
-            "breathing": " by its peaks",
+            "marks": "",
+            "RESP": " by its peaks",
         }.get(origin.detected_in, " by the pulse's upstroke, and timed by cross-correlation with a template")
-        said.append(
-            f"The {origin.row_name}s were detected automatically in the {origin.detected_in}{rate}{how}.".replace(
-                ",.", "."
-            )
-        )
+        found = f"The {origin.row_name}s were detected automatically in the {WAVE_NAMES[origin.detected_in]}{rate}"
+        said.append(f"{found}{how}." if how else f"{found.rstrip(',')}.")
     if origin.pulse:
         said.append("The intervals are pulse intervals, not RR intervals.")
     if gaps := int(contents.gaps[1:].sum()):

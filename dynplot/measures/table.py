@@ -91,7 +91,8 @@ def joined(parts: Iterable[Table]) -> Table:
         if (cells := cells + len(part) * len(part.columns)) > _MOST_CELLS:
             raise InputError(
                 "the table would not fit in memory: choose a longer --step, or fewer lags or metrics. "
-                "The measure command writes any length"
+                "The measure command writes any length",
+                options=("step",),
             )
     if len(kept) == 1:
         return kept[0]

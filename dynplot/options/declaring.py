@@ -75,9 +75,12 @@ class Option:
         return "--" + self.name.replace("_", "-")
 
     def parse(self, value: Any) -> Any:
-        if self.check is not None:
-            return self.check(value, self.flag)
-        return one_of(self.name.replace("_", " "), value, self.choices) if self.choices else value
+        try:
+            if self.check is not None:
+                return self.check(value, self.flag)
+            return one_of(self.name.replace("_", " "), value, self.choices) if self.choices else value
+        except InputError as error:
+            raise InputError(str(error), options=(self.name,)) from None
 
 
 def option(
@@ -100,6 +103,10 @@ def declared(group: Any, *only: str) -> tuple[Option, ...]:
         for field in dataclasses.fields(group)
         if "option" in field.metadata and (not only or field.name in only)
     )
+
+
+def name_of(flag: str) -> str:
+    return flag.removeprefix("--").replace("-", "_")
 
 
 def text(value: Any, flag: str) -> str:

@@ -50,7 +50,9 @@ class LagCurve(Panel):
         descriptors = [check(descriptor) for descriptor in comma_list(self.descriptor)]
         self._lags, frames = np.unique(np.rint(windows.lags), return_index=True)
         if len(self._lags) < 2:
-            raise InputError("a LagCurve needs two or more lags: give the scene timeline=LagSweep(), or --lag 1-20")
+            raise InputError(
+                "a LagCurve needs two or more lags: give the scene timeline=LagSweep(), or --lag 1-20", options=("lag",)
+            )
         self._lags = (
             np.arange(self._lags[0], self._lags[-1] + 1) if len(windows) < np.ptp(self._lags) * 2 + 2 else self._lags
         )

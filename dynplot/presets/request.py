@@ -67,7 +67,10 @@ class Request:
     def one_lag(self) -> int:
         lags = self.analysis.lag or (1,)
         if len(lags) > 1:
-            raise InputError(f"--lag names {len(lags)} lags, and this scene shows one: give one, or use --scene lag")
+            raise InputError(
+                f"--lag names {len(lags)} lags, and this scene shows one: give one, or use --scene lag",
+                options=("lag", "scene"),
+            )
         return lags[0]
 
     def channel(self) -> str:
@@ -81,7 +84,8 @@ class Request:
         shown = self.recording.shown
         if len(shown) > MOST_CHANNELS:
             raise InputError(
-                f"a frame holds up to {MOST_CHANNELS} channels, not {len(shown)}: choose some with --channels"
+                f"a frame holds up to {MOST_CHANNELS} channels, not {len(shown)}: choose some with --channels",
+                options=("channels",),
             )
         if others := [name for name in self.recording.channels if name not in shown]:
             note(f"showing {', '.join(shown)}; --channels can add {', '.join(others)}")

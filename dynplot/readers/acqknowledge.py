@@ -6,8 +6,8 @@ from typing import NamedTuple
 from dynplot.errors import InputError
 from dynplot.readers.format import Format, Source
 from dynplot.readers.spool import Spool, line_batches, numbers_in
-from dynplot.signals import Signals
 from dynplot.signals.channels import tidy_unit
+from dynplot.signals.stages import Raw
 from dynplot.signals.waves import Wave
 
 _OPENING = r"(\d+(?:[.,]\d+)?) ?(m?)sec/sample[^\r\n]*[\r\n]+(\d{1,3}) channels?\b"
@@ -22,7 +22,7 @@ class _Preamble(NamedTuple):
     lines: int
 
 
-def _read(source: Source) -> Signals:
+def _read(source: Source) -> Raw:
     batches = line_batches(source.file, source.options)
     lines = next(batches)
     header = _header(lines)
@@ -36,7 +36,7 @@ def _read(source: Source) -> Signals:
         Wave(name, header.timed + index + 1, unit, rate, spool.rows, spool.reader(index))
         for index, (name, unit) in enumerate(header.channels)
     ]
-    return Signals("acqknowledge", {}, waves=waves)
+    return Raw(format="acqknowledge", waves=tuple(waves))
 
 
 def _header(lines: list[str]) -> _Preamble:
@@ -46,7 +46,10 @@ def _header(lines: list[str]) -> _Preamble:
     first = opening.count("\n", 0, found.end()) + 1 if found else 0
     row = first + 2 * count
     if not found or not period or not count or len(lines) < row + 3:
-        raise InputError("has a damaged AcqKnowledge header. Export it again, or give --format table and --rate")
+        raise InputError(
+            "has a damaged AcqKnowledge header. Export it again, or give --format table and --rate",
+            options=("format", "rate"),
+        )
     described = [line.strip(' \t,;"') for line in lines[first:row]]
     channels = [(name, tidy_unit(unit)) for name, unit in zip(described[::2], described[1::2])]
     row += (titled := bool(re.search(r"\bCH\d", lines[row])))

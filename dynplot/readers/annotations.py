@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dynplot.errors import InputError
-from dynplot.signals import Bools, Channel, Event, Ints, Signals
+from dynplot.messages import caution
+from dynplot.signals import Bools, Channel, Event, Ints, Labels
+from dynplot.signals.stages import Beats, SourceClock
 
 _SKIP, _AUX, _RHYTHM = 59, 63, 28
 _BEATS = dict(zip((*range(1, 14), 25, 30, 34, 35, 38, 41), "NLRaVFJASEj/QB?enfr"))
@@ -67,29 +69,29 @@ def parse_annotations(content: bytes) -> Annotations:
     is_mark, ordinal = is_mark[:end], np.cumsum(is_mark) - 1
     samples, codes = np.cumsum(steps[:end])[is_mark], codes[:end][is_mark]
     if not len(codes) or (codes > 49).mean() > 0.01 or (end is not None and words[end:].any()):
-        raise InputError("is not a WFDB annotation file, or is damaged. Download it again, or name its --format")
+        raise InputError(
+            "is not a WFDB annotation file, or is damaged. Download it again, or name its --format", options=("format",)
+        )
     return Annotations(
         samples, codes, {int(ordinal[i]): text for i, text in texts.items() if ordinal[i] >= 0}, bool(end)
     )
 
 
-def beat_signals(annotations: Annotations, rate: float) -> Signals:
+def annotated_beats(annotations: Annotations, rate: float) -> Beats:
     """A row for each interval, flagged unless both of its beats are normal."""
     samples, normal = annotations.beats
     if len(samples) < 2:
         raise InputError("has no beat annotations. Give the record's file of beats, such as .atr or .qrs")
-    signals = Signals(
-        "wfdb",
-        {"IBI": Channel(np.diff(samples) * 1000 / rate, "ms")},
-        samples[1:] / rate,
-        "elapsed",
+    first = float(samples[1] / rate)  # the opening rhythm is marked before the first interval ends
+    cut_short = caution("cut-short", "the annotation file has no end mark, so it may be cut short")
+    return Beats(
+        format="wfdb",
+        channels={"IBI": Channel(np.diff(samples) * 1000 / rate, "ms")},
+        time=samples[1:] / rate,
+        clock=SourceClock("elapsed", counts_samples=True),
         time_base=f"beat annotations at {rate:g} Hz",
-        flagged=~(normal[1:] & normal[:-1]),
+        labels=Labels(~(normal[1:] & normal[:-1])),
         row_name="beat",
+        events=tuple(Event(max(event.time, first), event.label) for event in annotations.events(rate)),
+        messages=() if annotations.complete else (cut_short,),
     )
-    # The opening rhythm is marked before the first interval ends.
-    first = float(samples[1] / rate)
-    signals.events = [Event(max(event.time, first), event.label) for event in annotations.events(rate)]
-    if not annotations.complete:
-        signals.warnings.append("the annotation file has no end mark, so it may be cut short")
-    return signals

@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from dynplot.errors import InputError
+from dynplot.readers.cells.decoding import decode
 from dynplot.readers.format import File, Format, Source
-from dynplot.readers.table.decoding import decode
-from dynplot.signals import Signals
-from dynplot.signals.waves import Wave, slicer
+from dynplot.signals.stages import Raw
+from dynplot.signals.waves import InMemory, Wave
 
 _RATE = re.compile(r"(\d{3}(?:[.,]\d+)?)\s?(?:hertz|hz|герц|ヘルツ|赫兹|赫茲)", re.IGNORECASE)
 _SAMPLE = re.compile(r"[-−]?\d+([.,]\d+)?")
@@ -19,7 +19,7 @@ def _recognises(file: File) -> bool:
     return bool(_RATE.search(details) and re.search(r"Watch ?\d", details))
 
 
-def _read(source: Source) -> Signals:
+def _read(source: Source) -> Raw:
     text = decode(source.file.content, source.options, [])
     stated = _RATE.search(text[:900])
     cells = (line.strip(' ",') for line in text.splitlines())
@@ -27,7 +27,7 @@ def _read(source: Source) -> Signals:
     rate = source.options.rate or (stated and float(stated[1].replace(",", ".")))
     if not rate or not len(values):
         raise InputError("has no sample rate or no samples. Export it from the Health app again")
-    return Signals("apple-watch", {}, waves=[Wave("ECG", 1, "µV", rate, len(values), slicer(values))])
+    return Raw(format="apple-watch", waves=(Wave("ECG", 1, "µV", rate, len(values), InMemory(values)),))
 
 
 APPLE_WATCH = Format(_read, _recognises)

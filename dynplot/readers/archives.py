@@ -11,34 +11,46 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path, PurePosixPath
 
-from dynplot.errors import InputError
+from dynplot.errors import InputError, reworded
 from dynplot.readers import limits
 from dynplot.readers.folders import read_folder
 from dynplot.readers.format import File, Format, Source
 from dynplot.readers.registry import files_of
-from dynplot.signals import Signals
+from dynplot.signals import Floats
+from dynplot.signals.stages import Stage
+
+
+class _Unpacked:
+    """A temporary folder that lasts for as long as a recording's waves are read from it."""
+
+    def __init__(self) -> None:
+        self.folder = tempfile.mkdtemp(prefix="dynplot-")
+        self.remove = weakref.finalize(self, shutil.rmtree, self.folder, True)
+        self.in_use = False
+
+    def _read(self, read: Callable[[int, int], Floats], start: int, stop: int) -> Floats:
+        return read(start, stop)
+
+    def keep_for(self, stage: Stage) -> Stage:
+        self.in_use = bool(stage.waves)
+        waves = tuple(dataclasses.replace(wave, read=partial(self._read, wave.read)) for wave in stage.waves)
+        return dataclasses.replace(stage, waves=waves)
 
 
 @contextmanager
-def _unpacking() -> Iterator[tuple[str, Callable[[Signals], Signals]]]:
-    """A temporary folder, and a function that keeps it for as long as a recording's wave is read from it."""
-    folder, kept = tempfile.mkdtemp(prefix="dynplot-"), []
-
-    def keep_for(signals: Signals) -> Signals:
-        if signals.trace is not None:
-            kept.append(weakref.finalize(signals.trace, shutil.rmtree, folder, True))
-        return signals
-
+def _unpacking() -> Iterator[tuple[str, Callable[[Stage], Stage]]]:
+    unpacked = _Unpacked()
     try:
-        yield folder, keep_for
+        yield unpacked.folder, unpacked.keep_for
     finally:
-        if not kept:
-            shutil.rmtree(folder, ignore_errors=True)
+        if not unpacked.in_use:
+            unpacked.remove()
 
 
-def _read_gzip(source: Source) -> Signals:
+def _read_gzip(source: Source) -> Stage:
     path = source.file.path
     with _unpacking() as (folder, keep_for):
         inner = Path(folder) / (path.stem if source.file.suffix == ".gz" else path.name)
@@ -58,16 +70,16 @@ def _read_gzip(source: Source) -> Signals:
             if other != path:  # a sidecar, under the name that the unpacked file will look for
                 shutil.copyfile(other, inner.with_suffix(other.suffix))
         try:
-            return keep_for(source.read_files([inner], source.options))
+            return keep_for(source.read_file(inner, source.options))
         except InputError as error:
-            raise InputError(str(error).removeprefix(f"{inner}: ")) from error
+            raise InputError(reworded(error, without=[f"{inner}: "])) from error
 
 
 def _is_gzip(file: File) -> bool:
     return file.head.startswith(b"\x1f\x8b\x08")
 
 
-def _read_zip(source: Source) -> Signals:
+def _read_zip(source: Source) -> Stage:
     limits.check(source.file.path.stat().st_size, limits.MOST_BYTES, "bytes")
     with _unpacking() as (folder, keep_for):
         try:
@@ -90,7 +102,7 @@ def _read_zip(source: Source) -> Signals:
                 read_folder(Path(folder), dataclasses.replace(source.options, format=None), source.read_files)
             )
         except InputError as error:
-            raise InputError(str(error).replace(f"{folder}{os.sep}", "").replace(folder, "")) from error
+            raise InputError(reworded(error, without=[f"{folder}{os.sep}", folder])) from error
 
 
 ZIP = Format(_read_zip, lambda file: file.head[:2] == b"PK" and file.head[2:3] < b"\x09", (".zip",))

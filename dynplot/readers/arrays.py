@@ -12,29 +12,33 @@ from typing import Any
 import numpy as np
 
 from dynplot.errors import InputError, library_errors
+from dynplot.messages import remark
 from dynplot.options.reading import Reading
 from dynplot.readers import limits
 from dynplot.readers.format import Format, Source
 from dynplot.readers.memory import as_column
-from dynplot.readers.table.interpreting import interpret
+from dynplot.readers.table.candidates import interpret
 from dynplot.readers.table.sheet import Sheet
-from dynplot.signals import Signals
 from dynplot.signals.channels import canonical, squash
+from dynplot.signals.stages import Stage
 
 _RATE = re.compile(r"fs|sr|srate|sfreq|hz|(sampl(e|ing))?(rate|freq|frequency)(hz)?")
 _COMPRESSED = 15
 
 
-def read_columns(format: str, series: Mapping[str, Any], options: Reading, rate: float | None = None) -> Signals:
+def read_columns(format: str, series: Mapping[str, Any], options: Reading, rate: float | None = None) -> Stage:
     columns = [
         as_column(name.strip("#0123456789") and name, values, position)
         for position, (name, values) in enumerate(series.items(), 1)
     ]
     if len(options.columns) > len(columns):
-        raise InputError(f"--columns names {len(options.columns)} columns, but there are {len(columns)}")
-    for column, name in zip(columns, options.columns):
-        column.rename(name)
-    return interpret(Sheet(columns, np.arange(1, len(columns[0]) + 1), format=format, place="row", rate=rate), options)
+        raise InputError(
+            f"--columns names {len(options.columns)} columns, but there are {len(columns)}", options=("columns",)
+        )
+    columns[: len(options.columns)] = [column.headed(name) for column, name in zip(columns, options.columns)]
+    return interpret(
+        Sheet(tuple(columns), np.arange(1, len(columns[0]) + 1), format=format, place="row", rate=rate), options
+    )
 
 
 def _leaves(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
@@ -49,7 +53,7 @@ def _leaves(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
         yield name, np.squeeze(value)
 
 
-def _from_variables(format: str, variables: Mapping[str, Any], options: Reading) -> Signals:
+def _from_variables(format: str, variables: Mapping[str, Any], options: Reading) -> Stage:
     leaves = [leaf for name, value in variables.items() if not name.startswith("__") for leaf in _leaves(name, value)]
     rates = [float(value) for name, value in leaves if not value.ndim and _RATE.fullmatch(squash(name))]
     if "isi" in variables and variables.get("isi_units") == "ms":  # as AcqKnowledge exports
@@ -70,10 +74,11 @@ def _from_variables(format: str, variables: Mapping[str, Any], options: Reading)
         for column in table.T:
             plain = table.shape[1] > 1 or name in series or name.startswith("arr_")
             series[f"#{len(series)}" if plain else name] = column
-    signals = read_columns(format, series, options, next((rate for rate in rates if 0 < rate < 1e6), None))
+    stage = read_columns(format, series, options, next((rate for rate in rates if 0 < rate < 1e6), None))
     if others := [name for name, value in chosen if max(value.shape) != rows]:
-        signals.notes.append(f"{', '.join(others[:8])}: of another length, and not used (--sheet names a variable)")
-    return signals
+        text = f"{', '.join(others[:8])}: of another length, and not used (--sheet names a variable)"
+        return stage.saying(remark("variables-unused", text, "sheet"))
+    return stage
 
 
 def _check_unpacked(content: bytes) -> None:
@@ -88,7 +93,7 @@ def _check_unpacked(content: bytes) -> None:
     limits.check(total, limits.MOST_UNPACKED_BYTES, "bytes when unpacked", "Save only the signals that you need")
 
 
-def _read_mat(source: Source) -> Signals:
+def _read_mat(source: Source) -> Stage:
     from scipy.io import loadmat
 
     with library_errors("MATLAB file", [], (OSError,)):
@@ -110,7 +115,7 @@ def _npy_array(content: bytes) -> np.ndarray:
     return np.load(io.BytesIO(content), allow_pickle=False)
 
 
-def _read_npy(source: Source) -> Signals:
+def _read_npy(source: Source) -> Stage:
     content = source.file.content
     with library_errors("NumPy file", []):
         if not content.startswith(b"PK"):

@@ -10,9 +10,9 @@ from dynplot.errors import InputError
 from dynplot.readers import limits
 from dynplot.readers.format import Format, Group, Source
 from dynplot.readers.spool import Spool, line_batches, numbers_in
-from dynplot.readers.table.sampled import plotted_as_it_is
+from dynplot.readers.table.waves import plotted_as_it_is
 from dynplot.readers.text import read_text
-from dynplot.signals import Signals
+from dynplot.signals.stages import Raw, Stage
 from dynplot.signals.waves import Timebase, Wave
 
 _NAME = re.compile(r"(.*)\.(?:tsv(?:\.gz)?|json)", re.IGNORECASE)
@@ -42,12 +42,12 @@ def _group(path: Path) -> Group | None:
     return Group(table, table, [table, sidecar]) if table and sidecar else None
 
 
-def _read(source: Source) -> Signals:
+def _read(source: Source) -> Stage:
     group = _group(source.file.path)
     if group is None:
         raise InputError("needs its sidecar, a .json of the same name with SamplingFrequency and Columns, beside it")
     if group.main != source.file.path:
-        return source.read_files([group.main], source.options)
+        return source.read_file(group.main, source.options)
     if plotted_as_it_is(source.options):
         return read_text(source)
     try:
@@ -65,7 +65,7 @@ def _read(source: Source) -> Signals:
     waves = [
         Wave(name, index + 1, "", rate, spool.rows, spool.reader(index), timebase) for index, name in enumerate(names)
     ]
-    return Signals("bids", {}, waves=waves)
+    return Raw(format="bids", waves=tuple(waves))
 
 
 PHYSIO = Format(_read, lambda file: _group(file.path) is not None, group=_group)

@@ -14,10 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dynplot.errors import InputError
+from dynplot.messages import caution
 from dynplot.readers import limits
 from dynplot.readers.format import File, Format, Source
 from dynplot.readers.spool import Stored
-from dynplot.signals import Clock, Event, Floats, Signals
+from dynplot.signals import Clock, Event, Floats
+from dynplot.signals.epochs import merged_epochs
+from dynplot.signals.stages import Raw, SourceClock
 from dynplot.signals.waves import Timebase, Wave
 
 _FIELDS = {"label": 16, "sensor": 80, "unit": 8, "low": 8, "high": 8, "least": 8, "most": 8, "filter": 80, "samples": 8}
@@ -122,25 +125,22 @@ class Edf:
         return "date", moment.timestamp()
 
 
-def _as_stages(events: list[Event]) -> list[Event]:
-    """Sleep is scored in epochs, and those of one stage that follow one another are one phase."""
-    stages: list[Event] = []
-    scored = -1
-    for event in events:
-        if event.end is None or not event.label.lower().startswith("sleep stage"):
-            stages.append(event)
-        elif scored >= 0 and stages[scored].label == event.label and abs((stages[scored].end or 0) - event.time) < 0.01:
-            stages[scored] = Event(stages[scored].time, event.label, event.end)
-        else:
-            scored = len(stages)
-            stages.append(event)
-    return stages
+def _as_stages(events: list[Event]) -> tuple[Event, ...]:
+    """Sleep is scored in epochs. Other annotations stay as they are."""
+    scored = [event.end is not None and event.label.lower().startswith("sleep stage") for event in events]
+    epochs = [
+        (each.label, each.time, (each.end or 0) - each.time if is_stage else None)
+        for each, is_stage in zip(events, scored)
+    ]
+    return tuple(
+        Event(events[first].time, events[first].label, events[last].end) for first, last in merged_epochs(epochs)
+    )
 
 
-def _read(source: Source) -> Signals:
+def _read(source: Source) -> Raw:
     edf = Edf(source.file.path)
     onsets, events = edf.annotations()
-    signals, waves = Signals("edf", {}, events=_as_stages(events), began=edf.began), []
+    waves = []
     starts = np.array(onsets if len(onsets) == edf.records > 0 else np.arange(max(1, edf.records)) * edf.record_seconds)
     steps = np.diff(starts) - edf.record_seconds
     if (steps < -0.01).any():
@@ -154,10 +154,10 @@ def _read(source: Source) -> Signals:
             waves.append(Wave(signal.label, position, signal.unit, rate, length, partial(edf.values, signal), timebase))
     if not waves:
         raise InputError("holds only annotations. Give it with --events, beside the recording that it describes")
+    raw = Raw(format="edf", waves=tuple(waves), events=_as_stages(events), clock=SourceClock(began=edf.began))
     if edf.cut_short:
-        signals.warnings.append(f"the file is cut short: {edf.records} whole records were read")
-    signals.waves = waves
-    return signals
+        return raw.saying(caution("cut-short", f"the file is cut short: {edf.records} whole records were read"))
+    return raw
 
 
 def is_edf(file: File) -> bool:

@@ -1,17 +1,19 @@
 """Empatica E4 files. Each opens with its start time; IBI.csv is otherwise a table like any other."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from dynplot.errors import InputError
 from dynplot.options.reading import Reading
+from dynplot.readers.cells.decoding import decode
+from dynplot.readers.cells.stamps import parse_stamps
 from dynplot.readers.format import File, Format, Source
-from dynplot.readers.table.decoding import decode
-from dynplot.readers.table.stamps import parse_stamps
 from dynplot.readers.text import read_text
-from dynplot.signals import Channel, Event, Signals
+from dynplot.signals import Channel, Event
+from dynplot.signals.stages import IN_UTC, Beats, Stage
 
 _OPENING = re.compile(
     rb'\s*"?(1\d{9}[.,]?\d*|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)"?\s*([,;\t]\s*"?IBI\b|\s+(1|4|32|64)\.0+\s)', re.I
@@ -19,12 +21,11 @@ _OPENING = re.compile(
 _SAMPLED = {"TEMP": "°C", "EDA": "µS"}
 
 
-def _read(source: Source) -> Signals:
+def _read(source: Source) -> Stage:
     first, *lines = decode(source.file.content, source.options, []).strip().splitlines() or [""]
     if "ibi" in first.lower():
-        signals = read_text(source)
-        signals.pulse = True
-        return signals
+        stage = read_text(source)
+        return replace(stage, pulse=True) if isinstance(stage, Beats) else stage
     start = _moment(first)
     if not np.isfinite(start):
         raise InputError(f"line 1: {first[:40]!r} is not the start time that an Empatica file opens with")
@@ -38,7 +39,7 @@ def _moment(text: str) -> float:
     return float(parse_stamps([text], None, [])[0][0])
 
 
-def _sampled(lines: list[str], stem: str, start: float) -> Signals:
+def _sampled(lines: list[str], stem: str, start: float) -> Beats:
     signal = next((name for name in _SAMPLED if name in stem), None)
     if signal is None:
         raise InputError("is an Empatica file of samples or averages, not of beats. Give IBI.csv, or the whole zip")
@@ -51,7 +52,7 @@ def _sampled(lines: list[str], stem: str, start: float) -> Signals:
     rate, values = numbers[0], np.where(np.isfinite(numbers[1:]), numbers[1:], np.nan)
     time = start + np.arange(len(values)) / rate
     channels = {signal: Channel(values, _SAMPLED[signal])}
-    return Signals("empatica-e4", channels, time, "date", np.nan, time_base=f"sampled at {rate:g} Hz")
+    return Beats(format="empatica-e4", channels=channels, time=time, clock=IN_UTC, time_base=f"sampled at {rate:g} Hz")
 
 
 def read_tags(content: bytes, options: Reading) -> list[Event]:

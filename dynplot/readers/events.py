@@ -8,19 +8,21 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dynplot.errors import InputError
+from dynplot.messages import Message, remark
 from dynplot.options.extents import Extent, as_time_of_day, parse_position, parse_seconds
 from dynplot.options.reading import Reading
 from dynplot.readers.annotations import parse_annotations
+from dynplot.readers.cells.decoding import decode
+from dynplot.readers.cells.kinds import clean_text
+from dynplot.readers.cells.splitting import split_rows
+from dynplot.readers.cells.stamps import looks_like_stamp, parse_stamps
+from dynplot.readers.cells.worksheets import is_workbook, sheets
 from dynplot.readers.edf import Edf, is_edf
 from dynplot.readers.format import File, naming
 from dynplot.readers.physionet import rate_of_annotations, record_of
-from dynplot.readers.table.cells import clean_text
-from dynplot.readers.table.decoding import decode
-from dynplot.readers.table.splitting import split_rows
-from dynplot.readers.table.stamps import looks_like_stamp, parse_stamps
-from dynplot.readers.table.worksheets import is_workbook, sheets
 from dynplot.signals import Event
 from dynplot.signals.channels import SECONDS_PER, split_header, squash
+from dynplot.signals.epochs import merged_epochs
 
 _SHAPES = "(time, label) or (start, end, label)"
 _ROLES = {
@@ -48,7 +50,7 @@ class Entry(NamedTuple):
 
 class Entries(NamedTuple):
     items: list[Entry]
-    notes: list[str]
+    notes: list[Message]
     from_file: bool = False
 
 
@@ -58,7 +60,7 @@ def as_entries(events: Any, options: Reading | None = None, epoch: float = 30) -
     if isinstance(events, str | os.PathLike):
         with naming(path := Path(events)):
             entries = _read(File(path), options or Reading(), epoch)
-        return Entries(entries.items, [f"{path.name}: {note}" for note in entries.notes], from_file=True)
+        return Entries(entries.items, [note.about(path.name) for note in entries.notes], from_file=True)
     return Entries([_entry(item) for item in (events.items() if hasattr(events, "items") else events)], [])
 
 
@@ -101,7 +103,7 @@ def backwards(entry: Entry) -> InputError:
 
 
 def _read(file: File, options: Reading, epoch: float) -> Entries:
-    notes: list[str] = []
+    notes: list[Message] = []
     if is_edf(file):
         items = _from_edf(Edf(file.path))
     elif record_of(file.path):
@@ -131,22 +133,14 @@ def _from_edf(edf: Edf) -> list[Entry]:
 
 
 def _merged(entries: list[Entry]) -> list[Entry]:
-    """Epochs that follow one another under one label are one stage."""
-    stages: list[Entry] = []
-    latest: dict[str, int] = {}
-    for entry in entries:
-        last = stages[latest[entry.label]] if entry.label in latest else None
-        if last and last.length and entry.length:
-            apart = (entry.start.amount - last.start.amount) % 86400
-            if abs(apart - last.length) < 0.01:
-                stages[latest[entry.label]] = last._replace(length=last.length + entry.length)
-                continue
-        latest[entry.label] = len(stages)
-        stages.append(entry)
+    stages = []
+    for first, last in merged_epochs([(entry.label, entry.start.amount, entry.length) for entry in entries]):
+        lengths = [each.length or 0 for each in entries[first : last + 1] if each.label == entries[first].label]
+        stages.append(entries[first]._replace(length=sum(lengths) or None))
     return stages
 
 
-def _rows(file: File, options: Reading, notes: list[str]) -> Iterator[Row]:
+def _rows(file: File, options: Reading, notes: list[Message]) -> Iterator[Row]:
     if is_workbook(file.content):
         rows = next(sheets(file.content, None))[1]
     else:
@@ -164,7 +158,7 @@ def _rows(file: File, options: Reading, notes: list[str]) -> Iterator[Row]:
             yield line, cells
 
 
-def _text(file: File, options: Reading, notes: list[str]) -> str:
+def _text(file: File, options: Reading, notes: list[Message]) -> str:
     """--encoding may be meant for the recording alone, so it gives way to UTF-8."""
     try:
         if b"\0" not in file.content:
@@ -185,7 +179,7 @@ def _columns(cells: list[str]) -> Columns:
     return columns
 
 
-def _from_table(rows: list[Row], epoch: float, notes: list[str]) -> list[Entry]:
+def _from_table(rows: list[Row], epoch: float, notes: list[Message]) -> list[Entry]:
     headers = ((index, _columns(cells)) for index, (_, cells) in enumerate(rows[:30]))
     index, columns = next(((i, found) for i, found in headers if len(found) > 1 and "label" in found), (-1, {}))
     if index < 0 and rows and (alone := _columns(rows[0][1])).keys() == {"label"} and len(rows[0][1]) == 1:
@@ -195,13 +189,13 @@ def _from_table(rows: list[Row], epoch: float, notes: list[str]) -> list[Entry]:
     while not columns and rows[1:] and len(titles) < 5 and _is_title(rows[0][1], rows[-1][1]):
         titles.append(rows.pop(0))
     if titles:
-        notes.append(f"the text down to line {titles[-1][0]} is taken for a title, and skipped")
+        notes.append(remark("preamble", f"the text down to line {titles[-1][0]} is taken for a title, and skipped"))
     if not rows:
         return []
     if not columns:
         columns = _bare_epochs(rows)
     if columns and "start" not in columns:
-        notes.append(f"read as a label for each epoch of {epoch:g} s (--epoch changes that)")
+        notes.append(remark("epochs", f"read as a label for each epoch of {epoch:g} s (--epoch changes that)", "epoch"))
         return _epochs(rows, columns, epoch)
     entries = []
     for line, cells in rows:

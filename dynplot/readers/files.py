@@ -1,4 +1,4 @@
-"""Files to signals: each by its format's reader, and several aligned as one."""
+"""Files to beats: each by its format's reader, and several aligned as one."""
 
 import dataclasses
 import glob
@@ -12,8 +12,9 @@ from dynplot.errors import InputError
 from dynplot.options.reading import Reading
 from dynplot.readers.format import File, Source, naming
 from dynplot.readers.registry import format_named, format_of
-from dynplot.signals import Signals
+from dynplot.readers.tracks import Reopening, tracked
 from dynplot.signals.merge import merge
+from dynplot.signals.stages import Beats, Raw, Stage
 
 
 def as_paths(files: Iterable[Any]) -> list[Path]:
@@ -39,15 +40,26 @@ def _holds_others(file: File) -> bool:
     return file.path.is_dir() or (file.path.exists() and file.head.startswith(b"\x1f\x8b\x08"))
 
 
-def read_files(paths: list[Path], options: Reading, find_beats: Callable[[Signals, Reading], Signals]) -> Signals:
+FindBeats = Callable[[Raw, Reading], Beats]
+
+
+def read_files(paths: list[Path], options: Reading, find_beats: FindBeats) -> Beats:
     """`find_beats` makes rows of a file's raw waves, which readers know nothing of."""
     if len(paths) > 1:
         options = dataclasses.replace(options, one_of_several_files=True)
     parts = []
     for path in paths:
+        stage = _read_file(path, options, find_beats)
         with naming(path):
-            file = File(path)
-            format = format_named(options.format) if options.format and not _holds_others(file) else format_of(file)
-            signals = format.read(Source(file, options, partial(read_files, find_beats=find_beats)))
-            parts.append((path.name, find_beats(signals, options)))
+            beats = find_beats(stage, options) if isinstance(stage, Raw) else stage
+        again = Reopening(str(path), partial(_read_file, path.absolute(), options, find_beats))
+        parts.append((path.name, tracked(beats, again)))
     return merge(parts)
+
+
+def _read_file(path: Path, options: Reading, find_beats: FindBeats) -> Stage:
+    with naming(path):
+        file = File(path)
+        format = format_named(options.format) if options.format and not _holds_others(file) else format_of(file)
+        several, one = partial(read_files, find_beats=find_beats), partial(_read_file, find_beats=find_beats)
+        return format.read(Source(file, options, several, one))

@@ -1,15 +1,17 @@
 """FIT files. Devices put intervals in any of four kinds of message."""
 
 import io
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from dynplot.errors import InputError
+from dynplot.messages import caution, remark
 from dynplot.readers.format import Format, Source
-from dynplot.signals import Event, Signals, typical
+from dynplot.signals import Event, Labels, typical
+from dynplot.signals.stages import IN_UTC, Beats
 from dynplot.signals.timing import from_intervals, lost_time, to_milliseconds
 
 _LEAST_PAUSE = 2.0  # seconds; the stamps count whole ones
@@ -89,7 +91,7 @@ def _take(found: dict[str, _Series], message: Any) -> None:
             series.laps.append(len(series.intervals))
 
 
-def _read(source: Source) -> Signals:
+def _read(source: Source) -> Beats:
     import fitdecode
 
     content, damage = source.file.content, None
@@ -109,38 +111,36 @@ def _read(source: Source) -> Signals:
             "is a FIT file with no beat-to-beat data. Turn on 'Log HRV' on the watch and record with a chest strap"
         )
     kind = next(kind for kind, series in found.items() if len(series.intervals) > most / 2)
-    signals = _signals(found[kind])
-    signals.pulse = kind in ("beat_intervals", "raw_bbi")
+    beats = replace(_beats(found[kind]), pulse=kind in ("beat_intervals", "raw_bbi"))
     if kind != "hrv":
-        signals.notes.append(f"the intervals are those of the {kind} messages")
+        beats = beats.saying(remark("fit-messages", f"the intervals are those of the {kind} messages"))
     if damage:
-        signals.warnings.append(f"the file is damaged or cut short ({damage}): {len(signals)} intervals were read")
-    return signals
+        text = f"the file is damaged or cut short ({damage}): {len(beats)} intervals were read"
+        beats = beats.saying(caution("cut-short", text))
+    return beats
 
 
-def _signals(series: _Series) -> Signals:
-    signals = from_intervals("fit", to_milliseconds(np.array(series.intervals)))
-    rows = np.arange(len(signals))
-    signals.gaps = np.isin(rows, series.skips) & (rows > 0)
-    if series.doubtful:
-        signals.flagged = np.isin(rows, series.doubtful)
+def _beats(series: _Series) -> Beats:
+    beats = from_intervals("fit", to_milliseconds(np.array(series.intervals)))
+    rows = np.arange(len(beats))
+    labels = Labels(np.isin(rows, series.doubtful)) if series.doubtful else None
+    beats = replace(beats, gaps=np.isin(rows, series.skips) & (rows > 0), labels=labels)
     if series.stamps:
-        _place_on_clock(signals, *map(np.array, zip(*series.stamps)))
-    assert signals.time is not None
-    ends = [row for row in series.laps if row < len(signals) - 10]  # the last lap only closes the activity
-    signals.events = [Event(float(signals.time[row]), f"lap {lap}") for lap, row in enumerate(ends, 1)]
-    return signals
+        beats = _on_the_clock(beats, *map(np.array, zip(*series.stamps)))
+    assert beats.time is not None
+    ends = [row for row in series.laps if row < len(beats) - 10]  # the last lap only closes the activity
+    return replace(beats, events=tuple(Event(float(beats.time[row]), f"lap {lap}") for lap, row in enumerate(ends, 1)))
 
 
-def _place_on_clock(signals: Signals, rows: np.ndarray, stamps: np.ndarray) -> None:
+def _on_the_clock(beats: Beats, rows: np.ndarray, stamps: np.ndarray) -> Beats:
     """Where the clock ran on without intervals (a pause, a lost strap), open a gap."""
-    assert signals.time is not None and signals.gaps is not None
+    assert beats.time is not None and beats.gaps is not None
     rows, last = np.unique(rows[::-1], return_index=True)
-    lateness = stamps[::-1][last] - np.insert(signals.time, 0, 0)[rows]
-    lost = np.zeros(len(signals) + 1)
-    lost[rows] = lost_time(lateness, _LEAST_PAUSE, typical(signals.channels["IBI"].values) / 1000, sure=10)
-    signals.time, signals.gaps = signals.time + np.cumsum(lost[:-1]) + lateness.min(), signals.gaps | (lost[:-1] > 0)
-    signals.clock, signals.zone = "date", np.nan
+    lateness = stamps[::-1][last] - np.insert(beats.time, 0, 0)[rows]
+    lost = np.zeros(len(beats) + 1)
+    lost[rows] = lost_time(lateness, _LEAST_PAUSE, typical(beats.channels["IBI"].values) / 1000, sure=10)
+    time = beats.time + np.cumsum(lost[:-1]) + lateness.min()
+    return replace(beats, time=time, gaps=beats.gaps | (lost[:-1] > 0), clock=IN_UTC)
 
 
 FIT = Format(_read, lambda file: file.head[8:12] == b".FIT", (".fit",))

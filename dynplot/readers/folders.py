@@ -1,6 +1,7 @@
 """A folder that holds the signals of one recording."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from dynplot.errors import InputError
@@ -8,12 +9,13 @@ from dynplot.options.reading import Reading
 from dynplot.readers import limits
 from dynplot.readers.empatica import read_tags
 from dynplot.readers.format import Format, ReadFiles, naming
+from dynplot.readers.nova import read_nova_markers
 from dynplot.readers.registry import data_files, device_files
-from dynplot.readers.table.devices import read_nova_markers
-from dynplot.signals import Event, Signals
+from dynplot.signals import Event
+from dynplot.signals.stages import Beats
 
 
-def read_folder(folder: Path, options: Reading, read_files: ReadFiles) -> Signals:
+def read_folder(folder: Path, options: Reading, read_files: ReadFiles) -> Beats:
     own = device_files(folder)
     files = own or data_files(folder)
     if not files:
@@ -23,12 +25,13 @@ def read_folder(folder: Path, options: Reading, read_files: ReadFiles) -> Signal
     extras = [path for path in own if re.fullmatch(r"tags|(.*[ _])?markers?", path.stem, re.I)]
     if not (files := [path for path in files if path not in extras]):
         raise InputError("holds only markers. Export the beat-to-beat signals too")
-    signals = read_files(files, options)
+    beats = read_files(files, options)
     for path in extras:
         with naming(path):
-            known = {event.label for event in signals.events}
-            signals.events += [event for event in _device_events(path, options) if event.label not in known]
-    return signals
+            known = {event.label for event in beats.events}
+            new = [event for event in _device_events(path, options) if event.label not in known]
+            beats = replace(beats, events=(*beats.events, *new))
+    return beats
 
 
 def _device_events(path: Path, options: Reading) -> list[Event]:

@@ -1,8 +1,9 @@
 """Formats that are known and not read, so that they are named and not called damaged."""
 
+from typing import NoReturn
+
 from dynplot.errors import InputError
 from dynplot.readers.format import File, Format, Source
-from dynplot.signals import Signals
 
 _AS_CSV, _UNPACK = "Export the signal or its intervals as CSV", "Unpack it first"
 _OPENINGS = {
@@ -50,7 +51,7 @@ def _known(file: File) -> tuple[str, str] | None:
     return next(by_opening, _SUFFIXES.get(file.suffix))
 
 
-def _refuse(source: Source) -> Signals:
+def _refuse(source: Source) -> NoReturn:
     what, way_out = _known(source.file) or ("in another format", _AS_CSV)
     raise InputError(f"is {what}, which dynplot does not read. {way_out}")
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from dynplot.errors import InputError
+from dynplot.errors import InputError, reworded
 from dynplot.options.reading import Reading
 from dynplot.readers import limits
-from dynplot.signals import Signals
+from dynplot.signals.stages import Beats, Stage
 
 _HEAD_BYTES = 4096
 
@@ -37,7 +37,7 @@ class File:
         return self.head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
 
 
-ReadFiles = Callable[[list[Path], Reading], Signals]
+ReadFiles = Callable[[list[Path], Reading], Beats]
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,8 @@ class Source:
     options: Reading
     read_files: ReadFiles
     """For a format that holds other files: reads them as one recording."""
+    read_file: Callable[[Path, Reading], Stage]
+    """For one that wraps a single file."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Format:
-    read: Callable[[Source], Signals]
+    read: Callable[[Source], Stage]
     recognises: Callable[[File], bool]
     """By content where it can, since files get renamed."""
     suffixes: tuple[str, ...] = ()
@@ -85,7 +87,7 @@ def naming(path: Path | str) -> Iterator[None]:
     except _Named:
         raise
     except InputError as error:
-        raise _Named(f"{path}: " + " ".join(str(error).splitlines())) from error
+        raise _Named(reworded(error, f"{path}: ")) from error
     except FileNotFoundError as error:
         raise _Named(f"{error.filename or path}: no such file. Check the name and the folder") from error
     except OSError as error:

@@ -7,7 +7,8 @@ from dynplot.errors import InputError
 from dynplot.readers import limits
 from dynplot.readers.format import Format, Source
 from dynplot.readers.spool import Stored
-from dynplot.signals import Clock, Signals
+from dynplot.signals import Clock
+from dynplot.signals.stages import Raw, SourceClock
 from dynplot.signals.waves import Wave
 
 _LEADS = (
@@ -30,7 +31,7 @@ _LEADS = (
 _HEADER_BYTES = 522
 
 
-def _read(source: Source) -> Signals:
+def _read(source: Source) -> Raw:
     head, stored = source.file.head.ljust(_HEADER_BYTES, b"\0"), Stored.of(source.file.path)
     (offset,), (rate,) = struct.unpack_from("<i", head, 22), struct.unpack_from("<h", head, 272)
     count, *codes = struct.unpack_from("<13h", head, 156)
@@ -43,7 +44,7 @@ def _read(source: Source) -> Signals:
         name = _LEADS[code] if 1 < code < len(_LEADS) else f"ECG {index + 1}"
         read = stored.column("<i2", count, index, offset)
         waves.append(Wave(name, index + 1, "", source.options.rate or rate, length, read, kind="ECG"))
-    return Signals("ishne", {}, waves=waves, began=_began(head))
+    return Raw(format="ishne", waves=tuple(waves), clock=SourceClock(began=_began(head)))
 
 
 def _began(head: bytes) -> tuple[Clock, float] | None:

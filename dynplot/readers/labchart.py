@@ -7,11 +7,13 @@ from itertools import groupby
 import numpy as np
 
 from dynplot.errors import InputError
+from dynplot.messages import remark
 from dynplot.readers.format import Format, Source
 from dynplot.readers.spool import Spool, line_batches, numbers_in
-from dynplot.readers.table.sampled import plotted_as_it_is
+from dynplot.readers.table.waves import plotted_as_it_is
 from dynplot.readers.text import read_text
-from dynplot.signals import Event, Signals
+from dynplot.signals import Event
+from dynplot.signals.stages import Raw, SourceClock, Stage
 from dynplot.signals.waves import Timebase, Wave
 
 _INTERVAL = re.compile(r"Interval=\s*([\d.,]+(?:e[-+]?\d+)?) ?(ms|µs|s)")
@@ -40,7 +42,7 @@ def _step(line: str) -> float:
         return 0.0
 
 
-def _read(source: Source) -> Signals:
+def _read(source: Source) -> Stage:
     if plotted_as_it_is(source.options):
         return read_text(source)
     blocks: list[_Block] = []
@@ -61,7 +63,7 @@ def _read(source: Source) -> Signals:
     blocks = [block for block in blocks if spool and block.first < spool.rows]
     if spool is None or not blocks or not blocks[0].step > 0:
         raise InputError("has no samples under a line such as Interval= 0.001 s. Export it again, with its header")
-    return _signals(blocks, spool, comments, source.options.rate or 1 / blocks[0].step)
+    return _raw(blocks, spool, comments, source.options.rate or 1 / blocks[0].step)
 
 
 def _take_header(lines: list[str], blocks: list[_Block], row: int) -> None:
@@ -73,30 +75,29 @@ def _take_header(lines: list[str], blocks: list[_Block], row: int) -> None:
             blocks[-1].fields[key] = cells.strip().split("\t")
 
 
-def _signals(blocks: list[_Block], spool: Spool, comments: list[tuple[int, str]], rate: float) -> Signals:
+def _raw(blocks: list[_Block], spool: Spool, comments: list[tuple[int, str]], rate: float) -> Raw:
     if len({(block.step, *block.fields.get("ChannelTitle", ())) for block in blocks}) > 1:
         raise InputError("has blocks with different rates or channels. Export one block at a time")
-    signals, starts = Signals("labchart", {}), [0.0]
+    starts, said = [0.0], []
     for earlier, block in zip(blocks, blocks[1:]):  # noqa: RUF007
         follows, stated = starts[-1] + (block.first - earlier.first) / rate, block.began - blocks[0].began
         starts.append(stated if stated >= follows else follows)
         if not stated >= follows:
-            signals.notes[:] = ["the blocks' starts are not known, so each follows the last after a gap of no length"]
+            text = "the blocks' starts are not known, so each follows the last after a gap of no length"
+            said = [remark("blocks-joined", text)]
     timebase = Timebase.of_blocks(np.array([block.first for block in blocks]), np.array(starts), spool.rows, rate)
     titles, ranges, named = (
         blocks[0].fields.get(key, []) + [""] * spool.width for key in ("ChannelTitle", "Range", "UnitName")
     )
     # The range is the amplifier's, in volts, even where the samples are converted to another unit.
     units = [unit.strip("* ") or limit.partition(" ")[2] for unit, limit in zip(named, ranges)]
-    signals.waves = [
+    waves = [
         Wave(titles[index], index + 1, units[index], rate, spool.rows, spool.reader(index), timebase)
         for index in range(spool.width)
     ]
-    for row, comment in comments:
-        signals.events.append(Event(float(signals.waves[0].time_of(np.array(row))), comment.partition(" ")[2].strip()))
-    if 0 < blocks[0].began < 1e10:
-        signals.began = ("date", blocks[0].began)
-    return signals
+    events = [Event(float(waves[0].time_of(np.array(row))), text.partition(" ")[2].strip()) for row, text in comments]
+    clock = SourceClock(began=("date", blocks[0].began) if 0 < blocks[0].began < 1e10 else None)
+    return Raw(format="labchart", waves=tuple(waves), events=tuple(events), clock=clock, messages=tuple(said))
 
 
 LABCHART = Format(_read, lambda file: 0 < _step(file.opening[:60].decode("latin-1")) <= 0.05)

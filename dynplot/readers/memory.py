@@ -10,16 +10,17 @@ import numpy as np
 from dynplot.errors import InputError
 from dynplot.options.reading import Reading
 from dynplot.readers import limits
-from dynplot.readers.table.interpreting import interpret
-from dynplot.readers.table.sheet import Column, Sheet
-from dynplot.readers.table.stamps import parse_stamps
-from dynplot.signals import Signals
+from dynplot.readers.cells.stamps import parse_stamps
+from dynplot.readers.table.candidates import interpret
+from dynplot.readers.table.column import Column, filled
+from dynplot.readers.table.sheet import Sheet
+from dynplot.signals.stages import Beats, SourceClock, Stage
 from dynplot.signals.timing import from_intervals
 
 _PEAKS = ("ECG_R_Peaks", "PPG_Peaks")
 
 
-def read_memory(data: Any, options: Reading, *, time: Any, flags: Any) -> Signals:
+def read_memory(data: Any, options: Reading, *, time: Any, flags: Any) -> Stage:
     if isinstance(data, str) or hasattr(data, "__fspath__"):
         raise InputError(f"Recording takes data in memory; for the file {data} use dynplot.read")
     if isinstance(data, tuple) and len(data) == 2 and isinstance(data[1], Mapping):
@@ -36,7 +37,7 @@ def read_memory(data: Any, options: Reading, *, time: Any, flags: Any) -> Signal
             columns.append(as_column(header, values, len(columns) + 1))
             options = dataclasses.replace(options, **{role: str(len(columns))})  # type: ignore[arg-type]
             if role == "time":
-                columns[-1].unit = "s"
+                columns[-1] = columns[-1].but(unit="s")
     lengths = {column.header or f"column {column.position}": len(column) for column in columns}
     if len(set(lengths.values())) > 1:
         listed = ", ".join(f"{name} has {length}" for name, length in lengths.items())
@@ -44,9 +45,8 @@ def read_memory(data: Any, options: Reading, *, time: Any, flags: Any) -> Signal
     if not any(lengths.values()):
         raise InputError("the data has no rows")
     limits.check_table(len(columns[0]), len(columns))
-    sheet = Sheet(columns, np.arange(1, len(columns[0]) + 1), format="memory", place="row")
-    sheet.literal = isinstance(data, Mapping)
-    return interpret(sheet, options)
+    lines, literal = np.arange(1, len(columns[0]) + 1), isinstance(data, Mapping)
+    return interpret(Sheet(tuple(columns), lines, format="memory", place="row", literal=literal), options)
 
 
 def _named_series(data: Any) -> dict[Any, Any]:
@@ -69,7 +69,7 @@ def _named_series(data: Any) -> dict[Any, Any]:
 
 
 def as_column(name: Any, values: Any, position: int) -> Column:
-    column = Column(name if isinstance(name, str) else "", position)
+    column = Column(position).headed(name if isinstance(name, str) else "")
     if np.ma.isMaskedArray(values):
         values = np.ma.filled(values.astype(float), np.nan)
     try:
@@ -82,27 +82,23 @@ def as_column(name: Any, values: Any, position: int) -> Column:
         )
     if array.dtype.kind in "Mm":
         zero = np.datetime64(0, "s") if array.dtype.kind == "M" else np.timedelta64(0, "s")
-        column.values, column.unit = (array - zero) / np.timedelta64(1, "s"), "s"
-        column.clock = "date" if array.dtype.kind == "M" else None
-    elif array.dtype.kind in "biuf":
-        column.values = array.astype(float)
-    else:
-        _from_objects(column, array.tolist())
-    return column
+        clock = SourceClock("date" if array.dtype.kind == "M" else None)
+        return column.but(values=(array - zero) / np.timedelta64(1, "s"), unit="s", clock=clock)
+    return column.but(values=array.astype(float)) if array.dtype.kind in "biuf" else _of_objects(column, array.tolist())
 
 
-def _from_objects(column: Column, items: list[Any]) -> None:
+def _of_objects(column: Column, items: list[Any]) -> Column:
     cells: list[Any] = ["" if item is None or str(item) in ("nan", "<NA>", "NaT") else item for item in items]
     first = next((cell for cell in cells if cell != ""), "")
     if isinstance(first, datetime | date | time):
-        column.values, column.clock = parse_stamps([str(cell) for cell in cells], None, [])
-    elif isinstance(first, timedelta):
-        column.values, column.unit = np.array([cell.total_seconds() if cell != "" else np.nan for cell in cells]), "s"
-    else:
-        column.fill([str(cell) for cell in cells], Reading(), ".", [])
+        values, kind = parse_stamps([str(cell) for cell in cells], None, [])
+        return column.but(values=values, clock=SourceClock(kind))
+    if isinstance(first, timedelta):
+        return column.but(values=np.array([cell.total_seconds() if cell != "" else np.nan for cell in cells]), unit="s")
+    return filled(column, [str(cell) for cell in cells], Reading(), ".", [])
 
 
-def _from_peaks(peaks: np.ndarray, rate: Any) -> Signals:
+def _from_peaks(peaks: np.ndarray, rate: Any) -> Beats:
     if not rate:
         raise InputError("NeuroKit2's peaks are sample numbers: pass rate=, the samples per second")
     samples = np.flatnonzero(peaks) if len(peaks) > 2 and peaks.max() <= 1 else peaks.astype(float)

@@ -12,14 +12,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dynplot.errors import InputError, library_errors, require
+from dynplot.messages import caution, remark
 from dynplot.options.reading import Reading
 from dynplot.options.values import as_number
 from dynplot.readers import limits
-from dynplot.readers.annotations import Annotations, beat_signals, parse_annotations
+from dynplot.readers.annotations import Annotations, annotated_beats, parse_annotations
+from dynplot.readers.cells.stamps import parse_stamps
 from dynplot.readers.format import Format, Group, Source
 from dynplot.readers.registry import data_suffixes
-from dynplot.readers.table.stamps import parse_stamps
-from dynplot.signals import Clock, Floats, Signals
+from dynplot.signals import Clock, Floats
+from dynplot.signals.stages import Beats, Raw, SourceClock, Stage
 from dynplot.signals.waves import Wave, kind_by_label
 
 ANNOTATION_SUFFIXES = (
@@ -106,12 +108,12 @@ def _files_of(record: Path) -> set[Path]:
     return {path for path in files if path.is_file()}
 
 
-def _read(source: Source) -> Signals:
+def _read(source: Source) -> Stage:
     path = source.file.path
     return read_record(record_of(path) or path.with_suffix(""), path, source.options)
 
 
-def read_record(record: Path, given: Path, options: Reading) -> Signals:
+def read_record(record: Path, given: Path, options: Reading) -> Stage:
     header = _read_header(record.with_name(f"{record.name}.hea"))
     whole_record = given.suffix.lower() in (".hea", ".dat", ".mat") or not given.is_file()
     if options.signal.keys() & {"ECG", "PPG", ""}:
@@ -132,16 +134,15 @@ def read_record(record: Path, given: Path, options: Reading) -> Signals:
         if options.format == "wfdb" or not has_waves or (reference and only_ecg):
             return _from_annotations(marks, header, options, chosen=True)
         if not importlib.util.find_spec("wfdb"):
-            signals = _from_annotations(marks, header, options, chosen=True)
-            signals.warnings.append("the record's waveforms are left out: they need the 'waveforms' extra")
-            return signals
+            lacking = caution("extra-missing", "the record's waveforms are left out: they need the 'waveforms' extra")
+            return _from_annotations(marks, header, options, chosen=True).saying(lacking)
     limits.check(header.samples * len(header.signals), limits.MOST_SAMPLES, "samples")
     beats = _from_annotations(reference, header, options, chosen=True) if reference else None
     return _with_waves(record, header, beats)
 
 
-def _with_waves(record: Path, header: RecordHeader, beats: Signals | None) -> Signals:
-    wfdb, signals = require("wfdb", "waveforms", "reading a PhysioNet waveform"), beats or Signals("", {})
+def _with_waves(record: Path, header: RecordHeader, beats: Beats | None) -> Raw:
+    wfdb = require("wfdb", "waveforms", "reading a PhysioNet waveform")
 
     @lru_cache(maxsize=1)  # each lead is asked for the same stretch in turn
     def frames(first: int, stop: int | None) -> Any:
@@ -161,12 +162,11 @@ def _with_waves(record: Path, header: RecordHeader, beats: Signals | None) -> Si
     long = header.samples * len(header.signals) > _WHOLE_UP_TO
     opening = frames(0, 1000 if long else None)
     length = header.samples if long else opening.sig_len
-    signals.format, signals.began = "wfdb-waveform", header.began
-    signals.waves = [
+    waves = [
         Wave(name or "", index + 1, unit or "", header.rate * each, length * each, partial(samples, index, each))
         for index, (name, unit, each) in enumerate(zip(opening.sig_name, opening.units, opening.samps_per_frame))
     ]
-    return signals
+    return Raw(format="wfdb-waveform", waves=tuple(waves), clock=SourceClock(began=header.began), annotated=beats)
 
 
 def rate_of_annotations(path: Path, annotations: Annotations, options: Reading) -> float:
@@ -174,19 +174,20 @@ def rate_of_annotations(path: Path, annotations: Annotations, options: Reading) 
     rate = options.rate or annotations.rate or (header and header.rate)
     if not rate:
         raise InputError(
-            f"counts samples, and the rate is in {path.stem}.hea, which is not beside it. Add that file, or give --rate"
+            f"counts samples, and the rate is in {path.stem}.hea, which is not beside it. "
+            "Add that file, or give --rate",
+            options=("rate",),
         )
     return rate
 
 
-def _from_annotations(path: Path, header: RecordHeader | None, options: Reading, *, chosen: bool = False) -> Signals:
+def _from_annotations(path: Path, header: RecordHeader | None, options: Reading, *, chosen: bool = False) -> Beats:
     annotations: Annotations = parse_annotations(limits.read_bytes(path))
     rate = rate_of_annotations(path, annotations, options)
-    signals = beat_signals(annotations, rate)
-    signals.began = header and header.began
-    if chosen:
-        signals.notes.append(f"beats are those of {path.name}; name another annotation file to use it instead")
-    return signals
+    beats = annotated_beats(annotations, rate)
+    beats = dataclasses.replace(beats, clock=dataclasses.replace(beats.clock, began=header and header.began))
+    text = f"beats are those of {path.name}; name another annotation file to use it instead"
+    return beats.saying(remark("annotations", text)) if chosen else beats
 
 
 def _read_header(path: Path, *, segment: bool = False) -> RecordHeader | None:

@@ -1,20 +1,23 @@
 """Polar .hrm files."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from dynplot.errors import InputError
+from dynplot.messages import caution
+from dynplot.readers.cells.decoding import decode
+from dynplot.readers.cells.stamps import parse_stamps
 from dynplot.readers.format import Format, Source
-from dynplot.readers.table.decoding import decode
-from dynplot.readers.table.stamps import parse_stamps
-from dynplot.signals import Event, Signals
+from dynplot.signals import Event
+from dynplot.signals.stages import Beats, SourceClock
 from dynplot.signals.timing import from_intervals
 
 _RR_MODE = "238"
 
 
-def _read(source: Source) -> Signals:
+def _read(source: Source) -> Beats:
     sections: dict[str, list[tuple[int, str]]] = {}
     current: list[tuple[int, str]] = []
     for number, line in enumerate(decode(source.file.content, source.options, []).splitlines(), 1):
@@ -35,17 +38,18 @@ def _read(source: Source) -> Signals:
     values = [float(cell) if re.fullmatch(r"\d{1,9}(\.\d*)?", cell) else np.nan for _, cell in cells]
     if np.isnan(values).all():
         raise InputError("has no numbers under [HRData]. Export it again")
-    signals = from_intervals("polar-hrm", np.array(values))
+    laps = [line.split()[0] for _, line in sections.get("inttimes", []) if re.match(r"\d+:\d\d:\d\d", line)]
+    start = parse_stamps([f"{params.get('date', '')}T{params.get('starttime', '')}"], "ymd", [])[0][0]
+    clock, start = SourceClock("date" if np.isfinite(start) else None), np.nan_to_num(start)
+    lap_times = start + parse_stamps(laps, None, [])[0] if laps else np.zeros(0)
+    events = tuple(Event(float(t), f"lap {lap}") for lap, t in enumerate(lap_times, 1) if np.isfinite(t))
+    beats = replace(from_intervals("polar-hrm", np.array(values), start), clock=clock, events=events)
     if np.isnan(values).any():
         number, cell = cells[int(np.argmax(np.isnan(values)))]
-        signals.warnings.append(f"line {number}: {cell!r} is not a number, so that value is missing")
-    laps = [line.split()[0] for _, line in sections.get("inttimes", []) if re.match(r"\d+:\d\d:\d\d", line)]
-    lap_times = parse_stamps(laps, None, [])[0] if laps else np.zeros(0)
-    start = parse_stamps([f"{params.get('date', '')}T{params.get('starttime', '')}"], "ymd", [])[0][0]
-    if np.isfinite(start) and signals.time is not None:
-        signals.time, signals.clock, lap_times = signals.time + start, "date", lap_times + start
-    signals.events = [Event(float(t), f"lap {lap}") for lap, t in enumerate(lap_times, 1) if np.isfinite(t)]
-    return signals
+        return beats.saying(
+            caution("unread-cell", f"line {number}: {cell!r} is not a number, so that value is missing")
+        )
+    return beats
 
 
 HRM = Format(_read, lambda file: b"[params]" in file.opening[:2000].lower(), (".hrm",))

@@ -14,8 +14,8 @@ import numpy as np
 from dynplot.errors import InputError
 from dynplot.options.reading import Reading
 from dynplot.readers import limits
+from dynplot.readers.cells.decoding import encoding_of
 from dynplot.readers.format import File
-from dynplot.readers.table.decoding import encoding_of
 from dynplot.runtime.progress import reading_bar
 from dynplot.signals import Floats
 

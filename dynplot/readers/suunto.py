@@ -3,28 +3,26 @@
 import io
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from dynplot.errors import InputError
+from dynplot.readers.cells.decoding import decode
+from dynplot.readers.cells.stamps import parse_stamps, zone_of
 from dynplot.readers.format import File, Format, Source
-from dynplot.readers.table.decoding import decode
-from dynplot.readers.table.stamps import parse_stamps, zone_of
-from dynplot.signals import Signals
+from dynplot.signals.stages import Beats, SourceClock
 from dynplot.signals.timing import from_intervals
 
 
-def _read(source: Source) -> Signals:
+def _read(source: Source) -> Beats:
     cells, start = (_from_json if source.file.opening.startswith(b"{") else _from_xml)(source)
     if odd := next((cell for cell in cells if not re.fullmatch(r"\d{1,9}(\.\d*)?", cell)), None):
         raise InputError(f"has {odd!r} among its intervals, which is not a number. Export it again")
-    signals = from_intervals("suunto", np.array(cells, float))
-    origin, clock = parse_stamps([start.strip()], None, [])
-    if np.isfinite(origin[0]) and signals.time is not None:
-        signals.time, signals.clock = signals.time + origin[0], clock
-        signals.zone = zone_of(start)
-    return signals
+    (origin,), kind = parse_stamps([start.strip()], None, [])
+    clock = SourceClock(kind, zone_of(start)) if np.isfinite(origin) else SourceClock()
+    return replace(from_intervals("suunto", np.array(cells, float), np.nan_to_num(origin)), clock=clock)
 
 
 def _from_json(source: Source) -> tuple[list[str], str]:

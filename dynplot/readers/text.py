@@ -1,65 +1,68 @@
 """Delimited text. A long raw waveform is parsed a part at a time."""
 
-import dataclasses
 import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import chain, islice
+from typing import NoReturn
 
 import numpy as np
 
-from dynplot.errors import InputError
+from dynplot.errors import InputError, message_of
+from dynplot.messages import Message, caution
+from dynplot.readers.cells.decoding import decode, opening_text
 from dynplot.readers.format import Format, Source
+from dynplot.readers.nova import nova_signal_files
 from dynplot.readers.spool import Spool, line_batches
-from dynplot.readers.table import signals_of, text_sheet
-from dynplot.readers.table.decoding import decode, opening_text
-from dynplot.readers.table.devices import nova_signal_files
-from dynplot.readers.table.markers import as_events, marked_runs
+from dynplot.readers.table import read_sheet, text_sheet
+from dynplot.readers.table.column import OPENING_ROWS
 from dynplot.readers.table.sheet import Sheet
-from dynplot.signals import Floats, Signals
+from dynplot.readers.table.waves import SampleClock, as_events, marked_runs
+from dynplot.signals import DAY, MINUTE, Floats
 from dynplot.signals.sampling import at_rate, from_stamps
+from dynplot.signals.stages import Raw, Stage
 from dynplot.signals.waves import Timebase, Wave, kind_by_label
 
 _WHOLE_UP_TO = 16_000_000  # bytes
-_OF_INTERVALS = (".rr", ".rri", ".ibi")
+_OF_INTERVALS, _SMALL_HEART_S = (".rr", ".rri", ".ibi"), 0.2
+_LEAST_PART, _LEAST_GAP_S = 100, 0.25  # lines, and between parts
 _RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|abtast\w+|\bfs\b|\bsrate\b)[^\d\n]{0,14}(\d+(?:[.,]\d+)?) ?(k?hz)?",
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|abtast\w+|\bfs\b|\bsrate\b|\brate\b(?=.{0,20}hz))"
+    r"[^\d\n]{0,14}(\d+(?:[.,]\d+)?) ?(k?hz)?",
     re.IGNORECASE,
 )
 _PERIOD = re.compile(r"(\d+(?:[.,]\d+)?) ?(msec|ms|sec|s) ?(?:/|per) ?sample", re.IGNORECASE)
+_HERTZ = re.compile(r"(?:^|\b(?:sampled|recorded|at)\b|@)\W*(\d+(?:[.,]\d+)?) ?(k?hz)\W*$", re.IGNORECASE)
 
 
-def read_text(source: Source) -> Signals:
+def read_text(source: Source) -> Stage:
     file, options = source.file, source.options
     if options.format is None and file.opening.startswith((b"{", b"[{")):
         raise InputError("is JSON that dynplot does not know. Export the intervals as text or CSV")
-    if file.path.stat().st_size > _WHOLE_UP_TO and (signals := _long_wave(source)) is not None:
-        return signals
-    notes: list[str] = []
-    sheet = _sheet(decode(file.content, options, notes), source, notes)
-    if file.suffix in _OF_INTERVALS and len(sheet.columns) == 1 and not sheet.columns[0].header:
-        only = sheet.columns[0]
-        if (
-            only.text is None
-            and only.present.size
-            and not only.rises
-            and not only.is_integer
-            and np.median(only.present) < 0.2
-        ):
-            only.channel = "IBI"  # the file's name says so, though no human's are as short
-    return signals_of(sheet, options)
+    if file.path.stat().st_size > _WHOLE_UP_TO and (raw := _long_wave(source)):
+        return raw
+    said: list[Message] = []
+    sheet = _sheet(decode(file.content, options, said), source, said)
+    only = sheet.columns[0]
+    bare = len(sheet.columns) == 1 and not only.header and not only.rises
+    if bare and file.suffix in _OF_INTERVALS and only.median < _SMALL_HEART_S and not only.is_integer:
+        sheet = sheet.changed(only.but(channel="IBI"))  # the file's name says so, though no human's are as short
+    return read_sheet(sheet, options)
 
 
-def _sheet(text: str, source: Source, notes: list[str]) -> Sheet:
-    sheet = text_sheet(text, source.options, notes)
+def _sheet(text: str, source: Source, said: list[Message]) -> Sheet:
+    sheet = text_sheet(text, source.options, said)
     above = opening_text(source.file.head, source.options).splitlines()[: sheet.lines[0] - 1]
-    sheet.rate = _stated_rate(above)
-    return sheet
+    return replace(sheet, rate=_stated_rate(above))
 
 
 def _stated_rate(lines: list[str]) -> float | None:
     """Of several sensors' rates, the ECG's or the pulse wave's. None if that does not settle it."""
     rates, cardiac = set(), set()
     for line in lines:
-        end = 0
-        for stated in sorted((*_RATE.finditer(line), *_PERIOD.finditer(line)), key=re.Match.start):
+        end, found = 0, [*_RATE.finditer(line), *_PERIOD.finditer(line)] or list(_HERTZ.finditer(line))
+        for stated in sorted(found, key=re.Match.start):
             words, end = re.findall(r"[^\W_]{3,}", line[end : stated.end()]), stated.end()
             if rate := _in_hertz(stated):
                 rates.add(rate)
@@ -71,57 +74,71 @@ def _stated_rate(lines: list[str]) -> float | None:
 
 def _in_hertz(stated: re.Match[str]) -> float:
     number, unit = float(stated[1].replace(",", ".")), (stated[2] or "").lower()
-    if stated.re is _RATE:
-        return 1000 * number if unit == "khz" else number
-    return number and (1000 if unit.startswith("m") else 1) / number
+    if stated.re is _PERIOD:
+        return number and (1000 if unit.startswith("m") else 1) / number
+    return 1000 * number if unit == "khz" else number
 
 
-def _long_wave(source: Source) -> Signals | None:
-    """The first part shows what the columns are. None unless it shows a waveform."""
+def _long_wave(source: Source) -> Raw | None:
+    """The opening is judged as any table is. None unless it is a waveform, since only those are read in parts."""
+    opening = islice(chain.from_iterable(line_batches(source.file, source.options)), OPENING_ROWS + 1000)
+    sheet = _sheet("\n".join(opening), source, [])
+    try:
+        stage = read_sheet(sheet, source.options, partial(_in_parts, source, sheet))
+    except InputError as error:
+        if message_of(error).code in ("no-rate", "broken-wave"):
+            raise
+        return None  # the whole table may read otherwise
+    return stage if isinstance(stage, Raw) else None
+
+
+def _parts(source: Source, above: int) -> Iterator[Sheet]:
+    """Each under the file's own preamble. A last few lines go with the part before them."""
     batches = line_batches(source.file, source.options)
     lines = next(batches)
-    sheet = _sheet("\n".join(lines), source, [])
-    signals = signals_of(sheet, source.options)
-    if not signals.waves:
-        return None
-    above, spool = lines[: sheet.lines[0] - 1], Spool(len(signals.waves))
-    positions, clock = [wave.position for wave in signals.waves], sheet.sample_clock
-    parts: list[tuple[int, Timebase]] = []
-    runs = []
-    while True:
-        by_position = {column.position: column for column in sheet.columns}
-        if any(
-            len(by_position[each].values) != len(sheet.lines) if each in by_position else True for each in positions
-        ):
-            raise InputError(f"its columns change after {spool.rows} samples. Split the file there")
+    preamble, skipped = lines[:above], 0
+    for following in chain(batches, [[]]):
+        if 0 < len(following) < _LEAST_PART:
+            lines += following
+            continue
+        sheet = text_sheet("\n".join(lines), source.options, [])
+        yield replace(sheet, lines=sheet.lines + skipped)
+        lines, skipped = preamble + following, skipped + len(lines) - above
+
+
+def _broken(text: str) -> NoReturn:
+    raise InputError(Message("broken-wave", text, ("time", "rate")))
+
+
+def _in_parts(source: Source, opening: Sheet, raw: Raw, clock: SampleClock | None) -> Raw:
+    positions = [wave.position for wave in raw.waves]
+    spool, timebases, runs = Spool(len(positions)), [], []
+    for sheet in _parts(source, opening.lines[0] - 1):
+        columns = {column.position: column for column in sheet.columns if column.text is None}
+        if not columns.keys() >= {*positions, *([clock.position] if clock else [])}:
+            _broken(f"its columns change after {spool.rows} samples. Split the file there")
         if clock:
-            parts.append(
-                (spool.rows, _timebase(by_position[clock.position].values * clock.scale - clock.zero, spool.rows))
-            )
+            stamps = columns[clock.position].values * clock.scale - clock.zero
+            timebases.append((spool.rows, _timebase(stamps, spool.rows)))
+        unread = [sheet.lines[row] for each in positions for row in columns[each].unread]
+        if unread and not any(message.code == "unread-cell" for message in raw.messages):
+            raw = raw.saying(caution("unread-cell", f"line {min(unread)}: a cell is not a number, so it is missing"))
         runs += marked_runs(sheet, spool.rows)
-        spool.add(np.column_stack([by_position[each].values for each in positions]))
-        if len(lines := next(batches, [])) < 100:  # less than a beat
-            break
-        sheet = text_sheet("\n".join(above + lines), source.options, [])
-    timebase = _joined(parts, signals.waves[0]) if clock else None
+        spool.add(np.column_stack([columns[each].values for each in positions]))
+    timebase = _joined(timebases, raw.waves[0]) if clock else None
     if timebase and clock and clock.rate:
         timebase = at_rate(timebase, clock.rate)
-    signals.waves = [
-        dataclasses.replace(wave, length=spool.rows, read=spool.reader(index), timebase=timebase)
-        for index, wave in enumerate(signals.waves)
+    waves = [
+        replace(wave, length=spool.rows, read=spool.reader(i), timebase=timebase) for i, wave in enumerate(raw.waves)
     ]
-    signals.events, signals.fallback = as_events(runs, signals.waves[0]), None
-    return signals
+    return replace(raw, waves=tuple(waves), events=as_events(runs, waves[0]))
 
 
 def _timebase(stamps: Floats, rows: int) -> Timebase:
     timing = from_stamps(stamps)
     if timing is None:
-        back = int(np.argmax(np.diff(stamps) < -1))
-        raise InputError(
-            f"its times stop rising after {rows + back + 1} samples. "
-            "Split the file there, or give --time none and --rate"
-        )
+        back = rows + int(np.argmax(np.diff(stamps) < -1)) + 1
+        _broken(f"its times stop rising after {back} samples. Split the file there, or give --time none and --rate")
     return timing[1]
 
 
@@ -129,11 +146,11 @@ def _joined(parts: list[tuple[int, Timebase]], wave: Wave) -> Timebase:
     samples, times, breaks = [], [], []
     end = -np.inf
     for first, part in parts:
-        days = max(0, np.ceil((end - 60 - part.times[0]) / 86400))  # a clock with no date starts again at midnight
-        if first and part.times[0] + 86400 * days - end > 0.25 + 1 / wave.rate:
+        days = max(0, np.ceil((end - MINUTE - part.times[0]) / DAY))  # a clock with no date starts again at midnight
+        if first and part.times[0] + DAY * days - end > _LEAST_GAP_S + 1 / wave.rate:
             breaks.append(np.array([first]))
         samples.append(part.samples + first)
-        times.append(part.times + 86400 * days)
+        times.append(part.times + DAY * days)
         breaks.append(part.breaks + first)
         end = times[-1][-1]
     return Timebase(np.concatenate(samples), np.maximum.accumulate(np.concatenate(times)), np.concatenate(breaks))

@@ -14,15 +14,18 @@ import numpy as np
 from dynplot.analysis.detrending import slow_trend
 from dynplot.analysis.poincare import Cloud
 from dynplot.analysis.windows import row_at
-from dynplot.beats.filters import REASONS, Verdict, apply_filters, edited
+from dynplot.beats.filters import Verdict, apply_filters, edited
 from dynplot.errors import InputError, warn
+from dynplot.messages import Message
 from dynplot.options.cleaning import Cleaning, RowRange
+from dynplot.options.declaring import name_of
 from dynplot.options.extents import Extent, spell_duration
 from dynplot.options.reading import Reading
 from dynplot.options.settings import Owner
-from dynplot.signals import Bools, Channel, Event, Floats, Ints, Labels, Signals, shifted
+from dynplot.signals import Bools, Channel, Event, Floats, Ints, Labels, shifted
 from dynplot.signals.channels import default_channels
 from dynplot.signals.clocks import WallClock
+from dynplot.signals.stages import BeatEvidence, Beats, Raw, Score
 from dynplot.signals.waves import Wave
 
 
@@ -31,21 +34,10 @@ def frozen(array: np.ndarray) -> Any:
     return array
 
 
-def with_beats(signals: Signals, options: Reading) -> Signals:
-    if signals.waves is None:
-        return signals
+def find_beats(raw: Raw, options: Reading) -> Beats:
     from dynplot.beats.waveforms import beat_to_beat  # it loads scipy, which takes longer than most reading
 
-    return beat_to_beat(signals, options)
-
-
-def _labels(signals: Signals) -> Labels | None:
-    if signals.flagged is None:
-        return None
-    if signals.reasons is None:
-        return Labels(signals.flagged)
-    codes = {reason: code for code, reason in enumerate(REASONS) if reason}
-    return Labels(signals.flagged, np.array([codes.get(reason, codes["label"]) for reason in signals.reasons]), True)
+    return beat_to_beat(raw, options)
 
 
 @dataclass(frozen=True)
@@ -58,13 +50,17 @@ class Origin:
     time_base: str
     row_name: str
     simulated: bool
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    in_memory: bool
+    messages: tuple[Message, ...]
+    scores: tuple[Score, ...]
     pulse: bool
     detected_in: str
+    """The kind of wave; empty if the rows were not detected."""
     zero: float
     """The first row's time on the source's own clock."""
+    waves: tuple[Wave, ...]
     trace: Wave | None
+    """The one of them that the beats are in."""
     duration: float
     """Of the whole recording."""
     wall: WallClock | None
@@ -83,9 +79,6 @@ class Origin:
         digest.update(np.nan_to_num(np.round(values, 1) + 0.0, nan=-1).astype("<f8").tobytes())
         return Owner(self.name, len(time), digest.hexdigest()[:16])
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"trace": None}  # it reads from a file that another machine does not have
-
 
 @dataclass(frozen=True, eq=False)
 class Contents:
@@ -99,7 +92,7 @@ class Contents:
     ibi: Floats | None
     """What the filters judge, even if the channel is not selected."""
     labels: Labels | None
-    odd: Bools | None
+    evidence: BeatEvidence | None
     verdict: Verdict
     first_row: int = 0
     by_clock: bool = False
@@ -111,34 +104,36 @@ class Contents:
     """For normalising, filled as they are needed. An excerpt shares those of the whole."""
 
     @classmethod
-    def of(cls, signals: Signals, name: str, files: tuple[Path, ...] = ()) -> "Contents":
+    def of(cls, beats: Beats, name: str, files: tuple[Path, ...] = ()) -> "Contents":
         """Unfiltered, with time counted from the first row."""
-        rows = len(signals)
-        zero = 0.0 if signals.time is None else float(signals.time[0])
+        rows = len(beats)
+        zero = 0.0 if beats.time is None else float(beats.time[0])
         channels = {
             key: dataclasses.replace(channel, values=frozen(channel.values), header=channel.header or key)
-            for key, channel in signals.channels.items()
+            for key, channel in beats.channels.items()
         }
-        time = frozen(np.arange(rows, dtype=float) if signals.time is None else np.round(signals.time - zero, 6))
-        onset = zero if signals.detected_in or signals.format.startswith("wfdb") else 0.0
-        wave = signals.trace if signals.detected_in else None
+        time = frozen(np.arange(rows, dtype=float) if beats.time is None else np.round(beats.time - zero, 6))
+        onset = zero if beats.detection or beats.clock.counts_samples else 0.0
+        trace = None if beats.lead is None else beats.waves[beats.lead]
         origin = Origin(
             identity=(time, (channels.get("IBI") or next(iter(channels.values()))).values),
             name=name,
             files=files,
-            format=signals.format,
-            time_base=signals.time_base,
-            row_name=signals.row_name,
-            simulated=signals.simulated,
-            notes=tuple(signals.notes),
-            warnings=tuple(signals.warnings),
-            pulse=signals.pulse,
-            detected_in=signals.detected_in,
+            format=beats.format,
+            time_base=beats.time_base,
+            row_name=beats.row_name,
+            simulated=beats.simulated,
+            in_memory=not files,
+            messages=beats.messages,
+            scores=beats.scores,
+            pulse=beats.pulse,
+            detected_in=beats.detection.kind if beats.detection else "",
             zero=zero,
-            trace=signals.trace,
-            duration=rows - 1 if signals.time is None else float(signals.time[-1]) - zero,
-            wall=WallClock.of(signals),
-            lead_in=onset - (float(wave.time_of(np.zeros(1))[0]) if wave else 0),
+            waves=beats.waves,
+            trace=trace,
+            duration=rows - 1 if beats.time is None else float(beats.time[-1]) - zero,
+            wall=WallClock.of(beats),
+            lead_in=onset - (float(trace.time_of(np.zeros(1))[0]) if trace and beats.detection else 0),
             onset=onset,
         )
         return cls(
@@ -146,12 +141,12 @@ class Contents:
             channels=channels,
             shown=default_channels(channels),
             time=time,
-            has_time=signals.time is not None,
-            gaps=frozen(np.zeros(rows, bool) if signals.gaps is None else signals.gaps),
-            events=tuple(shifted(event, -zero) for event in signals.events),
+            has_time=beats.time is not None,
+            gaps=frozen(np.zeros(rows, bool) if beats.gaps is None else beats.gaps),
+            events=tuple(shifted(event, -zero) for event in beats.events),
             ibi=channels["IBI"].values if "IBI" in channels else None,
-            labels=_labels(signals),
-            odd=signals.odd,
+            labels=beats.labels,
+            evidence=beats.detection.evidence if beats.detection and beats.row_name == "beat" else None,
             verdict=Verdict({}, np.zeros(rows, np.int8), np.zeros(rows, bool)),
         )
 
@@ -219,7 +214,8 @@ class Contents:
         if extent.is_time and not self.has_time:
             raise InputError(
                 f"{option} is a time ({extent}), but the recording has no time column or intervals: "
-                "give --rate in samples per second, or a number of rows"
+                "give --rate in samples per second, or a number of rows",
+                options=(name_of(option), "rate"),
             )
 
     def seconds(self, position: Extent, option: str, *, after: float | None = None) -> float:
@@ -252,9 +248,8 @@ class Contents:
     def made_from(self, files: Iterable[Path]) -> "Contents":
         return dataclasses.replace(self, origin=dataclasses.replace(self.origin, files=(*self.origin.files, *files)))
 
-    def saying(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> "Contents":
-        origin = self.origin
-        said = dataclasses.replace(origin, notes=(*origin.notes, *notes), warnings=(*origin.warnings, *warnings))
+    def saying(self, *messages: Message) -> "Contents":
+        said = dataclasses.replace(self.origin, messages=(*self.origin.messages, *messages))
         return dataclasses.replace(self, origin=said)
 
     def clocked(self, timezone: str | None, by_clock: bool) -> "Contents":
@@ -272,7 +267,7 @@ class Contents:
     def cleaned(self, cleaning: Cleaning) -> "Contents":
         verdict = edited(
             apply_filters(
-                cleaning, self.ibi, self.labels, self.odd, self.gaps, from_ecg=self.origin.detected_in == "ECG"
+                cleaning, self.ibi, self.labels, self.evidence, self.gaps, from_ecg=self.origin.detected_in == "ECG"
             ),
             self.rows_in(cleaning.exclude, self.cleaning.exclude, "--exclude"),
             self.rows_in(cleaning.keep, self.cleaning.keep, "--keep"),
@@ -328,7 +323,9 @@ class Contents:
         last = len(self) if end is None else self.row_at(end, "--end", after=self.time.item(min(first, len(self) - 1)))
         if first >= last:
             extent = f" over {spell_duration(self.duration)}" if self.has_time else ""
-            raise InputError(f"--start and --end leave no rows: the recording has {len(self)}{extent}")
+            raise InputError(
+                f"--start and --end leave no rows: the recording has {len(self)}{extent}", options=("start", "end")
+            )
         for name in self.channels:
             self.norm(name)
         rows = slice(first, last)
@@ -344,6 +341,6 @@ class Contents:
             gaps=self.gaps[rows],
             ibi=None if self.ibi is None else self.ibi[rows],
             labels=None if self.labels is None else self.labels.of_rows(rows),
-            odd=None if self.odd is None else self.odd[rows],
+            evidence=self.evidence and self.evidence.of_rows(rows),
             first_row=self.first_row + first,
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from dynplot.analysis.windows import row_at
 from dynplot.errors import InputError, note
+from dynplot.messages import caution, remark
 from dynplot.options.extents import Extent, as_time_of_day, spell_duration, spell_time_of_day
 from dynplot.readers.events import Entries, Entry, backwards
 from dynplot.recordings.contents import Contents
@@ -79,21 +80,29 @@ def with_entries(contents: Contents, entries: Entries) -> Contents:
     """Times such as 23:55:00 are elapsed ones, unless they only fit the recording as times of day."""
     if not entries.items:
         return contents
-    events, notes = _in_order(contents, entries.items), list(entries.notes)
-    warnings: list[str] = []
+    events, said = _in_order(contents, entries.items), list(entries.notes)
     by_clock = _by_the_clock(entries.items)
     if contents.origin.wall and by_clock:
         other, example = _in_order(contents, by_clock), entries.items[0].start.spelling
         if _misfits(contents, other) < _misfits(contents, events):
             events = other
-            notes.append(f"the events' times, such as {example}, fit only as times of day, and are read so")
+            said.append(
+                remark(
+                    "event-times", f"the events' times, such as {example}, fit only as times of day, and are read so"
+                )
+            )
         elif entries.from_file and not _misfits(contents, other):
-            warnings.append(
+            text = (
                 f"the events' times, such as {example}, count from the start, but would fit as times of day too. "
                 "To settle that, head their column clock or elapsed"
             )
+            said.append(caution("event-times", text))
         else:
-            notes.append(f"the events' times count from the start; for times of day, write them as T{example}")
+            said.append(
+                remark(
+                    "event-times", f"the events' times count from the start; for times of day, write them as T{example}"
+                )
+            )
     elif by_clock and _pass_midnight(events) and _outside(contents, events[:1]):
         raise InputError(
             f"the events run from {entries.items[0].start.spelling} past midnight, so they have times of day, and the "
@@ -104,19 +113,21 @@ def with_entries(contents: Contents, entries: Entries) -> Contents:
             raise backwards(entry)
     late = contents.origin.detected_in and abs(contents.origin.onset) > _USUAL_LEAD_IN
     if late and entries.from_file and not any(entry.start.clock for entry in entries.items):
-        warnings.append(
+        text = (
             f"the events' times count from the first {contents.origin.row_name}, which the file has at "
             f"{contents.origin.onset:.1f} s. If they are the file's own seconds, head their column onset"
         )
+        said.append(caution("event-times", text))
     if outside := _outside(contents, events):
         wall = contents.origin.wall
         begins = f" from {spell_time_of_day(wall.shows(0))}" if wall else ""
         more = f" and {len(outside) - 1} more lie" if outside[1:] else " lies"
-        warnings.append(
+        text = (
             f"the event {outside[0].label!r}{more} outside the recording, "
             f"which lasts {spell_duration(contents.origin.duration)}{begins}"
         )
-    return contents.with_events(events).saying(notes, warnings)
+        said.append(caution("event-times", text))
+    return contents.with_events(events).saying(*said)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -170,7 +181,8 @@ def parts_to_show(contents: Contents, by: str | None) -> list[Part]:
     if len(parts) > 12:
         pooling = "Give fewer labels" if len(parts_of(contents, "label")) > 12 else "Use --by label"
         raise InputError(
-            f"a picture has room for 12 phases, not {len(parts)}. {pooling}, or choose some with --start and --end"
+            f"a picture has room for 12 phases, not {len(parts)}. {pooling}, or choose some with --start and --end",
+            options=("start", "end"),
         )
     return parts
 

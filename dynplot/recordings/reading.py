@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from dynplot.errors import InputError
+from dynplot.errors import InputError, message_of
+from dynplot.messages import caution, remark
 from dynplot.options.cleaning import USUAL_CHANGE, USUAL_RANGE, Cleaning, on_top
 from dynplot.options.commands import FOR_ARRAYS, READ
 from dynplot.options.declaring import Chosen, declared, keywords, overridable
@@ -15,7 +16,7 @@ from dynplot.options.settings import Saving
 from dynplot.options.values import PathLike
 from dynplot.readers.events import as_entries
 from dynplot.readers.files import as_paths, read_files
-from dynplot.recordings.contents import Contents, with_beats
+from dynplot.recordings.contents import Contents, find_beats
 from dynplot.recordings.placing import clock_hint, with_entries
 from dynplot.recordings.recording import Channels, Recording, contents_of
 from dynplot.recordings.report import announce, announce_news
@@ -94,9 +95,9 @@ def read_chosen(files: Iterable[PathLike | Iterable[PathLike]], chosen: Chosen) 
 def read_unfiltered(paths: list[Path], chosen: Chosen) -> Contents:
     """As the files have it: all the channels and rows, and none rejected."""
     name = paths[0].resolve().name if paths[0].is_dir() else paths[0].name
-    signals = read_files(paths, chosen.of(Reading, Reading(species=chosen.of(Cleaning).species)), with_beats)
-    unfiltered = Contents.of(signals, name + (f" + {len(paths) - 1}" if paths[1:] else ""), tuple(paths))
-    return dataclasses.replace(unfiltered, cleaning=Cleaning(species=signals.species or "human"))
+    beats = read_files(paths, chosen.of(Reading, Reading(species=chosen.of(Cleaning).species)), find_beats)
+    unfiltered = Contents.of(beats, name + (f" + {len(paths) - 1}" if paths[1:] else ""), tuple(paths))
+    return dataclasses.replace(unfiltered, cleaning=Cleaning(species=beats.species or "human"))
 
 
 def _with_saved_edits(contents: Contents, chosen: Chosen, cleaning: Cleaning) -> tuple[Contents, Cleaning]:
@@ -117,7 +118,7 @@ def _with_saved_edits(contents: Contents, chosen: Chosen, cleaning: Cleaning) ->
                 "read now. Give that file and the same reading options, or delete the [edits] section"
             )
         warnings.append(f"the saved edits {other}, and are not applied")
-    return contents.saying(warnings=warnings), cleaning
+    return contents.saying(*(caution("other-beats", text) for text in warnings)), cleaning
 
 
 def prepared(unfiltered: Contents, chosen: Chosen) -> Recording:
@@ -153,13 +154,13 @@ def _narrow(recording: Recording, chosen: Chosen) -> Recording:
         (flag, spans[0].first) for flag, spans in (("--exclude", cleaning.exclude), ("--keep", cleaning.keep)) if spans
     ]
     if hints := [hint for flag, position in positions if (hint := clock_hint(contents, position, flag))]:
-        contents = contents.saying(hints)
+        contents = contents.saying(*(remark("elapsed-time", hint) for hint in hints))
     contents = with_entries(contents, as_entries(part.events, chosen.of(Reading), part.epoch))
     if part.start is not None or part.end is not None:
         try:
             contents = contents.excerpt(part.start, part.end)
         except InputError as error:
-            raise InputError(". ".join([str(error), *hints])) from None
+            raise InputError(". ".join([str(error), *hints]), options=message_of(error).options) from None
     return recording if contents is before else Recording(contents)
 
 

@@ -1,6 +1,7 @@
 """A recording: rows by channels, with a time for each row and the rows that the filters reject."""
 
 import copy
+import dataclasses
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
@@ -20,11 +21,12 @@ from dynplot.readers.events import as_entries
 from dynplot.readers.memory import read_memory
 from dynplot.recordings import report
 from dynplot.recordings.beat_rows import beat_rows
-from dynplot.recordings.contents import Contents, with_beats
+from dynplot.recordings.contents import Contents, find_beats
 from dynplot.recordings.placing import with_entries
 from dynplot.runtime.output import check_csv, write_csv
 from dynplot.signals import Bools, Event, Floats, Ints
 from dynplot.signals.channels import find_channel
+from dynplot.signals.stages import Raw
 
 Channels = str | int | Sequence[str | int]
 
@@ -89,10 +91,10 @@ class Recording:
         named = {key: value for key, value in (("time", time), ("flags", flags)) if isinstance(value, str | int)}
         chosen = Chosen(given | named | {"unit": unit, "rate": rate} | options, (*declared(Cleaning), *FOR_ARRAYS))
         reading = chosen.of(Reading, Reading(species=chosen.of(Cleaning).species))
-        signals = with_beats(read_memory(data, reading, time=time, flags=flags), reading)
-        cleaning = chosen.of(Cleaning, Cleaning(species=signals.species or "human"))
-        signals.simulated = simulated
-        contents = Contents.of(signals, name)
+        stage = read_memory(data, reading, time=time, flags=flags)
+        beats = find_beats(stage, reading) if isinstance(stage, Raw) else stage
+        cleaning = chosen.of(Cleaning, Cleaning(species=beats.species or "human"))
+        contents = Contents.of(dataclasses.replace(beats, simulated=simulated), name)
         if isinstance(data, Mapping):
             contents = contents.selected(tuple(contents.channels))
         self._contents = with_entries(contents, as_entries(events)).cleaned(cleaning)
@@ -228,7 +230,9 @@ class Recording:
         items: list[Any] = [channels] if whole else comma_list(channels)
         names = tuple(dict.fromkeys(map(self.resolve, items)))
         if not names:
-            raise InputError(f"--channels names no channel: choose from {', '.join(self.channels)}")
+            raise InputError(
+                f"--channels names no channel: choose from {', '.join(self.channels)}", options=("channels",)
+            )
         return self._holding(self._contents.selected(names))
 
     def filtered(

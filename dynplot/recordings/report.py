@@ -74,7 +74,7 @@ def _irregular(contents: Contents) -> str:
 
 
 def warnings_of(contents: Contents) -> list[str]:
-    found, filters = list(contents.origin.warnings), contents.cleaning.filter
+    found, filters = [str(each) for each in contents.origin.messages if each.warns], contents.cleaning.filter
     by_filters = contents.under(*(rule for rule in contents.rejected_by if rule != "exclude"))
     if by_filters.rejected.mean() > _WARN_ABOVE:
         found.append(_advice(by_filters))
@@ -91,7 +91,8 @@ def warnings_of(contents: Contents) -> list[str]:
 
 def _choices(contents: Contents) -> list[str]:
     """What was guessed in reading, and what the filters chose to do."""
-    found, rules, cleaning = list(contents.origin.notes), contents.rejected_by, contents.cleaning
+    found = [str(each) for each in contents.origin.messages if not each.warns]
+    rules, cleaning = contents.rejected_by, contents.cleaning
     if cleaning.filter == ("auto",) and "labels" in rules and "range" in rules:
         found.append("the beat labels replace the automatic filter; --filter auto,adaptive gives both")
     if cleaning.filter == ("auto",) and "quotient" in rules and cleaning.max_change is None:
@@ -123,15 +124,14 @@ def announce(contents: Contents) -> None:
 
 
 def announce_news(old: Contents, new: Contents) -> None:
-    for message in new.origin.notes[len(old.origin.notes) :]:
-        note(prefixed(new, message))
-    for message in new.origin.warnings[len(old.origin.warnings) :]:
-        warn(prefixed(new, message))
+    for message in new.origin.messages[len(old.origin.messages) :]:
+        (warn if message.warns else note)(prefixed(new, str(message)))
 
 
 def need_kept_rows(contents: Contents) -> None:
     if contents.rejected.all():
-        raise InputError(prefixed(contents, f"nothing is left to show: {_advice(contents)}; or use --filter none"))
+        text = f"nothing is left to show: {_advice(contents)}; or use --filter none"
+        raise InputError(prefixed(contents, text), options=("filter", "unit", "species", "ibi_range"))
 
 
 def headline(contents: Contents) -> str:
@@ -170,6 +170,14 @@ def summarise(contents: Contents) -> dict[str, Any]:
         "shown": list(contents.shown),
         "events": [{"time_s": event.time, "label": event.label, "end_s": event.end} for event in contents.events],
         "notes": list(notes_of(contents)),
+        "readings": [
+            {
+                "reading": score.reading,
+                "points": score.points,
+                "reasons": [reason._asdict() for reason in score.reasons],
+            }
+            for score in contents.origin.scores
+        ],
     }
 
 

@@ -1,19 +1,16 @@
-"""What a reader hands over: rows by channels with their times, not yet filtered."""
+"""What a reader hands over is in `stages`. Here are the small types that all the rest shares."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-if TYPE_CHECKING:
-    from dynplot.signals.waves import Wave
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Clock = Literal["date", "day", "elapsed"]
+MINUTE, HOUR, DAY = 60.0, 3600.0, 86400.0
 
 
 @dataclass(frozen=True)
@@ -39,7 +36,7 @@ def shifted(event: Event, seconds: float) -> Event:
     return Event(event.time + seconds, event.label, None if event.end is None else event.end + seconds)
 
 
-@dataclass
+@dataclass(frozen=True, eq=False)
 class Channel:
     values: Floats
     unit: str = ""
@@ -52,58 +49,13 @@ class Labels(NamedTuple):
     """The rows that the source itself marks as no normal beats."""
 
     flagged: Bools
-    reasons: Ints | None = None
-    """Indices into the filters' reasons, if it gives them."""
+    reasons: NDArray[np.str_] | None = None
+    """Why, in the filters' words, if it says."""
     final: bool = False
     """Whether they are the outcome of filtering already, so that nothing more is to be rejected."""
 
     def of_rows(self, rows: slice) -> "Labels":
         return Labels(self.flagged[rows], None if self.reasons is None else self.reasons[rows], self.final)
-
-
-@dataclass
-class Signals:
-    format: str
-    channels: dict[str, Channel]
-    time: Floats | None = None
-    """Seconds on the source's own clock, as are the events' times."""
-    clock: Clock | None = None
-    """What the times count from; None if the source has no stamps."""
-    zone: float | None = None
-    """None for a wall clock. Else times are UTC, and this is the local offset in seconds, or NaN if unknown."""
-    clock_changes: list[tuple[float, float]] = field(default_factory=list)
-    """From each of these times on, the wall's clock is so many seconds ahead of them."""
-    time_base: str = "sample numbers"
-    gaps: Bools | None = None
-    """True at a row that follows missing rows."""
-    flagged: Bools | None = None
-    reasons: list[str] | None = None
-    """In a file of beats that we wrote: why each row is rejected."""
-    row_name: str = "sample"
-    events: list[Event] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    simulated: bool = False
-    waves: "list[Wave] | None" = None
-    """A raw recording has these in place of channels, or beside annotated beats."""
-    fallback: "Callable[[], Signals] | None" = None
-    """How else to read the file, if its waves show no heartbeat."""
-    began: tuple[Clock, float] | None = None
-    """The clock's time at 0, where the times are elapsed ones."""
-    trace: "Wave | None" = None
-    """The wave that the beats are in."""
-    detected_in: str = ""
-    odd: Bools | None = None
-    """For detected beats: the rows with a beat of another shape than the usual."""
-    pulse: bool = False
-    """Whether IBI is timed on a pulse wave."""
-    species: str | None = None
-    """If the file shows that it is no human's."""
-
-    def __len__(self) -> int:
-        """Its rows or, while it has only waves, their samples."""
-        lengths = [len(channel.values) for channel in self.channels.values()] or [w.length for w in self.waves or ()]
-        return max(lengths, default=0)
 
 
 def typical(values: Floats) -> float:

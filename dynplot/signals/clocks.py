@@ -8,9 +8,9 @@ import numpy as np
 
 from dynplot.errors import InputError
 from dynplot.options.extents import Extent
-from dynplot.signals import Floats, Signals, typical
+from dynplot.signals import DAY, HOUR, Floats, typical
+from dynplot.signals.stages import Beats
 
-DAY, _HOUR = 86400.0, 3600.0
 _MONTHS_OF_CHANGE = (3, 4, 9, 10, 11)
 
 
@@ -26,15 +26,15 @@ class WallClock:
     zone_unknown: bool = False
 
     @classmethod
-    def of(cls, signals: Signals) -> "WallClock | None":
-        kind, began = signals.began or (signals.clock, 0.0)
-        if kind not in ("date", "day") or signals.time is None:
+    def of(cls, beats: Beats) -> "WallClock | None":
+        kind, began = beats.clock.best
+        if kind not in ("date", "day") or beats.time is None:
             return None
-        first, zone = began + float(signals.time[0]), signals.zone
+        first, zone = began + float(beats.time[0]), beats.clock.zone
         unknown = zone is not None and bool(np.isnan(zone))
         changes = [
             (0.0, 0.0 if unknown else zone or 0.0),
-            *((at - first, shift) for at, shift in signals.clock_changes),
+            *((at - first, shift) for at, shift in beats.clock.changes),
         ]
         return cls(first, kind == "date", zone is not None, tuple(changes), unknown and len(changes) == 1)
 
@@ -43,7 +43,9 @@ class WallClock:
         from zoneinfo import ZoneInfo
 
         if not self.has_date:
-            raise InputError("--timezone needs a date, and the recording has only times of day. Drop it")
+            raise InputError(
+                "--timezone needs a date, and the recording has only times of day. Drop it", options=("timezone",)
+            )
         place, start = ZoneInfo(name), self.zero
         if not self.in_utc:
             start = (datetime(1970, 1, 1, tzinfo=place) + timedelta(seconds=start)).timestamp()
@@ -73,7 +75,7 @@ class WallClock:
             moment -= DAY * np.floor((moment - first) / DAY) if daily else 0
             for each in (moment - DAY, moment, moment + DAY) if daily else (moment,):
                 nearest = min(max(each, start), stop)  # an hour that daylight saving skips is its edge
-                if abs(nearest - each) <= _HOUR:
+                if abs(nearest - each) <= HOUR:
                     candidates.append((max(first - nearest, nearest - last, 0), nearest != each, float(nearest)))
         return min(candidates)[2]
 
@@ -81,15 +83,15 @@ class WallClock:
 def without_daylight_saving(stamps: Floats) -> tuple[Floats, list[tuple[float, float]]]:
     """Local stamps as evenly running time; and its changes: jumps of an hour, on the hour, in spring or autumn."""
     steps = np.diff(stamps)
-    rows = np.flatnonzero(np.abs(steps) > 0.7 * _HOUR)
+    rows = np.flatnonzero(np.abs(steps) > 0.7 * HOUR)
     usual, changes, total = typical(steps), list[tuple[float, float]](), 0.0
-    if not rows.size or not usual < 0.26 * _HOUR:
+    if not rows.size or not usual < 0.26 * HOUR:
         return stamps, changes
     even, slack = stamps.copy(), max(5, usual / 2)
     for row in rows.tolist():
-        jump, hour = float(np.copysign(_HOUR, steps[row])), np.ceil(stamps[row] / _HOUR) * _HOUR
+        jump, hour = float(np.copysign(HOUR, steps[row])), np.ceil(stamps[row] / HOUR) * HOUR
         month = int(np.datetime64(int(hour), "s").astype("datetime64[M]").astype(int)) % 12 + 1
-        on_the_hour = hour - stamps[row] < usual + slack and hour % DAY <= 4 * _HOUR
+        on_the_hour = hour - stamps[row] < usual + slack and hour % DAY <= 4 * HOUR
         if abs(steps[row] - jump - usual) < slack and on_the_hour and month in _MONTHS_OF_CHANGE:
             changes.append((float(hour) - total, total + jump))
             even[row + 1 :] -= jump

@@ -1,130 +1,132 @@
 """Several files as one recording, aligned by time."""
 
-import dataclasses
+from dataclasses import replace
 
 import numpy as np
 
 from dynplot.errors import InputError
-from dynplot.signals import Clock, Floats, Ints, Signals, shifted, typical
+from dynplot.messages import Message, caution, remark
+from dynplot.signals import DAY, Floats, Ints, Labels, shifted, typical
+from dynplot.signals.stages import Beats
 
-_DAY = 86400.0
+_SAME_EVENT_S = 2.0
+_SAME_BEAT = 0.45  # of an interval
 
 
-def merge(parts: list[tuple[str, Signals]]) -> Signals:
+def merge(parts: list[tuple[str, Beats]]) -> Beats:
     """The rows are those of the file with heartbeats, else of the fastest one."""
     if len(parts) == 1:
         return parts[0][1]
-    if any(part.detected_in == "ECG" for _, part in parts):
-        for _, part in parts:
-            if part.pulse and part.detected_in:  # a pulse wave's intervals give way to the ECG's
-                part.channels["IBI"].derived = True
+    if any(part.detection and part.detection.kind == "ECG" for _, part in parts):
+        parts = [(name, _giving_way(part)) for name, part in parts]
     base_name, base = min(parts, key=lambda part: _rank(part[1]))
-    merged = dataclasses.replace(base, channels={}, events=list(base.events), notes=[], warnings=[])
-    merged.format = " + ".join(dict.fromkeys(signals.format for _, signals in parts))
-    merged.simulated = any(signals.simulated for _, signals in parts)
+    merged = replace(
+        base,
+        format=" + ".join(dict.fromkeys(part.format for _, part in parts)),
+        channels={},
+        messages=(),
+        simulated=any(part.simulated for _, part in parts),
+    )
     owners: dict[str, str] = {}
     for name, part in sorted(parts, key=lambda item: item[1] is not base):
-        merged.notes += [f"{name}: {message}" for message in part.notes]
-        merged.warnings += [f"{name}: {message}" for message in part.warnings]
-        channels = {
-            key: channel for key, channel in part.channels.items() if not (channel.derived and key in merged.channels)
-        }
-        for key in channels.keys() & merged.channels.keys():
+        merged = merged.saying(*(message.about(name) for message in part.messages))
+        new = {key: each for key, each in part.channels.items() if not (each.derived and key in merged.channels)}
+        for key in new.keys() & merged.channels.keys():
             if not merged.channels[key].derived:
                 raise InputError(
                     f"{owners[key]} and {name} both hold {key}, so they are not the signals of one recording. "
                     "Give one at a time, or use batch for many recordings"
                 )
-        values = {key: channel.values for key, channel in channels.items()}
+        values = {key: channel.values for key, channel in new.items()}
         if part is not base:
-            values = _aligned(values, part, name, merged, base_name, len(base))
-        for key, channel in channels.items():
-            merged.channels[key], owners[key] = (
-                dataclasses.replace(channel, values=values[key], position=None),
-                name,
-            )
+            merged, values = _aligned(values, part, name, merged, base_name)
+        merged = merged.with_channels({key: replace(new[key], values=values[key], position=None) for key in new})
+        owners |= dict.fromkeys(new, name)
     return merged
 
 
-def _rank(signals: Signals) -> tuple[bool, bool, bool, float]:
-    ibi = signals.channels.get("IBI")
-    step = np.inf if signals.time is None or len(signals) < 2 else typical(np.diff(signals.time))
-    return ibi is None, ibi is None or ibi.derived, signals.row_name != "beat", step
+def _giving_way(part: Beats) -> Beats:
+    """A pulse wave's intervals give way to an ECG's."""
+    if part.pulse and part.detection:
+        return part.with_channels({"IBI": replace(part.channels["IBI"], derived=True)})
+    return part
+
+
+def _rank(beats: Beats) -> tuple[bool, bool, bool, float]:
+    ibi = beats.channels.get("IBI")
+    step = np.inf if beats.time is None or len(beats) < 2 else typical(np.diff(beats.time))
+    return ibi is None, ibi is None or ibi.derived, beats.row_name != "beat", step
 
 
 def _aligned(
-    values: dict[str, Floats], part: Signals, name: str, base: Signals, base_name: str, rows: int
-) -> dict[str, Floats]:
-    if (part.clock is None or base.clock is None) and len(part) == rows:
-        base.notes.append(
-            f"{name} and {base_name} have no common stamps and as many rows, so they are joined row by row"
-        )
-        return values
+    values: dict[str, Floats], part: Beats, name: str, base: Beats, base_name: str
+) -> tuple[Beats, dict[str, Floats]]:
+    """The base with the part's events, waves and labels; and the part's values at the base's rows."""
+    if (part.clock.kind is None or base.clock.kind is None) and len(part) == len(base):
+        joined = f"{name} and {base_name} have no common stamps and as many rows, so they are joined row by row"
+        return base.saying(remark("joined-by-row", joined)), values
     if part.time is None or base.time is None:
         raise InputError(
             f"{name if part.time is None else base_name} has no times, so {name} ({len(part)} rows) cannot be aligned "
-            f"with {base_name} ({rows} rows). Add a time column, or give --rate in samples per second"
+            f"with {base_name} ({len(base)} rows). Add a time column, or give --rate in samples per second",
+            options=("rate",),
         )
-    shift = _clock_shift(part, name, base, base_name)
-    time = part.time + shift
-    if time[0] > base.time[-1] or time[-1] < base.time[0]:
+    shift, said = _clock_shift(part, name, base, base_name)
+    time, moments = part.time + shift, base.time
+    if time[0] > moments[-1] or time[-1] < moments[0]:
         raise InputError(
             f"{name} and {base_name} do not overlap in time. Check that they are of one recording, "
             "and give local times their zone, as in 23:57:00+01:00"
         )
-    moved = (shifted(event, shift) for event in part.events)
-    base.events += [
+    events = [
         event
-        for event in moved
-        if not any(old.label == event.label and abs(old.time - event.time) < 2 for old in base.events)
+        for event in (shifted(event, shift) for event in part.events)
+        if not any(old.label == event.label and abs(old.time - event.time) < _SAME_EVENT_S for old in base.events)
     ]
-    if part.row_name == base.row_name == "beat" and rows > 1:
-        nearest = _nearest(time, base.time)
-        matched = np.abs(time[nearest] - base.time) < 0.45 * typical(np.diff(base.time))
-        base.notes.append(
-            f"{name}: {matched.sum()} of its {len(part)} beats are matched by time to those of {base_name}"
-        )
-        if part.flagged is not None:
-            base.reasons = None
-            base.flagged = (part.flagged[nearest] & matched) | (False if base.flagged is None else base.flagged)
-        return {key: np.where(matched, series[nearest], np.nan) for key, series in values.items()}
-    base.notes.append(f"{name}: {', '.join(values)} interpolated at the {base.row_name}s of {base_name}")
-    return {key: interpolate(time, _unflagged(series, part), part.gaps, base.time) for key, series in values.items()}
+    waves = [replace(wave, offset=wave.offset + shift) for wave in part.waves]
+    base = replace(base, events=(*base.events, *events), waves=(*base.waves, *waves)).saying(*said)
+    if part.row_name == base.row_name == "beat" and len(base) > 1:
+        nearest = nearest_rows(time, moments)
+        matched = np.abs(time[nearest] - moments) < _SAME_BEAT * typical(np.diff(moments))
+        if part.labels:
+            own = base.labels.flagged if base.labels else False
+            base = replace(base, labels=Labels((part.labels.flagged[nearest] & matched) | own))
+        text = f"{name}: {matched.sum()} of its {len(part)} beats are matched by time to those of {base_name}"
+        values = {key: np.where(matched, series[nearest], np.nan) for key, series in values.items()}
+        return base.saying(remark("matched-by-time", text)), values
+    text = f"{name}: {', '.join(values)} interpolated at the {base.row_name}s of {base_name}"
+    values = {key: interpolate(time, _unflagged(series, part), part.gaps, moments) for key, series in values.items()}
+    return base.saying(remark("interpolated", text)), values
 
 
-def _unflagged(series: Floats, part: Signals) -> Floats:
-    return series if part.flagged is None else np.where(part.flagged, np.nan, series)
+def _unflagged(series: Floats, part: Beats) -> Floats:
+    return np.where(part.labels.flagged, np.nan, series) if part.labels else series
 
 
-def wall_clock(signals: Signals) -> tuple[Clock, float]:
-    """The best clock that the signals have, and what to add to their times to be on it."""
-    return signals.began or (signals.clock or "elapsed", 0.0)
-
-
-def _clock_shift(part: Signals, name: str, base: Signals, base_name: str) -> float:
+def _clock_shift(part: Beats, name: str, base: Beats, base_name: str) -> tuple[float, list[Message]]:
     """What to add to the part's times to put them on the base's clock."""
     assert part.time is not None and base.time is not None
-    (part_clock, part_zero), (base_clock, base_zero) = wall_clock(part), wall_clock(base)
-    clocks = {part_clock, base_clock}
+    (part_clock, part_zero), (base_clock, base_zero) = part.clock.best, base.clock.best
+    clocks, said = {part_clock, base_clock}, []
     if clocks <= {"date", "day"}:
         shift = part_zero - base_zero
-        if (part.zone is None) != (base.zone is None):
-            zone, plain = (base.zone, name) if part.zone is None else (-part.zone, base_name)
+        if (part.clock.zone is None) != (base.clock.zone is None):
+            zone, plain = (base.clock.zone, name) if part.clock.zone is None else (-part.clock.zone, base_name)
             if zone is None or np.isnan(zone):
-                base.warnings.append(
-                    f"{plain} has no time zone and the other file is in UTC, so it is taken as UTC too"
-                )
+                text = f"{plain} has no time zone and the other file is in UTC, so it is taken as UTC too"
+                said.append(caution("zone-assumed", text))
             else:
                 shift -= zone
-                base.notes.append(f"{plain} has no time zone, and is taken to be in that of the other file")
-        return shift + ("day" in clocks) * _DAY * round(float(base.time[0] - part.time[0] - shift) / _DAY)
-    if {part.clock or "elapsed", base.clock or "elapsed"} == {"elapsed"}:
-        return 0.0
-    base.warnings.append(f"{name} and {base_name} share no clock, so they are taken to start together")
-    return float(base.time[0] - part.time[0])
+                text = f"{plain} has no time zone, and is taken to be in that of the other file"
+                said.append(remark("zone-assumed", text))
+        return shift + ("day" in clocks) * DAY * round(float(base.time[0] - part.time[0] - shift) / DAY), said
+    if {part.clock.kind or "elapsed", base.clock.kind or "elapsed"} == {"elapsed"}:
+        return 0.0, said
+    text = f"{name} and {base_name} share no clock, so they are taken to start together"
+    return float(base.time[0] - part.time[0]), [caution("no-common-clock", text)]
 
 
-def _nearest(time: Floats, moments: Floats) -> Ints:
+def nearest_rows(time: Floats, moments: Floats) -> Ints:
     return np.searchsorted((time[1:] + time[:-1]) / 2, moments)
 
 

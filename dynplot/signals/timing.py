@@ -5,7 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from dynplot.signals import Bools, Channel, Floats, Signals, typical
+from dynplot.signals import Bools, Channel, Floats, typical
+from dynplot.signals.stages import Beats
+
+RUNNING_SUM = "running sum of the intervals"
 
 
 class Timing(NamedTuple):
@@ -31,10 +34,10 @@ def running_time(intervals: Floats) -> Floats:
     return np.cumsum(_elapsed(intervals))
 
 
-def from_intervals(format: str, ibi: Floats) -> Signals:
+def from_intervals(format: str, ibi: Floats, start: float = 0.0) -> Beats:
     """Heartbeat intervals in ms that come with no stamps."""
-    time = running_time(ibi) / 1000
-    return Signals(format, {"IBI": Channel(ibi, "ms")}, time, time_base="running sum of the intervals", row_name="beat")
+    time = start + running_time(ibi) / 1000
+    return Beats(format=format, channels={"IBI": Channel(ibi, "ms")}, time=time, time_base=RUNNING_SUM, row_name="beat")
 
 
 def against_intervals(stamps: Floats, intervals: Floats) -> Timing:

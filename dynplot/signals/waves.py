@@ -8,10 +8,11 @@ import numpy as np
 
 from dynplot.signals import Floats, Ints
 
-OTHER = "other"
+OTHER, MARKS = "other", "marks"
+WAVE_NAMES = {"ECG": "ECG", "PPG": "pulse wave", "ABP": "pressure wave", MARKS: "beat marks", "RESP": "breathing"}
 _NOT_CARDIAC = (
     r"eeg|eog|emg|eda|gsr|scl|acc\w*|gyro?\w*|temp\w*|sp ?o2|sao2|snore|position|angle|light|ambient|trigger|status"
-    r"|event|marker|battery|pap|cvp|icp|nseq|co2|stim\w*"
+    r"|event|marker|battery|pap|cvp|icp|nseq|co2|stim\w*|trig|ttl|sync"
 )
 _LEAD = r"(lead ?|chest ?)?(ml)?(i{1,3}|av[rlf]|v\d?|v[xyz])|mcl\d?|c[mcs]\d|lead ?\d+"
 _KINDS = {
@@ -26,8 +27,10 @@ _KINDS = {
 
 
 def kind_by_label(name: str) -> str:
-    """ECG, PPG, ABP or RESP; OTHER for what is known to be none of them; and empty if the label does not tell."""
+    """ECG, PPG, ABP, RESP or MARKS; OTHER for what is none of them; and empty if the label does not tell."""
     name = name.lower().replace("_", " ").strip()
+    if re.fullmatch(r"((ecg|ppg) ?)?(r ?|qrs ?)?peaks?|qrs|(is ?)?beats?", name):
+        return MARKS
     if re.search(r"\b(rate|peaks?|quality|phase)\b", name):  # derived from a wave, as "ECG Rate" is
         return OTHER
     return next((kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, name)), "")
@@ -63,6 +66,8 @@ class Wave:
     timebase: Timebase | None = None
     kind: str = ""
     """Where the format itself says, and the label need not."""
+    offset: float = 0.0
+    """Seconds that put its own times on the clock of the recording that it is part of."""
 
     @property
     def name(self) -> str:
@@ -78,16 +83,19 @@ class Wave:
 
     def time_of(self, samples: Floats) -> Floats:
         base = self.timebase
-        return samples / self.rate if base is None else np.interp(samples, base.samples, base.times)
+        return self.offset + (samples / self.rate if base is None else np.interp(samples, base.samples, base.times))
 
     def sample_at(self, times: Floats) -> Floats:
-        base = self.timebase
+        base, times = self.timebase, times - self.offset
         return times * self.rate if base is None else np.interp(times, base.times, base.samples)
 
 
-def slicer(values: np.ndarray) -> Callable[[int, int], Floats]:
-    def read(start: int, stop: int) -> Floats:
-        with np.errstate(invalid="ignore"):
-            return np.asarray(values[start:stop], float)
+@dataclass(frozen=True, eq=False)
+class InMemory:
+    """A wave's `read`, for samples that are in an array."""
 
-    return read
+    values: np.ndarray
+
+    def __call__(self, start: int, stop: int) -> Floats:
+        with np.errstate(invalid="ignore"):
+            return np.asarray(self.values[start:stop], float)

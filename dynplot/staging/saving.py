@@ -29,7 +29,10 @@ def on_paper(chosen: Chosen, format: str) -> Chosen:
     asked, printing, look = chosen.among(declared(Printing)), chosen.of(Printing), chosen.of(Look)
     if asked and format not in STILLS and any(asked.values()):
         flag = next(iter(asked)).replace("_", "-")
-        raise InputError(f"--{flag} is for a still (.pdf, .svg, .png, .tif). A film takes --size, and has a background")
+        raise InputError(
+            f"--{flag} is for a still (.pdf, .svg, .png, .tif). A film takes --size, and has a background",
+            options=("size",),
+        )
     if printing.transparent:
         chosen = chosen.changed(theme=as_theme(look.theme).replace(background="none"))
     if not asked.keys() - {"transparent"}:
@@ -44,7 +47,9 @@ def on_paper(chosen: Chosen, format: str) -> Chosen:
 def paper_pixels(width: float, height: float, dpi: int) -> tuple[int, int]:
     pixels = round(width * dpi / 72), round(height * dpi / 72)
     if pixels[0] * pixels[1] > 200_000_000:
-        raise InputError("at that size and --dpi the picture would have over 200 million pixels: lower --dpi")
+        raise InputError(
+            "at that size and --dpi the picture would have over 200 million pixels: lower --dpi", options=("dpi",)
+        )
     return pixels
 
 
@@ -70,7 +75,8 @@ def write(reel: Reel, path: Path, format: str, writing: Writing, running: Runnin
         return
     if writing.at is not None:
         raise InputError(
-            "--at picks the frame of a still (.png, .svg, .pdf, .tif); to cut a film, use --start and --end"
+            "--at picks the frame of a still (.png, .svg, .pdf, .tif); to cut a film, use --start and --end",
+            options=("start", "end"),
         )
 
     reel.prepare()

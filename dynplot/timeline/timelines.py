@@ -115,7 +115,9 @@ class Timeline:
     def _frames(self, fps: float, default: float) -> int:
         seconds = default if self.duration is None else parse_seconds(self.duration, "--duration")
         if seconds * fps > _MOST_FRAMES:
-            raise InputError(f"--duration {self.duration} gives too many frames: choose a shorter one")
+            raise InputError(
+                f"--duration {self.duration} gives too many frames: choose a shorter one", options=("duration",)
+            )
         return max(1, round(seconds * fps))
 
     def _holds(self) -> list[float]:
@@ -167,7 +169,10 @@ class _Stepping(Timeline):
         if self.step is not None:
             parse_extent(self.step, "--step")
             if self.duration is not None:
-                raise InputError("--step and --duration both set the film's length: give one or the other")
+                raise InputError(
+                    "--step and --duration both set the film's length: give one or the other",
+                    options=("step", "duration"),
+                )
 
     def _window(self, recording: Recording) -> Extent:
         raise NotImplementedError

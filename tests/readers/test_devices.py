@@ -222,11 +222,11 @@ def test_detected_beats_agree_with_the_records_annotations():
     from dynplot.options.reading import Reading
     from dynplot.readers.annotations import parse_annotations
     from dynplot.readers.files import read_files
-    from dynplot.recordings.contents import with_beats
+    from dynplot.recordings.contents import find_beats
 
     record = RECORDINGS / "wfdb-waveform/03700181"
     assert dp.read(record).channels == ("IBI", "SBP", "DBP", "RESP")
-    ours = read_files([record], Reading(), with_beats).time
+    ours = read_files([record], Reading(), find_beats).time
     theirs = parse_annotations(record.with_suffix(".gqrsh").read_bytes()).beats[0] / 500
     assert np.mean(np.abs(theirs[:, None] - ours).min(axis=1) < 0.15) > 0.995
     # Ours that they lack are real: each has its own pressure pulse, at the usual pace.

@@ -49,10 +49,17 @@ function showChannels(state) {
   chips.onchange = () => setOption("channels", boxes().filter((box) => box.checked).map((box) => box.value).join(","));
 }
 
+function readingButton({ meaning, options }) {
+  const button = element("button", { type: "button" }, `Read as ${meaning}`);
+  button.addEventListener("click", () => Object.entries(options).forEach(([name, value]) => setOption(name, value)));
+  return button;
+}
+
 function showProblem(problem) {
   $("#problem").hidden = !problem;
   if (!problem) return;
   $("#problem p").textContent = problem.message;
+  $("#readings").replaceChildren(...problem.choices.map(readingButton));
   const form = $("#problem form");
   if (form.dataset.fields === String(problem.fields)) return;
   form.dataset.fields = problem.fields;

@@ -1,46 +1,46 @@
-"""Tables, from delimited text and from workbooks."""
+"""Tables, from delimited text and from workbooks. docs/design.md gives the order in which things are decided."""
 
 import numpy as np
 
 from dynplot.errors import InputError
+from dynplot.messages import Message, remark
 from dynplot.options.reading import Reading
 from dynplot.readers import limits
-from dynplot.readers.table.cells import Kind, decimal_mark
-from dynplot.readers.table.checked_beats import is_listing, read_listing
-from dynplot.readers.table.devices import adapt_to_device
-from dynplot.readers.table.interpreting import interpret
-from dynplot.readers.table.layout import Layout, Rows, find_layout, is_comment, lies_sideways
-from dynplot.readers.table.sheet import Column, Sheet
-from dynplot.readers.table.splitting import find_separator, split_rows
-from dynplot.signals import Signals
+from dynplot.readers.cells.kinds import Kind, decimal_mark, may_hide_thousands
+from dynplot.readers.cells.layout import Rows, find_layout, is_comment, lies_sideways
+from dynplot.readers.cells.splitting import find_separator, split_rows
+from dynplot.readers.table.candidates import interpret
+from dynplot.readers.table.checked_beats import is_checked_beats, read_checked_beats
+from dynplot.readers.table.column import Column, filled
+from dynplot.readers.table.dialects import in_dialect
+from dynplot.readers.table.sheet import Sheet
+from dynplot.readers.table.waves import Stream
+from dynplot.signals.stages import Stage
 
 _SAMPLE_LINES = 300
 
 
-def signals_of(sheet: Sheet, options: Reading) -> Signals:
-    if is_listing(sheet):
-        return read_listing(sheet)
-    adapt_to_device(sheet)
-    return interpret(sheet, options)
+def read_sheet(sheet: Sheet, options: Reading, stream: Stream | None = None) -> Stage:
+    return read_checked_beats(sheet) if is_checked_beats(sheet) else interpret(in_dialect(sheet), options, stream)
 
 
-def text_sheet(text: str, options: Reading, notes: list[str]) -> Sheet:
+def text_sheet(text: str, options: Reading, said: list[Message]) -> Sheet:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     limits.check(text.count("\n"), limits.MOST_ROWS, "rows")
     lines = text.rstrip("\n").split("\n")
     head = lines[:_SAMPLE_LINES]
-    separator = find_separator(head, options, notes)
+    separator = find_separator(head, options, said)
     if separator:
         widest = max(line.count(separator) for line in head)
         limits.check(widest, limits.MOST_ROWS, "values on one line")
         limits.check(widest * len(lines) * (separator != " "), limits.MOST_CELLS, "cells")
-    if len(lines) > _SAMPLE_LINES and (sheet := _plain_sheet(lines, separator, options, notes)):
+    if len(lines) > _SAMPLE_LINES and (sheet := _plain_sheet(lines, separator, options, said)):
         return sheet
-    return rows_sheet(split_rows(lines, separator), options, separator, notes)
+    return rows_sheet(split_rows(lines, separator), options, separator, said)
 
 
-def _plain_sheet(lines: list[str], separator: str, options: Reading, notes: list[str]) -> Sheet | None:
+def _plain_sheet(lines: list[str], separator: str, options: Reading, said: list[Message]) -> Sheet | None:
     """The fast way, by NumPy's parser, for a table whose every row is like its first ones; else None."""
     head = split_rows(lines[:_SAMPLE_LINES], separator)
     limits.check_table(len(lines), max(map(len, head)))
@@ -62,31 +62,28 @@ def _plain_sheet(lines: list[str], separator: str, options: Reading, notes: list
         table = np.loadtxt(body, dtype, comments=None, delimiter=separator.strip(" ") or None, quotechar='"', ndmin=1)
     except ValueError:
         return None
-    if len(table) != len(body):
+    if len(table) != len(body) or any(may_hide_thousands(table[name]) for name, kind in dtype if kind is float):
         return None
-    columns = _columns(layout)
-    for column, (name, _) in zip(columns, dtype):
-        if table[name].dtype == object:
-            column.fill(table[name].tolist(), options, decimal, notes)
-        elif not column.take_plain(np.ascontiguousarray(table[name])):
-            return None
-    return Sheet(columns, np.arange(len(body)) + layout.start + 1, layout.preamble, notes + layout.notes)
+    columns = []
+    for position, (header, (name, kind)) in enumerate(zip(layout.headers, dtype), 1):
+        column = Column(position, values=table[name].copy() if kind is float else np.zeros(0)).headed(header)
+        columns.append(column if kind is float else filled(column, table[name].tolist(), options, decimal, said))
+    return Sheet(tuple(columns), np.arange(len(body)) + layout.start + 1, layout.preamble, (*said, *layout.said))
 
 
-def _columns(layout: Layout) -> list[Column]:
-    return [Column(header, position) for position, header in enumerate(layout.headers, 1)]
-
-
-def rows_sheet(rows: Rows, options: Reading, separator: str, notes: list[str]) -> Sheet:
+def rows_sheet(rows: Rows, options: Reading, separator: str, said: list[Message]) -> Sheet:
     if lies_sideways(rows):
-        filled = [row for row in rows if sum(map(bool, row)) > 2 and not is_comment(row)]
-        rows = [[row[index] if index < len(row) else "" for row in filled] for index in range(max(map(len, filled)))]
-        notes.append("the values run along the line, so it is read as a column")
+        long = [row for row in rows if any(list(filter(None, row))[2:]) and not is_comment(row)]
+        rows = [[row[index] if index < len(row) else "" for row in long] for index in range(max(map(len, long)))]
+        said.append(remark("sideways", "the values run along the line, so it is read as a column"))
     limits.check_table(len(rows), max(map(len, rows[:_SAMPLE_LINES]), default=0))
     layout = find_layout(rows[: 2 * _SAMPLE_LINES], options)
-    body, lines, warnings = layout.body(rows)
+    body, lines, remarks = layout.body(rows)
     decimal = options.decimal or decimal_mark(body[:200], separator)
-    columns = _columns(layout)
-    for index, column in enumerate(columns):
-        column.fill([row[index] for row in body], options, decimal, notes)
-    return Sheet(columns, np.array(lines), layout.preamble, notes + layout.notes, warnings)
+    columns = [
+        filled(Column(index + 1).headed(header), [row[index] for row in body], options, decimal, said)
+        for index, header in enumerate(layout.headers)
+    ]
+    if remarks:
+        columns.append(Column(len(columns) + 1, text=[remarks.get(line, "") for line in lines]).headed("remark"))
+    return Sheet(tuple(columns), np.array(lines), layout.preamble, (*said, *layout.said))

@@ -1,269 +1,194 @@
-"""A table's time base: its stamps, its intervals or a rate."""
+"""The time of each row: from its stamp, from the intervals, or from a rate."""
 
-import math
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from dynplot.beats.catalogue import SPECIES
 from dynplot.errors import InputError
+from dynplot.messages import caution, remark
 from dynplot.options.reading import Reading
-from dynplot.readers.table.agreement import against_stamps, is_held
-from dynplot.readers.table.intervals import pace, usual_seconds
-from dynplot.readers.table.sheet import Column, Sheet
-from dynplot.signals import Channel, Clock, Floats, Signals, timing, typical
-from dynplot.signals.channels import HAEMODYNAMIC, SECONDS_PER
+from dynplot.readers.table import pacing, weights
+from dynplot.readers.table.sheet import Sheet
+from dynplot.readers.table.stamp_units import Stamps, in_seconds
+from dynplot.signals import Channel, Floats, timing, typical
+from dynplot.signals.channels import HAEMODYNAMIC
+from dynplot.signals.stages import Beats
 
-_YEAR_2000 = 9.4e8
-_SPREADSHEET_EPOCH = 25569 * 86400  # seconds from a spreadsheet's day 0 to 1970
-
-
-def join_date_and_clock(times: list[Column]) -> list[Column]:
-    """A column of dates and one of clock times make one column of stamps."""
-    days = next((c for c in times if c.clock == "date" and not (c.present % 86400).any()), None)
-    clock = next((c for c in times if c.clock in ("day", "elapsed")), None)
-    if days and clock:
-        joined = days.values + clock.values % 86400
-        # A date that was typed once and filled down does not turn at midnight; the clock already has.
-        clock.values = days.present[0] + clock.values if np.ptp(days.present) == 0 else joined
-        clock.clock = "date"
-    return (
-        [column for column in times if column is not days or not (clock or (times[1:] and np.ptp(days.present) == 0))]
-        if days
-        else times
-    )
+_LONGEST_BEAT_S, _LONGEST_STEP_S = 2.5, 3.0
+_SAME_SUM, _SAME_PACE, _LEAST_SPREAD, _OTHER_PACE = 0.03, 0.05, 0.3, 0.2  # ratios of stamps' steps to intervals
+_MOST_GAPS = 0.3  # of the rows
 
 
-def in_seconds(column: Column, intervals: Floats | None, signals: Signals, options: Reading) -> tuple[Floats, Clock]:
-    if column.clock:
-        return column.values, column.clock
-    scale = SECONDS_PER.get(column.unit) or _guess_scale(column, intervals, signals, options)
-    seconds = column.values * scale
-    dated = typical(seconds) > _YEAR_2000
-    if scale == SECONDS_PER["d"]:
-        return (seconds - _SPREADSHEET_EPOCH, "date") if dated else (seconds, "elapsed")
-    column.zone = np.nan if dated else None
-    return seconds, "date" if dated else "elapsed"
+class BeatSource(NamedTuple):
+    """Where the intervals come from, in a table with no column of them."""
+
+    meaning: str
+    sign: str
 
 
-def unit_since_1970(time: Column) -> str | None:
-    """The column's own unit or, if it has none, any, in which its stamps are dates of this century."""
-    size, units = typical(time.values), [time.unit] if time.unit in SECONDS_PER else ("s", "ms", "µs", "ns")
-    return next((unit for unit in units if _YEAR_2000 < size * SECONDS_PER[unit] < 4e9), None)
+_BY_RATE = BeatSource("a heart rate for each beat", "it has a heart rate, and no stamps")
+_BY_PACED_RATE = BeatSource("a heart rate for each beat", "the rows keep the heart's pace")
+_BY_TIMES = BeatSource("beat times", "the times advance as heartbeats do")
+_ONLY_TIMES = BeatSource("beat times", "it has only times")
 
 
-def _guess_scale(column: Column, intervals: Floats | None, signals: Signals, options: Reading) -> float:
-    """Seconds per unit of a time column that states no unit."""
-    too_slow = intervals is None and not signals.channels and typical(np.diff(column.values)) > 3  # for beats, in s
-    counts_samples = column.unit == "samples" or ((column.is_integer or too_slow) and options.rate)
-    if counts_samples:
-        if not options.rate and intervals is None:
-            raise InputError(f"{column.label} counts samples: give --rate, the samples per second")
-        if options.rate:
-            return 1 / options.rate
-    elif column.unit_given:
-        raise InputError(f"--unit: times come in {', '.join(SECONDS_PER)} or samples, not in {column.unit!r}")
-    steps, size = np.diff(column.values), typical(column.values)
-    epoch = unit_since_1970(column)
-    moving = steps[steps > 0]
-    if epoch or not moving.size:
-        unit = epoch or "s"
-    elif "date" in column.key and 20_000 < size < 80_000:  # a spreadsheet's days since 1900
-        unit = "d"
-    elif intervals is not None:
-        scale = (
-            pace(column.values, intervals)[0]
-            if len(moving) > 0.9 * len(steps)
-            else typical(intervals) * len(steps) / moving.sum()
+def stated_rate(sheet: Sheet, options: Reading) -> float | None:
+    """The user's rate; or the file's own, where a column counts samples."""
+    peaks = not sheet.signals and all(c.is_integer and not c.unit and not c.clock.kind for c in sheet.times[:1])
+    counted = peaks or any(column.unit == "samples" for column in (*sheet.signals, *sheet.times))
+    return options.rate or (sheet.rate if counted else None)
+
+
+def _finest(sheet: Sheet, options: Reading) -> Stamps:
+    return in_seconds(max(sheet.times, key=lambda column: column.moves), sheet, options)
+
+
+def beats_by_stamps(sheet: Sheet, options: Reading) -> BeatSource | None:
+    """For a table with no intervals: whether its rows are heartbeats all the same."""
+    rate = next((column for column in sheet.signals if column.channel == "HR"), None)
+    channels = {column.channel for column in sheet.signals}
+    if not sheet.signals or not sheet.times:
+        return _ONLY_TIMES if sheet.times else _BY_RATE if rate and not options.rate and not rate.cycle else None
+    if not channels & set(HAEMODYNAMIC) and (not rate or "RESP" in channels):
+        return None
+    steps = np.diff(_finest(sheet, replace(options, rate=stated_rate(sheet, options))).seconds)
+    usual, fractions = typical(steps), bool((np.nan_to_num(steps) % 1).any())
+    if rate is None:
+        shortest, longest = SPECIES[options.species].usual_seconds
+        return (
+            _BY_TIMES if 1.25 * shortest <= usual <= longest / 1.1 and fractions and not timing.is_even(steps) else None
         )
-        if timing.is_even(steps) and 0 < (changes := np.mean(np.diff(intervals) != 0)) < 0.5:
-            scale = typical(intervals) * float(changes) / typical(steps)  # each is held until the next beat
-        unit = min(SECONDS_PER, key=lambda name: abs(math.log(SECONDS_PER[name] / scale)) if scale > 0 else 0)
-        if (
-            column.is_integer
-            and 1 / scale >= 50
-            and abs(SECONDS_PER[unit] / scale - 1) > 0.015
-            and not timing.is_even(steps)
-        ):
-            rate = float(f"{1 / scale:.3g}") if 1 / scale < 1000 else round(1 / scale)
-            signals.notes.append(f"{column.label} is read as sample numbers at {rate:g} Hz (--rate changes that)")
-            return 1 / rate
-    else:
-        beat_to_beat = not signals.channels or any(name in (*HAEMODYNAMIC, "HR") for name in signals.channels)
-        if not signals.channels and column.is_integer and typical(moving) > 3:
-            raise InputError(
-                f"{column.label} holds rising whole numbers, which could be beat times in ms or sample numbers. "
-                "Give --rate HZ for samples, or --unit ms"
-            )
-        unit = "ms" if beat_to_beat and 250 <= typical(moving) <= 2500 and not timing.is_even(steps) else "s"
-    signals.notes.append(f"{column.label} has no unit, and is read as times in {unit} (--unit time=... changes that)")
-    return SECONDS_PER[unit]
+    expected = 60 / np.where(rate.values > 0, rate.values, np.nan)[1:]
+    if not fractions:
+        in_sum = abs(np.nansum(expected) / np.nansum(steps) - 1) < _SAME_SUM
+        return _BY_PACED_RATE if in_sum and not timing.is_even(steps) else None
+    known = np.isfinite(expected) & (steps < 2 * usual)
+    follows = known.any() and steps[known].std() >= _LEAST_SPREAD * expected[known].std()
+    return _BY_TIMES if follows and abs(typical(steps / expected) - 1) < _SAME_PACE else None
 
 
-def paced_intervals(signals: Signals) -> Floats | None:
-    """The intervals, in seconds, by which the rows advance."""
-    if "IBI" in signals.channels:
-        return signals.channels["IBI"].values / 1000
-    alone = "RESP" in signals.channels and not any(name in HAEMODYNAMIC for name in signals.channels)
-    return signals.channels["RESP"].values if alone else None
-
-
-def time_without_stamps(signals: Signals, options: Reading) -> None:
-    if "HR" in signals.channels and "IBI" not in signals.channels and not options.rate:
-        rate = signals.channels["HR"].values
-        _intervals_from_rate(signals)
-        signals.notes.append(
-            "IBI is 60000/HR, taking each row for one beat; for a rate sampled by the clock give --rate"
+def timed(beats: Beats, sheet: Sheet, options: Reading, source: BeatSource | None) -> Beats:
+    if source in (_BY_RATE, _BY_PACED_RATE):
+        beats = _with_intervals_from_rate(beats, stamped=bool(sheet.times))
+    cardiac = any(name in HAEMODYNAMIC for name in beats.channels)
+    intervals: Floats | None = None
+    if "IBI" in beats.channels:
+        intervals, beats = beats.channels["IBI"].values / 1000, replace(beats, row_name="beat")
+    elif "RESP" in beats.channels and not cardiac:
+        intervals, beats = beats.channels["RESP"].values, replace(beats, row_name="breath")
+    if sheet.times:
+        return (
+            _by_stamps(beats, sheet, options, source)
+            if intervals is None
+            else _by_both(beats, sheet, options, intervals)
         )
-        if len(rate) > 30 and np.mean(np.diff(rate) == 0) > 0.5:
-            signals.warnings.append("the heart rate mostly repeats, as a smoothed one does; SD1 means little then")
-    intervals = paced_intervals(signals)
     if intervals is not None:
-        signals.time, signals.time_base = timing.running_time(intervals), "running sum of the intervals"
-        signals.row_name = "beat" if "IBI" in signals.channels else "breath"
-    elif options.rate:
-        signals.time, signals.time_base = np.arange(len(signals)) / options.rate, f"sampled at {options.rate:g} Hz"
-    elif any(name in HAEMODYNAMIC for name in signals.channels):
-        signals.row_name = "beat"
+        return replace(beats, time=timing.running_time(intervals), time_base=timing.RUNNING_SUM)
+    if options.rate:
+        return replace(beats, time=np.arange(len(beats)) / options.rate, time_base=f"sampled at {options.rate:g} Hz")
+    return replace(beats, row_name="beat") if cardiac else beats
 
 
-def _intervals_from_rate(signals: Signals) -> None:
-    rate = signals.channels["HR"].values
-    signals.channels["IBI"] = Channel(60000 / np.where(rate > 0, rate, np.nan), "ms", derived=True)
-
-
-def _is_a_row_a_beat(signals: Signals, stamps: Floats) -> bool:
-    """For whole-second stamps beside a heart rate: whether they repeat, and keep its pace."""
-    steps = np.diff(stamps)
-    pace = np.nansum(60 / signals.channels["HR"].values[1:]) / np.nansum(steps)
-    return bool(not (np.nan_to_num(steps) % 1).any() and not timing.is_even(steps) and abs(pace - 1) < 0.03)
-
-
-def time_from_stamps(signals: Signals, sheet: Sheet, columns: list[Column], options: Reading) -> None:
-    intervals = paced_intervals(signals)
-    if intervals is None:
-        _stamps_alone(signals, sheet, columns, options)
-        return
-    readings = []
-    for column in columns:
-        notes = Signals("", signals.channels)
-        stamps, clock = in_seconds(column, intervals, notes, options)
-        readings.append((timing.against_intervals(stamps, intervals), column, stamps, clock, notes.notes))
-    # A column that merely sums the intervals fits them best, but only a real clock can show gaps.
-    fit, column, stamps, clock, said = max(
-        readings, key=lambda r: (r[0].steps_back is None, r[0].gaps.any() and r[0].gaps.mean() < 0.3, r[0].accurate)
-    )
-    signals.notes += said
-    signals.zone = column.zone
-    steps = np.diff(stamps)
-    resampled = timing.is_even(steps) and abs(typical(steps) / typical(intervals) - 1) > 0.2 and (steps > 0).all()
-    if resampled or (is_held(stamps, intervals) and (steps >= 0).all()):
-        signals.time, signals.gaps = stamps, timing.sample_gaps(stamps)
-        signals.clock, signals.time_base = clock, column.label
-        if "IBI" in signals.channels:
-            step = typical(steps) if resampled else float(np.mean(steps))
-            signals.warnings.append(
-                f"rows come every {step:.3g} s, not with the beats, so the intervals are resampled, repeated "
-                "or averaged, and SD1 is not the beat-to-beat one. If the stamps are wrong, give --time none"
-            )
-        return
-    disagreement = against_stamps(stamps, intervals, signals, column.label)
-    signals.warnings += [disagreement] if disagreement else []
-    signals.time, signals.gaps, signals.clock = fit.time, fit.gaps, clock
-    signals.row_name = "beat" if "IBI" in signals.channels else "breath"
-    signals.time_base = column.label if fit.accurate else "running sum of the intervals"
-    if not fit.accurate and not disagreement:
-        signals.notes.append(
-            f"the stamps in {column.label} are too coarse for single {signals.row_name}s, and only show gaps"
+def _with_intervals_from_rate(beats: Beats, *, stamped: bool) -> Beats:
+    rate = beats.channels["HR"].values
+    beats = beats.with_channels({"IBI": Channel(60000 / np.where(rate > 0, rate, np.nan), "ms", derived=True)})
+    if stamped:
+        return beats.saying(remark("from-rate", "IBI is 60000/HR, since the rows keep the heart's pace"))
+    text = "IBI is 60000/HR, taking each row for one beat; for a rate sampled by the clock give --rate"
+    beats = beats.saying(remark("from-rate", text, "rate"))
+    if len(rate) > weights.LIMITS.least_rows and 2 * np.mean(np.diff(rate) == 0) > 1:
+        return beats.saying(
+            caution("resampled", "the heart rate mostly repeats, as a smoothed one does; SD1 means little then")
         )
+    return beats
+
+
+def _by_both(beats: Beats, sheet: Sheet, options: Reading, intervals: Floats) -> Beats:
+    """By the stamps and the intervals together."""
+    clocks = [in_seconds(column, sheet, options, intervals) for column in sheet.times]
+    fits = [timing.against_intervals(each.seconds, intervals) for each in clocks]
+    # A column that merely sums the intervals fits them best, but only a real clock can show gaps.
+    merits = [(fit.steps_back is None, 0 < fit.gaps.mean() < _MOST_GAPS, fit.accurate) for fit in fits]
+    (column, stamps, clock, said), fit = clocks[best := merits.index(max(merits))], fits[best]
+    beats, steps = replace(beats, clock=clock).saying(*said), np.diff(stamps)
+    even = timing.is_even(steps) and abs(typical(steps) / typical(intervals) - 1) > _OTHER_PACE and (steps > 0).all()
+    if even or (pacing.is_held(stamps, intervals) and (steps >= 0).all()):
+        beats = replace(beats, time=stamps, gaps=timing.sample_gaps(stamps), time_base=column.label, row_name="sample")
+        text = f"rows come every {typical(steps) if even else np.mean(steps):.3g} s, not with the beats, so the "
+        text += "intervals are resampled, repeated or averaged, and SD1 is not the beat-to-beat one. "
+        text += "If the stamps are wrong, give --time none"
+        return beats.saying(caution("resampled", text, "time")) if "IBI" in beats.channels else beats
+    beats = replace(beats, time=fit.time, gaps=fit.gaps, time_base=column.label if fit.accurate else timing.RUNNING_SUM)
+    if "IBI" in beats.channels and (warning := pacing.disagreement(stamps, intervals, column.label)):
+        beats = beats.saying(warning)
+    elif not fit.accurate:
+        text = f"the stamps in {column.label} are too coarse for single {beats.row_name}s, and only show gaps"
+        beats = beats.saying(remark("coarse-stamps", text))
     if fit.steps_back is not None:
-        signals.warnings.append(f"{sheet.where(fit.steps_back)}: time runs backwards, which is taken for a gap")
-    for other, other_column, _, other_clock, _ in readings:
-        if signals.clock == "elapsed" and other_clock != "elapsed":
-            signals.time, signals.clock = fit.time - fit.time[0] + other.time[0], other_clock
-            signals.zone = other_column.zone
+        text = f"{sheet.where(fit.steps_back)}: time runs backwards, which is taken for a gap"
+        beats = beats.saying(caution("time-backwards", text))
+    for other, other_fit in zip(clocks, fits):
+        if beats.clock.kind == "elapsed" and other.clock.kind != "elapsed":
+            beats = replace(beats, time=fit.time - fit.time[0] + other_fit.time[0], clock=other.clock)
+    return beats
 
 
-def _stamps_alone(signals: Signals, sheet: Sheet, columns: list[Column], options: Reading) -> None:
+def _by_stamps(beats: Beats, sheet: Sheet, options: Reading, source: BeatSource | None) -> Beats:
     """With no intervals to check them against: they are beat times, or the times of samples."""
-    column = max(columns, key=lambda column: np.count_nonzero(np.diff(column.values) > 0))
-    stamps, signals.clock = in_seconds(column, None, signals, options)
-    known, signals.zone = np.flatnonzero(np.isfinite(stamps)), column.zone
+    column, stamps, clock, said = _finest(sheet, options)
+    known, steps = np.flatnonzero(np.isfinite(stamps)), np.diff(stamps)
     if (back := np.diff(stamps[known]) < 0).any():
         raise InputError(
             f"{sheet.where(known[np.argmax(back) + 1])}: the time in {column.label} runs backwards. "
-            "Correct it, split the file there, or ignore the column with --time none"
+            "Correct it, split the file there, or ignore the column with --time none",
+            options=("time",),
         )
-    if "HR" in signals.channels and _is_a_row_a_beat(signals, stamps):
-        _intervals_from_rate(signals)
-        signals.notes.append("IBI is 60000/HR, since the rows keep the heart's pace")
-        time_from_stamps(signals, sheet, columns, options)
-        return
-    steps = np.diff(stamps)
-    signals.time, signals.time_base = np.interp(np.arange(len(stamps)), known, stamps[known]), column.label
-    if _are_beat_times(signals, steps, options):
-        _intervals_from_steps(signals, steps)
-    elif not signals.channels:
+    time = np.interp(np.arange(len(stamps)), known, stamps[known])
+    beats = replace(beats, time=time, clock=clock, time_base=column.label).saying(*said)
+    if source is None and beats.channels:
+        return _as_samples(replace(beats, gaps=timing.sample_gaps(time)), sheet, options, time)
+    usual, (shortest, longest) = typical(steps), SPECIES[options.species].usual_seconds
+    told = (options.unit or options.rate) and usual > 0
+    if not (beats.channels or told or shortest <= usual <= max(_LONGEST_BEAT_S, longest)):
         raise InputError(
-            f"{column.label} rises by about {typical(steps):g} s a row, which is not a heartbeat's pace, "
-            "and there is no "
-            "other column of numbers. Give its unit, as in --unit time=min, an animal's --species, or --columns"
+            f"{column.label} rises by about {usual:g} s a row, which is not a heartbeat's pace, and there is no "
+            "other column of numbers. Give its unit, as in --unit time=min, an animal's --species, or --columns",
+            options=("unit", "species", "columns"),
         )
-    else:
-        signals.gaps = timing.sample_gaps(signals.time)
-        _refuse_samples(signals, sheet, options)
-
-
-def _are_beat_times(signals: Signals, steps: Floats, options: Reading) -> bool:
-    usual, (shortest, longest) = typical(steps), usual_seconds(options)
-    if not signals.channels:
-        return shortest <= usual <= max(2.5, longest) or (bool(options.unit or options.rate) and usual > 0)
-    if "HR" in signals.channels:
-        expected = 60 / signals.channels["HR"].values[1:]
-        known = np.isfinite(expected) & (steps < 2 * usual)
-        follows = known.any() and steps[known].std() >= 0.3 * expected[known].std()
-        return bool(follows and abs(typical(steps / expected) - 1) < 0.05 and (steps[steps > 0] % 1).any())
-    cardiac = any(name in HAEMODYNAMIC for name in signals.channels)
-    return (
-        cardiac
-        and 1.25 * shortest <= usual <= longest / 1.1
-        and not timing.is_even(steps)
-        and bool((np.nan_to_num(steps) % 1).any())
-    )
-
-
-def _intervals_from_steps(signals: Signals, steps: Floats) -> None:
-    assert signals.time is not None
-    signals.row_name = "beat"
-    signals.notes.append(f"IBI is the step between the times in {signals.time_base}")
+    text = f"IBI is the step between the times in {column.label}"
+    beats = replace(beats, row_name="beat").saying(remark("from-times", text))
     # Stamps that count from 1970 are only good to a microsecond.
-    ibi = np.round(steps * 1000, 3) if signals.clock == "date" else timing.to_milliseconds(steps)
-    if not signals.channels:
-        signals.channels, signals.time = {"IBI": Channel(ibi, "ms", derived=True)}, signals.time[1:]
-        return
-    longest = np.full(len(steps), max(3.0, 3 * typical(steps)))
-    if "HR" in signals.channels:
-        stated = 60 / signals.channels["HR"].values
-        longest = np.fmin(longest, np.fmax(stated[1:], stated[:-1]) + typical(steps) / 2)
-    signals.gaps = np.insert(steps > longest, 0, False)
-    ibi = np.where(signals.gaps, np.nan, np.insert(ibi, 0, np.nan))
-    signals.channels = {"IBI": Channel(ibi, "ms", derived=True)} | signals.channels
+    ibi = np.round(steps * 1000, 3) if clock.kind == "date" else timing.to_milliseconds(steps)
+    if not beats.channels:
+        return replace(beats, channels={"IBI": Channel(ibi, "ms", derived=True)}, time=time[1:])
+    most = np.full(len(steps), max(_LONGEST_STEP_S, 3 * usual))
+    if "HR" in beats.channels:
+        stated = 60 / beats.channels["HR"].values
+        most = np.fmin(most, np.fmax(stated[1:], stated[:-1]) + usual / 2)
+    gaps = np.insert(steps > most, 0, False)
+    derived = Channel(np.where(gaps, np.nan, np.insert(ibi, 0, np.nan)), "ms", derived=True)
+    return replace(beats, gaps=gaps, channels={"IBI": derived, **beats.channels})
 
 
-def _refuse_samples(signals: Signals, sheet: Sheet, options: Reading) -> None:
+def _as_samples(beats: Beats, sheet: Sheet, options: Reading, time: Floats) -> Beats:
     """Waveforms and averaged heart rate make a plot that looks right and is not, so they must be asked for."""
-    assert signals.time is not None
-    if options.channels or sheet.literal or len(signals) < 2:
-        return
-    step = float(signals.time[-1] - signals.time[0]) / (len(signals) - 1)
-    first = next(iter(signals.channels.values())).position
-    if 0 < step <= 0.041 and len(signals) > 50:
+    if options.channels or sheet.literal or len(beats) <= 1:
+        return beats
+    step, first, limits = float(time[-1] - time[0]) / (len(beats) - 1), sheet.signals[0].position, weights.LIMITS
+    if 0 < step * limits.fastest_plain_hz < 1 and len(beats) > limits.least_wave_rows:
         raise InputError(
             f"holds {1 / step:.0f} samples a second: a raw waveform, in which no heartbeat shows. Name one with "
-            f"--signal ECG={first}, correct the times with --unit time=min, or plot it as it is with --channels {first}"
+            f"--signal ECG={first}, correct the times with --unit time=min, "
+            f"or plot it as it is with --channels {first}",
+            options=("signal", "unit", "channels"),
         )
-    if "HR" in signals.channels:
-        message = f"holds heart rate sampled every {step:.3g} s, not beat-to-beat data"
-        if not options.one_of_several_files and not any(
-            name in (*HAEMODYNAMIC, "TEMP", "RESP") for name in signals.channels
-        ):
-            raise InputError(f"{message}. Export the RR intervals, or plot it as it is with --channels HR")
-        signals.notes.append(message)
+    if "HR" not in beats.channels:
+        return beats
+    text = f"holds heart rate sampled every {step:.3g} s, not beat-to-beat data"
+    if not options.one_of_several_files and not beats.channels.keys() & {*HAEMODYNAMIC, "TEMP", "RESP"}:
+        raise InputError(
+            f"{text}. Export the RR intervals, or plot it as it is with --channels HR", options=("channels",)
+        )
+    return beats.saying(remark("sampled-rate", text))

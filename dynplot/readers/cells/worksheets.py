@@ -11,6 +11,7 @@ from dynplot.errors import InputError
 from dynplot.readers import limits
 
 _OLE = b"\xd0\xcf\x11\xe0"
+_SPARE_CELLS, _CELLS_PER_VALUE, _LONGEST_DURATION_DAYS = 200_000, 30, 366
 
 
 def is_workbook(content: bytes) -> bool:
@@ -52,7 +53,7 @@ def _old_sheets(content: bytes, wanted: str | None) -> Iterator[tuple[str, list[
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
             moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-            return moment if cell.value > 366 else timedelta(days=cell.value)
+            return moment if cell.value > _LONGEST_DURATION_DAYS else timedelta(days=cell.value)
         return "#VALUE!" if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
 
     for title in _titles(book.sheet_names(), wanted):
@@ -88,7 +89,7 @@ def _check_size(content: bytes) -> None:
 
 def _check_extent(rows: int, columns: int, filled: int) -> None:
     limits.check_table(rows, columns)
-    if rows * columns > 200_000 + 30 * filled:
+    if rows * columns > _SPARE_CELLS + _CELLS_PER_VALUE * filled:
         raise InputError(
             f"has a stray cell far from its data: {filled} cells reach to row {rows} and column {columns}. "
             "Delete that cell (Ctrl+End finds it), or export the data as CSV"

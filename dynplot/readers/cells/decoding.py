@@ -4,6 +4,7 @@ import codecs
 import re
 
 from dynplot.errors import InputError
+from dynplot.messages import Message, remark
 from dynplot.options.reading import Reading
 
 _MARKS = (
@@ -12,24 +13,28 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WIDE_SHARE, _CONTROL_SHARE, _LOW_HANZI_SHARE = 0.7, 0.02, 0.2  # of the bytes
+_ASCII, _A_GRAVE, _LAST_EARLY_LEAD = bytes(range(0x80)), 0xC0, 0xC8
 _STRAY = "[\udc80-\udcff]"
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "gb18030", "cp932", "cp949", "big5"]
 
 
-def decode(content: bytes, options: Reading, notes: list[str]) -> str:
+def decode(content: bytes, options: Reading, said: list[Message]) -> str:
     encoding = options.encoding or _wide_encoding(content)
     try:
         text = content.decode(encoding or "utf-8", "replace" if encoding and not options.encoding else "strict")
     except UnicodeError as error:
         if encoding:
-            raise InputError(f"is not in the encoding {encoding} ({error}). Drop --encoding, or give another") from None
+            raise InputError(
+                f"is not in the encoding {encoding} ({error}). Drop --encoding, or give another", options=("encoding",)
+            ) from None
         _refuse_binary(content[:4096].decode("latin-1"))
-        text = _not_quite_utf8(content, notes)
+        text = _not_quite_utf8(content, said)
     _refuse_binary(text[:4096])
     return text.replace("\0", "").replace("\ufeff", "").rstrip("\x1a")
 
 
-def _not_quite_utf8(content: bytes, notes: list[str]) -> str:
+def _not_quite_utf8(content: bytes, said: list[Message]) -> str:
     text = content.decode("utf-8", "surrogateescape")
     head = text[:1_000_000]
     if len(re.findall("[\x80-\u052f\u2000-\u2bff\ufeff]", head)) > len(
@@ -37,7 +42,9 @@ def _not_quite_utf8(content: bytes, notes: list[str]) -> str:
     ):  # edited in two programs
         return re.sub(_STRAY, lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
     encoding = _code_page(content)
-    notes.append(f"the text is not UTF-8, and is read as {encoding} (--encoding changes that)")
+    said.append(
+        remark("encoding", f"the text is not UTF-8, and is read as {encoding} (--encoding changes that)", "encoding")
+    )
     return content.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace")
 
 
@@ -45,15 +52,16 @@ def _wide_encoding(content: bytes) -> str | None:
     if marked := next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None):
         return marked
     even, odd = content[0:400:2], content[1:400:2]
-    if odd.count(0) > 0.7 * len(odd) and 0 not in even:
+    if odd.count(0) > _WIDE_SHARE * len(odd) and 0 not in even:
         return "utf-16-le"
-    return "utf-16-be" if even.count(0) > 0.7 * len(even) and 0 not in odd else None
+    return "utf-16-be" if even.count(0) > _WIDE_SHARE * len(even) and 0 not in odd else None
 
 
 def _refuse_binary(head: str) -> None:
-    if len(re.findall(r"[\x01-\x08\x0e-\x19\x1c-\x1f]", head)) > 0.02 * len(head) + 1:
+    if len(re.findall(r"[\x01-\x08\x0e-\x19\x1c-\x1f]", head)) > _CONTROL_SHARE * len(head) + 1:
         raise InputError(
-            "is not text or a format that dynplot reads. Unpack it, export it as CSV, or name its --format"
+            "is not text or a format that dynplot reads. Unpack it, export it as CSV, or name its --format",
+            options=("format",),
         )
 
 
@@ -87,9 +95,9 @@ def opening_text(head: bytes, options: Reading) -> str:
 
 def _reads_as_hanzi(telling: bytes) -> bool:
     """Words in the commonest Chinese characters. Cyrillic has such bytes only in capitals, and few of those below À."""
-    high = [byte for byte in telling if byte > 0x7F]
+    high = telling.translate(None, _ASCII)
     return (
-        sum(byte < 0xC0 for byte in high) > 0.2 * len(high)
+        sum(byte < _A_GRAVE for byte in high) > _LOW_HANZI_SHARE * len(high)
         and "\ufffd" not in telling.decode("gb2312", "replace")
-        and any(byte > 0xC8 for byte in re.sub(rb"[\x00-\x7f]", b"", telling)[::2])
+        and any(byte > _LAST_EARLY_LEAD for byte in high[::2])
     )

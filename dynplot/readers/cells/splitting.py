@@ -6,12 +6,16 @@ import re
 import numpy as np
 
 from dynplot.errors import InputError
+from dynplot.messages import Message, remark
 from dynplot.options.reading import SEPARATORS, Reading
-from dynplot.readers.table.cells import Kind, is_plain_number, kind_of
-from dynplot.readers.table.layout import is_comment, names_channel
+from dynplot.readers.cells.kinds import Kind, is_plain_number, kind_of
+from dynplot.readers.cells.layout import is_comment, names_channel
 from dynplot.signals.channels import canonical, known_unit
 
 _WORDS = re.compile(r'"[^"]*"|[^ \t]+(?: ?[(\[][^()\[\]]*[)\]]| [AaPp][Mm]\b)?')
+_AS_GOOD, _MOST_LINES, _NEARLY_ALL = 0.02, 0.7, 0.9  # shares
+_LEAST_FRACTIONS_SD, _HEADER_LINES = 0.2, 10
+_LEAST_INTERVAL_MS, _PRESSURES_MMHG, _LARGEST_FLAG, _LEAST_ROW_NUMBERS = 200, (30, 260), 3, 4
 
 
 def split_rows(lines: list[str], separator: str) -> list[list[str]]:
@@ -42,7 +46,7 @@ def _quoted_row(line: str, separator: str) -> list[str]:
         return line.split(separator)
 
 
-def find_separator(lines: list[str], options: Reading, notes: list[str]) -> str:
+def find_separator(lines: list[str], options: Reading, said: list[Message]) -> str:
     """The separator under which most of the text is numbers and stamps."""
     if options.separator is not None:
         return options.separator
@@ -53,12 +57,15 @@ def find_separator(lines: list[str], options: Reading, notes: list[str]) -> str:
     text = "\n".join(sample)
     candidates = [mark for mark in SEPARATORS.values() if mark in text]
     scores = {mark: _share_of_values(sample, mark) for mark in candidates}
-    best = next(mark for mark in candidates if scores[mark] >= max(scores.values()) - 0.02)
+    best = next(mark for mark in candidates if scores[mark] >= max(scores.values()) - _AS_GOOD)
     for mark in "\t;|":  # unlike a comma or a space, these are never part of a number
-        if scores.get(mark, 0) > 0 and sum(mark in line for line in sample) >= 0.7 * len(sample):
+        if scores.get(mark, 0) > 0 and sum(mark in line for line in sample) >= _MOST_LINES * len(sample):
             return mark
+    header = next((row for line in filled[:_HEADER_LINES] if names_channel(row := line.split(","))), [])
+    if best == " " and header[1:] and all(line.count(",") == len(header) - 1 for line in sample):
+        return ","  # the spaces are within cells
     if best in ("", ",") and any("," in line for line in filled):
-        return _one_column_or_two(filled, options, notes, best)
+        return _one_column_or_two(filled, options, said, best)
     return best
 
 
@@ -74,7 +81,7 @@ def _share_of_values(lines: list[str], separator: str) -> float:
     return good / total if total else 0.0
 
 
-def _one_column_or_two(lines: list[str], options: Reading, notes: list[str], likelier: str) -> str:
+def _one_column_or_two(lines: list[str], options: Reading, said: list[Message], likelier: str) -> str:
     """``812,5`` may be one number with a decimal comma, or two numbers; and so may ``10:00:01,790``."""
     # A row of data may open with an empty cell, and a stray line may stand between it and the header.
     opens_data = (re.match(r'\s*"?(?:(?:nan|na|n/a|null)?"?,\s*"?)?[-+]?\d', line, re.IGNORECASE) for line in lines)
@@ -95,34 +102,53 @@ def _one_column_or_two(lines: list[str], options: Reading, notes: list[str], lik
         return ","
     kinds = [kind_of(line.strip('"')) for line in data]
     pairs = [line.split(",") for line in data if line.count(",") == 1 and '"' not in line]
-    if max(kinds.count(Kind.NUMBER), kinds.count(Kind.STAMP)) < 0.9 * len(data) or not data:
+    if max(kinds.count(Kind.NUMBER), kinds.count(Kind.STAMP)) < _NEARLY_ALL * len(data) or not data:
         return likelier
-    if len(pairs) < 0.9 * len(data) or header:
+    if len(pairs) < _NEARLY_ALL * len(data) or header:
         return ""
     if likelier == "," or options.decimal == ".":
         return ","
     digits = [right for _, right in pairs if right.isascii() and right.isdigit()]
-    if len(digits) < 0.9 * len(pairs) or any(re.match(r"0\d", right) for right in digits):
+    if len(digits) < _NEARLY_ALL * len(pairs) or any(re.match(r"0\d", right) for right in digits):
         return ""
     if Kind.STAMP in kinds[-3:]:  # a clock's fractions fall anywhere in the second
-        return "," if np.std([float(f"0.{right}") for right in digits]) < 0.2 else ""
-    return _bare_pairs([pair for pair in pairs if re.fullmatch(r"-?\d+,\d+", ",".join(pair), re.ASCII)], notes)
+        return "," if np.std([float(f"0.{right}") for right in digits]) < _LEAST_FRACTIONS_SD else ""
+    return _bare_pairs([pair for pair in pairs if re.fullmatch(r"-?\d+,\d+", ",".join(pair), re.ASCII)], said)
 
 
-def _bare_pairs(pairs: list[list[str]], notes: list[str]) -> str:
+def _bare_pairs(pairs: list[list[str]], said: list[Message]) -> str:
     if not pairs:
         return ""
     example, (left, right) = ",".join(pairs[0]), np.array(pairs, float).T
-    if len(left) > 3 and (np.diff(left) == 1).all():
-        notes.append("the comma is read as a separator after a row number (--decimal comma reads one column)")
+    if len(left) >= _LEAST_ROW_NUMBERS and (np.diff(left) == 1).all():
+        said.append(
+            remark(
+                "decimal",
+                "the comma is read as a separator after a row number (--decimal comma reads one column)",
+                "decimal",
+            )
+        )
         return ","
-    if left.min() > 200 and right.min() >= 30 and right.max() <= 260:
+    if left.min() > _LEAST_INTERVAL_MS and right.min() >= _PRESSURES_MMHG[0] and right.max() <= _PRESSURES_MMHG[1]:
         raise InputError(
             f"a line such as {example!r} may be two columns or one number with a decimal comma. "
-            "Name the columns, as in --columns IBI,SBP, or give --decimal comma"
+            "Name the columns, as in --columns IBI,SBP, or give --decimal comma",
+            options=("columns", "decimal"),
         )
-    if np.median(left) > 200 and right.max() <= 3 and 0.7 < np.mean(right == 0) < 1:
-        notes.append("the comma is read as a separator before a flag (--decimal comma reads one column)")
+    if np.median(left) > _LEAST_INTERVAL_MS and right.max() <= _LARGEST_FLAG and _MOST_LINES < np.mean(right == 0) < 1:
+        said.append(
+            remark(
+                "decimal",
+                "the comma is read as a separator before a flag (--decimal comma reads one column)",
+                "decimal",
+            )
+        )
         return ","
-    notes.append(f"the comma in {example!r} is read as a decimal mark (--separator comma reads two columns)")
+    said.append(
+        remark(
+            "separator",
+            f"the comma in {example!r} is read as a decimal mark (--separator comma reads two columns)",
+            "separator",
+        )
+    )
     return ""

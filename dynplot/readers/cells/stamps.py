@@ -9,9 +9,10 @@ from itertools import pairwise
 import numpy as np
 
 from dynplot.errors import InputError
-from dynplot.signals import Clock, Floats
+from dynplot.messages import Message, remark
+from dynplot.signals import DAY, HOUR, MINUTE, Clock, Floats
 
-_DAY = 86400.0
+_LATEST_ELAPSED_START_S = 600  # a later first stamp is a time of day
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
 _CLOCK = re.compile(
@@ -51,11 +52,11 @@ def _date_fields(text: str) -> tuple[str, ...]:
 def _midnight(text: str, order: str) -> float:
     """NaN if the date is impossible in that order."""
     year, month, day = (_date_fields(text)[index] for index in _ORDERS[order])
-    if not (year.isdigit() and day.isdigit()) or len(day) > 2 or len(year) not in (2, 4):
+    if not (year.isdigit() and day.isdigit()) or day[2:] or len(year) not in (2, 4):
         return np.nan
     try:
         number = int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1
-        return (date(int(year) + 2000 * (len(year) == 2), number, int(day)).toordinal() - _EPOCH) * _DAY
+        return (date(int(year) + (0 if year[2:] else 2000), number, int(day)).toordinal() - _EPOCH) * DAY
     except ValueError:
         return np.nan
 
@@ -74,14 +75,14 @@ def _offset(clock: re.Match[str]) -> int:
 
 
 def zone_of(cell: str) -> float | None:
-    """As `Signals.zone`. A stamp in UTC says nothing of the wall's clock."""
+    """As `SourceClock.zone`. A stamp in UTC says nothing of the wall's clock."""
     clock = _CLOCK.search(cell.lower())
     if clock is None or not (clock[6] or clock[0].endswith(("z", "utc", "gmt"))):
         return None
     return _offset(clock) or np.nan
 
 
-def zone_changes(cells: Sequence[str], stamps: Floats) -> list[tuple[float, float]]:
+def zone_changes(cells: Sequence[str], stamps: Floats) -> tuple[tuple[float, float], ...]:
     """The stamps at which the offset from UTC changes, and each new offset."""
     rows = np.flatnonzero(np.isfinite(stamps)).tolist()
     turns = (
@@ -93,10 +94,10 @@ def zone_changes(cells: Sequence[str], stamps: Floats) -> list[tuple[float, floa
         if zone is not None and np.nan_to_num(zone) != np.nan_to_num(current or 0):
             changes.append((float(stamps[row]), float(np.nan_to_num(zone))))
             current = zone
-    return changes
+    return tuple(changes)
 
 
-def parse_stamps(cells: Sequence[str], order: str | None, notes: list[str]) -> tuple[Floats, Clock]:
+def parse_stamps(cells: Sequence[str], order: str | None, said: list[Message]) -> tuple[Floats, Clock]:
     """Seconds, NaN where a cell is no stamp; and whether they count from 1970, from midnight or from a start."""
     if cells and _ISO.fullmatch(cells[0]) and all(map(_ISO.fullmatch, cells)):
         try:
@@ -107,27 +108,31 @@ def parse_stamps(cells: Sequence[str], order: str | None, notes: list[str]) -> t
     days = [part[0] if part else "" for part in parts]
     seconds = np.array([np.nan if not p else _clock_seconds(p[1], bool(p[0])) if p[1] else 0.0 for p in parts])
     if any(days):
-        return _with_dates(days, seconds, order, notes), "date"
+        return _with_dates(days, seconds, order, said), "date"
     known = np.flatnonzero(np.isfinite(seconds))
     if not known.size:
         return seconds, "elapsed"
     two_fields = [part[1] for part in parts if part and part[1] and not part[1][1] and not part[1][5]]
-    period = _DAY
+    period = DAY
     if len(two_fields) == len(known):
         if _are_hours_and_minutes(seconds[known], two_fields):
             seconds *= 60
-            notes.append("times such as 10:30 are read as hours and minutes; write 0:10:30 for minutes and seconds")
+            said.append(
+                remark(
+                    "clock", "times such as 10:30 are read as hours and minutes; write 0:10:30 for minutes and seconds"
+                )
+            )
         else:
-            period = 3600.0  # a spreadsheet's mm:ss.0 hides the hour
+            period = HOUR  # a spreadsheet's mm:ss.0 hides the hour
     seconds[known] += period * np.cumsum(np.diff(seconds[known], prepend=seconds[known[0]]) < -period / 2)
-    return seconds, "day" if period == _DAY and seconds[known[0]] > 600 else "elapsed"
+    return seconds, "day" if period == DAY and seconds[known[0]] > _LATEST_ELAPSED_START_S else "elapsed"
 
 
 def _are_hours_and_minutes(seconds: Floats, clocks: list[re.Match[str]]) -> bool:
-    return not any(clock[4] for clock in clocks) and seconds[0] >= 60 and seconds.max() < 24 * 60
+    return not any(clock[4] for clock in clocks) and seconds[0] >= MINUTE and seconds.max() < 24 * MINUTE
 
 
-def _with_dates(days: list[str], seconds: Floats, order: str | None, notes: list[str]) -> Floats:
+def _with_dates(days: list[str], seconds: Floats, order: str | None, said: list[Message]) -> Floats:
     """Of the orders of day, month and year, take the one in which the stamps are possible and run most evenly."""
     readings = {}
     for candidate in [order] if order else _ORDERS:
@@ -137,12 +142,21 @@ def _with_dates(days: list[str], seconds: Floats, order: str | None, notes: list
 
     def disorder(candidate: str) -> tuple[int, float, bool]:
         known = readings[candidate][np.isfinite(readings[candidate])]
-        unusual = candidate == "ymd" and len(_date_fields(example)[0]) < 4
+        unusual = candidate == "ymd" and not _date_fields(example)[0][3:]
         return -len(known), float(np.abs(np.diff(known)).sum()), unusual
 
     best, *others = sorted(readings, key=disorder)
     if order and np.isnan(readings[best]).all() and len(days) > 1:
-        raise InputError(f"the date {example!r} is impossible in the order {order}. Drop --date-order, or give another")
+        raise InputError(
+            f"the date {example!r} is impossible in the order {order}. Drop --date-order, or give another",
+            options=("date_order",),
+        )
     if any(disorder(other)[0] == disorder(best)[0] < 0 for other in others):
-        notes.append(f"dates such as {example} are read in the order {best} (--date-order changes that)")
+        said.append(
+            remark(
+                "date-order",
+                f"dates such as {example} are read in the order {best} (--date-order changes that)",
+                "date_order",
+            )
+        )
     return readings[best]

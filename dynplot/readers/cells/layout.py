@@ -4,17 +4,22 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from dynplot.errors import InputError
+from dynplot.messages import Message, caution, remark
 from dynplot.options.reading import Reading
-from dynplot.readers.table.cells import Kind, clean_text, kind_of
+from dynplot.readers.cells.kinds import LONGEST_VALUE, Kind, clean_text, kind_of
 from dynplot.signals.channels import canonical, known_unit, split_header, squash
 
 Rows = list[list[str]]
 _VALUES = (Kind.NUMBER, Kind.STAMP)
 _NO_DATA = "has no data rows. Check that the export is complete, and that --separator and --format fit it"
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
-_LONGEST_HEADER, _LONGEST_FOOTER = 200, 16
+_LONGEST_HEADER, _MOST_HEADER_WORDS = 200, 5
+_LONGEST_FOOTER, _MOST_STRAYS, _MOST_SIDEWAYS_LINES, _SAMPLED_LINES = 16, 5, 40, 60
+_FEW_ROWS, _SHORT_RUN, _STEADY_RUN = 5, 8, 12  # of data rows
+_NUMERIC_SHARE, _UNITS_SHARE, _LIKE_RATIOS = 0.7, 0.6, (0.6, 1.6)
 _SUMMARY = re.compile(r"(total|sum|mean|average|avg|median|min|minimum|max|maximum|sd|std|stdev|count|n)s?")
 
 
@@ -29,12 +34,14 @@ def _is_blank(row: list[str]) -> bool:
 
 def lies_sideways(rows: Rows) -> bool:
     """Whether each signal runs along a line."""
-    wide = [row for row in rows[:40] if sum(map(bool, row)) > 2 and not is_comment(row)]
-    if not wide or len(rows) > 40 or (len(wide) > 1 and len(wide[0]) < max(20, 3 * len(wide))):
+    wide = [row for row in rows[:_MOST_SIDEWAYS_LINES] if sum(map(bool, row)) > 2 and not is_comment(row)]
+    if not wide or len(rows) > _MOST_SIDEWAYS_LINES or (len(wide) > 1 and len(wide[0]) < max(20, 3 * len(wide))):
         return False
     lone = sum(kind_of(row[0]) in _VALUES for row in rows if sum(map(bool, row)) in (1, 2))
     labelled = len(wide) == 1 or all(kind_of(row[0]) is Kind.TEXT for row in wide)
-    numeric = all(sum(kind_of(cell) is Kind.NUMBER for cell in row[:30]) > 0.7 * len(row[:30]) for row in wide)
+    numeric = all(
+        sum(kind_of(cell) is Kind.NUMBER for cell in row[:30]) > _NUMERIC_SHARE * len(row[:30]) for row in wide
+    )
     headed = any(sum(kind_of(cell) is Kind.TEXT for cell in row) > 1 for row in rows if len(row) == len(wide[0]))
     return labelled and numeric and not lone and not headed
 
@@ -48,11 +55,12 @@ class Layout:
     """The lines above the data. They may name the subject, so they only serve to recognise the device."""
     header_row: list[str]
     split_decimals: bool = False
-    notes: list[str] = field(default_factory=list)
+    said: list[Message] = field(default_factory=list)
 
-    def body(self, rows: Rows) -> tuple[Rows, list[int], list[str]]:
-        """The data rows, all of one width; their line numbers; and warnings."""
-        width, body, lines, ragged, footer, blank = len(self.headers), [], [], [], [], []
+    def body(self, rows: Rows) -> tuple[Rows, list[int], dict[int, str]]:
+        """The data rows, all of one width; their line numbers; and the words of remarks among them, by line."""
+        remarks: dict[int, str] = {}
+        width, body, lines, ragged, footer, blank = len(self.headers), [], list[int](), [], [], []
         for line, row in enumerate(rows[self.start :], self.start + 1):
             if not row or not row[0][:1].isdigit():
                 if _is_blank(row):
@@ -65,6 +73,11 @@ class Layout:
                         break
                     footer.append(line)
                     continue
+            if not row[-1][:1].isdigit() and _is_remark(row, self.kinds):
+                if lines and lines[-1] in remarks:  # with no beat between them, they are of one moment
+                    remarks[lines[-1]] += "; " + clean_text(" ".join(row[1:]))
+                    continue
+                remarks[line], row = clean_text(" ".join(row[1:])), row[:1]
             if len(row) != width:
                 if self.split_decimals and len(row) == width + 1:
                     row = [*row[:-2], f"{row[-2]}.{row[-1]}"]
@@ -80,13 +93,15 @@ class Layout:
         if not body:
             raise InputError(_NO_DATA)
         if inner := [line for line in blank if line < lines[-1]]:
-            self.notes.append(f"{_lines(inner)}: empty and skipped; write NaN for a missing value")
-        warnings = [f"{_lines(sorted(footer))}: not data, and skipped"] if footer else []
-        if ragged:
-            warnings.append(
-                f"{_lines(ragged)}: more cells than the table has columns, so the numbers there are missing"
+            self.said.append(
+                remark("empty-lines", f"{_lines(inner)}: empty and skipped; write NaN for a missing value")
             )
-        return body, lines, warnings
+        if footer:
+            self.said.append(caution("footer", f"{_lines(sorted(footer))}: not data, and skipped"))
+        if ragged:
+            text = f"{_lines(ragged)}: more cells than the table has columns, so the numbers there are missing"
+            self.said.append(caution("ragged", text))
+        return body, lines, remarks
 
     def _is_summary(self, row: list[str]) -> bool:
         return self.kinds[0] in _VALUES and bool(_SUMMARY.fullmatch(squash(row[0].split(":")[0])))
@@ -94,6 +109,13 @@ class Layout:
     def _is_footer(self, row: list[str]) -> bool:
         cells = [cell for cell, kind in zip(row, self.kinds) if kind in _VALUES]
         return any(map(_is_wordy, cells)) and not any(kind_of(cell) in _VALUES for cell in cells)
+
+
+def _is_remark(row: list[str], kinds: list[Kind]) -> bool:
+    """A time and then only words, in a table of several columns of numbers: a monitor's message."""
+    words = [cell for cell in row[1:] if cell.strip()]
+    in_place_of_numbers = kinds[1:3] == [Kind.NUMBER] * 2 and bool(words) and _is_wordy(row[1])
+    return in_place_of_numbers and kind_of(row[0]) in _VALUES and all(map(_is_wordy, words))
 
 
 def _lines(numbers: list[int]) -> str:
@@ -108,7 +130,7 @@ def _is_wordy(cell: str) -> bool:
         or re.fullmatch(r"[-+]?inf(inity)?", cell.strip(), re.I)
     ):
         return False
-    return sum(map(str.isalpha, cell)) >= min(3, sum(map(str.isdigit, cell)))
+    return "=" in cell[1:] or sum(map(str.isalpha, cell)) >= min(3, sum(map(str.isdigit, cell)))
 
 
 def find_layout(rows: Rows, options: Reading) -> Layout:
@@ -124,19 +146,24 @@ def find_layout(rows: Rows, options: Reading) -> Layout:
 
     first = _first_data_row(content, rows, votes, len(valued))
     above = [row for row in rows[:first] if not _is_blank(row)]
-    strays = _strays_under_header(above, kinds)
+    remarks = sum(1 for _ in takewhile(lambda row: _is_remark(row, kinds), reversed(above)))
+    strays = remarks + _strays_under_header(above[: len(above) - remarks], kinds)
     header_row, headers = _headers(above[: len(above) - strays], kinds, rows[first])
     layout = Layout(first, headers, kinds, "\n".join(" ".join(row) for row in above), header_row)
     if strays:
-        layout.notes.append(f"the text between the header and line {first + 1} is skipped")
+        layout.said.append(remark("preamble", f"the text between the header and line {first + 1} is skipped"))
     if sum(votes(index)[0] == len(valued) for index in content if index < first) > 0:
-        layout.notes.append(f"the data start on line {first + 1}; numbers above it are taken for a preamble")
+        text = f"the data start on line {first + 1}; numbers above it are taken for a preamble"
+        layout.said.append(remark("preamble", text))
     if "ibutton" in layout.preamble.lower() and squash(header_row[-1] if header_row else "") == "value":
         layout.split_decimals = True  # its European export writes 22,5 between commas
         layout.headers, layout.kinds = headers[: len(header_row)], kinds[: len(header_row)]
     if options.columns:
         if len(options.columns) > len(layout.headers):
-            raise InputError(f"--columns names {len(options.columns)} columns, but the table has {len(layout.headers)}")
+            raise InputError(
+                f"--columns names {len(options.columns)} columns, but the table has {len(layout.headers)}",
+                options=("columns",),
+            )
         for index, name in enumerate(options.columns):
             unit = "" if split_header(name)[1] or name == "-" else split_header(layout.headers[index])[1]
             layout.headers[index] = f"{name} ({unit})" if unit else name
@@ -145,7 +172,7 @@ def find_layout(rows: Rows, options: Reading) -> Layout:
 
 def _strays_under_header(above: Rows, kinds: list[Kind]) -> int:
     """How many remarks stand between the header and the data. A header is known by what it names."""
-    for count, row in enumerate(reversed(above[-5:])):
+    for count, row in enumerate(reversed(above[-_MOST_STRAYS:])):
         filled = [cell for cell in row if cell.strip()]
         if names_channel(row) and len(filled) >= min(2, len(kinds)) and len(row) >= len(kinds) - 1:
             return count
@@ -159,10 +186,10 @@ def _strays_under_header(above: Rows, kinds: list[Kind]) -> int:
 
 def _column_kinds(rows: Rows) -> list[Kind]:
     """What each column holds, judged by the last rows with values, which are past any preamble."""
-    valued = [row for row in rows[-60:] if any(kind_of(cell) in _VALUES for cell in row)]
+    valued = [row for row in rows[-_SAMPLED_LINES:] if any(kind_of(cell) in _VALUES for cell in row)]
     if not valued:
         raise InputError(_NO_DATA)
-    sample = valued[len(valued) // 2 :] if len(valued) > 5 else valued
+    sample = valued[len(valued) // 2 :] if len(valued) > _FEW_ROWS else valued
     widths = Counter(map(len, sample))
     width = max(width for width, count in widths.items() if count >= min(3, max(widths.values())))
     kinds = []
@@ -182,9 +209,9 @@ def _first_data_row(content: list[int], rows: Rows, votes: Callable[[int], tuple
         values, words = votes(index)
         if values and not words:
             run.append(index)
-        elif words and len(run) < 8 and _opens_table(rows[index], values, words, bool(run), columns):
+        elif words and len(run) < _SHORT_RUN and _opens_table(rows[index], values, words, bool(run), columns):
             run = []
-        if len(run) >= 12:
+        if len(run) >= _STEADY_RUN:
             break
     if not run:
         run = [index for index in content if votes(index)[0] and not votes(index)[1]]
@@ -215,8 +242,12 @@ def _is_flawed_data(upper: Rows, values: int, words: int, sound: list[str]) -> b
         return values > 0 or under_header or not any(map(_is_wordy, row))
     if len(row) != len(sound):
         return False
-    return (values > words and not above) or all(
-        _is_like(cell, other) for cell, other in zip(row, sound) if _is_wordy(cell) and kind_of(other) in _VALUES
+    return (
+        (values > words and not above)
+        or (values and under_header and len(above) == len(row))
+        or all(
+            _is_like(cell, other) for cell, other in zip(row, sound) if _is_wordy(cell) and kind_of(other) in _VALUES
+        )
     )
 
 
@@ -226,11 +257,11 @@ def _is_like(cell: str, other: str) -> bool:
     if not (found[0] and found[1]) or len(cell.split()) != 2 or ":" in cell:
         return False
     own, usual = (float(match[0].replace(",", ".")) for match in found if match)
-    return 0.6 * usual <= own <= 1.6 * usual or own == usual == 0
+    return _LIKE_RATIOS[0] * usual <= own <= _LIKE_RATIOS[1] * usual or own == usual == 0
 
 
 def names_channel(row: list[str]) -> bool:
-    names = (split_header(clean_text(cell).lstrip("#%/ "))[0] for cell in row if len(cell) < 80)
+    names = (split_header(clean_text(cell).lstrip("#%/ "))[0] for cell in row if len(cell) < LONGEST_VALUE)
     return any(
         canonical(name) or squash(name).startswith("datetime") or squash(name) in ("time", "timestamp")
         for name in names
@@ -244,7 +275,7 @@ def _is_units(row: list[str]) -> bool:
     ]
     return (
         bool(cells)
-        and len(unit_like) >= 0.6 * len(cells)
+        and len(unit_like) >= _UNITS_SHARE * len(cells)
         and not names_channel([c for c in cells if c.lower() != "bpm"])
     )
 
@@ -299,5 +330,9 @@ def _is_header(row: list[str], kinds: list[Kind]) -> bool:
     if names_channel(row) and len(filled) >= min(used, 2):
         return True
     if len(kinds) == 1:  # a title or a detail, such as "Name: ...", may stand right above a bare column
-        return len(filled) == 1 and not re.search(r"[:=]|\d{4}", filled[0]) and len(filled[0].split()) <= 5
+        return (
+            len(filled) == 1
+            and not re.search(r"[:=]|\d{4}", filled[0])
+            and len(filled[0].split()) <= _MOST_HEADER_WORDS
+        )
     return len(filled) >= used - 1 and len(filled) >= min(used, 2) and not any(kind_of(c) is Kind.STAMP for c in row)

@@ -11,10 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dynplot.readers.table.stamps import looks_like_stamp
-from dynplot.signals import Floats
+from dynplot.readers.cells.stamps import looks_like_stamp
+from dynplot.signals import Floats, typical
 from dynplot.signals.channels import SECONDS_PER, known_unit, tidy_unit
 
+LONGEST_VALUE = 80  # characters
+_FAR_APART = 30  # a ratio near √1000
 MISSING = frozenset(
     ("", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "null", "none", "nat", "-", "--", "---", "–", ".", "?")
 )
@@ -61,7 +63,7 @@ def kind_of(cell: str) -> Kind:
         return Kind.NUMBER
     if cell.strip().lower() in MISSING:
         return Kind.EMPTY
-    if len(cell) > 80:
+    if len(cell) > LONGEST_VALUE:
         return Kind.TEXT
     return Kind.NUMBER if split_number(cell) else Kind.STAMP if looks_like_stamp(_normal(cell)) else Kind.TEXT
 
@@ -85,6 +87,17 @@ def decimal_mark(rows: Iterable[Sequence[str]], separator: str) -> str | None:
     numbers = (split_number(cell) for row in rows for cell in row if "," in cell or "." in cell)
     marks = Counter(mark for number in numbers if number and (mark := _certain_mark(number[0])))
     return marks.most_common(1)[0][0] if marks else "." if separator == "," else None
+
+
+def may_hide_thousands(values: Floats) -> bool:
+    """For numbers that a simple parser read: whether a 1.012 among 790s may have meant a thousand."""
+    if np.isinf(values).any():
+        return True
+    spread = np.fmin.reduce(values, initial=np.inf) * _FAR_APART < np.fmax.reduce(values, initial=0)
+    if not spread or abs(typical(values)) >= 1000 * _FAR_APART:
+        return False
+    small, large = values[(values >= 1) & (values < 10)], values[values >= 100]
+    return bool((small % 1).any() and large.size and not (large % 1).any())
 
 
 class Numbers(NamedTuple):

@@ -1,0 +1,1 @@
+"""From bytes to rows of cells, with no thought yet of what they mean."""
