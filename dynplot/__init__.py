@@ -121,11 +121,13 @@ _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.s
 __all__ = sorted(_HOMES)
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'dynplot' has no attribute {name!r}")
-    globals()[name] = value = getattr(import_module(f"dynplot.{_HOMES[name]}"), name)
-    return value
+if not TYPE_CHECKING:  # or a checker would let any misspelt name pass
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'dynplot' has no attribute {name!r}")
+        globals()[name] = value = getattr(import_module(f"dynplot.{_HOMES[name]}"), name)
+        return value
 
 
 def __dir__() -> list[str]:

@@ -6,10 +6,11 @@ import os
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from dynplot.errors import InputError, note, one_of
 from dynplot.export.formats import FOLDER, format_of
+from dynplot.options import keywords as typed
 from dynplot.options.analysis import Analysis, Leading
 from dynplot.options.commands import PRESET, RENDER, SCENE
 from dynplot.options.declaring import Chosen, declared, overridable, spell
@@ -22,14 +23,14 @@ from dynplot.recordings.recording import Recording, contents_of
 from dynplot.runtime.output import check_writable
 from dynplot.runtime.own_code import call_function, load_function
 from dynplot.runtime.progress import showing_reading
-from dynplot.staging.clip import Clip, reel_of
+from dynplot.staging.clip import reel_of
 from dynplot.staging.film import Film
 from dynplot.staging.reel import GIF_SIZE, Reel
 from dynplot.staging.saving import fitted, on_paper, write
 from dynplot.staging.scene import Scene, changed_scene
 
 
-def preset(name: str, recording: Any, **options: Any) -> Scene:
+def preset(name: str, recording: Any, **options: Unpack[typed.Preset]) -> Scene:
     """A built-in scene, to show, save or change.
 
     Parameters
@@ -45,8 +46,15 @@ def preset(name: str, recording: Any, **options: Any) -> Scene:
     Returns
     -------
     Scene
+
+    Examples
+    --------
+    >>> import dynplot as dp
+    >>> scene = dp.preset("lag", dp.simulate(beats=300), size="480p", theme="dark")
+    >>> scene.frame(0).shape
+    (480, 854, 3)
     """
-    chosen = Chosen(options | {"scene": one_of("scene", name, SCENES)}, PRESET)
+    chosen = Chosen({**options, "scene": one_of("scene", name, SCENES)}, PRESET)
     return _preset(as_recording(recording, chosen), chosen)
 
 
@@ -59,7 +67,11 @@ def _preset(recording: Recording, chosen: Chosen, gif: bool = False) -> Scene:
 
 
 def render(
-    recording: Any, path: str | os.PathLike[str], *, scene: SceneLike = overridable("decomposition"), **options: Any
+    recording: Any,
+    path: str | os.PathLike[str],
+    *,
+    scene: SceneLike = overridable("decomposition"),
+    **options: Unpack[typed.Render],
 ) -> Path:
     """Render a recording to a film, a player or a still, as the ``render`` command does.
 
@@ -77,8 +89,14 @@ def render(
     Returns
     -------
     Path
+
+    Examples
+    --------
+    >>> import dynplot as dp
+    >>> dp.render(dp.simulate(beats=300), "film.mp4", window="1min", duration="1s", size="480p").name
+    'film.mp4'
     """
-    render_reel(recording, path, Chosen(options | {"scene": scene}, RENDER))
+    render_reel(recording, path, Chosen({**options, "scene": scene}, RENDER))
     return Path(path)
 
 
@@ -103,7 +121,7 @@ def build(recording: Recording, chosen: Chosen, format: str) -> Reel:
     return fitted(reel_of(_preset(recording, chosen, format == "gif")), format)
 
 
-def load_scene_file(path: Path) -> Callable[..., Clip]:
+def load_scene_file(path: Path) -> Callable[..., object]:
     return load_function(path, "scene", "scene(recording, **options) that returns a dynplot.Scene")
 
 

@@ -46,7 +46,7 @@ def browser():
     found = os.environ.get("CHROMIUM") or next(
         filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
     )
-    if not found and not os.environ.get("CI"):
+    if not found and not os.environ.get("CI"):  # in CI, Playwright's own is used, or the test fails
         pytest.skip("no Chromium on PATH: install it, or set CHROMIUM")
     quiet = [
         "--disable-gpu",

@@ -1,11 +1,13 @@
 """The public surface, which is frozen once released."""
 
 import dataclasses
+import doctest
 import inspect
 import json
 import re
 import subprocess
 import sys
+import typing
 from inspect import Parameter
 from pathlib import Path
 
@@ -14,6 +16,9 @@ from helpers import CASES, ROOT
 
 import dynplot as dp
 from dynplot.cli import _parser
+from dynplot.options import commands
+from dynplot.options.cleaning import Cleaning
+from dynplot.options.declaring import declared
 
 PINNED = Path(__file__).with_name("api.txt")
 RELEASES = sorted(Path(__file__).with_name("released").glob("*.txt"))
@@ -79,6 +84,8 @@ def test_every_released_line_stays_valid(release):
             assert set(line.split()) <= set(now.split())
         elif "(" in line:
             old, new = parameters_of(line), parameters_of(now)
+            # These showed a value that, if it was passed, was not the same as leaving it out. None is.
+            old |= {name: (old[name][0], None) for name in old.keys() & {"ibi_range", "max_change"}}
             assert old.items() <= new.items(), line
             positional = [name for name, (kind, _) in old.items() if kind <= Parameter.VAR_POSITIONAL]
             assert list(new)[: len(positional)] == positional, line
@@ -118,6 +125,72 @@ def test_everything_exported_is_documented():
         assert item.__doc__ and not item.__doc__.startswith(f"{name}(") and re.search(rf"`{name}\b", reference), name
         for member, value in members(item) if inspect.isclass(item) else ():
             assert inspect.getdoc(value) or member in item.__doc__, f"{name}.{member}"
+
+
+def keywords_of(function):
+    """Its named keywords, and those that its ``**options`` are typed with."""
+    parameters = inspect.signature(function).parameters
+    named = [name for name, each in parameters.items() if each.kind is not Parameter.VAR_KEYWORD and name != "self"]
+    (typed,) = typing.get_args(parameters["options"].annotation) if "options" in parameters else [None]
+    return [*named, *(typed.__annotations__ if typed else ())]
+
+
+@pytest.mark.parametrize(
+    ("function", "options", "others"),
+    [
+        (dp.read, commands.READ, "files"),
+        (dp.render, commands.RENDER, "recording path"),
+        (dp.preset, commands.PRESET, "name recording -scene"),
+        (dp.measure, commands.MEASURE, "recording"),
+        (dp.methods, commands.MEASURE, "recording"),
+        (dp.delays, commands.DELAYS, "recording"),
+        (dp.figure, commands.FIGURE, "recording path"),
+        (dp.batch, commands.BATCH, "inputs folder"),
+        (dp.compare, commands.COMPARE, "groups folder"),
+        (dp.teach, commands.TEACH, "folder lessons data"),
+        (dp.Scene.save, commands.WRITE, "path size fps -transparent"),
+        (dp.Recording.__init__, (*declared(Cleaning), *commands.FOR_ARRAYS), "data events name simulated"),
+        (dp.Recording.filtered, declared(Cleaning), ""),
+    ],
+    ids=lambda item: getattr(item, "__name__", ""),
+)
+def test_the_typed_keywords_are_the_declared_options(function, options, others):
+    expected = {option.name for option in options} ^ {name.lstrip("-") for name in others.split()}
+    assert sorted(keywords_of(function)) == sorted(expected)
+
+
+def test_a_type_checker_sees_mistakes(tmp_path):
+    pytest.importorskip("mypy")
+    lines = ["import dynplot as dp", "dp.render('a', 'b', window='2min', theme=dp.Theme.named('dark'), exclude=(1, 5))"]
+    lines += ["dp.rendr", "dp.render('a', 'b', windw=3)", "dp.measure('a', rate='fast')"]
+    (tmp_path / "use.py").write_text("\n".join(lines))
+    checked = subprocess.run(
+        [sys.executable, "-m", "mypy", tmp_path / "use.py"], capture_output=True, text=True, cwd=ROOT
+    )
+    assert re.findall(r"use\.py:(\d): error", checked.stdout) == ["3", "4", "5"]
+
+
+def test_the_references_signatures_are_the_functions_own():
+    reference = (ROOT / "docs" / "reference.md").read_text("utf-8")
+    signatures = re.findall(r"`(\w+)\(([\w*, ]+)\)`", reference)
+    assert len(signatures) > 40
+    for name, listed in (
+        (name, listed.replace("*", "").split(", ")) for name, listed in signatures if name in dp.__all__
+    ):
+        true = inspect.signature(getattr(dp, name)).parameters
+        takes_all = name in ("read", "Recording")  # the others pass their options on to these
+        if inspect.isfunction(getattr(dp, name)) or takes_all:
+            assert sorted(listed) == sorted(keywords_of(getattr(dp, name)) if takes_all else true), name
+        else:
+            assert set(listed) <= set(true), name
+
+
+@pytest.mark.parametrize("name", ["read", "Recording", "simulate", "measure", "delays", "render", "preset", "figure"])
+def test_a_main_functions_example_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example = doctest.DocTestParser().get_doctest(inspect.getdoc(getattr(dp, name)), {}, name, None, 0)
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert tried > 1 and not failed
 
 
 def test_types_are_shipped_and_every_export_is_visible_to_checkers():

@@ -4,7 +4,7 @@ import html
 from collections.abc import Iterable, Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from dynplot.course.unit import Unit, make_unit
 from dynplot.drawing.theme import Theme, as_theme
@@ -13,6 +13,7 @@ from dynplot.export.video import LESSON
 from dynplot.export.writing import write_frames
 from dynplot.lessons.catalogue import ALWAYS_SIMULATED, LESSONS
 from dynplot.lessons.lesson import Lesson
+from dynplot.options import keywords as typed
 from dynplot.options.analysis import Simulating
 from dynplot.options.commands import READ, TEACH
 from dynplot.options.declaring import Chosen, keywords, overridable
@@ -39,7 +40,7 @@ def teach(
     fps: float | None = None,
     quality: str = overridable("standard"),
     progress: bool | None = None,
-    **options: Any,
+    **options: Unpack[typed.Read],
 ) -> Path:
     """Build a course that works offline from a folder.
 

@@ -103,8 +103,8 @@ def is_transparent(theme: Theme) -> bool:
     return to_rgba(theme.background)[3] < 1
 
 
-def as_theme(theme: Theme | str) -> Theme:
-    return theme if isinstance(theme, Theme) else Theme.named(theme)
+def as_theme(theme: object) -> Theme:
+    return theme if isinstance(theme, Theme) else Theme.named(str(theme))
 
 
 def matplotlib_settings(theme: Theme) -> dict[str, Any]:

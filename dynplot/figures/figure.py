@@ -1,7 +1,7 @@
 """The figure command: which windows or phases to show, and the file."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from dynplot.drawing.theme import Theme, as_theme
 from dynplot.errors import InputError, note, warn
 from dynplot.export.formats import STILLS, format_of
 from dynplot.figures.plate import Plate, Shown
+from dynplot.options import keywords as typed
 from dynplot.options.analysis import Analysis, Phasing
 from dynplot.options.commands import FIGURE
 from dynplot.options.declaring import Chosen
@@ -29,7 +30,7 @@ from dynplot.timeline.timelines import Sliding, nearest_frame
 _PAGE_HEIGHT = 760  # points: A4 less its margins
 
 
-def figure(recording: Any, path: PathLike, **options: Any) -> Path:
+def figure(recording: Any, path: PathLike, **options: Unpack[typed.Figure]) -> Path:
     """Draw the strips with windows or phases marked, and their Poincaré plots, lettered, on shared axes.
 
     Parameters
@@ -45,6 +46,12 @@ def figure(recording: Any, path: PathLike, **options: Any) -> Path:
     Returns
     -------
     Path
+
+    Examples
+    --------
+    >>> import dynplot as dp
+    >>> dp.figure(dp.simulate(beats=600), "figure.pdf", at=["2min", "6min"], window="2min").name
+    'figure.pdf'
     """
     chosen = Chosen(options, FIGURE)
     if Path(path).suffix.lower().lstrip(".") not in STILLS:

@@ -17,11 +17,11 @@ from dynplot.lessons.kit import (
     identity,
     listed,
     made_from,
+    overall,
     resting,
     span_of,
     square_axes,
     steady_run,
-    whole,
 )
 
 _PATH, _TRIANGLE, _MEAN, _SHUFFLE, _LARGER = range(5)
@@ -40,7 +40,7 @@ class Path(dp.Panel):
         square_axes(self, ax, limits := span_of(recording["IBI"]))
         self._x, self._y = x, y = recording.pairs()
         ellipse = dp.Ellipse(
-            x.mean(), y.mean(), whole(recording, "sd2"), whole(recording, "sd1"), color="text", width=1.2
+            x.mean(), y.mean(), overall(recording, "sd2"), overall(recording, "sd1"), color="text", width=1.2
         )
         self.stage.draw(identity(limits), ellipse)
 
@@ -75,7 +75,7 @@ def _telling_run(recording: dp.Recording, order: np.ndarray) -> tuple[float, dp.
     best: tuple[float, dp.Recording | None] = (0.0, None)
     for skipped in range(0, min(len(recording) - _POINTS, 600), _POINTS):
         run = steady_run(recording.excerpt(recording.first_row + skipped), _POINTS + 1)
-        if run is not None and whole(run, "ccm") > 0:
+        if run is not None and overall(run, "ccm") > 0:
             x, y = run.pairs()
             growth = triangle_areas(x[order], y[order]).mean() / triangle_areas(x, y).mean()
             best = max(best, (growth, run), key=lambda found: found[0])
@@ -90,7 +90,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
             falls_back(data, "it needs an early run of clean beats whose order matters, and has none")
         run = _telling_run(heartbeats(None, 0, seed), order)[1]
     assert run is not None
-    (x, y), ellipse, story = run.pairs(), whole(run, "area"), Story("ccm", theme)
+    (x, y), ellipse, story = run.pairs(), overall(run, "area"), Story("ccm", theme)
     mean, shuffled = triangle_areas(x, y).mean(), triangle_areas(x[order], y[order]).mean()
     script = dp.Script(
         f"The ellipse knows where these {_POINTS} points are, but not their order. Join them as they came.",
@@ -102,7 +102,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     )
     tally = Tally(
         script,
-        (_PATH, "SD1 and SD2, in any order", f"{whole(run, 'sd1'):.0f} and {whole(run, 'sd2'):.0f} ms", "text"),
+        (_PATH, "SD1 and SD2, in any order", f"{overall(run, 'sd1'):.0f} and {overall(run, 'sd2'):.0f} ms", "text"),
         (_MEAN, "CCM, in the true order", f"{mean / ellipse:.3f}", "IBI"),
         (_LARGER, "CCM, shuffled", f"{shuffled / ellipse:.3f}", "accent"),
     )
@@ -116,7 +116,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     cleaned = ectopic.filtered("paper")
     script = dp.Script(
         "An ectopic beat throws the path out to three islands and back, in huge triangles.",
-        f"With those beats CCM is {whole(ectopic, 'ccm'):.3f}; with them filtered out, {whole(cleaned, 'ccm'):.3f}.",
+        f"With those beats CCM is {overall(ectopic, 'ccm'):.3f}; "
+        f"with them filtered out, {overall(cleaned, 'ccm'):.3f}.",
         "So a high CCM may only be counting ectopic beats. Always say which filter you used.",
     )
     plots = [
@@ -134,7 +135,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     )
     few = np.round(run["IBI"][:5])
     small, areas = made_from(few, run), triangle_areas(few[:-1], few[1:])
-    ratio = f"CCM = {whole(small, 'ccm'):.3f}" if whole(small, "area") > 0 else "CCM is undefined"
+    ratio = f"CCM = {overall(small, 'ccm'):.3f}" if overall(small, "area") > 0 else "CCM is undefined"
     return story.lesson(
         aims=["Compute CCM from triangles of successive points", "See how ectopic beats drive it"],
         explanation=(
@@ -152,7 +153,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
             dp.Question(
                 f"The intervals {listed(few)} ms give four points and two triangles. Find both areas, and CCM.",
                 f"The areas are {areas[0]:g} and {areas[1]:g} ms². "
-                f"The ellipse's is {whole(small, 'area'):.1f} ms², so {ratio}.",
+                f"The ellipse's is {overall(small, 'area'):.1f} ms², so {ratio}.",
                 grid=True,
             ),
         ],

@@ -16,8 +16,8 @@ from dynplot.lessons.kit import (
     identity,
     listed,
     made_from,
+    overall,
     square_axes,
-    whole,
 )
 
 _CLEAN, _NOISE, _HARM, _RANGE, _ADAPTIVE, _GAP, _SPLICE, _FALSE = range(8)
@@ -136,11 +136,11 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     raw[_BURST] = np.round(np.array([1750, 480, 1100, 240, 2130, 1500, 420, 1350]) * rng.uniform(0.97, 1.03, 8))
     noisy = made_from(raw, "a person stands up", filter="auto")
     true, spoilt, filtered = (
-        whole(made_from(clean, noisy), "sd1"),
-        whole(noisy, "sd1", filter="none"),
-        whole(noisy, "sd1"),
+        overall(made_from(clean, noisy), "sd1"),
+        overall(noisy, "sd1", filter="none"),
+        overall(noisy, "sd1"),
     )
-    spliced = whole(made_from(raw[~noisy.rejected], noisy), "sd1")
+    spliced = overall(made_from(raw[~noisy.rejected], noisy), "sd1")
     before, after = raw[seam_rows(noisy.rejected)]
     counts = {rule: int(rows.sum()) for rule, rows in noisy.rejected_by.items()}
     script = dp.Script(
@@ -179,7 +179,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     if not (own := heartbeats(data, 100, seed)).simulated and own.rejected.any():
         result = dp.Script(
             f"In this real recording, the filters reject {own.rejected.sum()} of {len(own)} beats, "
-            f"and SD1 goes from {whole(own, 'sd1', filter='none'):.1f} to {whole(own, 'sd1'):.1f} ms."
+            f"and SD1 goes from {overall(own, 'sd1', filter='none'):.1f} to {overall(own, 'sd1'):.1f} ms."
         )
         story.tell(own, dp.preset("filters", own).grid, result)
     few = np.round(rng.normal(820, 15, 17))
@@ -210,7 +210,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
             ),
             dp.Question(
                 "Work out SD1 before and after filtering.",
-                f"{whole(small, 'sd1', filter='none'):.1f} ms before, and {whole(small, 'sd1'):.1f} ms after.",
+                f"{overall(small, 'sd1', filter='none'):.1f} ms before, and {overall(small, 'sd1'):.1f} ms after.",
             ),
         ],
     )

@@ -71,10 +71,10 @@ def resting(timeline: Callable[..., dp.Timeline], before: float, after: float) -
 def heartbeats(data: dp.Recording | None, points: int, seed: int, *, beats: int = 1500) -> dp.Recording:
     """The lecturer's own heartbeats if they give so many points that vary, else simulated ones."""
     own = data.select("IBI") if data is not None and "IBI" in data.channels else None
-    if own is not None and len(own.pairs()[0]) >= points and whole(own, "area") > 0:
+    if own is not None and len(own.pairs()[0]) >= points and overall(own, "area") > 0:
         return own
     if data is not None:
-        has = "none" if own is None else f"{len(own.pairs()[0])}" if whole(own, "area") > 0 else "only constant ones"
+        has = "none" if own is None else f"{len(own.pairs()[0])}" if overall(own, "area") > 0 else "only constant ones"
         falls_back(data, f"it needs {points} usable pairs of heartbeats, and has {has}")
     return dp.simulate("healthy", beats=beats, seed=seed).select("IBI")
 
@@ -104,7 +104,7 @@ def made_from(ibi: Any, source: dp.Recording | str, **options: Any) -> dp.Record
     return dp.Recording({"IBI": ibi}, unit="ms", name=name, simulated=simulated, **options)
 
 
-def whole(recording: dp.Recording, descriptor: str, **options: Any) -> float:
+def overall(recording: dp.Recording, descriptor: str, **options: Any) -> float:
     return float(dp.measure(recording, **options)[descriptor][0])
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import dynplot as dp
-from dynplot.lessons.kit import SATTI, Story, heartbeats, opening, resting, span_of, steady_run, whole
+from dynplot.lessons.kit import SATTI, Story, heartbeats, opening, overall, resting, span_of, steady_run
 
 _NOISES = {"white": "#8d97a6", "pink": "#e07aa5", "brown": "#a5723f"}
 _LAST = 10
@@ -51,7 +51,7 @@ class Reach(dp.Panel):
 
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
     recording = opening(heartbeats(data, 200, seed), 3000)
-    if (run := steady_run(recording, _LAST + 6)) is None or not np.isfinite(whole(recording, "r", lag=_LAST)):
+    if (run := steady_run(recording, _LAST + 6)) is None or not np.isfinite(overall(recording, "r", lag=_LAST)):
         recording = heartbeats(None, 0, seed)
         run = recording.excerpt(0, _LAST + 6)
     story, sweep = Story("memory", theme), partial(dp.LagSweep, range(1, _LAST + 1))
@@ -74,7 +74,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         figures={1: alt},
     )
     noises = {kind: dp.simulate(kind, beats=1000, seed=seed) for kind in _NOISES}
-    far = {kind: whole(noise, "r", lag=_LAST) for kind, noise in noises.items()}
+    far = {kind: overall(noise, "r", lag=_LAST) for kind, noise in noises.items()}
     script = dp.Script(
         "Three noises mark out the scale. White noise has no memory: its cloud is round at every lag.",
         "Brown noise adds each random step to the last, so it stays near where it was. Its cloud stays thin.",
@@ -121,7 +121,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
                 "Find r at lags 1 and 10 for the simulated noise-a.csv, noise-b.csv and noise-c.csv. "
                 "Which is white, pink and brown?",
                 " ".join(
-                    f"{letter}: {whole(noises[kind], 'r'):z.2f} and {whole(noises[kind], 'r', lag=10):z.2f}, {kind}."
+                    f"{letter}: {overall(noises[kind], 'r'):z.2f} and "
+                    f"{overall(noises[kind], 'r', lag=10):z.2f}, {kind}."
                     for letter, kind in zip("abc", order)
                 ),
             ),

@@ -17,9 +17,9 @@ from dynplot.lessons.kit import (
     listed,
     made_from,
     opening,
+    overall,
     span_of,
     square_axes,
-    whole,
 )
 
 _CLOUD, _ACROSS, _SD1, _ALONG, _SD2, _ELLIPSE, _FOLD, _SIGNED = range(8)
@@ -89,7 +89,7 @@ class Collapse(dp.Panel):
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
     recording, story = opening(heartbeats(data, 60, seed), 600), Story("sd", theme)
     x, y = recording.pairs()
-    sd1, sd2 = whole(recording, "sd1"), whole(recording, "sd2")
+    sd1, sd2 = overall(recording, "sd1"), overall(recording, "sd2")
     unsigned = np.abs(y - x - np.mean(y - x)).std() * _ROOT
     script = dp.Script(
         f"Here are {len(x)} points around their centroid. How wide is the cloud, and how long?",
@@ -132,12 +132,12 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
             dp.Question(
                 f"Work out SD1 of the simulated intervals {listed(few)} ms. Divide by the number of points.",
                 f"The differences are {listed(differences)}. Their SD is {differences.std():.2f}; over √2, "
-                f"SD1 = {whole(small, 'sd1'):.2f} ms.",
+                f"SD1 = {overall(small, 'sd1'):.2f} ms.",
             ),
             dp.Question(
                 "Work out SD2 of the same intervals.",
                 f"The sums are {listed(sums)}. Their SD is {sums.std():.2f}; over √2, "
-                f"SD2 = {whole(small, 'sd2'):.2f} ms.",
+                f"SD2 = {overall(small, 'sd2'):.2f} ms.",
             ),
         ],
     )

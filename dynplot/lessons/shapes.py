@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import dynplot as dp
-from dynplot.lessons.kit import PISKORSKI, Story, heartbeats, made_from, opening, resting, whole
+from dynplot.lessons.kit import PISKORSKI, Story, heartbeats, made_from, opening, overall, resting
 
 _LIMITS = (300, 1450)
 _BEATS = 1200
@@ -32,7 +32,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         "ectopic beats": dp.simulate("ectopic", beats=_BEATS, seed=seed),
         "atrial fibrillation": dp.simulate("af", beats=_BEATS, seed=seed),
     }
-    sd1 = {name: whole(recording, "sd1") for name, recording in rhythms.items()}
+    sd1 = {name: overall(recording, "sd1") for name, recording in rhythms.items()}
     scripts = {
         "healthy": (
             "A healthy heart follows the breath, and drifts between faster and slower spells.",
@@ -49,7 +49,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         "atrial fibrillation": (
             "In atrial fibrillation, one interval says almost nothing about the next.",
             f"The cloud fans out, about as wide as long: SD1 is {sd1['atrial fibrillation']:.0f} ms and SD2 "
-            f"{whole(rhythms['atrial fibrillation'], 'sd2'):.0f} ms.",
+            f"{overall(rhythms['atrial fibrillation'], 'sd2'):.0f} ms.",
         ),
     }
     story = Story("shapes", theme)
@@ -80,7 +80,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         part = opening(own, _BEATS)
         script = dp.Script(
             "Now a real recording, after filtering.",
-            f"Its SD1 is {whole(part, 'sd1'):.0f} ms. Which shape is it nearest?",
+            f"Its SD1 is {overall(part, 'sd1'):.0f} ms. Which shape is it nearest?",
         )
         story.tell(
             part,
@@ -107,7 +107,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
                 "Plot each interval against the next for the simulated files rhythm-a.csv to rhythm-d.csv, unfiltered. "
                 "Name each rhythm, and give its SD1.",
                 " ".join(
-                    f"{letter}: {name}, {whole(rhythms[name], 'sd1', filter='none'):.1f} ms."
+                    f"{letter}: {name}, {overall(rhythms[name], 'sd1', filter='none'):.1f} ms."
                     for letter, name in zip("abcd", order)
                 ),
             ),

@@ -20,9 +20,9 @@ from dynplot.lessons.kit import (
     listed,
     made_from,
     opening,
+    overall,
     span_of,
     square_axes,
-    whole,
 )
 
 
@@ -214,8 +214,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         questions=[
             dp.Question(
                 f"Find Porta's index and C1d of the simulated intervals {listed(few)} ms.",
-                f"The differences are {listed(steps)}. Porta's index is {whole(small, 'porta'):.1f} %; "
-                f"C1d = {(steps[steps > 0] ** 2).sum():.0f}/{(steps**2).sum():.0f} = {whole(small, 'c1d'):.3f}.",
+                f"The differences are {listed(steps)}. Porta's index is {overall(small, 'porta'):.1f} %; "
+                f"C1d = {(steps[steps > 0] ** 2).sum():.0f}/{(steps**2).sum():.0f} = {overall(small, 'c1d'):.3f}.",
             ),
         ],
     )

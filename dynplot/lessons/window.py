@@ -7,7 +7,17 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import dynplot as dp
-from dynplot.lessons.kit import PISKORSKI, Story, heartbeats, identity, made_from, resting, span_of, square_axes, whole
+from dynplot.lessons.kit import (
+    PISKORSKI,
+    Story,
+    heartbeats,
+    identity,
+    made_from,
+    overall,
+    resting,
+    span_of,
+    square_axes,
+)
 
 _DAY = 100_000
 
@@ -52,7 +62,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     lasting = f"{minutes / 60:.0f} hours" if minutes > 150 else f"{minutes:.0f} minutes"
     script = dp.Script(
         f"This plot holds {len(recording.pairs()[0]):,} points from {lasting}. They cover one another.",
-        f"It has one SD1, {whole(recording, 'sd1'):.1f} ms. But was the heart ever like that?",
+        f"It has one SD1, {overall(recording, 'sd1'):.1f} ms. But was the heart ever like that?",
     )
     story.tell(recording, [[[[None], [dp.Tachogram()], [None]], dp.Poincare()]], script)
     script = dp.Script(
@@ -80,7 +90,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     rng = np.random.default_rng(seed)
     halves = [np.round(rng.normal(mean, spread, 100)) for mean, spread in ((1000, 25), (800, 8))]
     both = made_from(np.concatenate(halves), "rest, then work")
-    parts = [whole(made_from(half, both), "sd2") for half in halves]
+    parts = [overall(made_from(half, both), "sd2") for half in halves]
     return story.lesson(
         aims=["See what one long plot hides", "Choose a window by trading detail against shape"],
         explanation=(
@@ -96,7 +106,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
             dp.Question(
                 f"two-states.csv holds {len(both)} simulated intervals. "
                 "Find SD2 of each half and of the whole. Why is the whole's so large?",
-                f"{parts[0]:.1f} and {parts[1]:.1f} ms; the whole, {whole(both, 'sd2'):.1f} ms. "
+                f"{parts[0]:.1f} and {parts[1]:.1f} ms; the whole, {overall(both, 'sd2'):.1f} ms. "
                 "It measures the distance between the two states.",
             ),
             dp.Question(

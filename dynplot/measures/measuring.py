@@ -1,17 +1,17 @@
 """Tables of descriptors."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, Unpack
 
 import numpy as np
 
 from dynplot.analysis import windows
-from dynplot.analysis.poincare import counts_before
 from dynplot.analysis.segmented import BINS, Box
 from dynplot.errors import InputError, note
-from dynplot.measures.catalogue import LEADING_COLUMNS, SHARE_COLUMN, Descriptor, name_of
+from dynplot.measures.catalogue import LEADING_COLUMNS, SHARE_COLUMN, name_of
 from dynplot.measures.descriptors import GROUPS, Describer, box_of
 from dynplot.measures.table import Table, joined
+from dynplot.options import keywords as typed
 from dynplot.options.analysis import Analysis, Columns, Phasing
 from dynplot.options.commands import MEASURE
 from dynplot.options.declaring import Chosen, declared, keywords, overridable
@@ -33,8 +33,8 @@ def measure(
     lag: int | str | Sequence[int] = overridable(1),
     ddof: int = overridable(0),
     normalize: bool | None = overridable(False),
-    metrics: Descriptor | Sequence[Descriptor] | Mapping[str, Descriptor] = overridable(()),
-    **options: Any,
+    metrics: typed.Metrics = overridable(()),
+    **options: Unpack[typed.ByPhase],
 ) -> Table:
     """Compute descriptors: a row for each channel, lag and window, in that order.
 
@@ -64,6 +64,13 @@ def measure(
     -------
     Table
         ``start_row`` and ``end_row`` count from 1, and both belong to the window.
+
+    Examples
+    --------
+    >>> import dynplot as dp
+    >>> table = dp.measure({"IBI": [800, 820, 800, 820, 800]})
+    >>> print(table["points"][0], table["sd1"][0].round(2))
+    4 14.14
     """
     chosen = Chosen(keywords(locals(), "recording"), MEASURE)
     return joined(tables_of(as_recording(recording, chosen), chosen))
@@ -128,8 +135,7 @@ def measure_windows(
     extras, files = dict(wanted.metrics), contents_of(recording).origin.files
     box = box_of(recording) if extras.pop("sppa3", None) else None
     width = 20 + BINS**3 * bool(box) + sum(len(GROUPS.get(name, "1")) for name in extras)
-    counted = np.ones(len(recording), bool) if counted is None else counted
-    rows, rejected = counts_before(counted), counts_before(counted & recording.rejected)
+    shares = contents_of(recording).rejected_share(bounds.start, bounds.stop, counted)
     for channel in recording.shown:
         norm = recording.norm(channel) if analysis.normalize else None
         if analysis.normalize and norm is None:
@@ -145,9 +151,7 @@ def measure_windows(
                     table |= {name: found[name_of(extra)]} if callable(extra) else found
                 table |= _cubelets(box, part) if box else {}
                 table |= {name: table[name].astype(int) for name in table.keys() & {"points", "n_in", "n_on", "n_out"}}
-                table[SHARE_COLUMN] = (rejected[stop] - rejected[start]) / np.where(
-                    stop > start, rows[stop] - rows[start], np.nan
-                )
+                table[SHARE_COLUMN] = shares[some]
                 yield Table(table | _times_of_day(recording, part), files)
 
 

@@ -1,9 +1,10 @@
 """A paragraph for a paper's methods section, from the settings that were used."""
 
-from typing import Any
+from typing import Any, Unpack
 
 from dynplot._version import __version__
 from dynplot.beats.catalogue import SPECIES
+from dynplot.options import keywords as typed
 from dynplot.options.analysis import Analysis, Columns, Phasing
 from dynplot.options.cleaning import RowRange
 from dynplot.options.commands import MEASURE
@@ -23,7 +24,7 @@ _REFERENCES = {
 _REASONS = {"range": "out of range", "quotient": "by the quotient rule", "label": "by label", "shape": "by shape"}
 
 
-def methods(recording: Any, **options: Any) -> str:
+def methods(recording: Any, **options: Unpack[typed.Methods]) -> str:
     """Word what is done to a recording under these options, as ``dynplot inspect --methods`` does.
 
     Parameters

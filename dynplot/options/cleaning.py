@@ -8,12 +8,11 @@ from typing import Any, ClassVar, NamedTuple
 
 from dynplot.beats.catalogue import FILTERS, RULES, SPECIES
 from dynplot.errors import InputError, one_of
-from dynplot.options.declaring import Chosen, option, overridable, spell
+from dynplot.options.declaring import Chosen, option, spell
 from dynplot.options.extents import Extent, parse_position
 from dynplot.options.values import as_number, comma_list, positive_number
 
-USUAL_RANGE = overridable((300, 2000))
-USUAL_CHANGE = overridable(0.3)
+USUAL_CHANGE = 0.3
 USUAL_LAMBDA = 500.0
 
 

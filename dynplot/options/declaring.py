@@ -25,10 +25,6 @@ class Default:
     """Marks a default in a public signature, so that it is told from the same value given on purpose."""
 
 
-class DefaultNumber(Default, float):
-    pass
-
-
 class DefaultCount(Default, int):
     pass
 
@@ -51,7 +47,6 @@ def overridable(value: Value) -> Value:
     kinds: dict[type, Any] = {
         bool: DefaultOff,
         int: DefaultCount,
-        float: DefaultNumber,
         str: DefaultText,
         tuple: DefaultPair,
     }

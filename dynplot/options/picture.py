@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, TypeGuard
+from typing import Any, ClassVar, Protocol, TypeGuard
 
 from dynplot.errors import InputError, one_of
 from dynplot.options.declaring import option, switch, text
@@ -12,13 +12,19 @@ from dynplot.options.extents import Extent, Position, parse_duration, parse_seco
 from dynplot.options.values import PathLike, as_number, comma_list, parse_fps, parse_size, whole_number
 from dynplot.presets.catalogue import SCENES
 
-if TYPE_CHECKING:
-    from dynplot.drawing.theme import Theme
-    from dynplot.staging.clip import Clip
-
 QUALITIES = ("draft", "standard", "high", "small")
 THEMES = ("light", "dark", "print")
-SceneLike = PathLike | Callable[..., "Clip"]
+SceneLike = PathLike | Callable[..., object]
+
+
+class _HasPalette(Protocol):
+    """A `Theme`, which lies in a later layer."""
+
+    @property
+    def palette(self) -> object: ...
+
+
+ThemeLike = _HasPalette | str
 
 
 def is_python_file(item: object) -> TypeGuard[PathLike]:
@@ -29,7 +35,7 @@ def _scene(value: Any, flag: str) -> SceneLike:
     return value if callable(value) or is_python_file(value) else one_of("scene", value, SCENES)
 
 
-def _theme(value: Any, flag: str) -> "Theme | str":
+def _theme(value: Any, flag: str) -> ThemeLike:
     return value if hasattr(value, "palette") else one_of("theme", value, THEMES)
 
 
@@ -59,7 +65,7 @@ class Look:
         None, "1080p (default; a GIF: 540p), 720p, 4k, or pixels such as 854x480", lambda value, flag: parse_size(value)
     )
     fps: float | None = option(None, "frames per second (default 30)", lambda value, flag: parse_fps(value))
-    theme: "Theme | str" = option("light", "light (default), dark, or print for greyscale", _theme, choices=THEMES)
+    theme: ThemeLike = option("light", "light (default), dark, or print for greyscale", _theme, choices=THEMES)
 
 
 def _length(value: Any, flag: str) -> float:

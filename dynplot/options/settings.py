@@ -8,8 +8,11 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from dynplot.errors import InputError, one_of, refuse_unknown
-from dynplot.options.cleaning import RowRange, parse_spans
-from dynplot.options.declaring import Option, option
+from dynplot.options.analysis import Analysis, Columns, Comparing, Leading, Phasing
+from dynplot.options.cleaning import Cleaning, RowRange, parse_spans
+from dynplot.options.declaring import Option, declared, option
+from dynplot.options.picture import Arrangement, Look, Printing, Writing
+from dynplot.options.reading import Excerpt, Reading
 from dynplot.presets.catalogue import SCENES
 
 FORMAT = 1
@@ -44,9 +47,21 @@ class Settings:
 
 
 def savable() -> dict[str, Option]:
-    from dynplot.options.commands import COMPARE, MEASURE, RENDER
-
-    return {each.name: each for each in (*RENDER, *MEASURE, *COMPARE) if each.name not in _NEVER_SAVED}
+    groups = (
+        Arrangement,
+        Analysis,
+        Leading,
+        Phasing,
+        Look,
+        Writing,
+        Printing,
+        Reading,
+        Cleaning,
+        Excerpt,
+        Columns,
+        Comparing,
+    )
+    return {each.name: each for group in groups for each in declared(group) if each.name not in _NEVER_SAVED}
 
 
 def checked_options(given: dict[str, Any]) -> dict[str, Any]:

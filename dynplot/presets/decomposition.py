@@ -10,7 +10,7 @@ from dynplot.panels.closeup import MOST_ROWS, CloseUp
 from dynplot.panels.poincare import Poincare
 from dynplot.panels.tachogram import EVENT_ROOM, Tachogram
 from dynplot.panels.trend import Trend
-from dynplot.presets.request import Request
+from dynplot.presets.request import Request, is_upright
 from dynplot.staging.clip import reel_of
 from dynplot.staging.grid import Grid
 from dynplot.staging.scene import Scene
@@ -18,7 +18,6 @@ from dynplot.staging.scene import Scene
 _TITLE = "Dynamic decomposition of Poincaré plots"
 _PLOT_MARGINS = (34, 22)  # of a packed plot, across and down
 _LABELS = 15.0
-_UPRIGHT = 1.15  # in a frame with less width to its height, the strips go above the plots
 _FULL_ENOUGH = 0.95
 _QUICKEST_CROSSING = 2.0  # seconds that a beat must take to cross the close-up
 _HOLDS_READOUTS, _READOUTS_ABOVE = 150, 50  # a smaller plot has its read-outs above it
@@ -27,7 +26,7 @@ _HOLDS_READOUTS, _READOUTS_ABOVE = 150, 50  # a smaller plot has its read-outs a
 def beside(request: Request, plot: Any, others: Grid, *, extra: float = 20) -> Grid:
     """A plot as large as the frame allows, with the other panels to its left or, in a tall frame, above it."""
     width, height = request.room
-    if width < _UPRIGHT * height:
+    if is_upright(width, height):
         side = min(width, 0.6 * height)
         return Grid([[others], [plot]], heights=[height - side, side])
     side = min(height + extra, 0.56 * width)
@@ -118,7 +117,7 @@ def _best_grid(count: int, width: float, height: float) -> tuple[int, int, float
         columns = math.ceil(count / rows)
         if columns * rows - count > 1:
             continue
-        for stacked in (True,) if width < _UPRIGHT * height else (False, True):
+        for stacked in (True,) if is_upright(width, height) else (False, True):
             room = (
                 (width, height - max(0.36 * height, 56 * count + 26))
                 if stacked

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from dynplot.drawing.sizes import size_in_points
+from dynplot.drawing.theme import as_theme
 from dynplot.errors import InputError, note
 from dynplot.options.analysis import Analysis, Leading, Phasing
 from dynplot.options.declaring import Chosen
@@ -16,6 +17,11 @@ from dynplot.staging.scene_reel import HEADER_HEIGHT, KEY_HEIGHT, MARGIN, has_ph
 from dynplot.timeline.timelines import Sliding, Timeline
 
 MOST_CHANNELS = 8
+
+
+def is_upright(width: float, height: float) -> bool:
+    """About square or taller, so that panels go one above another."""
+    return width < 1.25 * height
 
 
 @dataclass(frozen=True)
@@ -59,9 +65,7 @@ class Request:
 
     @property
     def is_tall(self) -> bool:
-        """Square or taller, so that panels go one above another."""
-        width, height = self.room
-        return width < 1.25 * height
+        return is_upright(*self.room)
 
     @property
     def one_lag(self) -> int:
@@ -111,7 +115,7 @@ class Request:
             panels,
             timeline=timeline or Sliding(as_given(self.analysis.window), **self.pace),
             title=title if self.arrangement.title is None else self.arrangement.title,
-            theme=self.look.theme,
+            theme=as_theme(self.look.theme),
             size=self.look.size,
             fps=self.look.fps,
             ddof=self.analysis.ddof,

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from dynplot.analysis.detrending import slow_trend
-from dynplot.analysis.poincare import Cloud
+from dynplot.analysis.poincare import Cloud, counts_before
 from dynplot.analysis.windows import row_at
 from dynplot.beats.filters import Verdict, apply_filters, edited
 from dynplot.errors import InputError, warn
@@ -171,6 +171,12 @@ class Contents:
         for mask in self.rejected_by.values():
             rejected |= mask
         return frozen(rejected)
+
+    def rejected_share(self, start: Ints, stop: Ints, counted: Bools | None = None) -> Floats:
+        """Of each window's rows, or of those among them that are `counted`; NaN for an empty window."""
+        counted = np.ones(len(self), bool) if counted is None else counted
+        rows, rejected = counts_before(counted), counts_before(counted & self.rejected)
+        return (rejected[stop] - rejected[start]) / np.where(stop > start, rows[stop] - rows[start], np.nan)
 
     @cached_property
     def stretch(self) -> Ints:

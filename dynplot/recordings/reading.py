@@ -3,14 +3,16 @@
 import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from dynplot.errors import InputError, message_of
 from dynplot.messages import caution, remark
-from dynplot.options.cleaning import USUAL_CHANGE, USUAL_RANGE, Cleaning, on_top
+from dynplot.options import keywords as typed
+from dynplot.options.cleaning import Cleaning, on_top
 from dynplot.options.commands import FOR_ARRAYS, READ
 from dynplot.options.declaring import Chosen, declared, keywords, overridable
 from dynplot.options.extents import Position
+from dynplot.options.keywords import Channels
 from dynplot.options.reading import Excerpt, Reading
 from dynplot.options.settings import Saving
 from dynplot.options.values import PathLike
@@ -18,7 +20,7 @@ from dynplot.readers.events import as_entries
 from dynplot.readers.files import as_paths, read_files
 from dynplot.recordings.contents import Contents, find_beats
 from dynplot.recordings.placing import clock_hint, with_entries
-from dynplot.recordings.recording import Channels, Recording, contents_of
+from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.report import announce, announce_news
 
 
@@ -37,12 +39,12 @@ def read(
     decimal: str | None = None,
     date_order: str | None = None,
     filter: str | Sequence[str] | None = overridable("auto"),
-    ibi_range: Sequence[float] | str = USUAL_RANGE,
-    max_change: float = USUAL_CHANGE,
+    ibi_range: Sequence[float] | str | None = None,
+    max_change: float | None = None,
     start: Position | None = None,
     end: Position | None = None,
     events: Any = None,
-    **options: Any,
+    **options: Unpack[typed.BeyondRead],
 ) -> Recording:
     """Read one recording, whose signals may lie in several files.
 
@@ -83,6 +85,13 @@ def read(
     ------
     InputError
         If the file is ambiguous or damaged, or holds no beat-to-beat data.
+
+    Examples
+    --------
+    >>> import dynplot as dp
+    >>> dp.simulate(beats=300).to_csv("beats.csv")
+    >>> dp.read("beats.csv", channels="IBI,SBP").channels
+    ('IBI', 'SBP')
     """
     filter = filter or "none"
     return read_chosen(files, Chosen(keywords(locals(), "files"), READ))

@@ -5,16 +5,18 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from dynplot.beats.filters import REASONS
 from dynplot.errors import InputError
-from dynplot.options.cleaning import USUAL_CHANGE, USUAL_RANGE, Cleaning, on_top
+from dynplot.options import keywords as typed
+from dynplot.options.cleaning import Cleaning, on_top
 from dynplot.options.commands import FOR_ARRAYS
 from dynplot.options.declaring import Chosen, declared
 from dynplot.options.extents import Position
+from dynplot.options.keywords import Channels
 from dynplot.options.reading import Excerpt, Reading
 from dynplot.options.values import PathLike, comma_list
 from dynplot.readers.events import as_entries
@@ -27,8 +29,6 @@ from dynplot.runtime.output import check_csv, write_csv
 from dynplot.signals import Bools, Event, Floats, Ints
 from dynplot.signals.channels import find_channel
 from dynplot.signals.stages import Raw
-
-Channels = str | int | Sequence[str | int]
 
 
 class Recording:
@@ -66,6 +66,13 @@ class Recording:
     **options
         ``species``; ``signal``; ``detrend``, True or λ; and ``exclude`` and ``keep``, each a row from 1, a time,
         a stretch such as ``"60s..90s"`` or ``(21, 40)``, or a list of those.
+
+    Examples
+    --------
+    >>> import dynplot as dp
+    >>> rec = dp.Recording({"IBI": [800, 810, 790, 2500, 805]}, filter="range")
+    >>> rec.rejected.tolist()
+    [False, False, False, True, False]
     """
 
     def __init__(
@@ -73,16 +80,16 @@ class Recording:
         data: Any,
         *,
         time: Any = None,
-        unit: Mapping[str, str] | str | None = None,
+        unit: Mapping[str, str] | Sequence[str] | str | None = None,
         rate: float | None = None,
         flags: Any = None,
         filter: str | Sequence[str] | None = "auto",
-        ibi_range: Sequence[float] | str = USUAL_RANGE,
-        max_change: float = USUAL_CHANGE,
+        ibi_range: Sequence[float] | str | None = None,
+        max_change: float | None = None,
         events: Any = None,
         name: str = "",
         simulated: bool = False,
-        **options: Any,
+        **options: Unpack[typed.Detecting],
     ) -> None:
         if isinstance(data, Contents):
             self._contents = data
@@ -241,7 +248,7 @@ class Recording:
         *,
         ibi_range: Sequence[float] | str | None = None,
         max_change: float | None = None,
-        **options: Any,
+        **options: Unpack[typed.Edits],
     ) -> "Recording":
         """The same rows under another filter. Options that are not given stay as they were; edits by hand add up."""
         given = {"filter": filter or "none", "ibi_range": ibi_range, "max_change": max_change}

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 from numpy.random import Generator
 
 from dynplot.errors import one_of
+from dynplot.options import keywords as typed
 from dynplot.options.analysis import Simulating
 from dynplot.options.declaring import Chosen, declared
 from dynplot.readers.table.roles import SIMULATED_MARK
@@ -129,7 +130,9 @@ _KINDS: dict[str, Callable[[Generator, int | None], Series]] = {
 KINDS = tuple(_KINDS)
 
 
-def simulate(kind: str = "healthy", *, beats: int | None = None, seed: int = 0, **options: Any) -> Recording:
+def simulate(
+    kind: str = "healthy", *, beats: int | None = None, seed: int = 0, **options: Unpack[typed.Simulate]
+) -> Recording:
     """Make a simulated recording. The same seed gives the same data.
 
     Parameters
@@ -147,17 +150,23 @@ def simulate(kind: str = "healthy", *, beats: int | None = None, seed: int = 0, 
     Returns
     -------
     Recording
+
+    Examples
+    --------
+    >>> import dynplot as dp
+    >>> dp.simulate("healthy", beats=300, seed=1).channels
+    ('IBI', 'SBP', 'DBP', 'RESP')
     """
     kind = one_of("simulation", kind, KINDS)
     asked = Chosen({"beats": beats, "seed": seed}, declared(Simulating)).of(Simulating)
     series = _KINDS[kind](np.random.default_rng(asked.seed), asked.beats)
     series = {name: np.round(values, {"TPR": 4, "RESP": 3, "noise": 6}.get(name, 2)) for name, values in series.items()}
-    defaults: dict[str, Any] = {
+    defaults: typed.Simulate = {
         "unit": {name: _UNITS[name] for name in series if name in _UNITS},
         "filter": "range" if kind in ("ectopic", "af") else "auto",
         "name": {"af": "atrial fibrillation"}.get(kind, kind if "IBI" in series else f"{kind} noise"),
     }
-    return Recording(series, simulated=True, **defaults | options)
+    return Recording(series, simulated=True, **(defaults | options))
 
 
 def write_recording(recording: Recording, path: Path) -> None:

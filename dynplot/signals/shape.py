@@ -226,7 +226,7 @@ def _averaged(values: Floats, factor: int) -> Floats:
 
 
 def has_even_bursts(values: Floats) -> bool:
-    """Weaker evidence than a cycle's shape: steep changes that come evenly, and are no early beats with their pauses."""
+    """Weaker evidence than a cycle's shape: steep changes that come evenly, and are no early beats and pauses."""
     rule, values = SHAPE, _middle(values)
     if len(values) < rule.burst_least_rows or not np.diff(values).any():
         return False
@@ -236,14 +236,13 @@ def has_even_bursts(values: Floats) -> bool:
     lasting = _autocorrelation(np.abs(steps))[rule.burst_rows : 2 * rule.burst_rows].min() > rule.burst_lasting
     if _zigzags(large) and not lasting:
         return False
-    for factor in (factor for factor in rule.factors if len(values) >= rule.burst_least_rows * factor):
+    for factor in (factor for factor in rule.factors if factor == 1 or len(values) > rule.spiky_least_rows * factor):
         power = np.diff(_averaged(values, factor) / scale) ** 2
         blocks = power[: len(power) // rule.cycle_rows[1] * rule.cycle_rows[1]].reshape(-1, rule.cycle_rows[1])
         kurtosis = np.sort((blocks**2).mean(axis=1) / (blocks.mean(axis=1) ** 2 + _TINY))
         if kurtosis[(len(kurtosis) - 1) // 3] > rule.burst_kurtosis:
-            repeats = _autocorrelation(np.convolve(np.sqrt(power), np.ones(rule.burst_rows), "same"))[
-                : rule.cycle_rows[1]
-            ]
+            sizes = np.convolve(np.sqrt(power), np.ones(rule.burst_rows), "same")
+            repeats = _autocorrelation(sizes)[: rule.cycle_rows[1]]
             risen = np.minimum(repeats, repeats - np.minimum.accumulate(repeats))[rule.cycle_rows[0] :]
             if risen.max() > max(rule.burst_r, rule.burst_errors / np.sqrt(len(power))):
                 return True

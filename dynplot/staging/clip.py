@@ -5,12 +5,13 @@ import operator
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, Unpack
 
 import numpy as np
 
 from dynplot.errors import InputError
 from dynplot.export.formats import format_of
+from dynplot.options import keywords as typed
 from dynplot.options.commands import WRITE
 from dynplot.options.declaring import Chosen, declared, keywords
 from dynplot.options.extents import ExtentLike
@@ -67,7 +68,7 @@ class Clip:
         workers: int | None = None,
         executor: Any = None,
         progress: bool | None = None,
-        **options: Any,
+        **options: Unpack[typed.Save],
     ) -> Path:
         """Write a film, a player or a still. The file appears whole or not at all.
 

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from dynplot.analysis.poincare import DESCRIPTORS, counts_before
+from dynplot.analysis.poincare import DESCRIPTORS
 from dynplot.drawing.sizes import size_in_points
 from dynplot.drawing.theme import Theme
 from dynplot.errors import warn
@@ -197,9 +197,7 @@ class SceneReel(Reel):
         page["windows"] = dict(
             zip(("lag", "start_row", "end_row", "start_s", "end_s"), (np.rint(windows.lags), *rows, *times))
         )
-        before = counts_before(recording.rejected)
-        counts = np.where(windows.stop > windows.start, windows.stop - windows.start, np.nan)
-        page["windows"]["rejected_share"] = (before[windows.stop] - before[windows.start]) / counts
+        page["windows"]["rejected_share"] = contents_of(recording).rejected_share(windows.start, windows.stop)
         page["descriptors"] = [(key, label_of(key)) for key in DESCRIPTORS]
         page["channels"] = [
             {

@@ -5,12 +5,11 @@ import hashlib
 import io
 import json
 import pickle
-import shutil
 import tempfile
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import cloudpickle
 from PIL import Image
@@ -19,6 +18,7 @@ from dynplot._version import __version__
 from dynplot.errors import InputError, muted, warn
 from dynplot.measures.measuring import measure_recording, measure_windows
 from dynplot.measures.table import Table, joined, rows_of
+from dynplot.options import keywords as typed
 from dynplot.options.analysis import Analysis, Columns, Leading, Phasing
 from dynplot.options.cleaning import Cleaning
 from dynplot.options.commands import BATCH
@@ -33,7 +33,7 @@ from dynplot.recordings.report import headline, warnings_of
 from dynplot.rendering import build, load_scene_file
 from dynplot.runtime.output import check_writable, scratch_folder, write_bytes, write_csv
 from dynplot.runtime.parallel import cores, open_pool
-from dynplot.runtime.partials import PARTIAL
+from dynplot.runtime.partials import remove_abandoned
 from dynplot.runtime.progress import progress_bar
 from dynplot.staging.reel import Reel
 from dynplot.staging.saving import write
@@ -66,7 +66,7 @@ def batch(
     workers: int | None = None,
     executor: Any = None,
     progress: bool | None = None,
-    **options: Any,
+    **options: Unpack[typed.Batch],
 ) -> Study:
     """Make a film, a table and a thumbnail for each recording, with ``summary.csv`` and ``index.html``.
 
@@ -171,9 +171,8 @@ def _prepare_folder(folder: Path, items: list[Item]) -> None:
         raise InputError(f"{folder / clash} is also an input, and inputs are never overwritten: choose another -o")
     for name in (OUTPUT_MARK, *(Path(place).parent.name for place in _PLACES.values())):
         (folder / name).mkdir(parents=True, exist_ok=True)
-    for leftover in [*folder.glob(f".*{PARTIAL}"), *folder.glob(f"*/.*{PARTIAL}")]:  # of a run that was killed
-        with suppress(OSError):
-            shutil.rmtree(leftover) if leftover.is_dir() else leftover.unlink()
+    for place in (folder, *(path for path in folder.iterdir() if path.is_dir())):
+        remove_abandoned(place)
 
 
 def _process(parcel: Parcel, job: bytes, scratch: Path | None) -> tuple[dict[str, bytes], dict[str, Any]]:

@@ -5,7 +5,7 @@ import pickle
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import cloudpickle
 import numpy as np
@@ -15,6 +15,7 @@ from dynplot.drawing.theme import Theme, as_theme
 from dynplot.errors import InputError, muted, note, warn
 from dynplot.measures.catalogue import LEADING_COLUMNS, SHARE_COLUMN
 from dynplot.measures.measuring import measure_recording
+from dynplot.options import keywords as typed
 from dynplot.options.analysis import Analysis, Columns, Comparing, Phasing
 from dynplot.options.commands import COMPARE
 from dynplot.options.declaring import Chosen, keywords, overridable
@@ -56,7 +57,7 @@ def compare(
     workers: int | None = None,
     executor: Any = None,
     progress: bool | None = None,
-    **options: Any,
+    **options: Unpack[typed.Compare],
 ) -> Study:
     """Measure every recording of two or more groups, and write tables and figures that compare them.
 

@@ -5,7 +5,7 @@ import json
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
-from helpers import CASES, posix_only, wait_until
+from helpers import CASES, RR, posix_only, wait_until
 
 BOX = {"box": [640, 360]}
 
@@ -44,6 +44,16 @@ def test_only_its_own_page_may_ask(serve):
         assert ask(server, f"/TOKEN/page/{path}").status == 404
     listening = [each for each in psutil.Process(server.process.pid).net_connections() if each.status == "LISTEN"]
     assert [each.laddr.ip for each in listening] == ["127.0.0.1"]
+
+
+def test_a_refusal_brings_its_fields_and_readings_as_values(serve, tmp_path):
+    (path := tmp_path / "--rate.csv").write_text("\n".join(f"{value};{value + 9}" for value in RR))
+    server = serve(path)
+    state = api(server, "state", BOX)
+    assert (state["problem"]["code"], state["problem"]["fields"]) == ("unclear-table", ["columns", "channels"])
+    chosen = api(server, "change", state | BOX | {"options": state["problem"]["choices"][1]["options"]})
+    assert chosen["problem"] is None and chosen["recording"]["rows"] == 40
+    assert ask(server, "/TOKEN/api/change", BOX).status == 400 == ask(server, "/TOKEN/api/trace?start=a").status
 
 
 def test_the_page_names_no_code_host_or_path(serve, tmp_path):

@@ -58,7 +58,7 @@ def test_a_column_is_not_taken_for_intervals_against_its_own_times(table):
 
 @ignore_warnings
 @pytest.mark.parametrize("seed", range(150))
-def test_harmless_changes_never_change_the_result_silently(seed, table):
+def test_harmless_changes_never_change_the_result(seed, table):
     rng = np.random.default_rng(seed)
     columns = {
         "Time [s]": [f"{time:.3f}" for time in np.cumsum(RR) / 1000],
@@ -77,10 +77,7 @@ def test_harmless_changes_never_change_the_result_silently(seed, table):
     lines = [mark.join(row) for row in (names, *rows)]
     for remark in rng.choice(["Calibration started", "# checked", "", "Subject resting", "------"], rng.integers(3)):
         lines.insert(int(rng.choice([0, 1, 1, len(lines)])), remark)
-    try:
-        recording = table(*lines)
-    except dp.InputError:
-        return
+    recording = table(*lines)
     np.testing.assert_array_equal(
         recording.raw("IBI")[np.isfinite(recording.raw("IBI"))], expected[np.isfinite(expected)]
     )
