@@ -8,7 +8,7 @@ import numpy as np
 from scipy import signal
 
 from dynplot.beats.detection import TINY, Search
-from dynplot.beats.scanning import scan_piece
+from dynplot.beats.scanning import COARSE_ECG_HZ, scan_piece
 from dynplot.errors import InputError
 from dynplot.options.reading import Reading
 from dynplot.signals import Floats, shape
@@ -128,7 +128,8 @@ def _by_shape(wave: Wave, scale: float) -> Trial | None:
     values = np.concatenate(_sample(wave))
     if wave.rate < LEAST_RATE["PPG"] or shape.is_counter(values) or len(np.unique(values)) < CHOOSING.least_levels:
         return None
-    if wave.rate >= LEAST_RATE["ECG"]:
+    # So coarse a wave is mostly a wearable's pulse, which a cheaper test shows first.
+    if wave.rate >= COARSE_ECG_HZ or (wave.rate >= LEAST_RATE["ECG"] and shape.is_peaky(values)):
         ecg = _at_its_pace(wave, Search("ECG", scale, trusting=False))
         if ecg.clarity > CHOOSING.least_ecg_clarity and _is_sharp(wave, ecg.interval):
             return ecg

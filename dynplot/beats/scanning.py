@@ -38,7 +38,7 @@ _SECONDS_FOR_A_BAR = 1800
 _GAP = 1.5  # intervals between two rows' ends
 _EDGE_S, _DROPOUT_S = 0.08, 0.05  # a beat is cut by an edge so near, and could hide in a dropout so long
 _LARGEST = 1e100
-_COARSE_ECG_HZ, _REFINED = 60, 4  # a complex spans so few samples below that rate that they are interpolated
+COARSE_ECG_HZ, _REFINED = 60, 4  # a complex spans so few samples below that rate that they are interpolated
 
 
 class Intervals(NamedTuple):
@@ -77,7 +77,7 @@ def scan_piece(waves: Sequence[Wave], search: Search, start: int, stop: int) -> 
     wave, detector, scale = waves[0], DETECTORS[search.kind], search.scale
     factor = max(1, int(wave.rate * scale / detector.enough_rate))
     leads, missing = _prepared(waves, start, stop, factor)
-    finer = _REFINED if search.kind == "ECG" and wave.rate < _COARSE_ECG_HZ else 1
+    finer = _REFINED if search.kind == "ECG" and wave.rate < COARSE_ECG_HZ else 1
     with np.errstate(all="ignore"):
         leads = signal.resample_poly(leads, finer, 1, axis=1, padtype="edge") if finer > 1 and leads.any() else leads
         found = detector.find(leads, wave.rate * finer / factor, search) if leads.any() else NOTHING

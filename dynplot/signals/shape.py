@@ -52,12 +52,14 @@ class Shape:
 
     hum_slowest: float = 0.035
     """Cycles a row."""
+    hum_factor: int = 8
     hum_power: float = 200
     hum_bins: int = 64
     hum_share: float = 0.2
 
     spiky_factors: tuple[int, ...] = (1, 4)
     spiky_smoothness: float = 0.45
+    peaky: float = 4
     ripple_smoothness: float = 0.6
     spiky_kurtosis: float = 4.5
     spiky_least_rows: int = 500
@@ -114,7 +116,7 @@ def _period(values: Floats, factor: int, rough: bool) -> float | None:
     values = values[np.isfinite(values)]
     if len(values) <= SHAPE.least_cycles * SHAPE.cycle_rows[0] * factor:
         return None
-    for cleaned in (False, True):
+    for cleaned in (False, True) if factor <= SHAPE.hum_factor else (False,):
         if cleaned:
             if (quiet := _without_hum(values)) is None:
                 return None
@@ -212,6 +214,12 @@ def has_smooth_spikes(values: Floats) -> bool:
     return False
 
 
+def is_peaky(values: Floats) -> bool:
+    """Whether brief peaks stand out of its second differences, as complexes do and pulses do not."""
+    bends = np.diff(_middle(values), 2)
+    return bool(bends.size and np.percentile(np.abs(bends), 97) > SHAPE.peaky * typical(np.abs(bends)))
+
+
 def ripples(values: Floats) -> bool:
     """Whether it is smooth over several rows, as a long series of heartbeats never is."""
     values, factor = _middle(values), SHAPE.spiky_factors[-1]
@@ -240,7 +248,7 @@ def has_even_bursts(values: Floats) -> bool:
         power = np.diff(_averaged(values, factor) / scale) ** 2
         blocks = power[: len(power) // rule.cycle_rows[1] * rule.cycle_rows[1]].reshape(-1, rule.cycle_rows[1])
         kurtosis = np.sort((blocks**2).mean(axis=1) / (blocks.mean(axis=1) ** 2 + _TINY))
-        if kurtosis[(len(kurtosis) - 1) // 3] > rule.burst_kurtosis:
+        if kurtosis[(len(kurtosis) - 1) // 3] > rule.burst_kurtosis or (lasting and factor == 1 and _zigzags(steps)):
             sizes = np.convolve(np.sqrt(power), np.ones(rule.burst_rows), "same")
             repeats = _autocorrelation(sizes)[: rule.cycle_rows[1]]
             risen = np.minimum(repeats, repeats - np.minimum.accumulate(repeats))[rule.cycle_rows[0] :]

@@ -152,6 +152,9 @@ def _unnamed_intervals(sheet: Sheet, options: Reading) -> Iterator[Candidate]:
 def _unsaid(sheet: Sheet, options: Reading) -> Iterator[Candidate]:
     """What a lone column would be, given an option that is missing. These never win, but they are offered."""
     column, w = sheet.signals[0] if len(sheet.signals) == 1 else None, weights.WEIGHTS
+    if column and not column.channel and not sheet.times and column.moves == 1 and not is_even(column.steps):
+        reasons = evidence((True, f"{column.label} rises unevenly", w.any_numbers - w.margin))
+        yield Candidate(Choice("beat times", {"columns": "time"}), reasons, partial(rows.as_rows, sheet, options))
     if not column or column.channel or not _is_generic(column) or _has_intervals_size(column, options):
         return
     if (options.rate and _bare_counts(sheet)) or (sheet.times and is_even(sheet.times[0].steps)) or column.unit_given:

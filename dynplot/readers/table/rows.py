@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from dynplot.errors import InputError
-from dynplot.messages import caution, remark
+from dynplot.messages import Choice, Message, caution, remark
 from dynplot.options.reading import Reading
 from dynplot.readers.table import pacing, timebase
 from dynplot.readers.table.column import Column, Role
@@ -27,6 +27,10 @@ def from_intervals(sheet: Sheet, options: Reading, column: Column) -> Beats:
     if column.channel != "IBI":
         text = f"{column.label} is read as heartbeat intervals (--columns names it otherwise)"
         sheet = sheet.changed(column.but(channel="IBI")).saying(remark("intervals-guessed", text, "columns"))
+        if sheet.rate and not sheet.times:
+            choices = (Choice("a raw wave", {"signal": str(column.position)}),)
+            text = f"the file states a rate of {sheet.rate:g} Hz, as one of raw samples does"
+            sheet = sheet.saying(Message("rate-unused", text, choices=choices, warns=True))
     clocks = [time for time in pacing.clocks_among_signals(sheet, options) if pacing.follows(time, column)]
     sheet = sheet.changed(*(time.but(role=Role.TIME) for time in clocks))
     if not sheet.times and shape.is_resampled(column.values):
