@@ -30,7 +30,7 @@ def dfa_alpha1(values: Floats, stretch: Ints) -> float:
         return math.nan
     firsts = np.flatnonzero((np.diff(rows, prepend=-2) > 1) | (np.diff(stretch[rows], prepend=-1) != 0))
     lengths = np.diff(firsts, append=len(rows))
-    if (lengths // _BOXES[-1]).sum() * _BOXES[-1] < max(_LEAST_FOR_DFA, 0.5 * len(values)):
+    if (lengths // _BOXES[-1]).sum() * _BOXES[-1] < _LEAST_FOR_DFA:
         return math.nan
     profile = np.cumsum(values[rows] - values[rows].mean())
     into_run, left = (
@@ -49,7 +49,7 @@ def dfa_alpha1(values: Floats, stretch: Ints) -> float:
 
 
 def describe_bands(time: Floats, values: Floats, lf: Band, hf: Band) -> dict[str, float]:
-    """Welch's estimate, on a quadratic spline at ten times HF's top, with Hann windows of half the length."""
+    """Welch's estimate, on a quadratic spline at ten times HF's top, with three Hann windows of half the length."""
     from scipy.interpolate import make_interp_spline
 
     nothing = dict.fromkeys(("lf", "hf", "lf_hf"), math.nan)
@@ -70,7 +70,7 @@ def describe_bands(time: Floats, values: Floats, lf: Band, hf: Band) -> dict[str
     even -= even.mean()
     size = len(even) // 2
     taper = np.hanning(size + 1)[:-1]
-    segments = np.lib.stride_tricks.sliding_window_view(even, size)[:: size - size // 2]
+    segments = np.lib.stride_tricks.sliding_window_view(even, size)[[0, size // 2, len(even) - size]]
     power = 2 * (np.abs(np.fft.rfft(segments * taper, 2 * size)) ** 2).mean(axis=0) / (rate * taper @ taper)
     frequency = np.fft.rfftfreq(2 * size, 1 / rate)
     inside = [(frequency >= low) & (frequency < high) for low, high in (lf, hf)]

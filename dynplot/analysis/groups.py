@@ -1,13 +1,15 @@
 """Statistics between groups of recordings, from scipy."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from dynplot.signals import Floats
+
+_MOST_EXACT = 50
 
 
 def _stats() -> Any:
@@ -60,12 +62,29 @@ def compare_pairs(groups: Mapping[str, Floats]) -> Iterator[dict[str, Any]]:
         both = np.isfinite(a + b)
         changes = (b - a)[both]
         row = next(compare_groups({name_a: a[both], name_b: b[both]})) | {"u": math.nan, "p_kruskal": math.nan}
-        moved = changes[changes != 0]
+        moved = changes[changes != 0]  # the test and its interval leave out the same pairs, so that they agree
         ranks = _stats().rankdata(np.abs(moved))
-        p = math.nan if not len(changes) else float(_stats().wilcoxon(moved).pvalue) if len(moved) else 1.0
+        p = _wilcoxon(moved, ranks) if len(changes) else math.nan
         biserial = float(ranks @ np.sign(moved) / ranks.sum()) if len(moved) else math.nan
-        effect = dict(zip(("effect", "effect_low", "effect_high"), _shift(changes)))
+        effect = dict(zip(("effect", "effect_low", "effect_high"), _shift(moved if len(moved) else changes)))
         yield row | effect | {"p": p, "p_friedman": friedman, "rank_biserial": biserial}
+
+
+def _chances(ranks: Iterable[int]) -> Floats:
+    """Of each sum of the ranks with a plus, if every sign is a coin's toss."""
+    chances = np.ones(1)
+    for rank in ranks:
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    return chances
+
+
+def _wilcoxon(changes: Floats, ranks: Floats) -> float:
+    """Two-sided, and exact with ties too, whose half ranks are doubled to be whole."""
+    if len(changes) > _MOST_EXACT:
+        return float(_stats().wilcoxon(changes, method="approx").pvalue)
+    doubled = np.rint(2 * ranks).astype(int)
+    smaller = min(doubled[changes > 0].sum(), doubled[changes < 0].sum())
+    return min(1.0, 2 * float(_chances(doubled.tolist())[: smaller + 1].sum()))
 
 
 def _shift(changes: Floats) -> tuple[float, float, float]:
@@ -74,9 +93,7 @@ def _shift(changes: Floats) -> tuple[float, float, float]:
     if not count:
         return math.nan, math.nan, math.nan
     averages = np.sort(np.add.outer(changes, changes)[np.triu_indices(count)] / 2)
-    chances = np.ones(1)  # of each sum of signed ranks
-    for rank in range(1, count + 1):
-        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    chances = _chances(range(1, count + 1))
     cut = int(np.searchsorted(np.cumsum(chances), 0.025, "right"))
     low, high = (averages[cut - 1], averages[-cut]) if cut else (math.nan, math.nan)
     return float(np.median(averages)), float(low), float(high)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import signal
 
 from dynplot.beats.detection import TINY, Search
+from dynplot.beats.rhythms import like_a_machine
 from dynplot.beats.scanning import COARSE_ECG_HZ, scan_piece
 from dynplot.errors import InputError
 from dynplot.options.reading import Reading
@@ -55,6 +56,7 @@ class Choosing:
 
 
 CHOOSING = Choosing()
+_HALF = 0.5
 _LEAST_SMALL_RATE = {"ECG": 30, "ABP": 10, "PPG": 6}  # samples in what a human's second is to that heart
 
 
@@ -90,7 +92,7 @@ def _sample(wave: Wave) -> list[Floats]:
 
 def _trial(wave: Wave, search: Search) -> Trial:
     rule, pieces = CHOOSING, [scan_piece([wave], search, *probe) for probe in _probes(wave)]
-    _, lengths, odd, match = map(np.concatenate, zip(*pieces))
+    _, lengths, odd, match, *_ = map(np.concatenate, zip(*pieces))
     total, good = sum(stop - start for start, stop in _probes(wave)) / wave.rate, match > rule.good_match
     even = np.abs(np.diff(np.log(lengths), prepend=np.log(lengths[:1]))) < rule.even_change
     clarity = float((lengths * match**rule.match_power)[good].sum() / total)
@@ -100,11 +102,12 @@ def _trial(wave: Wave, search: Search) -> Trial:
 def _at_its_pace(wave: Wave, search: Search) -> Trial:
     """A detector for humans finds every second beat of a rat, so one for small hearts is tried too."""
     rule, best = CHOOSING, _trial(wave, search)
-    for small in rule.small_hearts if search.scale == 1 else ():
+    for small in rule.small_hearts if search.any_heart else ():
         if wave.rate * small >= _LEAST_SMALL_RATE[search.kind]:
             other = _trial(wave, search._replace(scale=small))
             steady = other.steady > max(rule.small_steady, best.steady - rule.small_steady_loss)
-            if steady and other.interval < min(rule.small_longest_s, rule.small_ratio * best.interval):
+            faster = other.interval < min(rule.small_longest_s, rule.small_ratio * best.interval)
+            if steady and faster and (search.single_pass or like_a_machine(1000 * other.lengths).mean() < _HALF):
                 best = other
     return best
 
@@ -123,26 +126,27 @@ def _is_sharp(wave: Wave, interval: float) -> bool:
     return bool(ratios and np.median(ratios) > rule.sharp_share)
 
 
-def _by_shape(wave: Wave, scale: float) -> Trial | None:
+def _by_shape(wave: Wave, search: Search) -> Trial | None:
     """For a wave with no label that tells, and that is no ticks."""
     values = np.concatenate(_sample(wave))
     if wave.rate < LEAST_RATE["PPG"] or shape.is_counter(values) or len(np.unique(values)) < CHOOSING.least_levels:
         return None
     # So coarse a wave is mostly a wearable's pulse, which a cheaper test shows first.
     if wave.rate >= COARSE_ECG_HZ or (wave.rate >= LEAST_RATE["ECG"] and shape.is_peaky(values)):
-        ecg = _at_its_pace(wave, Search("ECG", scale, trusting=False))
+        ecg = _at_its_pace(wave, search._replace(kind="ECG", trusting=False))
         if ecg.clarity > CHOOSING.least_ecg_clarity and _is_sharp(wave, ecg.interval):
             return ecg
     # With no label and no complexes, any fast hum would pass for a mouse's pulse.
-    return (
-        _at_its_pace(wave, Search("ABP", scale)) if "mmhg" in wave.unit.lower() else _trial(wave, Search("PPG", scale))
-    )
+    if "mmhg" in wave.unit.lower():
+        return _at_its_pace(wave, search._replace(kind="ABP"))
+    return _trial(wave, search._replace(kind="PPG"))
 
 
-def _tried(wave: Wave, kind: str, scale: float) -> Trial | None:
+def _tried(wave: Wave, search: Search) -> Trial | None:
+    kind = search.kind
     if not shape.is_ticks(np.concatenate(_sample(wave))):
-        return None if kind == MARKS else _at_its_pace(wave, Search(kind, scale)) if kind else _by_shape(wave, scale)
-    ticks = _trial(wave, Search(MARKS, scale))
+        return None if kind == MARKS else _at_its_pace(wave, search) if kind else _by_shape(wave, search)
+    ticks = _trial(wave, search._replace(kind=MARKS))
     spread = np.ptp(np.percentile(ticks.lengths, (10, 90))) if len(ticks.lengths) else 0
     return ticks if kind or spread * wave.rate > CHOOSING.machine_samples else None  # a trigger is no heart
 
@@ -192,12 +196,12 @@ def _earns_its_place(trial: Trial) -> bool:
     return clear_ecg or trial.steady >= CHOOSING.unlabelled_steady
 
 
-def choose_source(kinds: dict[str, list[Wave]], asked: list[str], scale: float) -> list[Trial]:
+def choose_source(kinds: dict[str, list[Wave]], asked: list[str], search: Search) -> list[Trial]:
     """The wave to find beats in and, for an ECG, a second lead to help. Empty if none shows a heartbeat."""
     rule, named = CHOOSING, [kind for kind in (*_FOR_BEATS, "") if kind in asked]
     trials: list[Trial] = []
     for kind in named[:1] or (*_FOR_BEATS, ""):
-        tried = (_tried(wave, kind, scale) for wave in kinds.get(kind, [])[: rule.most_waves])
+        tried = (_tried(wave, search._replace(kind=kind)) for wave in kinds.get(kind, [])[: rule.most_waves])
         trials += [each for each in tried if each and each.clarity > 0 and (kind or named or _earns_its_place(each))]
         if any(trial.clarity > rule.enough_clarity for trial in trials):
             break

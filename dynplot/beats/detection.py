@@ -61,6 +61,11 @@ class Search(NamedTuple):
     """The heart's usual interval, over a human's."""
     trusting: bool = True
     """Whether the wave is known to be of that kind. If not, bursts of a muscle must not pass for complexes."""
+    any_heart: bool = False
+    """Whether a smaller heart may be looked for too."""
+    mains: str = "auto"
+    single_pass: bool = False
+    """No interference is taken out, and no second look taken. Settings of format 1 count the rows this finds."""
 
 
 class Found(NamedTuple):
@@ -71,11 +76,16 @@ class Found(NamedTuple):
     """Of another shape than the usual beat."""
     readable: Bools
     """Whether the interval that ends at the beat lies in a readable stretch."""
+    error: Floats
+    """The standard error of its place; NaN if unknown."""
 
     @classmethod
-    def unjudged(cls, places: Floats) -> "Found":
+    def unjudged(cls, places: Floats, error: float = np.nan) -> "Found":
         count = len(places)
-        return cls(places, np.ones(count), np.zeros(count, bool), np.ones(count, bool))
+        return cls(places, np.ones(count), np.zeros(count, bool), np.ones(count, bool), np.full(count, error))
+
+    def of(self, beats: Bools | slice) -> "Found":
+        return Found._make(each[beats] for each in self)
 
 
 NOTHING = Found.unjudged(np.zeros(0))
@@ -156,7 +166,7 @@ def superfluous(fit: Fit, beats: Bools) -> Bools:
     return extra & (fit.size < rule.full_size)
 
 
-def judged(fit: Fit, noisy: Bools, refractory: float, least_misfit: float) -> Found:
+def judged(fit: Fit, errors: Floats, noisy: Bools, refractory: float, least_misfit: float) -> Found:
     rule = JUDGING
     order = np.flatnonzero(np.diff(np.maximum.accumulate(fit.places), prepend=-np.inf) > refractory / 2)
     places, match, size, noisy = fit.places[order], fit.match[order], fit.size[order], noisy[order]
@@ -171,10 +181,10 @@ def judged(fit: Fit, noisy: Bools, refractory: float, least_misfit: float) -> Fo
     fitting = ndimage.uniform_filter1d((misfit < rule.readable_misfit).astype(float), rule.usual_beats, mode="mirror")
     unreadable = noisy & (fitting < rule.readable_share)
     unreadable |= ndimage.binary_dilation(unreadable, iterations=2) & ~alike
-    return Found(places, match, ~alike, ~(unreadable | np.roll(unreadable, 1)))
+    return Found(places, match, ~alike, ~(unreadable | np.roll(unreadable, 1)), errors[order])
 
 
 def find_marks(leads: Floats, rate: float, search: Search) -> Found:
     """For a channel in which a device has marked each beat with a tick."""
     high = leads[0] > (leads[0].min() + leads[0].max()) / 2
-    return Found.unjudged(np.flatnonzero(high[1:] & ~high[:-1]) + 1.0)
+    return Found.unjudged(np.flatnonzero(high[1:] & ~high[:-1]) + 1.0, error=12**-0.5)

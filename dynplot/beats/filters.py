@@ -34,13 +34,13 @@ def rules_of(cleaning: Cleaning, ibi: Floats | None, labels: Labels | None, odd:
         auto = ("labels",)
     elif ibi is None:
         auto = ()
-    elif labels is not None:
+    elif labels is not None and labels.reviewed:
         auto = ("range", "labels")
     elif cleaning.max_change is not None or len(ibi) < adaptive.LEAST_BEATS:
         auto = ("range", "quotient")
     else:
         auto = ("range", "adaptive")
-    auto += ("shape",) * bool(auto)
+    auto += ("labels", "shape") * bool(auto)
     expanded = {"auto": auto, "paper": ("range", "quotient"), "none": ()}
     wanted = {rule for name in cleaning.filter for rule in expanded.get(name, (name,))}
     evidence: dict[str, object] = {"labels": labels, "shape": odd}

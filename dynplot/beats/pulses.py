@@ -8,6 +8,7 @@ from scipy import signal
 from dynplot.beats import detection
 from dynplot.beats.detection import LEAST_BEATS, NOTHING, Found, Search, band, soundness
 from dynplot.beats.templates import Cutouts
+from dynplot.beats.timing_errors import timing_errors
 from dynplot.signals import Floats
 
 
@@ -28,6 +29,8 @@ class Pulse:
     foot_slope: float = 0.02
     """Of the steepest."""
     least_misfit: float = 0.2
+    beside: tuple[float, ...] = (-0.6, -0.45, -0.3, 0.3, 0.45, 0.6)
+    """Where noise is sampled, in lengths of the template."""
 
     period_s: tuple[float, float] = (0.27, 2.2)
     usual_period_s: float = 0.8
@@ -118,4 +121,6 @@ def _pulses(leads: Floats, slope: Floats, unit: float) -> Found:
     steepest = int(np.argmax(shape[0, : 2 * before]))
     foot = steepest - max(np.flatnonzero(shape[0, :steepest] <= rule.foot_slope * shape.max()), default=0)
     at_feet = fit._replace(places=fit.places - foot)
-    return detection.judged(at_feet, np.ones(len(fit.places), bool), rule.refractory_s * unit, rule.least_misfit)
+    errors = timing_errors(slope[None], shape, fit.starts, fit.size, np.multiply(rule.beside, before + after))
+    noisy = np.ones(len(fit.places), bool)
+    return detection.judged(at_feet, errors, noisy, rule.refractory_s * unit, rule.least_misfit)

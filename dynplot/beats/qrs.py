@@ -8,6 +8,7 @@ from scipy import ndimage, signal
 from dynplot.beats import detection
 from dynplot.beats.detection import LEAST_BEATS, NOTHING, Found, Search, band, running_median, soundness, strength_of
 from dynplot.beats.templates import Cutouts
+from dynplot.beats.timing_errors import timing_errors
 from dynplot.signals import Bools, Floats
 
 
@@ -34,7 +35,14 @@ class Qrs:
     """Usual intervals."""
     usual_beats: int = 9
     least_contrast: float = 3.5
+    ripple_contrast: float = 2
+    """Below this a block is a steady ripple, however well its crests match one another."""
     least_misfit: float = 0.09
+    beside_s: tuple[float, ...] = (-0.15, -0.125, -0.1, 0.1, 0.125, 0.15)
+    """Where noise is sampled."""
+
+    sharp_energy_band_hz: tuple[float, float] = (14, 40)
+    sharp_shape_band_hz: tuple[float, float] = (7, 40)
 
     poor_soundness: float = 0.5
     outline_s: float = 0.016
@@ -56,19 +64,21 @@ class Qrs:
 QRS = Qrs()
 
 
-def find_qrs(leads: Floats, rate: float, search: Search) -> Found:
+def find_qrs(leads: Floats, rate: float, search: Search, *, sharply: bool = False) -> Found:
+    """`sharply` looks only at what is too quick for a P or T wave, or for movement; a wide complex may then be lost."""
     rule, unit = QRS, rate * search.scale
     size = int(detection.JUDGING.block_s * unit)
     if leads.shape[1] < 2 * size:
         return NOTHING
-    sharp = band(leads, unit, *rule.energy_band_hz)
-    envelopes = np.sqrt(np.abs(ndimage.uniform_filter1d(sharp * sharp, int(rule.energy_s * unit) | 1, axis=1)))
-    found = _complexes(leads, envelopes, band(leads, unit, *rule.shape_band_hz), unit)
+    quick = band(leads, unit, *(rule.sharp_energy_band_hz if sharply else rule.energy_band_hz))
+    envelopes = np.sqrt(np.abs(ndimage.uniform_filter1d(quick * quick, int(rule.energy_s * unit) | 1, axis=1)))
+    shapes = band(leads, unit, *(rule.sharp_shape_band_hz if sharply else rule.shape_band_hz))
+    found = _complexes(leads, envelopes, shapes, unit, 0 if search.single_pass else rule.ripple_contrast)
     if (sound := soundness(found, leads)) < rule.poor_soundness and search.trusting and _is_scribbled(leads):
         # Where a converter overflowed, each complex is a different scribble, and only its outline repeats.
         outline = ndimage.gaussian_filter1d(np.abs(np.gradient(leads, axis=1)), rule.outline_s * unit, axis=1)
         if np.median(strength_of(outline, size)[1]) > rule.outline_contrast:
-            by_outline = _complexes(leads, outline, outline, unit)
+            by_outline = _complexes(leads, outline, outline, unit, 0)
             if soundness(by_outline, leads) > max(rule.outline_soundness, rule.outline_gain * sound):
                 return by_outline
     return found
@@ -80,7 +90,7 @@ def _is_scribbled(leads: Floats) -> bool:
     return bool((steps[:, 1:] * steps[:, :-1]).sum() < QRS.scribble_r * (steps * steps).sum())
 
 
-def _complexes(leads: Floats, envelopes: Floats, shapes: Floats, unit: float) -> Found:
+def _complexes(leads: Floats, envelopes: Floats, shapes: Floats, unit: float, ripple: float) -> Found:
     rule, size = QRS, int(detection.JUDGING.block_s * unit)
     strength, contrast, weights = strength_of(envelopes, size)
     peaks = signal.find_peaks(strength, height=rule.least_height, distance=max(1, rule.refractory_s * unit))[0]
@@ -110,9 +120,14 @@ def _complexes(leads: Floats, envelopes: Floats, shapes: Floats, unit: float) ->
     holes = steps > rule.hole * running_median(steps, rule.usual_beats)
     beats |= (fit.size > detection.JUDGING.full_size) & ~shadowed & holes[following - 1]
     beats &= ~detection.superfluous(fit, beats)
-    noisy = np.pad(contrast, (0, 1), "edge")[peaks[beats] // size] < rule.least_contrast
-    found = detection.judged(fit.of(beats), noisy, rule.refractory_s * unit, rule.least_misfit)
-    return found._replace(odd=found.odd | _atrial(found, shapes, unit))
+    contrast = np.pad(contrast, (0, 1), "edge")
+    noisy = contrast[peaks[beats] // size] < rule.least_contrast
+    fit = fit.of(beats)
+    errors = timing_errors(shapes, shape, fit.starts, fit.size, np.multiply(rule.beside_s, unit))
+    found = detection.judged(fit, errors, noisy, rule.refractory_s * unit, rule.least_misfit)
+    in_ripple = running_median(contrast, 3).take(found.places.astype(int) // size, mode="clip") < ripple
+    readable = found.readable & ~in_ripple & ~np.roll(in_ripple, 1)
+    return found._replace(odd=found.odd | _atrial(found, shapes, unit), readable=readable)
 
 
 def _atrial(found: Found, shapes: Floats, unit: float) -> Bools:

@@ -8,9 +8,10 @@ import numpy as np
 from scipy import signal
 
 from dynplot.beats.breaths import find_breaths
-from dynplot.beats.detection import NOTHING, TINY, Found, Search, find_marks
+from dynplot.beats.detection import NOTHING, TINY, Found, Search, find_marks, running_median
+from dynplot.beats.interference import without_hum, without_spikes
 from dynplot.beats.pulses import find_pulses
-from dynplot.beats.qrs import find_qrs
+from dynplot.beats.second_looks import find_complexes
 from dynplot.runtime.progress import reading_bar
 from dynplot.signals import Bools, Floats
 from dynplot.signals.waves import Wave
@@ -27,7 +28,7 @@ class Detector(NamedTuple):
 
 
 DETECTORS = {
-    "ECG": Detector(find_qrs, 170, 6, 5),
+    "ECG": Detector(find_complexes, 170, 6, 5),
     "PPG": Detector(find_pulses, 100, 6, 4),
     "ABP": Detector(find_pulses, 100, 6, 4),
     "marks": Detector(find_marks, np.inf, 6, 5),
@@ -38,6 +39,7 @@ _SECONDS_FOR_A_BAR = 1800
 _GAP = 1.5  # intervals between two rows' ends
 _EDGE_S, _DROPOUT_S = 0.08, 0.05  # a beat is cut by an edge so near, and could hide in a dropout so long
 _LARGEST = 1e100
+_FAINT, _CLEAR_PERCENTILE, _LEVEL_BEATS = 0.15, 85, 15
 COARSE_ECG_HZ, _REFINED = 60, 4  # a complex spans so few samples below that rate that they are interpolated
 
 
@@ -50,16 +52,36 @@ class Intervals(NamedTuple):
     odd: Bools
     """Whether either of its beats has another shape than the usual."""
     match: Floats
+    error: Floats
+    """Of a beat's time, in seconds: the root mean square over the two."""
+    height: Floats
+    """Of the beat that ends it, in the waves' own units."""
+
+    def of(self, rows: Bools) -> "Intervals":
+        return Intervals._make(column[rows] for column in self)
 
     @property
     def gaps(self) -> Bools:
         return np.insert(np.diff(self.ends) > _GAP * self.lengths[1:], 0, False)[: len(self.ends)]
 
 
-def _prepared(waves: Sequence[Wave], start: int, stop: int, factor: int) -> tuple[Floats, Bools]:
-    """The leads, averaged down and with dropouts bridged; and where all of them had dropped out."""
+def _clean(lead: Floats, rate: float, search: Search) -> None:
+    """In place. What is missing stays so."""
+    present = np.isfinite(lead)
+    if present.any():
+        whole = lead if present.all() else np.interp(np.arange(len(lead)), np.flatnonzero(present), lead[present])
+        lead[present] = without_spikes(without_hum(whole, rate, search.mains), rate * search.scale)[present]
+
+
+def _prepared(
+    waves: Sequence[Wave], search: Search, start: int, stop: int, factor: int
+) -> tuple[Floats, Floats, Bools]:
+    """The leads, averaged down, bridged and scaled; their scales; and where all of them had dropped out."""
     leads = np.array([wave.read(start, stop) for wave in waves], float)
     leads[np.abs(leads) > _LARGEST] = np.nan
+    if search.kind == "ECG" and not search.single_pass:
+        for lead in leads:
+            _clean(lead, waves[0].rate, search)
     if factor > 1:
         count = leads.shape[1] // factor
         leads = leads[:, : count * factor].reshape(len(waves), count, factor) @ np.full(factor, 1 / factor)
@@ -70,17 +92,21 @@ def _prepared(waves: Sequence[Wave], start: int, stop: int, factor: int) -> tupl
         elif absent.any():
             lead[absent] = np.interp(np.flatnonzero(absent), np.flatnonzero(~absent), lead[~absent])
     leads -= leads[:, :1]
-    return leads / np.maximum(np.abs(leads).max(axis=1, keepdims=True, initial=0), TINY), missing.all(axis=0)
+    scales = np.maximum(np.abs(leads).max(axis=1, initial=0), TINY)
+    return leads / scales[:, None], scales, missing.all(axis=0)
 
 
 def scan_piece(waves: Sequence[Wave], search: Search, start: int, stop: int) -> Intervals:
     wave, detector, scale = waves[0], DETECTORS[search.kind], search.scale
     factor = max(1, int(wave.rate * scale / detector.enough_rate))
-    leads, missing = _prepared(waves, start, stop, factor)
+    leads, scales, missing = _prepared(waves, search, start, stop, factor)
     finer = _REFINED if search.kind == "ECG" and wave.rate < COARSE_ECG_HZ else 1
     with np.errstate(all="ignore"):
         leads = signal.resample_poly(leads, finer, 1, axis=1, padtype="edge") if finer > 1 and leads.any() else leads
         found = detector.find(leads, wave.rate * finer / factor, search) if leads.any() else NOTHING
+    reach = int(_EDGE_S * scale * wave.rate * finer / factor)
+    around = leads.take(found.places.astype(int)[:, None] + np.arange(-reach, reach + 1), axis=1, mode="clip")
+    heights = scales @ np.ptp(around, axis=2)
     found = found._replace(places=found.places / finer)
     samples = start + found.places * factor + (factor - 1) / 2
     times, breaks = wave.time_of(samples), np.concatenate([[0], wave.breaks, [wave.length]])
@@ -90,7 +116,9 @@ def scan_piece(waves: Sequence[Wave], search: Search, start: int, stop: int) -> 
     lengths = np.diff(times)
     rows = found.readable[1:] & ~dropped & (np.diff(block) == 0) & ~cut_off[1:] & ~cut_off[:-1]
     rows &= (lengths > 0) & (lengths < detector.longest * max(scale, _LEAST_INTERVAL_SCALE))
-    return Intervals(times[1:][rows], lengths[rows], (found.odd[1:] | found.odd[:-1])[rows], found.match[1:][rows])
+    error = np.sqrt((found.error[1:] ** 2 + found.error[:-1] ** 2) / 2) * factor / (finer * wave.rate)
+    columns = (times[1:], lengths, found.odd[1:] | found.odd[:-1], found.match[1:], error, heights[1:])
+    return Intervals(*columns).of(rows)
 
 
 def scan(waves: Sequence[Wave], search: Search) -> Intervals:
@@ -103,7 +131,16 @@ def scan(waves: Sequence[Wave], search: Search) -> Intervals:
         for start, stop in pairwise(wave.length * part // count for part in range(count + 1)):
             piece = scan_piece(waves, search, max(0, start - margin), min(wave.length, stop + margin))
             rows = (piece.ends - piece.lengths / 2 > latest) & (piece.ends <= wave.time_of(np.array(stop)))
-            pieces.append([column[rows] for column in piece])
+            pieces.append(piece.of(rows))
             latest = piece.ends[rows].max(initial=latest)
             advance(1)
-    return Intervals(*map(np.concatenate, zip(*pieces)))
+    found = Intervals(*map(np.concatenate, zip(*pieces)))
+    return found.of(~_faint(found)) if kind == "ECG" and not search.single_pass else found
+
+
+def _faint(found: Intervals) -> Bools:
+    """Stretches of bumps far smaller than the heart's complexes: what a lead picks up once its electrodes are off."""
+    if found.odd.all():
+        return np.zeros(len(found.odd), bool)
+    level = running_median(found.height, _LEVEL_BEATS)
+    return level < _FAINT * np.percentile(level[~found.odd], _CLEAR_PERCENTILE)

@@ -34,6 +34,8 @@ class Fit(NamedTuple):
     """The correlation with the template."""
     size: Floats
     """Relative to the template."""
+    starts: Floats
+    """Where the template begins."""
 
     def of(self, beats: Bools) -> "Fit":
         return Fit(*(each[beats] for each in self))
@@ -103,6 +105,5 @@ class Cutouts:
         main = int(np.argmax(weights.mean(axis=1)))
         near = slice(max(0, self._before - self._reach), self._before + self._reach + 1)
         mark = near.start + int(np.argmax(np.abs(shape[main, near]))) - self._before
-        return Fit(
-            self.centres + top - self._reach + mark + between.astype(float), match + (right - left) * between / 4, size
-        )
+        places = self.centres + top - self._reach + mark + between.astype(float)
+        return Fit(places, match + (right - left) * between / 4, size, places - mark - self._before)

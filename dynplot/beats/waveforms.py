@@ -31,7 +31,7 @@ def beat_to_beat(raw: Raw, options: Reading) -> Beats:
         shown = [*kinds.get("ECG", []), *kinds.get("ABP", [])]
         lead = raw.waves.index(shown[0]) if shown else None
         beats = replace(raw.annotated, format=raw.format, waves=raw.waves, lead=lead)
-    elif trials := choose_source(kinds, asked, scale):
+    elif trials := choose_source(kinds, asked, _search(options)):
         beats, scale = _heartbeats(raw, trials, options), trials[0].scale
         kinds |= {"ABP": [trials[0].wave]} if trials[0].kind == "ABP" else {}
     else:
@@ -45,6 +45,12 @@ def beat_to_beat(raw: Raw, options: Reading) -> Beats:
         if (channel := canonical(name) or "") in ("SBP", "DBP") and channel in beats.channels:
             beats = beats.with_channels({channel: replace(beats.channels[channel], unit=tidy_unit(unit))})
     return beats
+
+
+def _search(options: Reading) -> Search:
+    any_heart = options.species == "human" and (options.single_pass or not options.species_named)
+    scale = SPECIES[options.species].scale
+    return Search("", scale, any_heart=any_heart, mains=options.mains, single_pass=options.single_pass)
 
 
 def _without_heartbeat(raw: Raw, breathing: list[Wave], asked: list[str], options: Reading) -> Beats:
@@ -80,7 +86,7 @@ def _rows(raw: Raw, found: Intervals, wave: Wave, kind: str, channels: dict[str,
         gaps=found.gaps,
         row_name=row_name,
         lead=raw.waves.index(wave),
-        detection=Detection(kind, BeatEvidence(found.match, found.odd)),
+        detection=Detection(kind, BeatEvidence(found.match, found.odd, 1000 * found.error)),
     )
     lost = wave.seconds - found.lengths.sum() - (len(wave.breaks) + 1) * 2 * typical(found.lengths)
     if lost <= max(_LEAST_LOSS_S, _LEAST_LOST_ROWS * typical(found.lengths)):
@@ -91,7 +97,7 @@ def _rows(raw: Raw, found: Intervals, wave: Wave, kind: str, channels: dict[str,
 
 def _heartbeats(raw: Raw, trials: list[Trial], options: Reading) -> Beats:
     wave, kind, scale, *_ = trials[0]
-    found = scan([trial.wave for trial in trials], Search(kind, scale))
+    found = scan([trial.wave for trial in trials], _search(options)._replace(kind=kind, scale=scale))
     beats = _rows(raw, found, wave, kind, {"IBI": Channel(to_milliseconds(found.lengths), "ms")})
     helped = f", helped by {trials[1].wave.name}," if trials[1:] else ""
     text = f"beats were detected in {wave.name}{helped} as {WAVE_NAMES[kind]} at {wave.rate:.4g} Hz, and are not "
@@ -100,7 +106,7 @@ def _heartbeats(raw: Raw, trials: list[Trial], options: Reading) -> Beats:
         text = "these are pulse intervals: they vary somewhat more than an ECG's RR intervals"
         beats = replace(beats, pulse=True).saying(remark("pulse", text))
     usual = 1000 * typical(found.lengths)
-    if options.species == "human" and scale < 1 and usual < _FASTEST_PERSON_MS and (hearts := likely_species(usual)):
+    if _search(options).any_heart and scale < 1 and usual < _FASTEST_PERSON_MS and (hearts := likely_species(usual)):
         text = f"the beats come every {usual:.0f} ms, too fast for a person, so this is read as --species {hearts[0]}. "
         text += "If it is a person's, check --rate"
         beats = replace(beats, species=hearts[0]).saying(caution("species-guessed", text, "species", "rate"))

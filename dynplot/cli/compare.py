@@ -14,7 +14,12 @@ from dynplot.options.commands import COMPARE
 
 
 def add_options(parser: shared.Parser) -> None:
-    parser.add_argument("inputs", nargs="*", metavar="FILE_OR_DIR", help="with --by: the recordings, as one group")
+    parser.add_argument(
+        "inputs",
+        nargs="*",
+        metavar="FILE_OR_DIR",
+        help="the recordings: one group with --by, or in those that their --settings name",
+    )
     parser.add_argument("--group", action="append", metavar="NAME=DIR_OR_GLOB", help="give two or more")
     parser.add_argument("-o", "--output", required=True, metavar="DIR")
     shared.add_declared(parser, COMPARE)
@@ -23,7 +28,8 @@ def add_options(parser: shared.Parser) -> None:
 def run(options: dict[str, Any]) -> int:
     from dynplot.studies.compare import compare
 
-    groups: dict[str, list[str]] = {"all": inputs} if (inputs := options.pop("inputs")) else {}
+    groups: dict[str, list[str]] = {}
+    inputs = options.pop("inputs")
     if inputs and "group" in options:
         raise InputError(f"{inputs[0]} is in no group. Put a pattern in quotes, so that the shell leaves it whole")
     for group in options.pop("group", ()):
@@ -32,5 +38,5 @@ def run(options: dict[str, Any]) -> int:
             raise InputError(f"--group takes NAME=DIR_OR_GLOB, such as controls=data/controls, not {group!r}")
         groups.setdefault(name.strip(), []).append(place)
     folder, quiet = options.pop("output"), options.pop("quiet")
-    study = compare(groups, folder, progress=not quiet, **options)
-    return report(study, f"{len(study.done)} recordings in {len(groups)} group{'s' * (len(groups) > 1)}", quiet)
+    study = compare(inputs or groups, folder, progress=not quiet, **options)
+    return report(study, f"{len(study.done)} recordings" + f" in {len(groups)} groups" * (len(groups) > 1), quiet)

@@ -29,6 +29,7 @@ def add_options(parser: shared.Parser) -> None:
 def run(options: dict[str, Any]) -> None:
     from dynplot.measures.leads import delays
     from dynplot.measures.paragraph import worded
+    from dynplot.quality.verdicts import judge_whole
     from dynplot.recordings.reading import read_chosen
     from dynplot.recordings.recording import contents_of
     from dynplot.recordings.report import counts_by_rule, prefixed, warnings_of
@@ -45,6 +46,8 @@ def run(options: dict[str, Any]) -> None:
         recording.summary(),
         delays(recording, **chosen.among(declared(Leading))) if recording.has_time else [],
     )
+    whole = judge_whole(contents_of(recording), recording.shown[0])
+    summary |= {"quality": whole.quality[0], "quality_reason": whole.reason[0]}
     if as_json:
         for message in warnings_of(contents_of(recording)):
             warn(prefixed(contents_of(recording), message))
@@ -73,6 +76,7 @@ def _report(name: str, rules: str, summary: dict[str, Any], delays: list[str]) -
         + (f"; starts at {summary['starts_at']}" if summary["starts_at"] else ""),
         f"  rejected  {summary['rejected']} ({100 * summary['rejected'] / rows:.1f} %): {rules or 'no filter applies'}",
         *([f"  reasons   {reasons}"] if reasons else []),
+        f"  quality   {summary['quality']}{summary['quality_reason'] and ': '}{summary['quality_reason']}",
         "",
     ]
     table: list[tuple[str, ...]] = [("", "channel", "unit", "values", "min", "median", "max", "from")]

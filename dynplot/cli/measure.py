@@ -5,19 +5,37 @@ examples:
   dynplot measure beats.txt --window 5min --step 30s -o table.csv
   dynplot measure beats.txt --lag 1-20 --metrics pacf"""
 
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dynplot.cli import options as shared
+from dynplot.errors import note
 from dynplot.options.commands import MEASURE
 from dynplot.options.declaring import Chosen
+
+if TYPE_CHECKING:
+    from dynplot.measures.table import Table
 
 
 def add_options(parser: shared.Parser) -> None:
     shared.add_files(parser)
     parser.add_argument("-o", "--output", metavar="OUT.csv", help="default: standard output")
     shared.add_declared(parser, MEASURE)
+
+
+def _with_doubts_said(tables: Iterable["Table"]) -> Iterator["Table"]:
+    """The verdict is a table's last column but two, which a terminal may not show."""
+    from dynplot.quality.wording import said_of
+
+    reasons: Counter[str] = Counter()
+    for table in tables:
+        reasons.update(table["quality_reason"].tolist())
+        yield table
+    if words := said_of(reasons):
+        note(words)
 
 
 def run(options: dict[str, Any]) -> None:
@@ -30,7 +48,7 @@ def run(options: dict[str, Any]) -> None:
     files, path, quiet = options.pop("files"), options.pop("output", "-"), options.pop("quiet")
     shared.check_table_path(path, files)
     recording = as_recording(files, chosen := Chosen(options, MEASURE))
-    rows = streamed_rows(tables_of(recording, chosen))
+    rows = streamed_rows(_with_doubts_said(tables_of(recording, chosen)))
     if path == "-":
         shared.print_rows(rows)
         return

@@ -2,7 +2,8 @@
 
 examples:
   dynplot open
-  dynplot open beats.txt --window 5min"""
+  dynplot open beats.txt --window 5min
+  dynplot open study/"""
 
 import sys
 from pathlib import Path
@@ -18,7 +19,9 @@ from dynplot.options.values import whole_number
 
 
 def add_options(parser: shared.Parser) -> None:
-    parser.add_argument("files", nargs="*", metavar="FILE", help="one recording; or drop it on the page")
+    parser.add_argument(
+        "files", nargs="*", metavar="FILE", help="one recording, or a study's folder; or drop them on the page"
+    )
     parser.add_argument("--port", default=0, metavar="N", help="default: any free one")
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
     shared.add_declared(parser, OPEN)

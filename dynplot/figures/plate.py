@@ -1,6 +1,7 @@
 """A figure's layout and drawing. Every length is in true points, and most follow from the size of the type."""
 
 import math
+import textwrap
 from string import ascii_uppercase
 from typing import Any, NamedTuple
 
@@ -25,6 +26,7 @@ from dynplot.panels.scales import (
     time_limits,
     time_ticks,
 )
+from dynplot.quality.verdicts import Verdicts, judge
 from dynplot.recordings.placing import Part, confined_to, rows_in
 from dynplot.recordings.recording import Recording, contents_of
 
@@ -173,6 +175,8 @@ class Plate:
         parts = [Recording(confined_to(contents, shown.part)) for shown in self._shown]
         whole = np.array([[0], [len(recording)]])
         tables = [Describer(part, name, lag, self._analysis.ddof, norm).columns("sd1", *whole) for part in parts]
+        verdicts = [judge(contents_of(part), name, whole[0], whole[1], lag) for part in parts]
+        tables = [each.blanked(table, contents.cleaning.min_quality) for each, table in zip(verdicts, tables)]
         sds = np.array([[table[key].item() for key in ("sd1", "sd2")] for table in tables])
         known = sds[sds > 0] if (sds > 0).any() else np.ones(1)
         format_ = number_format(float(known.max()), float(known.min()))
@@ -182,6 +186,7 @@ class Plate:
             x, y = (side / norm for side in parts[index].pairs(name, lag))
             self._draw_plot(ax, x, y, sds[index], limits, self._color(self._shown[index]), labelled=index == first)
             self._write_above(ax, [f"{key} {spell(sd, format_)}" for key, sd in zip(("SD1", "SD2"), sds[index])], unit)
+            self._write_doubt(ax, verdicts[index])
             if name == recording.shown[0]:
                 height = self._head / self._em + 0.1
                 self._write(ax, ascii_uppercase[index], (0, 1), (0, height), fontweight="bold")
@@ -189,6 +194,14 @@ class Plate:
                     ax, self._cut(self._shown[index].part.name, self._room - 1.3 * self._em), (0, 1), (1.3, height)
                 )
             self._title_plot(ax, name, "relative" if norm != 1 else unit, lag, first=index == first)
+
+    def _write_doubt(self, ax: Axes, verdict: Verdicts) -> None:
+        """In the plot's free corner, with the reason where the plot is large enough for it."""
+        if verdict.level.any():
+            lines = textwrap.wrap(verdict.reason[0], max(1, int(1.15 * self._side / self._em)))
+            lines = lines if len(lines) * 4 * self._em < self._side else []
+            for row, line in enumerate([verdict.quality[0], *lines], 1):
+                self._write(ax, line, (0, 1), (0.4, -1.15 * row), fontstyle="italic", color=self._theme.muted)
 
     @property
     def _room(self) -> float:

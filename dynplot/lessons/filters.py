@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -129,6 +130,20 @@ def _tell_of_deep_breaths(story: Story, rng: np.random.Generator) -> None:
     story.tell(adaptive, [plots], script)
 
 
+def _tell_of_doubt(story: Story, rng: np.random.Generator) -> None:
+    beat = np.arange(420)
+    ibi = np.round(820 + 22 * np.sin(beat * 1.3) + rng.normal(0, 7, len(beat)))
+    shaken = np.arange(170, 250, 2)
+    ibi[shaken] *= rng.choice([2.0, 3.0], len(shaken))
+    recording = made_from(ibi, "a strap works loose", filter="auto")
+    script = dp.Script(
+        "A filter cannot mend everything. Here a strap works loose, and for a while most beats are lost.",
+        "So each window gets a verdict: good, doubtful or poor. The band above the strip shows it.",
+        "Pale numbers are not to be trusted, and the plot says why. Report how many windows were good.",
+    )
+    story.tell(recording, [[dp.Tachogram(), dp.Poincare()]], script, partial(dp.Sliding, 70), widths=[1.25, 1])
+
+
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
     rng, beat = np.random.default_rng(seed), np.arange(56)
     clean = np.round(800 - 140 * np.tanh((beat - 27.5) / 4) + 14 * np.sin(beat * 1.4) + rng.normal(0, 6, len(beat)))
@@ -176,6 +191,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         figures=figures,
     )
     _tell_of_deep_breaths(story, rng)
+    _tell_of_doubt(story, rng)
     if not (own := heartbeats(data, 100, seed)).simulated and own.rejected.any():
         result = dp.Script(
             f"In this real recording, the filters reject {own.rejected.sum()} of {len(own)} beats, "
@@ -190,6 +206,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
             "See how a few artefacts swamp SD1",
             "Tell a fixed filter from an adaptive one",
             "Explain why a gap must stay open",
+            "Read a window's verdict",
         ],
         explanation=(
             "SD1 squares each distance, so one wild interval can outweigh hundreds of good ones. A filter marks such "

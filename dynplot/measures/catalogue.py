@@ -10,7 +10,7 @@ Descriptor = str | Callable[..., Any]
 METRICS = ("pacf", "triangle", "sppa", "sppa3", "hrv")
 HRV = ("rmssd", "pnn50", "dfa1", "lf", "hf", "lf_hf")
 LEADING_COLUMNS = ("channel", "unit", "lag", "start_row", "end_row", "start_s", "end_s")
-SHARE_COLUMN = "rejected_share"
+SHARE_COLUMN, BY_HAND_COLUMN = "rejected_share", "edits_by_hand"
 
 
 def name_of(descriptor: Descriptor) -> str:

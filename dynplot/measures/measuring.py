@@ -8,7 +8,7 @@ import numpy as np
 from dynplot.analysis import windows
 from dynplot.analysis.segmented import BINS, Box
 from dynplot.errors import InputError, note
-from dynplot.measures.catalogue import LEADING_COLUMNS, SHARE_COLUMN, name_of
+from dynplot.measures.catalogue import BY_HAND_COLUMN, LEADING_COLUMNS, SHARE_COLUMN, name_of
 from dynplot.measures.descriptors import GROUPS, Describer, box_of
 from dynplot.measures.table import Table, joined
 from dynplot.options import keywords as typed
@@ -16,13 +16,14 @@ from dynplot.options.analysis import Analysis, Columns, Phasing
 from dynplot.options.commands import MEASURE
 from dynplot.options.declaring import Chosen, declared, keywords, overridable
 from dynplot.options.extents import Extent, ExtentLike, spell_time_of_day
-from dynplot.recordings.placing import Part, confined_to, parts_of, phases_of, rows_in
+from dynplot.quality.verdicts import judge
+from dynplot.recordings.placing import Part, confined_to, parts_of, phases_of
 from dynplot.recordings.reading import as_recording
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.report import need_kept_rows
-from dynplot.signals import Bools
 
 _CELLS_AT_A_TIME = 3_000_000
+_COUNTS = {"points", "n_in", "n_on", "n_out"}
 
 
 def measure(
@@ -63,7 +64,8 @@ def measure(
     Returns
     -------
     Table
-        ``start_row`` and ``end_row`` count from 1, and both belong to the window.
+        ``start_row`` and ``end_row`` count from 1, and both belong to the window. ``quality`` is ``good``,
+        ``doubtful`` or ``poor``, and ``quality_reason`` says why.
 
     Examples
     --------
@@ -117,25 +119,21 @@ def _by_part(recording: Recording, parts: list[Part], analysis: Analysis, column
                 continue
             own = recording.excerpt(start + recording.first_row, stop + recording.first_row)
             bounds = _bounds(own, analysis)
-        counted = rows_in(contents, part) if len(part.rows) > 1 else None
-        for table in measure_windows(own, bounds, analysis, columns, counted):
+        for table in measure_windows(own, bounds, analysis, columns, part.label):
             measured = True
-            yield Table(
-                {**{name: table[name] for name in table}, "phase": np.full(len(table), part.label)},
-                contents.origin.files,
-            )
+            yield table
     if not measured:
         raise InputError("every phase is shorter than the window: choose a shorter --window", options=("window",))
 
 
 def measure_windows(
-    recording: Recording, bounds: windows.Bounds, analysis: Analysis, wanted: Columns, counted: Bools | None = None
+    recording: Recording, bounds: windows.Bounds, analysis: Analysis, wanted: Columns, phase: str | None = None
 ) -> Iterator[Table]:
-    """`counted` marks the rows that the rejected share is of, if not all."""
-    extras, files = dict(wanted.metrics), contents_of(recording).origin.files
+    extras, contents = dict(wanted.metrics), contents_of(recording)
     box = box_of(recording) if extras.pop("sppa3", None) else None
     width = 20 + BINS**3 * bool(box) + sum(len(GROUPS.get(name, "1")) for name in extras)
-    shares = contents_of(recording).rejected_share(bounds.start, bounds.stop, counted)
+    shares = contents.rejected_share(bounds.start, bounds.stop)
+    edits = None if (by_row := contents.by_hand()) is None else np.concatenate([[0], np.cumsum(by_row)])
     for channel in recording.shown:
         norm = recording.norm(channel) if analysis.normalize else None
         if analysis.normalize and norm is None:
@@ -145,14 +143,21 @@ def measure_windows(
             for some in np.array_split(np.arange(len(bounds.start)), -(-len(bounds.start) * width // _CELLS_AT_A_TIME)):
                 start, stop, *_ = part = bounds.take(some)
                 table = _leading(recording, part, channel, "relative" if norm else recording.units[channel], lag)
-                table |= describer.columns("sd1", start, stop)
+                values = describer.columns("sd1", start, stop)
                 for name, extra in extras.items():
                     found = describer.columns(extra, start, stop)
-                    table |= {name: found[name_of(extra)]} if callable(extra) else found
-                table |= _cubelets(box, part) if box else {}
-                table |= {name: table[name].astype(int) for name in table.keys() & {"points", "n_in", "n_on", "n_out"}}
+                    values |= {name: found[name_of(extra)]} if callable(extra) else found
+                values |= _cubelets(box, part) if box else {}
+                verdicts = judge(contents, channel, start, stop, lag, (part.start_time, part.end_time))
+                table |= verdicts.blanked(values, contents.cleaning.min_quality)
+                counts = [name for name in table.keys() & _COUNTS if not np.isnan(table[name]).any()]
+                table |= {name: table[name].astype(int) for name in counts}
                 table[SHARE_COLUMN] = shares[some]
-                yield Table(table | _times_of_day(recording, part), files)
+                table |= _times_of_day(recording, part)
+                table |= {} if phase is None else {"phase": np.full(len(some), phase)}
+                table |= verdicts.columns(norm or 1.0)
+                table |= {} if edits is None else {BY_HAND_COLUMN: edits[stop] - edits[start]}
+                yield Table(table, contents.origin.files)
 
 
 def _times_of_day(recording: Recording, bounds: windows.Bounds) -> dict[str, np.ndarray]:

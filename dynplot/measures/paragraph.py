@@ -1,18 +1,24 @@
 """A paragraph for a paper's methods section, from the settings that were used."""
 
+from collections import Counter
+from dataclasses import replace
 from typing import Any, Unpack
 
 from dynplot._version import __version__
 from dynplot.beats.catalogue import SPECIES
+from dynplot.errors import InputError, muted
+from dynplot.measures.measuring import measure_recording
 from dynplot.options import keywords as typed
 from dynplot.options.analysis import Analysis, Columns, Phasing
 from dynplot.options.cleaning import RowRange
 from dynplot.options.commands import MEASURE
-from dynplot.options.declaring import Chosen, spell
+from dynplot.options.declaring import Chosen
 from dynplot.options.extents import Extent, spell_duration
+from dynplot.quality.catalogue import QUALITIES
+from dynplot.quality.wording import commonest
 from dynplot.recordings.contents import Contents
 from dynplot.recordings.reading import as_recording
-from dynplot.recordings.recording import contents_of
+from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.report import counts_by_reason
 from dynplot.signals.waves import WAVE_NAMES
 
@@ -21,7 +27,18 @@ _REFERENCES = {
     "Tarvainen": "Tarvainen MP, Ranta-aho PO, Karjalainen PA (2002). IEEE Trans Biomed Eng 49(2), 172–175.",
     "Peng": "Peng CK, Havlin S, Stanley HE, Goldberger AL (1995). Chaos 5(1), 82–87.",
 }
-_REASONS = {"range": "out of range", "quotient": "by the quotient rule", "label": "by label", "shape": "by shape"}
+_REASONS = {
+    "premature": "as too short, or next to one that is",
+    "missed": "as too long",
+    "extra": "as too short, or next to one that is",
+    "noise": "as too long",
+    "range": "as out of range",
+    "quotient": "by the quotient rule",
+    "label": "by label",
+    "shape": "by shape",
+    "excluded": "by hand",
+}
+"""By what was seen. Timing cannot tell an ectopic beat from a false one, or a pause from a missed beat."""
 
 
 def methods(recording: Any, **options: Unpack[typed.Methods]) -> str:
@@ -43,23 +60,49 @@ def methods(recording: Any, **options: Unpack[typed.Methods]) -> str:
 
 
 def worded(contents: Contents, chosen: Chosen) -> str:
-    text = " ".join([*_source(contents), *_cleaning(contents), *_analysis(contents, chosen)])
+    text = " ".join(
+        [*_source(contents), *_cleaning(contents), *_analysis(contents, chosen), *_quality(contents, chosen)]
+    )
     return "\n".join([text, "", *(reference for name, reference in _REFERENCES.items() if name in text)])
+
+
+def _quality(contents: Contents, chosen: Chosen) -> list[str]:
+    """Of the first channel."""
+    first = Recording(contents.selected(contents.shown[:1]))
+    try:
+        with muted():
+            table = measure_recording(first, replace(chosen.of(Analysis), lag=None), Columns(), chosen.of(Phasing).by)
+    except InputError:  # there are no such windows, as the commands that need them will say
+        return []
+    counts = Counter(table["quality"].tolist())
+    shares = _listed([f"{counts[name]} {name}" for name in QUALITIES if counts[name]])
+    reason = commonest(Counter(table["quality_reason"].tolist()))
+    said = [
+        "Each window was rated for timing error, unreadable time, borderline beats and implausible rhythm: "
+        + (shares if len(table) > 1 else f"the series was {table['quality'][0]}")
+        + (f" ({'mostly: ' * (len(table) > 1)}{reason})." if reason else ".")
+    ]
+    least = contents.cleaning.min_quality
+    return said + [f"Windows worse than {least} were left out."] * (least in QUALITIES[:-1])
 
 
 def _listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
-def _edits(spans: tuple[RowRange, ...]) -> str:
-    return ", ".join(map(spell, spans)) if len(spans) < 6 else f"{len(spans)} stretches"
+def _by_hand(contents: Contents, spans: tuple[RowRange, ...]) -> str:
+    rows = contents.rows_in(spans, spans, "--exclude")
+    count = 0 if rows is None else int(rows.sum())
+    return f"{count} interval{'s' * (count != 1)}"
 
 
 def _source(contents: Contents) -> list[str]:
     origin = contents.origin
     length = f" over {spell_duration(contents.duration)}" if contents.has_time else ""
-    if contents.duration < origin.duration - 1e-3:
-        length += f" (rows {contents.first_row + 1} to {contents.first_row + len(contents)} of the recording)"
+    if contents.first_row or contents.whole is not None or contents.duration < origin.duration - 2:
+        length += (
+            f" ({origin.row_name}s {contents.first_row + 1} to {contents.first_row + len(contents)} of the recording)"
+        )
     source = (
         "simulated data"
         if origin.simulated
@@ -92,24 +135,30 @@ def _cleaning(contents: Contents) -> list[str]:
     (low, high), species = cleaning.limits, f" (species: {cleaning.species})" * (cleaning.species != "human")
     wording = {
         "range": f"lay outside {low:g} to {high:g} ms{species}",
-        "adaptive": "were premature, missed or extra against the local variability (dynplot's adaptive filter)",
+        "adaptive": "were too short or too long for the local variability (dynplot's adaptive filter)",
         "quotient": f"differed from a neighbour by more than {100 * cleaning.largest_change:g} %",
         "labels": "were labelled as other than normal in the source",
         "shape": "bordered on a beat of another shape than the template",
-        "exclude": f"were excluded by hand ({_edits(cleaning.exclude)})",
+        "exclude": "were excluded by hand",
     }
     if not contents.rejected_by:
         said = [f"No {name}s were filtered out."]
     else:
         count = int(contents.rejected.sum())
-        reasons = ", ".join(f"{n} {_REASONS.get(reason, reason)}" for reason, n in counts_by_reason(contents).items())
+        counts: Counter[str] = Counter()
+        for reason, rows in counts_by_reason(contents).items():
+            counts[_REASONS[reason]] += rows
+        reasons = "; ".join(f"{rows} {words}" for words, rows in counts.items())
         said = [
             f"Intervals were rejected if they {', or '.join(wording[rule] for rule in contents.rejected_by)}.",
             f"In all, {count} ({100 * count / len(contents):.1f} %) were rejected{reasons and ': '}{reasons}.",
-            "None was replaced, and no point of a plot used a rejected interval or spanned a gap.",
+            "No point of a plot used a rejected interval or spanned a gap, and none was replaced for the plots.",
         ]
+    for moments, what in ((contents.added, "added"), (contents.removed, "removed")):
+        if count := sum(moment > contents.time[0] - 2 and moment < contents.time[-1] + 2 for moment in moments):
+            said.append(f"Before filtering, {count} {name}{'s were' if count > 1 else ' was'} {what} by hand.")
     if cleaning.keep:
-        said.append(f"Some were kept by hand ({_edits(cleaning.keep)}).")
+        said.append(f"By hand, {_by_hand(contents, cleaning.keep)} had been marked to be kept.")
     if irregular := int(contents.verdict.irregular.sum()):
         said.append(f"Over {irregular} beats of irregular rhythm, the adaptive filter was not applied.")
     if cleaning.detrend:
@@ -147,6 +196,7 @@ def _analysis(contents: Contents, chosen: Chosen) -> list[str]:
             "RMSSD and pNN50 used successive kept intervals only, "
             "and DFA α1 boxes of 4 to 16 beats (Peng et al. 1995). "
             f"LF ({lf[0]:g} to {lf[1]:g} Hz) and HF ({hf[0]:g} to {hf[1]:g} Hz) power were estimated by Welch's method "
-            f"after spline interpolation at {10 * hf[1]:.3g} Hz."
+            f"after spline interpolation at {10 * hf[1]:.3g} Hz; "
+            "for these alone, rejected intervals and gaps were bridged by straight lines."
         )
     return said

@@ -50,7 +50,16 @@ class Phasing:
 class Comparing:
     heading: ClassVar[str] = Analysis.heading
 
-    paired: bool = option(False, "the groups are the same people, matched by file name", switch, form="switch")
+    paired: bool = option(
+        False, "the groups are the same people, matched by their settings, names or folders", switch, form="switch"
+    )
+
+
+@dataclass(frozen=True)
+class Batching:
+    heading: ClassVar[str] = Columns.heading
+
+    films: bool = option(True, "--no-films writes summary.csv alone", switch, form="switch")
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,11 @@ from typing import Any, ClassVar, NamedTuple
 from dynplot.beats.catalogue import FILTERS, RULES, SPECIES
 from dynplot.errors import InputError, one_of
 from dynplot.options.declaring import Chosen, option, spell
-from dynplot.options.extents import Extent, parse_position
+from dynplot.options.extents import Extent, parse_position, parse_seconds
 from dynplot.options.values import as_number, comma_list, positive_number
+from dynplot.quality.catalogue import QUALITIES
 
+EDITS = ("exclude", "keep", "add_beat", "remove_beat")
 USUAL_CHANGE = 0.3
 USUAL_LAMBDA = 500.0
 
@@ -78,6 +80,17 @@ def _end(value: Any, flag: str) -> Extent:
     return end
 
 
+def on_the_file(seconds: float) -> Extent:
+    """A time from the file's start, to the millisecond."""
+    return Extent(round(seconds, 3), True, f"{seconds:.3f}s", "file")
+
+
+def parse_moments(value: Any, flag: str) -> tuple[float, ...]:
+    """A bare number is seconds, since a beat that is not there has no row."""
+    items = (part for item in comma_list(value) for part in comma_list(item))
+    return tuple(dict.fromkeys(parse_seconds(item, flag, zero=True) for item in items))
+
+
 def _smoothing(value: Any, flag: str) -> float | None:
     if isinstance(value, bool):
         return USUAL_LAMBDA if value else None
@@ -106,8 +119,22 @@ class Cleaning:
     keep: tuple[RowRange, ...] = option(
         (), "keep rows or times whatever rejects them. May be repeated", parse_spans, metavar="57", form="repeated"
     )
+    add_beat: tuple[float, ...] = option(
+        (), "add one, on the file's own clock. May be repeated", parse_moments, metavar="24.9s", form="repeated"
+    )
+    remove_beat: tuple[float, ...] = option(
+        (),
+        "remove the nearest, and join its intervals. May be repeated",
+        parse_moments,
+        metavar="41.7s",
+        form="repeated",
+    )
     detrend: float | None = option(
         None, "remove slow trends by smoothness priors (default λ: 500)", _smoothing, metavar="LAMBDA", form="optional"
+    )
+
+    min_quality: str | None = option(
+        None, "good or doubtful: give no descriptors for a window that is worse", choices=QUALITIES
     )
 
     @property
@@ -124,7 +151,5 @@ def on_top(chosen: Chosen, base: Cleaning) -> Cleaning:
     new = chosen.of(Cleaning, base)
     if "species" in chosen.given and "ibi_range" not in chosen.given:
         new = dataclasses.replace(new, ibi_range=None)
-    exclude, keep = (
-        tuple(dict.fromkeys(old + more)) for old, more in ((base.exclude, new.exclude), (base.keep, new.keep))
-    )
-    return dataclasses.replace(new, exclude=exclude, keep=keep)
+    edits: dict[str, Any] = {name: tuple(dict.fromkeys(getattr(base, name) + getattr(new, name))) for name in EDITS}
+    return dataclasses.replace(new, **edits)

@@ -1,6 +1,6 @@
 """Which options each command takes, on the command line and in Python alike."""
 
-from dynplot.options.analysis import Analysis, Columns, Comparing, Leading, Phasing, Simulating
+from dynplot.options.analysis import Analysis, Batching, Columns, Comparing, Leading, Phasing, Simulating
 from dynplot.options.cleaning import Cleaning
 from dynplot.options.declaring import declared
 from dynplot.options.picture import Arrangement, Look, Marking, Printing, Running, Writing
@@ -8,7 +8,7 @@ from dynplot.options.reading import Excerpt, Reading
 from dynplot.options.settings import Saving
 
 READ = (*declared(Reading), *declared(Cleaning), *declared(Excerpt), *declared(Saving))
-FOR_ARRAYS = declared(Reading, "time", "unit", "rate", "flags", "signal")
+FOR_ARRAYS = declared(Reading, "time", "unit", "rate", "flags", "signal", "mains")
 SCENE = (*declared(Arrangement), *declared(Analysis), *declared(Leading), *declared(Phasing), *declared(Look))
 WRITE = (*declared(Writing), *declared(Printing), *declared(Running))
 
@@ -31,10 +31,17 @@ DEMO = (
     *WRITE,
     *declared(Reading, "channels"),
     *declared(Cleaning),
-    *declared(Excerpt, "start", "end", "events", "epoch"),
+    *declared(Excerpt, "start", "end", "events", "epoch", "origin"),
     *declared(Saving),
 )
-BATCH = (*SCENE, *declared(Columns), *declared(Writing, "quality", "max_size"), *declared(Running), *READ)
+BATCH = (
+    *SCENE,
+    *declared(Batching),
+    *declared(Columns),
+    *declared(Writing, "quality", "max_size"),
+    *declared(Running),
+    *READ,
+)
 COMPARE = (
     *declared(Analysis, "lag", "ddof", "normalize"),
     *declared(Columns),

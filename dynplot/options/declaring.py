@@ -167,6 +167,11 @@ class Chosen:
         """Those of `options` that were given, as the user wrote them."""
         return {each.name: self.given[each.name] for each in options if each.name in self.given}
 
+    def with_settings(self, settings: object) -> "Chosen":
+        """The same options, over other saved ones."""
+        typed = {name: value for name, value in self.given.items() if name not in self.saved}
+        return Chosen(typed | {"settings": settings}, self._known.values())
+
     def without_saved(self, options: Iterable[Option]) -> "Chosen":
         return self.changed(**{each.name: None for each in options if each.name in self.saved})
 

@@ -12,7 +12,9 @@ ExtentLike = int | float | str | timedelta
 Position = ExtentLike | datetime | time
 
 _SECONDS = {"ms": 1e-3, "s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "hr": 3600, "d": 86400}
-_PART = re.compile(r"(\d+(?:\.\d*)?|\.\d+)\s*(ms|sec|s|min|m|hr|h|d)\s*")
+_SECONDS |= {"secs": 1, "second": 1, "seconds": 1, "mins": 60, "minute": 60, "minutes": 60, "hrs": 3600}
+_SECONDS |= {"hour": 3600, "hours": 3600, "day": 86400, "days": 86400}
+_PART = re.compile(rf"(\d+(?:\.\d*)?|\.\d+)\s*({'|'.join(sorted(_SECONDS, key=len, reverse=True))})\s*")
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]?\d(?:\.\d*)?)")
 THIN_SPACE = "\u202f"
 FIGURE_SPACE = "\u2007"
@@ -24,9 +26,9 @@ class Extent(NamedTuple):
     is_time: bool
     spelling: "ExtentLike | None" = None
     """As the user gave it."""
-    clock: Literal["day", "date", "source", "onset"] | None = None
+    clock: Literal["day", "date", "file", "source", "onset"] | None = None
     """For a position that does not count from the first row: seconds from midnight, from 1970, or from the
-    start of the recording's file."""
+    start of the recording's file, of its sampled record, or of that record's own count."""
     zone: float | None = None
     """The offset from UTC that a clock time was given with, in seconds."""
 

@@ -21,11 +21,15 @@ class Edits(TypedDict, total=False):
     species: str | None
     exclude: Rows | None
     keep: Rows | None
+    add_beat: ExtentLike | Sequence[ExtentLike] | None
+    remove_beat: ExtentLike | Sequence[ExtentLike] | None
     detrend: bool | float | None
+    min_quality: Literal["good", "doubtful", "poor"] | None
 
 
 class Detecting(Edits, total=False):
     signal: str | Sequence[str] | Mapping[str, Channels] | None
+    mains: Literal[50, 60, "50", "60", "off", "auto"] | None
 
 
 class Filtering(Detecting, total=False):
@@ -47,7 +51,8 @@ class BeyondRead(Detecting, total=False):
     epoch: ExtentLike | None
     clock: bool | None
     timezone: str | None
-    settings: PathLike | None
+    origin: Literal["beat", "file"] | None
+    settings: PathLike | Sequence[PathLike] | None
 
 
 class Read(Filtering, BeyondRead, total=False):
@@ -119,7 +124,7 @@ class Save(_Fitting, _Paper, total=False):
 
 
 class Batch(Preset, _Fitting, total=False):
-    pass
+    films: bool | None
 
 
 class Compare(ByPhase, _Running, total=False):

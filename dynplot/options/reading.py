@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from dynplot.errors import InputError, one_of
-from dynplot.options.declaring import option, switch, text
+from dynplot.options.declaring import Chosen, option, spell, switch, text
 from dynplot.options.extents import Extent, parse_position, parse_seconds
 from dynplot.options.values import comma_list, positive_number
 from dynplot.readers.catalogue import FILE_FORMATS
@@ -40,6 +40,10 @@ def _signals(value: Any, flag: str) -> dict[str, tuple[str, ...]]:
         kind = kind and one_of("kind of signal", kind, ("ECG", "PPG", "ABP", "RESP"))
         signals[kind] = (*signals.get(kind, ()), str(name).strip())
     return signals
+
+
+def _mains(value: Any, flag: str) -> str:
+    return one_of("mains frequency", "off" if value is False else spell(value), ("auto", "50", "60", "off"))
 
 
 def _separator(value: str, flag: str) -> str:
@@ -95,6 +99,9 @@ class Reading:
         form="repeated",
     )
     """By kind; the key is empty where the shape is to tell."""
+    mains: str = option(
+        "auto", "the hum to take out of an ECG: 50, 60 or off", _mains, metavar="HZ", choices=("50", "60", "off")
+    )
     sheet: str | None = option(None, "a workbook's sheet or a MATLAB variable, by name or number", text)
     format: str | None = option(None, ", ".join(FILE_FORMATS), choices=FILE_FORMATS)
     encoding: str | None = option(None, "such as utf-8 or cp1250", _encoding)
@@ -103,8 +110,16 @@ class Reading:
     date_order: str | None = option(None, "dmy, mdy or ymd", metavar="ORDER", choices=("dmy", "mdy", "ymd"))
     species: str = "human"
     """That of `Cleaning`: what passes for heartbeats depends on it."""
+    species_named: bool = False
+    single_pass: bool = False
+    """Whether to find the beats that settings of format 1 were made on."""
     one_of_several_files: bool = False
     """Whether this is one of several files, so that a named column may be in another."""
+
+
+def reading_of(chosen: Chosen) -> Reading:
+    species = chosen.values.get("species")
+    return chosen.of(Reading, Reading(species=species or "human", species_named=bool(species)))
 
 
 @dataclass(frozen=True)
@@ -121,5 +136,8 @@ class Excerpt:
         None, "a table of time,label or start,end,label; a hypnogram; EDF+ or WFDB notes", metavar="FILE"
     )
     epoch: float = option(30.0, "of an events file with a label an epoch (default 30s)", parse_seconds, metavar="30s")
+    origin: str = option(
+        "beat", "what times count from: the first beat (default), or the file's start", choices=("beat", "file")
+    )
     clock: bool = option(False, "show times of day, not elapsed time", switch, form="switch")
     timezone: str | None = option(None, "where it was recorded, for files that count in UTC", _zone, metavar="PLACE")

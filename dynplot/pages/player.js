@@ -116,6 +116,10 @@ function decimals(values) {
   return sizes.length ? Math.max(0, Math.min(12, 3 - Math.floor(Math.log10(sizes[sizes.length >> 1])))) : 0;
 }
 
+function verdictOf(channel, index) {
+  return [channel.qualities[channel.values.level[index]], channel.causes[channel.values.cause[index]]];
+}
+
 function buildTable() {
   const head = byId("values").createTHead().insertRow();
   element("th", "", head);
@@ -127,7 +131,16 @@ function buildTable() {
     element("th", label, row);
     return data.channels.map((channel) => [element("td", "", row), channel.values[key], key === "points" ? 0 : decimals(channel.values[key])]);
   });
+  const verdicts = body.insertRow();
+  element("th", "quality", verdicts);
+  const verdictCells = data.channels.map(() => element("td", "", verdicts));
   return () => {
+    const reasons = data.channels.map((channel, index) => {
+      const [quality, reason] = verdictOf(channel, frame);
+      verdictCells[index].textContent = quality;
+      return reason && `${channel.name} is ${quality}: ${reason}.`;
+    });
+    byId("doubts").textContent = reasons.filter(Boolean).join(" ");
     const at = (name) => data.windows[name][frame];
     const times = Number.isNaN(at("start_s")) ? "" : `, ${clock(at("start_s"))} to ${clock(at("end_s"))}`;
     byId("window").textContent = `Rows ${at("start_row")} to ${at("end_row")}${times}, lag ${at("lag")}`;
@@ -169,6 +182,7 @@ function drawCurves() {
   });
   pen.fillStyle = style.getPropertyValue("--muted");
   pen.fillRect(0, floor, width, 1);
+  data.channels[0].values.level.forEach((level, i) => pen.fillRect((i / Math.max(last, 1)) * width, 0, width / Math.max(last, 1), 3 * level));
   pen.font = "12px system-ui, sans-serif";
   const { lag, start_s: start, end_s: end, end_row: row } = data.windows;
   const ticks = Math.max(2, Math.floor(width / 130));
@@ -189,11 +203,11 @@ function csvCell(value) {
 function downloadCsv() {
   const leading = ["lag", "start_row", "end_row", "start_s", "end_s"];
   const keys = data.descriptors.map(([key]) => key);
-  const lines = [["channel", "unit", ...leading, ...keys, "frame", "rejected_share"].join()];
+  const lines = [["channel", "unit", ...leading, ...keys, "frame", "rejected_share", "quality", "quality_reason", "sd1_noise"].join()];
   for (const channel of data.channels) {
     for (let i = 0; i <= last; i++) {
       const numbers = [...leading.map((name) => data.windows[name][i]), ...keys.map((key) => channel.values[key][i]), i + 1, data.windows.rejected_share[i]];
-      lines.push([channel.name, channel.unit, ...numbers].map(csvCell).join());
+      lines.push([channel.name, channel.unit, ...numbers, ...verdictOf(channel, i), channel.values.sd1_noise[i]].map(csvCell).join());
     }
   }
   const link = document.createElement("a");

@@ -8,6 +8,7 @@ from dynplot.panels.base import Stage
 from dynplot.panels.scales import spell
 
 ROW = 20.0
+DOUBTED = 0.5
 _BAR, _BETWEEN, _LABEL_LINE = 2.6, 8.0, 11.5
 
 
@@ -87,12 +88,13 @@ class Meters:
                         Cells(x + width / 2 - 0.4, x + width / 2 + 0.4, low - 2.5, low, color="muted", coords="points")
                     )
 
-    def marks(self, values: Sequence[float]) -> Iterator[Mark]:
-        """The same marks every time, changed in place: there are dozens to a frame."""
+    def marks(self, values: Sequence[float], *, doubted: bool = False) -> Iterator[Mark]:
+        """The same marks every time, changed in place: there are dozens to a frame. Doubted ones are pale."""
         for value, (format_, text) in zip(values, self._numbers):
-            text.text = spell(value, format_)
+            text.text, text.alpha = spell(value, format_), DOUBTED if doubted else 1.0
             yield text
         for index, per_unit, width, bar in self._bars:
             if values[index] > 0:
                 bar.right = bar.left + min(values[index] * per_unit, width)  # type: ignore[operator]
+                bar.alpha = DOUBTED if doubted else 1.0
                 yield bar

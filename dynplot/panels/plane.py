@@ -10,9 +10,11 @@ from dynplot.drawing.marks import Ellipse, Mark, Text
 from dynplot.options.extents import spell_count
 from dynplot.panels.base import Stage
 from dynplot.panels.density import draw_shaded
+from dynplot.panels.doubt import Caveat
 from dynplot.panels.meters import ROW, Flow, Meter, Meters, meters_size
 from dynplot.panels.names import fit_name
 from dynplot.panels.scales import Limits, set_label, set_ticks, tick_labels, with_unit
+from dynplot.quality.verdicts import Verdicts
 from dynplot.recordings.recording import Recording
 from dynplot.signals import Bools, Floats
 
@@ -171,9 +173,14 @@ class Plane:
     def ellipse(self, x: float, y: float, sd1: float, sd2: float) -> Mark:
         return Ellipse(x, y, sd2, sd1, axes=True, color="text", width=self._ellipse_width)
 
-    def marks(self, values: Sequence[float], beyond: float) -> Iterator[Mark]:
+    def caveat(self, verdicts: Verdicts) -> Caveat:
+        """In the upper left corner, which a cloud along the diagonal leaves free."""
+        top = self.side - (24 if self._title_inside else 3)
+        return Caveat(self._stage, verdicts, 8.0 if self._title_inside else 4.0, top, 0.6 * self.side, 0.36 * self.side)
+
+    def marks(self, values: Sequence[float], beyond: float, *, doubted: bool = False) -> Iterator[Mark]:
         """The read-outs, and the count of points beyond the axes."""
-        yield from self._meters.marks(values)
+        yield from self._meters.marks(values, doubted=doubted)
         if beyond:
             yield Text(
                 *self._count_at,

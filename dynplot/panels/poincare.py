@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -25,7 +25,7 @@ from dynplot.panels.scales import (
 )
 from dynplot.recordings.recording import Recording
 from dynplot.signals import Floats, Ints
-from dynplot.timeline.window import Window
+from dynplot.timeline.window import Window, verdicts_of
 
 _FIXED_SCALES = {
     "r": (".3f", 1.0),
@@ -118,6 +118,7 @@ class Poincare(Panel):
     whole: bool = True
     labels: str | None = None
     ticks: str = "xy"
+    _says_doubts: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         self.readout = tuple(map(check, comma_list(self.readout or ())))
@@ -152,6 +153,11 @@ class Poincare(Panel):
             -1, len(self.stage.windows)
         )
         self._index_frames(recording.pair_rows(name, self._lag))
+        self._caveat = (
+            self._plane.caveat(verdicts_of(self.stage.windows, name, self.lag))
+            if self.readout and self._says_doubts
+            else None
+        )
 
     def _peer_titles(self) -> list[str]:
         """Of the plots that must be laid out as this one is."""
@@ -236,7 +242,10 @@ class Poincare(Panel):
         yield from self._cloud(window, x, y)
         if self.ellipse:
             yield self._plane.ellipse(*ellipse)
-        yield from self._plane.marks(self._readings[:, index].tolist(), beyond)
+        doubted = self._caveat is not None and self._caveat.doubts(index)
+        yield from self._plane.marks(self._readings[:, index].tolist(), beyond, doubted=doubted)
+        if self._caveat:
+            yield from self._caveat.marks(index)
 
     def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
         yield Points(x, y, color=self._color, size=self._plane.dot, alpha=0.5 if len(x) < 5000 else 0.4)

@@ -51,6 +51,8 @@ class Rejections(Poincare):
     It takes the arguments of `Poincare`.
     """
 
+    _says_doubts = False  # it shows what is wrong on purpose
+
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, self._reasons = self.stage, _by_reason(recording)
         stage.windows = stage.windows.of(Recording(contents_of(recording).under()))

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from dynplot.drawing.marks import Cells, Line, Mark, Span, Stretch
 from dynplot.panels.base import Panel, Stage
+from dynplot.panels.doubt import draw_band
 from dynplot.panels.events import draw_events
 from dynplot.panels.scales import (
     Limits,
@@ -64,6 +65,8 @@ def _draw_rejected(stage: Stage, recording: Recording, width: float) -> None:
 class Tachogram(Panel):
     """A strip of one channel in its own units. Gaps are left open; rejected rows and events are marked.
 
+    A band along its top shows where the windows are doubtful or poor.
+
     Its x axis is in seconds, whatever unit the ticks show.
 
     Parameters
@@ -102,6 +105,7 @@ class Tachogram(Panel):
         weight = 0.6 if len(recording) > 2 * width else 1.0
         stage.draw(Line(x, y, color=stage.theme.mix(self._color, 0.42), width=weight))
         _draw_rejected(stage, recording, width)
+        draw_band(stage, name, span, width, height)
         self._bold, self._least = Line(x, y, color=self._color, width=weight + 0.15), (span[1] - span[0]) / width
 
     def marks(self, window: Window) -> Iterator[Mark]:

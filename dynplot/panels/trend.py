@@ -13,7 +13,9 @@ from dynplot.measures.catalogue import Descriptor
 from dynplot.measures.descriptors import check, label_of, power_of, unit_of
 from dynplot.options.values import comma_list
 from dynplot.panels.base import Panel, Stage
+from dynplot.panels.doubt import draw_band
 from dynplot.panels.events import draw_events
+from dynplot.panels.meters import DOUBTED
 from dynplot.panels.poincare import descriptor_meters
 from dynplot.panels.scales import (
     Limits,
@@ -28,8 +30,8 @@ from dynplot.panels.scales import (
 )
 from dynplot.panels.tachogram import LEFT, RIGHT, set_value_axis
 from dynplot.recordings.recording import Recording
-from dynplot.signals import Floats
-from dynplot.timeline.window import Window, Windows, for_curves
+from dynplot.signals import Bools, Floats
+from dynplot.timeline.window import Window, Windows, for_curves, verdicts_of
 
 _FROM_ZERO = ("sd", "sd1", "sd2", "area", "ccm", "sd1_sd2", "points", "rmssd", "pnn50", "lf", "hf", "lf_hf")
 
@@ -39,6 +41,7 @@ class Curve(NamedTuple):
     color: Any
     format: str
     values: Floats
+    doubted: Bools | None = None
 
 
 def curve_colors(stage: Stage, channel: str) -> list[str]:
@@ -66,9 +69,12 @@ class Legend:
             self._fields.append((x, curve.format))
             x += 14 * shrink
 
-    def marks(self, values: Sequence[float]) -> Iterator[Mark]:
-        for value, (right, format_) in zip(values, self._fields):
-            yield Text(right, self._y, spell(value, format_), size=self._size, align="right", coords="points")
+    def marks(self, values: Sequence[float], doubted: Sequence[bool] = ()) -> Iterator[Mark]:
+        for index, (value, (right, format_)) in enumerate(zip(values, self._fields)):
+            alpha = DOUBTED if doubted and doubted[index] else 1.0
+            yield Text(
+                right, self._y, spell(value, format_), size=self._size, align="right", alpha=alpha, coords="points"
+            )
 
 
 @dataclass(eq=False)
@@ -122,11 +128,20 @@ class Trend(Panel):
         if {"c1d", "c2d"} >= set(self._descriptors):
             ax.axhline(0.5, color=stage.theme.line, linewidth=0.6)
         for curve in traces:
-            x, y = outline(
-                fine.cursor, curve.values, np.zeros(len(fine), int), time_limits(recording), width * stage.scale
-            )
-            stage.draw(Line(x, y, color=curve.color, width=1.1))
+            self._draw_curve(fine, curve, width)
+        draw_band(stage, next(iter(norms)), time_limits(recording), width, height)
         self._legend = Legend(stage, self._curves, self._limits, width, height)
+
+    def _draw_curve(self, fine: Windows, curve: Curve, width: float) -> None:
+        """Pale and thin where the windows are not good."""
+        stage, parts = self.stage, [(curve.values, curve.color, 1.1)]
+        if curve.doubted is not None and curve.doubted.any():
+            sound = np.where(curve.doubted, np.nan, curve.values)
+            parts = [(curve.values, stage.theme.mix(curve.color, 0.45), 0.7), (sound, curve.color, 1.1)]
+        for values, color, weight in parts:
+            span = time_limits(fine.recording)
+            x, y = outline(fine.cursor, values, np.zeros(len(fine), int), span, width * stage.scale)
+            stage.draw(Line(x, y, color=color, width=weight))
 
     def _make_curves(self, norms: dict[str, float], windows: Windows) -> list[Curve]:
         stage, several = self.stage, len(self._descriptors) > 1
@@ -139,7 +154,9 @@ class Trend(Panel):
             shades = curve_colors(stage, name)
             color = stage.theme.mix(stage.color(name), 0.6**index) if len(norms) > 1 else shades[index % len(shades)]
             values = windows.values(name, descriptor, self.lag) / norm ** power_of(descriptor)
-            curves.append(Curve(label, color, meters[index].format, values))
+            curves.append(
+                Curve(label, color, meters[index].format, values, verdicts_of(windows, name, self.lag).level > 0)
+            )
         return curves
 
     def _natural_limits(self, traces: Sequence[Curve]) -> Limits:
@@ -157,4 +174,5 @@ class Trend(Panel):
         yield Line((now, now), self._limits, color="muted", width=0.6)
         for curve, value in zip(self._curves, values):
             yield Points(now, value, color=curve.color, size=5.5, alpha=1.0)
-        yield from self._legend.marks(values)
+        doubted = [curve.doubted is not None and curve.doubted.item(window.index) for curve in self._curves]
+        yield from self._legend.marks(values, doubted)

@@ -16,11 +16,12 @@ from dynplot.measures.descriptors import check, unit_of
 from dynplot.options.extents import ExtentLike, parse_seconds
 from dynplot.options.values import comma_list
 from dynplot.panels.base import Panel, Stage
+from dynplot.panels.doubt import Caveat
 from dynplot.panels.meters import ROW, Meters, meters_size
 from dynplot.panels.poincare import descriptor_meters
 from dynplot.panels.scales import with_unit
 from dynplot.recordings.recording import Recording
-from dynplot.timeline.window import Window
+from dynplot.timeline.window import Window, verdicts_of
 
 Captions = Iterable[tuple[ExtentLike, str] | tuple[ExtentLike, ExtentLike, str]]
 
@@ -189,7 +190,14 @@ class Readout(Panel):
         title, title_size = stage.fit(name if self.title is None else self.title, block, 11 * size, bold=True)
         stage.draw(Text(left, top - 10 * size, title, size=title_size, bold=True, color=name, coords="points"))
         self._meters = Meters(stage, meters, left, top - 18 * size, block, size=size, pitch=ROW + 4)
+        taken = stage.text_width(title, title_size, bold=True) + 10
+        below = top - size * natural[1]
+        beneath = (left, below, block, below + 8)
+        place = beneath if below > 24 else (left + taken, top - 10 * size + 8, max(block - taken, 20), 0)
+        self._caveat = Caveat(stage, verdicts_of(stage.windows, name, self.lag), *place)
         self._readings = [stage.windows.values(name, descriptor, self.lag) for descriptor in self._descriptors]
 
     def marks(self, window: Window) -> Iterator[Mark]:
-        return self._meters.marks([reading.item(window.index) for reading in self._readings])
+        values = [reading.item(window.index) for reading in self._readings]
+        yield from self._meters.marks(values, doubted=self._caveat.doubts(window.index))
+        yield from self._caveat.marks(window.index)

@@ -17,6 +17,7 @@ from dynplot.signals.stages import Beats, SourceClock
 _SKIP, _AUX, _RHYTHM = 59, 63, 28
 _BEATS = dict(zip((*range(1, 14), 25, 30, 34, 35, 38, 41), "NLRaVFJASEj/QB?enfr"))
 _NORMAL = [code for code, symbol in _BEATS.items() if symbol in "NLRB"]
+_KINDS = [code for code, symbol in _BEATS.items() if symbol not in "N?"]
 
 
 class Annotations(NamedTuple):
@@ -38,6 +39,11 @@ class Annotations(NamedTuple):
         is_beat = np.isin(self.codes, list(_BEATS))
         samples, first = np.unique(self.samples[is_beat], return_index=True)  # one beat may be marked on each lead
         return samples, np.isin(self.codes[is_beat][first], _NORMAL)
+
+    @property
+    def reviewed(self) -> bool:
+        """Whether any beat has a kind. A detector calls all normal, but for those that it is still learning from."""
+        return bool(np.isin(self.codes, _KINDS).any())
 
     def events(self, rate: float) -> list[Event]:
         """The changes of rhythm."""
@@ -90,7 +96,7 @@ def annotated_beats(annotations: Annotations, rate: float) -> Beats:
         time=samples[1:] / rate,
         clock=SourceClock("elapsed", counts_samples=True),
         time_base=f"beat annotations at {rate:g} Hz",
-        labels=Labels(~(normal[1:] & normal[:-1])),
+        labels=Labels(~(normal[1:] & normal[:-1]), reviewed=annotations.reviewed),
         row_name="beat",
         events=tuple(Event(max(event.time, first), event.label) for event in annotations.events(rate)),
         messages=() if annotations.complete else (cut_short,),

@@ -1,5 +1,6 @@
 """Formats that are known and not read, so that they are named and not called damaged."""
 
+import re
 from typing import NoReturn
 
 from dynplot.errors import InputError
@@ -51,9 +52,20 @@ def _known(file: File) -> tuple[str, str] | None:
     return next(by_opening, _SUFFIXES.get(file.suffix))
 
 
+def _lacks_header(file: File) -> bool:
+    """A PhysioNet record's samples say nothing of themselves."""
+    is_text = file.head[:2] in (b"\xff\xfe", b"\xfe\xff") or not re.search(rb"[\x01-\x08]", file.head)
+    return file.suffix == ".dat" and not is_text
+
+
 def _refuse(source: Source) -> NoReturn:
+    if not _known(source.file) and _lacks_header(source.file):
+        header = source.file.path.with_suffix(".hea").name
+        raise InputError(
+            f"may be a PhysioNet record's samples, which cannot be read without their header. Add {header}"
+        )
     what, way_out = _known(source.file) or ("in another format", _AS_CSV)
     raise InputError(f"is {what}, which dynplot does not read. {way_out}")
 
 
-FOREIGN = Format(_refuse, lambda file: _known(file) is not None)
+FOREIGN = Format(_refuse, lambda file: _known(file) is not None or _lacks_header(file))

@@ -1,9 +1,8 @@
 """What a Recording holds. The rest of the package works with this; users see only the Recording."""
 
 import dataclasses
-import hashlib
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -21,12 +20,12 @@ from dynplot.options.cleaning import Cleaning, RowRange
 from dynplot.options.declaring import name_of
 from dynplot.options.extents import Extent, spell_duration
 from dynplot.options.reading import Reading
-from dynplot.options.settings import Owner
-from dynplot.signals import Bools, Channel, Event, Floats, Ints, Labels, shifted
+from dynplot.recordings.mending import mended
+from dynplot.recordings.origin import Origin
+from dynplot.signals import DAY, Bools, Channel, Event, Floats, Ints, Labels, shifted
 from dynplot.signals.channels import default_channels
 from dynplot.signals.clocks import WallClock
-from dynplot.signals.stages import BeatEvidence, Beats, Raw, Score
-from dynplot.signals.waves import Wave
+from dynplot.signals.stages import BeatEvidence, Beats, Raw
 
 
 def frozen(array: np.ndarray) -> Any:
@@ -40,44 +39,11 @@ def find_beats(raw: Raw, options: Reading) -> Beats:
     return beat_to_beat(raw, options)
 
 
-@dataclass(frozen=True)
-class Origin:
-    """Where a recording came from, and what reading it showed."""
-
-    name: str
-    files: tuple[Path, ...]
-    format: str
-    time_base: str
-    row_name: str
-    simulated: bool
-    in_memory: bool
-    messages: tuple[Message, ...]
-    scores: tuple[Score, ...]
-    pulse: bool
-    detected_in: str
-    """The kind of wave; empty if the rows were not detected."""
-    zero: float
-    """The first row's time on the source's own clock."""
-    waves: tuple[Wave, ...]
-    trace: Wave | None
-    """The one of them that the beats are in."""
-    duration: float
-    """Of the whole recording."""
-    wall: WallClock | None
-    lead_in: float
-    """From the start of its file to the first row, where the file counts its own time."""
-    onset: float
-    """The first row's time by that count, which need not start at 0."""
-
-    identity: tuple[Floats, Floats]
-    """The times and first channel of the whole recording, by which edits know it."""
-
-    @cached_property
-    def owner(self) -> Owner:
-        time, values = self.identity
-        digest = hashlib.sha256(np.rint(time * 1000).astype("<i8").tobytes())
-        digest.update(np.nan_to_num(np.round(values, 1) + 0.0, nan=-1).astype("<f8").tobytes())
-        return Owner(self.name, len(time), digest.hexdigest()[:16])
+def _file_start(beats: Beats, first_row: float) -> float:
+    """On the source's own clock: the first sample, the 0 of elapsed times, or else the first stamp."""
+    if beats.lead is not None and beats.detection:
+        return float(beats.waves[beats.lead].time_of(np.zeros(1))[0])
+    return 0.0 if beats.clock.kind in (None, "elapsed") and 0 <= first_row < DAY else first_row
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,9 +68,18 @@ class Contents:
     """What detrending takes from each channel."""
     means: dict[str, float] = field(default_factory=dict)
     """For normalising, filled as they are needed. An excerpt shares those of the whole."""
+    whole: "Contents | None" = None
+    """What this is an excerpt or a part of, until it is filtered anew."""
+    counted: Bools | None = None
+    """The rows of the phases that it is confined to."""
+    added: tuple[float, ...] = ()
+    removed: tuple[float, ...] = ()
+    """The times of the beats that were so by hand."""
 
     @classmethod
-    def of(cls, beats: Beats, name: str, files: tuple[Path, ...] = ()) -> "Contents":
+    def of(
+        cls, beats: Beats, name: str, files: tuple[Path, ...] = (), single_pass: Callable[[], Beats] | None = None
+    ) -> "Contents":
         """Unfiltered, with time counted from the first row."""
         rows = len(beats)
         zero = 0.0 if beats.time is None else float(beats.time[0])
@@ -116,7 +91,8 @@ class Contents:
         onset = zero if beats.detection or beats.clock.counts_samples else 0.0
         trace = None if beats.lead is None else beats.waves[beats.lead]
         origin = Origin(
-            identity=(time, (channels.get("IBI") or next(iter(channels.values()))).values),
+            single_pass=single_pass,
+            as_read=(time, (channels.get("IBI") or next(iter(channels.values()))).values),
             name=name,
             files=files,
             format=beats.format,
@@ -133,6 +109,7 @@ class Contents:
             trace=trace,
             duration=rows - 1 if beats.time is None else float(beats.time[-1]) - zero,
             wall=WallClock.of(beats),
+            start=zero - _file_start(beats, zero),
             lead_in=onset - (float(trace.time_of(np.zeros(1))[0]) if trace and beats.detection else 0),
             onset=onset,
         )
@@ -172,9 +149,9 @@ class Contents:
             rejected |= mask
         return frozen(rejected)
 
-    def rejected_share(self, start: Ints, stop: Ints, counted: Bools | None = None) -> Floats:
-        """Of each window's rows, or of those among them that are `counted`; NaN for an empty window."""
-        counted = np.ones(len(self), bool) if counted is None else counted
+    def rejected_share(self, start: Ints, stop: Ints) -> Floats:
+        """Of each window's rows that are `counted`; NaN for an empty window."""
+        counted = np.ones(len(self), bool) if self.counted is None else self.counted
         rows, rejected = counts_before(counted), counts_before(counted & self.rejected)
         return (rejected[stop] - rejected[start]) / np.where(stop > start, rows[stop] - rows[start], np.nan)
 
@@ -228,12 +205,14 @@ class Contents:
         """A position in time as seconds from the first row. A time of day is its first occurrence `after`."""
         if position.clock is None:
             return position.amount
+        if position.clock == "file":
+            return position.amount - self.origin.start
         if position.clock == "source":
             return position.amount - self.origin.lead_in
         if position.clock == "onset":
             return position.amount - self.origin.onset
         first = float(self.time[0]) if after is None else after
-        return self.need_clock(f"{option} {position}").elapsed(position, first, self.origin.duration)
+        return self.need_clock(f"{option} {position}").elapsed(position, first, self.origin.end)
 
     def need_clock(self, what: str) -> WallClock:
         if self.origin.wall is None:
@@ -261,16 +240,58 @@ class Contents:
     def clocked(self, timezone: str | None, by_clock: bool) -> "Contents":
         contents = self
         if timezone and self.origin.wall:
-            wall = self.origin.wall.in_place(timezone, self.origin.duration)
+            wall = self.origin.wall.in_place(timezone, self.origin.end)
             contents = dataclasses.replace(self, origin=dataclasses.replace(self.origin, wall=wall))
         if by_clock:
             contents.need_clock("--clock")
         return dataclasses.replace(contents, by_clock=by_clock or self.by_clock)
 
+    def from_file_start(self) -> "Contents":
+        """With every time counted from the file's start, and not from its first row."""
+        origin, shift = self.origin, self.origin.start
+        if not shift:
+            return self
+        sampled = bool(origin.lead_in or origin.onset)
+        origin = dataclasses.replace(
+            origin,
+            zero=origin.zero - shift,
+            start=0.0,
+            first=shift,
+            lead_in=0.0,
+            onset=origin.onset - shift * sampled,
+            wall=origin.wall and origin.wall.earlier_by(shift),
+        )
+        return dataclasses.replace(
+            self,
+            origin=origin,
+            time=frozen(np.round(self.time + shift, 6)),
+            events=tuple(shifted(event, shift) for event in self.events),
+            added=tuple(moment + shift for moment in self.added),
+            removed=tuple(moment + shift for moment in self.removed),
+        )
+
+    def by_hand(self) -> Ints | None:
+        """How many edits each row has had; None if there are none at all."""
+        cleaning, counts = self.cleaning, np.zeros(len(self), int)
+        if not (cleaning.exclude or cleaning.keep or self.added or self.removed):
+            return None
+        marked = self.rows_in(cleaning.exclude + cleaning.keep, cleaning.exclude + cleaning.keep, "--exclude")
+        moments = np.array([*self.added, *self.removed])
+        before_first = self.time[0] - (0 if self.ibi is None else np.nan_to_num(self.ibi[0]) / 1000) - 1e-3
+        rows = row_at(self.time, moments[(moments > before_first) & (moments < self.time[-1] + 1e-3)] - 1e-5)
+        np.add.at(counts, np.minimum(rows, len(self) - 1), 1)
+        counts += 0 if marked is None else marked
+        return counts if self.counted is None else counts * self.counted
+
     def selected(self, names: tuple[str, ...]) -> "Contents":
         return dataclasses.replace(self, shown=names, channels={name: self.channels[name] for name in names})
 
     def cleaned(self, cleaning: Cleaning) -> "Contents":
+        add = [moment for moment in cleaning.add_beat if moment not in self.cleaning.add_beat]
+        remove = [moment for moment in cleaning.remove_beat if moment not in self.cleaning.remove_beat]
+        return (mended(self, add, remove) if add or remove else self)._filtered(cleaning)  # noqa: SLF001
+
+    def _filtered(self, cleaning: Cleaning) -> "Contents":
         verdict = edited(
             apply_filters(
                 cleaning, self.ibi, self.labels, self.evidence, self.gaps, from_ecg=self.origin.detected_in == "ECG"
@@ -280,7 +301,7 @@ class Contents:
         )
         for mask in verdict.by_rule.values():
             frozen(mask)
-        filtered = dataclasses.replace(self, cleaning=cleaning, verdict=verdict, means={}, trends={})
+        filtered = dataclasses.replace(self, cleaning=cleaning, verdict=verdict, means={}, trends={}, whole=None)
         if cleaning.detrend is None:
             return filtered
         trends = {name: slow_trend(filtered.kept(name), cleaning.detrend) for name in self.channels}
@@ -293,7 +314,8 @@ class Contents:
         rows, checked = np.zeros(len(self), bool), set(earlier)
         for span in spans:
             first, stop = self._bounds(span, option)
-            if first >= stop and span not in checked:
+            stored = span.first and span.first.clock == "file"  # another lead may have no beats there
+            if first >= stop and span not in checked and not stored:
                 length = f" and {spell_duration(self.time[-1])}" if self.has_time else ""
                 raise InputError(
                     f"{option} {span} holds no {self.origin.row_name}: "
@@ -319,7 +341,7 @@ class Contents:
     def under(self, *rules: str) -> "Contents":
         """As if only these of its rules had rejected anything."""
         verdict = self.verdict._replace(by_rule={rule: self.rejected_by[rule] for rule in rules})
-        return dataclasses.replace(self, verdict=verdict, means={})
+        return dataclasses.replace(self, verdict=verdict, means={}, whole=None)
 
     def with_events(self, events: list[Event]) -> "Contents":
         return dataclasses.replace(self, events=tuple(sorted((*self.events, *events), key=lambda event: event.time)))
@@ -349,4 +371,6 @@ class Contents:
             labels=None if self.labels is None else self.labels.of_rows(rows),
             evidence=self.evidence and self.evidence.of_rows(rows),
             first_row=self.first_row + first,
+            whole=self if self.whole is None else self.whole,
+            counted=None if self.counted is None else self.counted[rows],
         )

@@ -53,7 +53,7 @@ def _in_order(contents: Contents, entries: list[Entry]) -> list[Event]:
 
 
 def _outside(contents: Contents, events: list[Event]) -> list[Event]:
-    length = contents.origin.duration + _SLACK
+    length = contents.origin.end + _SLACK
     return [event for event in events if event.time > length or (event.end or event.time) < -_SLACK]
 
 
@@ -115,7 +115,7 @@ def with_entries(contents: Contents, entries: Entries) -> Contents:
     if late and entries.from_file and not any(entry.start.clock for entry in entries.items):
         text = (
             f"the events' times count from the first {contents.origin.row_name}, which the file has at "
-            f"{contents.origin.onset:.1f} s. If they are the file's own seconds, head their column onset"
+            f"{contents.origin.onset:.1f} s. If they are the file's own seconds, give --origin file"
         )
         said.append(caution("event-times", text))
     if outside := _outside(contents, events):
@@ -204,4 +204,5 @@ def confined_to(contents: Contents, part: Part) -> Contents:
         name: dataclasses.replace(channel, values=np.where(inside, channel.values, np.nan))
         for name, channel in contents.channels.items()
     }
-    return dataclasses.replace(contents, channels=channels, gaps=gaps)
+    whole = contents if contents.whole is None else contents.whole
+    return dataclasses.replace(contents, channels=channels, gaps=gaps, whole=whole, counted=inside)

@@ -2,19 +2,19 @@
 
 import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
 from dynplot.errors import InputError, message_of
-from dynplot.messages import caution, remark
+from dynplot.messages import remark
 from dynplot.options import keywords as typed
 from dynplot.options.cleaning import Cleaning, on_top
 from dynplot.options.commands import FOR_ARRAYS, READ
 from dynplot.options.declaring import Chosen, declared, keywords, overridable
 from dynplot.options.extents import Position
 from dynplot.options.keywords import Channels
-from dynplot.options.reading import Excerpt, Reading
-from dynplot.options.settings import Saving
+from dynplot.options.reading import Excerpt, Reading, reading_of
 from dynplot.options.values import PathLike
 from dynplot.readers.events import as_entries
 from dynplot.readers.files import as_paths, read_files
@@ -22,6 +22,7 @@ from dynplot.recordings.contents import Contents, find_beats
 from dynplot.recordings.placing import clock_hint, with_entries
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.report import announce, announce_news
+from dynplot.recordings.saved import with_saved
 
 
 def read(
@@ -104,41 +105,25 @@ def read_chosen(files: Iterable[PathLike | Iterable[PathLike]], chosen: Chosen) 
 def read_unfiltered(paths: list[Path], chosen: Chosen) -> Contents:
     """As the files have it: all the channels and rows, and none rejected."""
     name = paths[0].resolve().name if paths[0].is_dir() else paths[0].name
-    beats = read_files(paths, chosen.of(Reading, Reading(species=chosen.of(Cleaning).species)), find_beats)
-    unfiltered = Contents.of(beats, name + (f" + {len(paths) - 1}" if paths[1:] else ""), tuple(paths))
+    options = reading_of(chosen)
+    beats = read_files(paths, options, find_beats)
+    absolute = [path.absolute() for path in paths]
+    again = partial(read_files, absolute, dataclasses.replace(options, single_pass=True), find_beats)
+    unfiltered = Contents.of(beats, name + (f" + {len(paths) - 1}" if paths[1:] else ""), tuple(paths), again)
     return dataclasses.replace(unfiltered, cleaning=Cleaning(species=beats.species or "human"))
-
-
-def _with_saved_edits(contents: Contents, chosen: Chosen, cleaning: Cleaning) -> tuple[Contents, Cleaning]:
-    """Rows mean nothing in other beats, so edits made on those are never applied."""
-    settings = chosen.of(Saving).settings
-    if settings is None:
-        return contents, cleaning
-    contents, owner = contents.made_from([settings.path] if settings.path else []), settings.owner
-    if owner is None or owner.fingerprint == contents.origin.owner.fingerprint:
-        edits = {"exclude": settings.exclude + cleaning.exclude, "keep": settings.keep + cleaning.keep}
-        return contents, dataclasses.replace(cleaning, exclude=edits["exclude"], keep=edits["keep"])
-    other = f"were made on other beats ({owner.name}, {owner.rows} rows)"
-    warnings = [f"the saved events {other}: check that they fit"] if "events" in chosen.saved else []
-    if settings.exclude or settings.keep:
-        if not settings.for_many:
-            raise InputError(
-                f"{settings.path}: its edits {other} than those of {contents.origin.name or 'this recording'} as it is "
-                "read now. Give that file and the same reading options, or delete the [edits] section"
-            )
-        warnings.append(f"the saved edits {other}, and are not applied")
-    return contents.saying(*(caution("other-beats", text) for text in warnings)), cleaning
 
 
 def prepared(unfiltered: Contents, chosen: Chosen) -> Recording:
     """Cleaned and narrowed as the options say."""
     events = chosen.of(Excerpt).events
-    contents, cleaning = _with_saved_edits(unfiltered, chosen, chosen.of(Cleaning, unfiltered.cleaning))
+    contents, chosen, cleaning = with_saved(
+        clocked(unfiltered, chosen), chosen, chosen.of(Cleaning, unfiltered.cleaning)
+    )
     if isinstance(events, str | Path):
         if Path(events).resolve() in map(Path.resolve, contents.origin.files):  # its events would come twice
             contents = dataclasses.replace(contents, events=())
         contents = contents.made_from([Path(events)])
-    recording = Recording(_clocked(contents, chosen).cleaned(cleaning))
+    recording = Recording(contents.cleaned(cleaning))
     try:
         recording = _narrow(recording, chosen)
     except InputError:
@@ -148,8 +133,9 @@ def prepared(unfiltered: Contents, chosen: Chosen) -> Recording:
     return recording
 
 
-def _clocked(contents: Contents, chosen: Chosen) -> Contents:
+def clocked(contents: Contents, chosen: Chosen) -> Contents:
     part = chosen.of(Excerpt)
+    contents = contents.from_file_start() if part.origin == "file" else contents
     return contents.clocked(part.timezone, part.clock) if part.timezone or part.clock else contents
 
 
@@ -186,9 +172,9 @@ def as_recording(source: Any, chosen: Chosen | None = None) -> Recording:
     cleaning = chosen.among(declared(Cleaning))
     if not isinstance(source, Recording):
         source, cleaning = Recording(source, **for_arrays, **cleaning), {}
-    contents = _clocked(contents_of(source), chosen)
+    contents = clocked(contents_of(source), chosen)
     if cleaning or "settings" in chosen.given:
-        contents, wanted = _with_saved_edits(contents, chosen, on_top(chosen, contents.cleaning))
+        contents, chosen, wanted = with_saved(contents, chosen, on_top(chosen, contents.cleaning))
         announce(contents := contents.cleaned(wanted))
     narrowed = _narrow(source if contents is contents_of(source) else Recording(contents), chosen)
     announce_news(contents, contents_of(narrowed))

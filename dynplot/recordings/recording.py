@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Unpack
@@ -17,7 +18,7 @@ from dynplot.options.commands import FOR_ARRAYS
 from dynplot.options.declaring import Chosen, declared
 from dynplot.options.extents import Position
 from dynplot.options.keywords import Channels
-from dynplot.options.reading import Excerpt, Reading
+from dynplot.options.reading import Excerpt, reading_of
 from dynplot.options.values import PathLike, comma_list
 from dynplot.readers.events import as_entries
 from dynplot.readers.memory import read_memory
@@ -64,8 +65,9 @@ class Recording:
     simulated : bool, default False
         Makes every frame say that the data are simulated.
     **options
-        ``species``; ``signal``; ``detrend``, True or λ; and ``exclude`` and ``keep``, each a row from 1, a time,
-        a stretch such as ``"60s..90s"`` or ``(21, 40)``, or a list of those.
+        ``species``, ``signal``, ``mains`` and ``min_quality``; ``detrend``, True or λ; ``exclude`` and ``keep``, each
+        a row from 1, a time, a stretch such as ``"60s..90s"`` or ``(21, 40)``, or a list of those; and ``add_beat``
+        and ``remove_beat``, each a time from the first sample or beat, or a list of them.
 
     Examples
     --------
@@ -97,11 +99,16 @@ class Recording:
         given = {"filter": filter or "none", "ibi_range": ibi_range, "max_change": max_change}
         named = {key: value for key, value in (("time", time), ("flags", flags)) if isinstance(value, str | int)}
         chosen = Chosen(given | named | {"unit": unit, "rate": rate} | options, (*declared(Cleaning), *FOR_ARRAYS))
-        reading = chosen.of(Reading, Reading(species=chosen.of(Cleaning).species))
+        reading = reading_of(chosen)
         stage = read_memory(data, reading, time=time, flags=flags)
         beats = find_beats(stage, reading) if isinstance(stage, Raw) else stage
         cleaning = chosen.of(Cleaning, Cleaning(species=beats.species or "human"))
-        contents = Contents.of(dataclasses.replace(beats, simulated=simulated), name)
+        again = (
+            partial(find_beats, stage, dataclasses.replace(reading, single_pass=True))
+            if isinstance(stage, Raw)
+            else None
+        )
+        contents = Contents.of(dataclasses.replace(beats, simulated=simulated), name, single_pass=again)
         if isinstance(data, Mapping):
             contents = contents.selected(tuple(contents.channels))
         self._contents = with_entries(contents, as_entries(events)).cleaned(cleaning)

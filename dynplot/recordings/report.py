@@ -93,8 +93,13 @@ def _choices(contents: Contents) -> list[str]:
     """What was guessed in reading, and what the filters chose to do."""
     found = [str(each) for each in contents.origin.messages if not each.warns]
     rules, cleaning = contents.rejected_by, contents.cleaning
-    if cleaning.filter == ("auto",) and "labels" in rules and "range" in rules:
-        found.append("the beat labels replace the automatic filter; --filter auto,adaptive gives both")
+    if cleaning.filter == ("auto",) and contents.labels and "labels" in rules and "range" in rules:
+        found.append(
+            "the beat labels replace the automatic filter; --filter auto,adaptive gives both"
+            if contents.labels.reviewed
+            else "the labels call every beat normal, as a detector's do, so the automatic filter is used too; "
+            "--filter range,labels trusts them"
+        )
     if cleaning.filter == ("auto",) and "quotient" in rules and cleaning.max_change is None:
         found.append("there are too few beats to adapt to, so the filter is the paper's: range and quotient")
     if cleaning.max_change is not None and "quotient" not in rules and "adaptive" in rules:

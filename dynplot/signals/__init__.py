@@ -53,9 +53,11 @@ class Labels(NamedTuple):
     """Why, in the filters' words, if it says."""
     final: bool = False
     """Whether they are the outcome of filtering already, so that nothing more is to be rejected."""
+    reviewed: bool = True
+    """False for a detector's own, which call every beat normal."""
 
     def of_rows(self, rows: slice) -> "Labels":
-        return Labels(self.flagged[rows], None if self.reasons is None else self.reasons[rows], self.final)
+        return self._replace(flagged=self.flagged[rows], reasons=None if self.reasons is None else self.reasons[rows])
 
 
 def typical(values: Floats) -> float:

@@ -77,6 +77,7 @@ def tidy_unit(text: str) -> str:
 
 def split_header(header: str) -> tuple[str, str]:
     """Name and unit from ``RR (ms)``, ``rri[ms]``, ``RR, ms``, ``time_s`` or ``RRms``."""
+    header = header.replace("（", "(").replace("）", ")")
     header = re.sub(r"\s*\([^()]*S/N[^()]*\)|\(/[^()]*/\)", "", header).strip()  # a serial number or a path is no unit
     if (match := _BRACKETED.fullmatch(header)) and match[1]:
         return match[1], tidy_unit(match[2])

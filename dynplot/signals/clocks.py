@@ -17,7 +17,7 @@ _MONTHS_OF_CHANGE = (3, 4, 9, 10, 11)
 @dataclass(frozen=True)
 class WallClock:
     zero: float
-    """The first row's moment, in seconds from 1970 or, with no date, from midnight."""
+    """The moment of time 0, in seconds from 1970 or, with no date, from midnight."""
     has_date: bool
     in_utc: bool
     """Whether `zero` is in UTC. Else it is what the wall's clock showed."""
@@ -37,6 +37,11 @@ class WallClock:
             *((at - first, shift) for at, shift in beats.clock.changes),
         ]
         return cls(first, kind == "date", zone is not None, tuple(changes), unknown and len(changes) == 1)
+
+    def earlier_by(self, seconds: float) -> "WallClock":
+        """For times that count from so much earlier."""
+        later = ((start + seconds, offset) for start, offset in self.changes[1:])
+        return dataclasses.replace(self, zero=self.zero - seconds, changes=(self.changes[0], *later))
 
     def in_place(self, name: str, duration: float) -> "WallClock":
         """With the offsets that a place had then."""

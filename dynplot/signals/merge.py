@@ -6,7 +6,7 @@ import numpy as np
 
 from dynplot.errors import InputError
 from dynplot.messages import Message, caution, remark
-from dynplot.signals import DAY, Floats, Ints, Labels, shifted, typical
+from dynplot.signals import DAY, Floats, Ints, shifted, typical
 from dynplot.signals.stages import Beats
 
 _SAME_EVENT_S = 2.0
@@ -90,7 +90,7 @@ def _aligned(
         matched = np.abs(time[nearest] - moments) < _SAME_BEAT * typical(np.diff(moments))
         if part.labels:
             own = base.labels.flagged if base.labels else False
-            base = replace(base, labels=Labels((part.labels.flagged[nearest] & matched) | own))
+            base = replace(base, labels=part.labels._replace(flagged=(part.labels.flagged[nearest] & matched) | own))
         text = f"{name}: {matched.sum()} of its {len(part)} beats are matched by time to those of {base_name}"
         values = {key: np.where(matched, series[nearest], np.nan) for key, series in values.items()}
         return base.saying(remark("matched-by-time", text)), values

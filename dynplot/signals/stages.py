@@ -58,6 +58,8 @@ class BeatEvidence(NamedTuple):
     """The correlation of the beat that ends it with the usual beat."""
     odd: Bools
     """Whether either of its beats has another shape than the usual."""
+    error: Floats
+    """The standard error of its beats' times, in ms."""
 
     def of_rows(self, rows: slice) -> "BeatEvidence":
         return BeatEvidence._make(each[rows] for each in self)

@@ -20,13 +20,14 @@ from dynplot.options.extents import Position
 from dynplot.panels.base import Panel, bound_recording
 from dynplot.panels.header import Header, PhaseKey
 from dynplot.panels.words import Caption, Cue, cues_of
+from dynplot.quality.catalogue import QUALITIES
 from dynplot.recordings.placing import phases_of
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.staging.grid import Box, Grid, cells, panels_of
 from dynplot.staging.reel import GIF_SIZE, VIDEO_SIZE, Pixels, Reel
 from dynplot.staging.set import Set
 from dynplot.timeline.timelines import LONGEST_VIDEO, Sliding, Timeline, describe_timeline, nearest_frame, plan_windows
-from dynplot.timeline.window import Windows
+from dynplot.timeline.window import Windows, verdicts_of
 
 LONGEST_GIF = 15.0
 MARGIN, HEADER_HEIGHT, KEY_HEIGHT = 6.0, 48.0, 18.0
@@ -203,7 +204,10 @@ class SceneReel(Reel):
             {
                 "name": name,
                 "unit": recording.units[name],
-                "values": {key: windows.values(name, key) for key in DESCRIPTORS},
+                "values": {key: windows.values(name, key) for key in DESCRIPTORS}
+                | {key: getattr(verdicts_of(windows, name), key) for key in ("level", "cause", "sd1_noise")},
+                "qualities": QUALITIES,
+                "causes": verdicts_of(windows, name).causes,
             }
             for name in recording.shown
         ]

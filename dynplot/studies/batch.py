@@ -6,6 +6,7 @@ import io
 import json
 import pickle
 import tempfile
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -19,15 +20,17 @@ from dynplot.errors import InputError, muted, warn
 from dynplot.measures.measuring import measure_recording, measure_windows
 from dynplot.measures.table import Table, joined, rows_of
 from dynplot.options import keywords as typed
-from dynplot.options.analysis import Analysis, Columns, Leading, Phasing
+from dynplot.options.analysis import Analysis, Batching, Columns, Leading, Phasing
 from dynplot.options.cleaning import Cleaning
 from dynplot.options.commands import BATCH
 from dynplot.options.declaring import Chosen, keywords, overridable, spelled
 from dynplot.options.extents import as_given
 from dynplot.options.picture import Arrangement, Look, Running, SceneLike, Writing, is_python_file
 from dynplot.options.reading import Excerpt, Reading
+from dynplot.options.settings import Place, Saving, Settings
 from dynplot.options.values import PathLike
 from dynplot.pages import write_page
+from dynplot.quality.wording import said_of
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.report import headline, warnings_of
 from dynplot.rendering import build, load_scene_file
@@ -49,6 +52,7 @@ from dynplot.studies.inputs import (
     record_failure,
     without_events_files,
 )
+from dynplot.studies.own_settings import each_with_its_own
 from dynplot.timeline.timelines import Sliding
 from dynplot.timeline.window import distinct_bounds
 
@@ -79,7 +83,8 @@ def batch(
     folder : path
         Where the results go.
     scene, quality, **options
-        As for `render`.
+        As for `render`. ``settings`` may be several files or their folder, of which each recording takes its own.
+        ``films=False`` writes the summary alone.
     metrics
         As for `measure`.
     workers : int, optional
@@ -96,12 +101,16 @@ def batch(
     chosen = Chosen(keywords(locals(), "inputs", "folder"), BATCH)
     study, running = Study(folder := Path(folder)), chosen.of(Running)
     check_writable(folder, folder=True)
-    job, settings = _job(chosen)
     workers = running.workers or max(1, cores() // 2)
     items = name_recordings(without_events_files(find_recordings(inputs, folder), chosen), chosen)
+    owns = each_with_its_own(chosen, items)
+    if not chosen.of(Batching).films:
+        return _summary_alone(study, items, owns, running)
+    jobs = {id(own): _job(own) for own in {id(own): own for own in owns}.values()}
     _prepare_folder(folder, items)
     states, pending = {}, []
-    for item in items:
+    for item, own in zip(items, owns):
+        job, settings = jobs[id(own)]
         try:
             key = f"{settings} {item.digest()}"
         except OSError as error:
@@ -111,15 +120,16 @@ def batch(
             states[item.name] = state
             study.skipped.append(item.name)
         else:
-            pending.append((item, key))
+            pending.append((item, key, own, job))
     with (
         progress_bar(len(pending), "recordings", running.shows_progress if pending else False) as advance,
         scratch_folder(folder / "work") as scratch,
         open_pool(max(1, min(workers, len(pending))), running.place) as pool,
     ):
-        tasks = ((item.parcel(chosen, local=pool.local), job, scratch if pool.local else None) for item, _ in pending)
+        here = scratch if pool.local else None
+        tasks = ((item.parcel(own, local=pool.local), job, here) for item, _, own, job in pending)
         for index, result in pool.attempt(_process, tasks):
-            item, key = pending[index]
+            item, key, *_ = pending[index]
             if isinstance(result, BaseException):
                 record_failure(study, item, result)
             else:
@@ -128,6 +138,55 @@ def batch(
             advance(1)
     _write_overview(study, [(item, states[item.name]) for item in items if item.name in states])
     return study
+
+
+def _summary_alone(study: Study, items: list[Item], owns: list[Chosen], running: Running) -> Study:
+    (study.folder / OUTPUT_MARK).mkdir(parents=True, exist_ok=True)
+    check_writable(study.folder / "summary.csv", [item.path for item in items])
+    finished = {}
+    with (
+        progress_bar(len(items), "recordings", running.shows_progress) as advance,
+        open_pool(running.workers or min(cores(), len(items) // 8 + 1), running.place) as pool,
+    ):
+        tasks = (
+            (item.parcel(own, local=pool.local), cloudpickle.dumps(for_workers(own))) for item, own in zip(items, owns)
+        )
+        for index, result in pool.attempt(_summarise, tasks):
+            if isinstance(result, BaseException):
+                record_failure(study, items[index], result)
+            else:
+                finished[index] = result
+            advance(1)
+    for index in sorted(finished):
+        study.done.append(items[index].name)
+        for message in finished[index]["warnings"]:
+            warn(f"{items[index].path}: {message}")
+    _write_summary(study, [(items[index], finished[index]) for index in sorted(finished)])
+    return study
+
+
+def _summarise(parcel: Parcel, job: bytes) -> dict[str, Any]:
+    chosen: Chosen = pickle.loads(job)
+    with muted():
+        recording = parcel.read(chosen)
+        return _facts(recording, _whole_table(recording, chosen), chosen)
+
+
+def _whole_table(recording: Recording, chosen: Chosen) -> Table:
+    analysis = dataclasses.replace(chosen.of(Analysis), window=None, step=None)
+    return measure_recording(recording, analysis, chosen.of(Columns), chosen.of(Phasing).by)
+
+
+def _facts(recording: Recording, whole: Table, chosen: Chosen) -> dict[str, Any]:
+    rows = [dict(zip(whole.columns, row)) for row in list(rows_of(whole))[1:]]
+    counts = {"rows": len(recording), "rejected": int(recording.rejected.sum())}
+    place = (chosen.of(Saving).settings or Settings()).place
+    known = {"group": place.group, "person": place.person, "checked": int(place.checked)} if place != Place() else {}
+    return {
+        "headline": headline(contents_of(recording)),
+        "warnings": warnings_of(contents_of(recording)),
+        "summary": [counts | row | known for row in rows],
+    }
 
 
 def _job(chosen: Chosen) -> tuple[bytes, str]:
@@ -183,21 +242,14 @@ def _process(parcel: Parcel, job: bytes, scratch: Path | None) -> tuple[dict[str
         recording = parcel.read(chosen)
         reel = build(recording, chosen, "mp4")
         write(reel, film := Path(folder) / "film.mp4", "mp4", chosen.of(Writing), Running(workers=1, progress=False))
-        whole = measure_recording(recording, analysis, columns, chosen.of(Phasing).by)
+        whole = _whole_table(recording, chosen)
         table = _window_table(reel, recording, analysis, columns) or whole
         files = {
             "film": film.read_bytes(),
             "table": (table.to_csv() or "").encode("utf-8", "replace"),
             "thumbnail": _thumbnail(reel),
         }
-    rows = [dict(zip(whole.columns, row)) for row in list(rows_of(whole))[1:]]
-    counts = {"rows": len(recording), "rejected": int(recording.rejected.sum())}
-    facts = {
-        "headline": headline(contents_of(recording)),
-        "warnings": warnings_of(contents_of(recording)),
-        "summary": [counts | row for row in rows],
-    }
-    return files, facts
+    return files, _facts(recording, whole, chosen) | {"quality": said_of(Counter(table["quality_reason"].tolist()))}
 
 
 def _window_table(reel: Reel, recording: Recording, analysis: Analysis, columns: Columns) -> Table | None:
@@ -249,10 +301,14 @@ def _store(folder: Path, item: Item, key: str, files: dict[str, bytes], facts: d
     return state
 
 
-def _write_overview(study: Study, finished: list[tuple[Item, dict[str, Any]]]) -> None:
+def _write_summary(study: Study, finished: list[tuple[Item, dict[str, Any]]]) -> None:
     rows = [{"record": item.name, "file": str(item.path)} | row for item, state in finished for row in state["summary"]]
     columns = list(dict.fromkeys(["record", "file", *(column for row in rows for column in row)]))
     write_csv(study.folder / "summary.csv", [columns, *([row.get(column) for column in columns] for row in rows)])
+
+
+def _write_overview(study: Study, finished: list[tuple[Item, dict[str, Any]]]) -> None:
+    _write_summary(study, finished)
     records = [
         state | {"name": item.name, "files": {kind: place.format(item.name) for kind, place in _PLACES.items()}}
         for item, state in finished

@@ -5,7 +5,7 @@ import pickle
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import cloudpickle
 import numpy as np
@@ -13,14 +13,17 @@ import numpy as np
 from dynplot.analysis.poincare import DESCRIPTORS
 from dynplot.drawing.theme import Theme, as_theme
 from dynplot.errors import InputError, muted, note, warn
-from dynplot.measures.catalogue import LEADING_COLUMNS, SHARE_COLUMN
+from dynplot.measures.catalogue import BY_HAND_COLUMN, LEADING_COLUMNS, SHARE_COLUMN
 from dynplot.measures.measuring import measure_recording
 from dynplot.options import keywords as typed
 from dynplot.options.analysis import Analysis, Columns, Comparing, Phasing
+from dynplot.options.cleaning import Cleaning
 from dynplot.options.commands import COMPARE
 from dynplot.options.declaring import Chosen, keywords, overridable
 from dynplot.options.picture import Look, Running
+from dynplot.options.settings import Place, Saving, Settings
 from dynplot.options.values import PathLike
+from dynplot.quality.catalogue import QUALITY_COLUMNS
 from dynplot.recordings.placing import confined_to, parts_of, rows_in
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.report import warnings_of
@@ -39,14 +42,25 @@ from dynplot.studies.inputs import (
     record_failure,
     without_events_files,
 )
+from dynplot.studies.own_settings import each_with_its_own
 from dynplot.studies.pairing import names_match, people
 from dynplot.studies.results import CURVE_LAGS, CURVE_METRICS, Measured, Record, write_results
 
 _TABLES = ("records.csv", "summary.csv", "lags.csv")
 
 
+class _Member(NamedTuple):
+    group: str
+    item: Item
+    chosen: Chosen
+
+    @property
+    def place(self) -> Place:
+        return (self.chosen.of(Saving).settings or Settings()).place
+
+
 def compare(
-    groups: Mapping[str, PathLike | Iterable[PathLike]],
+    groups: Mapping[str, PathLike | Iterable[PathLike]] | PathLike | Iterable[PathLike],
     folder: PathLike,
     *,
     lag: int | str | Sequence[int] = overridable(1),
@@ -67,7 +81,8 @@ def compare(
     Parameters
     ----------
     groups : mapping
-        Each group's name and its recordings: files, folders or patterns.
+        Each group's name and its recordings: files, folders or patterns. Or the recordings alone, if their
+        ``settings`` name their groups.
     folder : path
         Where the results go.
     lag, ddof, normalize, metrics, **options
@@ -83,22 +98,23 @@ def compare(
     """
     chosen = Chosen(keywords(locals(), "groups", "folder"), COMPARE)
     by, paired, running = chosen.of(Phasing).by, chosen.of(Comparing).paired, chosen.of(Running)
+    study = Study(folder := Path(folder))
+    given = groups if isinstance(groups, Mapping) else {"": groups}
+    paths = {group: without_events_files(find_recordings(places, folder), chosen) for group, places in given.items()}
+    members = _members(paths, chosen)
+    members = members if by else [each._replace(chosen=each.chosen.changed(events=None)) for each in members]
+    groups = paths = {group: [each.item.path for each in members if each.group == group] for group, *_ in members}
     if len(groups) < (1 if by else 2):
         raise InputError(
             "compare needs two or more groups: give --group NAME=DIR_OR_GLOB for each; or one, with --by label"
         )
-    job, study = (
-        cloudpickle.dumps(for_workers(chosen if by else chosen.changed(events=None))),
-        Study(folder := Path(folder)),
-    )
-    paths = {group: without_events_files(find_recordings(places, folder), chosen) for group, places in groups.items()}
-    members, persons = _members(paths, chosen), people(paths) if paired else {}
+    persons = _persons(members, paths) if paired else {}
     if not paired and (by or names_match(paths)):
         same = "the phases are of the same people" if by else "the groups' file names match"
         note(f"{same}, but are tested as strangers. If each person is in each group, give --paired")
     check_writable(folder, folder=True)
     for name in _TABLES if folder.is_dir() else ():
-        check_writable(folder / name, [item.path for _, item in members])
+        check_writable(folder / name, [each.item.path for each in members])
     workers = running.workers or min(cores(), len(members) // 8 + 1)
 
     measured: dict[int, list[Measured]] = {}
@@ -106,20 +122,19 @@ def compare(
         progress_bar(len(members), "recordings", running.shows_progress) as advance,
         open_pool(workers, running.place) as pool,
     ):
-        for index, result in pool.attempt(
-            _measure, ((item.parcel(chosen, local=pool.local), job) for _, item in members)
-        ):
+        tasks = ((item.parcel(own, local=pool.local), cloudpickle.dumps(for_workers(own))) for _, item, own in members)
+        for index, result in pool.attempt(_measure, tasks):
             if isinstance(result, BaseException):
-                record_failure(study, members[index][1], result)
+                record_failure(study, members[index].item, result)
             else:
                 measured[index] = result
             advance(1)
 
-    if empty := [name for name in groups if not any(members[index][0] == name for index in measured)]:
-        example = next((study.failed[item.name] for group, item in members if group == empty[0]), "there is none")
+    if empty := [name for name in groups if not any(members[index].group == name for index in measured)]:
+        example = next((study.failed[item.name] for group, item, _ in members if group == empty[0]), "there is none")
         raise InputError(f"no recording of the group {empty[0]} could be used. The first: {example}")
     records, phases = [], {result.phase for results in measured.values() for result in results}
-    for (group, item), results in ((members[index], measured[index]) for index in sorted(measured)):
+    for (group, item, _), results in ((members[index], measured[index]) for index in sorted(measured)):
         study.done.append(item.name)
         for message in results[0].warnings:
             warn(f"{item.path}: {message}")
@@ -129,6 +144,7 @@ def compare(
             records.append(Record(name, item, result, persons.get(item.path, "")))
     if len({record.group for record in records}) < 2:
         raise InputError("the recordings have only one phase, so there is nothing to compare. Check --events")
+    _name_the_doubtful(records, chosen.of(Cleaning).min_quality)
     if paired:
         _name_the_unmatched(records)
     with atomic_folder(folder) as partial:
@@ -144,13 +160,39 @@ def _numbered_alike(phase: str, own: list[Measured], everyones: set[str]) -> str
     return first if {first, f"{phase} 2"} <= everyones and all(each.phase != first for each in own) else phase
 
 
-def _members(paths: Mapping[str, list[Path]], chosen: Chosen) -> list[tuple[str, Item]]:
+def _members(paths: Mapping[str, list[Path]], chosen: Chosen) -> list[_Member]:
     found = [(group, path) for group, own in paths.items() for path in own]
     if twice := [path for path, count in Counter(path.resolve() for _, path in found).items() if count > 1]:
         raise InputError(
             f"{twice[0]} is in more than one group, and the tests need independent groups: narrow the patterns"
         )
-    return list(zip((group for group, _ in found), name_recordings([path for _, path in found], chosen)))
+    items = name_recordings([path for _, path in found], chosen)
+    members = [_Member(*each) for each in zip((group for group, _ in found), items, each_with_its_own(chosen, items))]
+    if not any(each.place.group for each in members if not each.group):
+        return [each._replace(group=each.group or "all") for each in members]
+    for each in members:
+        if not each.place.group:
+            warn(f"{each.item.path} is in no group, so it is left out")
+    return [each._replace(group=each.place.group) for each in members if each.place.group]
+
+
+def _persons(members: list[_Member], paths: Mapping[str, list[Path]]) -> dict[Path, str]:
+    """As their settings say, if any does."""
+    if not any(each.place.person for each in members):
+        return people(paths)
+    counts = Counter((each.group, each.place.person) for each in members if each.place.person)
+    if twice := next((key for key, count in counts.items() if count > 1), None):
+        raise InputError(f"the person {twice[1]!r} has two recordings in the group {twice[0]!r}: rename one")
+    return {each.item.path: each.place.person or f"({each.item.name})" for each in members}
+
+
+def _name_the_doubtful(records: list[Record], least: str | None) -> None:
+    if doubted := [record for record in records if record.result.verdict["quality"] != "good"]:
+        names = ", ".join(list(dict.fromkeys(record.item.name for record in doubted))[:5])
+        effect = (
+            f"Those worse than {least} are left out of the statistics" if least else "--min-quality leaves them out"
+        )
+        note(f"{len(doubted)} of {len(records)} rows of records.csv are doubtful or poor, such as {names}. {effect}")
 
 
 def _name_the_unmatched(records: list[Record]) -> None:
@@ -195,6 +237,7 @@ def _measured(recording: Recording, rows: Bools, phase: str, analysis: Analysis,
         },
         dict(zip(table["channel"].tolist(), table["unit"].tolist())),
         warnings_of(contents_of(recording)),
+        {name: table[name].item(0) for name in (*QUALITY_COLUMNS, BY_HAND_COLUMN) if name in table},
     )
 
 

@@ -37,6 +37,8 @@ class Measured(NamedTuple):
     curves: dict[tuple[str, str], np.ndarray]
     units: dict[str, str]
     warnings: list[str]
+    verdict: dict[str, Any]
+    """The quality columns and any count of edits, of the first channel and lag."""
 
 
 class Record(NamedTuple):
@@ -69,10 +71,11 @@ def write_results(folder: Path, records: list[Record], theme: Theme, *, paired: 
         for key in keys
     }
     more = ["phase"] * bool(records[0].result.phase) + ["person"] * paired
+    judged = list(dict.fromkeys(name for record in records for name in record.result.verdict))
     write_csv(
         folder / "records.csv",
         [
-            ["group", "record", "file", *records[0].result.counts, *columns, *more],
+            ["group", "record", "file", *records[0].result.counts, *columns, *more, *judged],
             *(
                 [
                     group,
@@ -81,6 +84,7 @@ def write_results(folder: Path, records: list[Record], theme: Theme, *, paired: 
                     *result.counts.values(),
                     *(values.item(row) for values in columns.values()),
                     *({"phase": result.phase, "person": person}[name] for name in more),
+                    *(result.verdict.get(name, 0) for name in judged),
                 ]
                 for row, (group, item, result, person) in enumerate(records)
             ),

@@ -10,6 +10,8 @@ from dynplot.analysis.windows import Bounds
 from dynplot.errors import InputError
 from dynplot.measures.catalogue import Descriptor, name_of
 from dynplot.measures.descriptors import Describer, check
+from dynplot.quality.catalogue import QUALITIES
+from dynplot.quality.verdicts import Verdicts, judge
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.signals import Floats, Ints
 
@@ -50,6 +52,7 @@ class Windows:
         self._values: dict[Any, Floats] = {}
         self._resample: Resample | None = None
         self._finer: Windows | None = None
+        self._verdicts: dict[tuple[str, int | None], Verdicts] = {}
 
     def __len__(self) -> int:
         return len(self.start)
@@ -98,9 +101,28 @@ class Windows:
             describer = Describer(self.recording, channel, one_lag, self.ddof)
             for name, column in describer.columns(wanted, self.start[frames], self.stop[frames]).items():
                 table.setdefault(name, np.empty(len(self)))[frames] = column
+        if least := contents_of(self.recording).cleaning.min_quality:
+            table = verdicts_of(self, channel, lag).blanked(table, least)
         for name, column in table.items():
             column.flags.writeable = False
             self._values[channel, wanted if callable(wanted) else name, lag] = column
+
+
+def verdicts_of(windows: Windows, channel: str | None = None, lag: int | None = None) -> Verdicts:
+    """On every frame's window. The arguments are those of `Windows.values`."""
+    known, channel = windows._verdicts, windows.recording.resolve(channel)  # noqa: SLF001
+    if (channel, lag) not in known:
+        lags = np.rint(windows.lags).astype(int) if lag is None else np.full(len(windows), lag)
+        level, cause, noise = np.zeros(len(lags), int), np.zeros(len(lags), int), np.zeros(len(lags))
+        for one_lag in np.unique(lags).tolist():
+            frames = np.flatnonzero(lags == one_lag)
+            times = windows.start_time[frames], windows.end_time[frames]
+            own = judge(
+                contents_of(windows.recording), channel, windows.start[frames], windows.stop[frames], one_lag, times
+            )
+            level[frames], cause[frames], causes, noise[frames] = own
+        known[channel, lag] = Verdicts(level, cause, causes, noise)
+    return known[channel, lag]
 
 
 def resampled_by(windows: Windows, resample: Resample | None) -> Windows:
@@ -188,6 +210,17 @@ class Window:
         """Seconds since the scene began."""
         return self.index / self._all.fps
 
+    @property
+    def quality(self) -> str:
+        """``"good"``, ``"doubtful"`` or ``"poor"``, as in `measure`'s table for the first channel shown."""
+        return QUALITIES[verdicts_of(self._all).level.item(self.index)]
+
+    @property
+    def quality_reason(self) -> str:
+        """Why it is not good, in plain words; empty if it is."""
+        verdicts = verdicts_of(self._all)
+        return verdicts.causes[verdicts.cause.item(self.index)]
+
     def pairs(self, channel: str | None = None, lag: int | None = None) -> tuple[Floats, Floats]:
         """The x and y of the window's Poincaré points. None spans a gap or uses a rejected row."""
         cloud = contents_of(self.recording).cloud(self.recording.resolve(channel), self.lag if lag is None else lag)
@@ -205,4 +238,7 @@ class Window:
             return self._all.values(channel, descriptor, lag).item(self.index)
         wanted, rows = check(descriptor), np.array([[self.start], [self.stop]])
         describer = Describer(self.recording, self.recording.resolve(channel), lag or self.lag, self._all.ddof)
+        least = contents_of(self.recording).cleaning.min_quality
+        if least and verdicts_of(self._all, channel, lag).level.item(self.index) > QUALITIES.index(least):
+            return np.nan
         return describer.columns(wanted, *rows)[name_of(wanted)].item(0)

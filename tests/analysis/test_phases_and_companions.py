@@ -75,8 +75,5 @@ def test_the_methods_paragraph_follows_the_settings(cli):
     plain = cli("inspect", ectopics, "--methods")[1]
     assert all(part in plain for part in ("320 beats", "adaptive", dp.__version__, "divided by n.", "Piskorski J"))
     other = dp.methods(ectopics, max_change=0.25, ddof=1, window="2min", step="30s", detrend=300, exclude="5..9")
-    assert all(
-        part in other
-        for part in ("25 %", "n − 1", "2 min, 30 s apart", "λ = 300", "5..9", "5 excluded", "Tarvainen MP")
-    )
+    assert all(part in other for part in ("25 %", "n − 1", "2 min, 30 s apart", "λ = 300", "5 by hand", "Tarvainen MP"))
     assert "adaptive" not in other and "ECG, sampled at 130 Hz" in dp.methods(CASES / "signals/ecg.csv")

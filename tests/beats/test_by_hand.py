@@ -54,7 +54,7 @@ def test_edits_add_to_the_filter_and_to_each_other():
 
 def test_each_window_has_its_rejected_share():
     table = dp.measure([1000] * 100, exclude="1..5", window=20, step=40, metrics="pacf")
-    assert table.columns[-1] == "rejected_share" and table["rejected_share"].tolist() == [0.25, 0, 0]
+    assert table["rejected_share"].tolist() == [0.25, 0, 0]
 
 
 @ignore_warnings
@@ -79,7 +79,9 @@ def test_the_file_of_beats_reads_back_to_the_same_numbers(source, cli, tmp_path)
     before, after = (rows_of(cli("measure", *arguments)[1]) for arguments in (source, [listed]))
     assert [row["channel"] for row in before] == [row["channel"] for row in after]
     for old, new in zip(before, after):
-        numbers = [[float(row[key] or "nan") for key in list(old)[2:]] for row in (old, new)]
+        numbers = [
+            [float(row[key] or "nan") for key in list(old)[2 : list(old).index("quality")]] for row in (old, new)
+        ]
         np.testing.assert_allclose(*numbers, rtol=1e-9)
     assert [row["rejected"] for row in rows_of(cli("beats", listed)[1])] == [row["rejected"] for row in rows_of(listed)]
 

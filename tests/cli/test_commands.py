@@ -60,7 +60,7 @@ def test_measure_writes_only_csv_to_standard_output(cli):
     assert (
         said.splitlines()[0]
         == "channel,unit,lag,start_row,end_row,start_s,end_s,points,mean,sd,sd1,sd2,sd1_sd2,area,r,ccm,c1d,c2d,"
-        "porta,rejected_share"
+        "porta,rejected_share,quality,quality_reason,sd1_noise"
     )
     assert [(row["lag"], row["start_row"], row["points"]) for row in rows_of(said)][2:4] == [
         ("1", "11", "29"),

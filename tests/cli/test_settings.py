@@ -49,7 +49,7 @@ def test_edits_are_not_applied_to_other_beats(cli, tmp_path):
     ("text", "cause"),
     [
         ("window = 5", "format = 1"),
-        ("format = 2", "later one"),
+        ("format = 3", "later one"),
         ("format = 1\n[options", "not TOML"),
         ("format = 1\n[options]\nscene = 'mine.py'", "scene"),
         ("format = 1\n[options]\nscheduler = 'anywhere'", "command line"),

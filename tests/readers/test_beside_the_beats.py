@@ -90,7 +90,7 @@ def test_events_in_a_wave_that_starts_unreadable(tmp_path):
     (events := tmp_path / "events.csv").write_text("start,end,label\n25,30,tilt")
     with pytest.warns(dp.DynplotWarning) as said:
         assert dp.read(path, events=events).events[0].time == 25
-    assert any("head their column onset" in str(each.message) for each in said)
+    assert any("--origin file" in str(each.message) for each in said)
     events.write_text("onset,end,label\n25,30,tilt")
     with pytest.warns(dp.DynplotWarning, match="unreadable"):
         recording = dp.read(path, events=events)

@@ -16,6 +16,7 @@ _MARKS = (
 _WIDE_SHARE, _CONTROL_SHARE, _LOW_HANZI_SHARE = 0.7, 0.02, 0.2  # of the bytes
 _ASCII, _A_GRAVE, _LAST_EARLY_LEAD = bytes(range(0x80)), 0xC0, 0xC8
 _STRAY = "[\udc80-\udcff]"
+_HARD_SPACE = r"(?<!\d)\xa0|\xa0(?!\d{3})"  # but for one that groups thousands
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "gb18030", "cp932", "cp949", "big5"]
 
 
@@ -31,6 +32,7 @@ def decode(content: bytes, options: Reading, said: list[Message]) -> str:
         _refuse_binary(content[:4096].decode("latin-1"))
         text = _not_quite_utf8(content, said)
     _refuse_binary(text[:4096])
+    text = re.sub(_HARD_SPACE, " ", text) if "\xa0" in text else text
     return text.replace("\0", "").replace("\ufeff", "").rstrip("\x1a")
 
 

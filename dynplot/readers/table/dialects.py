@@ -19,6 +19,7 @@ _NOVA_STATES = {
     "nobeatdetected": ("have no detected beat, so their values are missing", ()),
 }
 """What each means, and the channels that it spares."""
+_EMOTIBIT_PACKET = ("packetnumber", "datalength", "typetag", "protocolversion", "datareliability")
 _HALF_ROWS_APART_S = 0.15
 _COLUMNS_THAT_NEVER_REPEAT = 5  # fewer whole numbers can repeat by chance, but rarely twice running
 _MOST_MEDICAL_UNITS = 5
@@ -146,14 +147,15 @@ def _empatica(sheet: Sheet) -> Sheet:
 
 def _hexoskin(sheet: Sheet) -> Sheet:
     """The first beat ends no interval, and is written with 0."""
-    return sheet.of_rows(np.arange(1, len(sheet))) if len(sheet) > 1 and 0 in sheet.columns[-1].values[:1] else sheet
+    opens_with_0 = any(column.channel == "IBI" and 0 in column.values[:1] for column in sheet.columns)
+    return sheet.of_rows(np.arange(1, len(sheet))) if len(sheet) > 1 and opens_with_0 else sheet
 
 
 def _emotibit(sheet: Sheet) -> Sheet:
-    """Each file holds one signal, in its last column. The others describe its packets."""
-    last = sheet.columns[-1]
-    sheet = sheet.without(*(column for column in sheet.columns[:-1] if "timestamp" not in column.key))
-    return sheet.changed(last.but(name=f"{last.name} (PPG)")) if last.key in ("pg", "pi", "pr") else sheet
+    """Each file holds one signal. The other columns describe its packets."""
+    sheet = sheet.without(*(column for column in sheet.columns if column.key in _EMOTIBIT_PACKET))
+    lights = [column for column in sheet.columns if column.key in ("pg", "pi", "pr")]
+    return sheet.changed(*(column.but(name=f"{column.name} (PPG)") for column in lights))
 
 
 _DIALECTS = (
@@ -161,7 +163,7 @@ _DIALECTS = (
     _Dialect("finapres-nova", "novascope", "^(resys|fisys|physiocalactive)$|" + _all_of("marker", "region"), _nova),
     _Dialect("polar-flow", None, _all_of("duration", "offline"), _polar_flow),
     _Dialect("empatica-e4", None, r"\A\d{4}.*\nibi$", _empatica),
-    _Dialect("hexoskin", "rr_interval.*/api/datatype/", None, _hexoskin),
+    _Dialect("hexoskin", "rr.interval.*/api/datatype/", None, _hexoskin),
     _Dialect("cnap", "cnap", "^beatsys$"),
     _Dialect("polar-sensor-logger", None, "^phonetimestamp$"),
     _Dialect("hrv-logger", None, _all_of("rr", "sincestart")),

@@ -113,7 +113,7 @@ def _as_its_values_allow(sheet: Sheet, column: Column) -> Sheet:
         if unit != "bpm":
             raise InputError(f"--unit: intervals come in ms, s or samples, not in {unit!r}", options=("unit",))
         column = column.but(channel="HR")
-    elif ticks := re.fullmatch(r"1/([1-9]\d*) ?s(?:ec)?|s(?:ec)?/([1-9]\d*)", unit):  # as straps count
+    elif ticks := re.fullmatch(r"1/([1-9]\d*) ?s(?:ec)?|s(?:ec)?/([1-9]\d*)", unit.lower()):  # as straps count
         column = column.but(values=column.values / int(ticks[1] or ticks[2]), unit="s")
     else:
         column = column.but(channel=None) if re.search(r"/|pm$|mmHg", unit) else column.but(unit="")

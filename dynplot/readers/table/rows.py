@@ -101,7 +101,8 @@ def _with_flags_and_gaps(beats: Beats, sheet: Sheet) -> Beats:
     if flags := sheet.having(Role.FLAG):
         flagged = np.logical_or.reduce([flagged_rows(column) for column in flags])
         # Beat times give one interval fewer than rows, and a flagged beat spoils both of its intervals.
-        beats = replace(beats, labels=Labels(flagged if len(flagged) == len(beats) else flagged[1:] | flagged[:-1]))
+        flagged = flagged if len(flagged) == len(beats) else flagged[1:] | flagged[:-1]
+        beats = replace(beats, labels=Labels(flagged, reviewed=bool(flagged.any())))
         text = f"beat labels are read from {' and '.join(column.label for column in flags)} (--flags changes that)"
         beats = beats.saying(remark("labels", text, "flags"))
     for index in sheet.having(Role.INDEX)[-1:]:

@@ -1,0 +1,1 @@
+"""Which windows can be trusted, and why not."""
