@@ -3,11 +3,11 @@
 import asyncio
 import dataclasses
 import gc
+import io
 import json
-import re
-import secrets
 import shutil
 import threading
+import zipfile
 from collections import Counter
 from collections.abc import AsyncIterator, Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -20,47 +20,58 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 from starlette.routing import Mount, Route
 
-from dynplot.errors import DynplotError, InputError, log, message_of, one_of
-from dynplot.explorer.exports import KINDS, Exports
-from dynplot.explorer.requests import BadRequest, Change, body_of, numbers_of, parsing
+from dynplot.errors import DynplotError, log, message_of, one_of
+from dynplot.explorer import arrivals, views
+from dynplot.explorer.desk import Desk
+from dynplot.explorer.editing import edited
+from dynplot.explorer.exports import KINDS, STUDY, STUDY_KINDS, Exports, recording_job, study_job, study_settings
+from dynplot.explorer.requests import BadRequest, Change, Edit, Screen, body_of, numbers_of, parsing
 from dynplot.explorer.session import Session
 from dynplot.messages import Message
 from dynplot.options.declaring import Chosen, spell
-from dynplot.options.settings import checked_options, read_settings, savable, settings_text
+from dynplot.options.settings import checked_options, savable, settings_text
 from dynplot.presets.catalogue import SCENES
 from dynplot.readers import limits
 from dynplot.readers.format import naming
-from dynplot.readers.registry import data_files
+from dynplot.recordings.recording import contents_of
 from dynplot.recordings.simulation import KINDS as SIMULATIONS
 from dynplot.recordings.simulation import simulate, write_recording
 
 Result = TypeVar("Result")
 _PAGE = Path(__file__).with_name("page")
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
-_NOT_IN_THE_FORM = ("exclude", "keep", "paired")
+_MOST_UPLOADS = 5000
+_ATTACHMENT = {"Content-Disposition": "attachment"}
+
+
+def _id_of(request: Request) -> str:
+    """Every request names its recording, so that two tabs never mix two people."""
+    return request.query_params.get("recording", "")
 
 
 class Explorer:
     def __init__(self, folder: Path, token: str, paths: list[Path], chosen: Chosen) -> None:
         self._folder, self._token, self._first = folder, token, (paths, chosen)
-        self._session: Session | None = None
-        self._incoming, self._uploads = self._new_folder(), self._new_folder()
-        self._revision, self._box = 0, (1280, 720)
-        self._exports = Exports(folder)
+        self._desk = Desk(folder)
+        self._shelf = self._desk.shelf
+        self._incoming: dict[str, Path] = {}
+        """The files that each page has sent and not yet opened."""
+        self._exports = Exports(folder, lambda text: views.plainly(text, folder))
         self._worker = ThreadPoolExecutor(1)  # the painter and matplotlib serve one caller at a time
         self._asked = Counter[str]()
-        self._wants_picture = True
         self._collecting: threading.Timer | None = None
 
     def app(self) -> Starlette:
         posts = {
-            "open": self._open, "example": self._example, "attach": self._attach, "change": self._change,
+            "open": self._open, "example": self._example, "change": self._change, "edit": self._edit,
             "state": self._state, "export/{kind}": self._export, "cancel/{kind}": self._cancel, "upload": self._upload,
-            "forget": self._forget,
+            "forget": self._forget, "travel/{way}": self._travel, "place": self._place, "all/{what}": self._for_all,
+            "remove": self._remove,
         }  # fmt: skip
         gets = {
             "form": self._form, "frame": self._frame, "beats": self._beats, "trace": self._trace,
-            "exports": self._progress, "download/{kind}": self._download,
+            "exports": self._progress, "download/{kind}": self._download, "results": self._results,
+            "study": self._study,
         }  # fmt: skip
         routes = [Route(f"/api/{path}", self._answering(handle), methods=["POST"]) for path, handle in posts.items()]
         routes += [Route(f"/api/{path}", self._answering(handle)) for path, handle in gets.items()]
@@ -74,20 +85,14 @@ class Explorer:
             yield
         finally:
             self._worker.shutdown(wait=False, cancel_futures=True)
-            await self._exports.discard(*KINDS)
+            await self._exports.discard_all()
 
     def _begin(self) -> None:
         import dynplot.drawing.painter  # noqa: F401  (while the browser starts)
 
         gc.freeze()  # so that collections need not look through the libraries
 
-        paths, chosen = self._first
-        if paths:
-            self._session = session = Session(paths, self._folder)
-            try:
-                session.take_options(chosen)
-            except DynplotError as error:
-                session.news.append(("warning", str(error)))
+        self._desk.begin(*self._first)
 
     def _answering(self, handle: Callable[[Request], Awaitable[Any]]) -> Callable[[Request], Awaitable[Response]]:
         """A refusal is an answer like any other, with the fields that would settle it."""
@@ -96,14 +101,14 @@ class Explorer:
             try:
                 result = await handle(request)
             except DynplotError as error:
-                result = {"refused": self._problem(message_of(error))}
+                result = {"refused": views.problem(message_of(error), self._folder)}
             except (BadRequest, ClientDisconnect) as error:
                 refusal = Message("bad-request", f"the request cannot be served ({error})")
-                return JSONResponse({"refused": self._problem(refusal)}, 400)
+                return JSONResponse({"refused": views.problem(refusal, self._folder)}, 400)
             except Exception as error:
                 log.exception("the explorer failed")
                 fault = Message("fault", f"unexpected {type(error).__name__}: {error}. This is a fault in dynplot")
-                return JSONResponse({"refused": self._problem(fault)}, 500)
+                return JSONResponse({"refused": views.problem(fault, self._folder)}, 500)
             if isinstance(result, bytes):
                 return Response(result, media_type="application/octet-stream")
             return (
@@ -125,16 +130,6 @@ class Explorer:
 
         return await asyncio.get_running_loop().run_in_executor(self._worker, unless_stale)
 
-    @property
-    def _current(self) -> Session:
-        if self._session is None:
-            raise InputError("no recording is open. Drop a file")
-        return self._session
-
-    def _new_folder(self) -> Path:
-        (folder := self._folder / f"files{secrets.token_hex(6)}").mkdir()
-        return folder
-
     async def _index(self, request: Request) -> Response:
         return HTMLResponse((_PAGE / "index.html").read_text("utf-8").replace("TOKEN", self._token))
 
@@ -144,13 +139,15 @@ class Explorer:
 
     async def _form(self, request: Request) -> Any:
         fields = [
-            {key: getattr(option, key) for key in ("name", "help", "metavar", "choices", "form", "heading")}
+            {key: getattr(option, key) for key in ("name", "metavar", "choices", "form", "heading")}
             | {
+                "title": views.title_of(option.name),
+                "help": views.plainly(option.help, self._folder),
                 "only": option.check is None or option.name in ("scene", "theme", "ddof"),
                 "default": "" if option.default is None else spell(option.default),
             }
             for option in savable().values()
-            if option.name not in _NOT_IN_THE_FORM
+            if option.name not in views.NOT_IN_THE_FORM
         ]
         return {"fields": fields, "scenes": SCENES}
 
@@ -162,66 +159,113 @@ class Explorer:
         self._collecting.daemon = True
         self._collecting.start()
 
-    def _described(self) -> dict[str, Any]:
-        session = self._session
-        if session is None:
-            return {"revision": self._revision}
-        if not self._wants_picture:  # while beats are checked, an edit need not wait for the scene
-            refusal = session.problem and self._problem(session.problem)
-            return session.described() | {"revision": self._revision, "deferred": True, "problem": refusal}
-        picture, problem = None, None
-        try:
-            preview = session.preview(self._box)
-            picture = {"size": preview.reel.size, "frames": len(preview.reel), "fps": preview.reel.fps}
-            picture |= {"background": preview.background, "times": preview.times()}
-        except DynplotError as error:
-            problem = self._problem(message_of(error))
-        self._collect_soon()
-        return session.described() | {"revision": self._revision, "picture": picture, "problem": problem}
+    def _described(self, id: str, screen: Screen) -> dict[str, Any]:
+        general = {"id": id, "recordings": len(self._shelf.entries), "told": self._desk.take_news()}
+        if not id:
+            return general
+        session, picture, trouble = self._shelf.session(id), None, None
+        self._shelf.latest = id
+        if screen.shows_film:  # while beats are checked, an edit need not wait for the scene
+            try:
+                preview = session.preview(screen.box)
+                picture = {"size": preview.reel.size, "frames": len(preview.reel), "fps": preview.reel.fps}
+                picture |= {"background": preview.background, "times": preview.times()}
+            except DynplotError as error:
+                trouble = message_of(error)
+            self._collect_soon()
+        trouble = session.problem or trouble
+        problem = trouble and views.problem(trouble, self._folder, session)
+        shown = {"picture": picture, "problem": problem, "deferred": not screen.shows_film}
+        return general | views.described(session, self._folder) | shown
 
-    async def _body(self, request: Request) -> Any:
-        body = await body_of(request)
-        with parsing():
-            self._box = (int(body["box"][0]), int(body["box"][1]))
-        self._wants_picture = bool(body.get("picture", True))
-        return body
+    async def _changing(self, request: Request, change: Callable[[Session, dict[str, Any]], None]) -> Any:
+        """Make a change to the request's recording, and say how that is now."""
+        id, body = _id_of(request), await body_of(request)
+        screen = Screen.of(body)
+
+        def work() -> dict[str, Any]:
+            change(self._shelf.session(id), body)
+            self._shelf.changed(id)
+            return self._described(id, screen)
+
+        return await self._work(work)
 
     async def _state(self, request: Request) -> Any:
-        await self._body(request)
-        return await self._work(self._described)
+        """A page that names no recording is a new one, and gets the one that was last looked at."""
+        screen = Screen.of(await body_of(request))
+        return await self._work(lambda: self._described(_id_of(request) or self._desk.to_show(), screen))
 
     async def _change(self, request: Request) -> Any:
-        asked = Change.of(await self._body(request))
-
-        def change() -> dict[str, Any]:
-            session = self._current
-            if asked.revision != self._revision:
+        def change(session: Session, body: dict[str, Any]) -> None:
+            asked = Change.of(body)
+            if asked.revision != session.revision:
                 session.news = [("warning", "another tab changed the settings, so your last change was not made")]
-                return self._described()
-            settings = dataclasses.replace(
-                session.settings, options=checked_options(asked.options), events=asked.events
-            )
-            # Rows that were chosen while the beats were being read anew are rows of the former beats.
-            if asked.edits and asked.fingerprint == (settings.owner and settings.owner.fingerprint):
-                settings = dataclasses.replace(settings, exclude=asked.edits[0], keep=asked.edits[1])
-            self._revision, session.news = self._revision + 1, []
-            session.change(settings)
-            return self._described()
+                return
+            options = checked_options(asked.options)
+            session.change(dataclasses.replace(session.settings, options=options, events=asked.events))
 
-        return await self._work(change)
+        return await self._changing(request, change)
+
+    async def _edit(self, request: Request) -> Any:
+        def edit(session: Session, body: dict[str, Any]) -> None:
+            asked, contents = Edit.of(body), contents_of(session.need_recording())
+            if asked.rows and asked.layout != views.layout_of(contents):
+                session.news = [("warning", "the beats changed meanwhile, so your last edit was not made")]
+                return
+            session.change(edited(session.settings, contents, asked))
+
+        return await self._changing(request, edit)
+
+    async def _travel(self, request: Request) -> Any:
+        way = one_of("way", request.path_params["way"], ("undo", "redo"))
+        return await self._changing(request, lambda session, _: session.travel(way))
+
+    async def _for_all(self, request: Request) -> Any:
+        events = one_of("part", request.path_params["what"], ("options", "phases")) == "phases"
+        return await self._changing(request, lambda session, _: self._shelf.give_all(session.settings, events=events))
+
+    async def _place(self, request: Request) -> Any:
+        id, body = _id_of(request), await body_of(request)
+        with parsing():
+            given: dict[str, Any] = {key: str(body[key]).strip()[:80] for key in ("group", "person") if key in body}
+            given |= {"checked": bool(body["checked"])} if "checked" in body else {}
+
+        def place() -> dict[str, Any]:
+            settings = self._shelf.settings(id)
+            self._shelf.rewrite(id, dataclasses.replace(settings, place=dataclasses.replace(settings.place, **given)))
+            return self._desk.study()
+
+        return await self._work(place)
+
+    async def _remove(self, request: Request) -> Any:
+        await self._work(lambda: self._shelf.remove(_id_of(request)))
+        return await self._study(request)
+
+    async def _study(self, request: Request) -> Any:
+        return await self._work(self._desk.study)
+
+    def _drop_of(self, request: Request) -> Path:
+        key = request.query_params.get("drop", "")[:40]
+        if key not in self._incoming:
+            self._incoming[key] = arrivals.new_folder(self._folder)
+        return self._incoming[key]
+
+    def _take_drop(self, request: Request) -> Path:
+        folder = self._drop_of(request)
+        del self._incoming[request.query_params.get("drop", "")[:40]]
+        return folder
 
     async def _upload(self, request: Request) -> Any:
-        name = request.query_params.get("name", "")
-        if not re.fullmatch(r"[^/\\:\0]{1,200}", name) or name.startswith("."):
-            raise InputError(f"{name[:60]!r} cannot name a file here. Rename it")
-        there = list(self._incoming.iterdir())
-        size = sum(path.stat().st_size for path in there)
+        name, folder, size = request.query_params.get("name", ""), self._drop_of(request), 0
+        path = arrivals.place_for(folder, name)
         try:
-            with naming(name), (self._incoming / name).open("wb") as stream:
-                limits.check(len(there) + 1, limits.MOST_FILES, "files", "Drop one recording's")
-                async for piece in request.stream():
-                    limits.check(size := size + len(piece), limits.MOST_BYTES, "bytes or more")
-                    stream.write(piece)
+            with naming(name):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                limits.check(len(list(path.parent.iterdir())), _MOST_UPLOADS, "files", "Use dynplot open FOLDER")
+                with path.open("wb") as stream:
+                    async for piece in request.stream():
+                        limits.check(size := size + len(piece), limits.MOST_BYTES, "bytes or more")
+                        stream.write(piece)
         except BaseException:
             await self._forget(request)
             raise
@@ -229,118 +273,84 @@ class Explorer:
 
     async def _forget(self, request: Request) -> Any:
         """Drop the files that were uploaded and not opened."""
-        shutil.rmtree(self._incoming, ignore_errors=True)
-        self._incoming = self._new_folder()
+        shutil.rmtree(self._take_drop(request), ignore_errors=True)
         return {}
 
-    def _open_incoming(self) -> dict[str, Any]:
-        folder, self._incoming = self._incoming, self._new_folder()
-        files = sorted(path for path in folder.iterdir() if path.suffix.lower() != ".toml")
-        saved = next((path for path in folder.iterdir() if path.suffix.lower() == ".toml"), None)
-        try:
-            settings = saved and dataclasses.replace(read_settings(saved), path=None)
-        except InputError as error:
-            raise InputError(str(error).replace(str(saved), saved.name if saved else "")) from None
-        if files:
-            self._session = None
-            shutil.rmtree(self._uploads, ignore_errors=True)
-            self._uploads = folder
-            self._session = Session((files[1:] and data_files(folder)) or files, self._folder)
-        self._revision += 1
-        self._current.change(settings or self._current.settings)
-        return self._described()
-
     async def _open(self, request: Request) -> Any:
-        await self._body(request)
-        return await self._start_afresh()
-
-    async def _start_afresh(self) -> Any:
-        await self._exports.discard(*KINDS)
-        return await self._work(self._open_incoming)
+        body = await body_of(request)
+        screen, folder, as_events = Screen.of(body), self._take_drop(request), bool(body.get("as_events"))
+        return await self._work(lambda: self._described(self._desk.take(folder, _id_of(request), as_events), screen))
 
     async def _example(self, request: Request) -> Any:
-        kind = one_of("example", (await self._body(request)).get("kind"), SIMULATIONS)
-        await self._forget(request)
-        await self._work(
-            lambda: write_recording(simulate(kind, filter="none"), self._incoming / f"simulated-{kind}.csv")
-        )
-        return await self._start_afresh()
+        body = await body_of(request)
+        screen, kind = Screen.of(body), one_of("example", body.get("kind"), SIMULATIONS)
 
-    async def _attach(self, request: Request) -> Any:
-        await self._body(request)
+        def simulated() -> dict[str, Any]:
+            folder = arrivals.new_folder(self._folder)
+            write_recording(simulate(kind, filter="none"), folder / f"simulated-{kind}.csv")
+            return self._described(self._desk.take(folder, "", as_events=False), screen)
 
-        def attach() -> dict[str, Any]:
-            files = sorted(self._incoming.iterdir(), key=lambda path: path.suffix == ".hea")
-            if not files:
-                raise InputError("no file of events was sent")
-            # A record's notes are known, and timed, by its header.
-            header = self._current.paths[0].with_suffix(".hea")
-            if header.is_file() and header.stem == files[0].stem and not files[1:] and files[0].suffix != ".hea":
-                shutil.copyfile(header, self._incoming / header.name)
-            self._current.news = []
-            self._current.take_events(files[0])
-            self._revision += 1
-            return self._described()
-
-        try:
-            return await self._work(attach)
-        finally:
-            await self._forget(request)
+        return await self._work(simulated)
 
     async def _frame(self, request: Request) -> Any:
         index, revision, width, height = map(int, numbers_of(request, "index", "revision", "width", "height"))
 
         def frame() -> bytes | Response:
-            if revision != self._revision:
+            session = self._shelf.session(_id_of(request))
+            if revision != session.revision:
                 return Response(status_code=204)
-            preview = self._current.preview((width, height))
+            preview = session.preview((width, height))
             return preview.first() if index < 0 else preview.frame(index)
 
-        return await self._work(frame, "frame" if index >= 0 else "")
+        return await self._work(frame, f"frame of {_id_of(request)}" if index >= 0 else "")
 
     async def _beats(self, request: Request) -> Any:
-        return await self._work(lambda: self._current.beats())
+        return await self._work(lambda: views.beats(self._shelf.session(_id_of(request))))
+
+    async def _results(self, request: Request) -> Any:
+        id = _id_of(request)
+        return await self._work(lambda: views.results(self._shelf.session(id)), f"results of {id}")
 
     async def _trace(self, request: Request) -> Any:
-        start, end = numbers_of(request, "start", "end")
-        return await self._work(lambda: self._current.trace(start, end), "trace")
+        id, (start, end) = _id_of(request), numbers_of(request, "start", "end")
+        return await self._work(lambda: views.trace(self._shelf.session(id), start, end), f"trace of {id}")
+
+    def _owner_of(self, request: Request) -> tuple[str, str]:
+        kind = one_of("export", request.path_params["kind"], (*KINDS, *STUDY_KINDS))
+        return STUDY if kind in STUDY_KINDS else _id_of(request), kind
 
     async def _export(self, request: Request) -> Any:
-        kind = one_of("export", request.path_params["kind"], KINDS)
-        await self._work(lambda: None)  # after the changes that were asked for before it
-        await self._exports.start(kind, self._current, self._revision)
+        owner, kind = self._owner_of(request)
+        if owner == STUDY:
+            job = await self._work(lambda: study_job(kind, self._shelf, self._desk.revision()))
+        else:
+            job = await self._work(lambda: recording_job(kind, self._shelf.session(owner)))
+        assert not isinstance(job, Response)
+        await self._exports.start(owner, kind, job)
         return await self._progress(request)
 
     async def _cancel(self, request: Request) -> Any:
-        await self._exports.discard(request.path_params["kind"])
+        await self._exports.discard(*self._owner_of(request))
         return await self._progress(request)
 
     async def _progress(self, request: Request) -> Any:
-        return self._exports.described()
+        return self._exports.described(_id_of(request), STUDY)
+
+    def _settings_folder(self) -> bytes:
+        with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+            for name, settings in study_settings(self._shelf).items():
+                archive.writestr(name, settings_text(settings))
+        return content.getvalue()
 
     async def _download(self, request: Request) -> Any:
-        kind = request.path_params["kind"]
-        if kind in ("settings", "methods"):
-            session = self._current
-            text = (
-                settings_text(session.settings) if kind == "settings" else session.described()["recording"]["methods"]
-            )
-            return Response(text, media_type="text/plain", headers={"Content-Disposition": "attachment"})
-        if (path := self._exports.finished(kind)) is None:
+        id = _id_of(request)
+        written: dict[str, Callable[[], str | bytes]] = {
+            "settings": lambda: settings_text(self._shelf.session(id).settings),
+            "methods": lambda: views.results(self._shelf.session(id))["methods"],
+            "study-settings": self._settings_folder,
+        }
+        if write := written.get(request.path_params["kind"]):
+            return Response(await self._work(write), media_type="application/octet-stream", headers=_ATTACHMENT)
+        if (path := self._exports.finished(*self._owner_of(request))) is None:
             return Response(status_code=404)
         return FileResponse(path, media_type="application/octet-stream", filename=path.name)
-
-    def _problem(self, message: Message) -> dict[str, Any]:
-        """The cause; the fields that would settle it; and the readings that one click chooses."""
-        ready = [choice for choice in message.choices if None not in choice.options.values()]
-        asked = [name for choice in message.choices for name, value in choice.options.items() if value is None]
-        in_form = savable().keys() - _NOT_IN_THE_FORM
-        text = message.text + "".join(
-            f". For {each.meaning}, fill in below" for each in message.choices if each not in ready
-        )
-        return {
-            "code": message.code,
-            "message": self._session.plainly(text) if self._session else text,
-            "fields": [name for name in dict.fromkeys([*asked, *message.fields]) if name in in_form],
-            "choices": [{"meaning": choice.meaning, "options": dict(choice.options)} for choice in ready],
-        }

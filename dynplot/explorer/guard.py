@@ -7,6 +7,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse, RedirectResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+_NAMES, _UNSPOKEN_PORT = ("127.0.0.1", "localhost"), 80
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
     "connect-src 'self'; base-uri 'self'; form-action 'none'; frame-ancestors 'none'",
@@ -23,7 +24,7 @@ class Guard:
 
     def __init__(self, app: ASGIApp, port: int, token: str) -> None:
         self._app, self._token = app, token
-        self._hosts = {f"{name}:{port}" for name in ("127.0.0.1", "localhost")}
+        self._hosts = {f"{name}:{port}" for name in _NAMES} | ({*_NAMES} if port == _UNSPOKEN_PORT else set())
         self.launch: str | None = secrets.token_urlsafe(24)
         """Works once. It is what the browser is started with, since other users can read a command line."""
 

@@ -1,6 +1,7 @@
 """What the page sends, checked as it comes in. Any other error is dynplot's own fault."""
 
 import json
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,9 +9,7 @@ from typing import Any
 
 from starlette.requests import Request
 
-from dynplot.options.cleaning import RowRange
-from dynplot.options.extents import Extent
-from dynplot.options.settings import SavedEvent
+from dynplot.options.settings import SavedEvent, saved_time
 from dynplot.readers import limits
 
 _MOST_JSON = 20_000_000
@@ -38,35 +37,59 @@ async def body_of(request: Request) -> dict[str, Any]:
         return dict(json.loads(content))
 
 
+def _finite(value: str | float) -> float:
+    if not math.isfinite(number := float(value)):
+        raise ValueError(value)
+    return number
+
+
 def numbers_of(request: Request, *names: str) -> list[float]:
     with parsing():
-        numbers = [float(request.query_params[name]) for name in names]
-        for number in numbers:
-            int(number)  # it must be finite
-        return numbers
+        return [_finite(request.query_params[name]) for name in names]
+
+
+@dataclass(frozen=True)
+class Screen:
+    box: tuple[int, int]
+    """The pixels that there is room for."""
+    shows_film: bool
+
+    @classmethod
+    def of(cls, body: dict[str, Any]) -> "Screen":
+        with parsing():
+            return cls((int(body["box"][0]), int(body["box"][1])), bool(body.get("picture", True)))
 
 
 @dataclass(frozen=True)
 class Change:
     revision: int
-    fingerprint: str | None
     options: dict[str, Any]
     events: tuple[SavedEvent, ...]
-    edits: tuple[tuple[RowRange, ...], tuple[RowRange, ...]] | None
-    """The rows to exclude and to keep."""
 
     @classmethod
     def of(cls, body: dict[str, Any]) -> "Change":
         with parsing():
-            events = tuple((_time(start), end and _time(end), str(label)) for start, end, label in body["events"])
-            edits = None if body["exclude"] is None else (_ranges(body["exclude"]), _ranges(body["keep"]))
-            return cls(int(body["revision"]), body["fingerprint"], dict(body["options"]), events, edits)
+            events = tuple(
+                (saved_time(start), None if end is None else saved_time(end), str(label))
+                for start, end, label in body["events"]
+            )
+            return cls(int(body["revision"]), dict(body["options"]), events)
 
 
-def _time(value: float | str) -> float | str:
-    """A settings file may spell it, as in "5min"."""
-    return value if isinstance(value, str) else float(value)
+@dataclass(frozen=True)
+class Edit:
+    """A verdict on rows, or a beat to remove, to add, or both."""
 
+    layout: str
+    """Names the rows that the page had."""
+    rows: tuple[tuple[int, int], ...]
+    verdict: str
+    add: float | None
+    remove: float | None
 
-def _ranges(pairs: list[list[int]]) -> tuple[RowRange, ...]:
-    return tuple(RowRange(Extent(int(first), False), Extent(int(last), False)) for first, last in pairs)
+    @classmethod
+    def of(cls, body: dict[str, Any]) -> "Edit":
+        with parsing():
+            rows = tuple((int(first), int(last)) for first, last in body.get("rows", ()))
+            add, remove = (None if body.get(name) is None else _finite(body[name]) for name in ("add", "remove"))
+            return cls(str(body["layout"]), rows, str(body.get("verdict", "")), add, remove)

@@ -1,6 +1,7 @@
 """Starting and stopping the server."""
 
 import secrets
+import signal
 import socket
 import threading
 import webbrowser
@@ -36,4 +37,6 @@ def serve(paths: list[Path], chosen: Chosen, port: int, browser: bool, announce:
             threading.Thread(target=webbrowser.open, args=(once,), daemon=True).start()
         else:
             guard.launch = None
+        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+            signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))  # which the server waits for
         uvicorn.Server(config).run([listener])

@@ -41,7 +41,7 @@ def explore(serve, browser):
 
     def open_(server):
         pages.append(page := browser.new_page(viewport={"width": 1280, "height": 720}))
-        page.set_default_timeout(90_000)
+        page.set_default_timeout(int(os.environ.get("DYNPLOT_PATIENCE_MS", 90_000)))
         own = f"http://127.0.0.1:{server.port}/"
         page.on("console", lambda message: complaints.append(message.text))
         page.on("pageerror", lambda error: complaints.append(str(error)))

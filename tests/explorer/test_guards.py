@@ -21,6 +21,9 @@ def ask(server, path, body=None, **headers):
 
 
 def api(server, name, body=None):
+    """Of the recording that was last looked at."""
+    if name not in ("state", "example", "form") and "?" not in name:
+        name += f"?recording={api(server, 'state', BOX | {'picture': False})['id']}"
     return json.loads(ask(server, f"/TOKEN/api/{name}", body).content)
 
 
@@ -38,6 +41,17 @@ def test_only_its_own_page_may_ask(serve):
     for path in ("/", "/?token=wrong", "/?launch=", "/wrong/api/form", "/api/form", "/%C3%A9"):
         assert ask(server, path).status == 403
     assert ask(server, "/TOKEN/api/form", Host=f"example.test:{server.port}").status == 403
+    for route in (
+        "edit",
+        "travel/undo",
+        "place",
+        "all/options",
+        "remove",
+        "study",
+        "results",
+        "download/study-settings",
+    ):
+        assert ask(server, f"/wrong/api/{route}", BOX).status == 403
     for origin in ("http://example.test", "null", f"http://127.0.0.1:{server.port + 1}"):
         assert ask(server, "/TOKEN/api/state", BOX, Origin=origin).status == 403
     for path in ("../app.py", "..%2Fapp.py", "index.html"):
@@ -53,7 +67,12 @@ def test_a_refusal_brings_its_fields_and_readings_as_values(serve, tmp_path):
     assert (state["problem"]["code"], state["problem"]["fields"]) == ("unclear-table", ["columns", "channels"])
     chosen = api(server, "change", state | BOX | {"options": state["problem"]["choices"][1]["options"]})
     assert chosen["problem"] is None and chosen["recording"]["rows"] == 40
-    assert ask(server, "/TOKEN/api/change", BOX).status == 400 == ask(server, "/TOKEN/api/trace?start=a").status
+    assert (
+        ask(server, f"/TOKEN/api/change?recording={state['id']}", BOX).status
+        == 400
+        == ask(server, "/TOKEN/api/trace?start=a").status
+    )
+    assert api(server, "change?recording=", state | BOX)["refused"]["code"] == "stale"
 
 
 def test_the_page_names_no_code_host_or_path(serve, tmp_path):
@@ -63,7 +82,7 @@ def test_the_page_names_no_code_host_or_path(serve, tmp_path):
     for name, value in {"scene": code, "scheduler": "nowhere", "events": code, "settings": code, "output": "x"}.items():
         answer = api(server, "change", state | BOX | {"options": {name: str(value)}})
         assert name in answer["refused"]["message"]
-    for name in ("../up.csv", "a/b.csv", "..%5Cup.csv", ".hidden", ""):
+    for name in ("../up.csv", "/b.csv", "a/../../b.csv", "..%5Cup.csv", ".hidden", ""):
         assert "cannot name a file" in api(server, f"upload?name={name}", b"800")["refused"]["message"]
 
     outside = CASES / "signals" / "11-unlabelled-lead"

@@ -6,7 +6,7 @@ import shlex
 import tomllib
 
 import numpy as np
-import pytest
+from gestures import check_beats, download, drag, press, sd1, sd1_of, settle, type_option
 from helpers import CASES, RECORDINGS, RR, decode, ignore_warnings, needs_recordings, rows_of, write_intervals
 from PIL import Image
 
@@ -15,68 +15,19 @@ import dynplot as dp
 pytestmark = ignore_warnings
 
 
-def settle(page):
-    page.locator("#busy:empty").wait_for(state="attached")
-    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
-
-
-def press(page, *keys):
-    for key in keys:
-        page.keyboard.press(key)
-        settle(page)
-
-
-def type_option(page, name, value, where="#options"):
-    page.locator("details").evaluate_all("(all) => all.forEach((each) => (each.open = true))")
-    page.fill(f"{where} [name={name}]", value)
-    press(page, "Enter")
-
-
-def check_beats(page):
-    page.click("[data-tab=beats]")
-    settle(page)
-    page.focus("#tachogram")
-
-
-def sd1(page):
-    return float(page.locator("#numbers dd").first.inner_text().split()[0])
-
-
-def sd1_of(values, without=()):
-    """By its definition, over the pairs that hold none of some rows."""
-    values = np.array(values, float)
-    values[list(without)] = np.nan
-    return pytest.approx(np.nanstd(np.diff(values)) / 2**0.5, abs=0.006)
-
-
-def download(page, selector, path):
-    with page.expect_download() as started:
-        page.click(selector)
-    started.value.save_as(path)
-    return path
-
-
-def drag(page, selector, *corners):
-    box = page.locator(selector).bounding_box()
-    for index, (x, y) in enumerate(corners):
-        page.mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"])
-        if index == 0:
-            page.mouse.down()
-    page.mouse.up()
-    settle(page)
-
-
 def test_from_a_raw_ecg_to_a_film_that_the_command_line_repeats(serve, explore, cli, tmp_path):
     samples = [line.split(",")[1] for line in (CASES / "signals/ecg.csv").read_text().splitlines()[1:]]
     (source := tmp_path / "strap.csv").write_text(text := "\n".join(["ECG", *samples]))
     page = explore(serve())
     page.set_input_files("#files", source)
     settle(page)
-    assert "rate" in page.inner_text("#problem p")
+    assert "samples it has a second" in page.inner_text("#problem p")
     type_option(page, "rate", "130", "#problem")
     assert page.is_hidden("#problem") and page.inner_text("#facts").startswith("35 beats")
     type_option(page, "size", "480x270")
-    assert page.inner_text("#command") == "dynplot render strap.csv --size 480x270 --rate 130 -o strap.mp4"
+    assert (
+        page.inner_text("#command") == "dynplot render strap.csv --size 480x270 --rate 130 --origin file -o strap.mp4"
+    )
 
     check_beats(page)
     press(page, *["ArrowRight"] * 5, "x")
@@ -91,8 +42,8 @@ def test_from_a_raw_ecg_to_a_film_that_the_command_line_repeats(serve, explore, 
     words = [tmp_path / word if word.startswith("strap") else word for word in shlex.split(page.inner_text("#command"))]
     assert cli(*words[1:])[0] == 0
     assert np.array_equal(decode(film), decode(tmp_path / "strap.mp4"))
-    by_flags = rows_of(cli("measure", source, "--rate", 130, "--exclude", 5)[1])
-    assert rows_of(table) == by_flags == rows_of(cli("measure", source, "--settings", saved)[1])
+    by_flags = rows_of(cli("measure", source, "--rate", 130, "--exclude", 5, "--origin", "file", "--metrics", "hrv")[1])
+    assert rows_of(table) == by_flags == rows_of(cli("measure", source, "--settings", saved, "--metrics", "hrv")[1])
     assert "by hand" in page.inner_text("#methods") and source.read_text() == text
 
 
@@ -135,15 +86,9 @@ def test_edits_by_keyboard_and_pointer_and_undo(serve, explore, tmp_path):
     press(page, "Enter")
     assert page.locator("#phase-list button").first.inner_text() == label and not page.locator("main img").count()
     saved = tomllib.loads(download(page, "#settings-file", tmp_path / "saved.toml").read_text("utf-8"))
-    assert saved["edits"]["exclude"] == ["21..22"] and saved["events"][0]["label"] == label
+    assert len(saved["edits"]["exclude"]) == 1 and saved["events"][0]["label"] == label
 
-    (other := tmp_path / "other.toml").write_text('format = 1\n[options]\nfilter = "none"')
-    page.set_input_files("#files", other)
-    settle(page)
-    assert sd1(page) == sd1_of(values)
-    page.click("[data-act=undo]")
-    settle(page)
-    assert sd1(page) == sd1_of(values, [20, 21])
+    assert dp.read(source, settings=tmp_path / "saved.toml").rejected.nonzero()[0].tolist() == [20, 21]
 
 
 def test_edits_outlast_a_reload_and_a_killed_server_and_wait_for_their_own_beats(serve, explore, tmp_path):
@@ -162,7 +107,7 @@ def test_edits_outlast_a_reload_and_a_killed_server_and_wait_for_their_own_beats
     check_beats(page)
     assert sd1(page) == sd1_of(RR, [0, 1, 2]) and len(list(second.scratch.glob("dynplot-open-*"))) == 1
     type_option(page, "columns", "-,IBI")
-    assert sd1(page) == sd1_of(RR[::-1]) and "set aside" in page.inner_text("#said")
+    assert sd1(page) == sd1_of(RR[::-1]) and "set aside" in page.inner_text("#warnings")
     type_option(page, "columns", "IBI,-")
     assert sd1(page) == sd1_of(RR, [0, 1, 2])
 
@@ -173,7 +118,7 @@ def test_an_example_a_wrong_option_and_a_cancelled_film(serve, explore):
     settle(page)
     assert "simulated" in page.inner_text("#facts")
     type_option(page, "window", "soon")
-    assert "--window" in page.inner_text("#alert")
+    assert "“Window”" in page.inner_text("#alert")
     type_option(page, "window", "")
     type_option(page, "step", "1")
     page.click("[data-tab=take]")

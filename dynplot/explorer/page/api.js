@@ -1,16 +1,20 @@
 // Requests to the server.
 
 export class Refusal extends Error {
-  constructor({ message, fields }) {
+  constructor({ code, message, fields }) {
     super(message);
-    this.fields = fields;
+    Object.assign(this, { code, fields });
   }
 }
 
-async function ask(path, options) {
+// The recording that this tab shows. Every request names it.
+export const shown = { id: sessionStorage.recording ?? "" };
+export const address = (path, query = {}) => `api/${path}?${new URLSearchParams({ recording: shown.id, ...query })}`;
+
+async function ask(path, query, options) {
   let response;
   try {
-    response = await fetch(`api/${path}`, options);
+    response = await fetch(address(path, query), options);
   } catch {
     throw new Error("dynplot is no longer running. Your edits are kept: run “dynplot open” on the same file again.");
   }
@@ -23,10 +27,12 @@ async function ask(path, options) {
   return answer;
 }
 
-export const get = (path, query = {}) => ask(`${path}?${new URLSearchParams(query)}`);
-export const post = (path, body = {}) => ask(path, { method: "POST", body: JSON.stringify(body) });
+export const get = (path, query) => ask(path, query);
+export const post = (path, body = {}, query = {}) => ask(path, query, { method: "POST", body: JSON.stringify(body) });
 
+// Each is a file and its place in what was dropped. Returns the name that the server knows the drop by.
 export async function upload(files) {
-  await post("forget");
-  for (const file of files) await ask(`upload?${new URLSearchParams({ name: file.name })}`, { method: "POST", body: file });
+  const drop = crypto.randomUUID();
+  for (const [file, name] of files) await ask("upload", { name, drop }, { method: "POST", body: file });
+  return drop;
 }

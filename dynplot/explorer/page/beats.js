@@ -1,15 +1,17 @@
-// The beats being checked: their data, the stretch in view, the selection, and edits as runs of rows.
+// The beats being checked: their data, the stretch in view, and the selection.
 
 import { clamp } from "./dom.js";
 
+export const BYTES_A_ROW = 19;
 export const beats = { time: null, view: [0, 1], selected: [], anchor: 0, cursor: null, stretch: null };
 
 export function takeBeats(buffer, recording) {
-  const rows = buffer.byteLength / 18;
+  const rows = buffer.byteLength / BYTES_A_ROW;
   beats.time = new Float64Array(buffer, 0, rows);
   beats.values = new Float64Array(buffer, 8 * rows, rows);
   beats.reasons = new Uint8Array(buffer, 16 * rows, rows);
   beats.gaps = new Uint8Array(buffer, 17 * rows, rows);
+  beats.kept = new Uint8Array(buffer, 18 * rows, rows);
   beats.about = recording;
   beats.doubts = findDoubts();
 }
@@ -82,16 +84,15 @@ export function select(rows, stretch = null) {
 
 export const range = (first, last) => Array.from({ length: Math.max(last - first + 1, 0) }, (_, index) => first + index);
 
-// Runs of rows counted from 1 in the whole recording, with the selected ones put in or taken out.
-export function withSelection(runs, included) {
-  const offset = beats.about.first_row + 1;
-  const marks = new Uint8Array(Math.max(offset + beats.time.length, (runs.at(-1)?.[1] ?? 0) + 1) + 1);
-  for (const [first, last] of runs) marks.fill(1, first, last + 1);
-  for (const row of beats.selected) marks[row + offset] = included;
-  const result = [];
-  marks.forEach((mark, row) => {
-    if (mark && !marks[row - 1]) result.push([row, row]);
-    if (mark) result.at(-1)[1] = row;
-  });
-  return result;
+// The first and last row of each run that is selected.
+export function selectedRuns() {
+  const runs = [];
+  for (const row of beats.selected.toSorted((a, b) => a - b)) {
+    if (runs.at(-1)?.[1] === row - 1) runs.at(-1)[1] = row;
+    else runs.push([row, row]);
+  }
+  return runs;
 }
+
+// When the interval of a row began. After a gap, that is a beat which ends no row.
+export const startOf = (row) => (row && !beats.gaps[row] ? beats.time[row - 1] : beats.time[row] - (beats.about.channel === "IBI" ? beats.values[row] / 1000 || 0 : 0));

@@ -1,18 +1,22 @@
 // Checking the beats: the pointer, the keys, and the edits that they make.
 
 import { get } from "./api.js";
-import { beats, extent, range, rowAt, rowsInView, select, setView, takeBeats, usualStep, withSelection } from "./beats.js";
+import { beats, BYTES_A_ROW, extent, range, rowAt, rowsInView, select, selectedRuns, setView, takeBeats, usualStep } from "./beats.js";
 import { $, clamp, count, elapsed, element, isTyping, sentence } from "./dom.js";
+import { beatAt, canMendOne, edit, removeBeat, splitInterval } from "./mending.js";
+import { addPhase, edgeAt, moveEdge, showPhases, withEdge } from "./phases.js";
 import { drawPlots, drawTrace, outlineOf, plots, pointOf } from "./plots.js";
-import { canRedo, canUndo, edit, onState, redo, store, undo } from "./store.js";
+import { onDrag } from "./pointer.js";
+import { act as send, onState, store } from "./store.js";
 
 const CLOSE_UP = 12; // rows
-const gesture = { dragged: null, lasso: null };
+const gesture = { dragged: null, lasso: null, moved: null };
 let trace = null;
 let traceOf = "";
 let drawing = false;
 let before = null; // the numbers when the recording was opened
 let shownBeats = "";
+let shownLayout = "";
 
 export function redraw() {
   if (drawing) return;
@@ -30,7 +34,7 @@ export function redraw() {
 
 async function showTrace() {
   const [start, end] = beats.view;
-  drawTrace(end - start <= 40 ? trace : null);
+  drawTrace(end - start <= 40 ? trace : null, gesture.moved);
   if (end - start > 40 || traceOf === String(beats.view)) return;
   traceOf = String(beats.view);
   trace = (await get("trace", { start, end }).catch(() => null)) ?? trace;
@@ -41,7 +45,7 @@ function showSelection() {
   const { selected, about } = beats;
   const one = (row) => {
     const value = Number.isNaN(beats.values[row]) ? "missing" : `${Number(beats.values[row].toPrecision(4))} ${about.unit}`;
-    return `${value}, ${beats.reasons[row] ? `rejected (${about.reason_names[beats.reasons[row]]})` : "kept"}`;
+    return `${value}, ${beats.reasons[row] ? `rejected (${about.reason_names[beats.reasons[row]]})` : beats.kept[row] ? "kept by hand" : "kept"}`;
   };
   let words = `${count(beats.doubts.length)} doubtful ${beats.doubts.length === 1 ? "place" : "places"}. Press N for the next, or click a ${about.row_name}.`;
   if (selected.length > 2) {
@@ -49,11 +53,14 @@ function showSelection() {
   } else if (selected.length) {
     words = `${sentence(about.row_name)} ${selected[0] + about.first_row + 1} at ${elapsed(beats.time[selected[0]], 1)}: ${selected.map(one).join("; next ")}`;
   }
+  const doubt = selected.length ? beats.doubts.indexOf(selected[0]) : -1;
+  if (doubt >= 0) words += ` · ${count(doubt + 1)} of ${count(beats.doubts.length)}`;
+  for (const button of document.querySelectorAll("[data-mends]")) button.disabled = !canMendOne();
   $("#selection").textContent = $("#selection").title = words;
   for (const button of document.querySelectorAll("[data-needs-selection]")) button.disabled = !selected.length;
   $("#mark").disabled = !beats.stretch;
-  $("[data-act=undo]").disabled = !canUndo();
-  $("[data-act=redo]").disabled = !canRedo();
+  $("[data-act=undo]").disabled = !store.state.can_undo;
+  $("[data-act=redo]").disabled = !store.state.can_redo;
 }
 
 function showNumbers({ numbers, unit, rejected, rows }) {
@@ -66,17 +73,6 @@ function showNumbers({ numbers, unit, rejected, rows }) {
   $("#numbers").replaceChildren(sd("sd1"), sd("sd2"), entry("Rejected", `${((100 * rejected) / rows).toFixed(1)} %`, `${count(rejected)} of ${count(rows)}`));
 }
 
-function showPhases(events) {
-  const chips = events.slice(0, 200).map(([start, end, label], index) => {
-    const visit = element("button", { title: "Show it" }, label);
-    const remove = element("button", { ariaLabel: `Remove ${label}` }, "✕");
-    visit.addEventListener("click", () => act(() => setView(start - 5, (end ?? start) + 5)));
-    remove.addEventListener("click", () => edit({ events: store.wanted.events.filter((_, other) => other !== index) }));
-    return element("li", {}, visit, remove);
-  });
-  $("#phase-list").replaceChildren(...chips);
-}
-
 async function load(state) {
   document.body.classList.toggle("unread", !state.recording);
   if (!state.recording) return void (beats.time = null);
@@ -84,18 +80,25 @@ async function load(state) {
     beats.about = state.recording;
   } else {
     const buffer = await get("beats");
-    if (buffer.byteLength !== 18 * state.recording.rows) return;
+    if (buffer.byteLength !== BYTES_A_ROW * state.recording.rows) return;
     takeBeats(buffer, state.recording);
   }
   beats.revision = state.revision;
-  const key = [store.opened, state.fingerprint, state.recording.first_row, state.recording.rows, state.recording.channel].join();
+  const { first_row, channel, trace: lead, layout } = state.recording;
+  const key = [store.opened, first_row, channel, lead, ...["start", "end", "origin", "rate", "columns"].map((name) => state.options[name])].join();
+  if (key === shownBeats && layout !== shownLayout) {
+    beats.cursor = beats.cursor && Math.min(beats.cursor, beats.time.length - 1);
+    choose([]); // its rows are other beats now
+    setView(...beats.view);
+  }
+  shownLayout = layout;
   if (key !== shownBeats) {
     [shownBeats, before, trace, traceOf, beats.cursor, beats.points] = [key, state.recording.numbers, null, "", null, null];
     choose([]);
     setView(...extent());
   }
   showNumbers(state.recording);
-  showPhases(state.events);
+  showPhases((start, end) => act(() => setView(start, end)));
   redraw();
 }
 
@@ -139,17 +142,17 @@ function step(by, extending) {
   if (beats.time[row] < beats.view[0] || beats.time[row] > beats.view[1]) setView(beats.time[row] - half, beats.time[row] + half);
 }
 
-function judge(excluded, kept) {
-  if (!beats.selected.length) return;
-  edit({ exclude: withSelection(store.wanted.exclude, excluded), keep: withSelection(store.wanted.keep, kept) });
-}
+const judge = (verdict) => beats.selected.length && edit({ rows: selectedRuns(), verdict });
+const [undo, redo] = ["undo", "redo"].map((way) => () => send(`travel/${way}`));
 
 const ACTIONS = {
   next: () => toDoubt(true),
   previous: () => toDoubt(false),
-  exclude: () => judge(1, 0),
-  keep: () => judge(0, 1),
-  automatic: () => judge(0, 0),
+  exclude: () => judge("exclude"),
+  keep: () => judge("keep"),
+  automatic: () => judge("automatic"),
+  remove: removeBeat,
+  split: splitInterval,
   undo,
   redo,
   in: () => zoom(0.4),
@@ -157,9 +160,8 @@ const ACTIONS = {
   whole: () => setView(...extent()),
   name: () => $("#phase-name").focus(),
   clear: () => choose([]),
-  attach: () => $("#events-file").click(),
 };
-const KEYS = { n: "next", p: "previous", x: "exclude", delete: "exclude", k: "keep", a: "automatic", "+": "in", "=": "in", "-": "out", 0: "whole", m: "name", escape: "clear" };
+const KEYS = { n: "next", p: "previous", x: "exclude", delete: "exclude", k: "keep", a: "automatic", r: "remove", s: "split", "+": "in", "=": "in", "-": "out", 0: "whole", m: "name", escape: "clear" };
 
 function onKey(event) {
   if (document.body.dataset.view !== "beats" || isTyping(event) || event.altKey) return;
@@ -171,27 +173,18 @@ function onKey(event) {
   } else if (by) {
     act(() => step(by, event.shiftKey));
   } else if (KEYS[key]) {
+    if (event.target.matches("[role=tab]")) $("#tachogram").focus(); // so that the arrows are the beats' from now on
     act(ACTIONS[KEYS[key]]);
   } else return;
   event.preventDefault();
 }
 
-// Calls `moved` with the pointer's path while it is down, and `ended` with it and whether it was a mere click.
-function onDrag(canvas, moved, ended) {
-  let path = null;
-  const place = (event) => [event.offsetX, event.offsetY];
-  canvas.addEventListener("pointerdown", (event) => {
-    if (event.button) return;
-    canvas.setPointerCapture(event.pointerId);
-    path = [place(event)];
-  });
-  canvas.addEventListener("pointermove", (event) => path?.push(place(event)) && act(() => moved(path)));
-  canvas.addEventListener("pointerup", () => {
-    if (!path) return;
-    const [done, [x, y]] = [path, path[0]];
-    path = gesture.dragged = gesture.lasso = null;
-    act(() => ended(done, done.every((corner) => Math.hypot(corner[0] - x, corner[1] - y) < 4)));
-  });
+function whenDragged(selector, moved, ended) {
+  const finish = (path, clicked) => {
+    gesture.dragged = gesture.lasso = gesture.moved = null;
+    act(() => ended(path, clicked));
+  };
+  onDrag($(selector), (path) => act(() => moved(path)), finish);
 }
 
 function nearest(place, [x, y]) {
@@ -207,8 +200,24 @@ function nearest(place, [x, y]) {
 
 const timesOf = (path) => [path[0], path.at(-1)].map(([x]) => clamp(plots.tachogram.valueAt(x), ...beats.view)).sort((a, b) => a - b);
 
+const timeAt = (plot, [x]) => clamp(plot.valueAt(x), ...beats.view);
+
+function dragOnTachogram(path) {
+  const edge = edgeAt(path[0][0]);
+  const [start, end] = edge ? withEdge(edge, timeAt(plots.tachogram, path.at(-1))) : timesOf(path);
+  gesture.dragged = [start, end ?? start];
+}
+
+function endOnTrace(path, clicked) {
+  if (beats.view[1] - beats.view[0] > 40) return;
+  const [beat, time] = [beatAt(path[0][0]), timeAt(plots.trace, path.at(-1))];
+  if (beat && clicked) choose([beat[1]]);
+  else if (beats.about.can_mend && (beat || clicked)) edit({ remove: beat?.[0], add: time });
+}
+
 function endOnTachogram(path, clicked) {
-  const plot = plots.tachogram;
+  const [plot, edge] = [plots.tachogram, edgeAt(path[0][0])];
+  if (edge && !clicked) return moveEdge(edge, timeAt(plot, path.at(-1)));
   if (!clicked) return choose(range(rowAt(timesOf(path)[0]), rowAt(timesOf(path)[1]) - 1), timesOf(path));
   const row = nearest((each) => [plot.x(beats.time[each]), plot.y(beats.values[each])], path[0]);
   choose(row === null ? [] : [row]);
@@ -230,9 +239,7 @@ function endOnCloud(path, clicked) {
 
 function markPhase() {
   if (!beats.stretch) return;
-  const label = $("#phase-name").value.trim() || `phase ${store.wanted.events.length + 1}`;
-  const [start, end] = [Math.floor(Math.max(beats.stretch[0], 0) * 1000) / 1000, Math.ceil(beats.stretch[1] * 1000) / 1000];
-  edit({ events: [...store.wanted.events, [start, end, label]].sort((a, b) => a[0] - b[0]) });
+  addPhase(beats.stretch, $("#phase-name").value.trim());
   $("#phase-name").value = "";
   choose([]);
   $("#tachogram").focus();
@@ -243,13 +250,15 @@ export function startChecking() {
   document.addEventListener("keydown", onKey);
   for (const button of document.querySelectorAll("[data-act]")) button.addEventListener("click", () => act(ACTIONS[button.dataset.act]));
   $("#phases form").addEventListener("submit", () => act(markPhase));
-  onDrag($("#tachogram"), (path) => (gesture.dragged = timesOf(path)), endOnTachogram);
-  onDrag($("#cloud"), (path) => (gesture.lasso = path), endOnCloud);
+  whenDragged("#tachogram", dragOnTachogram, endOnTachogram);
+  whenDragged("#trace", (path) => (gesture.moved = beatAt(path[0][0]) && timeAt(plots.trace, path.at(-1))), endOnTrace);
+  $("#tachogram").addEventListener("pointermove", (event) => beats.time && plots.tachogram && event.target.classList.toggle("on-edge", Boolean(edgeAt(event.offsetX))));
+  whenDragged("#cloud", (path) => (gesture.lasso = path), endOnCloud);
   const moveTo = (path) => {
     const [middle, half] = [plots.overview.valueAt(path.at(-1)[0]), (beats.view[1] - beats.view[0]) / 2];
     setView(middle - half, middle + half);
   };
-  onDrag($("#overview"), moveTo, moveTo);
+  whenDragged("#overview", moveTo, moveTo);
   const onWheel = (event) => {
     event.preventDefault();
     const across = event.shiftKey ? event.deltaY + event.deltaX : Math.abs(event.deltaX) > Math.abs(event.deltaY) ? event.deltaX : 0;

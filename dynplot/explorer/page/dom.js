@@ -24,4 +24,4 @@ export function elapsed(seconds, digits = 0) {
   return parts.filter(Boolean).join(" ") || "0s";
 }
 
-export const isTyping = (event) => event.target.matches("input:not([type=range]), select, textarea");
+export const isTyping = (event) => event.target.matches("input:not([type=range], [type=checkbox]), select, textarea");

@@ -1,6 +1,6 @@
 // Things to take away, each with its progress and a way to cancel it.
 
-import { get, post } from "./api.js";
+import { address, get, post } from "./api.js";
 import { $, alertUser, element } from "./dom.js";
 import { inTurn, onState, store } from "./store.js";
 
@@ -9,9 +9,16 @@ const KINDS = {
   gif: ["GIF", "Shorter and smaller, and it loops: for posts and chats."],
   player: ["Player", "One web page with the film and every frame's numbers. It works offline."],
   figure: ["Figure", "A PDF at a journal's width: the strips, and a plot for each phase or window."],
-  table: ["Table", "SD1, SD2 and the rest as CSV, for each window if you set one."],
+  table: ["Table", "The results as CSV, for each phase, with every descriptor."],
+  windows: ["Windows", "SD1, SD2 and the verdict for every window, as CSV."],
   beats: ["Beats", "Every beat with its time and values, and why it is rejected if it is."],
 };
+const OF_THE_STUDY = {
+  spreadsheet: ["Spreadsheet", "A row for each recording, phase and channel, as CSV."],
+  report: ["Report", "The groups compared: tables, box plots and tests."],
+  films: ["Films", "Every recording's film and table, with an index page."],
+};
+const ABOUT = { ...KINDS, ...OF_THE_STUDY };
 const cards = {};
 let polling = null;
 
@@ -21,30 +28,31 @@ function show(exports) {
   for (const [kind, card] of Object.entries(cards)) {
     const { state, share, error, name, size, revision } = exports[kind] ?? {};
     const hadFocus = card.item.contains(document.activeElement);
-    const ready = state === "done" && revision === store.state.revision; // not one of earlier settings
-    card.about.textContent = state === "failed" ? error : KINDS[kind][1];
-    card.about.className = state === "failed" ? "failed" : "";
+    const ready = state === "done" && revision === (kind in KINDS ? store.state.revision : store.studyRevision); // not one of earlier settings
+    card.about.textContent = error || ABOUT[kind][1];
+    card.about.className = error ? "failed" : "";
     card.bar.hidden = card.cancel.hidden = state !== "running";
     card.make.hidden = state === "running" || ready;
     card.link.hidden = !ready;
     if (share) card.bar.value = share;
     else card.bar.removeAttribute("value");
-    if (ready) Object.assign(card.link, { download: name, textContent: `Download · ${spellSize(size)}` });
+    if (ready) Object.assign(card.link, { href: address(`download/${kind}`), download: name, textContent: `Download · ${spellSize(size)}` });
     if (hadFocus) [card.link, card.cancel, card.make].find((control) => !control.hidden).focus();
   }
   clearTimeout(polling);
-  if (Object.values(exports).some(({ state }) => state === "running")) polling = setTimeout(refresh, 250);
+  if (Object.values(exports).some(({ state }) => state === "running")) polling = setTimeout(refreshExports, 250);
 }
 
-const refresh = () => get("exports").then(show, (error) => alertUser(error.message));
+export const refreshExports = () => get("exports").then(show, (error) => alertUser(error.message));
 
 function card(kind, [title]) {
   const about = element("p");
   const make = element("button", { ariaLabel: `Make the ${title.toLowerCase()}` }, "Make");
   const cancel = element("button", { ariaLabel: `Cancel the ${title.toLowerCase()}` }, "Cancel");
   const bar = element("progress", { ariaLabel: title });
-  const link = element("a", { className: "button primary", href: `api/download/${kind}` });
+  const link = element("a", { className: "button primary" });
   const item = element("li", { className: "card", id: `export-${kind}` }, element("h2", {}, title), about, element("div", { className: "row" }, make, bar, cancel, link));
+  if (kind in OF_THE_STUDY) item.append(element("code", { id: `command-${kind}`, tabIndex: 0, ariaLabel: "The same on the command line" }));
   make.addEventListener("click", () => inTurn("", async () => show(await post(`export/${kind}`))));
   cancel.addEventListener("click", () => post(`cancel/${kind}`).then(show, (error) => alertUser(error.message)));
   return { item, about, make, cancel, bar, link };
@@ -52,11 +60,11 @@ function card(kind, [title]) {
 
 export function startExports() {
   for (const [kind, words] of Object.entries(KINDS)) $("#exports").append((cards[kind] = card(kind, words)).item);
+  for (const [kind, words] of Object.entries(OF_THE_STUDY)) $("#study-exports").append((cards[kind] = card(kind, words)).item);
   onState((state) => {
     if (!state.names) return;
-    $("#methods").textContent = state.recording?.methods ?? "";
-    $("#methods-file").download = `${state.stem}-methods.txt`;
-    $("#settings-file").download = `${state.stem}.toml`;
-    return refresh();
+    Object.assign($("#methods-file"), { href: address("download/methods"), download: `${state.stem}-methods.txt` });
+    Object.assign($("#settings-file"), { href: address("download/settings"), download: `${state.stem}.toml` });
+    return refreshExports();
   });
 }

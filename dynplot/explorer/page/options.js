@@ -1,10 +1,10 @@
 // The options' controls, made from their declarations.
 
+import { colours } from "./axes.js";
 import { $, element, sentence } from "./dom.js";
 import { onState, setOption, store } from "./store.js";
 
 const COMMON = ["scene", "channels", "window", "lag", "filter", "theme"];
-const SPELLINGS = { ibi_range: "IBI range", dpi: "DPI", fps: "Frames a second", ddof: "Variance divides by n −" };
 let declared = {};
 
 function select(choices) {
@@ -29,8 +29,7 @@ function labelled(field, withHelp) {
     const text = input.value.trim();
     setOption(field.name, field.form === "switch" && text ? text === "true" : text);
   });
-  const title = SPELLINGS[field.name] ?? sentence(field.name.replaceAll("_", " "));
-  const label = element("label", { className: "field" }, element("span", {}, title), input);
+  const label = element("label", { className: "field" }, element("span", {}, field.title), input);
   if (withHelp) label.append(element("small", {}, sentence(field.help)));
   label.dataset.name = field.name;
   return label;
@@ -46,11 +45,24 @@ function showChannels(state) {
     );
   }
   for (const box of boxes()) box.checked = shown.includes(box.value);
-  chips.onchange = () => setOption("channels", boxes().filter((box) => box.checked).map((box) => box.value).join(","));
+  chips.onchange = ({ target }) => {
+    const others = (store.wanted.options.channels?.split(",") ?? shown).filter((name) => name !== target.value);
+    setOption("channels", [...others, ...(target.checked ? [target.value] : [])].join(","));
+  };
 }
 
-function readingButton({ meaning, options }) {
-  const button = element("button", { type: "button" }, `Read as ${meaning}`);
+function sketch(values) {
+  const canvas = element("canvas", { width: 400, height: 110, ariaHidden: true });
+  const known = values.filter((value) => value !== null);
+  const [low, high, pen] = [Math.min(...known), Math.max(...known), canvas.getContext("2d")];
+  Object.assign(pen, { strokeStyle: colours().blue, lineWidth: 2 });
+  values.forEach((value, index) => value !== null && pen.lineTo((400 * index) / (values.length - 1), 105 - (100 * (value - low)) / (high - low || 1)));
+  pen.stroke();
+  return [canvas, element("small", {}, `${Number(low.toPrecision(4))} to ${Number(high.toPrecision(4))}`)];
+}
+
+function readingButton({ meaning, options, values }) {
+  const button = element("button", { type: "button" }, `Read as ${meaning}`, ...(values.some((value) => value !== null) ? sketch(values) : []));
   button.addEventListener("click", () => Object.entries(options).forEach(([name, value]) => setOption(name, value)));
   return button;
 }
@@ -59,6 +71,7 @@ function showProblem(problem) {
   $("#problem").hidden = !problem;
   if (!problem) return;
   $("#problem p").textContent = problem.message;
+  Object.assign($("#opening"), { textContent: problem.opening, hidden: !problem.opening });
   $("#readings").replaceChildren(...problem.choices.map(readingButton));
   const form = $("#problem form");
   if (form.dataset.fields === String(problem.fields)) return;

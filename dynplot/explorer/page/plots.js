@@ -1,7 +1,7 @@
 // Drawing the overview, the tachogram, the wave under it, and the Poincaré plot.
 
 import { Plot, ticks } from "./axes.js";
-import { beats, extent, range, rowsInView, valueLimits } from "./beats.js";
+import { beats, extent, range, rowsInView, startOf, valueLimits } from "./beats.js";
 import { $, clamp, elapsed } from "./dom.js";
 
 const ROUND_TIMES = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 21600, 43200, 86400];
@@ -38,6 +38,13 @@ function drawOverview() {
   const plot = (plots.overview = new Plot($("#overview"), extent(), valueLimits(0, beats.time.length), [LEFT, 3, RIGHT, 3]));
   plot.text("all", LEFT - 6, 22, "right");
   series(plot, 0, beats.time.length, plot.colour.line);
+  const { pen, colour } = plot;
+  pen.fillStyle = colour.amber;
+  for (const [start, end, level] of beats.about.band) pen.fillRect(plot.x(start), 0, Math.max(plot.x(end) - plot.x(start), 1), 3 * level);
+  const rejected = new Set();
+  beats.reasons.forEach((reason, row) => reason && rejected.add(Math.floor(plot.x(beats.time[row]))));
+  pen.fillStyle = colour.alert;
+  for (const column of rejected) pen.fillRect(column, plot.top + plot.height - 2, 1, 5);
   plot.band(...beats.view, plot.colour.blue, 0.2);
 }
 
@@ -62,6 +69,20 @@ function drawEvents(plot) {
   }
 }
 
+// Boxes round what was kept or excluded by hand, and signs where a beat was added or removed.
+function drawHandiwork(plot, rows, place, radius) {
+  const excluded = beats.about.reason_names.indexOf("excluded");
+  Object.assign(plot.pen, { strokeStyle: plot.colour.amber, lineWidth: 1.5 });
+  const marked = rows.filter((row) => beats.kept[row] || beats.reasons[row] === excluded);
+  for (const row of marked.filter((_, index) => index % Math.ceil(marked.length / 2000) === 0)) {
+    const [[x, y], half] = [place(row), radius + 2];
+    plot.pen.strokeRect(x - half, y - half, 2 * half, 2 * half);
+  }
+  for (const [sign, times] of [["+", beats.about.added], ["−", beats.about.removed]]) {
+    for (const time of times) plot.text(sign, plot.x(time), plot.top + plot.height - 6, "center", plot.colour.amber);
+  }
+}
+
 function drawTachogram(rows, limits, dragged) {
   const plot = (plots.tachogram = new Plot($("#tachogram"), beats.view, limits, [LEFT, 24, RIGHT, 24]));
   const { colour } = plot;
@@ -69,6 +90,7 @@ function drawTachogram(rows, limits, dragged) {
   plot.grid(ticks(beats.view, plot.width / 90, timed ? ROUND_TIMES : null), ticks(limits, plot.height / 40), timed ? elapsed : String);
   plot.text(beats.about.unit ? `${beats.about.channel} (${beats.about.unit})` : beats.about.channel, 10, 12, "left", colour.ink);
   plot.text("● rejected", plot.left + plot.width, 12, "right", colour.alert);
+  plot.text("□ by hand", plot.left + plot.width - 70, 12, "right", colour.amber);
   plot.clip();
   drawEvents(plot);
   if (dragged ?? beats.stretch) plot.band(...(dragged ?? beats.stretch), colour.blue, 0.16);
@@ -77,6 +99,7 @@ function drawTachogram(rows, limits, dragged) {
   series(plot, rows[0], rows.at(-1) + 1, colour.blue);
   if (rows.length < plot.width / 3) plot.dots(rows, place, radius, colour.blue);
   plot.dots(rows.filter((row) => beats.reasons[row]), place, radius + 0.5, colour.alert);
+  drawHandiwork(plot, rows, place, radius);
   drawSelected(plot, beats.selected, place, radius);
 }
 
@@ -119,21 +142,23 @@ function drawCloud(rows, limits, lasso) {
 
 export const outlineOf = (corners) => new Path2D(`M${corners.join("L")}Z`);
 
-export function drawTrace(trace) {
+export function drawTrace(trace, moved) {
   const known = (trace?.values ?? []).filter((value) => value !== null);
   const limits = known.length ? [Math.min(...known), Math.max(...known) + 1e-12] : [0, 1];
-  const plot = new Plot($("#trace"), beats.view, limits, [LEFT, 24, RIGHT, 10]);
+  const plot = (plots.trace = new Plot($("#trace"), beats.view, limits, [LEFT, 24, RIGHT, 10]));
   const { pen, colour } = plot;
   plot.text(beats.about.trace, 10, 12, "left", colour.ink);
   if (!known.length) return plot.text("Zoom in to 40 s or less, or pick a beat, to see the wave", plot.left + plot.width / 2, plot.top + plot.height / 2);
+  if (beats.about.can_mend) plot.text("click to add a beat · drag one to move it", plot.left + plot.width, 12, "right");
   plot.clip();
   const [first, stop] = rowsInView();
   const selected = new Set(beats.selected);
   for (const row of range(first, stop - 1)) {
-    const [start, end] = [beats.gaps[row] || !row ? beats.time[row] : beats.time[row - 1], beats.time[row]];
+    const [start, end] = [startOf(row), beats.time[row]];
     if (beats.reasons[row] || selected.has(row)) plot.band(start, end, beats.reasons[row] ? colour.alert : colour.blue, selected.has(row) ? 0.22 : 0.1);
-    plot.band(end, end, colour.blue, 0.3);
+    for (const beat of beats.gaps[row] || !row ? [start, end] : [end]) plot.band(beat, beat, colour.blue, 0.3);
   }
+  for (const time of [...beats.about.added, ...(moved === null ? [] : [moved])]) plot.band(time, time, colour.amber, 0.9);
   Object.assign(pen, { strokeStyle: colour.ink, lineWidth: 1.1 });
   pen.beginPath();
   trace.values.forEach((value, index) => {

@@ -1,12 +1,9 @@
-// What the server last said, what the user wants, and the way back.
+// What the server last said, and what the user wants.
 
-import { post, Refusal } from "./api.js";
+import { post, Refusal, shown } from "./api.js";
 import { $, alertUser } from "./dom.js";
 
-const MOST_UNDOS = 100;
 const listeners = [];
-const past = [];
-const future = [];
 let queue = Promise.resolve();
 let waiting = 0;
 let unsent = false;
@@ -15,8 +12,11 @@ export const store = { state: null, wanted: null, box: () => [1280, 720], opened
 export const onState = (listener) => listeners.push(listener);
 
 async function show(state, box) {
-  store.state = { ...state, box };
-  if (!unsent) store.wanted = { options: state.options, exclude: state.exclude, keep: state.keep, events: state.events, fingerprint: state.fingerprint };
+  if (state.id !== store.state?.id) store.opened += 1;
+  sessionStorage.recording = shown.id = state.id;
+  store.state = { ...state, box, told: [] };
+  if (state.told.length) alertUser(state.told.join(". "));
+  if (!unsent) store.wanted = { options: state.options, events: state.events };
   await Promise.all(listeners.map((listener) => listener(store.state)));
 }
 
@@ -34,27 +34,36 @@ export function inTurn(words, work) {
   return queue;
 }
 
-export async function request(path, body = {}) {
+export async function request(path, body = {}, query = {}) {
   const box = store.box();
-  await show(await post(path, { ...body, box, picture: document.body.dataset.view !== "beats" }), box);
+  const picture = !["beats", "results", "study"].includes(document.body.dataset.view);
+  try {
+    await show(await post(path, { ...body, box, picture }, query), box);
+  } catch (error) {
+    if (error.code === "stale") sessionStorage.removeItem("recording");
+    throw error;
+  }
 }
 
-// Settings and events are laid over the open recording, so the edits that they replace can be had back.
-export async function opening(path, body, sameRecording = false) {
-  future.length = 0;
-  if (sameRecording && store.wanted) past.push(edits(store.wanted));
-  else past.length = 0;
-  store.opened += 1;
-  alertUser(null);
-  await request(path, body);
+// It is for the recording that is shown now, even if another is opened before its turn comes.
+export function act(path, body = {}) {
+  const recording = shown.id;
+  return inTurn("Updating…", () => {
+    alertUser(null);
+    return request(path, body, { recording });
+  });
 }
+
+export const visit = (recording) => inTurn("Reading…", () => request("state", {}, { recording }));
 
 // Changes that come while one is under way go together in the next, so none is worked on in vain.
 function send() {
   if (unsent) return;
   unsent = true;
+  const recording = shown.id;
   inTurn("Updating…", async () => {
     unsent = false;
+    if (recording !== shown.id) return show(store.state, store.state.box);
     alertUser(null);
     try {
       await request("change", { ...store.wanted, revision: store.state.revision });
@@ -74,26 +83,7 @@ export function setOption(name, value) {
   send();
 }
 
-const edits = ({ options, ...rest }) => rest;
-
-export function edit(changes) {
-  past.push(edits(store.wanted));
-  past.splice(0, past.length - MOST_UNDOS);
-  future.length = 0;
-  store.wanted = { ...store.wanted, ...changes };
+export function setEvents(events) {
+  store.wanted = { ...store.wanted, events };
   send();
 }
-
-function travel(from, to) {
-  if (!canTravel(from)) return;
-  to.push(edits(store.wanted));
-  store.wanted = { ...store.wanted, ...from.pop() };
-  send();
-}
-
-// Rows mean nothing in beats that have since been read otherwise.
-const canTravel = (stack) => stack.length > 0 && stack.at(-1).fingerprint === store.state.fingerprint;
-export const undo = () => travel(past, future);
-export const redo = () => travel(future, past);
-export const canUndo = () => canTravel(past);
-export const canRedo = () => canTravel(future);

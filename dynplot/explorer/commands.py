@@ -1,0 +1,49 @@
+"""The command lines that the page shows, so that they run in the user's own shell."""
+
+import os
+import re
+import shlex
+from pathlib import Path
+
+from dynplot.options.commands import RENDER
+from dynplot.options.declaring import Chosen, spell
+from dynplot.options.settings import Settings
+from dynplot.studies.inputs import stem_of
+
+_PLAIN = re.compile(r"[\w.:/\\=+-]+")
+_NOT_IN_QUOTES = re.compile(r'["%$`!\n]|\\$')  # cmd and PowerShell would each need its own escape
+
+
+def line(words: list[str], *, windows: bool = os.name == "nt") -> str:
+    if not windows:
+        return shlex.join(words)
+    return " ".join(word if _PLAIN.fullmatch(word) else f'"{word}"' for word in words)
+
+
+def as_argument(name: str) -> str:
+    """So that no file's name is taken for a flag."""
+    return f".{os.sep}{name}" if name.startswith("-") else name
+
+
+def export_stem(path: Path) -> str:
+    return re.sub(r"[^\w.-]+", "-", stem_of(path))[:60].strip("-.") or "recording"
+
+
+def render_command(names: list[str], stem: str, settings: Settings, *, windows: bool = os.name == "nt") -> str:
+    """Edits and events are too many for a line, so with them the line names the settings file."""
+    flags = _flags(settings)
+    if settings.has_edits or settings.events or (windows and any(map(_NOT_IN_QUOTES.search, flags))):
+        flags = ["--settings", f"{stem}.toml"]
+    return line(["dynplot", "render", *map(as_argument, names), *flags, "-o", f"{stem}.mp4"], windows=windows)
+
+
+def _flags(settings: Settings) -> list[str]:
+    on_paper = (each for each in RENDER if each.heading == "on paper")
+    chosen, words = Chosen({"settings": settings}, RENDER).without_saved(on_paper), []
+    for option in (each for each in RENDER if each.name in settings.options and each.name in chosen.given):
+        value = settings.options[option.name]
+        if isinstance(value, bool):
+            words += [option.flag] if value else [f"--no-{option.flag[2:]}"] * (option.form == "switch")
+        else:
+            words += [f"{option.flag}={spell(value)}"] if spell(value).startswith("-") else [option.flag, spell(value)]
+    return words
