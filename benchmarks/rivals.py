@@ -11,8 +11,8 @@ from matplotlib.artist import Artist
 from matplotlib.patches import Ellipse
 
 import dynplot as dp
-from dynplot.export.ffmpeg import executable
 from dynplot.export.video import Video
+from dynplot.runtime.ffmpeg import executable
 
 WINDOW, FPS = 800, 30
 SPREADS = ("SD", "SD1", "SD2")

@@ -14,11 +14,11 @@ import rivals
 from harness import dynplot, python, report, timed
 
 import dynplot as dp
-from dynplot.export.ffmpeg import executable, ffmpeg
 from dynplot.export.planes import Planes
 from dynplot.export.video import Video
 from dynplot.presets.catalogue import SCENES
 from dynplot.recordings.simulation import write_recording
+from dynplot.runtime.ffmpeg import executable, ffmpeg
 from dynplot.staging.clip import reel_of
 
 DAY = 110_000  # beats

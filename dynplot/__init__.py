@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from dynplot.course.pack import teach as teach
     from dynplot.drawing.marks import Cells as Cells
     from dynplot.drawing.marks import Ellipse as Ellipse
+    from dynplot.drawing.marks import Image as Image
     from dynplot.drawing.marks import Line as Line
     from dynplot.drawing.marks import Mark as Mark
     from dynplot.drawing.marks import Points as Points
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from dynplot.panels.base import Panel as Panel
     from dynplot.panels.base import Stage as Stage
     from dynplot.panels.buildup import Buildup as Buildup
+    from dynplot.panels.camera import Camera as Camera
     from dynplot.panels.closeup import CloseUp as CloseUp
     from dynplot.panels.cubelets import Cubelets as Cubelets
     from dynplot.panels.lags import LagCurve as LagCurve
@@ -50,6 +52,7 @@ if TYPE_CHECKING:
     from dynplot.panels.trend import Trend as Trend
     from dynplot.panels.triangle import TriangleMap as TriangleMap
     from dynplot.panels.walk import TriangleWalk as TriangleWalk
+    from dynplot.panels.wave import Wave as Wave
     from dynplot.panels.words import Caption as Caption
     from dynplot.panels.words import Label as Label
     from dynplot.panels.words import Readout as Readout
@@ -66,6 +69,7 @@ if TYPE_CHECKING:
     from dynplot.studies.batch import batch as batch
     from dynplot.studies.compare import compare as compare
     from dynplot.studies.inputs import Study as Study
+    from dynplot.timeline.real_time import RealTime as RealTime
     from dynplot.timeline.timelines import Fixed as Fixed
     from dynplot.timeline.timelines import Growing as Growing
     from dynplot.timeline.timelines import LagSweep as LagSweep
@@ -87,12 +91,15 @@ _EXPORTS = {
     "measures.paragraph": "methods",
     "figures.figure": "figure",
     "rendering": "preset render",
-    "drawing.marks": "Cells Ellipse Line Mark Points Polygon Span Stretch Text",
+    "drawing.marks": "Cells Ellipse Image Line Mark Points Polygon Span Stretch Text",
     "drawing.theme": "Theme",
     "timeline.timelines": "Fixed Growing LagSweep Sliding Timeline",
     "timeline.window": "Window Windows",
     "panels.base": "Panel Stage",
     "panels.tachogram": "Tachogram",
+    "timeline.real_time": "RealTime",
+    "panels.wave": "Wave",
+    "panels.camera": "Camera",
     "panels.closeup": "CloseUp",
     "panels.poincare": "Poincare",
     "panels.trend": "Trend",

@@ -12,11 +12,12 @@ from dynplot.errors import InputError, note, one_of
 from dynplot.export.formats import FOLDER, format_of
 from dynplot.options import keywords as typed
 from dynplot.options.analysis import Analysis, Leading
-from dynplot.options.commands import PRESET, RENDER, SCENE
+from dynplot.options.commands import FILMING, PRESET, RENDER, SCENE
 from dynplot.options.declaring import Chosen, declared, overridable, spell
 from dynplot.options.picture import Arrangement, Look, Running, SceneLike, Writing, is_python_file
 from dynplot.options.values import PathLike
 from dynplot.presets.catalogue import SCENES
+from dynplot.presets.footage import with_camera
 from dynplot.presets.request import Request
 from dynplot.recordings.reading import as_recording
 from dynplot.recordings.recording import Recording, contents_of
@@ -28,6 +29,8 @@ from dynplot.staging.film import Film
 from dynplot.staging.reel import GIF_SIZE, Reel
 from dynplot.staging.saving import fitted, on_paper, write
 from dynplot.staging.scene import Scene, changed_scene
+from dynplot.timeline.real_time import RealTime
+from dynplot.timeline.timelines import Sliding
 
 
 def preset(name: str, recording: Any, **options: Unpack[typed.Preset]) -> Scene:
@@ -36,8 +39,8 @@ def preset(name: str, recording: Any, **options: Unpack[typed.Preset]) -> Scene:
     Parameters
     ----------
     name : str
-        ``decomposition``, ``buildup``, ``filters``, ``phases``, ``asymmetry``, ``trends``, ``lag``, ``ccm``,
-        ``sppa``, ``sppa3`` or ``triangle``.
+        ``decomposition``, ``wave``, ``buildup``, ``filters``, ``phases``, ``asymmetry``, ``trends``, ``lag``,
+        ``ccm``, ``sppa``, ``sppa3`` or ``triangle``.
     recording : Recording, path or data
         Anything that `read` or `Recording` takes.
     **options
@@ -60,7 +63,7 @@ def preset(name: str, recording: Any, **options: Unpack[typed.Preset]) -> Scene:
 
 def _preset(recording: Recording, chosen: Chosen, gif: bool = False) -> Scene:
     name = str(chosen.of(Arrangement).scene)
-    module = import_module(f"dynplot.presets.{'decomposition' if name == 'decomposition' else 'specialised'}")
+    module = import_module(f"dynplot.presets.{name if name in ('decomposition', 'wave') else 'specialised'}")
     scene: Scene = getattr(module, name)(Request.of(recording, chosen, gif))
     asked = chosen.among((*declared(Arrangement), *declared(Analysis), *declared(Leading)))
     return changed_scene(scene, settings={"scene": name} | {key: spell(chosen.values[key]) for key in asked})
@@ -127,21 +130,36 @@ def load_scene_file(path: Path) -> Callable[..., object]:
 
 def _custom(scene: SceneLike, recording: Recording, chosen: Chosen) -> Reel:
     function = scene if callable(scene) else load_scene_file(Path(scene))
-    options = {key: value for key, value in chosen.among(SCENE).items() if key != "scene"}
+    options = {key: value for key, value in chosen.among((*SCENE, *FILMING)).items() if key != "scene"}
     if "size" in options:
         options["size"] = chosen.of(Look).size
     clip = call_function(function, "scene", options, recording)
     if not isinstance(clip, Scene | Film):
         raise InputError(f"the function scene must return a dynplot.Scene or Film, not {type(clip).__name__}")
     rest = {key: value for key, value in options.items() if key not in inspect.signature(function).parameters}
-    clip = _overridden(clip, rest) if isinstance(clip, Scene) else clip
+    if isinstance(clip, Scene):
+        clip = _in_real_time(_overridden(clip, rest), Request.of(clip.recording or recording, chosen), rest)
+    elif unused := sorted(rest.keys() & {"speed", "sound", "video"}):
+        raise InputError(f"--{unused[0]} cannot be laid over a Film: let the function scene take {unused[0]} itself")
     own_file = [] if callable(scene) else [Path(scene)]
     return reel_of(clip).with_sources([*contents_of(recording).origin.files, *own_file])
 
 
+def _in_real_time(scene: Scene, request: Request, options: dict[str, Any]) -> Scene:
+    """With the --speed and --video that the function does not name."""
+    timeline, camera = scene.timeline, request.camera if "video" in options else None
+    if "speed" not in options and not camera:
+        return scene
+    if not isinstance(timeline, Sliding | RealTime):
+        raise InputError("--speed and --video need a scene whose timeline is Sliding or RealTime", options=("speed",))
+    paced = dataclasses.replace(request.real_time(timeline.window), lag=timeline.lag, hold=timeline.hold)
+    grid = with_camera(scene.grid, camera, request.recording, request.whole_room) if camera else scene.grid
+    return scene.replace(timeline=paced, panels=grid)
+
+
 def _overridden(scene: Scene, options: dict[str, Any]) -> Scene:
     """Options that the function does not name still apply, so that a scene file need not pass each one on."""
-    changes: dict[str, Any] = {key: options[key] for key in ("title", "theme", "ddof") if key in options}
+    changes: dict[str, Any] = {key: options[key] for key in ("title", "theme", "ddof", "sound") if key in options}
     fields = {field.name for field in dataclasses.fields(scene.timeline)}
     timing: dict[str, Any] = {key: options[key] for key in ("window", "step", "duration", "lag") if key in options}
     for key in timing.keys() - fields:

@@ -15,7 +15,7 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 
 import dynplot as dp
-from dynplot.export.ffmpeg import executable
+from dynplot.runtime.ffmpeg import executable
 from dynplot.staging.clip import reel_of
 
 ROOT = Path(__file__).resolve().parents[1]

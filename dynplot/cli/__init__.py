@@ -5,6 +5,7 @@ import atexit
 import gc
 import logging
 import os
+import re
 import signal
 import sys
 import threading
@@ -33,6 +34,7 @@ Run 'dynplot COMMAND --help' for a command's options. For research and teaching,
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **settings)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that -3s is a value
 
     def error(self, message: str) -> NoReturn:
         if "required: FILE" in message:

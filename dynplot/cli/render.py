@@ -4,6 +4,8 @@ examples:
   dynplot render beats.txt -o beats.mp4
   dynplot render rest.rea --window 5min --theme dark -o rest.gif
   dynplot render rr.csv temperature.csv --channels IBI,TEMP -o film.html
+  dynplot render ecg.edf --scene wave --sound beats -o wave.mp4
+  dynplot render ecg.edf --video tilt.mov --video-at 3s -o both.mp4
   dynplot render data.csv --scene my_scene.py --at 10min -o look.png"""
 
 from typing import Any
@@ -13,7 +15,7 @@ from dynplot.cli.loading import load_drawing
 from dynplot.options.commands import RENDER
 from dynplot.options.declaring import Chosen
 
-OUTPUT_HELP = ".mp4, .webm, .gif or .html; .png, .svg, .pdf or .tif for one frame; or a folder/ of PNGs"
+OUTPUT_HELP = ".mp4, .webm, .mov, .gif or .html; .png, .svg, .pdf or .tif for one frame; or a folder/ of PNGs"
 
 
 def add_options(parser: shared.Parser) -> None:

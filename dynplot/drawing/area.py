@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.transforms import Affine2D, BboxBase, ScaledTranslation, Transform
 
-from dynplot.drawing.marks import Cells, Mark
+from dynplot.drawing.marks import Cells, Image, Mark
 from dynplot.errors import InputError
 from dynplot.options.values import as_number
 
@@ -120,6 +120,21 @@ def cell_corners(edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.ascontiguousarray(edges[[0, 1, 1, 0]].T), np.ascontiguousarray(edges[[2, 2, 3, 3]].T)
 
 
+def rgba_of(mark: Image) -> np.ndarray:
+    pixels = np.asarray(mark.pixels)
+    pixels = pixels[..., None] if pixels.ndim == 2 else pixels
+    if pixels.ndim != 3 or pixels.shape[2] not in (1, 3, 4) or pixels.dtype.kind not in "biuf" or not pixels.size:
+        raise InputError(f"Image takes height × width, with 1, 3 or 4 channels, not {np.shape(mark.pixels)}")
+    if pixels.dtype != np.uint8:
+        pixels = np.clip(np.nan_to_num(pixels * (255.0 if pixels.dtype.kind in "bf" else 1.0)) + 0.5, 0, 255)
+    if pixels.shape[2] == 4 and pixels.dtype == np.uint8 and mark.alpha == 1:
+        return np.ascontiguousarray(pixels)
+    rgba = np.full((*pixels.shape[:2], 4), 255, np.uint8)
+    rgba[..., : max(3, pixels.shape[2])] = pixels
+    rgba[..., 3] = rgba[..., 3] * np.clip(number(mark.alpha), 0, 1) + 0.5
+    return rgba
+
+
 def alignment(align: str) -> float:
     if align not in ALIGNMENTS:
         raise InputError(f"align must be left, center or right, not {align!r}")
@@ -128,5 +143,6 @@ def alignment(align: str) -> float:
 
 def not_a_mark(item: object) -> InputError:
     return InputError(
-        f"marks must yield Points, Line, Stretch, Polygon, Ellipse, Span, Cells or Text, not {type(item).__name__}"
+        f"marks must yield Points, Line, Stretch, Polygon, Ellipse, Span, Cells, Image or Text, "
+        f"not {type(item).__name__}"
     )

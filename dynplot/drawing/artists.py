@@ -4,13 +4,36 @@ import numpy as np
 from matplotlib import text as mtext
 from matplotlib.artist import Artist
 from matplotlib.collections import PathCollection, PolyCollection
+from matplotlib.image import BboxImage
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox, IdentityTransform, TransformedBbox, offset_copy
 
-from dynplot.drawing.area import Area, alignment, cell_corners, cell_edges, checked_size, not_a_mark, number, series
+from dynplot.drawing.area import (
+    Area,
+    alignment,
+    cell_corners,
+    cell_edges,
+    checked_size,
+    not_a_mark,
+    number,
+    rgba_of,
+    series,
+)
 from dynplot.drawing.glyphs import baselines, families_for, printable
-from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, Polygon, Span, Stretch, Text, ellipse_outline
+from dynplot.drawing.marks import (
+    Cells,
+    Ellipse,
+    Image,
+    Line,
+    Mark,
+    Points,
+    Polygon,
+    Span,
+    Stretch,
+    Text,
+    ellipse_outline,
+)
 
 RASTERIZE_ABOVE = 5000  # dots; beyond this a vector file is slow to open
 
@@ -54,6 +77,11 @@ def _artists(area: Area, mark: Mark) -> list[Artist]:
     if isinstance(mark, Span):
         edges = np.array((number(mark.start), number(mark.end), *area.heights(mark.coords)), float).reshape(4, 1)
         return _polygons(area, mark, *cell_corners(edges))
+    if isinstance(mark, Image):
+        corners = Bbox([[number(mark.left), number(mark.bottom)], [number(mark.right), number(mark.top)]])
+        image = BboxImage(TransformedBbox(corners, area.transform(mark.coords)), origin="upper")
+        image.set_data(rgba_of(mark).copy())
+        return [image] if np.isfinite(corners.extents).all() else []
     if isinstance(mark, Text):
         return _text(area, mark)
     raise not_a_mark(mark)

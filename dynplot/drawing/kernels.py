@@ -22,12 +22,17 @@ _INDICES = array("uint32", 1, writable=True)
 
 
 @helper
+def _mix(under: int, over: int, weight: int) -> int:
+    """`weight` runs from 0 to 256. Two channels are mixed in each multiplication."""
+    under, over, rest = np.int64(under), np.int64(over), 256 - weight  # type: ignore[assignment]
+    red_blue = ((under & 0xFF00FF) * rest + (over & 0xFF00FF) * weight + 0x800080) & 0xFF00FF00
+    green_alpha = (((under >> 8) & 0xFF00FF) * rest + ((over >> 8) & 0xFF00FF) * weight + 0x800080) & 0xFF00FF00
+    return red_blue >> 8 | green_alpha
+
+
+@helper
 def _blend(under: int, color: int, weight: int) -> int:
-    """`weight` runs from 0 to 256. Red and blue are blended in one multiplication."""
-    rest = 256 - weight
-    red_blue = ((under & 0xFF00FF) * rest + (color & 0xFF00FF) * weight + 0x800080) & 0xFF00FF00
-    green = ((under & 0xFF00) * rest + (color & 0xFF00) * weight + 0x8000) & 0xFF0000
-    return ((red_blue | green) >> 8) | 0xFF000000
+    return _mix(under, np.int64(color) | 0xFF000000, weight)  # type: ignore[arg-type]
 
 
 @helper
@@ -265,8 +270,26 @@ def polygons(pixels: Array, tiles: Array, view: Array, x: Array, y: Array, color
                     _touch(tiles, x0 + first, row, x0 + last, row + 1)
 
 
+@kernel(PIXELS, TILES, PIXELS, int, int)
+def picture(pixels: Array, tiles: Array, source: Array, left: int, top: int) -> None:
+    """It must lie within the canvas."""
+    height, width = source.shape
+    _touch(tiles, left, top, left + width, top + height)
+    for y in range(height):
+        common = np.uint32(0xFFFFFFFF)
+        for x in range(width):
+            common &= source[u(y), u(x)]
+        if common >= 0xFF000000:
+            for x in range(width):
+                pixels[u(top + y), u(left + x)] = source[u(y), u(x)]
+        else:
+            for x in range(width):
+                over = source[u(y), u(x)]
+                pixels[u(top + y), u(left + x)] = _blend(pixels[u(top + y), u(left + x)], over, _opacity(over))
+
+
 @kernel(PIXELS, PIXELS, PIXELS, int)
 def cross_fade(pixels: Array, first: Array, second: Array, weight: int) -> None:
     for y in range(pixels.shape[0]):
         for x in range(pixels.shape[1]):
-            pixels[y, x] = _blend(first[y, x], second[y, x], weight)
+            pixels[y, x] = _mix(first[y, x], second[y, x], weight)

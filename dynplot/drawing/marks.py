@@ -171,6 +171,26 @@ class Cells(Mark):
 
 
 @dataclass(slots=True, eq=False)
+class Image(Mark):
+    """A picture in an upright rectangle. One that has just the rectangle's pixels is copied, which is quickest.
+
+    Parameters
+    ----------
+    pixels : array
+        Rows from the top, of grey, RGB or RGBA: bytes, or floats from 0 to 1.
+    left, right, bottom, top : float, default 0, 1, 0, 1
+    alpha, coords
+        See `Mark`.
+    """
+
+    pixels: ArrayLike
+    left: float = 0.0
+    right: float = 1.0
+    bottom: float = 0.0
+    top: float = 1.0
+
+
+@dataclass(slots=True, eq=False)
 class Text(Mark):
     """Text, shown as typed, with digits of equal width.
 

@@ -8,10 +8,32 @@ from typing import Any
 import numpy as np
 
 from dynplot.drawing import kernels
-from dynplot.drawing.area import Area, alignment, cell_corners, cell_edges, checked_size, not_a_mark, number, series
-from dynplot.drawing.canvas import Canvas
+from dynplot.drawing.area import (
+    Area,
+    alignment,
+    cell_corners,
+    cell_edges,
+    checked_size,
+    not_a_mark,
+    number,
+    rgba_of,
+    series,
+)
+from dynplot.drawing.canvas import Canvas, premultiplied
 from dynplot.drawing.glyphs import Typeface, baselines
-from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, Polygon, Span, Stretch, Text, ellipse_outline
+from dynplot.drawing.marks import (
+    Cells,
+    Ellipse,
+    Image,
+    Line,
+    Mark,
+    Points,
+    Polygon,
+    Span,
+    Stretch,
+    Text,
+    ellipse_outline,
+)
 
 
 @lru_cache(maxsize=128)
@@ -29,8 +51,8 @@ def _discs(diameter: float) -> np.ndarray:
 class Painter:
     """Owns a canvas. `scale` is pixels per point."""
 
-    def __init__(self, backdrop: np.ndarray, scale: float) -> None:
-        self.canvas, self.scale = Canvas(backdrop), scale
+    def __init__(self, backdrop: np.ndarray, scale: float, paper: int | None = None) -> None:
+        self.canvas, self.scale = Canvas(backdrop if paper is None else premultiplied(backdrop), paper), scale
         self._backdrop = self.canvas.pixels.copy()
         self.cover = np.zeros(self._backdrop.size, np.uint8)
         self.touched = np.zeros(self._backdrop.size + 1, np.uint32)
@@ -79,6 +101,7 @@ class Brush:
         self._methods: dict[type, Callable[[Any, _View], None]] = {
             Points: self._points, Line: self._line, Polygon: self._polygon, Ellipse: self._ellipse,
             Span: self._span, Cells: self._cells, Text: self._text, Stretch: self._stretch,
+            Image: self._image,
         }  # fmt: skip
 
     def paint(self, mark: Mark) -> None:
@@ -189,6 +212,24 @@ class Brush:
             if view.bend is not None:
                 edges = np.concatenate(view.straightened(edges[:2], edges[2:]))
             kernels.boxes(*view.target, edges, self._colors(mark, edges.shape[1]))
+
+    def _image(self, mark: Image, view: _View) -> None:
+        edges = np.array([[number(mark.left), number(mark.right)], [number(mark.top), number(mark.bottom)]])
+        (x, y), (a, _, c, _, e, f, *box) = view.straightened(*edges), view.plain
+        x, y = np.rint(a * x + c), np.rint(e * y + f)
+        near, far = np.maximum([x.min(), y.min()], box[:2]), np.minimum([x.max(), y.max()], box[2:])
+        if not (np.isfinite([x, y]).all() and (near < far).all()):
+            return
+        pixels = rgba_of(mark)[:: 1 if y[0] < y[1] else -1, :: 1 if x[0] < x[1] else -1]
+        size, whole = (far - near).astype(int).tolist(), np.array([np.ptp(x), np.ptp(y)])
+        if not list(pixels.shape[1::-1]) == size == whole.tolist():
+            from PIL import Image as Pillow
+
+            part = (np.array([near, far]) - [x.min(), y.min()]) / whole * pixels.shape[1::-1]
+            resized = Pillow.fromarray(pixels).resize(size, Pillow.Resampling.BILINEAR, tuple(part.ravel().tolist()))
+            pixels = np.asarray(resized)
+        packed = np.require(pixels, requirements=("C", "W")).view(np.uint32)[..., 0]
+        kernels.picture(*view.target[:2], packed, int(near[0]), int(near[1]))
 
     def _text(self, mark: Text, view: _View) -> None:
         x, y = number(mark.x), number(mark.y)

@@ -40,7 +40,7 @@ from dynplot.recordings.simulation import simulate, write_recording
 Result = TypeVar("Result")
 _PAGE = Path(__file__).with_name("page")
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
-_MOST_UPLOADS = 5000
+_MOST_UPLOADS, _MOST_VIDEO_BYTES = 5000, 50_000_000_000
 _ATTACHMENT = {"Content-Disposition": "attachment"}
 
 
@@ -66,12 +66,12 @@ class Explorer:
             "open": self._open, "example": self._example, "change": self._change, "edit": self._edit,
             "state": self._state, "export/{kind}": self._export, "cancel/{kind}": self._cancel, "upload": self._upload,
             "forget": self._forget, "travel/{way}": self._travel, "place": self._place, "all/{what}": self._for_all,
-            "remove": self._remove,
+            "remove": self._remove, "no-video": self._no_video,
         }  # fmt: skip
         gets = {
             "form": self._form, "frame": self._frame, "beats": self._beats, "trace": self._trace,
             "exports": self._progress, "download/{kind}": self._download, "results": self._results,
-            "study": self._study,
+            "study": self._study, "video": self._video,
         }  # fmt: skip
         routes = [Route(f"/api/{path}", self._answering(handle), methods=["POST"]) for path, handle in posts.items()]
         routes += [Route(f"/api/{path}", self._answering(handle)) for path, handle in gets.items()]
@@ -258,13 +258,14 @@ class Explorer:
     async def _upload(self, request: Request) -> Any:
         name, folder, size = request.query_params.get("name", ""), self._drop_of(request), 0
         path = arrivals.place_for(folder, name)
+        most = _MOST_VIDEO_BYTES if arrivals.is_video(path) else limits.MOST_BYTES
         try:
             with naming(name):
                 path.parent.mkdir(parents=True, exist_ok=True)
                 limits.check(len(list(path.parent.iterdir())), _MOST_UPLOADS, "files", "Use dynplot open FOLDER")
                 with path.open("wb") as stream:
                     async for piece in request.stream():
-                        limits.check(size := size + len(piece), limits.MOST_BYTES, "bytes or more")
+                        limits.check(size := size + len(piece), most, "bytes or more")
                         stream.write(piece)
         except BaseException:
             await self._forget(request)
@@ -306,6 +307,14 @@ class Explorer:
 
     async def _beats(self, request: Request) -> Any:
         return await self._work(lambda: views.beats(self._shelf.session(_id_of(request))))
+
+    async def _video(self, request: Request) -> Any:
+        id, (time,) = _id_of(request), numbers_of(request, "time")
+        still = await self._work(lambda: views.video_frame(self._shelf.session(id), time))
+        return Response(still, media_type="image/jpeg")
+
+    async def _no_video(self, request: Request) -> Any:
+        return await self._changing(request, lambda *_: self._shelf.give_video(_id_of(request), None))
 
     async def _results(self, request: Request) -> Any:
         id = _id_of(request)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dynplot.errors import DynplotError, InputError, message_of, muted
+from dynplot.footage.probing import SUFFIXES
 from dynplot.options.commands import OPEN
 from dynplot.options.declaring import Chosen
 from dynplot.options.settings import Settings, read_settings
@@ -26,6 +27,11 @@ class Arrival(NamedTuple):
     recordings: list[list[Path]]
     settings: list[Settings]
     events: list[Path]
+    videos: list[Path]
+
+
+def is_video(path: Path) -> bool:
+    return path.suffix.lower() in SUFFIXES
 
 
 def new_folder(parent: Path) -> Path:
@@ -48,7 +54,7 @@ def belongs_to(folder: Path, paths: list[Path]) -> bool:
         return False
     there = {path.name for path in paths[0].parent.iterdir()}
     parts = any(_OF_A_RECORD.search(name) for name in (*(file.name for file in files), *(path.name for path in paths)))
-    return parts and not any(file.name in there or file.suffix == ".toml" for file in files)
+    return parts and not any(file.name in there or file.suffix == ".toml" or is_video(file) for file in files)
 
 
 def only_events(folder: Path, paths: list[Path]) -> bool:
@@ -79,18 +85,20 @@ def sorted_out(folder: Path, open_now: list[Path] | None, *, as_events: bool) ->
         except InputError as error:
             raise InputError(str(error).replace(str(path), path.name)) from None
     loose = sorted(path for path in folder.iterdir() if path.is_file() and path.suffix.lower() != ".toml")
+    videos = [path for path in loose if is_video(path)]
+    loose = [path for path in loose if path not in videos]
     _lend_header(folder, open_now)
     if as_events:
-        return Arrival([], [], sorted(loose, key=lambda path: path.suffix == ".hea")[:1])
+        return Arrival([], [], sorted(loose, key=lambda path: path.suffix == ".hea")[:1], [])
     events = [path for path in loose if len(loose) <= _MOST_OF_ONE and _holds_events(path)]
     rest = [path for path in loose if path not in events]
     if any(path.is_dir() for path in folder.iterdir()):
-        return Arrival(in_folder(folder), settings, [])
+        return Arrival(in_folder(folder), settings, [], videos)
     listed = [path for path in data_files(folder) if path not in events] if rest[1:] else []
     files = listed or rest
     if not files[1:] or (len(files) <= _MOST_OF_ONE and (device_files(folder) or _are_one(files))):
-        return Arrival([files] if files else [], settings, events)
-    return Arrival([[path] for path in files], settings, events)
+        return Arrival([files] if files else [], settings, events, videos)
+    return Arrival([[path] for path in files], settings, events, videos)
 
 
 def in_folder(folder: Path) -> list[list[Path]]:

@@ -29,12 +29,16 @@ def export_stem(path: Path) -> str:
     return re.sub(r"[^\w.-]+", "-", stem_of(path))[:60].strip("-.") or "recording"
 
 
-def render_command(names: list[str], stem: str, settings: Settings, *, windows: bool = os.name == "nt") -> str:
+def render_command(
+    names: list[str], stem: str, settings: Settings, video: str = "", *, windows: bool = os.name == "nt"
+) -> str:
     """Edits and events are too many for a line, so with them the line names the settings file."""
     flags = _flags(settings)
     if settings.has_edits or settings.events or (windows and any(map(_NOT_IN_QUOTES.search, flags))):
         flags = ["--settings", f"{stem}.toml"]
-    return line(["dynplot", "render", *map(as_argument, names), *flags, "-o", f"{stem}.mp4"], windows=windows)
+    flags += ["--video", as_argument(video)] if video else []
+    output = f"{stem}-dynplot.mp4" if Path(video).name == f"{stem}.mp4" else f"{stem}.mp4"
+    return line(["dynplot", "render", *map(as_argument, names), *flags, "-o", output], windows=windows)
 
 
 def _flags(settings: Settings) -> list[str]:

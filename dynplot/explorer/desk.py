@@ -45,6 +45,7 @@ class Desk:
             elif paths:
                 (entry,) = self.shelf.add([paths])
                 self.shelf.session(entry.id, started=False).take_options(chosen)
+                self.shelf.give_video(entry.id, Path(chosen.given["video"]) if "video" in chosen.given else None)
         except DynplotError as error:
             self._news.append(str(error))
 
@@ -66,12 +67,14 @@ class Desk:
             unread = self.shelf.session(id).recording is None
             if arrivals.belongs_to(folder, shown.paths) and (unread or not arrivals.only_events(folder, shown.paths)):
                 return self._completed(shown, folder)
-        recordings, settings, events = arrivals.sorted_out(folder, shown.paths if shown else None, as_events=as_events)
+        recordings, settings, events, videos = arrivals.sorted_out(
+            folder, shown.paths if shown else None, as_events=as_events
+        )
         entries = self.shelf.add(recordings) or ([shown] if shown else [])
         if not entries:
             self._waiting += events
-            if settings or not events:
-                raise InputError("no recording is open. Drop one, with or before its settings")
+            if settings or videos or not events:
+                raise InputError("no recording is open. Drop one, with or before its settings or video")
             self._news.append(f"{events[0].name} holds events. Now drop their recording")
             return ""
         if len(settings) == 1 and len(entries) == 1:
@@ -84,6 +87,8 @@ class Desk:
                 self._give_events(entry, path, quietly=len(entries) > 1 or bool(recordings))
             self.shelf.changed(entry.id)
         self._waiting = []
+        if videos:
+            self.shelf.give_video(entries[0].id, videos[0])
         return entries[0].id
 
     def _completed(self, entry: Entry, folder: Path) -> str:

@@ -25,6 +25,7 @@ from dynplot.runtime.progress import AS_LINES
 KINDS = {
     "film": ("render", ".mp4"),
     "gif": ("render", ".gif"),
+    "overlay": ("render", "-overlay.mov"),
     "player": ("render", ".html"),
     "figure": ("figure", "-figure.pdf"),
     "table": ("measure", "-table.csv"),
@@ -57,9 +58,12 @@ def recording_job(kind: str, session: Session) -> Job:
     if kind == "table":  # as the results on the page
         options = {name: value for name, value in options.items() if name not in ("window", "step", "lag", "normalize")}
         options["metrics"] = ",".join(dict.fromkeys(["hrv", *comma_list(options.get("metrics", ()))]))
+    elif kind == "overlay":
+        options = options | {"transparent": True}
     elif kind == "windows" and "window" not in options:
         options = options | {"window": default_window(len(session.need_recording()))}
     output, files = export_stem(session.paths[0]) + ending, [str(path.absolute()) for path in session.paths]
+    files += [f"--video={session.video.absolute()}"] if session.video and command == "render" else []
     text = settings_text(dataclasses.replace(session.settings, options=options))
     return Job([command, *files, "--settings=s.toml", f"--output={output}"], {"s.toml": text}, output, session.revision)
 

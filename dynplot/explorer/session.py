@@ -30,8 +30,8 @@ Said = list[tuple[str, str]]
 _VERSIONS = itertools.count(1)
 
 
-def chosen_of(settings: Settings) -> Chosen:
-    return Chosen({"settings": settings}, (*RENDER, *MEASURE))
+def chosen_of(settings: Settings, video: Path | None = None) -> Chosen:
+    return Chosen({"settings": settings, "video": video}, (*RENDER, *MEASURE))
 
 
 def _of_beats(settings: Settings) -> Settings:
@@ -45,8 +45,8 @@ def _edits_of(settings: Settings) -> dict[str, Any]:
 
 
 class Session:
-    def __init__(self, paths: list[Path], drafts: Drafts) -> None:
-        self.paths, self.drafts = paths, drafts
+    def __init__(self, paths: list[Path], drafts: Drafts, video: Path | None) -> None:
+        self.paths, self.drafts, self.video = paths, drafts, video
         draft = drafts.load()
         self.settings = dataclasses.replace(draft, path=None) if draft else Settings()
         self.news: Said = [("note", "your earlier settings and edits for this recording are restored")] if draft else []
@@ -64,11 +64,13 @@ class Session:
     @property
     def revision(self) -> int:
         """The same for the same settings, also after the recording has left memory and come back."""
-        return zlib.crc32(settings_text(dataclasses.replace(self.settings, place=Place())).encode())
+        return zlib.crc32(
+            ascii((settings_text(dataclasses.replace(self.settings, place=Place())), self.video)).encode()
+        )
 
     @property
     def chosen(self) -> Chosen:
-        return chosen_of(self.settings)
+        return chosen_of(self.settings, self.video)
 
     @property
     def unfiltered(self) -> Contents | None:
@@ -86,6 +88,9 @@ class Session:
             with showing_reading(False):
                 self._unfiltered = key, read_unfiltered(self.paths, self.chosen)
         return self._unfiltered[1]
+
+    def film_beside(self, video: Path | None) -> None:
+        self.video, self._preview = video, None
 
     def start(self) -> None:
         self._apply(self.settings)

@@ -12,6 +12,7 @@ from typing import Any
 from dynplot.errors import DynplotError, InputError, log, muted
 from dynplot.explorer.session import Session, chosen_of, for_any_recording
 from dynplot.explorer.storage import Drafts
+from dynplot.footage.probing import probe
 from dynplot.messages import Message
 from dynplot.options.commands import OPEN
 from dynplot.options.declaring import Chosen
@@ -34,6 +35,7 @@ class Entry:
     name: str = ""
     place: Place = field(default_factory=Place)
     phased: bool = False
+    video: Path | None = None
     facts: dict[str, Any] | None = None
     """For the list; None until it has been looked at with its present settings."""
     changes: int = 0
@@ -89,11 +91,17 @@ class Shelf:
         if id not in self._sessions:
             while len(self._sessions) >= _IN_MEMORY:
                 self._sessions.popitem(last=False)
-            self._sessions[id] = Session(entry.paths, entry.drafts)
+            self._sessions[id] = Session(entry.paths, entry.drafts, entry.video)
             if started:
                 self._sessions[id].start()
         self._sessions.move_to_end(id)
         return self._sessions[id]
+
+    def give_video(self, id: str, video: Path | None) -> None:
+        if video:
+            probe(video)
+        self.entry(id).video = video
+        self.session(id).film_beside(video)
 
     def changed(self, id: str) -> None:
         entry = self.entry(id)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import io
 import math
 import re
 from contextlib import suppress
@@ -9,12 +10,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from PIL import Image
 
 from dynplot.analysis import windows
 from dynplot.beats.filters import REASONS
-from dynplot.errors import DynplotError, muted
+from dynplot.errors import DynplotError, InputError, muted
 from dynplot.explorer.commands import export_stem, render_command
 from dynplot.explorer.session import Session, chosen_of
+from dynplot.footage.decoding import Decoder
+from dynplot.footage.probing import probe
 from dynplot.measures.catalogue import parse_metrics
 from dynplot.measures.descriptors import Describer
 from dynplot.measures.measuring import measure_recording
@@ -39,6 +43,7 @@ NOT_IN_THE_FORM = (*EDITS, "paired", "films")
 _TITLES = {"ibi_range": "IBI range", "dpi": "DPI", "fps": "Frames a second", "ddof": "Variance divides by n −"}
 _RESULTS = {"sd": "SD", "sd1": "SD1", "sd2": "SD2", "rmssd": "RMSSD", "dfa1": "α1", "lf_hf": "LF/HF"}
 _LONGEST_TRACE, _TRACE_COLUMNS = 40.0, 3000  # seconds
+_STILL_LINES = 540
 _BAND_WINDOWS, _GLIMPSE_BYTES, _GLIMPSE_VALUES = 400, 20_000_000, 200
 
 
@@ -75,6 +80,7 @@ def described(session: Session, hidden: Path) -> dict[str, Any]:
     heard = (*session.news, *session.of_events, *session.said)
     said = dict.fromkeys((kind, plainly(text, hidden).removeprefix(prefix)) for kind, text in heard)
     stem = export_stem(session.paths[0])
+    video = without_folders(session.video or "", hidden)
     facts: dict[str, Any] = {
         "names": [path.name for path in session.paths],
         "stem": stem,
@@ -85,7 +91,8 @@ def described(session: Session, hidden: Path) -> dict[str, Any]:
         "can_undo": bool(steps["undo"]),
         "can_redo": bool(steps["redo"]),
         "said": sorted(said, key=lambda item: item[0] != "warning"),
-        "command": render_command([without_folders(path, hidden) for path in session.paths], stem, settings),
+        "command": render_command([without_folders(path, hidden) for path in session.paths], stem, settings, video),
+        "video": session.video and {"name": session.video.name, "duration": probe(session.video).duration},
         "channels": [] if unfiltered is None else list(unfiltered.channels),
     }
     return facts | ({} if session.recording is None else {"recording": _about(session)})
@@ -191,6 +198,18 @@ def trace(session: Session, start: float, end: float) -> dict[str, list[float | 
         "time": (wave.time_of(shown + float(first)) - origin.zero).tolist(),
         "values": list(map(_number, values[shown].tolist())),
     }
+
+
+def video_frame(session: Session, time: float) -> bytes:
+    """As a JPEG, so that it shows whatever the browser can play."""
+    if session.video is None:
+        raise InputError("there is no video. Drop one")
+    footage = probe(session.video)
+    size = (max(2, round(_STILL_LINES * footage.aspect)), _STILL_LINES)
+    pixels = Decoder(footage, size, min(max(time, 0), footage.duration - 1e-3), 1e-3).frame(0)
+    assert pixels is not None
+    Image.fromarray(pixels[..., :3]).save(content := io.BytesIO(), "jpeg", quality=85)
+    return content.getvalue()
 
 
 def problem(message: Message, hidden: Path, session: Session | None = None) -> dict[str, Any]:

@@ -48,7 +48,7 @@ def encode(
     """
     format, fps, quality = format_of(path), parse_fps(fps), one_of("quality", quality, QUALITIES)
     if format not in (*VIDEOS, "gif"):
-        raise InputError(f"encode writes .mp4, .webm or .gif, not {os.fspath(path)!r}")
+        raise InputError(f"encode writes .mp4, .webm, .mov or .gif, not {os.fspath(path)!r}")
     check_writable(path := Path(path))
     if isinstance(frames, str | os.PathLike):
         raise InputError(

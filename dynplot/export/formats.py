@@ -5,10 +5,11 @@ from pathlib import Path
 
 from dynplot.errors import InputError
 
-VIDEOS = ("mp4", "webm")
+VIDEOS = ("mp4", "webm", "mov")
 STILLS = ("png", "svg", "pdf", "tif", "tiff")
 FORMATS = (*VIDEOS, "gif", "html", *STILLS)
 FOLDER = "folder"
+WITH_ALPHA = ("mov", "webm", FOLDER, *STILLS)
 
 
 def format_of(path: str | os.PathLike[str]) -> str:

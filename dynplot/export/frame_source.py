@@ -17,6 +17,9 @@ class FrameSource(Protocol):
     @property
     def fps(self) -> float: ...
 
+    @property
+    def is_clear(self) -> bool: ...
+
     def __len__(self) -> int: ...
 
     def fresh_starts(self) -> Sequence[int]:

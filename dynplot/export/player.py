@@ -25,11 +25,12 @@ def _packed(columns: Mapping[str, np.ndarray]) -> dict[str, str]:
 def write_player(
     path: Path, film: Path, *, frames: int, fps: float, size: tuple[int, int], cues: Sequence[tuple[float, float, str]],
     title: str, subtitle: str, settings: Mapping[str, str], descriptors: Sequence[tuple[str, str]] = (),
-    windows: Mapping[str, np.ndarray] | None = None, channels: Sequence[dict[str, Any]] = (),
+    windows: Mapping[str, np.ndarray] | None = None, channels: Sequence[dict[str, Any]] = (), has_sound: bool = False,
 ) -> None:  # fmt: skip
     data = {
         "frames": frames,
         "fps": fps,
+        "has_sound": has_sound,
         "cues": [(start, min(end, frames / fps), html.escape(text, quote=False)) for start, end, text in cues],
         "descriptors": descriptors,
         "windows": _packed(windows or {}),

@@ -76,5 +76,11 @@ def png_segment(payload: bytes, start: int, stop: int) -> list[bytes]:
 
 def png_bytes(canvas: Canvas) -> bytes:
     content = io.BytesIO()
-    Image.fromarray(canvas.rgba).convert("RGB").save(content, "png", compress_level=2)
+    if canvas.paper is None:
+        image = Image.fromarray(canvas.rgba).convert("RGB")
+    else:
+        from dynplot.export.overlay import overlay
+
+        image = Image.fromarray(overlay(canvas))
+    image.save(content, "png", compress_level=2)
     return content.getvalue()

@@ -56,7 +56,15 @@ def write_frames(
         elif format == "gif":
             _write_gif(source, path, pool, advance)
         else:
-            video = Video(format, source.size, source.fps, quality, coarser=coarser, key_frames=source.fresh_starts())
+            video = Video(
+                format,
+                source.size,
+                source.fps,
+                quality,
+                coarser=coarser,
+                key_frames=source.fresh_starts(),
+                is_clear=source.is_clear,
+            )
             _write_video(source, path, video, pool, advance)
 
 

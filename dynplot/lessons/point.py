@@ -35,17 +35,32 @@ class Birth(dp.Panel):
         self._bar_height = self._ibi[:_BARS] / self._wide[1] * 0.5 * side
         beats = np.insert(np.cumsum(self._ibi[:_TRACED]), 0, 0)
         self._beat_x = self._left + 20 + beats / beats[-1] * (self._room - 50)
-        x = np.linspace(self._left, self._left + self._room, 900)
-        waves = ((-16, 4, 4), (-3, 1, -6), (0, 1.2, 44), (3, 1.1, -11), (22, 6, 9))  # P, Q, R, S and T, schematic
-        height = sum(
-            size * np.exp(-(((x - self._beat_x[:, None] - at) / width) ** 2)).sum(axis=0) for at, width, size in waves
-        )
-        self._trace = x, np.asarray(0.82 * side + height)
-        stage.draw(dp.Text(self._left, side - 4, "heartbeats (schematic)", size=9.5, color="muted", coords="points"))
+        x, height, title = self._own_trace(recording) or self._schematic_trace()
+        self._trace = x, 0.82 * side + height
+        stage.draw(dp.Text(self._left, side - 4, title, size=9.5, color="muted", coords="points"))
         stage.draw(
             dp.Text(side / 2, -28, "this interval (ms)", size=10, align="center", color="muted", coords="points")
         )
         ax.set_ylabel("next interval (ms)", labelpad=34, fontsize=10)
+
+    def _own_trace(self, recording: dp.Recording) -> tuple[np.ndarray, np.ndarray, str] | None:
+        first, last = recording.time[0] - self._ibi[0] / 1000, recording.time[_TRACED - 1]
+        per_second = (self._beat_x[-1] - self._beat_x[0]) / (last - first)
+        try:
+            time, values = recording.wave(None, first - 20 / per_second, last + 30 / per_second)
+        except dp.InputError:
+            return None
+        if not np.isfinite(values).any() or not np.nanmax(values) > np.nanmin(values):
+            return None
+        height = 52 * (values - np.nanmin(values)) / (np.nanmax(values) - np.nanmin(values)) - 11
+        return self._beat_x[0] + (time - first) * per_second, height, "heartbeats, as recorded"
+
+    def _schematic_trace(self) -> tuple[np.ndarray, np.ndarray, str]:
+        x = np.linspace(self._left, self._left + self._room, 900)
+        waves = ((-16, 4, 4), (-3, 1, -6), (0, 1.2, 44), (3, 1.1, -11), (22, 6, 9))  # P, Q, R, S and T
+        apart = x - self._beat_x[:, None]
+        height = sum(size * np.exp(-(((apart - at) / width) ** 2)).sum(axis=0) for at, width, size in waves)
+        return x, np.asarray(height), "heartbeats (schematic)"
 
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
         at = partial(self._script.progress, window)

@@ -3,7 +3,7 @@
 from dynplot.options.analysis import Analysis, Batching, Columns, Comparing, Leading, Phasing, Simulating
 from dynplot.options.cleaning import Cleaning
 from dynplot.options.declaring import declared
-from dynplot.options.picture import Arrangement, Look, Marking, Printing, Running, Writing
+from dynplot.options.picture import Arrangement, Filming, Look, Marking, Printing, Running, Writing
 from dynplot.options.reading import Excerpt, Reading
 from dynplot.options.settings import Saving
 
@@ -23,8 +23,9 @@ FIGURE = (
     *declared(Look, "theme"),
     *READ,
 )
-PRESET = (*SCENE, *READ)
-RENDER = (*SCENE, *WRITE, *READ)
+FILMING = declared(Filming)
+PRESET = (*SCENE, *FILMING, *READ)
+RENDER = (*SCENE, *FILMING, *WRITE, *READ)
 DEMO = (
     *declared(Simulating, "seed"),
     *SCENE,
@@ -58,4 +59,4 @@ TEACH = (
     *declared(Running, "progress"),
     *READ,
 )
-OPEN = (*SCENE, *declared(Writing, "quality", "max_size"), *declared(Columns), *READ)
+OPEN = (*SCENE, *FILMING, *declared(Writing, "quality", "max_size"), *declared(Columns), *READ)

@@ -136,7 +136,7 @@ def spelled(group: Any) -> dict[str, str]:
     return {name: spell(value) for name, value in values.items() if value not in (None, (), {})}
 
 
-_RIVALS = {"step": "duration", "duration": "step"}
+_RIVALS = {"step": {"duration", "speed", "video"}, "duration": {"step"}, "speed": {"step"}}
 
 
 class Chosen:
@@ -154,7 +154,7 @@ class Chosen:
         """The options that come from the settings file. It serves every command, so one may not apply."""
         if settings := self.values.get("settings"):
             for name, value in settings.as_options().items():
-                if name in self._known and name not in self.given and _RIVALS.get(name) not in self.given:
+                if name in self._known and name not in self.given and not _RIVALS.get(name, set()) & self.given.keys():
                     self.saved.add(name)
                     self.given[name], self.values[name] = value, self._known[name].parse(value)
 

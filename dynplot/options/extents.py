@@ -75,6 +75,15 @@ def parse_position(value: Position, option: str, *, least: int = 0) -> Extent:
     return parse_extent(value, option, least=least)
 
 
+def parse_moment(value: Position, option: str) -> Extent:
+    """A time that may be negative, where a bare number is seconds; or a time of day."""
+    if isinstance(value, datetime | time) or re.match(r"[Tt]\d|\d{4}-\d\d-", str(value).strip()):
+        return parse_position(value, option)
+    text = str(value.total_seconds() if isinstance(value, timedelta) else value).strip().replace("−", "-")
+    seconds = parse_seconds(text.removeprefix("-"), option, zero=True)
+    return Extent(-seconds if text.startswith("-") else seconds, True, value)
+
+
 def _offset(moment: datetime | time) -> float | None:
     offset = moment.utcoffset()
     return None if offset is None else offset.total_seconds()

@@ -97,7 +97,9 @@ class Figure(_Described, _Paper, total=False):
     theme: ThemeLike | None
 
 
-class Preset(_Described, total=False):
+class _Scene(_Described, total=False):
+    speed: float | None
+    sound: Literal["beats", "video", "both", "none"] | None
     step: ExtentLike | None
     duration: ExtentLike | None
     hold: ExtentLike | None
@@ -108,6 +110,11 @@ class Preset(_Described, total=False):
     size: Size | None
     fps: float | None
     theme: ThemeLike | None
+
+
+class Preset(_Scene, total=False):
+    video: PathLike | None
+    video_at: Position | None
 
 
 class _Running(TypedDict, total=False):
@@ -123,7 +130,7 @@ class Save(_Fitting, _Paper, total=False):
     pass
 
 
-class Batch(Preset, _Fitting, total=False):
+class Batch(_Scene, _Fitting, total=False):
     films: bool | None
 
 

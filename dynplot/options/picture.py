@@ -8,11 +8,12 @@ from typing import Any, ClassVar, Protocol, TypeGuard
 
 from dynplot.errors import InputError, one_of
 from dynplot.options.declaring import option, switch, text
-from dynplot.options.extents import Extent, Position, parse_duration, parse_seconds
-from dynplot.options.values import PathLike, as_number, comma_list, parse_fps, parse_size, whole_number
+from dynplot.options.extents import Extent, Position, parse_duration, parse_moment, parse_seconds
+from dynplot.options.values import PathLike, as_number, comma_list, parse_fps, parse_size, positive_number, whole_number
 from dynplot.presets.catalogue import SCENES
 
 QUALITIES = ("draft", "standard", "high", "small")
+SOUNDS = ("beats", "video", "both", "none")
 THEMES = ("light", "dark", "print")
 SceneLike = PathLike | Callable[..., object]
 
@@ -52,9 +53,23 @@ class Arrangement:
     hold: float | None = option(
         None, "a pause on the last frame", lambda value, flag: parse_seconds(value, flag, zero=True), metavar="2s"
     )
+    speed: float | None = option(
+        None, "keep real time: seconds of recording in a second of film", positive_number, metavar="1"
+    )
+    sound: str | None = option(None, "beats, video (the default, at speed 1), both or none", choices=SOUNDS)
     title: str | None = option(None, "any text", text)
     layout: str = option("grid", "grid (default) or rows, with each plot beside its strip", choices=("grid", "rows"))
     scale: str | None = option(None, "shared or own: whether the plots have the same axes", choices=("shared", "own"))
+
+
+@dataclass(frozen=True)
+class Filming:
+    heading: ClassVar[str] = "a camera's film"
+
+    video: PathLike | None = option(None, "set it beside the plots, in real time", metavar="FILE")
+    video_at: Extent | None = option(
+        None, "where in the recording its first frame lies, such as 3s, -3s or T14:05:10", parse_moment, metavar="TIME"
+    )
 
 
 @dataclass(frozen=True)
@@ -95,7 +110,9 @@ class Printing:
     """Both in points."""
     dpi: int = option(600, "dots per inch (default 600)", lambda value, flag: whole_number(value, flag, 50, 2400))
     font_size: float = option(8.0, "of labels, in points (default 8)", _font_size, metavar="PT")
-    transparent: bool = option(False, "leave the background out", switch, form="switch")
+    transparent: bool = option(
+        False, "leave the background out of a still, .mov, .webm or folder", switch, form="switch"
+    )
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from dynplot.options.analysis import Analysis, Columns, Comparing, Leading, Phas
 from dynplot.options.cleaning import EDITS, Cleaning, RowRange, on_the_file, parse_moments, parse_spans
 from dynplot.options.declaring import Option, declared, option
 from dynplot.options.extents import Extent, parse_seconds
-from dynplot.options.picture import Arrangement, Look, Printing, Writing
+from dynplot.options.picture import Arrangement, Filming, Look, Printing, Writing
 from dynplot.options.reading import Excerpt, Reading
 from dynplot.presets.catalogue import SCENES
 
 FORMAT = 2
-_NEVER_SAVED = ("settings", "events", "scheduler", "executor", "workers", "progress", "quiet", "at")
+_NEVER_SAVED = ("settings", "events", "scheduler", "executor", "workers", "progress", "quiet", "at", "video")
 _NAMING = ("group", "person", "file")
 _MOST_BYTES, _LATEST = 20_000_000, 1e11
 SavedEvent = tuple[float | str, float | str | None, str]
@@ -81,6 +81,7 @@ class Settings:
 def savable() -> dict[str, Option]:
     groups = (
         Arrangement,
+        Filming,
         Analysis,
         Leading,
         Phasing,

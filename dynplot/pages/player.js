@@ -84,9 +84,10 @@ function wireControls() {
   byId("back").onclick = () => step(-1);
   byId("forward").onclick = () => step(1);
   byId("scrub").oninput = (event) => seek(Number(event.target.value));
+  if (data.has_sound) byId("sound").onchange = (event) => (film.muted = !event.target.checked);
   byId("speed").onchange = () => changeSpeed(0);
   document.onkeydown = (event) => {
-    const own = event.target.matches("select") || (event.key === " " && event.target.matches("button"));
+    const own = event.target.matches("select") || (event.key === " " && event.target.matches("button, #sound"));
     const far = event.shiftKey ? 10 : 1;
     const action = {
       " ": toggle,

@@ -10,10 +10,16 @@ from dynplot.panels.base import Stage
 from dynplot.panels.scales import Limits
 from dynplot.quality.catalogue import QUALITIES
 from dynplot.quality.verdicts import DOUBTFUL, FEW, GOOD, POOR, Verdicts
-from dynplot.timeline.window import for_curves, verdicts_of
+from dynplot.timeline.window import Windows, for_curves, is_waiting, verdicts_of
 
 _BANDS = {DOUBTFUL: (2.5, 0.4), POOR: (5.0, 0.75)}  # height and opacity
 _SIZE, _MOST_LINES = 8.5, 3
+
+
+def shown_verdicts(windows: Windows, channel: str, lag: int | None = None) -> Verdicts:
+    """Numbers that are still waiting need no doubting."""
+    verdicts, shown = verdicts_of(windows, channel, lag), ~is_waiting(windows, channel)
+    return verdicts._replace(level=verdicts.level * shown, cause=verdicts.cause * shown)
 
 
 def draw_band(stage: Stage, channel: str, span: Limits, width: float, height: float) -> None:
@@ -21,7 +27,7 @@ def draw_band(stage: Stage, channel: str, span: Limits, width: float, height: fl
     if not np.ptp(stage.windows.cursor):
         return
     windows = for_curves(stage.windows)
-    verdicts = verdicts_of(windows, channel)
+    verdicts = shown_verdicts(windows, channel)
     levels = verdicts.level
     if not np.ptp(windows.start):  # a window that grows is short at first, which is no fault of the recording
         levels = np.where(verdicts.reason == FEW, GOOD, levels)

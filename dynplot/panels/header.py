@@ -30,7 +30,7 @@ class Header(Panel):
         self._width, height = stage.place(10, 0, 12, 0)
         self._lines = (height - 23, height - 38)
         self._sweeps = windows.lags.min() != windows.lags.max()
-        self._length = float(recording.time[-1])
+        self._length = max(float(recording.time[-1]), float(windows.end_time.max()))
         # Each field keeps the width of its longest value, so that the rest does not shift as digits are added.
         self._wall = contents_of(recording).origin.wall if contents_of(recording).by_clock else None
         self._row_field = stage.text_width(spell_count(recording.first_row + len(recording)), 9.5)

@@ -11,7 +11,9 @@ from dynplot.drawing.marks import Mark, Points
 from dynplot.measures.catalogue import Descriptor
 from dynplot.measures.descriptors import check, label_of, power_of, unit_of
 from dynplot.options.values import comma_list, whole_number
+from dynplot.panels.arrivals import Arrivals
 from dynplot.panels.base import Panel, Stage
+from dynplot.panels.doubt import shown_verdicts
 from dynplot.panels.meters import Meter
 from dynplot.panels.plane import Plane, axis_titles
 from dynplot.panels.scales import (
@@ -23,9 +25,9 @@ from dynplot.panels.scales import (
     robust_limits,
     with_unit,
 )
-from dynplot.recordings.recording import Recording
+from dynplot.recordings.recording import Recording, contents_of
 from dynplot.signals import Floats, Ints
-from dynplot.timeline.window import Window, verdicts_of
+from dynplot.timeline.window import Window
 
 _FIXED_SCALES = {
     "r": (".3f", 1.0),
@@ -103,6 +105,8 @@ class Poincare(Panel):
         For packed grids: which axis titles (``"xy"``, ``"x"``, ``"y"``, ``""``) to draw in the grid's padding.
     ticks : str, default "xy"
         For packed grids: which axes keep room for their tick labels. The others show them only with a title.
+    arrivals : bool, default False
+        For `RealTime`: each new point flies in from the last, and rejected ones show too.
     """
 
     channel: str | None = None
@@ -118,6 +122,7 @@ class Poincare(Panel):
     whole: bool = True
     labels: str | None = None
     ticks: str = "xy"
+    arrivals: bool = False
     _says_doubts: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
@@ -146,6 +151,9 @@ class Poincare(Panel):
         )  # fmt: skip
         self._lag = int(lags[0])
         self._lagged: _Lagged | None = None
+        self._arrivals = (
+            Arrivals(contents_of(recording), name, self._color, limits, self._norm) if self.arrivals else None
+        )
         self._x, self._y = (side / self._norm for side in recording.pairs(name, self._lag))
         if self.whole:
             self._plane.draw_whole(self._x, self._y)
@@ -154,7 +162,7 @@ class Poincare(Panel):
         )
         self._index_frames(recording.pair_rows(name, self._lag))
         self._caveat = (
-            self._plane.caveat(verdicts_of(self.stage.windows, name, self.lag))
+            self._plane.caveat(shown_verdicts(self.stage.windows, name, self.lag))
             if self.readout and self._says_doubts
             else None
         )
@@ -168,7 +176,8 @@ class Poincare(Panel):
 
     def _clouds(self, recording: Recording, norms: dict[str, float], lag: int) -> list[tuple[Floats, Floats]]:
         """What the read-outs must keep clear of."""
-        pairs = {name: recording.pairs(name, lag) for name in norms}
+        drawn = Recording(contents_of(recording).under()) if self.arrivals else recording
+        pairs = {name: drawn.pairs(name, lag) for name in norms}
         return [(x / norms[name], y / norms[name]) for name, (x, y) in pairs.items()]
 
     def _index_frames(self, rows: Ints) -> None:
@@ -239,7 +248,9 @@ class Poincare(Panel):
                 self._ellipses[index].tolist(),
                 int(self._beyond[index]),
             )
-        yield from self._cloud(window, x, y)
+        yield from (
+            self._arrivals.on_plot(window, self._lag, self._plane.dot) if self._arrivals else self._cloud(window, x, y)
+        )
         if self.ellipse:
             yield self._plane.ellipse(*ellipse)
         doubted = self._caveat is not None and self._caveat.doubts(index)

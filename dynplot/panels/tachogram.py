@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from dynplot.drawing.marks import Cells, Line, Mark, Span, Stretch
+from dynplot.panels.arrivals import Arrivals
 from dynplot.panels.base import Panel, Stage
 from dynplot.panels.doubt import draw_band
 from dynplot.panels.events import draw_events
@@ -20,7 +21,7 @@ from dynplot.panels.scales import (
     time_limits,
     with_unit,
 )
-from dynplot.recordings.recording import Recording
+from dynplot.recordings.recording import Recording, contents_of
 from dynplot.timeline.window import Window
 
 LEFT = 56.0  # strips and trends share a margin, so that stacked ones line up
@@ -80,6 +81,8 @@ class Tachogram(Panel):
     event_labels : bool, default True
     labels : str, optional
         For packed grids: ``"x"`` draws the time labels in the grid's padding, and ``""`` leaves them out.
+    arrivals : bool, default False
+        For `RealTime`: each new beat drops onto the strip, rejected ones too, and the future is not shown.
     """
 
     channel: str | None = None
@@ -88,6 +91,7 @@ class Tachogram(Panel):
     color: str | None = None
     event_labels: bool = True
     labels: str | None = None
+    arrivals: bool = False
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, name = self.stage, recording.resolve(self.channel)
@@ -103,13 +107,22 @@ class Tachogram(Panel):
         span = time_limits(recording)
         x, y = outline(recording.time, recording[name], np.cumsum(recording.gaps), span, width * stage.scale)
         weight = 0.6 if len(recording) > 2 * width else 1.0
-        stage.draw(Line(x, y, color=stage.theme.mix(self._color, 0.42), width=weight))
-        _draw_rejected(stage, recording, width)
+        self._arrivals = Arrivals(contents_of(recording), name, self._color, limits) if self.arrivals else None
+        self._dot = float(np.clip(0.8 * width / len(recording), 1.5, 4))
+        if not self.arrivals:
+            stage.draw(Line(x, y, color=stage.theme.mix(self._color, 0.42), width=weight))
+            _draw_rejected(stage, recording, width)
         draw_band(stage, name, span, width, height)
         self._bold, self._least = Line(x, y, color=self._color, width=weight + 0.15), (span[1] - span[0]) / width
 
     def marks(self, window: Window) -> Iterator[Mark]:
         start, end = window.start_time, window.end_time
+        if self._arrivals:
+            landed = window.stop - 1 - (self._arrivals.flown(window) < 1)
+            yield Stretch(self._bold, *window.recording.time[[0, max(landed, 0)]])
+            yield Span(end - self._least / 2, end + self._least / 2, color="muted", alpha=0.6)
+            yield from self._arrivals.on_strip(window, self._dot)
+            return
         widen = max(0.0, 1.5 * self._least - (end - start)) / 2  # ten minutes of ten days must still show
         yield Span(start - widen, end + widen, color=self._color, alpha=0.16 if not widen else 0.45)
         yield Stretch(self._bold, start, end)

@@ -16,12 +16,12 @@ from dynplot.measures.descriptors import check, unit_of
 from dynplot.options.extents import ExtentLike, parse_seconds
 from dynplot.options.values import comma_list
 from dynplot.panels.base import Panel, Stage
-from dynplot.panels.doubt import Caveat
+from dynplot.panels.doubt import Caveat, shown_verdicts
 from dynplot.panels.meters import ROW, Meters, meters_size
 from dynplot.panels.poincare import descriptor_meters
 from dynplot.panels.scales import with_unit
 from dynplot.recordings.recording import Recording
-from dynplot.timeline.window import Window, verdicts_of
+from dynplot.timeline.window import Window
 
 Captions = Iterable[tuple[ExtentLike, str] | tuple[ExtentLike, ExtentLike, str]]
 
@@ -194,7 +194,7 @@ class Readout(Panel):
         below = top - size * natural[1]
         beneath = (left, below, block, below + 8)
         place = beneath if below > 24 else (left + taken, top - 10 * size + 8, max(block - taken, 20), 0)
-        self._caveat = Caveat(stage, verdicts_of(stage.windows, name, self.lag), *place)
+        self._caveat = Caveat(stage, shown_verdicts(stage.windows, name, self.lag), *place)
         self._readings = [stage.windows.values(name, descriptor, self.lag) for descriptor in self._descriptors]
 
     def marks(self, window: Window) -> Iterator[Mark]:

@@ -2,6 +2,7 @@
 
 SCENES = {
     "decomposition": "Strips with a sliding window, and each channel's Poincaré plot with SD, SD1 and SD2",
+    "wave": "The ECG or pulse wave running by in real time, each beat landing on the strip and in the plot",
     "buildup": "The plot growing beat by beat, the newest points bright and the older ones fading",
     "filters": "Raw and filtered plots side by side, and what each rule does to SD1 and SD2",
     "phases": "Each phase's plot grows and is left standing, so that the film ends on the comparison",

@@ -56,6 +56,8 @@ def _one_channel(request: Request, name: str, relative: bool) -> Scene:
     def with_strips(others: Grid) -> Scene:
         return request.scene(_TITLE, beside(request, Poincare(name, normalize=relative), others, extra=10))
 
+    if request.camera and request.is_tall:  # there is height for two
+        return with_strips(stack(request, Tachogram(name), Trend(name, normalize=relative)))
     close = with_strips(Grid([[Tachogram(name)], [CloseUp(name)], [Trend(name, normalize=relative)]]))
     with muted():
         windows = reel_of(close).adapted(None, None, gif=request.gif).windows  # type: ignore[attr-defined]

@@ -8,13 +8,17 @@ from dynplot.drawing.theme import as_theme
 from dynplot.errors import InputError, note
 from dynplot.options.analysis import Analysis, Leading, Phasing
 from dynplot.options.declaring import Chosen
-from dynplot.options.extents import as_given
-from dynplot.options.picture import Arrangement, Look
-from dynplot.recordings.recording import Recording
+from dynplot.options.extents import Extent, ExtentLike, as_given
+from dynplot.options.picture import Arrangement, Filming, Look
+from dynplot.panels.camera import Camera, shared_span
+from dynplot.presets.footage import split_for, with_camera
+from dynplot.recordings.recording import Recording, contents_of
+from dynplot.staging.grid import Grid
 from dynplot.staging.reel import VIDEO_SIZE
 from dynplot.staging.scene import Scene
 from dynplot.staging.scene_reel import HEADER_HEIGHT, KEY_HEIGHT, MARGIN, has_phases
-from dynplot.timeline.timelines import Sliding, Timeline
+from dynplot.timeline.real_time import RealTime
+from dynplot.timeline.timelines import Growing, Sliding, Timeline
 
 MOST_CHANNELS = 8
 
@@ -22,6 +26,13 @@ MOST_CHANNELS = 8
 def is_upright(width: float, height: float) -> bool:
     """About square or taller, so that panels go one above another."""
     return width < 1.25 * height
+
+
+def camera_of(chosen: Chosen) -> Camera | None:
+    filming = chosen.of(Filming)
+    if filming.video is None and filming.video_at is not None and "video_at" not in chosen.saved:
+        raise InputError("--video-at places a --video, and there is none", options=("video", "video_at"))
+    return None if filming.video is None else Camera(filming.video, at=as_given(filming.video_at) or 0)
 
 
 @dataclass(frozen=True)
@@ -34,6 +45,9 @@ class Request:
     phasing: Phasing
     gif: bool
     """Whether it will be written as one, and so be shorter."""
+    camera: Camera | None
+    has_end: bool
+    """Whether the user has said where it ends."""
 
     @classmethod
     def of(cls, recording: Recording, chosen: Chosen, gif: bool = False) -> "Request":
@@ -45,7 +59,30 @@ class Request:
             chosen.of(Leading),
             chosen.of(Phasing),
             gif,
+            camera_of(chosen),
+            "end" in chosen.given or contents_of(recording).cut_at[1] is not None,
         )
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The time that a film in real time covers."""
+        contents = contents_of(self.recording)
+        contents.need_time(Extent(1, True), "--speed")
+        return shared_span(self.camera, self.recording, contents.span) if self.camera else contents.span
+
+    @property
+    def keeps_time(self) -> bool:
+        return bool(self.arrangement.speed or self.camera)
+
+    def real_time(self, window: ExtentLike | None) -> RealTime:
+        if self.analysis.step is not None:
+            raise InputError("--step has no meaning in real time: set the pace with --speed", options=("step", "speed"))
+        start, end = (f"{moment:.6f}s" for moment in self.span)
+        duration, speed = as_given(self.arrangement.duration), self.arrangement.speed or 1
+        return RealTime(window, speed=speed, start=start, end=end, duration=duration, lag=self.one_lag, hold=self.hold)
+
+    def growing(self, **changes: Any) -> Timeline:
+        return self.real_time(max(2, len(self.recording))) if self.keeps_time else Growing(**self.pace | changes)
 
     @property
     def hold(self) -> float | tuple[float, float]:
@@ -58,10 +95,15 @@ class Request:
         return {"step": step, "duration": duration, "lag": self.one_lag, "hold": self.hold}
 
     @property
-    def room(self) -> tuple[float, float]:
-        """The width and height, in points, that the panels have."""
+    def whole_room(self) -> tuple[float, float]:
+        """The width and height, in points, below the header."""
         width, height = size_in_points(self.look.size or VIDEO_SIZE)
         return width - 2 * MARGIN, height - HEADER_HEIGHT - MARGIN - KEY_HEIGHT * has_phases(self.recording)
+
+    @property
+    def room(self) -> tuple[float, float]:
+        """What a camera leaves of that."""
+        return split_for(self.camera, self.recording, self.whole_room).rest if self.camera else self.whole_room
 
     @property
     def is_tall(self) -> bool:
@@ -110,10 +152,20 @@ class Request:
                 note(f"--{option} has no meaning in this scene, and is ignored")
 
     def scene(self, title: str, panels: Any, timeline: Timeline | None = None, **more: Any) -> Scene:
+        window = as_given(self.analysis.window)
+        timeline = timeline or (self.real_time(window) if self.keeps_time else Sliding(window, **self.pace))
+        if self.keeps_time and not isinstance(timeline, RealTime):
+            raise InputError(
+                "this scene's window stands still, so it takes no --speed or --video", options=("speed", "scene")
+            )
+        if self.camera:
+            grid = panels if isinstance(panels, Grid) else Grid(panels, **more)
+            panels, more = with_camera(grid, self.camera, self.recording, self.whole_room), {}
         return Scene(
             self.recording,
             panels,
-            timeline=timeline or Sliding(as_given(self.analysis.window), **self.pace),
+            timeline=timeline,
+            sound=self.arrangement.sound,
             title=title if self.arrangement.title is None else self.arrangement.title,
             theme=as_theme(self.look.theme),
             size=self.look.size,

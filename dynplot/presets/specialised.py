@@ -30,13 +30,13 @@ from dynplot.recordings.simulation import simulate
 from dynplot.signals import Event
 from dynplot.staging.grid import Grid
 from dynplot.staging.scene import Scene
-from dynplot.timeline.timelines import Growing, LagSweep
+from dynplot.timeline.timelines import LagSweep
 
 
 def buildup(request: Request) -> Scene:
     name, relative = request.channel(), bool(request.analysis.normalize)
     request.ignore("window")
-    timeline = Growing(**request.pace)
+    timeline = request.growing()
     strips = stack(
         request, Tachogram(name), Trend(name, "sd1", normalize=relative), Trend(name, "sd2", normalize=relative)
     )
@@ -99,12 +99,12 @@ def phases(request: Request) -> Scene:
         rows = [cells[line * across : (line + 1) * across] for line in range(lines)]  # type: ignore[misc]
     plots = Grid(rows, pad=(15 * (len(channels) > 1), 0, 0, 0))
     strips = stack(request, *(PhaseStrip(name, event_labels=False) for name in channels))
-    pace = request.pace
-    pace["hold"] = (0, 3) if request.arrangement.hold is None and not pace["duration"] else request.hold
+    rests = request.arrangement.hold is None and not request.arrangement.duration
+    timeline = request.growing(hold=(0, 3) if rests else request.hold)
     if len(channels) > 1 and len(parts) <= 4 and width > height:
-        return request.scene("Phase by phase", [[strips, plots]], Growing(**pace), widths=[1, 0.7 * len(parts)])
+        return request.scene("Phase by phase", [[strips, plots]], timeline, widths=[1, 0.7 * len(parts)])
     share = min(0.4, (50 + 55 * len(channels)) / height)
-    return request.scene("Phase by phase", [[strips], [plots]], Growing(**pace), heights=[share, 1 - share])
+    return request.scene("Phase by phase", [[strips], [plots]], timeline, heights=[share, 1 - share])
 
 
 def asymmetry(request: Request) -> Scene:

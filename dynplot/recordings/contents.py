@@ -72,6 +72,8 @@ class Contents:
     """What this is an excerpt or a part of, until it is filtered anew."""
     counted: Bools | None = None
     """The rows of the phases that it is confined to."""
+    cut_at: tuple[float | None, float | None] = (None, None)
+    """The times between which an excerpt was asked for."""
     added: tuple[float, ...] = ()
     removed: tuple[float, ...] = ()
     """The times of the beats that were so by hand."""
@@ -137,6 +139,13 @@ class Contents:
     @property
     def duration(self) -> float:
         return float(self.time[-1] - self.time[0])
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The time that it covers, which may begin before its first row."""
+        (start, end), last = self.cut_at, float(self.time[-1])
+        first = (float(self.time[0]) if self.first_row else 0.0) if start is None else max(start, 0.0)
+        return first, last if end is None else max(last, min(end, self.origin.end))
 
     @property
     def rejected_by(self) -> dict[str, Bools]:
@@ -265,6 +274,7 @@ class Contents:
             self,
             origin=origin,
             time=frozen(np.round(self.time + shift, 6)),
+            cut_at=(None, None),
             events=tuple(shifted(event, shift) for event in self.events),
             added=tuple(moment + shift for moment in self.added),
             removed=tuple(moment + shift for moment in self.removed),
@@ -356,7 +366,11 @@ class Contents:
             )
         for name in self.channels:
             self.norm(name)
-        rows = slice(first, last)
+        rows, (opens, closes) = slice(first, last), self.cut_at
+        if start is not None:
+            opens = max(self.seconds(start, "--start"), self.span[0]) if start.is_time else None
+        if end is not None:
+            closes = min(self.seconds(end, "--end", after=self.time.item(first)), self.span[1]) if end.is_time else None
         return dataclasses.replace(
             self,
             channels={
@@ -371,6 +385,7 @@ class Contents:
             labels=None if self.labels is None else self.labels.of_rows(rows),
             evidence=self.evidence and self.evidence.of_rows(rows),
             first_row=self.first_row + first,
+            cut_at=(opens, closes),
             whole=self if self.whole is None else self.whole,
             counted=None if self.counted is None else self.counted[rows],
         )

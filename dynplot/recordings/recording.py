@@ -16,7 +16,7 @@ from dynplot.options import keywords as typed
 from dynplot.options.cleaning import Cleaning, on_top
 from dynplot.options.commands import FOR_ARRAYS
 from dynplot.options.declaring import Chosen, declared
-from dynplot.options.extents import Position
+from dynplot.options.extents import Position, parse_moment
 from dynplot.options.keywords import Channels
 from dynplot.options.reading import Excerpt, reading_of
 from dynplot.options.values import PathLike, comma_list
@@ -26,6 +26,7 @@ from dynplot.recordings import report
 from dynplot.recordings.beat_rows import beat_rows
 from dynplot.recordings.contents import Contents, find_beats
 from dynplot.recordings.placing import with_entries
+from dynplot.recordings.waves import need_wave, samples_between
 from dynplot.runtime.output import check_csv, write_csv
 from dynplot.signals import Bools, Event, Floats, Ints
 from dynplot.signals.channels import find_channel
@@ -230,6 +231,22 @@ class Recording:
     def pair_rows(self, channel: str | int | None = None, lag: int = 1) -> Ints:
         """The row that each of `pairs` takes its x from."""
         return self._contents.cloud(self.resolve(channel), lag).rows
+
+    def wave(
+        self, signal: str | int | None = None, start: Position | None = None, end: Position | None = None
+    ) -> tuple[Floats, Floats]:
+        """The times and values of a raw wave's samples, on the same clock as `time`.
+
+        `signal` is ``"ECG"``, ``"PPG"``, ``"ABP"``, ``"RESP"`` or a lead's name; by default, the wave that the beats
+        are in. `start` and `end` are seconds, or text such as ``"5min"``; by default, the wave's own or an excerpt's.
+        """
+        contents = self._contents
+        wave, ends = need_wave(contents.origin, signal), (-np.inf, np.inf) if contents.whole is None else contents.span
+        first, last = (
+            default if given is None else contents.seconds(parse_moment(given, name), name)
+            for given, name, default in zip((start, end), ("start", "end"), ends)
+        )
+        return samples_between(contents.origin, wave, first, last)
 
     def norm(self, channel: str | int) -> float | None:
         """What normalising divides a channel by: the mean of its kept values over the whole recording.

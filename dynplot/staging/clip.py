@@ -18,7 +18,7 @@ from dynplot.options.extents import ExtentLike
 from dynplot.options.picture import Look, Running, Writing
 from dynplot.options.values import Size
 from dynplot.staging.reel import Reel
-from dynplot.staging.saving import fitted, on_paper, preview_html, write
+from dynplot.staging.saving import check_background, fitted, on_paper, preview_html, write
 
 _SAVE = (*declared(Look, "size", "fps"), *(option for option in WRITE if option.name != "transparent"))
 AnyClip = TypeVar("AnyClip", bound="Clip")
@@ -51,6 +51,7 @@ class Clip:
         """One frame, as a height × width × 3 array of RGB bytes. Negative indices count from the end."""
         if not -len(self) <= operator.index(index) < len(self):
             raise _NoSuchFrame(f"there is no frame {index}: they run from 0 to {len(self) - 1}")
+        check_background(self._reel, "rgb")
         return self._reel.painter()(int(index) % len(self)).rgb()
 
     def frames(self) -> Iterator[np.ndarray]:
@@ -75,8 +76,8 @@ class Clip:
         Parameters
         ----------
         path : path
-            ``.mp4``, ``.webm``, ``.gif`` or ``.html``; ``.png``, ``.svg``, ``.pdf`` or ``.tif`` for one frame;
-            or a folder, ending in ``/``, for a PNG of every frame.
+            ``.mp4``, ``.webm``, ``.mov``, ``.gif`` or ``.html``; ``.png``, ``.svg``, ``.pdf`` or ``.tif`` for one
+            frame; or a folder, ending in ``/``, for a PNG of every frame.
         size, fps : optional
             In place of the scene's own.
         quality : {"draft", "standard", "high", "small"}, default "standard"

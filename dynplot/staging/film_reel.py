@@ -8,6 +8,7 @@ from typing import Any, Self
 from dynplot.drawing.canvas import Canvas
 from dynplot.errors import InputError
 from dynplot.export.frame_source import Paint
+from dynplot.export.sound import Soundtrack
 from dynplot.panels.words import Cue
 from dynplot.recordings.recording import Recording
 from dynplot.staging.reel import GIF_SIZE, Pixels, Reel
@@ -88,7 +89,8 @@ class FilmReel(Reel):
             if not number or frame >= self._overlap:
                 return self.parts[number].painter()(frame)
             # A copy, since the same scene may follow itself.
-            mixed = Canvas(self.parts[number - 1].painter()(index - self._starts[number - 1]).rgba)
+            leaving = self.parts[number - 1].painter()(index - self._starts[number - 1])
+            mixed = Canvas(leaving.rgba, leaving.paper)
             weight = round(256 * (frame + 1) / (self._overlap + 1))
             cross_fade(mixed.pixels, mixed.pixels, self.parts[number].painter()(frame).pixels, weight)
             return mixed
@@ -98,6 +100,18 @@ class FilmReel(Reel):
     def save_still(self, index: int, path: Path, format: str) -> None:
         number, frame = self._locate(index)
         self.parts[number].save_still(frame, path, format)
+
+    @property
+    def is_clear(self) -> bool:
+        if len(kinds := {part.is_clear for part in self.parts}) > 1:
+            raise InputError("some of the film's scenes are transparent and some are not: give them one background")
+        return kinds.pop()
+
+    def soundtrack(self) -> Soundtrack:
+        whole = Soundtrack()
+        for part, start in zip(self.parts, self.starts):
+            whole = whole.then(part.soundtrack(), start)
+        return whole
 
     def sources(self) -> list[Path]:
         return [*self._files, *(path for part in self.parts for path in part.sources())]

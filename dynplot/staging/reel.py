@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from dynplot.errors import InputError
 from dynplot.export.frame_source import Paint
+from dynplot.export.sound import Soundtrack
 from dynplot.options.extents import ExtentLike, Position, parse_seconds
 from dynplot.panels.words import Cue
 from dynplot.recordings.recording import Recording
@@ -55,6 +56,14 @@ class Reel(ABC):
     @abstractmethod
     def cues(self) -> list[Cue]: ...
 
+    @property
+    @abstractmethod
+    def is_clear(self) -> bool:
+        """Whether it has no background."""
+
+    @abstractmethod
+    def soundtrack(self) -> Soundtrack: ...
+
     @abstractmethod
     def page(self) -> dict[str, Any]:
         """What the player shows beside the film."""
@@ -85,6 +94,7 @@ class Thinned:
 
     def __init__(self, reel: Reel, every: int) -> None:
         self.reel, self.size, self.fps = reel, reel.size, reel.fps / every
+        self.is_clear = False
         self._indices = [*range(0, len(reel) - 1, every), len(reel) - 1]
 
     def __len__(self) -> int:

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from dynplot.drawing.theme import as_theme
 from dynplot.errors import InputError, note, warn
-from dynplot.export.formats import FOLDER, STILLS, VIDEOS
+from dynplot.export.formats import FOLDER, STILLS, VIDEOS, WITH_ALPHA
+from dynplot.export.sound import Soundtrack, add_sound
 from dynplot.export.squeezing import write_within
 from dynplot.options.declaring import Chosen, declared
 from dynplot.options.picture import Look, Printing, Running, Writing
@@ -25,14 +26,13 @@ _LABEL_POINTS = 9.5  # a scene's usual type
 def on_paper(chosen: Chosen, format: str) -> Chosen:
     """With a true size or a clear background turned into the size and theme that scenes take."""
     if format not in STILLS:
-        chosen = chosen.without_saved(declared(Printing))
-    asked, printing, look = chosen.among(declared(Printing)), chosen.of(Printing), chosen.of(Look)
-    if asked and format not in STILLS and any(asked.values()):
-        flag = next(iter(asked)).replace("_", "-")
-        raise InputError(
-            f"--{flag} is for a still (.pdf, .svg, .png, .tif). A film takes --size, and has a background",
-            options=("size",),
+        chosen = chosen.without_saved(
+            each for each in declared(Printing) if each.name != "transparent" or format not in WITH_ALPHA
         )
+    asked, printing, look = chosen.among(declared(Printing)), chosen.of(Printing), chosen.of(Look)
+    if format not in STILLS and (of_paper := [name for name in asked if name != "transparent"]):
+        flag = of_paper[0].replace("_", "-")
+        raise InputError(f"--{flag} is for a still (.pdf, .svg, .png, .tif). A film takes --size", options=("size",))
     if printing.transparent:
         chosen = chosen.changed(theme=as_theme(look.theme).replace(background="none"))
     if not asked.keys() - {"transparent"}:
@@ -64,10 +64,20 @@ def fitted(reel: Reel, format: str, size: Pixels | None = None, fps: float | Non
     return reel
 
 
+def check_background(reel: Reel, format: str) -> None:
+    if reel.is_clear and format not in WITH_ALPHA:
+        raise InputError(
+            "only .mov, .webm, a folder of frames and stills can be transparent. Write one of those",
+            options=("transparent",),
+        )
+
+
 def write(reel: Reel, path: Path, format: str, writing: Writing, running: Running) -> None:
     check_writable(path, reel.sources(), folder=format == FOLDER)
-    if writing.max_size is not None and format in (*STILLS, FOLDER):
-        warn("--max-size is for a film or a player, and is ignored")
+    check_background(reel, format)
+    uncompressed = format in (*STILLS, FOLDER) or (format == "mov" and reel.is_clear)
+    if writing.max_size is not None and uncompressed:
+        warn("--max-size is for a film or a player that can be made coarser, and is ignored")
     if format in STILLS:
         index = len(reel) // 2 if writing.at is None else reel.index_at(writing.at)
         with atomic_file(path) as unfinished:
@@ -82,38 +92,50 @@ def write(reel: Reel, path: Path, format: str, writing: Writing, running: Runnin
     reel.prepare()
     if format == "gif" and reel.fps > 50:
         note("a GIF shows at most 50 frames a second, so some are dropped; the length stays the same")
-    write_film = partial(_write_film, reel, format, running)
-    if writing.max_size is None or format == FOLDER:
+    sound = reel.soundtrack()
+    if sound and format in ("gif", FOLDER):
+        note(f"{'a GIF' if format == 'gif' else 'a folder of frames'} has no sound; an MP4 has")
+    write_film = partial(_write_film, reel, format, running, sound)
+    if writing.max_size is None or uncompressed:
         write_film(path, writing.quality, 0)
     else:
         write_within(writing.max_size, path, format, writing.quality, write_film)
 
 
-def _write_film(reel: Reel, format: str, running: Running, path: Path, quality: str, coarser: int) -> None:
+def _write_film(
+    reel: Reel, format: str, running: Running, sound: Soundtrack, path: Path, quality: str, coarser: int
+) -> None:
     from dynplot.export.writing import default_workers, write_frames
 
-    settings = (quality, running.workers or default_workers(reel, format), running.place)
-    with progress_bar(len(reel), "frames", running.shows_progress) as advance:
-        if format != "html":
-            write_frames(reel, path, format, *settings, advance, coarser)
-            return
+    if format == "html":
         with scratch_folder(path) as folder:
-            write_frames(reel, folder / "film.mp4", "mp4", *settings, advance, coarser)
-            _write_player(reel, path, folder / "film.mp4", quality)
+            _write_film(reel, "mp4", running, sound, folder / "film.mp4", quality, coarser)
+            _write_player(reel, path, folder / "film.mp4", quality, bool(sound))
+    elif sound and format in VIDEOS:
+        with scratch_folder(path) as folder, atomic_file(path) as unfinished:
+            _write_film(reel, format, running, Soundtrack(), picture := folder / f"film.{format}", quality, coarser)
+            add_sound(picture, sound, reel.duration, format, unfinished)
+    else:
+        workers = running.workers or default_workers(reel, format)
+        with progress_bar(len(reel), "frames", running.shows_progress) as advance:
+            write_frames(reel, path, format, quality, workers, running.place, advance, coarser)
 
 
-def _write_player(reel: Reel, path: Path, film: Path, quality: str) -> None:
+def _write_player(reel: Reel, path: Path, film: Path, quality: str, has_sound: bool) -> None:
     from dynplot.export.player import write_player
 
     page = reel.page()
     page["settings"] |= {"size": "{}x{}".format(*reel.size), "fps": f"{reel.fps:g}", "quality": quality}
-    write_player(path, film, frames=len(reel), fps=reel.fps, size=reel.size, cues=reel.cues(), **page)
+    write_player(
+        path, film, frames=len(reel), fps=reel.fps, size=reel.size, cues=reel.cues(), has_sound=has_sound, **page
+    )
 
 
 def preview_html(reel: Reel) -> str:
     """A light preview of the whole, which says what it leaves out."""
     from dynplot.export.video import Video
 
+    check_background(reel, "mp4")
     shrink = min(1.0, _PREVIEW_WIDTH / max(reel.size))
     small = reel.adapted(parse_size([max(90, 2 * round(side * shrink / 2)) for side in reel.size]), None)
     thin = Thinned(small, every := math.ceil(len(small) / _PREVIEW_FRAMES))

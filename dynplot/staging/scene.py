@@ -9,7 +9,7 @@ from dynplot.errors import InputError, refuse_unknown
 from dynplot.options.analysis import Analysis
 from dynplot.options.commands import SCENE
 from dynplot.options.declaring import Chosen
-from dynplot.options.picture import Look
+from dynplot.options.picture import Arrangement, Look
 from dynplot.options.values import Size
 from dynplot.panels.base import Panel
 from dynplot.panels.words import Caption, Captions
@@ -50,6 +50,8 @@ class Scene(Clip):
         Default: 30.
     ddof : {0, 1}, default 0
         Variances divide by n - ddof.
+    sound : {"beats", "video", "both", "none"}, optional
+        For `RealTime`. Default: a `Camera`'s own, at speed 1.
     """
 
     def __init__(
@@ -68,6 +70,7 @@ class Scene(Clip):
         size: Size | None = None,
         fps: float | None = None,
         ddof: int = 0,
+        sound: str | None = None,
     ) -> None:
         given = recording if recording is None else as_recording(recording)
         if given is not None:
@@ -78,10 +81,8 @@ class Scene(Clip):
         if timeline is None:
             timeline = Fixed() if recording is None else Sliding()
         if not isinstance(timeline, Timeline):
-            raise InputError(
-                f"timeline takes Sliding(...), Growing(...), LagSweep(...) or Fixed(...), not {timeline!r}"
-            )
-        chosen = Chosen({"size": size, "fps": fps, "ddof": ddof}, SCENE)
+            raise InputError(f"timeline takes Sliding(...), RealTime, Growing, LagSweep or Fixed, not {timeline!r}")
+        chosen = Chosen({"size": size, "fps": fps, "ddof": ddof, "sound": sound}, SCENE)
         self._reel: SceneReel = SceneReel(
             recording=given,
             grid=panels,
@@ -94,6 +95,7 @@ class Scene(Clip):
             ddof=chosen.of(Analysis).ddof,
             own_size=chosen.of(Look).size,
             own_fps=chosen.of(Look).fps,
+            sound=chosen.of(Arrangement).sound,
         )
 
     @property
@@ -138,7 +140,7 @@ class Scene(Clip):
             "widths": None, "heights": None,
             "title": reel.title, "subtitle": reel.subtitle, "clock": reel.clock, "theme": reel.theme,
             "captions": reel.caption.captions if reel.caption else (), "size": reel.own_size, "fps": reel.own_fps,
-            "ddof": reel.ddof,
+            "ddof": reel.ddof, "sound": reel.sound,
         }  # fmt: skip
         refuse_unknown(changes, arguments)
         scene = Scene(**arguments | changes)  # type: ignore[arg-type]

@@ -11,13 +11,15 @@ import numpy as np
 
 from dynplot.analysis.poincare import DESCRIPTORS
 from dynplot.drawing.sizes import size_in_points
-from dynplot.drawing.theme import Theme
+from dynplot.drawing.theme import Theme, is_transparent
 from dynplot.errors import warn
 from dynplot.export.frame_source import Paint
+from dynplot.export.sound import Soundtrack
 from dynplot.measures.descriptors import label_of
 from dynplot.options.declaring import spell, spelled
 from dynplot.options.extents import Position
 from dynplot.panels.base import Panel, bound_recording
+from dynplot.panels.camera import Camera
 from dynplot.panels.header import Header, PhaseKey
 from dynplot.panels.words import Caption, Cue, cues_of
 from dynplot.quality.catalogue import QUALITIES
@@ -26,6 +28,7 @@ from dynplot.recordings.recording import Recording, contents_of
 from dynplot.staging.grid import Box, Grid, cells, panels_of
 from dynplot.staging.reel import GIF_SIZE, VIDEO_SIZE, Pixels, Reel
 from dynplot.staging.set import Set
+from dynplot.staging.soundtrack import soundtrack_of
 from dynplot.timeline.timelines import LONGEST_VIDEO, Sliding, Timeline, describe_timeline, nearest_frame, plan_windows
 from dynplot.timeline.window import Windows, verdicts_of
 
@@ -51,6 +54,7 @@ class SceneReel(Reel):
     ddof: int
     own_size: Pixels | None = field()
     own_fps: float | None = field()
+    sound: str | None = None
     longest: float = LONGEST_VIDEO
     extra_sources: list[Path] = field(default_factory=list)
     settings: dict[str, str] = field(default_factory=dict)
@@ -146,6 +150,16 @@ class SceneReel(Reel):
             parts.insert(0, "Partly simulated")
         return " · ".join(filter(None, parts))
 
+    @property
+    def is_clear(self) -> bool:
+        return is_transparent(self.theme)
+
+    def cameras(self) -> list[Camera]:
+        return [panel for panel in panels_of(self.grid) if isinstance(panel, Camera)]
+
+    def soundtrack(self) -> Soundtrack:
+        return soundtrack_of(self.windows, self.cameras(), self.sound)
+
     def prepare(self) -> None:
         _ = self.staged
 
@@ -165,7 +179,12 @@ class SceneReel(Reel):
         return super().index_at(at)
 
     def sources(self) -> list[Path]:
-        return [*self.extra_sources, *(path for each in self.recordings() for path in contents_of(each).origin.files)]
+        videos = [Path(camera.video) for camera in self.cameras()]
+        return [
+            *self.extra_sources,
+            *videos,
+            *(path for each in self.recordings() for path in contents_of(each).origin.files),
+        ]
 
     def with_sources(self, files: list[Path]) -> Self:
         return dataclasses.replace(self, extra_sources=files)

@@ -21,7 +21,7 @@ from dynplot.drawing.marks import Mark
 from dynplot.drawing.sizes import pixels_per_point
 from dynplot.drawing.stills import save_figure
 from dynplot.drawing.theme import Theme, is_transparent
-from dynplot.errors import InputError, blame, users_line
+from dynplot.errors import blame, users_line
 from dynplot.export.frame_source import Paint
 from dynplot.options.values import PaperSize
 from dynplot.panels.base import Panel, Stage, area_for
@@ -112,15 +112,14 @@ class Set:
     def _make_painter(self) -> Paint:
         from dynplot.drawing.painter import Brush, Painter
 
-        if is_transparent(self._theme):
-            raise InputError("a film cannot be transparent: give its theme a background, or save a still")
-
+        red, green, blue = (round(255 * part) for part in self._theme.mix(self._theme.text, 0))
+        paper = red | green << 8 | blue << 16 if is_transparent(self._theme) else None
         agg: Any = self.figure.canvas
         live = [(slot, slot.live) for slot in self.slots if slot.live]
         with self.style.applied():
             with hidden([ax for _, cell in live for ax in cell.axes]):
                 agg.draw()
-            painter = Painter(np.asarray(agg.buffer_rgba()), self._scale)
+            painter = Painter(np.asarray(agg.buffer_rgba()), self._scale, paper)
             for _, cell in live:
                 cell.capture()
         brushes = {id(slot): Brush(painter, slot.area) for slot in self.slots}

@@ -24,10 +24,10 @@ from dynplot.options.values import parse_lags, whole_number
 from dynplot.recordings.placing import clock_hint
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.signals import Floats, Ints
-from dynplot.timeline.window import Windows, resampled_by
+from dynplot.timeline.window import Pace, Windows, resampled_by
 
 LONGEST_VIDEO = 60.0
-_MOST_FRAMES = 20_000_000
+MOST_FRAMES = 20_000_000
 
 
 class Plan(NamedTuple):
@@ -52,7 +52,7 @@ def _even(frames: int) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class Timeline:
-    """What every timeline takes. Use `Sliding`, `Growing`, `LagSweep` or `Fixed`.
+    """What every timeline takes. Use `Sliding`, `RealTime`, `Growing`, `LagSweep` or `Fixed`.
 
     Parameters
     ----------
@@ -86,13 +86,14 @@ class Timeline:
 
     def _windows(self, recordings: Sequence[Recording], fps: float, ddof: int, longest: float) -> list[Windows]:
         """The first recording sets the pace; each other one runs from its own start to its own end alongside."""
-        lead = self._plan(recordings[0], fps, longest)
+        lead, pace = self._plan(recordings[0], fps, longest), self._pace(recordings[0])
         plans = [lead, *(self._at(other, lead.progress) for other in recordings[1:])]
         order = np.repeat(np.arange(len(lead.cursor)), self._repeats(recordings[0], lead, fps))
         return [
             resampled_by(
                 Windows(recording, *plan.take(order), fps, ddof),
-                partial(self._resampled, recording, fps, ddof) if isinstance(self, _Stepping) else None,
+                partial(self._resampled, recording, fps, ddof) if isinstance(self, _Stepping) or pace else None,
+                pace,
             )
             for recording, plan in zip(recordings, plans)
         ]
@@ -109,12 +110,15 @@ class Timeline:
     def _describe(self, recording: Recording) -> str:
         return ""
 
+    def _pace(self, recording: Recording) -> Pace | None:
+        return None
+
     def _spread(self, recording: Recording, frames: int) -> Plan:
         return self._at(recording, smooth(_even(frames)) if self.ease else _even(frames))
 
     def _frames(self, fps: float, default: float) -> int:
         seconds = default if self.duration is None else parse_seconds(self.duration, "--duration")
-        if seconds * fps > _MOST_FRAMES:
+        if seconds * fps > MOST_FRAMES:
             raise InputError(
                 f"--duration {self.duration} gives too many frames: choose a shorter one", options=("duration",)
             )
@@ -147,7 +151,7 @@ def nearest_frame(
     if extent.is_time:
         extent = Extent(contents.seconds(extent, option), True)
     time, row = recording.time, extent.rows - recording.first_row
-    if extent.is_time and time[0] - 5 <= extent.amount <= time[-1] + 5:
+    if extent.is_time and min(time[0], cursor[0]) - 5 <= extent.amount <= time[-1] + 5:
         return int(np.argmin(np.abs(cursor - extent.amount)))
     if not extent.is_time and 0 <= row <= len(time):
         return int(np.argmin(np.abs(((start + stop) / 2 if np.ptp(start) else stop) - row)))

@@ -1,7 +1,7 @@
 """What a panel is given for each frame, and all of a scene's windows together."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,12 +11,20 @@ from dynplot.errors import InputError
 from dynplot.measures.catalogue import Descriptor, name_of
 from dynplot.measures.descriptors import Describer, check
 from dynplot.quality.catalogue import QUALITIES
-from dynplot.quality.verdicts import Verdicts, judge
+from dynplot.quality.verdicts import WEIGHING, Verdicts, judge
 from dynplot.recordings.recording import Recording, contents_of
-from dynplot.signals import Floats, Ints
+from dynplot.signals import Bools, Floats, Ints
 
 Resample = Callable[[Floats], "Windows"]
 _CURVE_POINTS = 1000
+
+
+class Pace(NamedTuple):
+    """Of a film that keeps real time."""
+
+    start: float
+    """The recording's time in the first frame."""
+    speed: float
 
 
 class Windows:
@@ -52,6 +60,7 @@ class Windows:
         self._values: dict[Any, Floats] = {}
         self._resample: Resample | None = None
         self._finer: Windows | None = None
+        self._pace: Pace | None = None
         self._verdicts: dict[tuple[str, int | None], Verdicts] = {}
 
     def __len__(self) -> int:
@@ -71,7 +80,7 @@ class Windows:
             )
         bounds = Bounds(self.start, self.stop, self.start_time, self.end_time)
         windows = Windows(recording, bounds, self.cursor, self.lags, self._progress, self.fps, self.ddof)
-        return resampled_by(windows, self._resample)
+        return resampled_by(windows, self._resample, self._pace)
 
     def values(self, channel: str | None, descriptor: Descriptor, lag: int | None = None) -> Floats:
         """A descriptor in every frame, in the channel's own units.
@@ -103,7 +112,9 @@ class Windows:
                 table.setdefault(name, np.empty(len(self)))[frames] = column
         if least := contents_of(self.recording).cleaning.min_quality:
             table = verdicts_of(self, channel, lag).blanked(table, least)
+        waiting = is_waiting(self, channel)
         for name, column in table.items():
+            column[waiting & (name != "points")] = np.nan
             column.flags.writeable = False
             self._values[channel, wanted if callable(wanted) else name, lag] = column
 
@@ -125,10 +136,23 @@ def verdicts_of(windows: Windows, channel: str | None = None, lag: int | None = 
     return known[channel, lag]
 
 
-def resampled_by(windows: Windows, resample: Resample | None) -> Windows:
+def resampled_by(windows: Windows, resample: Resample | None, pace: Pace | None) -> Windows:
     """`resample` gives the timeline's windows at any progress."""
-    windows._resample = resample  # noqa: SLF001
+    windows._resample, windows._pace = resample, pace  # noqa: SLF001
     return windows
+
+
+def pace_of(windows: Windows) -> Pace | None:
+    return windows._pace  # noqa: SLF001
+
+
+def is_waiting(windows: Windows, channel: str) -> Bools:
+    """Where a window in real time is still filling, and has too few points for its numbers to mean anything."""
+    if pace_of(windows) is None:
+        return np.zeros(len(windows), bool)
+    first, last = contents_of(windows.recording).cloud(channel, int(windows.lags[0])).spans(windows.start, windows.stop)
+    enough = min(WEIGHING.points[0], max(int((last - first).max()) - 1, 0))
+    return (windows.start == 0) & (last - first < enough)
 
 
 def for_curves(windows: Windows) -> Windows:
@@ -138,7 +162,8 @@ def for_curves(windows: Windows) -> Windows:
     if resample is None or len(progress) >= wanted:
         return windows
     if windows._finer is None:  # noqa: SLF001
-        windows._finer = resample(np.union1d(progress, np.linspace(0, 1, wanted))).of(windows.recording)  # noqa: SLF001
+        finer = resample(np.union1d(progress, np.linspace(0, progress[-1] if pace_of(windows) else 1, wanted)))
+        windows._finer = resampled_by(finer.of(windows.recording), None, pace_of(windows))  # noqa: SLF001
     return windows._finer  # noqa: SLF001
 
 

@@ -3,6 +3,7 @@
 import shlex
 import shutil
 import signal
+import subprocess
 import tomllib
 import zipfile
 from urllib.request import ProxyHandler, build_opener
@@ -16,6 +17,7 @@ import dynplot as dp
 from dynplot.explorer.commands import export_stem, render_command
 from dynplot.explorer.guard import Guard
 from dynplot.options.settings import Settings
+from dynplot.runtime.ffmpeg import executable
 
 pytestmark = ignore_warnings
 EDITS = CASES / "edits"
@@ -217,3 +219,15 @@ def test_the_command_runs_in_any_shell(tmp_path):
     spaced = render_command(["my data.csv"], "a", Settings({"window": "5 minutes"}), windows=True)
     assert spaced == 'dynplot render "my data.csv" --window "5 minutes" -o a.mp4'
     assert "--settings a.toml" in render_command(["a.csv"], "a", Settings({"title": "5 % up"}), windows=True)
+
+
+def test_a_video_is_lined_up_by_one_moment(serve, explore, tmp_path):
+    subprocess.run([executable(), "-v", "error", "-f", "lavfi", "-i", "testsrc=d=6", tmp_path / "tilt.mp4"], check=True)
+    page = explore(serve(CASES / "clean.csv"))
+    drop(page, tmp_path / "tilt.mp4")
+    page.locator("#video-scrub").fill("2")
+    page.wait_for_selector("#still[src*='time=2']")
+    page.fill("#moment", "10.5")
+    press(page, "Enter")
+    assert "--video-at 8.500s --video tilt.mp4" in page.inner_text("#command")
+    assert page.inner_text("#place").endswith("of 6.0 s")

@@ -7,6 +7,7 @@ import { inTurn, onState, store } from "./store.js";
 const KINDS = {
   film: ["Film", "An MP4 for talks and supplements. It plays in PowerPoint, Keynote and browsers."],
   gif: ["GIF", "Shorter and smaller, and it loops: for posts and chats."],
+  overlay: ["Overlay", "A transparent ProRes film, to lay over footage in an editor."],
   player: ["Player", "One web page with the film and every frame's numbers. It works offline."],
   figure: ["Figure", "A PDF at a journal's width: the strips, and a plot for each phase or window."],
   table: ["Table", "The results as CSV, for each phase, with every descriptor."],

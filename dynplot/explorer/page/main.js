@@ -10,6 +10,7 @@ import { buildOptions } from "./options.js";
 import { refreshResults, startResults } from "./results.js";
 import { inTurn, onState, request, store } from "./store.js";
 import { refreshStudy, startStudy } from "./study.js";
+import { startVideo } from "./video.js";
 
 let recordings = 0;
 const tabs = [...document.querySelectorAll("[role=tab]")];
@@ -77,6 +78,7 @@ startFilm();
 startChecking();
 startExports();
 startResults();
+startVideo(showTab);
 startStudy(showTab);
 inTurn("Starting…", async () => {
   buildOptions(await get("form"));

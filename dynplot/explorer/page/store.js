@@ -36,7 +36,7 @@ export function inTurn(words, work) {
 
 export async function request(path, body = {}, query = {}) {
   const box = store.box();
-  const picture = !["beats", "results", "study"].includes(document.body.dataset.view);
+  const picture = !["beats", "results", "study", "video"].includes(document.body.dataset.view);
   try {
     await show(await post(path, { ...body, box, picture }, query), box);
   } catch (error) {
@@ -77,8 +77,8 @@ function send() {
 export function setOption(name, value) {
   const options = { ...store.wanted.options, [name]: value };
   if (value === "") delete options[name];
-  const rival = { step: "duration", duration: "step" }[name];
-  if (rival && value !== "") delete options[rival];
+  const rivals = { step: ["duration", "speed"], duration: ["step"], speed: ["step"] }[name] ?? [];
+  if (value !== "") for (const rival of rivals) delete options[rival];
   store.wanted = { ...store.wanted, options };
   send();
 }

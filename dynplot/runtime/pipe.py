@@ -10,6 +10,14 @@ import numpy as np
 _WIDE = 1 << 20  # a frame crosses the usual 64 kB pipe in fifty turns between the two processes
 
 
+def widen(stream: IO[bytes]) -> None:
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(stream, fcntl.F_SETPIPE_SZ, _WIDE)
+
+
 class Pipe:
     """A frame that is fed must stay unchanged until the next one has been fed, or the reader has ended.
 
@@ -21,8 +29,7 @@ class Pipe:
         if sys.platform == "linux":
             import fcntl
 
-            with suppress(OSError):
-                fcntl.fcntl(stream, fcntl.F_SETPIPE_SZ, _WIDE)
+            widen(stream)
             with suppress(OSError, AttributeError):
                 self._capacity, self._lend = fcntl.fcntl(stream, fcntl.F_GETPIPE_SZ), ctypes.CDLL(None).vmsplice
                 self._lend.argtypes = (ctypes.c_int, ctypes.c_void_p, ctypes.c_size_t, ctypes.c_uint)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from dynplot.errors import OutputError
-from dynplot.export.pipe import Pipe
+from dynplot.runtime.pipe import Pipe
 
 
 @cache
@@ -36,16 +36,19 @@ def file_url(path: Path) -> str:
     return f"file:{path.absolute()}"
 
 
+def own_group() -> dict[str, Any]:
+    """For Popen: so that Ctrl-C reaches only us, and we end the child."""
+    return {"creationflags": 0x200} if os.name == "nt" else {"process_group": 0}
+
+
 @contextmanager
 def ffmpeg(arguments: Sequence[str], folder: Path | None = None) -> Iterator[Callable[[np.ndarray], None]]:
     """Run ffmpeg, and yield a function that feeds frames to its standard input, as `Pipe` does."""
-    # In a group of its own, so that Ctrl-C reaches only us, and we end it.
-    group: dict[str, Any] = {"creationflags": 0x200} if os.name == "nt" else {"process_group": 0}
     with tempfile.TemporaryFile() as log:
         command = [executable(), "-hide_banner", "-loglevel", "error", "-xerror", "-y", *arguments]
         try:
             process = subprocess.Popen(
-                command, 0, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=log, cwd=folder, **group
+                command, 0, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=log, cwd=folder, **own_group()
             )
         except OSError as error:
             raise OutputError(

@@ -1,0 +1,1 @@
+"""A camera's film: what it holds, and its frames."""
