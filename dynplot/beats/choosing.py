@@ -26,6 +26,8 @@ class Choosing:
     probe_s: float = 24
     least_s: float = 4
     most_waves: int = 16
+    peak_s: float = 0.025
+    peak_percentile: float = 97.5
     least_levels: int = 16
     good_match: float = 0.8
     match_power: float = 8
@@ -196,12 +198,25 @@ def _earns_its_place(trial: Trial) -> bool:
     return clear_ecg or trial.steady >= CHOOSING.unlabelled_steady
 
 
+def _worth_trying(waves: list[Wave], search: Search) -> list[Wave]:
+    """Of a cap's many channels, those with the sharpest peaks."""
+
+    def peakedness(wave: Wave) -> float:
+        lag = max(1, int(CHOOSING.peak_s * search.scale * wave.rate))
+        steps = [np.abs(piece[lag:] - piece[:-lag]) for piece in _sample(wave) if len(piece) > lag]
+        ratios = [np.percentile(each, CHOOSING.peak_percentile) / (np.median(each) + TINY) for each in steps]
+        return float(np.median(ratios)) if ratios else 0.0
+
+    ranked = len(waves) > CHOOSING.most_waves and not search.single_pass
+    return (sorted(waves, key=peakedness, reverse=True) if ranked else waves)[: CHOOSING.most_waves]
+
+
 def choose_source(kinds: dict[str, list[Wave]], asked: list[str], search: Search) -> list[Trial]:
     """The wave to find beats in and, for an ECG, a second lead to help. Empty if none shows a heartbeat."""
     rule, named = CHOOSING, [kind for kind in (*_FOR_BEATS, "") if kind in asked]
     trials: list[Trial] = []
     for kind in named[:1] or (*_FOR_BEATS, ""):
-        tried = (_tried(wave, search._replace(kind=kind)) for wave in kinds.get(kind, [])[: rule.most_waves])
+        tried = (_tried(wave, search._replace(kind=kind)) for wave in _worth_trying(kinds.get(kind, []), search))
         trials += [each for each in tried if each and each.clarity > 0 and (kind or named or _earns_its_place(each))]
         if any(trial.clarity > rule.enough_clarity for trial in trials):
             break

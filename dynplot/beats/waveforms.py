@@ -48,9 +48,9 @@ def beat_to_beat(raw: Raw, options: Reading) -> Beats:
 
 
 def _search(options: Reading) -> Search:
-    any_heart = options.species == "human" and (options.single_pass or not options.species_named)
+    any_heart = options.species == "human" and (options.as_format_1 or not options.species_named)
     scale = SPECIES[options.species].scale
-    return Search("", scale, any_heart=any_heart, mains=options.mains, single_pass=options.single_pass)
+    return Search("", scale, any_heart=any_heart, mains=options.mains, single_pass=options.as_format_1)
 
 
 def _without_heartbeat(raw: Raw, breathing: list[Wave], asked: list[str], options: Reading) -> Beats:

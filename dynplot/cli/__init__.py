@@ -111,7 +111,8 @@ def _stopping_cleanly() -> Iterator[None]:
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+            # Into a file or a pipe, Windows would write its old code page, which has no λ or α.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     # The arrays here are small; a second BLAS thread would only spin beside the encoder.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # the libraries' imports make many objects and no garbage

@@ -43,8 +43,6 @@ def check_table_path(path: str, files: list[str]) -> None:
 def print_rows(rows: Iterable[Sequence[Any]]) -> None:
     from dynplot.runtime.output import write_rows
 
-    if hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     write_rows(sys.stdout, rows)
 
 

@@ -258,7 +258,7 @@ class Explorer:
     async def _upload(self, request: Request) -> Any:
         name, folder, size = request.query_params.get("name", ""), self._drop_of(request), 0
         path = arrivals.place_for(folder, name)
-        most = _MOST_VIDEO_BYTES if arrivals.is_video(path) else limits.MOST_BYTES
+        most = _MOST_VIDEO_BYTES if arrivals.is_video(path) or path.suffix in (".xml", ".zip") else limits.MOST_BYTES
         try:
             with naming(name):
                 path.parent.mkdir(parents=True, exist_ok=True)

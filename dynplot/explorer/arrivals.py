@@ -20,7 +20,7 @@ from dynplot.studies.inputs import find_recordings
 
 _MOST_OF_ONE, _LARGEST_EVENTS, _DEEPEST = 16, 5_000_000, 8
 _PART = re.compile(r"[^./\\:\0][^/\\:\0]{0,199}")
-_OF_A_RECORD = re.compile(r"\.(hea|dat|json|vmrk|eeg|fdt)$", re.IGNORECASE)
+_OF_A_RECORD = re.compile(r"\.(hea|dat|json|vhdr|vmrk|eeg|set|fdt)$", re.IGNORECASE)
 
 
 class Arrival(NamedTuple):
@@ -74,7 +74,7 @@ def joined(folder: Path, paths: list[Path]) -> list[Path]:
     for file in list(folder.iterdir()):
         file.replace(paths[0].parent / file.name)
     group = group_of(paths[0])
-    return [group.main] if group and paths[0].suffix.lower() == ".dat" else paths
+    return [group.main] if group and not paths[1:] and _OF_A_RECORD.search(paths[0].name) else paths
 
 
 def sorted_out(folder: Path, open_now: list[Path] | None, *, as_events: bool) -> Arrival:

@@ -15,6 +15,7 @@ from dynplot.options.settings import Settings, parse_settings, read_settings, se
 from dynplot.readers.registry import files_of
 from dynplot.runtime.output import write_bytes
 from dynplot.runtime.processes import is_running
+from dynplot.runtime.unpacked import private_folder
 
 _MOST_STEPS, _MOST_HISTORY_BYTES = 100, 5_000_000
 
@@ -34,9 +35,9 @@ def working_folder() -> Iterator[Path]:
         owner = left.name.split("-")[2]
         if owner.isdecimal() and not is_running(int(owner)):
             shutil.rmtree(left, ignore_errors=True)
-    with tempfile.TemporaryDirectory(prefix=f"dynplot-open-{os.getpid()}-", ignore_cleanup_errors=True) as folder:
-        (Path(folder) / "dataset_description.json").write_text("{}")  # the search for a BIDS sidecar stops here
-        yield Path(folder)
+    with private_folder(f"dynplot-open-{os.getpid()}-") as folder:
+        (folder / "dataset_description.json").write_text("{}")  # the search for a BIDS sidecar stops here
+        yield folder
 
 
 class Drafts:

@@ -31,6 +31,8 @@ class Extent(NamedTuple):
     start of the recording's file, of its sampled record, or of that record's own count."""
     zone: float | None = None
     """The offset from UTC that a clock time was given with, in seconds."""
+    later: float = 0.0
+    """Elapsed seconds after that clock time, which no change of daylight saving touches."""
 
     @property
     def rows(self) -> int:

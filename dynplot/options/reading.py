@@ -111,7 +111,7 @@ class Reading:
     species: str = "human"
     """That of `Cleaning`: what passes for heartbeats depends on it."""
     species_named: bool = False
-    single_pass: bool = False
+    as_format_1: bool = False
     """Whether to find the beats that settings of format 1 were made on."""
     one_of_several_files: bool = False
     """Whether this is one of several files, so that a named column may be in another."""

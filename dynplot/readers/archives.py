@@ -3,8 +3,8 @@
 import dataclasses
 import gzip
 import io
+import json
 import os
-import shutil
 import tempfile
 import weakref
 import zipfile
@@ -16,9 +16,10 @@ from pathlib import Path, PurePosixPath
 
 from dynplot.errors import InputError, reworded
 from dynplot.readers import limits
+from dynplot.readers.bids import facts_of
 from dynplot.readers.folders import read_folder
 from dynplot.readers.format import File, Format, Source
-from dynplot.readers.registry import files_of
+from dynplot.runtime.unpacked import remove_folder
 from dynplot.signals import Floats
 from dynplot.signals.stages import Stage
 
@@ -28,7 +29,7 @@ class _Unpacked:
 
     def __init__(self) -> None:
         self.folder = tempfile.mkdtemp(prefix="dynplot-")
-        self.remove = weakref.finalize(self, shutil.rmtree, self.folder, True)
+        self.remove = weakref.finalize(self, remove_folder, self.folder)
         self.in_use = False
 
     def _read(self, read: Callable[[int, int], Floats], start: int, stop: int) -> Floats:
@@ -66,9 +67,8 @@ def _read_gzip(source: Source) -> Stage:
             raise InputError(f"is a damaged gzip file ({error}). Download it again") from error
         if _is_gzip(File(inner)):
             raise InputError("is packed more than once. Unpack it first")
-        for other in files_of(path):
-            if other != path:  # a sidecar, under the name that the unpacked file will look for
-                shutil.copyfile(other, inner.with_suffix(other.suffix))
+        if facts := facts_of(path):  # under the name that the unpacked file will look for
+            inner.with_suffix(".json").write_text(json.dumps(facts), "utf-8")
         try:
             return keep_for(source.read_file(inner, source.options))
         except InputError as error:

@@ -3,27 +3,28 @@
 import io
 import math
 import re
-import struct
 import zipfile
-import zlib
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dynplot.errors import InputError, library_errors
 from dynplot.messages import remark
 from dynplot.options.reading import Reading
+from dynplot.options.values import as_number
 from dynplot.readers import limits
 from dynplot.readers.format import Format, Source
+from dynplot.readers.matlab import variables_of
 from dynplot.readers.memory import as_column
 from dynplot.readers.table.candidates import interpret
 from dynplot.readers.table.sheet import Sheet
 from dynplot.signals.channels import canonical, squash
-from dynplot.signals.stages import Stage
+from dynplot.signals.stages import Raw, Stage
+from dynplot.signals.waves import InMemory, Wave
 
 _RATE = re.compile(r"fs|sr|srate|sfreq|hz|(sampl(e|ing))?(rate|freq|frequency)(hz)?")
-_COMPRESSED = 15
+_SAYS_NOTHING = ("signal", "data", "values", "value", "samples", "x", "y")
 
 
 def read_columns(format: str, series: Mapping[str, Any], options: Reading, rate: float | None = None) -> Stage:
@@ -41,25 +42,79 @@ def read_columns(format: str, series: Mapping[str, Any], options: Reading, rate:
     )
 
 
-def _leaves(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
-    """The arrays of numbers in a variable, which may be a structure."""
-    if isinstance(value, Mapping):
-        for key, item in value.items():
-            yield from _leaves(str(key), item)
-    elif isinstance(value, np.ndarray) and value.dtype.names:
-        for key in value.dtype.names:
-            yield from _leaves(key, value[key])
-    elif isinstance(value, np.ndarray | int | float) and np.asarray(value).dtype.kind in "biuf":
-        yield name, np.squeeze(value)
+class _Series(NamedTuple):
+    name: str
+    values: np.ndarray
+    rate: float | None
+    within: str
+    """The structure that it is a field of."""
+
+
+def _fields(value: Any) -> dict[str, Any] | None:
+    if isinstance(value, np.ndarray) and value.dtype.names:
+        return {key: value[key] for key in value.dtype.names}
+    return {str(key): item for key, item in value.items()} if isinstance(value, Mapping) else None
+
+
+def _rates(fields: Mapping[str, Any]) -> dict[str, float]:
+    """By the signal that each names, as fs_ecg does; under "" if it is for all."""
+    found: dict[str, float] = {}
+    for name, value in fields.items():
+        if isinstance(value, np.ndarray | np.number | int | float) and np.size(value) == 1:
+            number, words = as_number(np.ravel(value)[0]), squash(name)
+            if name == "isi" and fields.get("isi_units") == "ms" and number > 0:  # as AcqKnowledge exports
+                number, words = 1000 / number, "fs"
+            elif name == "interval" and "values" in fields and number > 0:  # as Spike2 does
+                number, words = 1 / number, "fs"
+            owners = [squash(key) for key in fields if key != name] + [""]
+            for owner in (
+                each for each in owners if 0 < number < 1e6 and (words.startswith(each) or words.endswith(each))
+            ):
+                if _RATE.fullmatch(words.removeprefix(owner) if words.startswith(owner) else words.removesuffix(owner)):
+                    found.setdefault(owner, number)
+    return found
+
+
+def _series_in(fields: Mapping[str, Any], within: str = "", rate: float | None = None) -> Iterator[_Series]:
+    """The arrays of numbers, each with the rate that stands nearest to it."""
+    rates = _rates(fields)
+    for name, value in fields.items():
+        own = rates.get(squash(name), rates.get("", rate))
+        if (inner := _fields(value)) is not None:
+            yield from _series_in(inner, name, own)
+        elif isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and value.size > 2:
+            yield from [_Series(name, np.squeeze(value), own, within)] * (np.squeeze(value).ndim in (1, 2))
+
+
+def _all_rates(fields: Mapping[str, Any]) -> set[float]:
+    inner = (_all_rates(each) for each in map(_fields, fields.values()) if each)
+    return set(_rates(fields).values()).union(*inner)
+
+
+def _as_waves(format: str, series: list[_Series], options: Reading) -> Raw:
+    """For signals that have rates of their own."""
+    if options.rate:
+        raise InputError("has signals at several rates, so --rate needs --sheet to name one", options=("rate", "sheet"))
+    waves: list[Wave] = []
+    for name, values, rate, within in series:
+        table = np.atleast_2d(values if values.shape[-1] == max(values.shape) else values.T)
+        limits.check(len(table), limits.MOST_COLUMNS, "columns", "Keep only the columns that you need")
+        label = within if within and name.lower() in _SAYS_NOTHING else name
+        for number, samples in enumerate(table if rate else (), 1):
+            header = label if len(table) == 1 else f"{label} {number}"
+            waves.append(Wave(header, len(waves) + 1, "", rate or 0, len(samples), InMemory(samples)))
+    return Raw(format=format, waves=tuple(waves))
 
 
 def _from_variables(format: str, variables: Mapping[str, Any], options: Reading) -> Stage:
-    leaves = [leaf for name, value in variables.items() if not name.startswith("__") for leaf in _leaves(name, value)]
-    rates = [float(value) for name, value in leaves if not value.ndim and _RATE.fullmatch(squash(name))]
-    if "isi" in variables and variables.get("isi_units") == "ms":  # as AcqKnowledge exports
-        rates += [1000 / float(value) for name, value in leaves if name == "isi" and not value.ndim and value > 0]
-    arrays = [(name, value) for name, value in leaves if value.ndim in (1, 2) and value.size > 2]
-    chosen = [(name, value) for name, value in arrays if options.sheet in (None, name)]
+    variables = {name: value for name, value in variables.items() if not name.startswith(("__", "#"))}
+    found, stated = list(_series_in(variables)), _all_rates(variables)
+    wanted = [each for each in found if options.sheet in (None, each.name, each.within)]
+    rates = {each.rate for each in wanted if each.rate}
+    if len(rates) > 1 and not any(canonical(each.name) == "IBI" for each in wanted):
+        return _as_waves(format, wanted, options)
+    rates = rates or stated  # a lone rate may stand in a header's structure
+    arrays, chosen = ([(each.name, each.values) for each in some] for some in (found, wanted))
     if not chosen:
         held = (
             f"no variable {options.sheet}: choose from {', '.join(dict(arrays))}" if arrays else "no series of numbers"
@@ -74,33 +129,15 @@ def _from_variables(format: str, variables: Mapping[str, Any], options: Reading)
         for column in table.T:
             plain = table.shape[1] > 1 or name in series or name.startswith("arr_")
             series[f"#{len(series)}" if plain else name] = column
-    stage = read_columns(format, series, options, next((rate for rate in rates if 0 < rate < 1e6), None))
+    stage = read_columns(format, series, options, rates.pop() if len(rates) == 1 else None)
     if others := [name for name, value in chosen if max(value.shape) != rows]:
         text = f"{', '.join(others[:8])}: of another length, and not used (--sheet names a variable)"
         return stage.saying(remark("variables-unused", text, "sheet"))
     return stage
 
 
-def _check_unpacked(content: bytes) -> None:
-    """Each variable of a MATLAB file may be compressed, and states its true size first."""
-    order, place, total = "<" if content[126:128] == b"IM" else ">", 128, 0
-    while place + 8 <= len(content):
-        kind, size = struct.unpack_from(f"{order}II", content, place)
-        if kind == _COMPRESSED:
-            opening = zlib.decompressobj().decompress(content[place + 8 : place + 1032], 8)
-            total += struct.unpack(f"{order}II", opening)[1]
-        place += 8 + size
-    limits.check(total, limits.MOST_UNPACKED_BYTES, "bytes when unpacked", "Save only the signals that you need")
-
-
 def _read_mat(source: Source) -> Stage:
-    from scipy.io import loadmat
-
-    with library_errors("MATLAB file", [], (OSError,)):
-        if source.file.head.startswith(b"MATLAB"):
-            _check_unpacked(source.file.content)
-        variables = loadmat(io.BytesIO(source.file.content), simplify_cells=True)
-    return _from_variables("mat", variables, source.options)
+    return _from_variables("mat", variables_of(source.file), source.options)
 
 
 def _npy_array(content: bytes) -> np.ndarray:
@@ -129,7 +166,7 @@ def _read_npy(source: Source) -> Stage:
 
 MAT = Format(
     _read_mat,
-    lambda file: file.head.startswith(b"MATLAB 5") or (file.suffix == ".mat" and b"\0" in file.head),
+    lambda file: file.head.startswith((b"MATLAB 5", b"MATLAB 7.3")) or (file.suffix == ".mat" and b"\0" in file.head),
     (".mat",),
 )
 NPY = Format(_read_npy, lambda file: file.head.startswith(b"\x93NUMPY") or file.suffix == ".npz", (".npy", ".npz"))

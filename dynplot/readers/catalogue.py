@@ -4,6 +4,8 @@ Each name leads to a `Format` in a module of this package.
 """
 
 FORMATS = {
+    "brainvision": "eeg.BRAINVISION",
+    "eeglab": "eeg.EEGLAB",
     "wfdb": "physionet.ANNOTATED",
     "wfdb-waveform": "physionet.WAVEFORM",
     "folder": "folders.FOLDER",
@@ -13,6 +15,10 @@ FORMATS = {
     "acq": "biopac.ACQ",
     "xdf": "xdf.XDF",
     "fit": "fit.FIT",
+    "fif": "eeg.FIF",
+    "wav": "wav.WAV",
+    "siemens": "siemens.PMU",
+    "apple-health": "apple_health.APPLE_HEALTH",
     "foreign": "foreign.FOREIGN",
     "mat": "arrays.MAT",
     "npy": "arrays.NPY",

@@ -18,6 +18,7 @@ from dynplot.messages import caution
 from dynplot.readers import limits
 from dynplot.readers.format import File, Format, Source
 from dynplot.readers.spool import Stored
+from dynplot.readers.triggers import trigger_events
 from dynplot.signals import Clock, Event, Floats
 from dynplot.signals.epochs import merged_epochs
 from dynplot.signals.stages import Raw, SourceClock
@@ -54,7 +55,8 @@ class Edf:
     def __init__(self, path: Path) -> None:
         self._stored = Stored.of(path)
         self._head = head = self._stored.bytes_at(0, 256)
-        self._width = 3 if head.startswith(b"\xff") else 2
+        self.is_bdf = head.startswith(b"\xff")
+        self._width = 3 if self.is_bdf else 2
         try:
             self._stated, self.record_seconds, count = int(head[236:244]), float(head[244:252]), int(head[252:256])
             self.signals = list(self._signals(count)) if count > 0 and 0 <= self.record_seconds < 1e6 else []
@@ -91,12 +93,19 @@ class Edf:
             yield rows[:, signal.offset : signal.offset + self._width * signal.samples].copy()
 
     def values(self, signal: _Signal, start: int, stop: int) -> Floats:
+        return self._digital(signal, start, stop) * signal.gain + signal.zero
+
+    def triggers(self, signal: _Signal, start: int, stop: int) -> Floats:
+        """The upper byte of BioSemi's Status tells of the amplifier."""
+        return (self._digital(signal, start, stop).astype(int) & 0xFFFF).astype(float)
+
+    def _digital(self, signal: _Signal, start: int, stop: int) -> np.ndarray:
         if stop <= start:
             return np.zeros(0)
         first = start // signal.samples
         raw = np.concatenate(list(self._bytes_of(signal, first, -(-stop // signal.samples)))).reshape(-1, self._width)
         digital = raw.view("<i2") if self._width == 2 else np.pad(raw, ((0, 0), (1, 0))).view("<i4") >> 8
-        return digital.ravel()[start - first * signal.samples :][: stop - start] * signal.gain + signal.zero
+        return digital.ravel()[start - first * signal.samples :][: stop - start]
 
     def annotations(self) -> tuple[list[float], list[Event]]:
         """When each record starts, and the events, in seconds from the header's start time."""
@@ -152,6 +161,8 @@ def _read(source: Source) -> Raw:
             limits.check(length, limits.MOST_SAMPLES, "samples")
             timebase = Timebase.of_blocks(firsts * signal.samples, starts[firsts], length, rate)
             waves.append(Wave(signal.label, position, signal.unit, rate, length, partial(edf.values, signal), timebase))
+            if signal.label == "Status" and edf.is_bdf:
+                events += trigger_events(waves[-1], partial(edf.triggers, signal))
     if not waves:
         raise InputError("holds only annotations. Give it with --events, beside the recording that it describes")
     raw = Raw(format="edf", waves=tuple(waves), events=_as_stages(events), clock=SourceClock(began=edf.began))

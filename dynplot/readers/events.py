@@ -46,6 +46,8 @@ class Entry(NamedTuple):
     label: str
     end: Extent | None = None
     length: float | None = None
+    of_a_record: bool = False
+    """Whether `start` is the clock time at which its own file starts, with the seconds after that."""
 
 
 class Entries(NamedTuple):
@@ -64,7 +66,7 @@ def as_entries(events: Any, options: Reading | None = None, epoch: float = 30) -
     return Entries([_entry(item) for item in (events.items() if hasattr(events, "items") else events)], [])
 
 
-def _moment(value: Any, what: str, unit: float = 1.0) -> Extent:
+def _moment(value: Any, what: str, unit: float = 1.0, *, signed: bool = False) -> Extent:
     """A bare number is seconds, or counts `unit`."""
     if isinstance(value, str):
         value = re.sub(r"(?<=\d),(?=\d)", ".", value)
@@ -75,6 +77,8 @@ def _moment(value: Any, what: str, unit: float = 1.0) -> Extent:
     if hasattr(value, "hour") or re.match(r"[Tt]\d|\d{4}-\d\d-", str(value)):
         return parse_position(value, what)
     bare = not isinstance(value, str) or re.fullmatch(r"[\d.e+-]+", value)
+    if signed and bare and str(value).startswith("-"):  # as BIDS has it for what comes before the first scan
+        return Extent(-unit * parse_seconds(str(value)[1:], what, zero=True), True, value)
     return Extent(parse_seconds(value, what, zero=True) * (unit if bare else 1), True, value)
 
 
@@ -125,16 +129,17 @@ def _from_edf(edf: Edf) -> list[Entry]:
     entries: list[Entry] = []
     for event in edf.annotations()[1]:
         start = Extent(event.time, True, None, "source")
-        if began and began[0] == "date":
-            start = Extent(began[1] + event.time, True, event.time, "date")
+        if began:
+            start = Extent(began[1], True, event.time, "date" if began[0] == "date" else "day", later=event.time)
         label = re.sub(r"(?i)^sleep stage ", "", event.label)
-        entries.append(Entry(start, label, length=event.end and event.end - event.time))
+        entries.append(Entry(start, label, length=event.end and event.end - event.time, of_a_record=bool(began)))
     return _merged(entries)
 
 
 def _merged(entries: list[Entry]) -> list[Entry]:
     stages = []
-    for first, last in merged_epochs([(entry.label, entry.start.amount, entry.length) for entry in entries]):
+    epochs = [(entry.label, entry.start.amount + entry.start.later, entry.length) for entry in entries]
+    for first, last in merged_epochs(epochs):
         lengths = [each.length or 0 for each in entries[first : last + 1] if each.label == entries[first].label]
         stages.append(entries[first]._replace(length=sum(lengths) or None))
     return stages
@@ -179,9 +184,16 @@ def _columns(cells: list[str]) -> Columns:
     return columns
 
 
+def _is_bids(header: list[str]) -> bool:
+    """There, a label is optional."""
+    return header[:2] == ["onset", "duration"]
+
+
 def _from_table(rows: list[Row], epoch: float, notes: list[Message]) -> list[Entry]:
     headers = ((index, _columns(cells)) for index, (_, cells) in enumerate(rows[:30]))
-    index, columns = next(((i, found) for i, found in headers if len(found) > 1 and "label" in found), (-1, {}))
+    index, columns = next(
+        ((i, found) for i, found in headers if len(found) > 1 and ("label" in found or _is_bids(rows[i][1]))), (-1, {})
+    )
     if index < 0 and rows and (alone := _columns(rows[0][1])).keys() == {"label"} and len(rows[0][1]) == 1:
         index, columns = 0, alone
     header = rows[index][1] if index >= 0 else []
@@ -198,6 +210,11 @@ def _from_table(rows: list[Row], epoch: float, notes: list[Message]) -> list[Ent
         notes.append(remark("epochs", f"read as a label for each epoch of {epoch:g} s (--epoch changes that)", "epoch"))
         return _epochs(rows, columns, epoch)
     entries = []
+    if unknown := [line for line, cells in rows if _cell(cells, columns, "start").lower() == "n/a"]:
+        notes.append(
+            remark("no-onset", f"{len(unknown)} of its events, from line {unknown[0]}, have no time, and are left out")
+        )
+        rows = [row for row in rows if row[0] not in unknown]
     for line, cells in rows:
         try:
             entries.append(_row_entry(cells, columns))
@@ -272,11 +289,12 @@ def _row_entry(cells: list[str], columns: Columns) -> Entry:
     if not columns:
         return _entry([cell for cell in cells if cell])
     moments = {
-        role: _moment(_cell(cells, columns, role), f"the {role}", columns[role][1])
+        role: _moment(_cell(cells, columns, role), f"the {role}", columns[role][1], signed=role != "duration")
         for role in ("start", "end", "duration")
         if role == "start" or _cell(cells, columns, role).lower() not in ("", "n/a")
     }
     start, end, label = moments["start"], moments.get("end"), _cell(cells, columns, "label")
+    label = label if "label" in columns and label != "n/a" else "event"
     if end is not None and end.amount != start.amount:
         return _checked(Entry(start, label, end))
     return Entry(start, label, length=moments["duration"].amount or None if "duration" in moments else None)

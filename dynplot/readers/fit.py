@@ -25,7 +25,8 @@ class _Series:
     intervals: list[float] = field(default_factory=list)
     stamps: list[tuple[int, float]] = field(default_factory=list)
     """How many intervals came before each stamp."""
-    laps: list[int] = field(default_factory=list)
+    laps: list[tuple[int, float | None]] = field(default_factory=list)
+    """How many intervals came before each one's message, and when it ended."""
     doubtful: list[int] = field(default_factory=list)
     skips: list[int] = field(default_factory=list)
     """The intervals that follow a gap that the device has marked."""
@@ -74,6 +75,25 @@ def _take_hr(series: _Series, message: Any) -> None:
     series.stamp(message)
 
 
+def _end_of_lap(message: Any) -> float | None:
+    """Its own stamp says only when the summary was written, which some devices do first, and some last."""
+    start, lasts, stamp = (
+        message.get_value(name, fallback=None) for name in ("start_time", "total_elapsed_time", "timestamp")
+    )
+    if isinstance(start, datetime) and _numbers(lasts):
+        return start.timestamp() + _numbers(lasts)[0]
+    return stamp.timestamp() if isinstance(stamp, datetime) else None
+
+
+def _rows_of_laps(series: _Series) -> list[int]:
+    if not series.stamps:
+        return [row for row, _ in series.laps]
+    rows, stamps = map(np.array, zip(*series.stamps))
+    reached = np.maximum.accumulate(stamps)
+    before = np.insert(rows, 0, 0)  # at the last stamp within the lap
+    return sorted(row if end is None else int(before[np.searchsorted(reached, end)]) for row, end in series.laps)
+
+
 def _take(found: dict[str, _Series], message: Any) -> None:
     if message.name == "hrv":
         found["hrv"].intervals += _numbers(message.get_value("time", fallback=None))
@@ -88,7 +108,7 @@ def _take(found: dict[str, _Series], message: Any) -> None:
         _take_hr(found[message.name], message)
     elif message.name == "lap":
         for series in found.values():
-            series.laps.append(len(series.intervals))
+            series.laps.append((len(series.intervals), _end_of_lap(message)))
 
 
 def _read(source: Source) -> Beats:
@@ -128,7 +148,7 @@ def _beats(series: _Series) -> Beats:
     if series.stamps:
         beats = _on_the_clock(beats, *map(np.array, zip(*series.stamps)))
     assert beats.time is not None
-    ends = [row for row in series.laps if row < len(beats) - 10]  # the last lap only closes the activity
+    ends = [row for row in _rows_of_laps(series) if row < len(beats) - 10]  # the last lap only closes the activity
     return replace(beats, events=tuple(Event(float(beats.time[row]), f"lap {lap}") for lap, row in enumerate(ends, 1)))
 
 

@@ -10,7 +10,7 @@ _AS_CSV, _UNPACK = "Export the signal or its intervals as CSV", "Unpack it first
 _OPENINGS = {
     b"Obj\x01": ("an Avro file", _AS_CSV),
     b"\x89HDF\r\n": ("an HDF5 file", _AS_CSV),
-    b"MATLAB 7.3": ("a MATLAB 7.3 file, in HDF5", "Save it again in MATLAB with the option -v7"),
+    b"ALIVE\0": ("an AliveCor recording", "Convert it to EDF with AliveCor's own tool, or export it as CSV"),
     b"CDF\x01": ("a NetCDF file", _AS_CSV),
     b"PAR1": ("a Parquet file", _AS_CSV),
     b"ARROW1": ("a Feather file", _AS_CSV),
@@ -31,11 +31,14 @@ _OPENINGS = {
     b"Rar!": ("a RAR archive", _UNPACK),
     b"\x28\xb5\x2f\xfd": ("a Zstandard archive", _UNPACK),
 }
+_HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 _PICKLE = ("a Python pickle", "Opening one can run any code. Save the array with numpy.save, or as CSV")
+_SPIKE2 = ("a Spike2 file", "Export it from Spike2, under File, Export As, as MATLAB data or spreadsheet text")
 _SUFFIXES = {
-    ".adicht": ("a LabChart document", "Export it from LabChart as text"),
+    ".adicht": ("a LabChart document", "Export it from LabChart as text, under File, Export"),
     ".scp": ("an SCP-ECG file", "Export it as EDF or CSV"),
-    ".vhdr": ("a BrainVision header", "Export the ECG as EDF"),
+    ".smr": _SPIKE2,
+    ".smrx": _SPIKE2,
     ".pkl": _PICKLE,
     ".pickle": _PICKLE,
 }
@@ -44,6 +47,10 @@ _SUFFIXES = {
 def _known(file: File) -> tuple[str, str] | None:
     if file.head[:1] == b"\x80" and file.head[1:2] in b"\x02\x03\x04\x05":
         return _PICKLE
+    if file.head[16:22] == b"SCPECG":
+        return _SUFFIXES[".scp"]
+    if file.head[2:12] == b"(C) CED 87":
+        return _SPIKE2
     if file.head[128:132] == b"DICM":
         return "a DICOM file", _AS_CSV
     if file.head[257:262] == b"ustar":
@@ -59,6 +66,8 @@ def _lacks_header(file: File) -> bool:
 
 
 def _refuse(source: Source) -> NoReturn:
+    if header := _HEADERS.get(source.file.suffix):
+        raise InputError(f"cannot be read without its header. Add {source.file.path.with_suffix(header).name}")
     if not _known(source.file) and _lacks_header(source.file):
         header = source.file.path.with_suffix(".hea").name
         raise InputError(
@@ -68,4 +77,4 @@ def _refuse(source: Source) -> NoReturn:
     raise InputError(f"is {what}, which dynplot does not read. {way_out}")
 
 
-FOREIGN = Format(_refuse, lambda file: _known(file) is not None or _lacks_header(file))
+FOREIGN = Format(_refuse, lambda file: _known(file) is not None or _lacks_header(file) or file.suffix in _HEADERS)

@@ -8,6 +8,7 @@ import numpy as np
 
 from dynplot.errors import InputError
 from dynplot.messages import remark
+from dynplot.options.values import as_number
 from dynplot.readers.format import Format, Source
 from dynplot.readers.spool import Spool, line_batches, numbers_in
 from dynplot.readers.table.waves import plotted_as_it_is
@@ -26,6 +27,8 @@ class _Block:
     first: int
     step: float
     fields: dict[str, list[str]] = field(default_factory=dict)
+    offset: float = 0.0
+    """Of its first sample, where a selection starts within the block."""
 
     @property
     def began(self) -> float:
@@ -58,12 +61,21 @@ def _read(source: Source) -> Stage:
             titles = blocks[0].fields.get("ChannelTitle", []) if blocks else []
             spool = spool or Spool(len(titles) or len(cells))
             before = max(0, len(cells) - spool.width)  # the time, and perhaps the date
+            if before and blocks and blocks[-1].first == spool.rows and not source.options.as_format_1:
+                blocks[-1].offset = _offset(blocks[-1], cells[before - 1])
             comments += [(spool.rows + row, line.partition("#")[2]) for row, line in enumerate(lines) if "#" in line]
             spool.add(numbers_in([line.split("\t", before)[-1] for line in lines], spool.width, spool.rows + 7))
     blocks = [block for block in blocks if spool and block.first < spool.rows]
     if spool is None or not blocks or not blocks[0].step > 0:
         raise InputError("has no samples under a line such as Interval= 0.001 s. Export it again, with its header")
     return _raw(blocks, spool, comments, source.options.rate or 1 / blocks[0].step)
+
+
+def _offset(block: _Block, time: str) -> float:
+    seconds = as_number(time.replace(",", "."))
+    return (
+        seconds if block.fields.get("TimeFormat", ["StartOfBlock"]) == ["StartOfBlock"] and abs(seconds) < 1e8 else 0.0
+    )
 
 
 def _take_header(lines: list[str], blocks: list[_Block], row: int) -> None:
@@ -78,9 +90,12 @@ def _take_header(lines: list[str], blocks: list[_Block], row: int) -> None:
 def _raw(blocks: list[_Block], spool: Spool, comments: list[tuple[int, str]], rate: float) -> Raw:
     if len({(block.step, *block.fields.get("ChannelTitle", ())) for block in blocks}) > 1:
         raise InputError("has blocks with different rates or channels. Export one block at a time")
-    starts, said = [0.0], []
+    starts, said = [blocks[0].offset], []
     for earlier, block in zip(blocks, blocks[1:]):  # noqa: RUF007
-        follows, stated = starts[-1] + (block.first - earlier.first) / rate, block.began - blocks[0].began
+        follows, stated = (
+            starts[-1] + (block.first - earlier.first) / rate,
+            block.began - blocks[0].began + block.offset,
+        )
         starts.append(stated if stated >= follows else follows)
         if not stated >= follows:
             text = "the blocks' starts are not known, so each follows the last after a gap of no length"

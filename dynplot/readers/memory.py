@@ -1,4 +1,4 @@
-"""Arrays, lists, data frames and NeuroKit2's peaks as signals."""
+"""Arrays, lists, data frames, NeuroKit2's peaks and MNE's Raw as signals."""
 
 import dataclasses
 from collections.abc import Mapping
@@ -11,6 +11,7 @@ from dynplot.errors import InputError
 from dynplot.options.reading import Reading
 from dynplot.readers import limits
 from dynplot.readers.cells.stamps import parse_stamps
+from dynplot.readers.eeg import from_mne
 from dynplot.readers.table.candidates import interpret
 from dynplot.readers.table.column import Column, filled
 from dynplot.readers.table.sheet import Sheet
@@ -23,6 +24,8 @@ _PEAKS = ("ECG_R_Peaks", "PPG_Peaks")
 def read_memory(data: Any, options: Reading, *, time: Any, flags: Any) -> Stage:
     if isinstance(data, str) or hasattr(data, "__fspath__"):
         raise InputError(f"Recording takes data in memory; for the file {data} use dynplot.read")
+    if type(data).__module__.startswith("mne.") and hasattr(data, "n_times") and hasattr(data, "first_time"):
+        return from_mne(data, "mne", options)
     if isinstance(data, tuple) and len(data) == 2 and isinstance(data[1], Mapping):
         data = data[1]  # NeuroKit2 returns (signals, info)
     series = _named_series(data)

@@ -17,6 +17,7 @@ from dynplot.readers import limits
 from dynplot.readers.cells.decoding import encoding_of
 from dynplot.readers.format import File
 from dynplot.runtime.progress import reading_bar
+from dynplot.runtime.unpacked import kept_open
 from dynplot.signals import Floats
 
 _BATCH_BYTES = 4_000_000
@@ -31,7 +32,7 @@ class Stored:
 
     @classmethod
     def of(cls, path: Path) -> "Stored":
-        return cls(path.open("rb"))
+        return cls(kept_open(path))
 
     @property
     def size(self) -> int:

@@ -80,7 +80,7 @@ class Contents:
 
     @classmethod
     def of(
-        cls, beats: Beats, name: str, files: tuple[Path, ...] = (), single_pass: Callable[[], Beats] | None = None
+        cls, beats: Beats, name: str, files: tuple[Path, ...] = (), as_format_1: Callable[[], Beats] | None = None
     ) -> "Contents":
         """Unfiltered, with time counted from the first row."""
         rows = len(beats)
@@ -93,7 +93,7 @@ class Contents:
         onset = zero if beats.detection or beats.clock.counts_samples else 0.0
         trace = None if beats.lead is None else beats.waves[beats.lead]
         origin = Origin(
-            single_pass=single_pass,
+            as_format_1=as_format_1,
             as_read=(time, (channels.get("IBI") or next(iter(channels.values()))).values),
             name=name,
             files=files,

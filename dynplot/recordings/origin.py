@@ -49,7 +49,7 @@ class Origin:
 
     as_read: tuple[Floats, Floats]
     """The times and first channel of the whole recording, before any edit."""
-    single_pass: Callable[[], Beats] | None = None
+    as_format_1: Callable[[], Beats] | None = None
     """Finds the beats that settings of format 1 count."""
     first: float = 0.0
     """The first row's time."""

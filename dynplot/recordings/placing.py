@@ -31,13 +31,13 @@ def clock_hint(contents: Contents, position: Extent | None, option: str) -> str 
 
 def _placed(contents: Contents, entry: Entry, after: float) -> Event:
     start = entry.start
-    if (
-        start.clock == "date"
-        and isinstance(start.spelling, float)
-        and not (contents.origin.wall and contents.origin.wall.has_date)
-    ):
-        start = Extent(start.spelling, True, None, "source")  # an EDF+ annotation, beside a file with no date
-    time = contents.seconds(start, "an event's time", after=after)
+    if entry.of_a_record:  # an EDF+ note, which counts from its own file's start
+        began = (
+            contents.seconds(start, "an event's time", after=0) if contents.origin.wall else -contents.origin.lead_in
+        )
+        time = began + start.later
+    else:
+        time = contents.seconds(start, "an event's time", after=after)
     end = (
         time + entry.length if entry.length else entry.end and contents.seconds(entry.end, "an event's end", after=time)
     )

@@ -108,7 +108,7 @@ def read_unfiltered(paths: list[Path], chosen: Chosen) -> Contents:
     options = reading_of(chosen)
     beats = read_files(paths, options, find_beats)
     absolute = [path.absolute() for path in paths]
-    again = partial(read_files, absolute, dataclasses.replace(options, single_pass=True), find_beats)
+    again = partial(read_files, absolute, dataclasses.replace(options, as_format_1=True), find_beats)
     unfiltered = Contents.of(beats, name + (f" + {len(paths) - 1}" if paths[1:] else ""), tuple(paths), again)
     return dataclasses.replace(unfiltered, cleaning=Cleaning(species=beats.species or "human"))
 

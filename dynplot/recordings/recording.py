@@ -40,7 +40,7 @@ class Recording:
 
     Parameters
     ----------
-    data : mapping, array, list, DataFrame or NeuroKit2 peaks
+    data : mapping, array, list, DataFrame, NeuroKit2 peaks or MNE Raw
         Channels by name; a bare series of intervals or beat times; a raw wave, with its `rate`; a pandas or
         polars frame, read as a table file would be; or what NeuroKit2's ``ecg_peaks`` or ``ecg_process`` returns.
     time : array or str, optional
@@ -105,11 +105,11 @@ class Recording:
         beats = find_beats(stage, reading) if isinstance(stage, Raw) else stage
         cleaning = chosen.of(Cleaning, Cleaning(species=beats.species or "human"))
         again = (
-            partial(find_beats, stage, dataclasses.replace(reading, single_pass=True))
+            partial(find_beats, stage, dataclasses.replace(reading, as_format_1=True))
             if isinstance(stage, Raw)
             else None
         )
-        contents = Contents.of(dataclasses.replace(beats, simulated=simulated), name, single_pass=again)
+        contents = Contents.of(dataclasses.replace(beats, simulated=simulated), name, as_format_1=again)
         if isinstance(data, Mapping):
             contents = contents.selected(tuple(contents.channels))
         self._contents = with_entries(contents, as_entries(events)).cleaned(cleaning)

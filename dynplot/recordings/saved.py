@@ -41,11 +41,11 @@ def _made_on(owner: Owner, contents: Contents) -> Contents | None:
         time = origin.as_read[0]
         unedited = dataclasses.replace(origin, start=origin.start + origin.first, first=0.0)
         return dataclasses.replace(contents, time=time, first_row=0, origin=unedited)
-    if origin.single_pass is None or not origin.detected_in:
+    if origin.as_format_1 is None or not origin.detected_in:
         return None
     try:
         with muted():
-            earlier = Contents.of(origin.single_pass(), origin.name)
+            earlier = Contents.of(origin.as_format_1(), origin.name)
     except InputError:
         return None
     return earlier if earlier.origin.rows_fingerprint == owner.fingerprint else None

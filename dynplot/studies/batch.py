@@ -167,8 +167,7 @@ def _summary_alone(study: Study, items: list[Item], owns: list[Chosen], running:
 
 def _summarise(parcel: Parcel, job: bytes) -> dict[str, Any]:
     chosen: Chosen = pickle.loads(job)
-    with muted():
-        recording = parcel.read(chosen)
+    with muted(), parcel.opened(chosen) as recording:
         return _facts(recording, _whole_table(recording, chosen), chosen)
 
 
@@ -238,8 +237,11 @@ def _process(parcel: Parcel, job: bytes, scratch: Path | None) -> tuple[dict[str
     """One recording's files, and the facts for the overview."""
     chosen: Chosen = pickle.loads(job)
     analysis, columns = dataclasses.replace(chosen.of(Analysis), window=None, step=None), chosen.of(Columns)
-    with muted(), tempfile.TemporaryDirectory(prefix="dynplot-", dir=scratch) as folder:
-        recording = parcel.read(chosen)
+    with (
+        muted(),
+        tempfile.TemporaryDirectory(prefix="dynplot-", dir=scratch) as folder,
+        parcel.opened(chosen) as recording,
+    ):
         reel = build(recording, chosen, "mp4")
         write(reel, film := Path(folder) / "film.mp4", "mp4", chosen.of(Writing), Running(workers=1, progress=False))
         whole = _whole_table(recording, chosen)

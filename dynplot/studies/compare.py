@@ -87,7 +87,7 @@ def compare(
         Where the results go.
     lag, ddof, normalize, metrics, **options
         As for `measure`. The window is the whole recording or, with ``by``, each phase, and one group will then do.
-        ``paired=True`` matches the recordings by file name, and tests them as pairs.
+        ``paired=True`` matches the recordings by folder or file name, and tests them as pairs.
     theme : Theme or str, default "light"
     workers, executor, progress
         As for `batch`; `workers` defaults to one for each core.
@@ -206,8 +206,7 @@ def _name_the_unmatched(records: list[Record]) -> None:
 def _measure(parcel: Parcel, job: bytes) -> list[Measured]:
     chosen: Chosen = pickle.loads(job)
     analysis, columns, by = chosen.of(Analysis), chosen.of(Columns), chosen.of(Phasing).by
-    with muted():
-        recording = parcel.read(chosen)
+    with muted(), parcel.opened(chosen) as recording:
         contents = contents_of(recording)
         if by is None:
             return [_measured(recording, np.ones(len(recording), bool), "", analysis, columns)]

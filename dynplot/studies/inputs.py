@@ -4,9 +4,9 @@ import copy
 import dataclasses
 import hashlib
 import os
-import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -23,6 +23,7 @@ from dynplot.readers.registry import data_files, device_files, files_of, group_o
 from dynplot.recordings.reading import read_chosen
 from dynplot.recordings.recording import Recording
 from dynplot.runtime.progress import showing_reading
+from dynplot.runtime.unpacked import private_folder
 
 OUTPUT_MARK = ".dynplot"
 """In every folder of results, so that a later search does not take results for recordings."""
@@ -106,20 +107,23 @@ class Parcel:
     events: Entries | None = None
     """Its own, where each recording has a file of them."""
 
-    def read(self, chosen: Chosen) -> Recording:
+    @contextmanager
+    def opened(self, chosen: Chosen) -> Iterator[Recording]:
+        """Its files last while it is in use, since waves are read as they are needed."""
         if self.problem:
             raise InputError(self.problem)
-        with tempfile.TemporaryDirectory(prefix="dynplot-") as scratch:
-            path = self.path if self.contents is None else Path(scratch) / self.path
-            folder = path if self.is_folder else Path(scratch)
+        with private_folder() as scratch:
+            path = self.path if self.contents is None else scratch / self.path
+            folder = path if self.is_folder else scratch
             folder.mkdir(exist_ok=True)
             for name, content in (self.contents or {}).items():
                 (folder / name).write_bytes(content)
             try:
                 with showing_reading(False):
-                    return read_chosen([path], chosen.changed(events=self.events) if self.events else chosen)
+                    recording = read_chosen([path], chosen.changed(events=self.events) if self.events else chosen)
             except InputError as error:
                 raise InputError(str(error).removeprefix(f"{path}: ")) from None
+            yield recording
 
 
 def for_workers(chosen: Chosen) -> Chosen:

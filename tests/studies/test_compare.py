@@ -53,9 +53,9 @@ def test_three_groups_with_cubelets(tmp_path):
         and len(records) == 12
         and all(map(str.isidentifier, records.columns))
     )
-    assert all(dtype.kind in "if" for dtype in records.dtypes[3:]) and records.filter(regex="^BBI|outside").sum(
-        axis=1
-    ).tolist() == pytest.approx([1] * 12)
+    assert all(
+        dtype.kind in "if" for dtype in records.drop(columns=["quality", "quality_reason"]).dtypes[3:]
+    ) and records.filter(regex="^BBI|outside").sum(axis=1).tolist() == pytest.approx([1] * 12)
     samples = [records.loc[records["group"] == name, "mean"] for name in groups]
     first = summary.loc["mean"].iloc[0]
     assert (first["auc"], first["higher"], first["p"]) == (

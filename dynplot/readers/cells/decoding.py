@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from dynplot.errors import InputError
 from dynplot.messages import Message, remark
@@ -17,6 +18,11 @@ _WIDE_SHARE, _CONTROL_SHARE, _LOW_HANZI_SHARE = 0.7, 0.02, 0.2  # of the bytes
 _ASCII, _A_GRAVE, _LAST_EARLY_LEAD = bytes(range(0x80)), 0xC0, 0xC8
 _STRAY = "[\udc80-\udcff]"
 _HARD_SPACE = r"(?<!\d)\xa0|\xa0(?!\d{3})"  # but for one that groups thousands
+# No doubled first consonant, a common vowel, and at most a common last consonant.
+_USUAL_SYLLABLE = re.compile(
+    "[^\u1101\u1104\u1108\u110a\u110d][^\u1163\u1164\u116b\u1170][\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?"
+)
+_USUAL_SHARE = 0.76
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "gb18030", "cp932", "cp949", "big5"]
 
 
@@ -81,7 +87,16 @@ def _code_page(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
     best = from_bytes(telling, cp_isolation=_CODE_PAGES).best()
+    if best and best.encoding == "cp949" and not _reads_as_hangul(telling):
+        return "cp949" if "\ufffd" in telling.decode("gb18030", "replace") else "gb18030"
     return best.encoding if best else "cp1252"
+
+
+def _reads_as_hangul(telling: bytes) -> bool:
+    """Chinese in GBK decodes as Korean too, but into syllables with sounds that real words seldom have."""
+    letters = [each for each in telling.decode("cp949", "replace") if each.isalpha() and not each.isascii()]
+    usual = sum(bool(_USUAL_SYLLABLE.fullmatch(unicodedata.normalize("NFD", each))) for each in letters)
+    return usual >= _USUAL_SHARE * len(letters)
 
 
 def encoding_of(head: bytes, options: Reading) -> str:

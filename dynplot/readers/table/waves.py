@@ -14,8 +14,9 @@ from dynplot.readers.table.column import OPENING_ROWS, Column, Role
 from dynplot.readers.table.roles import holds_events
 from dynplot.readers.table.sheet import Sheet
 from dynplot.readers.table.stamp_units import SMALL_UNITS, unit_since_1970
-from dynplot.signals import Event
+from dynplot.signals import Event, Floats
 from dynplot.signals.channels import HAEMODYNAMIC, SECONDS_PER, canonical
+from dynplot.signals.packets import from_late_stamps, nominal_of_packets
 from dynplot.signals.sampling import at_rate, from_stamps
 from dynplot.signals.stages import Raw, SourceClock
 from dynplot.signals.waves import OTHER, InMemory, Timebase, Wave, kind_by_label
@@ -98,6 +99,11 @@ def _unit_of(time: Column, columns: list[Column], asked: bool) -> str | None:
     return next(fast, None)
 
 
+def _timing(seconds: Floats, options: Reading) -> tuple[float, Timebase] | None:
+    nominal = None if options.as_format_1 else nominal_of_packets(seconds)
+    return (nominal and from_late_stamps(seconds, nominal)) or from_stamps(seconds)
+
+
 def _stamped(sheet: Sheet, options: Reading, rows: int | None) -> tuple[Column, str, float, Timebase] | None:
     """The column of stamps, their unit, the rate and the times; None if they are not those of a wave."""
     time, asked = stamps_of(sheet), asked_for(sheet, options)
@@ -106,7 +112,7 @@ def _stamped(sheet: Sheet, options: Reading, rows: int | None) -> tuple[Column, 
     if (unit := _unit_of(time, asked or varying(sheet), bool(asked))) is None:
         return None
     seconds = time.values[:rows] * SECONDS_PER[unit] - float(time.present[0]) * SECONDS_PER[unit]
-    found = from_stamps(seconds) if len(seconds) >= _SLOWEST_BREATHING_HZ * np.fmax.reduce(seconds) else None
+    found = _timing(seconds, options) if len(seconds) >= _SLOWEST_BREATHING_HZ * np.fmax.reduce(seconds) else None
     slowest = _SLOWEST_BREATHING_HZ if asked else weights.LIMITS.slowest_wave_hz
     return (time, unit, *found) if found and slowest <= found[0] <= _FASTEST_HZ else None
 
@@ -126,13 +132,13 @@ def _start_of(sheet: Sheet, time: Column) -> SourceClock:
     return SourceClock()
 
 
-def _gaps_at(rate: float, time: Column) -> tuple[SampleClock, Timebase] | None:
+def _gaps_at(rate: float, time: Column, options: Reading) -> tuple[SampleClock, Timebase] | None:
     """Where the rate is known, stamps and sample numbers still show what was lost, whatever their unit."""
     if len(time.present) < weights.LIMITS.least_wave_rows or not (span := time.present[-1] - time.present[0]) > 0:
         return None
     elapsed, scale = time.values - time.present[0], len(time) / rate / span
     for last in (False, False, True):  # a long gap distorts the first guess
-        if (found := from_stamps(elapsed * scale)) is None:
+        if (found := _timing(elapsed * scale, options)) is None:
             return None
         scale *= 1 if last else found[0] / rate
     return found and (SampleClock(time.position, scale, time.present[0] * scale, rate), at_rate(found[1], rate))
@@ -152,7 +158,7 @@ def as_raw(sheet: Sheet, options: Reading, stream: Stream | None) -> Raw:
         raw = raw.saying(remark("rate", f"the rate is {rate:.4g} Hz, from {source} (--rate changes that)", "rate"))
     elif rate := options.rate or sheet.rate or 0:
         counters = [*sheet.times, *sheet.having(Role.INDEX)] if (options.time or "").lower() != "none" else []
-        if counters and (gaps := _gaps_at(rate, _finest(counters))):
+        if counters and (gaps := _gaps_at(rate, _finest(counters), options)):
             raw, (clock, timebase) = replace(raw, clock=_start_of(sheet, _finest(counters))), gaps
         if not options.rate:
             raw = raw.saying(remark("rate", f"the file gives its rate as {rate:g} Hz (--rate changes that)", "rate"))
