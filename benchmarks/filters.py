@@ -16,6 +16,8 @@ from pathlib import Path
 import numpy as np
 
 import dynplot as dp
+from dynplot.measures.leads import lead_maps
+from dynplot.recordings.pairs import pair_of
 
 Filter = Callable[[np.ndarray], np.ndarray]
 Labelled = tuple[np.ndarray, np.ndarray]
@@ -129,6 +131,21 @@ def false_leads(series: list[np.ndarray], beats: int, pairs: int) -> str:
     return f"{beats:6} beats: {100 * leads / pairs:.1f} % name a leader, {100 * clear / pairs:.1f} % are clear"
 
 
+def false_people(series: list[np.ndarray], beats: int, pairs: int) -> str:
+    """Each stranger keeps their own beats, as with --beside."""
+    rng, leads, marked = np.random.default_rng(beats), 0, 0
+    for _ in range(pairs):
+        a, b = (series[index] for index in rng.choice(len(series), 2, replace=False))
+        a, b = (
+            dp.Recording({"IBI": each[(start := rng.integers(len(each) - beats)) : start + beats]}) for each in (a, b)
+        )
+        joint = pair_of(a, b, "start").joint("IBI")
+        (delay,) = dp.delays(joint)
+        (found,) = lead_maps(joint, delay.first, [delay.second], 0, 120).values()
+        leads, marked = leads + (delay.clear and not delay.together), marked + bool(found.findings)
+    return f"{beats:6} beats, two people: {leads / pairs:.1%} name a leader, {marked / pairs:.1%} have a dot on the map"
+
+
 def cost(ibi: np.ndarray, folder: Path) -> str:
     np.savetxt(path := folder / "day.txt", ibi, "%.1f")
     bare, filtered = (
@@ -173,7 +190,8 @@ def main() -> None:
         for database in ("nsr2db", "chf2db"):
             print(f"{database}: {cost(databases[database][1][0], Path(folder))}")
     for beats in (100, 400, 1000, 3000, 10_000) if arguments.pairs else ():
-        print(false_leads([ibi for ibi, _ in databases["nsr2db"]], beats, arguments.pairs))
+        for count_false in (false_leads, false_people):
+            print(count_false([ibi for ibi, _ in databases["nsr2db"]], beats, arguments.pairs))
 
 
 if __name__ == "__main__":

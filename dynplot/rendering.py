@@ -19,7 +19,7 @@ from dynplot.options.values import PathLike
 from dynplot.presets.catalogue import SCENES
 from dynplot.presets.footage import with_camera
 from dynplot.presets.request import Request
-from dynplot.recordings.reading import as_recording
+from dynplot.recordings.pairs import Pair, one_or_two
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.runtime.output import check_writable
 from dynplot.runtime.own_code import call_function, load_function
@@ -58,13 +58,18 @@ def preset(name: str, recording: Any, **options: Unpack[typed.Preset]) -> Scene:
     (480, 854, 3)
     """
     chosen = Chosen({**options, "scene": one_of("scene", name, SCENES)}, PRESET)
-    return _preset(as_recording(recording, chosen), chosen)
+    return _preset(*one_or_two(recording, chosen))
 
 
-def _preset(recording: Recording, chosen: Chosen, gif: bool = False) -> Scene:
+def _preset(recording: Recording, pair: Pair | None, chosen: Chosen, gif: bool = False) -> Scene:
     name = str(chosen.of(Arrangement).scene)
-    module = import_module(f"dynplot.presets.{name if name in ('decomposition', 'wave') else 'specialised'}")
-    scene: Scene = getattr(module, name)(Request.of(recording, chosen, gif))
+    if pair:
+        from dynplot.presets.pairs import paired
+
+        scene = paired(name, Request.of(recording, pair.with_window(chosen), gif), pair)
+    else:
+        module = import_module(f"dynplot.presets.{name if name in ('decomposition', 'wave') else 'specialised'}")
+        scene = getattr(module, name)(Request.of(recording, chosen, gif))
     asked = chosen.among((*declared(Arrangement), *declared(Analysis), *declared(Leading)))
     return changed_scene(scene, settings={"scene": name} | {key: spell(chosen.values[key]) for key in asked})
 
@@ -108,31 +113,35 @@ def render_reel(source: Any, path: PathLike, chosen: Chosen) -> Reel:
     format = format_of(path)
     check_writable(Path(path), folder=format == FOLDER)
     with showing_reading(chosen.of(Running).shows_progress):
-        recording = as_recording(source, chosen)
-    reel = build(recording, on_paper(chosen, format), format)
+        recording, pair, chosen = one_or_two(source, chosen)
+    reel = build(recording, pair, on_paper(chosen, format), format)
     write(reel, Path(path), format, chosen.of(Writing), chosen.of(Running))
     return reel
 
 
-def build(recording: Recording, chosen: Chosen, format: str) -> Reel:
+def build(recording: Recording, pair: Pair | None, chosen: Chosen, format: str) -> Reel:
     """The scene, fitted to the format."""
     scene, look = chosen.of(Arrangement).scene, chosen.of(Look)
     if callable(scene) or is_python_file(scene):
-        return fitted(_custom(scene, recording, chosen), format, look.size, look.fps)
+        return fitted(_custom(scene, recording, pair, chosen), format, look.size, look.fps)
     if format == "gif" and look.size is None:
         chosen = chosen.changed(size=GIF_SIZE)  # the layout depends on it
-    return fitted(reel_of(_preset(recording, chosen, format == "gif")), format)
+    return fitted(reel_of(_preset(recording, pair, chosen, format == "gif")), format)
 
 
 def load_scene_file(path: Path) -> Callable[..., object]:
     return load_function(path, "scene", "scene(recording, **options) that returns a dynplot.Scene")
 
 
-def _custom(scene: SceneLike, recording: Recording, chosen: Chosen) -> Reel:
+def _custom(scene: SceneLike, recording: Recording, pair: Pair | None, chosen: Chosen) -> Reel:
     function = scene if callable(scene) else load_scene_file(Path(scene))
     options = {key: value for key, value in chosen.among((*SCENE, *FILMING)).items() if key != "scene"}
     if "size" in options:
         options["size"] = chosen.of(Look).size
+    if pair:
+        if "beside" not in inspect.signature(function).parameters:
+            raise InputError("--beside needs a scene that takes it: write def scene(recording, beside, **options)")
+        options["beside"] = pair.second
     clip = call_function(function, "scene", options, recording)
     if not isinstance(clip, Scene | Film):
         raise InputError(f"the function scene must return a dynplot.Scene or Film, not {type(clip).__name__}")

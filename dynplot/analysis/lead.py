@@ -74,11 +74,7 @@ def find_delays(time: Floats, stretch: Ints, channels: dict[str, Floats], max_de
         return []
     if length <= 0:
         return [Delay(a, b, math.nan, math.nan, False) for a, b in combinations(channels, 2)]
-    row = float(np.median(np.diff(time)))
-    spacing = max(row / 2, length / _MOST_SAMPLES)
-    grid = time[0] + np.arange(int(length / spacing) + 1) * spacing
-    reach = int(min(max_delay, length / 4) / spacing)
-    size = 1 << (len(grid) + reach).bit_length()
+    row, spacing, grid, reach, size = _grid(time, max_delay)
     even = {name: _resample(time, stretch, values, grid) for name, values in channels.items()}
     spectra = {name: _spectra(values, size) for name, values in even.items()}
     delays = []
@@ -103,6 +99,22 @@ def find_delays(time: Floats, stretch: Ints, channels: dict[str, Floats], max_de
         together = clear and (low <= 0 <= high or abs(shift * spacing) < row)
         delays.append(Delay(a, b, shift * spacing, r, clear, p, low, high, together))
     return delays
+
+
+def correlation_curve(time: Floats, stretch: Ints, pair: dict[str, Floats], max_delay: float) -> tuple[Floats, Floats]:
+    """Delays of the second channel, and the correlation at each."""
+    _, spacing, grid, reach, size = _grid(time, max_delay)
+    first, second = (_spectra(_resample(time, stretch, values, grid), size) for values in pair.values())
+    return spacing * np.arange(-reach, reach + 1), _correlation(first, second, size, reach)
+
+
+def _grid(time: Floats, max_delay: float) -> tuple[float, float, Floats, int, int]:
+    """A row's length; the even times and their spacing; how many of them to search; and the transform's size."""
+    length, row = float(time[-1] - time[0]), float(np.median(np.diff(time)))
+    spacing = max(row / 2, length / _MOST_SAMPLES)
+    grid = time[0] + np.arange(int(length / spacing) + 1) * spacing
+    reach = int(min(max_delay, length / 4) / spacing)
+    return row, spacing, grid, reach, 1 << (len(grid) + reach).bit_length()
 
 
 def _resample(time: Floats, stretch: Ints, values: Floats, grid: Floats) -> Floats:

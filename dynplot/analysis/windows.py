@@ -38,6 +38,13 @@ def by_rows(time: Floats, start: Ints, stop: Ints) -> Bounds:
     return Bounds(start, stop, time[start], time[stop - 1])
 
 
+def alongside(time: Floats, leading: Floats, bounds: Bounds) -> Bounds:
+    """The rows that lie in the same times as `bounds` over the rows at the `leading` times."""
+    closed = (bounds.stop > 0) & (leading[bounds.stop - 1] >= bounds.end_time - _SLACK)
+    stop = row_at(time, bounds.end_time + 2 * _SLACK * closed)
+    return Bounds(row_at(time, bounds.start_time), stop, bounds.start_time, bounds.end_time)
+
+
 def last_origin(time: Floats, window: Extent) -> float:
     """Where the last window that fits starts: a row, or a time."""
     if window.is_time:

@@ -41,6 +41,8 @@ def beat_to_beat(raw: Raw, options: Reading) -> Beats:
     if "RESP" in kinds:
         beats = _with_breathing(beats, kinds["RESP"][0], scale)
     beats = slow_signals.at_the_rows(beats, options)
+    pulses = {wave: kind for kind in ("PPG", "ABP") for wave in kinds.get(kind, ())}
+    beats = replace(beats, waves=tuple(replace(wave, kind=pulses.get(wave, wave.kind)) for wave in beats.waves))
     for name, unit in options.unit.items():
         if (channel := canonical(name) or "") in ("SBP", "DBP") and channel in beats.channels:
             beats = beats.with_channels({channel: replace(beats.channels[channel], unit=tidy_unit(unit))})

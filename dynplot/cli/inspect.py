@@ -7,7 +7,8 @@ examples:
 import dataclasses
 import json
 import math
-from typing import Any
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, Any
 
 from dynplot.cli import options as shared
 from dynplot.errors import muted, warn
@@ -15,6 +16,10 @@ from dynplot.options.analysis import Leading
 from dynplot.options.commands import INSPECT
 from dynplot.options.declaring import Chosen, declared
 from dynplot.options.extents import spell_clock, spell_duration
+
+if TYPE_CHECKING:
+    from dynplot.analysis.lead import Delay
+    from dynplot.recordings.recording import Recording
 
 _MOST_EVENTS = 12
 
@@ -29,42 +34,56 @@ def add_options(parser: shared.Parser) -> None:
 def run(options: dict[str, Any]) -> None:
     from dynplot.measures.leads import delays
     from dynplot.measures.paragraph import worded
-    from dynplot.quality.verdicts import judge_whole
-    from dynplot.recordings.reading import read_chosen
+    from dynplot.recordings.pairs import one_or_two
     from dynplot.recordings.recording import contents_of
     from dynplot.recordings.report import counts_by_rule, prefixed, warnings_of
 
     as_json, _, files = options.pop("json"), options.pop("quiet"), options.pop("files")
     as_methods = options.pop("methods")
-    chosen = Chosen(options, INSPECT)
+    with nullcontext() if as_methods and not as_json else muted():  # else the notes are part of the result
+        first, pair, chosen = one_or_two(files, Chosen(options, INSPECT))
+    recordings, leading = pair.both if pair else [first], chosen.among(declared(Leading))
     if as_methods and not as_json:
-        print(worded(contents_of(read_chosen(files, chosen)), chosen))
+        print("\n\n".join(worded(contents_of(each), chosen) for each in recordings))
         return
-    with muted():  # the notes and warnings are part of the result here
-        recording = read_chosen(files, chosen)
-    summary, pairs = (
-        recording.summary(),
-        delays(recording, **chosen.among(declared(Leading))) if recording.has_time else [],
-    )
-    whole = judge_whole(contents_of(recording), recording.shown[0])
-    summary |= {"quality": whole.quality[0], "quality_reason": whole.reason[0]}
-    if as_json:
-        for message in warnings_of(contents_of(recording)):
-            warn(prefixed(contents_of(recording), message))
-        facts = [dataclasses.asdict(pair).items() for pair in pairs]
-        summary["delays"] = [
-            {key: None if isinstance(v, float) and math.isnan(v) else v for key, v in pair} for pair in facts
+    summaries = list(map(_summary, recordings))
+    own = [delays(each, **leading) if each.has_time else [] for each in recordings]
+    joints = [pair.joint(channel) for channel in pair.channels] if pair else []
+    between = [delay for joint in joints if joint is not None for delay in delays(joint, **leading)]
+    if not as_json:
+        reports = [
+            _report(each.name, counts_by_rule(contents_of(each)), summary, list(map(str, found)))
+            for each, summary, found in zip(recordings, summaries, own)
         ]
-        if as_methods:
-            summary["methods"] = worded(contents_of(recording), chosen)
-        print(json.dumps(summary, indent=2, allow_nan=False))
-    else:
-        print(
-            "\n".join(_report(recording.name, counts_by_rule(contents_of(recording)), summary, list(map(str, pairs))))
-        )
+        if sharing := contents_of(first).shared:
+            reports.append([f"the two, {sharing.words}", *(f"  {delay}" for delay in between)])
+        print("\n\n".join("\n".join(report) for report in reports))
+        return
+    for each, summary, found in zip(recordings, summaries, own):
+        for message in warnings_of(contents_of(each)):
+            warn(prefixed(contents_of(each), message))
+        summary["delays"] = list(map(_as_json, [*found, *between] if each is first else found))
+        summary |= {"methods": worded(contents_of(each), chosen)} if as_methods else {}
+    second = {"align": pair.align, "beside": summaries[1]} if pair else {}
+    print(json.dumps(summaries[0] | second, indent=2, allow_nan=False))
+
+
+def _summary(recording: "Recording") -> dict[str, Any]:
+    from dynplot.quality.verdicts import judge_whole
+    from dynplot.recordings.recording import contents_of
+
+    whole = judge_whole(contents_of(recording), recording.shown[0])
+    return recording.summary() | {"quality": whole.quality[0], "quality_reason": whole.reason[0]}
+
+
+def _as_json(delay: "Delay") -> dict[str, Any]:
+    facts = dataclasses.asdict(delay).items()
+    return {key: None if isinstance(value, float) and math.isnan(value) else value for key, value in facts}
 
 
 def _report(name: str, rules: str, summary: dict[str, Any], delays: list[str]) -> list[str]:
+    from dynplot.signals.derivable import MEANINGS
+
     timed, rows = summary["duration_s"] is not None, summary["rows"]
     reasons = ", ".join(f"{reason} {count}" for reason, count in summary["reasons"].items())
     lines = [
@@ -84,7 +103,7 @@ def _report(name: str, rules: str, summary: dict[str, Any], delays: list[str]) -
         origin = (
             f"column {facts['column']}" + f", {facts['header']}" * (facts["header"] != channel)
             if facts["column"]
-            else ""
+            else f"derived from the {facts['derived_from']}" * bool(facts["derived_from"])
         )
         numbers = ["-" if facts[key] is None else f"{facts[key]:.6g}" for key in ("min", "median", "max")]
         table.append(
@@ -103,7 +122,14 @@ def _report(name: str, rules: str, summary: dict[str, Any], delays: list[str]) -
         + "; ".join(f"{reason['text']} ({reason['points']:+g})" for reason in each["reasons"])
         for place, each in enumerate(summary["readings"])
     ]
-    for title, items in (("read as", readings), ("events", events), ("delays", delays), ("notes", summary["notes"])):
+    sections = {
+        "--channels can also give": [f"{name}: {MEANINGS[name]}" for name in summary["offered"]],
+        "read as": readings,
+        "events": events,
+        "delays": delays,
+        "notes": summary["notes"],
+    }
+    for title, items in sections.items():
         lines += ["", title, *(f"  {item}" for item in items)] if items else []
     return lines
 

@@ -39,20 +39,21 @@ def _with_doubts_said(tables: Iterable["Table"]) -> Iterator["Table"]:
 
 
 def run(options: dict[str, Any]) -> None:
-    from dynplot.measures.measuring import tables_of
+    from dynplot.measures.measuring import all_tables
     from dynplot.measures.table import streamed_rows
-    from dynplot.recordings.reading import as_recording
+    from dynplot.recordings.pairs import one_or_two
     from dynplot.recordings.recording import contents_of
     from dynplot.runtime.output import check_writable, write_csv
 
     files, path, quiet = options.pop("files"), options.pop("output", "-"), options.pop("quiet")
     shared.check_table_path(path, files)
-    recording = as_recording(files, chosen := Chosen(options, MEASURE))
-    rows = streamed_rows(_with_doubts_said(tables_of(recording, chosen)))
+    recording, pair, chosen = one_or_two(files, Chosen(options, MEASURE))
+    rows = streamed_rows(_with_doubts_said(all_tables(recording, pair, chosen)))
     if path == "-":
         shared.print_rows(rows)
         return
-    check_writable(Path(path), contents_of(recording).origin.files)
+    for each in pair.both if pair else [recording]:
+        check_writable(Path(path), contents_of(each).origin.files)
     counter = count()
     write_csv(Path(path), (row for row, _ in zip(rows, counter)))
     if not quiet:

@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+from collections.abc import Sequence
 from pathlib import Path
 
 from dynplot.options.commands import RENDER
@@ -29,8 +30,18 @@ def export_stem(path: Path) -> str:
     return re.sub(r"[^\w.-]+", "-", stem_of(path))[:60].strip("-.") or "recording"
 
 
+def pair_flags(names: list[str], align: str | None) -> list[str]:
+    return ["--beside", *map(as_argument, names), *([f"--align={align}"] if align else [])]
+
+
 def render_command(
-    names: list[str], stem: str, settings: Settings, video: str = "", *, windows: bool = os.name == "nt"
+    names: list[str],
+    stem: str,
+    settings: Settings,
+    video: str = "",
+    more: Sequence[str] = (),
+    *,
+    windows: bool = os.name == "nt",
 ) -> str:
     """Edits and events are too many for a line, so with them the line names the settings file."""
     flags = _flags(settings)
@@ -38,7 +49,7 @@ def render_command(
         flags = ["--settings", f"{stem}.toml"]
     flags += ["--video", as_argument(video)] if video else []
     output = f"{stem}-dynplot.mp4" if Path(video).name == f"{stem}.mp4" else f"{stem}.mp4"
-    return line(["dynplot", "render", *map(as_argument, names), *flags, "-o", output], windows=windows)
+    return line(["dynplot", "render", *map(as_argument, names), *flags, *more, "-o", output], windows=windows)
 
 
 def _flags(settings: Settings) -> list[str]:

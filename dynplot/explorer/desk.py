@@ -10,9 +10,12 @@ from dynplot.explorer import arrivals, views
 from dynplot.explorer.exports import STUDY_KINDS, study_command
 from dynplot.explorer.session import for_any_recording
 from dynplot.explorer.shelf import Entry, Shelf
+from dynplot.options.cleaning import EDITS
 from dynplot.options.commands import OPEN
 from dynplot.options.declaring import Chosen
+from dynplot.options.reading import Pairing
 from dynplot.options.settings import Settings, checked_options, read_settings, savable
+from dynplot.readers.files import as_paths
 from dynplot.readers.registry import device_files
 from dynplot.studies.inputs import Item, name_recordings, without_events_files
 from dynplot.studies.own_settings import each_with_its_own
@@ -46,8 +49,21 @@ class Desk:
                 (entry,) = self.shelf.add([paths])
                 self.shelf.session(entry.id, started=False).take_options(chosen)
                 self.shelf.give_video(entry.id, Path(chosen.given["video"]) if "video" in chosen.given else None)
+                self._begin_pair(entry, chosen)
         except DynplotError as error:
             self._news.append(str(error))
+
+    def _begin_pair(self, entry: Entry, chosen: Chosen) -> None:
+        """The second is a recording in the list like any other, so that its beats can be checked too."""
+        pairing = chosen.of(Pairing)
+        if pairing.beside is None:
+            return
+        (other,) = self.shelf.add([as_paths([pairing.beside])])
+        if other is entry:
+            raise InputError("--beside names the same recording: give another")
+        not_its_own = dict.fromkeys((*EDITS, "events", "settings", *chosen.saved))
+        self.shelf.session(other.id, started=False).take_options(chosen.changed(**not_its_own))
+        self.shelf.put_beside(entry.id, other.id, pairing.align)
 
     def _begin_study(self, entries: list[Entry], chosen: Chosen) -> None:
         if saved := chosen.values.get("settings"):

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from dynplot.analysis.windows import default_window
 from dynplot.errors import InputError
-from dynplot.explorer.commands import as_argument, export_stem, line
+from dynplot.explorer.commands import as_argument, export_stem, line, pair_flags
 from dynplot.explorer.session import Session
 from dynplot.explorer.shelf import Entry, Shelf
 from dynplot.explorer.views import by_phases
@@ -65,7 +65,17 @@ def recording_job(kind: str, session: Session) -> Job:
     output, files = export_stem(session.paths[0]) + ending, [str(path.absolute()) for path in session.paths]
     files += [f"--video={session.video.absolute()}"] if session.video and command == "render" else []
     text = settings_text(dataclasses.replace(session.settings, options=options))
-    return Job([command, *files, "--settings=s.toml", f"--output={output}"], {"s.toml": text}, output, session.revision)
+    texts = {"s.toml": text}
+    if session.beside and command != "beats":
+        other = session.beside.session()
+        texts["beside.toml"] = settings_text(other.settings)
+        files += pair_flags([str(path.absolute()) for path in other.paths], session.beside.align)
+    return Job(
+        [command, *files, *(f"--settings={name}" for name in texts), f"--output={output}"],
+        texts,
+        output,
+        session.revision,
+    )
 
 
 def study_settings(shelf: Shelf) -> dict[str, Settings]:

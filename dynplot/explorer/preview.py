@@ -6,6 +6,7 @@ from dynplot.drawing.sizes import pixels_per_point
 from dynplot.options.declaring import Chosen
 from dynplot.options.picture import Look
 from dynplot.options.values import PaperSize
+from dynplot.recordings.pairs import Pair
 from dynplot.recordings.recording import Recording
 from dynplot.rendering import build
 from dynplot.staging.reel import VIDEO_SIZE
@@ -15,13 +16,13 @@ from dynplot.staging.scene_reel import SceneReel
 class Preview:
     """A frame travels as the pixels in which it differs from the first: their places, and then their colours."""
 
-    def __init__(self, recording: Recording, chosen: Chosen, box: tuple[int, int]) -> None:
+    def __init__(self, recording: Recording, pair: Pair | None, chosen: Chosen, box: tuple[int, int]) -> None:
         film = chosen.of(Look).size or VIDEO_SIZE
         shrink = min(1.0, max(box[0], 480) / film[0], max(box[1], 270) / film[1], 2560 / max(film))
         size = PaperSize(2 * round(side * shrink / 2) for side in film)
         size.scale = pixels_per_point(film) * size[0] / film[0]
         size.dpi = 72 * size.scale
-        reel = build(recording, chosen.changed(size=size), "mp4")
+        reel = build(recording, pair, chosen.changed(size=size), "mp4")
         assert isinstance(reel, SceneReel)
         self.reel, self._paint = reel, reel.painter()
         self._first = self._paint(0).pixels.ravel().copy()

@@ -5,7 +5,7 @@ import itertools
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from dynplot.errors import DynplotError, InputError, message_of, muted
 from dynplot.explorer.preview import Preview
@@ -18,6 +18,8 @@ from dynplot.options.reading import Excerpt, Reading, reading_of
 from dynplot.options.settings import FORMAT, Place, Settings, checked_options, savable, settings_text
 from dynplot.readers.events import as_entries
 from dynplot.recordings.contents import Contents
+from dynplot.recordings.derived import offered
+from dynplot.recordings.pairs import pair_of
 from dynplot.recordings.placing import with_entries
 from dynplot.recordings.reading import clocked, prepared, read_unfiltered
 from dynplot.recordings.recording import Recording, contents_of
@@ -44,9 +46,16 @@ def _edits_of(settings: Settings) -> dict[str, Any]:
     return {name: getattr(settings, name) for name in EDITS}
 
 
+class Beside(NamedTuple):
+    """Another open recording, whose own session holds its edits."""
+
+    session: Callable[[], "Session"]
+    align: str | None
+
+
 class Session:
-    def __init__(self, paths: list[Path], drafts: Drafts, video: Path | None) -> None:
-        self.paths, self.drafts, self.video = paths, drafts, video
+    def __init__(self, paths: list[Path], drafts: Drafts, video: Path | None, beside: Beside | None) -> None:
+        self.paths, self.drafts, self.video, self.beside = paths, drafts, video, beside
         draft = drafts.load()
         self.settings = dataclasses.replace(draft, path=None) if draft else Settings()
         self.news: Said = [("note", "your earlier settings and edits for this recording are restored")] if draft else []
@@ -64,9 +73,8 @@ class Session:
     @property
     def revision(self) -> int:
         """The same for the same settings, also after the recording has left memory and come back."""
-        return zlib.crc32(
-            ascii((settings_text(dataclasses.replace(self.settings, place=Place())), self.video)).encode()
-        )
+        settings, other = dataclasses.replace(self.settings, place=Place()), self.beside and self.beside.session()
+        return zlib.crc32(ascii((settings_text(settings), self.video, other and other.revision)).encode())
 
     @property
     def chosen(self) -> Chosen:
@@ -76,10 +84,15 @@ class Session:
     def unfiltered(self) -> Contents | None:
         return None if self._unfiltered is None else self._unfiltered[1]
 
+    @property
+    def channels(self) -> list[str]:
+        """Those that it has, and those that its waves can give."""
+        return [] if self.unfiltered is None else [*self.unfiltered.channels, *offered(self.unfiltered)]
+
     def _read(self) -> Contents:
         """Again only if an option that reading depends on has changed."""
         key = reading_of(self.chosen)
-        if self._unfiltered is not None and {*key.channels} <= self._unfiltered[1].channels.keys():
+        if self._unfiltered is not None and {*key.channels} <= {*self.channels}:
             earlier = self._unfiltered[0]
             # A choice among channels that were read with none named needs no new reading.
             key = earlier if dataclasses.replace(key, channels=()) == earlier else key
@@ -231,10 +244,13 @@ class Session:
 
     def preview(self, box: tuple[int, int]) -> Preview:
         recording = self.need_recording()
-        if self._preview is None or self._preview[0] != box:
-            self._preview = None
+        other = self.beside and self.beside.session().need_recording()
+        if self._preview is None or self._preview[0] != (box, other):
+            self._preview, pair = None, None
             with muted() as said:
-                self._preview = box, Preview(recording, self.chosen, box)
+                if self.beside and other is not None:
+                    pair = pair_of(recording, other, self.beside.align)
+                self._preview = (box, other), Preview(pair.first if pair else recording, pair, self.chosen, box)
             self.said += said
         return self._preview[1]
 

@@ -5,12 +5,12 @@ import secrets
 import threading
 from collections import OrderedDict
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from dynplot.errors import DynplotError, InputError, log, muted
-from dynplot.explorer.session import Session, chosen_of, for_any_recording
+from dynplot.explorer.session import Beside, Session, chosen_of, for_any_recording
 from dynplot.explorer.storage import Drafts
 from dynplot.footage.probing import probe
 from dynplot.messages import Message
@@ -36,6 +36,7 @@ class Entry:
     place: Place = field(default_factory=Place)
     phased: bool = False
     video: Path | None = None
+    beside: Beside | None = None
     facts: dict[str, Any] | None = None
     """For the list; None until it has been looked at with its present settings."""
     changes: int = 0
@@ -85,13 +86,16 @@ class Shelf:
     def remove(self, id: str) -> None:
         self._sessions.pop(self.entry(id).id, None)
         del self.entries[id]
+        for each in self.entries.values():  # there is one pair at most, and it may be broken now
+            if each.beside:
+                each.beside = self.session(each.id).beside = None
 
     def session(self, id: str, *, started: bool = True) -> Session:
         entry = self.entry(id)
         if id not in self._sessions:
             while len(self._sessions) >= _IN_MEMORY:
                 self._sessions.popitem(last=False)
-            self._sessions[id] = Session(entry.paths, entry.drafts, entry.video)
+            self._sessions[id] = Session(entry.paths, entry.drafts, entry.video, entry.beside)
             if started:
                 self._sessions[id].start()
         self._sessions.move_to_end(id)
@@ -102,6 +106,9 @@ class Shelf:
             probe(video)
         self.entry(id).video = video
         self.session(id).film_beside(video)
+
+    def put_beside(self, id: str, other: str, align: str | None) -> None:
+        self.entry(id).beside = self.session(id).beside = Beside(partial(self.session, other), align)
 
     def changed(self, id: str) -> None:
         entry = self.entry(id)

@@ -15,7 +15,7 @@ from PIL import Image
 from dynplot.analysis import windows
 from dynplot.beats.filters import REASONS
 from dynplot.errors import DynplotError, InputError, muted
-from dynplot.explorer.commands import export_stem, render_command
+from dynplot.explorer.commands import export_stem, pair_flags, render_command
 from dynplot.explorer.session import Session, chosen_of
 from dynplot.footage.decoding import Decoder
 from dynplot.footage.probing import probe
@@ -34,10 +34,12 @@ from dynplot.readers.cells.decoding import opening_text
 from dynplot.readers.events import as_entries
 from dynplot.readers.format import File
 from dynplot.recordings.contents import Contents
+from dynplot.recordings.derived import offered
 from dynplot.recordings.placing import phases_of, with_entries
 from dynplot.recordings.reading import read_unfiltered
 from dynplot.recordings.recording import contents_of
 from dynplot.runtime.progress import showing_reading
+from dynplot.signals.derivable import MEANINGS
 
 NOT_IN_THE_FORM = (*EDITS, "paired", "films")
 _TITLES = {"ibi_range": "IBI range", "dpi": "DPI", "fps": "Frames a second", "ddof": "Variance divides by n −"}
@@ -91,9 +93,12 @@ def described(session: Session, hidden: Path) -> dict[str, Any]:
         "can_undo": bool(steps["undo"]),
         "can_redo": bool(steps["redo"]),
         "said": sorted(said, key=lambda item: item[0] != "warning"),
-        "command": render_command([without_folders(path, hidden) for path in session.paths], stem, settings, video),
+        "command": render_command(
+            [without_folders(path, hidden) for path in session.paths], stem, settings, video, _of_pair(session, hidden)
+        ),
         "video": session.video and {"name": session.video.name, "duration": probe(session.video).duration},
-        "channels": [] if unfiltered is None else list(unfiltered.channels),
+        "channels": session.channels,
+        "offered": {name: MEANINGS[name] for name in offered(unfiltered)} if unfiltered else {},
     }
     return facts | ({} if session.recording is None else {"recording": _about(session)})
 
@@ -198,6 +203,14 @@ def trace(session: Session, start: float, end: float) -> dict[str, list[float | 
         "time": (wave.time_of(shown + float(first)) - origin.zero).tolist(),
         "values": list(map(_number, values[shown].tolist())),
     }
+
+
+def _of_pair(session: Session, hidden: Path) -> list[str]:
+    if session.beside is None:
+        return []
+    other = session.beside.session()
+    own = ["--settings", f"{export_stem(other.paths[0])}.toml"] * other.settings.has_edits
+    return [*pair_flags([without_folders(path, hidden) for path in other.paths], session.beside.align), *own]
 
 
 def video_frame(session: Session, time: float) -> bytes:

@@ -5,12 +5,13 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from dynplot.analysis.windows import row_at
 from dynplot.drawing.figures import Style, new_figure
 from dynplot.drawing.stills import save_figure
 from dynplot.drawing.theme import Theme, as_theme
 from dynplot.errors import InputError, note, warn
 from dynplot.export.formats import STILLS, format_of
-from dynplot.figures.plate import Plate, Shown
+from dynplot.figures.plate import Lane, Plate, Shown
 from dynplot.options import keywords as typed
 from dynplot.options.analysis import Analysis, Phasing
 from dynplot.options.commands import FIGURE
@@ -19,8 +20,9 @@ from dynplot.options.extents import as_given, spell_time_of_day
 from dynplot.options.picture import Look, Marking, Printing
 from dynplot.options.values import PathLike
 from dynplot.panels.events import phase_colors
+from dynplot.panels.scales import time_unit
+from dynplot.recordings.pairs import Pair, one_or_two
 from dynplot.recordings.placing import Part, parts_to_show, phases_of
-from dynplot.recordings.reading import as_recording
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.report import need_kept_rows
 from dynplot.runtime.output import atomic_file, check_writable
@@ -56,8 +58,11 @@ def figure(recording: Any, path: PathLike, **options: Unpack[typed.Figure]) -> P
     chosen = Chosen(options, FIGURE)
     if Path(path).suffix.lower().lstrip(".") not in STILLS:
         raise InputError(f"a figure is written as .pdf, .svg, .png or .tif, not as {Path(path).name}")
-    recording, printing, analysis = as_recording(recording, chosen), chosen.of(Printing), chosen.of(Analysis)
-    check_writable(Path(path), contents_of(recording).origin.files)
+    recording, pair, chosen = one_or_two(recording, chosen)
+    chosen = pair.with_window(chosen) if pair else chosen
+    printing, analysis = chosen.of(Printing), chosen.of(Analysis)
+    for each in pair.both if pair else [recording]:
+        check_writable(Path(path), contents_of(each).origin.files)
     need_kept_rows(contents_of(recording))
     if len(analysis.lag or ()) > 1 and "lag" not in chosen.saved:
         raise InputError("a figure shows one lag: give --lag one number", options=("lag",))
@@ -65,7 +70,9 @@ def figure(recording: Any, path: PathLike, **options: Unpack[typed.Figure]) -> P
     theme = theme.replace(background="none") if printing.transparent else theme
     style = Style(theme)
     with style.applied():
-        plate = Plate(recording, _shown(recording, chosen, theme), analysis, printing, theme)
+        shown = _shown(recording, chosen, theme)
+        lanes = _of_pair(pair, shown) if pair else [Lane(recording, name, "", shown) for name in recording.shown]
+        plate = Plate(lanes, analysis, printing, theme)
         if not printing.height and plate.height > _PAGE_HEIGHT:
             warn(f"the figure is {plate.height / 72 * 25.4:.0f} mm tall: give fewer --channels, or a larger --width")
         drawing = new_figure(*paper_pixels(printing.width, plate.height, printing.dpi), printing.dpi / 72)
@@ -74,6 +81,23 @@ def figure(recording: Any, path: PathLike, **options: Unpack[typed.Figure]) -> P
         with atomic_file(Path(path)) as partial:
             save_figure(drawing, partial, format_of(path), printing.dpi)
     return Path(path)
+
+
+def _of_pair(pair: Pair, shown: list[Shown]) -> list[Lane]:
+    """The second recording shows the same times or, by progress, the same shares of its length."""
+    own, theirs = (each.time for each in pair.both)
+    stretch = float(np.ptp(theirs)) / max(float(np.ptp(own)), 1e-9)
+    beside = []
+    for part, color in shown:
+        spans = np.array(part.spans)
+        spans = theirs[0] + (spans - own[0]) * stretch if pair.align == "progress" else spans
+        rows = tuple((int(start), int(stop)) for start, stop in row_at(theirs, spans))
+        beside.append(Shown(Part(part.label, part.name, tuple(map(tuple, spans)), rows), color))
+    return [
+        Lane(pair.both[side], channel, pair.names[side], (shown, beside)[side])
+        for channel in pair.channels
+        for side in (0, 1)
+    ]
 
 
 def _shown(recording: Recording, chosen: Chosen, theme: Theme) -> list[Shown]:
@@ -92,22 +116,21 @@ def _shown(recording: Recording, chosen: Chosen, theme: Theme) -> list[Shown]:
     if not at:
         note("showing the first, the middle and the last window (--at chooses others)")
         frames = np.unique(np.linspace(0, len(windows) - 1, 3).astype(int)).tolist()
-    shown = []
+    shown, shortest = [], float((windows.end_time - windows.start_time)[frames].min())
     for window in (windows[frame] for frame in frames):
-        name = _span_name(recording, window.start_time, window.end_time)
+        name = _span_name(recording, window.start_time, window.end_time, shortest)
         shown.append(
             Shown(Part(name, name, ((window.start_time, window.end_time),), ((window.start, window.stop),)), None)
         )
     return shown
 
 
-def _span_name(recording: Recording, start: float, end: float) -> str:
+def _span_name(recording: Recording, start: float, end: float, shortest: float) -> str:
     contents = contents_of(recording)
     if contents.by_clock and (wall := contents.origin.wall):
-        return "–".join(spell_time_of_day(wall.shows(time), exact=end - start < 300) for time in (start, end))
+        return "–".join(spell_time_of_day(wall.shows(time), exact=shortest < 300) for time in (start, end))
     if not recording.has_time:
         return f"{recording.row_name}s {start + 1:.0f}–{end + 1:.0f}"
-    if recording.time[-1] < 240:
-        return f"{start:.0f}–{end:.0f} s"
-    digits = int(end - start < 600)
-    return f"{start / 60:.{digits}f}–{end / 60:.{digits}f} min"
+    seconds, unit = time_unit(recording)
+    digits = int(np.clip(np.ceil(-np.log10(max(shortest, 1e-3) / seconds / 10)), 0, 1 + (seconds > 60)))
+    return f"{start / seconds:.{digits}f}–{end / seconds:.{digits}f} {unit}"

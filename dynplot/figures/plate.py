@@ -27,11 +27,13 @@ from dynplot.panels.scales import (
     time_ticks,
 )
 from dynplot.quality.verdicts import Verdicts, judge
+from dynplot.recordings.derived import estimates
 from dynplot.recordings.placing import Part, confined_to, rows_in
 from dynplot.recordings.recording import Recording, contents_of
 
 _MOST_VECTOR_POINTS = 5000
 _LEAST_SIDE = 6.5  # times the type's size
+_FOOT = 3.2
 
 
 class Shown(NamedTuple):
@@ -39,13 +41,43 @@ class Shown(NamedTuple):
     color: str | None
 
 
+class _Layout(NamedTuple):
+    across: bool
+    """Whether each lane is a column of plots. Else it is a row."""
+    columns: int
+    pitch: float
+    between: float
+    head: float
+    heading: float
+    one_line: bool
+    side: float
+    height: float
+
+
+class Lane(NamedTuple):
+    """One channel of one recording: a strip, and a plot for each part."""
+
+    recording: Recording
+    channel: str
+    whose: str
+    """Empty, unless there are two recordings."""
+    shown: list[Shown]
+
+    @property
+    def unit(self) -> str:
+        return self.recording.units[self.channel]
+
+
+def _title_lines(lane: Lane, name: str, unit: str) -> list[str]:
+    bracketed = unit and f"({unit})"
+    return [lane.whose, f"{name} {bracketed}"] if lane.whose else [name, bracketed]
+
+
 class Plate:
-    def __init__(
-        self, recording: Recording, shown: list[Shown], analysis: Analysis, printing: Printing, theme: Theme
-    ) -> None:
-        self._recording, self._shown, self._analysis, self._theme = recording, shown, analysis, theme
+    def __init__(self, lanes: list[Lane], analysis: Analysis, printing: Printing, theme: Theme) -> None:
+        self._lanes, self._shown, self._analysis, self._theme = lanes, lanes[0].shown, analysis, theme
         self._width, self._em = printing.width, printing.font_size
-        em, channels = self._em, len(recording.shown)
+        em, parts = self._em, len(self._shown)
         self._left, self._right, self._between = 5.7 * em, 0.9 * em, 1.3 * em
         room = self._width - self._left - self._right + self._between
         fitting = int(room // (_LEAST_SIDE * em + self._between))
@@ -54,37 +86,58 @@ class Plate:
                 "the figure is too narrow for its type: give a larger --width or a smaller --font-size",
                 options=("width", "font_size"),
             )
-        self._blocks = math.ceil(len(shown) / min(fitting, 6))
-        self._columns = math.ceil(len(shown) / self._blocks)
-        self._pitch = room / self._columns
-        self._strip, self._head, self._foot = (9 if channels == 1 else 5.6) * em, 3.0 * em, 3.2 * em
-        self._strip = max(self._strip, *(min(self._measure(f"({unit})"), 9 * em) for unit in recording.units.values()))
-        # With several channels height is dear, so the two numbers share a line and leave their unit to the axes.
-        self._one_line = channels > 1 and self._pitch > 12.5 * em
-        self._head = 2.0 * em if self._one_line else self._head
-        rows = self._blocks * channels
-        self._above = 2.0 * em + channels * (self._strip + 0.8 * em) + 2.9 * em
-        fixed = self._above + rows * (self._head + self._foot) + self._blocks * 1.4 * em
-        # Unless told otherwise, it stays within the height of a page.
-        most = ((printing.height or max(1.3 * self._width, 660)) - fixed) / rows
-        self._side = min(self._pitch - self._between, 24 * em, most if printing.height else max(most, _LEAST_SIDE * em))
+        self._strip = (9 if len(lanes) == 1 else 5.6) * em
+        self._strip = max(self._strip, *(min(self._measure(f"({lane.unit})"), 9 * em) for lane in lanes))
+        self._own_axes = len({time_limits(lane.recording) for lane in lanes}) > 1
+        self._strip_pitch = self._strip + (3.6 if self._own_axes else 0.8) * em
+        self._above = 5.7 * em + (len(lanes) - 1) * self._strip_pitch + self._strip
+        # Many lanes of few parts leave a wide page empty, unless the lanes run across it.
+        side_by_side = self._arranged(len(lanes), parts, room, printing, across=True)
+        one_below_another = self._arranged(parts, len(lanes), room, printing, across=False)
+        turned = len(lanes) > parts and side_by_side.side > 1.15 * one_below_another.side
+        self._layout = layout = side_by_side if turned else one_below_another
+        self._side = layout.side
         if self._side < 0.8 * _LEAST_SIDE * em:
             raise InputError(
                 "the plots do not fit: give a larger --height, or fewer --channels", options=("height", "channels")
             )
-        self.height = printing.height or fixed + rows * self._side
+        self.height = printing.height or layout.height
+
+    def _arranged(self, count: int, groups: int, room: float, printing: Printing, *, across: bool) -> _Layout:
+        """For rows of `count` plots. Lanes that run `across` each need room for their own scale."""
+        em = self._em
+        between = self._left if across else self._between
+        room += between - self._between
+        blocks = 1 if across else math.ceil(count / min(int(room // (_LEAST_SIDE * em + between)), 6))
+        columns = math.ceil(count / blocks)
+        pitch, rows = room / columns, blocks * groups
+        # With several lanes height is dear, so the two numbers share a line and leave their unit to the axes.
+        one_line = len(self._lanes) > 1 and pitch > 12.5 * em
+        heading = 1.4 * em if across or all(self._fits_heading(each, pitch) for each in self._shown) else 2.6 * em
+        head = (2.0 if one_line else 3.0) * em
+        fixed = self._above + rows * (head + _FOOT * em) + (rows if across else blocks) * heading
+        # Unless told otherwise, it stays within the height of a page.
+        most = ((printing.height or max(1.3 * self._width, 660)) - fixed) / rows
+        side = min(pitch - between, 24 * em, most if printing.height else max(most, _LEAST_SIDE * em))
+        return _Layout(across, columns, pitch, between, head, heading, one_line, side, fixed + rows * side)
+
+    def _fits_heading(self, shown: Shown, pitch: float) -> bool:
+        return self._measure(shown.part.name) <= pitch - self._between - 0.6 * self._em
 
     def draw(self, figure: Figure) -> None:
-        self._figure, em, names = figure, self._em, self._recording.shown
-        for row, name in enumerate(names):
-            top = 2.0 * em + row * (self._strip + 0.8 * em)
-            self._draw_strip(self._axes(self._left, top, self._width - self._left - self._right, self._strip), name)
-        top, indent = self._above, (self._pitch - self._between - self._side) / 2
-        for block in range(self._blocks):
-            top += 1.4 * em
-            for name in names:
-                self._draw_row(name, block, self._left + indent, top + self._head)
-                top += self._head + self._side + self._foot
+        self._figure, width = figure, self._width - self._left - self._right
+        for row, lane in enumerate(self._lanes):
+            self._draw_strip(self._axes(self._left, 2.0 * self._em + row * self._strip_pitch, width, self._strip), lane)
+        for row in range(len(self._lanes)):
+            self._draw_lane(row)
+
+    def _plot_axes(self, lane: int, part: int) -> Axes:
+        layout = self._layout
+        block, column = (part, lane) if layout.across else divmod(part, layout.columns)
+        row = block if layout.across else block * len(self._lanes) + lane
+        top = self._above + (block + 1) * layout.heading + row * (layout.head + self._side + _FOOT * self._em)
+        left = self._left + (layout.pitch - layout.between - self._side) / 2 + column * layout.pitch
+        return self._axes(left, top + layout.head, self._side, self._side)
 
     def _axes(self, left: float, top: float, width: float, height: float) -> Axes:
         box = (left / self._width, 1 - (top + height) / self.height, width / self._width, height / self.height)
@@ -120,38 +173,39 @@ class Plate:
         grey = all(len({color[1:3], color[3:5], color[5:]}) == 1 for color in map(str, self._theme.palette))
         return self._theme.palette[0] if grey or shown.color is None else shown.color
 
-    def _draw_strip(self, ax: Axes, name: str) -> None:
-        recording, em, span = self._recording, self._em, time_limits(self._recording)
+    def _draw_strip(self, ax: Axes, lane: Lane) -> None:
+        recording, name, em, span = lane.recording, lane.channel, self._em, time_limits(lane.recording)
         width = self._width - self._left - self._right
         x, y = outline(recording.time, recording[name], np.cumsum(recording.gaps), span, 4 * width)
         ax.plot(x, y, color=self._theme.text, linewidth=0.35)
         limits, unit = robust_limits(recording[name]), recording.units[name]
         ax.set_yticks(*tick_labels(limits, self._strip, 3.4 * em))
         ticks, labels, title = time_ticks(recording, max(2, int(width / (5 * em))))
-        last = name == recording.shown[-1]
-        ax.set_xticks(ticks, labels if last else [])
+        last = lane is self._lanes[-1]
+        ax.set_xticks(ticks, labels if last or self._own_axes else [])
         ax.set(xlim=span, ylim=limits)
-        self._title_y(ax, [name, unit and f"({unit})"], self._strip + 0.8 * em)
-        for shown in self._shown:
+        self._title_y(ax, _title_lines(lane, name, unit), self._strip + 0.8 * em)
+        for shown in lane.shown:
             for start, end in shown.part.spans:
                 ax.axvspan(start, end, facecolor=self._color(shown), edgecolor="none", alpha=0.15, zorder=0)
                 ax.vlines((start, end), *limits, color=self._theme.line, linewidth=0.3, zorder=0)
-        if name == recording.shown[0]:
+        if lane is self._lanes[0]:
             self._letter_strip(ax, span, width)
-        if last:
-            contents = contents_of(recording)
-            facts = {
-                "simulated data": recording.simulated,
+        if last or self._own_axes:
+            words = "; ".join([title, *(self._facts() if last else ())])
+            self._write(ax, self._cut(words, width + 2 * self._right), (0.5, 0), (0, -2.6), ha="center")
+
+    def _facts(self) -> list[str]:
+        facts: dict[str, object] = {}
+        for contents in (contents_of(lane.recording) for lane in self._lanes):
+            holding = {
+                "simulated data": contents.origin.simulated,
                 "detrended": contents.trends,
                 "pulse intervals": contents.origin.pulse,
+                contents.shared.words if contents.shared else "": contents.shared,
             }
-            self._write(
-                ax,
-                "; ".join([title, *(fact for fact, holds in facts.items() if holds)]),
-                (0.5, 0),
-                (0, -2.6),
-                ha="center",
-            )
+            facts |= dict.fromkeys([*(fact for fact, holds in holding.items() if holds), *estimates(contents)])
+        return list(facts)
 
     def _letter_strip(self, ax: Axes, span: Limits, width: float) -> None:
         """The longest stretches first, leaving out a letter that would touch another."""
@@ -167,12 +221,19 @@ class Plate:
                 taken.append(place)
                 self._write(ax, letter, (place, 1), (0, 0.45), ha="center", fontweight="bold")
 
-    def _draw_row(self, name: str, block: int, left: float, top: float) -> None:
-        recording, contents, lag = self._recording, contents_of(self._recording), (self._analysis.lag or (1,))[0]
-        norm = (recording.norm(name) if self._analysis.normalize else None) or 1.0
-        inside = np.logical_or.reduce([rows_in(contents, shown.part) for shown in self._shown])
-        limits, unit = robust_limits(recording[name][inside] / norm), recording.units[name] if norm == 1 else ""
-        parts = [Recording(confined_to(contents, shown.part)) for shown in self._shown]
+    def _norm(self, lane: Lane) -> float:
+        return (lane.recording.norm(lane.channel) if self._analysis.normalize else None) or 1.0
+
+    def _limits(self, lane: Lane) -> Limits:
+        inside = np.logical_or.reduce([rows_in(contents_of(lane.recording), shown.part) for shown in lane.shown])
+        return robust_limits(lane.recording[lane.channel][inside] / self._norm(lane))
+
+    def _draw_lane(self, row: int) -> None:
+        lane, layout, lag = self._lanes[row], self._layout, (self._analysis.lag or (1,))[0]
+        recording, contents, name, norm = lane.recording, contents_of(lane.recording), lane.channel, self._norm(lane)
+        ends = [self._limits(each) for each in self._lanes if each.channel == name]
+        limits, unit = (float(np.min(ends)), float(np.max(ends))), lane.unit if norm == 1 else ""
+        parts = [Recording(confined_to(contents, shown.part)) for shown in lane.shown]
         whole = np.array([[0], [len(recording)]])
         tables = [Describer(part, name, lag, self._analysis.ddof, norm).columns("sd1", *whole) for part in parts]
         verdicts = [judge(contents_of(part), name, whole[0], whole[1], lag) for part in parts]
@@ -180,20 +241,27 @@ class Plate:
         sds = np.array([[table[key].item() for key in ("sd1", "sd2")] for table in tables])
         known = sds[sds > 0] if (sds > 0).any() else np.ones(1)
         format_ = number_format(float(known.max()), float(known.min()))
-        first = block * self._columns
-        for index in range(first, min(first + self._columns, len(parts))):
-            ax = self._axes(left + (index - first) * self._pitch, top, self._side, self._side)
-            x, y = (side / norm for side in parts[index].pairs(name, lag))
-            self._draw_plot(ax, x, y, sds[index], limits, self._color(self._shown[index]), labelled=index == first)
-            self._write_above(ax, [f"{key} {spell(sd, format_)}" for key, sd in zip(("SD1", "SD2"), sds[index])], unit)
+        numbers = [[f"{key} {spell(sd, format_)}" for key, sd in zip(("SD1", "SD2"), own)] for own in sds]
+        # Every number has its unit, or none has.
+        with_unit = all(self._measure(f"{number} {unit}") < self._room for own in numbers for number in own)
+        for index, part in enumerate(parts):
+            ax, first = self._plot_axes(row, index), layout.across or not index % layout.columns
+            x, y = (side / norm for side in part.pairs(name, lag))
+            self._draw_plot(ax, x, y, sds[index], limits, self._color(self._shown[index]), labelled=first)
+            self._write_above(ax, numbers[index], unit if with_unit else "")
             self._write_doubt(ax, verdicts[index])
-            if name == recording.shown[0]:
-                height = self._head / self._em + 0.1
-                self._write(ax, ascii_uppercase[index], (0, 1), (0, height), fontweight="bold")
-                self._write(
-                    ax, self._cut(self._shown[index].part.name, self._room - 1.3 * self._em), (0, 1), (1.3, height)
-                )
-            self._title_plot(ax, name, "relative" if norm != 1 else unit, lag, first=index == first)
+            if not row:
+                self._write_heading(ax, index)
+            self._title_plot(ax, lane, "relative" if norm != 1 else unit, lag, first=first)
+
+    def _write_heading(self, ax: Axes, index: int) -> None:
+        """Beside its letter or, where that would cut it, below."""
+        layout, name = self._layout, self._shown[index].part.name
+        low, high = layout.head / self._em + 0.1, (layout.head + layout.heading) / self._em - 1.3
+        self._write(ax, ascii_uppercase[index], (0, 1), (0, high), fontweight="bold")
+        indent = 1.3 if math.isclose(low, high) else 0.0
+        room = self._width - self._left if layout.across else self._room
+        self._write(ax, self._cut(name, room - indent * self._em), (0, 1), (indent, low))
 
     def _write_doubt(self, ax: Axes, verdict: Verdicts) -> None:
         """In the plot's free corner, with the reason where the plot is large enough for it."""
@@ -206,28 +274,22 @@ class Plate:
     @property
     def _room(self) -> float:
         """For text that starts at a plot's left edge."""
-        return (self._pitch - self._between + self._side) / 2 + 0.7 * self._em
+        return (self._layout.pitch - self._between + self._side) / 2 + 0.7 * self._em
 
     def _write_above(self, ax: Axes, numbers: list[str], unit: str) -> None:
-        if self._one_line:
+        if self._layout.one_line:
             self._write(ax, "  ".join(numbers), (0.5, 1), (0, 0.5), ha="center")
             return
-        fits = all(self._measure(f"{number} {unit}") < self._room for number in numbers)
         for line, number in enumerate(numbers):
-            self._write(ax, f"{number} {unit}" if fits else number, (0, 1), (0, 1.7 - 1.2 * line))
+            self._write(ax, f"{number} {unit}".strip(), (0, 1), (0, 1.7 - 1.2 * line))
 
-    def _title_plot(self, ax: Axes, name: str, unit: str, lag: int, *, first: bool) -> None:
-        bracketed = unit and f"({unit})"
-        across = f"{name}[n] {bracketed}"
-        self._write(
-            ax,
-            self._cut(across if self._measure(across) < self._pitch else f"{name}[n]", self._pitch),
-            (0.5, 0),
-            (0, -2.6),
-            ha="center",
-        )
+    def _title_plot(self, ax: Axes, lane: Lane, unit: str, lag: int, *, first: bool) -> None:
+        name, pitch = lane.channel, self._layout.pitch
+        across = f"{name}[n] {unit and f'({unit})'}"
+        across = self._cut(across if self._measure(across) < pitch else f"{name}[n]", pitch)
+        self._write(ax, across, (0.5, 0), (0, -2.6), ha="center")
         if first:
-            self._title_y(ax, [f"{name}[n+{lag}]", bracketed], self._side + 2 * self._em)
+            self._title_y(ax, _title_lines(lane, f"{name}[n+{lag}]", unit), self._side + 2 * self._em)
 
     def _draw_plot(
         self, ax: Axes, x: np.ndarray, y: np.ndarray, sds: np.ndarray, limits: Limits, color: str, *, labelled: bool

@@ -137,11 +137,11 @@ def box_of(recording: Recording, channels: tuple[str, ...] | None = None, *, fit
     """The SPPA3 box: over the channels named, else over the paper's, else over the first three."""
     if channels is None:
         chosen = recording.shown if len(recording.shown) == 3 == len(recording.channels) else ()
-        papers = [name for name in ("IBI", "SBP", "RESP", "DBP") if name in recording.channels]
+        papers = [name for name in ("IBI", "SBP", "RESP", "EDR", "DBP") if name in recording.channels]
         channels = chosen or tuple(dict.fromkeys([*papers, *recording.shown, *recording.channels]))[:3]
     if len(channels) != 3:
         lacking = [name for name in ("IBI", "SBP") if name not in channels]
-        lacking += [] if {"RESP", "DBP"} & set(channels) else ["RESP or DBP"]
+        lacking += [] if {"RESP", "EDR", "DBP"} & set(channels) else ["RESP or DBP"]
         raise InputError(
             f"sppa3 needs three channels and has {', '.join(channels)}; of the usual ones it lacks "
             f"{' and '.join(lacking) or 'none'}. Add a file that has them, or name any three with --channels",

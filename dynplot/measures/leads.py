@@ -3,14 +3,18 @@
 from typing import Any, Unpack
 
 from dynplot.analysis.lead import Delay, find_delays
+from dynplot.analysis.lead_map import LeadMap, lead_map, least_window
 from dynplot.errors import InputError
 from dynplot.options import keywords as typed
 from dynplot.options.analysis import Leading
 from dynplot.options.commands import DELAYS
 from dynplot.options.declaring import Chosen, keywords, overridable
 from dynplot.options.extents import ExtentLike
+from dynplot.recordings.derived import independent_pairs
 from dynplot.recordings.reading import as_recording
-from dynplot.recordings.recording import contents_of
+from dynplot.recordings.recording import Recording, contents_of
+
+_LEAST_PARTS = 3
 
 
 def delays(
@@ -33,7 +37,7 @@ def delays(
     Returns
     -------
     list of Delay
-        One for each pair of the channels shown.
+        One for each pair of the channels shown, other than ``EDR`` and what it is derived from.
 
     Examples
     --------
@@ -49,4 +53,17 @@ def delays(
             "delays need times, and the recording has none: give --rate in samples per second", options=("rate",)
         )
     channels = {name: recording[name] for name in recording.shown}
-    return find_delays(recording.time, contents_of(recording).stretch, channels, chosen.of(Leading).max_delay.amount)
+    found = find_delays(recording.time, contents_of(recording).stretch, channels, chosen.of(Leading).max_delay.amount)
+    wanted = independent_pairs(contents_of(recording))
+    return [delay for delay in found if (delay.first, delay.second) in wanted]
+
+
+def lead_maps(
+    recording: Recording, leader: str, others: list[str], window: float, max_delay: float
+) -> dict[str, LeadMap]:
+    """How each of the `others` follows the leader, in windows that are no shorter than the test needs."""
+    time, contents = recording.time, contents_of(recording)
+    needed = least_window(time, contents.stretch, [recording[name] for name in (leader, *others)])
+    length = min(max(window, 4 * max_delay, needed), contents.duration / _LEAST_PARTS)
+    pairs = {name: {leader: recording[leader], name: recording[name]} for name in others}
+    return {name: lead_map(time, contents.stretch, pair, length, max_delay) for name, pair in pairs.items()}

@@ -17,8 +17,9 @@ from dynplot.options.commands import MEASURE
 from dynplot.options.declaring import Chosen, declared, keywords, overridable
 from dynplot.options.extents import Extent, ExtentLike, spell_time_of_day
 from dynplot.quality.verdicts import judge
+from dynplot.recordings.aligning import backbone
+from dynplot.recordings.pairs import Pair, one_or_two
 from dynplot.recordings.placing import Part, confined_to, parts_of, phases_of
-from dynplot.recordings.reading import as_recording
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.report import need_kept_rows
 
@@ -35,7 +36,7 @@ def measure(
     ddof: int = overridable(0),
     normalize: bool | None = overridable(False),
     metrics: typed.Metrics = overridable(()),
-    **options: Unpack[typed.ByPhase],
+    **options: Unpack[typed.Measure],
 ) -> Table:
     """Compute descriptors: a row for each channel, lag and window, in that order.
 
@@ -59,7 +60,8 @@ def measure(
         for rejected rows. A mapping names the functions' columns.
     **options
         Those of `read`, such as ``channels``, ``filter``, ``start`` and ``end``; and ``by``, ``"phase"`` or
-        ``"label"``, for a row for each, with a ``phase`` column.
+        ``"label"``, for a row for each, with a ``phase`` column. With ``beside``, a second recording's rows
+        follow, and the last column is ``recording``.
 
     Returns
     -------
@@ -75,7 +77,21 @@ def measure(
     4 14.14
     """
     chosen = Chosen(keywords(locals(), "recording"), MEASURE)
-    return joined(tables_of(as_recording(recording, chosen), chosen))
+    return joined(all_tables(*one_or_two(recording, chosen)))
+
+
+def all_tables(recording: Recording, pair: Pair | None, chosen: Chosen) -> Iterator[Table]:
+    """A pair's are the first one's rows and then the second's, with a last column that says whose."""
+    if pair is None:
+        yield from tables_of(recording, chosen)
+        return
+    edited = any(contents_of(each).by_hand() is not None for each in pair.both)
+    files = [file for each in pair.both for file in contents_of(each).origin.files]
+    for name, each in zip(pair.names, pair.both):
+        for table in tables_of(each, chosen):
+            columns = {BY_HAND_COLUMN: np.zeros(len(table), int)} if edited and BY_HAND_COLUMN not in table else {}
+            columns["recording"] = np.full(len(table), name)
+            yield Table({key: table[key] for key in table} | columns, files)
 
 
 def tables_of(recording: Recording, chosen: Chosen) -> Iterator[Table]:
@@ -181,7 +197,9 @@ def _bounds(recording: Recording, analysis: Analysis) -> windows.Bounds:
     window, step = analysis.window, analysis.step or Extent(1, False)
     contents_of(recording).need_time(window, "--window")
     contents_of(recording).need_time(step, "--step")
-    return windows.bounds(recording.time, window, windows.origins(recording.time, window, step))
+    axis = backbone(contents_of(recording)).time
+    bounds = windows.bounds(axis, window, windows.origins(axis, window, step))
+    return bounds if axis is recording.time else windows.alongside(recording.time, axis, bounds)
 
 
 def _leading(recording: Recording, bounds: windows.Bounds, channel: str, unit: str, lag: int) -> dict[str, np.ndarray]:

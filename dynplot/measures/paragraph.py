@@ -11,7 +11,7 @@ from dynplot.measures.measuring import measure_recording
 from dynplot.options import keywords as typed
 from dynplot.options.analysis import Analysis, Columns, Phasing
 from dynplot.options.cleaning import RowRange
-from dynplot.options.commands import MEASURE
+from dynplot.options.commands import METHODS
 from dynplot.options.declaring import Chosen
 from dynplot.options.extents import Extent, spell_duration
 from dynplot.quality.catalogue import QUALITIES
@@ -55,15 +55,31 @@ def methods(recording: Any, **options: Unpack[typed.Methods]) -> str:
     -------
     str
     """
-    chosen = Chosen(options, MEASURE)
+    chosen = Chosen(options, METHODS)
     return worded(contents_of(as_recording(recording, chosen)), chosen)
 
 
 def worded(contents: Contents, chosen: Chosen) -> str:
     text = " ".join(
-        [*_source(contents), *_cleaning(contents), *_analysis(contents, chosen), *_quality(contents, chosen)]
+        [
+            *_source(contents),
+            *_derived(contents),
+            *_cleaning(contents),
+            *_analysis(contents, chosen),
+            *_quality(contents, chosen),
+        ]
     )
     return "\n".join([text, "", *(reference for name, reference in _REFERENCES.items() if name in text)])
+
+
+def _derived(contents: Contents) -> list[str]:
+    said = {
+        "EDR": "The breath interval (EDR) was derived from the pooled spectra of the beats' shapes and intervals.",
+        "PAT": "Pulse arrival time (PAT) ran from each R wave to the foot of its pulse, device delays included.",
+        "PULSE_AMP": "Pulse amplitude was each pulse's height from foot to peak.",
+    }
+    made = (name for name in contents.shown if contents.origin.waves and contents.channels[name].position is None)
+    return [said[name] for name in made if name in said]
 
 
 def _quality(contents: Contents, chosen: Chosen) -> list[str]:

@@ -4,7 +4,7 @@ from dynplot.options.analysis import Analysis, Batching, Columns, Comparing, Lea
 from dynplot.options.cleaning import Cleaning
 from dynplot.options.declaring import declared
 from dynplot.options.picture import Arrangement, Filming, Look, Marking, Printing, Running, Writing
-from dynplot.options.reading import Excerpt, Reading
+from dynplot.options.reading import Excerpt, Pairing, Reading
 from dynplot.options.settings import Saving
 
 READ = (*declared(Reading), *declared(Cleaning), *declared(Excerpt), *declared(Saving))
@@ -12,8 +12,11 @@ FOR_ARRAYS = declared(Reading, "time", "unit", "rate", "flags", "signal", "mains
 SCENE = (*declared(Arrangement), *declared(Analysis), *declared(Leading), *declared(Phasing), *declared(Look))
 WRITE = (*declared(Writing), *declared(Printing), *declared(Running))
 
+PAIRING = declared(Pairing)
+
 DELAYS = (*declared(Leading), *READ)
-MEASURE = (*declared(Analysis), *declared(Columns), *declared(Phasing), *READ)
+METHODS = (*declared(Analysis), *declared(Columns), *declared(Phasing), *READ)
+MEASURE = (*PAIRING, *METHODS)
 INSPECT = (*declared(Leading), *MEASURE)
 FIGURE = (
     *declared(Marking),
@@ -21,11 +24,12 @@ FIGURE = (
     *declared(Phasing),
     *declared(Printing),
     *declared(Look, "theme"),
+    *PAIRING,
     *READ,
 )
 FILMING = declared(Filming)
-PRESET = (*SCENE, *FILMING, *READ)
-RENDER = (*SCENE, *FILMING, *WRITE, *READ)
+PRESET = (*SCENE, *FILMING, *PAIRING, *READ)
+RENDER = (*SCENE, *FILMING, *PAIRING, *WRITE, *READ)
 DEMO = (
     *declared(Simulating, "seed"),
     *SCENE,
@@ -59,4 +63,4 @@ TEACH = (
     *declared(Running, "progress"),
     *READ,
 )
-OPEN = (*SCENE, *FILMING, *declared(Writing, "quality", "max_size"), *declared(Columns), *READ)
+OPEN = (*SCENE, *FILMING, *PAIRING, *declared(Writing, "quality", "max_size"), *declared(Columns), *READ)

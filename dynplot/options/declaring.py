@@ -15,8 +15,8 @@ from dynplot.options.extents import Extent
 
 Check = Callable[[Any, str], Any]
 """From what the user gave, and the flag to name in an error, to the typed value."""
-Form = Literal["value", "optional", "repeated", "switch", "python"]
-"""On the command line: one value; one or none; repeatable; --x and --no-x; or not there at all."""
+Form = Literal["value", "optional", "repeated", "several", "switch", "python"]
+"""On the command line: one value; one or none; repeatable; one or more; --x and --no-x; or not there at all."""
 Group = TypeVar("Group")
 Value = TypeVar("Value")
 

@@ -72,6 +72,15 @@ class ByPhase(Read, total=False):
     by: Literal["phase", "label"] | None
 
 
+class _Pairing(TypedDict, total=False):
+    beside: object
+    align: str | None
+
+
+class Measure(ByPhase, _Pairing, total=False):
+    pass
+
+
 class _Described(ByPhase, total=False):
     window: ExtentLike | None
     lag: int | str | Sequence[int] | None
@@ -91,7 +100,7 @@ class _Paper(TypedDict, total=False):
     font_size: float | str | None
 
 
-class Figure(_Described, _Paper, total=False):
+class Figure(_Described, _Paper, _Pairing, total=False):
     at: Position | Sequence[Position] | None
     transparent: bool | None
     theme: ThemeLike | None
@@ -112,7 +121,7 @@ class _Scene(_Described, total=False):
     theme: ThemeLike | None
 
 
-class Preset(_Scene, total=False):
+class Preset(_Scene, _Pairing, total=False):
     video: PathLike | None
     video_at: Position | None
 

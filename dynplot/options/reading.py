@@ -141,3 +141,18 @@ class Excerpt:
     )
     clock: bool = option(False, "show times of day, not elapsed time", switch, form="switch")
     timezone: str | None = option(None, "where it was recorded, for files that count in UTC", _zone, metavar="PLACE")
+
+
+@dataclass(frozen=True)
+class Pairing:
+    heading: ClassVar[str] = "two recordings"
+
+    beside: object = option(
+        None, "a second recording, whose signals may lie in several files", metavar="FILE", form="several"
+    )
+    align: str | None = option(
+        None,
+        "clock, start, progress or an event's label (default: clock if they overlap by it, else start)",
+        text,
+        metavar="HOW",
+    )

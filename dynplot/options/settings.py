@@ -18,7 +18,19 @@ from dynplot.options.reading import Excerpt, Reading
 from dynplot.presets.catalogue import SCENES
 
 FORMAT = 2
-_NEVER_SAVED = ("settings", "events", "scheduler", "executor", "workers", "progress", "quiet", "at", "video")
+_NEVER_SAVED = (
+    "settings",
+    "events",
+    "scheduler",
+    "executor",
+    "workers",
+    "progress",
+    "quiet",
+    "at",
+    "video",
+    "beside",
+    "align",
+)
 _NAMING = ("group", "person", "file")
 _MOST_BYTES, _LATEST = 20_000_000, 1e11
 SavedEvent = tuple[float | str, float | str | None, str]

@@ -121,10 +121,14 @@ function verdictOf(channel, index) {
   return [channel.qualities[channel.values.level[index]], channel.causes[channel.values.cause[index]]];
 }
 
+function nameOf(channel) {
+  return `${channel.recording} ${channel.name}`.trim();
+}
+
 function buildTable() {
   const head = byId("values").createTHead().insertRow();
   element("th", "", head);
-  for (const channel of data.channels) element("th", channel.unit ? `${channel.name} (${channel.unit})` : channel.name, head);
+  for (const channel of data.channels) element("th", channel.unit ? `${nameOf(channel)} (${channel.unit})` : nameOf(channel), head);
   const body = byId("values").createTBody();
   const cells = data.descriptors.flatMap(([key, label]) => {
     const row = body.insertRow();
@@ -139,7 +143,7 @@ function buildTable() {
     const reasons = data.channels.map((channel, index) => {
       const [quality, reason] = verdictOf(channel, frame);
       verdictCells[index].textContent = quality;
-      return reason && `${channel.name} is ${quality}: ${reason}.`;
+      return reason && `${nameOf(channel)} is ${quality}: ${reason}.`;
     });
     byId("doubts").textContent = reasons.filter(Boolean).join(" ");
     const at = (name) => data.windows[name][frame];
@@ -171,7 +175,7 @@ function drawCurves() {
     const low = known.reduce((a, b) => Math.min(a, b), Infinity);
     const high = known.reduce((a, b) => Math.max(a, b), -Infinity);
     const range = known.length ? ` ${Number(low.toPrecision(3))} to ${Number(high.toPrecision(3))}` : "";
-    element("span", channel.name + range, byId("legend")).style.color = pen.strokeStyle = COLORS[index % COLORS.length];
+    element("span", nameOf(channel) + range, byId("legend")).style.color = pen.strokeStyle = COLORS[index % COLORS.length];
     pen.lineWidth = 1.5;
     pen.lineJoin = "round";
     pen.beginPath();
@@ -204,11 +208,13 @@ function csvCell(value) {
 function downloadCsv() {
   const leading = ["lag", "start_row", "end_row", "start_s", "end_s"];
   const keys = data.descriptors.map(([key]) => key);
-  const lines = [["channel", "unit", ...leading, ...keys, "frame", "rejected_share", "quality", "quality_reason", "sd1_noise"].join()];
+  const several = Boolean(data.channels[0].recording);
+  const lines = [["channel", "unit", ...leading, ...keys, "frame", "rejected_share", "quality", "quality_reason", "sd1_noise", ...(several ? ["recording"] : [])].join()];
   for (const channel of data.channels) {
+    const places = several ? channel.values : data.windows;
     for (let i = 0; i <= last; i++) {
-      const numbers = [...leading.map((name) => data.windows[name][i]), ...keys.map((key) => channel.values[key][i]), i + 1, data.windows.rejected_share[i]];
-      lines.push([channel.name, channel.unit, ...numbers, ...verdictOf(channel, i), channel.values.sd1_noise[i]].map(csvCell).join());
+      const numbers = [...leading.map((name) => places[name][i]), ...keys.map((key) => channel.values[key][i]), i + 1, places.rejected_share[i]];
+      lines.push([channel.name, channel.unit, ...numbers, ...verdictOf(channel, i), channel.values.sd1_noise[i], ...(several ? [channel.recording] : [])].map(csvCell).join());
     }
   }
   const link = document.createElement("a");

@@ -169,7 +169,7 @@ class Poincare(Panel):
 
     def _peer_titles(self) -> list[str]:
         """Of the plots that must be laid out as this one is."""
-        return []
+        return [self.stage.windows.recording.resolve(name) for name in self.share]
 
     def _axis_titles(self, recording: Recording, unit: str, lag: int | None) -> tuple[str, str]:
         return axis_titles(recording, unit, lag)

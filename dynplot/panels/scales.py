@@ -99,8 +99,17 @@ def set_label(axis: Axis, stage: Stage, text: str, length: float, offset: float)
 
 
 def time_limits(recording: Recording) -> Limits:
-    first, last = float(recording.time[0]), float(recording.time[-1])
+    shared = contents_of(recording).shared
+    time = recording.time if shared is None or shared.time is None else shared.time
+    first, last = float(time[0]), float(time[-1])
     return (first, last) if last > first else (first - 1, first + 1)
+
+
+def time_unit(recording: Recording) -> tuple[int, str]:
+    """The one that suits its length: in seconds, and by name."""
+    first, last = time_limits(recording)
+    units = ((86400, "days", 4 * 86400), (3600, "h", 6.5 * 3600), (60, "min", 240), (1, "s", 0))
+    return next((size, unit) for size, unit, least in units if last - first >= least)
 
 
 def time_ticks(recording: Recording, count: int) -> tuple[Floats, list[str], str]:
@@ -109,8 +118,7 @@ def time_ticks(recording: Recording, count: int) -> tuple[Floats, list[str], str
     contents = contents_of(recording)
     if contents.by_clock and contents.origin.wall:
         return _clock_ticks(contents.origin.wall, first, last, max(3, count * 3 // 4 + 1))
-    units = ((86400, "days", 4 * 86400), (3600, "h", 6.5 * 3600), (60, "min", 240), (1, "s", 0))
-    size, unit = next((size, unit) for size, unit, least in units if last - first >= least)
+    size, unit = time_unit(recording)
     size, offset = (size, 0) if recording.has_time else (1, 1)
     steps = [1, 2, 3, 5, 6, 10] if size == 3600 else [1, 2, 5, 10]
     locator = MaxNLocator(count, steps=steps, integer=not recording.has_time)

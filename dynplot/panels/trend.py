@@ -33,6 +33,7 @@ from dynplot.recordings.recording import Recording
 from dynplot.signals import Bools, Floats
 from dynplot.timeline.window import Window, Windows, for_curves, verdicts_of
 
+_LEAST_SHRINK = 0.65
 _FROM_ZERO = ("sd", "sd1", "sd2", "area", "ccm", "sd1_sd2", "points", "rmssd", "pnn50", "lf", "hf", "lf_hf")
 
 
@@ -53,28 +54,36 @@ def curve_colors(stage: Stage, channel: str) -> list[str]:
     ]
 
 
+def _shrink(names: Sequence[float], digits: Sequence[float], width: float) -> float:
+    return width / max(1.0, sum(digits) + sum(names) + 20 * len(names))
+
+
 class Legend:
-    """The curves' names and current values, in a line above axes of this size."""
+    """The curves' names and current values, in a line or two above axes of this size."""
 
     def __init__(self, stage: Stage, curves: Sequence[Curve], limits: Limits, width: float, height: float) -> None:
         digits = [max(stage.text_width(spell(end, curve.format), 10.5) for end in limits) for curve in curves]
         names = [min(stage.text_width(curve.label, 9.5, bold=True), 130) for curve in curves]
-        shrink = min(1.0, width / (sum(digits) + sum(names) + 20 * len(names)))
-        x, self._y, self._size, self._fields = 6.0, height + 5, 10.5 * shrink, []
-        # With no room for them, the curves are known by their colours alone.
-        for curve, name_width, digit_width in zip(curves, names, digits) if shrink > 0.65 else ():
-            label, size = stage.fit(curve.label, (name_width + 0.1) * shrink, 9.5 * shrink, bold=True)
-            stage.draw(Text(x, self._y, label, size=size, bold=True, color=curve.color, coords="points"))
-            x += (name_width + 6 + digit_width) * shrink
-            self._fields.append((x, curve.format))
-            x += 14 * shrink
+        lines = 1 if _shrink(names, digits, width) > _LEAST_SHRINK else 2
+        parts = np.array_split(np.arange(len(curves)), lines)
+        fits = (_shrink([names[i] for i in part], [digits[i] for i in part], width) for part in parts)
+        shrink = max(_LEAST_SHRINK, min(1.0 if lines == 1 else 0.78, *fits))
+        self._size, self._fields = 10.5 * shrink, []
+        for line, part in enumerate(parts):
+            x, y = 6.0, height + (5 if lines == 1 else 11 - 8.5 * line)
+            room = (width / shrink - sum(digits[i] + 20 for i in part)) / max(1, sum(names[i] for i in part))
+            for index in part:
+                curve, name_width = curves[index], names[index] * min(1.0, max(room, 0.2))
+                label, size = stage.fit(curve.label, (name_width + 0.1) * shrink, 9.5 * shrink, bold=True)
+                stage.draw(Text(x, y, label, size=size, bold=True, color=curve.color, coords="points"))
+                x += (name_width + 6 + digits[index]) * shrink
+                self._fields.append((x, y, curve.format))
+                x += 14 * shrink
 
     def marks(self, values: Sequence[float], doubted: Sequence[bool] = ()) -> Iterator[Mark]:
-        for index, (value, (right, format_)) in enumerate(zip(values, self._fields)):
+        for index, (value, (right, y, format_)) in enumerate(zip(values, self._fields)):
             alpha = DOUBTED if doubted and doubted[index] else 1.0
-            yield Text(
-                right, self._y, spell(value, format_), size=self._size, align="right", alpha=alpha, coords="points"
-            )
+            yield Text(right, y, spell(value, format_), size=self._size, align="right", alpha=alpha, coords="points")
 
 
 @dataclass(eq=False)
@@ -95,6 +104,8 @@ class Trend(Panel):
         Of the y axis.
     labels : str, optional
         As for `Tachogram`.
+    title, color : str, optional
+        For one channel: a name to put before the curves' own, and the first curve's colour.
     """
 
     channel: str | Sequence[str] | None = None
@@ -104,6 +115,8 @@ class Trend(Panel):
     normalize: bool = False
     limits: Sequence[float] | None = None
     labels: str | None = None
+    title: str | None = None
+    color: str | None = None
 
     def __post_init__(self) -> None:
         self._descriptors = tuple(map(check, comma_list(self.descriptor)))
@@ -151,7 +164,8 @@ class Trend(Panel):
             label = " ".join(
                 [name] * (len(norms) > 1 or not several) + [meters[index].label] * (several or len(norms) == 1)
             )
-            shades = curve_colors(stage, name)
+            label = f"{self.title} {label}" if self.title and not index else label
+            shades = curve_colors(stage, self.color or name)
             color = stage.theme.mix(stage.color(name), 0.6**index) if len(norms) > 1 else shades[index % len(shades)]
             values = windows.values(name, descriptor, self.lag) / norm ** power_of(descriptor)
             curves.append(

@@ -1,6 +1,7 @@
 """The dynamic decomposition of Piskorski and Guzik (2010)."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -79,37 +80,50 @@ def _arranged(request: Request, channels: tuple[str, ...], normalised: list[str]
     if len(channels) == 1 and request.arrangement.layout == "grid":
         return _one_channel(request, channels[0], bool(normalised))
 
-    def plot(name: str, labels: str, ticks: str = "xy") -> Poincare:
+    def plot(index: int, labels: str, ticks: str) -> Poincare:
+        name = channels[index]
         unit = request.recording.units[name]
         # Titles outside the grid speak for every plot, so a plot in other units names them itself.
         title = name if name in normalised or not unit else f"{name} ({unit})"
         share = shared if name in shared else ()
         return Poincare(name, normalize=name in normalised, share=share, labels=labels, ticks=ticks, title=title)
 
-    last, strips = len(channels) - 1, stack(request, *map(Tachogram, channels))
-    top = strips.pad[3]
+    spare = Trend(normalised or channels, "sd2", normalize=bool(normalised))
+    strips, one_scale = stack(request, *map(Tachogram, channels)), len(shared) == len(channels)
+    return request.scene(_TITLE, strips_and_plots(request, strips, plot, len(channels), spare, one_scale=one_scale))
+
+
+def strips_and_plots(
+    request: Request,
+    strips: Grid,
+    plot: Callable[[int, str, str], Poincare],
+    count: int,
+    spare: Trend | None = None,
+    *,
+    one_scale: bool = False,
+) -> Grid:
+    """`plot` makes each from its number, labels and ticks. A cell that is left over gets the `spare`."""
+    last, top = count - 1, strips.pad[3]
     width, height = request.room
     if request.arrangement.layout == "rows":
-        side = min((height - _LABELS - 11 - top) / len(channels), 0.4 * width)
-        ticks = "y" if len(shared) == len(channels) else "xy"
-        plots_only = [plot(name, "x" * (row == last) + "y" * (side > 100), ticks) for row, name in enumerate(channels)]
+        side = min((height - _LABELS - 11 - top) / count, 0.4 * width)
+        ticks = "y" if one_scale else "xy"
+        plots_only = [plot(row, "x" * (row == last) + "y" * (side > 100), ticks) for row in range(count)]
         column = side + (165 if side > 70 else 215)
         plot_column = Grid([[each] for each in plots_only], pad=(_LABELS, _LABELS + 14 * (ticks == "y"), 0, top + 2))
-        return request.scene(_TITLE, Grid([[strips, plot_column]], widths=[max(width - column, 1), column]))
+        return Grid([[strips, plot_column]], widths=[max(width - column, 1), column])
 
-    columns, rows, share, stacked = _best_grid(len(channels), width, height)
+    columns, rows, share, stacked = _best_grid(count, width, height)
     cells: list[Any] = [
-        plot(name, "x" * (index + columns > last) + "y" * (index % columns == 0)) for index, name in enumerate(channels)
+        plot(index, "x" * (index + columns > last) + "y" * (index % columns == 0), "xy") for index in range(count)
     ]
     cells += [None] * (columns * rows - len(cells))
-    if cells[-1] is None:
-        cells[len(channels)] = Grid(
-            [[Trend(normalised or channels, "sd2", normalize=bool(normalised))]], pad=(0, -_LABELS, 0, _LABELS)
-        )
+    if cells[-1] is None and spare:
+        cells[count] = Grid([[spare]], pad=(0, -_LABELS, 0, _LABELS))
     plots = Grid([cells[row * columns : (row + 1) * columns] for row in range(rows)], pad=(_LABELS, _LABELS, 4, 0))
     if stacked:
-        return request.scene(_TITLE, Grid([[strips], [plots]], heights=[1 - share, share]))
-    return request.scene(_TITLE, Grid([[strips, plots]], widths=[1 - share, share]))
+        return Grid([[strips], [plots]], heights=[1 - share, share])
+    return Grid([[strips, plots]], widths=[1 - share, share])
 
 
 def _best_grid(count: int, width: float, height: float) -> tuple[int, int, float, bool]:

@@ -12,6 +12,7 @@ from dynplot.options.extents import Extent, ExtentLike, as_given
 from dynplot.options.picture import Arrangement, Filming, Look
 from dynplot.panels.camera import Camera, shared_span
 from dynplot.presets.footage import split_for, with_camera
+from dynplot.recordings.aligning import backbone
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.staging.grid import Grid
 from dynplot.staging.reel import VIDEO_SIZE
@@ -66,7 +67,7 @@ class Request:
     @property
     def span(self) -> tuple[float, float]:
         """The time that a film in real time covers."""
-        contents = contents_of(self.recording)
+        contents = backbone(contents_of(self.recording))
         contents.need_time(Extent(1, True), "--speed")
         return shared_span(self.camera, self.recording, contents.span) if self.camera else contents.span
 

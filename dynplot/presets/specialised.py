@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from dynplot.panels.asymmetry import Asymmetry
 from dynplot.panels.buildup import Buildup
 from dynplot.panels.cubelets import Cubelets
 from dynplot.panels.lags import NOISES, LagCurve
+from dynplot.panels.lead_map import DelayMap
 from dynplot.panels.leads import Leads
 from dynplot.panels.phases import PhasePlot, PhaseStrip
 from dynplot.panels.poincare import Poincare
@@ -24,6 +26,7 @@ from dynplot.panels.triangle import TriangleMap
 from dynplot.panels.walk import ShuffledCCM, TriangleWalk
 from dynplot.presets.decomposition import beside, stack
 from dynplot.presets.request import Request
+from dynplot.recordings.derived import independent_pairs
 from dynplot.recordings.placing import parts_to_show, phases_of
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.simulation import simulate
@@ -117,14 +120,21 @@ def asymmetry(request: Request) -> Scene:
 def trends(request: Request) -> Scene:
     channels = request.channels()
     relative = bool(request.normalised(channels))
-    curves = stack(request, *(Trend(channels, name, normalize=relative) for name in ("mean", "sd", "sd1", "sd2")))
-    if len(channels) < 2 or not request.recording.has_time:
-        note("which channel leads is left out: that needs two or more channels with times")
-        return request.scene("Descriptors over time", curves)
-    leads = Leads(channels, max_delay=request.leading.max_delay.amount)
+    curves: list[Any] = [Trend(channels, name, normalize=relative) for name in ("mean", "sd", "sd1", "sd2")]
+    if not independent_pairs(contents_of(request.recording)) or not request.recording.has_time:
+        note("which channel leads is left out: that needs two or more channels with times, not derived from each other")
+        return request.scene("Descriptors over time", stack(request, *curves))
+    max_delay = request.leading.max_delay.amount
+    return curves_and_leads(request, [*curves, DelayMap(channels, max_delay)], Leads(channels, max_delay=max_delay))
+
+
+def curves_and_leads(request: Request, curves: list[Any], leads: Leads) -> Scene:
+    """The last of the `curves` is the map, which needs more height."""
+    even = stack(request, *curves)
+    grid = Grid(even.rows, heights=[*[1.0] * (len(curves) - 1), 1.5], pad=even.pad)
     if request.room[0] < request.room[1]:
-        return request.scene("Descriptors over time", [[curves], [leads]], heights=[2.4, 1])
-    return request.scene("Descriptors over time", [[curves, leads]], widths=[3.1, 1])
+        return request.scene("Descriptors over time", [[grid], [leads]], heights=[2.8, 1])
+    return request.scene("Descriptors over time", [[grid, leads]], widths=[3.1, 1])
 
 
 def lag(request: Request) -> Scene:

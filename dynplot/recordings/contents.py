@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,6 +46,16 @@ def _file_start(beats: Beats, first_row: float) -> float:
     return 0.0 if beats.clock.kind in (None, "elapsed") and 0 <= first_row < DAY else first_row
 
 
+class Shared(NamedTuple):
+    """The time axis of recordings that are shown together."""
+
+    time: Floats | None
+    """The first one's rows, and the others' where it has ended or not begun. None if they share only progress."""
+    span: tuple[float, float]
+    first_row: int
+    words: str
+
+
 @dataclass(frozen=True, eq=False)
 class Contents:
     origin: Origin
@@ -77,6 +87,7 @@ class Contents:
     added: tuple[float, ...] = ()
     removed: tuple[float, ...] = ()
     """The times of the beats that were so by hand."""
+    shared: Shared | None = None
 
     @classmethod
     def of(
@@ -386,6 +397,7 @@ class Contents:
             evidence=self.evidence and self.evidence.of_rows(rows),
             first_row=self.first_row + first,
             cut_at=(opens, closes),
+            shared=None,
             whole=self if self.whole is None else self.whole,
             counted=None if self.counted is None else self.counted[rows],
         )

@@ -159,11 +159,15 @@ def _narrow(recording: Recording, chosen: Chosen) -> Recording:
     return recording if contents is before else Recording(contents)
 
 
+def names_files(source: Any) -> bool:
+    several = isinstance(source, list | tuple) and source and isinstance(source[0], str | Path)
+    return bool(several or isinstance(source, str) or hasattr(source, "__fspath__"))
+
+
 def as_recording(source: Any, chosen: Chosen | None = None) -> Recording:
     """A recording from a recording, files or data in memory, under those of the options that are for reading."""
     chosen = chosen or Chosen({}, READ)
-    several = isinstance(source, list | tuple) and source and isinstance(source[0], str | Path)
-    if several or isinstance(source, str) or hasattr(source, "__fspath__"):
+    if names_files(source):
         return read_chosen([source], chosen)
     chosen = chosen.without_saved(each for each in declared(Reading) if each.name != "channels")
     for_arrays = {} if isinstance(source, Recording) else chosen.among(FOR_ARRAYS)

@@ -25,6 +25,7 @@ from dynplot.readers.memory import read_memory
 from dynplot.recordings import report
 from dynplot.recordings.beat_rows import beat_rows
 from dynplot.recordings.contents import Contents, find_beats
+from dynplot.recordings.derived import with_derived
 from dynplot.recordings.placing import with_entries
 from dynplot.recordings.waves import need_wave, samples_between
 from dynplot.runtime.output import check_csv, write_csv
@@ -256,9 +257,15 @@ class Recording:
         return self._contents.norm(self.resolve(channel))
 
     def select(self, channels: Channels) -> "Recording":
-        """The same rows with only these channels, in this order. Rejected rows stay rejected."""
+        """The same rows with only these channels, in this order. Rejected rows stay rejected.
+
+        ``EDR``, ``PAT`` and ``PULSE_AMP`` are made from the recording's waves, if it has them.
+        """
         whole = isinstance(channels, str) and channels in self  # a header may hold a comma
         items: list[Any] = [channels] if whole else comma_list(channels)
+        if (derived := with_derived(self._contents, items)) is not self._contents:
+            report.announce_news(self._contents, derived)
+            return self._holding(derived).select(items)
         names = tuple(dict.fromkeys(map(self.resolve, items)))
         if not names:
             raise InputError(

@@ -10,6 +10,7 @@ from dynplot.beats.filters import REASONS, cut_from_the_bulk, way_out, wider_ran
 from dynplot.errors import InputError, note, warn
 from dynplot.options.extents import spell_duration, spell_time_of_day
 from dynplot.recordings.contents import Contents, frozen
+from dynplot.recordings.derived import offered
 from dynplot.signals import Bools, typical
 
 _WARN_ABOVE = 0.2
@@ -157,6 +158,7 @@ def summarise(contents: Contents) -> dict[str, Any]:
             "max": float(present.max()) if present.size else None,
             "header": channel.header,
             "column": channel.position or None,
+            "derived_from": channel.estimated_from or None,
         }
     return {
         "format": contents.origin.format,
@@ -173,6 +175,7 @@ def summarise(contents: Contents) -> dict[str, Any]:
         "simulated": contents.origin.simulated,
         "channels": channels,
         "shown": list(contents.shown),
+        "offered": offered(contents),
         "events": [{"time_s": event.time, "label": event.label, "end_s": event.end} for event in contents.events],
         "notes": list(notes_of(contents)),
         "readings": [

@@ -43,6 +43,10 @@ class Channel:
     header: str = ""
     position: int | None = None
     derived: bool = False
+    """Whether it gives way to a measured channel of its name."""
+    estimated_from: str = ""
+    echoes: tuple[str, ...] = ()
+    """The channels that an estimate is made of."""
 
 
 class Labels(NamedTuple):

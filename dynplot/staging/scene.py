@@ -11,8 +11,9 @@ from dynplot.options.commands import SCENE
 from dynplot.options.declaring import Chosen
 from dynplot.options.picture import Arrangement, Look
 from dynplot.options.values import Size
-from dynplot.panels.base import Panel
+from dynplot.panels.base import Panel, bound_recording
 from dynplot.panels.words import Caption, Captions
+from dynplot.recordings.aligning import aligned, on_one_axis
 from dynplot.recordings.reading import as_recording
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.recordings.report import need_kept_rows
@@ -52,6 +53,9 @@ class Scene(Clip):
         Variances divide by n - ddof.
     sound : {"beats", "video", "both", "none"}, optional
         For `RealTime`. Default: a `Camera`'s own, at speed 1.
+    align : str, optional
+        How the recordings that panels are bound to keep together: by ``"clock"``, ``"start"`` or an event's
+        label, on one time axis; or by ``"progress"``, each from its start to its end, which is the default.
     """
 
     def __init__(
@@ -71,6 +75,7 @@ class Scene(Clip):
         fps: float | None = None,
         ddof: int = 0,
         sound: str | None = None,
+        align: str | None = None,
     ) -> None:
         given = recording if recording is None else as_recording(recording)
         if given is not None:
@@ -82,6 +87,8 @@ class Scene(Clip):
             timeline = Fixed() if recording is None else Sliding()
         if not isinstance(timeline, Timeline):
             raise InputError(f"timeline takes Sliding(...), RealTime, Growing, LagSweep or Fixed, not {timeline!r}")
+        if align is not None and given is not None:
+            given, panels = _aligned(given, panels, align)
         chosen = Chosen({"size": size, "fps": fps, "ddof": ddof, "sound": sound}, SCENE)
         self._reel: SceneReel = SceneReel(
             recording=given,
@@ -140,7 +147,7 @@ class Scene(Clip):
             "widths": None, "heights": None,
             "title": reel.title, "subtitle": reel.subtitle, "clock": reel.clock, "theme": reel.theme,
             "captions": reel.caption.captions if reel.caption else (), "size": reel.own_size, "fps": reel.own_fps,
-            "ddof": reel.ddof, "sound": reel.sound,
+            "ddof": reel.ddof, "sound": reel.sound, "align": None,
         }  # fmt: skip
         refuse_unknown(changes, arguments)
         scene = Scene(**arguments | changes)  # type: ignore[arg-type]
@@ -151,6 +158,17 @@ class Scene(Clip):
         if not any(panel is old for panel in self.panels):
             raise InputError(f"{old!r:.60} is not in this scene: pick one from scene.panels")
         return self.replace(panels=mapped(self.grid, lambda panel: new if panel is old else panel))
+
+
+def _aligned(own: Recording, grid: Grid, align: str) -> tuple[Recording, Grid]:
+    bound = (bound_recording(panel) for panel in panels_of(grid))
+    given = {id(each): contents_of(each) for each in (own, *bound) if each is not None}
+    moved = dict(zip(given, map(Recording, on_one_axis(*aligned(list(given.values()), str(align))))))
+
+    def rebound(panel: Panel) -> Panel:
+        return panel if bound_recording(panel) is None else panel.on(moved[id(bound_recording(panel))])
+
+    return moved[id(own)], mapped(grid, rebound)
 
 
 def changed_scene(scene: Scene, **changes: Any) -> Scene:

@@ -23,6 +23,8 @@ from dynplot.panels.camera import Camera
 from dynplot.panels.header import Header, PhaseKey
 from dynplot.panels.words import Caption, Cue, cues_of
 from dynplot.quality.catalogue import QUALITIES
+from dynplot.recordings.derived import estimates
+from dynplot.recordings.pairs import names_of
 from dynplot.recordings.placing import phases_of
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.staging.grid import Box, Grid, cells, panels_of
@@ -113,8 +115,10 @@ class SceneReel(Reel):
     def _boxes(self) -> list[tuple[Panel, Box]]:
         width, height = size_in_points(self.size)
         windows, subtitle = self.windows, self.full_subtitle()
-        # With several recordings, no one time is the frame's; but they share the lag.
-        usual = bool(np.ptp(windows.lags) or (np.ptp(windows.cursor) and len(self.plan) == 1))
+        # Recordings that share only their progress have no one time; but they share the lag.
+        shared = contents_of(windows.recording).shared
+        one_time = len(self.plan) == 1 or (shared is not None and shared.time is not None)
+        usual = bool(np.ptp(windows.lags) or (np.ptp(windows.cursor) and one_time))
         clock = usual if self.clock is None else self.clock
         top = HEADER_HEIGHT if self.title or clock else 30.0 if subtitle else MARGIN
         bottom = MARGIN + _CAPTION_HEIGHT * (self.caption is not None)
@@ -131,7 +135,7 @@ class SceneReel(Reel):
 
     def full_subtitle(self) -> str:
         recording, recordings = self.recording, self.recordings()
-        parts = [] if self.subtitle is None else [self.subtitle]
+        parts = [] if self.subtitle is None else self.subtitle.split(" · ")
         if self.subtitle is None and recording is not None:
             share = f"{100 * recording.rejected.mean():.1f} % of {recording.row_name}s rejected"
             parts = [
@@ -141,6 +145,11 @@ class SceneReel(Reel):
             ]
         if recording is not None and contents_of(recording).origin.pulse and "IBI" in recording.shown:
             parts.insert(1, "pulse intervals")
+        elif pulses := [each.name for each in recordings if contents_of(each).origin.pulse and "IBI" in each.shown]:
+            parts.insert(1, f"pulse intervals in {pulses[0]}")
+        if recording is not None and (shared := contents_of(recording).shared):
+            parts.insert(1, shared.words)
+        parts[1:1] = dict.fromkeys(words for each in recordings for words in estimates(contents_of(each)))
         if any(contents_of(each).trends for each in recordings) and "detrended" not in (self.subtitle or ""):
             parts.insert(1, "detrended")
         said = (self.subtitle or "").lower()
@@ -148,7 +157,7 @@ class SceneReel(Reel):
             parts.insert(0, "Simulated recording")
         elif any(each.simulated for each in recordings) and "simulated" not in said:
             parts.insert(0, "Partly simulated")
-        return " · ".join(filter(None, parts))
+        return " · ".join(dict.fromkeys(filter(None, parts)))
 
     @property
     def is_clear(self) -> bool:
@@ -212,22 +221,48 @@ class SceneReel(Reel):
             "window": describe_timeline(self.timeline, recording),
             "pace": self._pace(recording),
         }
-        times = (windows.start_time, windows.end_time) if recording.has_time else (np.full(len(self), np.nan),) * 2
-        rows = (windows.start + recording.first_row + 1, windows.stop + recording.first_row)
-        page["windows"] = dict(
-            zip(("lag", "start_row", "end_row", "start_s", "end_s"), (np.rint(windows.lags), *rows, *times))
-        )
-        page["windows"]["rejected_share"] = contents_of(recording).rejected_share(windows.start, windows.stop)
         page["descriptors"] = [(key, label_of(key)) for key in DESCRIPTORS]
+        page["windows"] = _places(windows)
+        sides = self._with_numbers()
+        names = names_of([each.recording for each in sides]) if sides[1:] else [""]
         page["channels"] = [
-            {
-                "name": name,
-                "unit": recording.units[name],
-                "values": {key: windows.values(name, key) for key in DESCRIPTORS}
-                | {key: getattr(verdicts_of(windows, name), key) for key in ("level", "cause", "sd1_noise")},
-                "qualities": QUALITIES,
-                "causes": verdicts_of(windows, name).causes,
-            }
-            for name in recording.shown
+            _channel(each, name, whose) for each, whose in zip(sides, names) for name in each.recording.shown
         ]
         return page
+
+    def _with_numbers(self) -> list[Windows]:
+        """One for each file that is shown with its numbers: not the same beats again, nor a reference cloud."""
+        shown = [bound_recording(panel) for panel in panels_of(self.grid) if getattr(panel, "readout", True)]
+        found: dict[tuple[int, int], Windows] = {}
+        for windows in self.plan:
+            contents = contents_of(windows.recording)
+            if windows is self.windows or any(windows.recording is each for each in shown):
+                found.setdefault((id(contents.origin.as_read), contents.first_row), windows)
+        return list(found.values())
+
+
+def _places(windows: Windows) -> dict[str, np.ndarray]:
+    recording = windows.recording
+    start, end = (windows.start_time, windows.end_time) if recording.has_time else (np.full(len(windows), np.nan),) * 2
+    return {
+        "lag": np.rint(windows.lags),
+        "start_row": windows.start + recording.first_row + 1,
+        "end_row": windows.stop + recording.first_row,
+        "start_s": start,
+        "end_s": end,
+        "rejected_share": contents_of(recording).rejected_share(windows.start, windows.stop),
+    }
+
+
+def _channel(windows: Windows, name: str, whose: str) -> dict[str, Any]:
+    verdicts = verdicts_of(windows, name)
+    values = {key: windows.values(name, key) for key in DESCRIPTORS}
+    values |= {key: getattr(verdicts, key) for key in ("level", "cause", "sd1_noise")}
+    return {
+        "name": name,
+        "recording": whose,
+        "unit": windows.recording.units[name],
+        "values": values | (_places(windows) if whose else {}),
+        "qualities": QUALITIES,
+        "causes": verdicts.causes,
+    }

@@ -242,7 +242,7 @@ def _process(parcel: Parcel, job: bytes, scratch: Path | None) -> tuple[dict[str
         tempfile.TemporaryDirectory(prefix="dynplot-", dir=scratch) as folder,
         parcel.opened(chosen) as recording,
     ):
-        reel = build(recording, chosen, "mp4")
+        reel = build(recording, None, chosen, "mp4")
         write(reel, film := Path(folder) / "film.mp4", "mp4", chosen.of(Writing), Running(workers=1, progress=False))
         whole = _whole_table(recording, chosen)
         table = _window_table(reel, recording, analysis, columns) or whole

@@ -21,6 +21,7 @@ from dynplot.options.extents import (
     spell_duration,
 )
 from dynplot.options.values import parse_lags, whole_number
+from dynplot.recordings.aligning import backbone
 from dynplot.recordings.placing import clock_hint
 from dynplot.recordings.recording import Recording, contents_of
 from dynplot.signals import Floats, Ints
@@ -40,6 +41,23 @@ class Plan(NamedTuple):
 
     def take(self, order: Ints) -> "Plan":
         return Plan(self.bounds.take(order), self.cursor[order], self.lags[order], self.progress[order])
+
+
+def _ridden(recording: Recording) -> Recording:
+    """What a timeline runs over: the recording, or the axis that it shares with others."""
+    rows = backbone(contents_of(recording))
+    return recording if rows is contents_of(recording) else Recording(rows)
+
+
+def _share_times(one: Recording, other: Recording) -> bool:
+    shared = contents_of(one).shared
+    return shared is not None and shared.time is not None and shared is contents_of(other).shared
+
+
+def _fitted(plan: Plan, ridden: Recording, recording: Recording) -> Plan:
+    return (
+        plan if ridden is recording else plan._replace(bounds=cuts.alongside(recording.time, ridden.time, plan.bounds))
+    )
 
 
 def smooth(progress: Floats) -> Floats:
@@ -85,10 +103,16 @@ class Timeline:
         return self._windows([recording], fps, ddof, LONGEST_VIDEO)[0]
 
     def _windows(self, recordings: Sequence[Recording], fps: float, ddof: int, longest: float) -> list[Windows]:
-        """The first recording sets the pace; each other one runs from its own start to its own end alongside."""
-        lead, pace = self._plan(recordings[0], fps, longest), self._pace(recordings[0])
-        plans = [lead, *(self._at(other, lead.progress) for other in recordings[1:])]
-        order = np.repeat(np.arange(len(lead.cursor)), self._repeats(recordings[0], lead, fps))
+        """The first recording sets the pace. Each other one keeps to its times, or else runs its own length."""
+        first = _ridden(recordings[0])
+        lead, pace = self._plan(first, fps, longest), self._pace(first)
+        plans = [
+            _fitted(lead, first, each)
+            if each is recordings[0] or _share_times(first, each)
+            else self._over(each, lead.progress)
+            for each in recordings
+        ]
+        order = np.repeat(np.arange(len(lead.cursor)), self._repeats(first, lead, fps))
         return [
             resampled_by(
                 Windows(recording, *plan.take(order), fps, ddof),
@@ -99,7 +123,11 @@ class Timeline:
         ]
 
     def _resampled(self, recording: Recording, fps: float, ddof: int, progress: Floats) -> Windows:
-        return Windows(recording, *self._at(recording, progress), fps, ddof)
+        return Windows(recording, *self._over(recording, progress), fps, ddof)
+
+    def _over(self, recording: Recording, progress: Floats) -> Plan:
+        ridden = _ridden(recording)
+        return _fitted(self._at(ridden, progress), ridden, recording)
 
     def _plan(self, recording: Recording, fps: float, longest: float) -> Plan:
         raise InputError("Timeline itself does not move: use Sliding, Growing, LagSweep or Fixed")
@@ -383,4 +411,4 @@ def plan_windows(
 
 
 def describe_timeline(timeline: Timeline, recording: Recording) -> str:
-    return timeline._describe(recording)  # noqa: SLF001
+    return timeline._describe(_ridden(recording))  # noqa: SLF001

@@ -24,6 +24,7 @@ MARKS = {
     "in axes fractions": dp.Cells(0.2, 0.5, 0.1, 0.9, coords="axes"),
     "in points": dp.Line([-20, 300], [20, 150], width=3, coords="points"),
 }
+FAST = {"wave": {"speed": 20}}  # a second of real time holds no plot
 AXES = {
     "linear": {"xlim": (1, 10), "ylim": (1, 10)},
     "inverted": {"xlim": (10, 1), "ylim": (10, 1)},
@@ -50,7 +51,9 @@ def test_each_mark_is_painted_as_matplotlib_draws_it(mark, axes, tmp_path):
 
 @pytest.mark.parametrize("name", SCENES)
 def test_each_scene_is_painted_as_matplotlib_draws_it(name, healthy, tmp_path):
-    scene = dp.preset(name, healthy, size="720p", duration=2, theme="dark" if len(name) % 2 else "light")
+    scene = dp.preset(
+        name, healthy, size="720p", duration=2, **FAST.get(name, {}), theme="dark" if len(name) % 2 else "light"
+    )
     fast, reference = (
         gaussian_filter(each.astype(float), (1, 1, 0))
         for each in (scene.frame(len(scene) // 2), still(scene, tmp_path))
@@ -60,9 +63,9 @@ def test_each_scene_is_painted_as_matplotlib_draws_it(name, healthy, tmp_path):
 
 @pytest.mark.parametrize("name", SCENES)
 def test_a_frame_depends_on_its_index_alone(name, healthy):
-    scene = dp.preset(name, healthy, size=SMALL, duration=1)
+    scene = dp.preset(name, healthy, size=SMALL, duration=1, **FAST.get(name, {}))
     in_turn = list(scene.frames())
-    fresh = dp.preset(name, healthy, size=SMALL, duration=1)
+    fresh = dp.preset(name, healthy, size=SMALL, duration=1, **FAST.get(name, {}))
     for index in (22, 3, 29, 3):
         np.testing.assert_array_equal(fresh.frame(index), in_turn[index])
 

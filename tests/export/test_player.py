@@ -92,6 +92,9 @@ def test_the_csv_is_that_of_measure(page, scene):
         "channel"
     ] == f"'{CHANNEL}"
     for column in list(expected[0])[2:]:
+        if column in ("quality", "quality_reason") or not expected[0][column]:
+            assert [row[column] for row in ours] == [row[column] for row in expected]
+            continue
         assert [float(row[column]) for row in ours] == pytest.approx([float(row[column]) for row in expected], rel=1e-9)
 
 

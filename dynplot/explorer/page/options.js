@@ -41,7 +41,9 @@ function showChannels(state) {
   const boxes = () => [...chips.querySelectorAll("input")];
   if (JSON.stringify(boxes().map((box) => box.value)) !== JSON.stringify(state.channels)) {
     chips.replaceChildren(
-      ...state.channels.map((name) => element("label", {}, element("input", { type: "checkbox", value: name }), name)),
+      ...state.channels.map((name) =>
+        element("label", { title: state.offered[name] ?? "" }, element("input", { type: "checkbox", value: name }), name in state.offered ? `${name} (derived)` : name),
+      ),
     );
   }
   for (const box of boxes()) box.checked = shown.includes(box.value);
