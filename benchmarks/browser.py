@@ -1,10 +1,13 @@
 """The explorer on a day-long recording, in Chromium. Times run until the picture is on the page's canvas."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -66,20 +69,16 @@ def _use(page: Page, round_: int) -> tuple[list[float], list[float], list[float]
     page.locator("#scrub").fill("0")
     _idle(page)
     scrubs = [page.evaluate(SET, ["#scrub", frame, "data-frame"]) for frame in frames]
-    options, edits = [], []
+    options = []
     for name, value in (("window", 600 + round_), ("lag", 2), ("theme", "dark"), ("filter", "paper")) * 2:
         wanted = "" if len(options) >= 4 else value
         options.append(page.evaluate(SET, [f"[name={name}]", wanted, "data-revision"]))
         _idle(page)
-    page.click("[data-tab=beats]")
-    for _ in range(5):
-        _idle(page)
-        edits.append(page.evaluate(EDIT))
-    return scrubs, options, edits
+    return scrubs, options, _edits(page)
 
 
-def measure(source: Path, folder: Path) -> None:
-    still = min(dynplot("render", source, "-o", folder / "still.png").seconds for _ in range(3))
+@contextmanager
+def _opened(source: Path, folder: Path) -> Iterator[tuple[Page, psutil.Process]]:
     command = [sys.executable, "-m", "dynplot", "open", source, "--no-browser", "--quiet"]
     server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=os.environ | {"DYNPLOT_STATE": folder})
     try:
@@ -88,23 +87,54 @@ def measure(source: Path, folder: Path) -> None:
             page = playwright.chromium.launch(executable_path=found, args=["--disable-gpu"]).new_page()
             page.set_viewport_size({"width": 1440, "height": 900})
             page.goto(server.stdout.readline())
-            page.locator("#picture[data-revision]").wait_for()
             page.evaluate(f"void (window.untilChanged = {UNTIL_CHANGED})")
-            size = page.evaluate(
-                "[document.querySelector('#picture').width, document.querySelector('#picture').height]"
-            )
-            played, rounds, memory = page.evaluate(PLAY), [], []
-            tools = page.context.new_cdp_session(page)
-            for round_ in range(6):
-                rounds.append(_use(page, round_))
-                _idle(page)
-                tools.send("HeapProfiler.collectGarbage")
-                heap = tools.send("Runtime.getHeapUsage")
-                held = heap["usedSize"] + heap.get("backingStorageSize", 0)
-                memory.append((psutil.Process(server.pid).memory_info().rss, held))
+            yield page, psutil.Process(server.pid)
     finally:
         server.send_signal(signal.SIGINT)
         server.wait()
+
+
+def _edits(page: Page) -> list[float]:
+    page.click("[data-tab=beats]")
+    page.locator("#tachogram[data-revision]").wait_for()
+    times = []
+    for _ in range(5):
+        _idle(page)
+        times.append(page.evaluate(EDIT))
+    return times
+
+
+def measure_study(folder: Path) -> None:
+    """Simulated recordings of 20,000 beats each."""
+    results = []
+    for count in (20, 200):
+        (study := folder / f"study{count}").mkdir()
+        for seed in range(count):
+            np.savetxt(study / f"{seed}.txt", dp.simulate(beats=20_000, seed=count + seed).raw("IBI"), "%.0f")
+        with _opened(study, folder) as (page, server):
+            during = np.median(_edits(page))
+            page.locator("#tally", has_text=re.compile("checked$")).wait_for(state="attached", timeout=600_000)
+            results.append((during / np.median(_edits(page)), server.memory_info().rss))
+    report("An edit while 200 recordings are being read, against one after", results[1][0], "times", goal=2, lower=True)
+    report(
+        "The server's memory, 200 recordings against 20", results[1][1] / results[0][1], "times", goal=1.1, lower=True
+    )
+
+
+def measure(source: Path, folder: Path) -> None:
+    still = min(dynplot("render", source, "-o", folder / "still.png").seconds for _ in range(3))
+    with _opened(source, folder) as (page, server):
+        page.locator("#picture[data-revision]").wait_for()
+        size = page.evaluate("[document.querySelector('#picture').width, document.querySelector('#picture').height]")
+        played, rounds, memory = page.evaluate(PLAY), [], []
+        tools = page.context.new_cdp_session(page)
+        for round_ in range(6):
+            rounds.append(_use(page, round_))
+            _idle(page)
+            tools.send("HeapProfiler.collectGarbage")
+            heap = tools.send("Runtime.getHeapUsage")
+            held = heap["usedSize"] + heap.get("backingStorageSize", 0)
+            memory.append((server.memory_info().rss, held))
     scrub, option, edit = (float(np.median([each[kind] for each in rounds])) for kind in range(3))
     redraw = matplotlib_redraw(dp.read(source), size)
     report(f"A scrubbed frame, {1000 * scrub:.0f} ms, against a redraw", scrub / redraw, "times", goal=0.1, lower=True)

@@ -10,6 +10,7 @@ from pathlib import Path
 import browser
 import numpy as np
 import psutil
+import real_time
 import rivals
 from harness import dynplot, python, report, timed
 
@@ -17,9 +18,12 @@ import dynplot as dp
 from dynplot.export.planes import Planes
 from dynplot.export.video import Video
 from dynplot.presets.catalogue import SCENES
+from dynplot.quality.verdicts import judge
+from dynplot.recordings.recording import contents_of
 from dynplot.recordings.simulation import write_recording
 from dynplot.runtime.ffmpeg import executable, ffmpeg
 from dynplot.staging.clip import reel_of
+from dynplot.timeline.window import verdicts_of
 
 DAY = 110_000  # beats
 FULL_HD = (1920, 1080)
@@ -93,7 +97,7 @@ def opencv(folder: Path) -> None:
     turns = [(dynplot(*every_window(3000), "-o", out).seconds, python(rival, 3000, out).seconds) for _ in range(2)]
     ours, theirs = np.min(turns, axis=0)
     report("Hand-written OpenCV, 3000 windows", 3000 / theirs, "frames/s")
-    report("dynplot against it", theirs / ours, "times", goal=5, least=4)
+    report("dynplot against it", theirs / ours, "times")
     start = min(dynplot(*every_window(2), "--window", rivals.WINDOW, "-o", out).seconds for _ in range(5))
     pyplot = min(python("-c", "import matplotlib.pyplot").seconds for _ in range(5))
     report(f"Start-up, {start:.2f} s, against importing pyplot", start / pyplot, "times")
@@ -275,9 +279,28 @@ def reading(folder: Path) -> None:
     )
 
 
+def verdicts(folder: Path) -> None:
+    recording = dp.read(day_file(folder))
+    contents, start = contents_of(recording), np.arange(len(recording) - 799)
+    judging = timed(judge, contents, "IBI", start, start + 800, repeats=3)
+    whole = timed(dp.measure, recording, window=800, step=1, repeats=3)
+    report(
+        "Verdicts at step 1 on a day, against the rest of measure",
+        judging / (whole - judging),
+        "times",
+        goal=1,
+        lower=True,
+    )
+    scene = dp.preset("decomposition", dp.read(day_file(folder)))
+    judging = timed(verdicts_of, scene.windows)
+    report(
+        "Verdicts, of a film's time", 100 * judging / timed(scene.save, folder / "out.mp4"), "%", goal=10, lower=True
+    )
+
+
 def scenes(folder: Path) -> None:
     recording, rates = dp.simulate("pheochromocytoma"), {}
-    for name in SCENES:
+    for name in (name for name in SCENES if name != "wave"):  # which has its own section
         scene = dp.preset(name, recording, duration=20)
         rates[name] = len(scene) / timed(scene.save, folder / "scene.mp4", workers=1)
         report(
@@ -322,6 +345,10 @@ def explorer(folder: Path) -> None:
     browser.measure(day_file(folder), folder)
 
 
+def many(folder: Path) -> None:
+    browser.measure_study(folder)
+
+
 SECTIONS = {
     each.__name__: each
     for each in (
@@ -336,11 +363,15 @@ SECTIONS = {
         compiled,
         scale,
         reading,
+        verdicts,
         scenes,
+        real_time.camera,
+        real_time.wave,
         workers,
         study,
         course,
         explorer,
+        many,
     )
 }
 

@@ -137,9 +137,9 @@ def _tell_of_doubt(story: Story, rng: np.random.Generator) -> None:
     ibi[shaken] *= rng.choice([2.0, 3.0], len(shaken))
     recording = made_from(ibi, "a strap works loose", filter="auto")
     script = dp.Script(
-        "A filter cannot mend everything. Here a strap works loose, and for a while most beats are lost.",
-        "So each window gets a verdict: good, doubtful or poor. The band above the strip shows it.",
-        "Pale numbers are not to be trusted, and the plot says why. Report how many windows were good.",
+        "No filter mends everything. Here a strap works loose.",
+        "So each window is judged: good, doubtful or poor.",
+        "Do not trust pale numbers. The plot says why.",
     )
     story.tell(recording, [[dp.Tachogram(), dp.Poincare()]], script, partial(dp.Sliding, 70), widths=[1.25, 1])
 
