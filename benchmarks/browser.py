@@ -113,7 +113,8 @@ def measure_study(folder: Path) -> None:
             np.savetxt(study / f"{seed}.txt", dp.simulate(beats=20_000, seed=count + seed).raw("IBI"), "%.0f")
         with _opened(study, folder) as (page, server):
             during = np.median(_edits(page))
-            page.locator("#tally", has_text=re.compile("checked$")).wait_for(state="attached", timeout=600_000)
+            page.click("[data-tab=study]")
+            page.locator("#tally", has_text=re.compile("checked$")).wait_for(state="attached", timeout=120_000)
             results.append((during / np.median(_edits(page)), server.memory_info().rss))
     report("An edit while 200 recordings are being read, against one after", results[1][0], "times", goal=2, lower=True)
     report(

@@ -1,6 +1,6 @@
 """Remake the gallery: python renders/make.py [RECORDINGS]
 
-RECORDINGS holds mitdb/119.atr, mitdb-ecg/119.hea, and tilt/12726.wqrs with phases.csv.
+RECORDINGS holds mitdb/119.atr, mitdb-ecg/103.hea, and tilt/12726.wqrs with phases.csv.
 Without it, their films stay as they are.
 """
 
@@ -22,7 +22,7 @@ def main() -> None:
         ("buildup", healthy, {"theme": "dark"}),
         ("filters", dp.simulate("ectopic", beats=1500, filter="auto"), {}),
         ("asymmetry", healthy, {"window": 300}),
-        ("trends", case, {"end": "130min"}),
+        ("trends", case, {}),
         ("lag", healthy, {"end": 1200, "lag": "1-10", "theme": "dark"}),
         ("ccm", healthy, {"end": 900, "window": 400}),
         ("sppa", healthy, {"end": 2000}),
@@ -33,9 +33,9 @@ def main() -> None:
     if sys.argv[1:]:
         real = dp.preset("decomposition", Path(sys.argv[1]) / "mitdb/119.atr", filter="range", window=300, **SMALL)
         real.replace(title="Ventricular ectopic beats", subtitle=CREDIT).save(HERE / "mitdb-119.gif")
-        ecg = Path(sys.argv[1]) / "mitdb-ecg/119.hea"
-        real = dp.preset("wave", ecg, start="20s", window="30s", speed=2, **SMALL | {"duration": 12})
-        real.replace(subtitle=CREDIT).save(HERE / "wave.gif")
+        ecg = Path(sys.argv[1]) / "mitdb-ecg/103.hea"
+        real = dp.preset("wave", ecg, end="80s", window="1min", speed=3, **SMALL | {"duration": 15})
+        real.replace(subtitle=CREDIT.replace("119", "103") + " · 3 times real time").save(HERE / "wave.gif")
         tilt = Path(sys.argv[1]) / "tilt"
         real = dp.preset("phases", tilt / "12726.wqrs", filter="range", events=tilt / "phases.csv", hold=2, **SMALL)
         real.replace(title="A tilt test", subtitle=TILT_CREDIT).save(HERE / "phases.gif")
