@@ -77,10 +77,14 @@ class Leads(Panel):
         size = min(13.0, 0.42 * pitch, width / 15)
         apart = [pair for pair in behind if pair.clear and not pair.together]
         longest = max((abs(end) for pair in apart for end in (pair.low_s, pair.high_s)), default=0) or 1.0
+        long = pitch > 3.4 * size and any(
+            stage.fit(name, 0.3 * width, size, bold=True)[0] != name for name in chosen.shown
+        )
         first = (leader, "first" if any(map(_follows, behind)) else "reference", "", (0.0, 0.0, 0.0))
         for row, (name, delay, r, shares) in enumerate([first, *(_row(pair, longest) for pair in behind)]):
             y = top - row * pitch
-            label, fitted = stage.fit(name, 0.3 * width, size, bold=True)
+            # A long name, such as a person's file has, takes the correlation's place, which moves below the bar.
+            label, fitted = stage.fit(name, (0.58 if long else 0.3) * width, size, bold=True)
             stage.draw(
                 Text(0, y, label, size=fitted, bold=True, color=name, coords="points"),
                 Text(
@@ -92,7 +96,14 @@ class Leads(Panel):
                     color="text" if shares else "muted",
                     coords="points",
                 ),
-                Text(0.33 * width, y, r, size=0.72 * size, color="muted", coords="points"),
+                Text(
+                    0.33 * width * (not long),
+                    y - 2.2 * size * long,
+                    r,
+                    size=0.72 * size,
+                    color="muted",
+                    coords="points",
+                ),
                 Cells(0, width, y - 0.95 * size, y - 0.65 * size, color="faint", coords="points"),
             )
             if shares:

@@ -35,7 +35,7 @@ def names_of(recordings: Sequence[Recording]) -> list[str]:
         [file.stem for file in files],
         [each.name for each in recordings],
         [file.absolute().parent.name for file in files],
-        [f"recording {number}" for number in range(1, len(files) + 1)],
+        [f"#{number}" for number in range(1, len(files) + 1)],
     )
     return next(names for names in choices if all(names) and len(set(names)) == len(names))
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from dynplot.signals.channels import squash
 from dynplot.signals.waves import Wave, kind_by_label
 
 MEANINGS = {
@@ -36,6 +37,10 @@ class Sources(NamedTuple):
     def offered(self) -> list[str]:
         possible = {"EDR": self.beats, "PAT": self.kind == "ECG" and self.pulse, "PULSE_AMP": self.pulse}
         return [name for name, source in possible.items() if source]
+
+
+def is_derived(name: str) -> bool:
+    return squash(name) in map(squash, MEANINGS)
 
 
 def kind_of(wave: Wave) -> str:

@@ -64,3 +64,15 @@ def test_they_are_offered_and_never_used_unasked():
     assert "sppa3_outside" in dp.measure(recording, channels="IBI,PAT,EDR", metrics="sppa3")
     with pytest.raises(dp.InputError, match="EDR needs a raw ECG or pulse wave"):
         dp.simulate(beats=300).select("EDR")
+
+
+def test_from_two_tables_and_through_the_beats_file(tmp_path):
+    recording = waves()[0]
+    for kind in ("ECG", "PPG"):
+        time, values = recording.wave(kind)
+        table = np.column_stack([time - time[0], values])
+        np.savetxt(tmp_path / f"{kind}.csv", table, "%.4f", ",", header=f"time (s),{kind}", comments="")
+    made = dp.read(tmp_path / "ECG.csv", tmp_path / "PPG.csv", channels="PAT")
+    assert made["PAT"] == pytest.approx(recording.select("PAT")["PAT"], abs=1, nan_ok=True)
+    recording.select("IBI,EDR").to_csv(tmp_path / "beats.csv")
+    assert dp.delays(tmp_path / "beats.csv", channels="IBI,EDR") == []

@@ -231,3 +231,23 @@ def test_a_video_is_lined_up_by_one_moment(serve, explore, tmp_path):
     press(page, "Enter")
     assert "--video-at 8.500s --video tilt.mp4" in page.inner_text("#command")
     assert page.inner_text("#place").endswith("of 6.0 s")
+
+
+def test_a_pair_is_shown_and_exported_with_each_one_s_edits(serve, explore, tmp_path):
+    first, second = (CASES / "pair" / f"dyad_{side}.csv" for side in "ab")
+    page = explore(serve(first, "--beside", second))
+    tab(page, "film")
+    page.wait_for_selector("#picture[data-revision]")
+    assert f"--beside {second}" in page.inner_text("body")
+    tab(page, "study")
+    page.click("#list button:text('dyad_b')")
+    settle(page)
+    check_beats(page)
+    press(page, "ArrowRight", "x")
+    tab(page, "study")
+    page.click("#list button:text('dyad_a')")
+    settle(page)
+    tab(page, "take")
+    page.click("#export-table button")
+    rows = rows_of(download(page, "#export-table a", tmp_path / "table.csv"))
+    assert [(row["recording"], row["edits_by_hand"]) for row in rows] == [("dyad_a", "0"), ("dyad_b", "1")]

@@ -1,9 +1,12 @@
 """The table that ``dynplot beats`` writes. Nothing in it is guessed, and its rejections are final."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dynplot.beats.catalogue import SPECIES
 from dynplot.errors import InputError, one_of
+from dynplot.readers.table.column import Column
 from dynplot.readers.table.roles import SIMULATED_MARK, flagged_rows
 from dynplot.readers.table.sheet import Sheet
 from dynplot.signals import Channel, Labels
@@ -15,6 +18,12 @@ PULSE_MARK, SPECIES_MARK = "from_pulse_wave", "species"
 def is_checked_beats(sheet: Sheet) -> bool:
     keys = [column.key for column in sheet.columns if column.key]
     return keys[-2:] == ["aftergap", "rejected"] and keys[1:2] == ["time"] and keys[0] in ("beat", "breath", "sample")
+
+
+def _channel(column: Column) -> Channel:
+    channel = Channel(column.values, column.unit, column.header, column.position)
+    estimated = column.name == "EDR" and column.unit == "s"
+    return replace(channel, estimated_from="beats", echoes=("IBI", "HR")) if estimated else channel
 
 
 def read_checked_beats(sheet: Sheet) -> Beats:
@@ -32,7 +41,7 @@ def read_checked_beats(sheet: Sheet) -> Beats:
         raise InputError("has times that are missing or out of order. Sort its rows by time, or write it again")
     return Beats(
         format="dynplot-beats",
-        channels={each.name: Channel(each.values, each.unit, each.header, each.position) for each in signals},
+        channels={each.name: _channel(each) for each in signals},
         row_name=number.key,
         messages=sheet.messages,
         time=time.values if timed else None,

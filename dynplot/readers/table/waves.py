@@ -16,6 +16,7 @@ from dynplot.readers.table.sheet import Sheet
 from dynplot.readers.table.stamp_units import SMALL_UNITS, unit_since_1970
 from dynplot.signals import Event, Floats
 from dynplot.signals.channels import HAEMODYNAMIC, SECONDS_PER, canonical
+from dynplot.signals.derivable import is_derived
 from dynplot.signals.packets import from_late_stamps, nominal_of_packets
 from dynplot.signals.sampling import at_rate, from_stamps
 from dynplot.signals.stages import Raw, SourceClock
@@ -46,7 +47,7 @@ Run = tuple[int, int, str]
 
 def plotted_as_it_is(options: Reading) -> bool:
     """Whether --channels names a column itself, rather than what is found in a wave."""
-    channels = set(map(canonical, options.channels))
+    channels = {"IBI" if is_derived(name) else canonical(name) for name in options.channels}
     return not ("IBI" in channels or channels <= {"SBP", "DBP", "RESP"} or options.signal)
 
 
