@@ -133,7 +133,7 @@ def _tell_of_deep_breaths(story: Story, rng: np.random.Generator) -> None:
 def _tell_of_doubt(story: Story, rng: np.random.Generator) -> None:
     beat = np.arange(420)
     ibi = np.round(820 + 22 * np.sin(beat * 1.3) + rng.normal(0, 7, len(beat)))
-    shaken = np.arange(170, 250, 2)
+    shaken = np.arange(190, 415, 5)
     ibi[shaken] *= rng.choice([2.0, 3.0], len(shaken))
     recording = made_from(ibi, "a strap works loose", filter="auto")
     script = dp.Script(

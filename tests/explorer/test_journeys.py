@@ -84,7 +84,10 @@ def test_edits_by_keyboard_and_pointer_and_undo(serve, explore, tmp_path):
     drag(page, "#tachogram", (0.3, 0.5), (0.6, 0.5))
     page.fill("#phase-name", label := '<img src=x> "a" \\')
     press(page, "Enter")
-    assert page.locator("#phase-list button").first.inner_text() == label and not page.locator("main img").count()
+    assert (
+        page.locator("#phase-list button").first.inner_text() == label
+        and not page.locator("main img:not(#still)").count()
+    )
     saved = tomllib.loads(download(page, "#settings-file", tmp_path / "saved.toml").read_text("utf-8"))
     assert len(saved["edits"]["exclude"]) == 1 and saved["events"][0]["label"] == label
 

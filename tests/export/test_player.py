@@ -92,10 +92,11 @@ def test_the_csv_is_that_of_measure(page, scene):
         "channel"
     ] == f"'{CHANNEL}"
     for column in list(expected[0])[2:]:
-        if column in ("quality", "quality_reason") or not expected[0][column]:
+        if column in ("quality", "quality_reason"):
             assert [row[column] for row in ours] == [row[column] for row in expected]
             continue
-        assert [float(row[column]) for row in ours] == pytest.approx([float(row[column]) for row in expected], rel=1e-9)
+        found, wanted = ([float(row[column] or "nan") for row in rows] for rows in (ours, expected))
+        assert found == pytest.approx(wanted, rel=1e-9, nan_ok=True)
 
 
 def test_markup_stays_text_and_the_settings_are_there(page):

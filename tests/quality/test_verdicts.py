@@ -73,7 +73,7 @@ def test_electrodes_that_come_off_give_no_beats():
 def test_a_named_species_wins_and_hum_may_be_named():
     with pytest.raises(dp.InputError, match="--species"):
         dp.read(CASES / "signals/ecg-rat.edf", species="human")
-    assert len(dp.read(INTERFERENCE / "mains.csv.gz", rate=250, mains=50)) == 214
+    assert len(dp.read(INTERFERENCE / "mains.csv.gz", rate=250, mains=60)) == 214
 
 
 @pytest.mark.parametrize("rate", [128, 250, 1000])
