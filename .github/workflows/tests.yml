@@ -15,7 +15,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - run: CHROMIUM=$(command -v google-chrome) bash .ci/run
+      - run: CHROMIUM=$(command -v google-chrome) bash .ci/run --coverage
 
   tests:
     strategy:
