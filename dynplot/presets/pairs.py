@@ -15,7 +15,6 @@ from dynplot.presets.decomposition import stack, strips_and_plots
 from dynplot.presets.request import MOST_CHANNELS, Request
 from dynplot.presets.specialised import curves_and_leads
 from dynplot.recordings.pairs import Pair
-from dynplot.recordings.recording import contents_of
 from dynplot.staging.grid import Grid
 from dynplot.staging.scene import Scene
 from dynplot.timeline.timelines import describe_timeline
@@ -85,7 +84,7 @@ def _trends(request: Request, pair: Pair) -> Scene:
         for descriptors in ("mean", ("sd1", "sd2"))
         for side, (name, each) in enumerate(zip(pair.names, pair.both))
     ]
-    if (joint := pair.joint(channel)) is None or not contents_of(joint).has_time:
+    if (joint := pair.joint(channel)) is None:
         note("who leads is left out: that needs recordings that were made at the same time")
         return request.scene("Descriptors over time", _stacked(request, pair, panels))
     panels.append(DelayMap(joint.shown, max_delay).on(joint))

@@ -15,7 +15,7 @@ def aligned(all_: Sequence[Contents], align: str | None) -> tuple[list[Contents]
     """Moved so that what belongs together has the same time, which counts from the earliest start; and how."""
     first, *others = all_
     if align is None:
-        align = "clock" if all(_overlap_by_clock(first, other) for other in others) else "start"
+        align = "clock" if all(overlap_by_clock(first, other) for other in others) else "start"
         align = align if all(each.has_time for each in all_) else "progress"
     if align == "progress":
         return [dataclasses.replace(each, shared=None) for each in all_], align
@@ -69,7 +69,7 @@ def _shift(first: Contents, other: Contents, align: str) -> float:
             f"--align clock needs times of day, and {clockless[0]} has none. Align by start, progress or an event",
             options=("align",),
         )
-    if not _overlap_by_clock(first, other):
+    if not overlap_by_clock(first, other):
         raise InputError(
             "by their clocks the recordings do not overlap. Check their --timezone, or give --align start",
             options=("align", "timezone"),
@@ -95,7 +95,7 @@ def _clock_shift(first: Contents, other: Contents) -> float:
     return float(shift - DAY * round(apart / DAY))
 
 
-def _overlap_by_clock(first: Contents, other: Contents) -> bool:
+def overlap_by_clock(first: Contents, other: Contents) -> bool:
     if first.origin.wall is None or other.origin.wall is None:
         return False
     times: Floats = other.time[[0, -1]] + _clock_shift(first, other)

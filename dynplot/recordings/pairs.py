@@ -16,7 +16,7 @@ from dynplot.options.extents import Extent
 from dynplot.options.reading import Excerpt, Pairing
 from dynplot.options.settings import Saving, Settings
 from dynplot.readers.files import as_paths
-from dynplot.recordings.aligning import aligned, on_one_axis
+from dynplot.recordings.aligning import aligned, on_one_axis, overlap_by_clock
 from dynplot.recordings.contents import Contents, frozen
 from dynplot.recordings.reading import as_recording, names_files, read_unfiltered
 from dynplot.recordings.recording import Recording, contents_of
@@ -64,9 +64,7 @@ class Pair(NamedTuple):
         """One channel of both at the first's rows, to look for a lead in. None unless they may be simultaneous."""
         first, second = map(contents_of, self.both)
         dated = all(each.origin.wall and each.origin.wall.has_date for each in (first, second))
-        if self.align == "progress" or (
-            dated and self.align != "clock" and aligned([first, second], None)[1] != "clock"
-        ):
+        if self.align == "progress" or (dated and self.align != "clock" and not overlap_by_clock(first, second)):
             return None
         values = (first.kept(channel), interpolate(second.time, second.kept(channel), second.gaps, first.time))
         unit = first.channels[channel].unit
