@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import dynplot as dp
-from dynplot.beats import derived_breathing
+from dynplot.data.beats import derived_breathing
 
 RATE, MINUTES, WITHIN = 125, 8, 2
 CANDIDATES = {

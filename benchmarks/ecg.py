@@ -20,7 +20,7 @@ import wfdb
 from filters import sd1_by_stretch, sd1_errors
 
 import dynplot as dp
-from dynplot.recordings.recording import contents_of
+from dynplot.data.recordings.recording import contents_of
 
 Beats = tuple[np.ndarray, np.ndarray, np.ndarray]
 """Each interval in ms, whether it is rejected, and when it ends."""

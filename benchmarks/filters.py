@@ -16,8 +16,8 @@ from pathlib import Path
 import numpy as np
 
 import dynplot as dp
+from dynplot.data.recordings.pairs import pair_of
 from dynplot.measures.leads import lead_maps
-from dynplot.recordings.pairs import pair_of
 
 Filter = Callable[[np.ndarray], np.ndarray]
 Labelled = tuple[np.ndarray, np.ndarray]

@@ -20,7 +20,7 @@ import numpy as np
 import tables
 
 import dynplot as dp
-from dynplot.recordings.recording import contents_of
+from dynplot.data.recordings.recording import contents_of
 
 STEP, LEAST_GAIN = 1.15, 1e-3
 

@@ -15,8 +15,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from rivals import FPS, WINDOW, Picture
 
 import dynplot as dp
-from dynplot.export.video import Video
-from dynplot.runtime.ffmpeg import executable
+from dynplot.core.runtime.ffmpeg import executable
+from dynplot.media.export.video import Video
 
 SHIFT, FINE = 4, 16  # OpenCV's fixed point
 INK, FONT = (30, 30, 30), cv2.FONT_HERSHEY_SIMPLEX

@@ -20,9 +20,9 @@ from scipy.signal import resample_poly
 import dynplot as dp
 from dynplot.analysis.poincare import describe
 from dynplot.analysis.windows import row_at
-from dynplot.quality import doubts, verdicts
-from dynplot.recordings.contents import Contents
-from dynplot.recordings.recording import contents_of
+from dynplot.data.recordings.contents import Contents
+from dynplot.data.recordings.recording import contents_of
+from dynplot.measures.quality import doubts, verdicts
 
 LEVELS_DB = (18, 12, 6, 0)
 

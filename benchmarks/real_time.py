@@ -7,8 +7,8 @@ import rivals
 from harness import dynplot, report, timed
 
 import dynplot as dp
-from dynplot.export.video import Video
-from dynplot.runtime.ffmpeg import ffmpeg
+from dynplot.core.runtime.ffmpeg import ffmpeg
+from dynplot.media.export.video import Video
 
 FULL_HD, FPS, ECG_RATE = (1920, 1080), 30, 250
 

@@ -11,8 +11,8 @@ from matplotlib.artist import Artist
 from matplotlib.patches import Ellipse
 
 import dynplot as dp
-from dynplot.export.video import Video
-from dynplot.runtime.ffmpeg import executable
+from dynplot.core.runtime.ffmpeg import executable
+from dynplot.media.export.video import Video
 
 WINDOW, FPS = 800, 30
 SPREADS = ("SD", "SD1", "SD2")

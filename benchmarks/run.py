@@ -15,15 +15,15 @@ import rivals
 from harness import dynplot, python, report, timed
 
 import dynplot as dp
-from dynplot.export.planes import Planes
-from dynplot.export.video import Video
-from dynplot.presets.catalogue import SCENES
-from dynplot.quality.verdicts import judge
-from dynplot.recordings.recording import contents_of
-from dynplot.recordings.simulation import write_recording
-from dynplot.runtime.ffmpeg import executable, ffmpeg
-from dynplot.staging.clip import reel_of
-from dynplot.timeline.window import verdicts_of
+from dynplot.core.runtime.ffmpeg import executable, ffmpeg
+from dynplot.data.recordings.recording import contents_of
+from dynplot.data.recordings.simulation import write_recording
+from dynplot.film.presets.catalogue import SCENES
+from dynplot.film.staging.clip import reel_of
+from dynplot.film.timeline.window import verdicts_of
+from dynplot.measures.quality.verdicts import judge
+from dynplot.media.export.planes import Planes
+from dynplot.media.export.video import Video
 
 DAY = 110_000  # beats
 FULL_HD = (1920, 1080)
@@ -217,7 +217,7 @@ def compiled(folder: Path) -> None:
     )
     loading, without = (
         min(python("-c", f"import {module}").seconds for _ in range(5))
-        for module in ("dynplot.drawing.kernels, dynplot.export.planes", "numpy")
+        for module in ("dynplot.drawing.kernels, dynplot.media.export.planes", "numpy")
     )
     report("Loading the compiled painter", loading - without, "s")
 

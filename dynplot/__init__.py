@@ -10,7 +10,17 @@ from dynplot._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from dynplot.analysis.lead import Delay as Delay
-    from dynplot.course.pack import teach as teach
+    from dynplot.apps.studies.batch import batch as batch
+    from dynplot.apps.studies.compare import compare as compare
+    from dynplot.apps.studies.inputs import Study as Study
+    from dynplot.core.errors import DynplotError as DynplotError
+    from dynplot.core.errors import DynplotWarning as DynplotWarning
+    from dynplot.core.errors import InputError as InputError
+    from dynplot.core.errors import OutputError as OutputError
+    from dynplot.data.recordings.reading import read as read
+    from dynplot.data.recordings.recording import Recording as Recording
+    from dynplot.data.recordings.simulation import simulate as simulate
+    from dynplot.data.signals import Event as Event
     from dynplot.drawing.marks import Cells as Cells
     from dynplot.drawing.marks import Ellipse as Ellipse
     from dynplot.drawing.marks import Image as Image
@@ -22,107 +32,97 @@ if TYPE_CHECKING:
     from dynplot.drawing.marks import Stretch as Stretch
     from dynplot.drawing.marks import Text as Text
     from dynplot.drawing.theme import Theme as Theme
-    from dynplot.errors import DynplotError as DynplotError
-    from dynplot.errors import DynplotWarning as DynplotWarning
-    from dynplot.errors import InputError as InputError
-    from dynplot.errors import OutputError as OutputError
-    from dynplot.export.encoding import encode as encode
-    from dynplot.figures.figure import figure as figure
-    from dynplot.lessons.lesson import Lesson as Lesson
-    from dynplot.lessons.lesson import Question as Question
-    from dynplot.lessons.lesson import Script as Script
+    from dynplot.film.figures.figure import figure as figure
+    from dynplot.film.panels.asymmetry import Asymmetry as Asymmetry
+    from dynplot.film.panels.base import Panel as Panel
+    from dynplot.film.panels.base import Stage as Stage
+    from dynplot.film.panels.buildup import Buildup as Buildup
+    from dynplot.film.panels.camera import Camera as Camera
+    from dynplot.film.panels.closeup import CloseUp as CloseUp
+    from dynplot.film.panels.cubelets import Cubelets as Cubelets
+    from dynplot.film.panels.lags import LagCurve as LagCurve
+    from dynplot.film.panels.leads import Leads as Leads
+    from dynplot.film.panels.poincare import Poincare as Poincare
+    from dynplot.film.panels.rejections import FilterEffects as FilterEffects
+    from dynplot.film.panels.rejections import Rejections as Rejections
+    from dynplot.film.panels.segments import Segments as Segments
+    from dynplot.film.panels.tachogram import Tachogram as Tachogram
+    from dynplot.film.panels.trend import Trend as Trend
+    from dynplot.film.panels.triangle import TriangleMap as TriangleMap
+    from dynplot.film.panels.walk import TriangleWalk as TriangleWalk
+    from dynplot.film.panels.wave import Wave as Wave
+    from dynplot.film.panels.words import Caption as Caption
+    from dynplot.film.panels.words import Label as Label
+    from dynplot.film.panels.words import Readout as Readout
+    from dynplot.film.rendering import preset as preset
+    from dynplot.film.rendering import render as render
+    from dynplot.film.staging.film import Film as Film
+    from dynplot.film.staging.film import card as card
+    from dynplot.film.staging.grid import Grid as Grid
+    from dynplot.film.staging.scene import Scene as Scene
+    from dynplot.film.timeline.real_time import RealTime as RealTime
+    from dynplot.film.timeline.timelines import Fixed as Fixed
+    from dynplot.film.timeline.timelines import Growing as Growing
+    from dynplot.film.timeline.timelines import LagSweep as LagSweep
+    from dynplot.film.timeline.timelines import Sliding as Sliding
+    from dynplot.film.timeline.timelines import Timeline as Timeline
+    from dynplot.film.timeline.window import Window as Window
+    from dynplot.film.timeline.window import Windows as Windows
     from dynplot.measures.leads import delays as delays
     from dynplot.measures.measuring import measure as measure
     from dynplot.measures.paragraph import methods as methods
     from dynplot.measures.table import Table as Table
-    from dynplot.panels.asymmetry import Asymmetry as Asymmetry
-    from dynplot.panels.base import Panel as Panel
-    from dynplot.panels.base import Stage as Stage
-    from dynplot.panels.buildup import Buildup as Buildup
-    from dynplot.panels.camera import Camera as Camera
-    from dynplot.panels.closeup import CloseUp as CloseUp
-    from dynplot.panels.cubelets import Cubelets as Cubelets
-    from dynplot.panels.lags import LagCurve as LagCurve
-    from dynplot.panels.leads import Leads as Leads
-    from dynplot.panels.poincare import Poincare as Poincare
-    from dynplot.panels.rejections import FilterEffects as FilterEffects
-    from dynplot.panels.rejections import Rejections as Rejections
-    from dynplot.panels.segments import Segments as Segments
-    from dynplot.panels.tachogram import Tachogram as Tachogram
-    from dynplot.panels.trend import Trend as Trend
-    from dynplot.panels.triangle import TriangleMap as TriangleMap
-    from dynplot.panels.walk import TriangleWalk as TriangleWalk
-    from dynplot.panels.wave import Wave as Wave
-    from dynplot.panels.words import Caption as Caption
-    from dynplot.panels.words import Label as Label
-    from dynplot.panels.words import Readout as Readout
-    from dynplot.recordings.reading import read as read
-    from dynplot.recordings.recording import Recording as Recording
-    from dynplot.recordings.simulation import simulate as simulate
-    from dynplot.rendering import preset as preset
-    from dynplot.rendering import render as render
-    from dynplot.signals import Event as Event
-    from dynplot.staging.film import Film as Film
-    from dynplot.staging.film import card as card
-    from dynplot.staging.grid import Grid as Grid
-    from dynplot.staging.scene import Scene as Scene
-    from dynplot.studies.batch import batch as batch
-    from dynplot.studies.compare import compare as compare
-    from dynplot.studies.inputs import Study as Study
-    from dynplot.timeline.real_time import RealTime as RealTime
-    from dynplot.timeline.timelines import Fixed as Fixed
-    from dynplot.timeline.timelines import Growing as Growing
-    from dynplot.timeline.timelines import LagSweep as LagSweep
-    from dynplot.timeline.timelines import Sliding as Sliding
-    from dynplot.timeline.timelines import Timeline as Timeline
-    from dynplot.timeline.window import Window as Window
-    from dynplot.timeline.window import Windows as Windows
+    from dynplot.media.export.encoding import encode as encode
+    from dynplot.teaching.course.pack import teach as teach
+    from dynplot.teaching.lessons.lesson import Lesson as Lesson
+    from dynplot.teaching.lessons.lesson import Question as Question
+    from dynplot.teaching.lessons.lesson import Script as Script
 
 # Imported on first use, so that `dynplot --help` does not wait for NumPy.
 _EXPORTS = {
-    "errors": "DynplotError DynplotWarning InputError OutputError",
-    "signals": "Event",
-    "recordings.recording": "Recording",
-    "recordings.reading": "read",
-    "recordings.simulation": "simulate",
+    "core.errors": "DynplotError DynplotWarning InputError OutputError",
+    "data.signals": "Event",
+    "data.recordings.recording": "Recording",
+    "data.recordings.reading": "read",
+    "data.recordings.simulation": "simulate",
     "measures.table": "Table",
     "measures.measuring": "measure",
     "measures.leads": "delays",
     "measures.paragraph": "methods",
-    "figures.figure": "figure",
-    "rendering": "preset render",
+    "film.figures.figure": "figure",
+    "film.rendering": "preset render",
     "drawing.marks": "Cells Ellipse Image Line Mark Points Polygon Span Stretch Text",
     "drawing.theme": "Theme",
-    "timeline.timelines": "Fixed Growing LagSweep Sliding Timeline",
-    "timeline.window": "Window Windows",
-    "panels.base": "Panel Stage",
-    "panels.tachogram": "Tachogram",
-    "timeline.real_time": "RealTime",
-    "panels.wave": "Wave",
-    "panels.camera": "Camera",
-    "panels.closeup": "CloseUp",
-    "panels.poincare": "Poincare",
-    "panels.trend": "Trend",
-    "panels.words": "Caption Label Readout",
-    "panels.buildup": "Buildup",
-    "panels.rejections": "FilterEffects Rejections",
-    "panels.asymmetry": "Asymmetry",
-    "panels.leads": "Leads",
-    "panels.lags": "LagCurve",
-    "panels.walk": "TriangleWalk",
-    "panels.segments": "Segments",
-    "panels.cubelets": "Cubelets",
-    "panels.triangle": "TriangleMap",
-    "staging.grid": "Grid",
-    "staging.scene": "Scene",
-    "staging.film": "Film card",
-    "export.encoding": "encode",
-    "studies.batch": "batch",
-    "studies.inputs": "Study",
+    "film.timeline.timelines": "Fixed Growing LagSweep Sliding Timeline",
+    "film.timeline.window": "Window Windows",
+    "film.panels.base": "Panel Stage",
+    "film.panels.tachogram": "Tachogram",
+    "film.timeline.real_time": "RealTime",
+    "film.panels.wave": "Wave",
+    "film.panels.camera": "Camera",
+    "film.panels.closeup": "CloseUp",
+    "film.panels.poincare": "Poincare",
+    "film.panels.trend": "Trend",
+    "film.panels.words": "Caption Label Readout",
+    "film.panels.buildup": "Buildup",
+    "film.panels.rejections": "FilterEffects Rejections",
+    "film.panels.asymmetry": "Asymmetry",
+    "film.panels.leads": "Leads",
+    "film.panels.lags": "LagCurve",
+    "film.panels.walk": "TriangleWalk",
+    "film.panels.segments": "Segments",
+    "film.panels.cubelets": "Cubelets",
+    "film.panels.triangle": "TriangleMap",
+    "film.staging.grid": "Grid",
+    "film.staging.scene": "Scene",
+    "film.staging.film": "Film card",
+    "media.export.encoding": "encode",
+    "apps.studies.batch": "batch",
+    "apps.studies.inputs": "Study",
     "analysis.lead": "Delay",
-    "studies.compare": "compare",
-    "lessons.lesson": "Lesson Question Script",
-    "course.pack": "teach",
+    "apps.studies.compare": "compare",
+    "teaching.lessons.lesson": "Lesson Question Script",
+    "teaching.course.pack": "teach",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_HOMES)

@@ -1,6 +1,6 @@
 import sys
 
-from dynplot.cli import main
+from dynplot.apps.cli import main
 
 if __name__ == "__main__":
     sys.exit(main())

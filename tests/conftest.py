@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 import dynplot as dp
-from dynplot.cli import main
+from dynplot.apps.cli import main
 
 
 @pytest.fixture(scope="session")

@@ -15,15 +15,15 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 
 import dynplot as dp
-from dynplot.runtime.ffmpeg import executable
-from dynplot.staging.clip import reel_of
+from dynplot.core.runtime.ffmpeg import executable
+from dynplot.film.staging.clip import reel_of
 
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT / "tests" / "cases"
 RECORDINGS = Path(os.environ.get("DYNPLOT_RECORDINGS", ROOT.parent / "shared" / "recordings"))
 needs_recordings = pytest.mark.skipif(not RECORDINGS.is_dir(), reason="no real recordings: set DYNPLOT_RECORDINGS")
 posix_only = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals or limits")
-ignore_warnings = pytest.mark.filterwarnings("ignore::dynplot.errors.DynplotWarning")
+ignore_warnings = pytest.mark.filterwarnings("ignore::dynplot.core.errors.DynplotWarning")
 RR = [int(line) for line in (CASES / "clean.csv").read_text().split()[1:]]
 SMALL = (480, 270)
 

@@ -15,10 +15,10 @@ import pytest
 from helpers import CASES, ROOT
 
 import dynplot as dp
-from dynplot.cli import _parser
-from dynplot.options import commands
-from dynplot.options.cleaning import Cleaning
-from dynplot.options.declaring import declared
+from dynplot.apps.cli import _parser
+from dynplot.core.options import commands
+from dynplot.core.options.cleaning import Cleaning
+from dynplot.core.options.declaring import declared
 
 PINNED = Path(__file__).with_name("api.txt")
 RELEASES = sorted(Path(__file__).with_name("released").glob("*.txt"))
@@ -114,7 +114,9 @@ def test_the_released_json_keys_are_there(cli):
 
 
 def test_help_loads_nothing_heavy():
-    check = "import sys, dynplot.cli; dynplot.cli.main([]); assert not {'numpy', 'matplotlib'} & set(sys.modules)"
+    check = (
+        "import sys; from dynplot.apps.cli import main; main([]); assert not {'numpy', 'matplotlib'} & {*sys.modules}"
+    )
     subprocess.run([sys.executable, "-c", check], check=True, capture_output=True)
 
 

@@ -9,8 +9,8 @@ import pytest
 from helpers import ROOT, decode, write_intervals
 
 import dynplot as dp
-from dynplot.recordings.simulation import write_recording
-from dynplot.staging.saving import fitted
+from dynplot.data.recordings.simulation import write_recording
+from dynplot.film.staging.saving import fitted
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCKS = re.compile(r"^```(python|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
@@ -19,7 +19,7 @@ BLOCKS = re.compile(r"^```(python|console)\n(.*?)^```", re.DOTALL | re.MULTILINE
 @pytest.fixture
 def workplace(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for module in ("rendering", "staging.clip", "course.unit"):
+    for module in ("film.rendering", "film.staging.clip", "teaching.course.unit"):
         monkeypatch.setattr(f"dynplot.{module}.fitted", lambda reel, format, *_: fitted(reel, format, (320, 180), 3))
     write_recording(dp.simulate(beats=500), tmp_path / "beats.txt")
     (tmp_path / "temperature.csv").write_text(
@@ -66,7 +66,7 @@ def test_an_example(example, arguments, workplace, monkeypatch):
 
 
 def test_the_gallery_has_every_scene_and_stays_small():
-    from dynplot.presets.catalogue import SCENES
+    from dynplot.film.presets.catalogue import SCENES
 
     films = list((ROOT / "renders").glob("*.gif"))
     assert {film.stem for film in films} > set(SCENES) and sum(film.stat().st_size for film in films) < 15e6

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dynplot.analysis.poincare import LEAST_POINTS
-from dynplot.signals import Floats, Ints
+from dynplot.core.arrays import Floats, Ints
 
 
 def partial_autocorrelation(values: Floats, stretch: Ints, last_lag: int) -> Floats:

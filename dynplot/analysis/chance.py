@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from dynplot.signals import Floats
+from dynplot.core.arrays import Floats
 
 _BLOCKS = 16
 _DRAWS = 2000

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from dynplot.analysis.poincare import LEAST_POINTS
-from dynplot.signals import Floats, Ints
+from dynplot.core.arrays import Floats, Ints
 
 Band = tuple[float, float]
 _BOXES = range(4, 17)

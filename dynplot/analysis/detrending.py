@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dynplot.signals import Floats
+from dynplot.core.arrays import Floats
 
 _LEAST_WEIGHT = 1e-14  # keeps the factorisation from failing across thousands of rejected rows
 

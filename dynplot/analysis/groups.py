@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dynplot.signals import Floats
+from dynplot.core.arrays import Floats
 
 _MOST_EXACT = 50
 

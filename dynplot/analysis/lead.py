@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from dynplot.analysis.chance import Blocks, chance_from_spectra, peak_places
-from dynplot.signals import Floats, Ints
+from dynplot.core.arrays import Floats, Ints
 
 LEVEL = 0.05
 _MOST_SAMPLES = 1 << 20

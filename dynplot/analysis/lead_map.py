@@ -7,7 +7,7 @@ import numpy as np
 
 from dynplot.analysis.lead import LEVEL, Delay, correlation_curve, find_delays
 from dynplot.analysis.windows import row_at
-from dynplot.signals import Floats, Ints
+from dynplot.core.arrays import Floats, Ints
 
 _MOST_WINDOWS = 31
 """With more, the level that each must meet would be finer than the test's draws can show."""

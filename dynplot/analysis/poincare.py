@@ -3,7 +3,7 @@
 import numpy as np
 
 from dynplot.analysis.sums import Batch, batches
-from dynplot.signals import Bools, Floats, Ints
+from dynplot.core.arrays import Bools, Floats, Ints
 
 DESCRIPTORS = ("points", "mean", "sd", "sd1", "sd2", "sd1_sd2", "area", "r", "ccm", "c1d", "c2d", "porta")
 LEAST_POINTS = 3

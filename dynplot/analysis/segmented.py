@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dynplot.analysis.poincare import LEAST_POINTS
-from dynplot.signals import Floats, Ints
+from dynplot.core.arrays import Floats, Ints
 
 BINS = 12
 _NUMBERS = range(1, BINS + 1)

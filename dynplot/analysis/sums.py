@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dynplot.signals import Floats, Ints
+from dynplot.core.arrays import Floats, Ints
 
 _MOST_CELLS = 1 << 16  # of one neighbourhood array, so that a batch stays in the cache
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dynplot.analysis.poincare import LEAST_POINTS
-from dynplot.signals import Floats, Ints
+from dynplot.core.arrays import Floats, Ints
 
 IN, ON, OUT = 0, 1, 2
 COLUMNS = (

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dynplot.errors import InputError
-from dynplot.options.extents import Extent, spell_duration
-from dynplot.signals import Floats, Ints
+from dynplot.core.arrays import Floats, Ints
+from dynplot.core.errors import InputError
+from dynplot.core.options.extents import Extent, spell_duration
 
 MOST_WINDOWS = 20_000_000
 # Stamps are sums of decimals; one that should equal a boundary must not fall just short of it.

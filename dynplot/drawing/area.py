@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.transforms import Affine2D, BboxBase, ScaledTranslation, Transform
 
+from dynplot.core.errors import InputError
+from dynplot.core.options.values import as_number
 from dynplot.drawing.marks import Cells, Image, Mark
-from dynplot.errors import InputError
-from dynplot.options.values import as_number
 
 ALIGNMENTS = {"left": 0.0, "center": 0.5, "right": 1.0}
 

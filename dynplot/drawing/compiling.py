@@ -6,7 +6,7 @@ from typing import Any
 from numba import config, njit, types, version_info
 from numba.core import event
 
-from dynplot.errors import note
+from dynplot.core.errors import note
 
 
 def array(dtype: str, dimensions: int, *, writable: bool = False) -> Any:

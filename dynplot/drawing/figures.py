@@ -11,9 +11,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from dynplot.core.errors import warn
 from dynplot.drawing.glyphs import families_for, family_for, font_path, quiet_font_search
 from dynplot.drawing.theme import Theme, matplotlib_settings
-from dynplot.errors import warn
 
 # matplotlib's settings belong to the process, and a cluster's worker runs tasks on several threads.
 _LOCK = threading.RLock()

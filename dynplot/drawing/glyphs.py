@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib import font_manager
 from PIL import Image, ImageDraw, ImageFont
 
-from dynplot.errors import InputError
+from dynplot.core.errors import InputError
 
 CAP_HEIGHT = 0.73
 LINE_HEIGHT = 1.3

@@ -2,7 +2,7 @@
 
 import math
 
-from dynplot.options.values import PaperSize
+from dynplot.core.options.values import PaperSize
 
 
 def pixels_per_point(size: tuple[int, int]) -> float:

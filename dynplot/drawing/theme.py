@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from dynplot.errors import InputError, one_of
-from dynplot.options.picture import THEMES
+from dynplot.core.errors import InputError, one_of
+from dynplot.core.options.picture import THEMES
 
 ROLES = ("background", "text", "muted", "line", "faint", "accent")
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from dynplot.errors import InputError, one_of
-from dynplot.options.values import comma_list
+from dynplot.core.errors import InputError, one_of
+from dynplot.core.options.values import comma_list
 
 Descriptor = str | Callable[..., Any]
 METRICS = ("pacf", "triangle", "sppa", "sppa3", "hrv")

@@ -10,11 +10,11 @@ import numpy as np
 from dynplot.analysis import companions, segmented, triangle
 from dynplot.analysis.autocorrelation import partial_autocorrelation
 from dynplot.analysis.poincare import DESCRIPTORS, LEAST_POINTS, describe
-from dynplot.beats.catalogue import SPECIES
-from dynplot.errors import InputError, blame, one_of, warn
+from dynplot.core.arrays import Floats, Ints
+from dynplot.core.errors import InputError, blame, one_of, warn
+from dynplot.data.beats.catalogue import SPECIES
+from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.measures.catalogue import HRV, Descriptor, name_of
-from dynplot.recordings.recording import Recording, contents_of
-from dynplot.signals import Floats, Ints
 
 GROUPS = {
     "pacf": ("pacf",),

@@ -4,15 +4,15 @@ from typing import Any, Unpack
 
 from dynplot.analysis.lead import Delay, find_delays
 from dynplot.analysis.lead_map import LeadMap, lead_map, least_window
-from dynplot.errors import InputError
-from dynplot.options import keywords as typed
-from dynplot.options.analysis import Leading
-from dynplot.options.commands import DELAYS
-from dynplot.options.declaring import Chosen, keywords, overridable
-from dynplot.options.extents import ExtentLike
-from dynplot.recordings.derived import independent_pairs
-from dynplot.recordings.reading import as_recording
-from dynplot.recordings.recording import Recording, contents_of
+from dynplot.core.errors import InputError
+from dynplot.core.options import keywords as typed
+from dynplot.core.options.analysis import Leading
+from dynplot.core.options.commands import DELAYS
+from dynplot.core.options.declaring import Chosen, keywords, overridable
+from dynplot.core.options.extents import ExtentLike
+from dynplot.data.recordings.derived import independent_pairs
+from dynplot.data.recordings.reading import as_recording
+from dynplot.data.recordings.recording import Recording, contents_of
 
 _LEAST_PARTS = 3
 

@@ -7,21 +7,21 @@ import numpy as np
 
 from dynplot.analysis import windows
 from dynplot.analysis.segmented import BINS, Box
-from dynplot.errors import InputError, note
+from dynplot.core.errors import InputError, note
+from dynplot.core.options import keywords as typed
+from dynplot.core.options.analysis import Analysis, Columns, Phasing
+from dynplot.core.options.commands import MEASURE
+from dynplot.core.options.declaring import Chosen, declared, keywords, overridable
+from dynplot.core.options.extents import Extent, ExtentLike, spell_time_of_day
+from dynplot.data.recordings.aligning import backbone
+from dynplot.data.recordings.pairs import Pair, one_or_two
+from dynplot.data.recordings.placing import Part, confined_to, parts_of, phases_of
+from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.data.recordings.report import need_kept_rows
 from dynplot.measures.catalogue import BY_HAND_COLUMN, LEADING_COLUMNS, SHARE_COLUMN, name_of
 from dynplot.measures.descriptors import GROUPS, Describer, box_of
+from dynplot.measures.quality.verdicts import judge
 from dynplot.measures.table import Table, joined
-from dynplot.options import keywords as typed
-from dynplot.options.analysis import Analysis, Columns, Phasing
-from dynplot.options.commands import MEASURE
-from dynplot.options.declaring import Chosen, declared, keywords, overridable
-from dynplot.options.extents import Extent, ExtentLike, spell_time_of_day
-from dynplot.quality.verdicts import judge
-from dynplot.recordings.aligning import backbone
-from dynplot.recordings.pairs import Pair, one_or_two
-from dynplot.recordings.placing import Part, confined_to, parts_of, phases_of
-from dynplot.recordings.recording import Recording, contents_of
-from dynplot.recordings.report import need_kept_rows
 
 _CELLS_AT_A_TIME = 3_000_000
 _COUNTS = {"points", "n_in", "n_on", "n_out"}

@@ -5,22 +5,22 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from dynplot._version import __version__
-from dynplot.beats.catalogue import SPECIES
-from dynplot.errors import InputError, muted
+from dynplot.core.errors import InputError, muted
+from dynplot.core.options import keywords as typed
+from dynplot.core.options.analysis import Analysis, Columns, Phasing
+from dynplot.core.options.cleaning import RowRange
+from dynplot.core.options.commands import METHODS
+from dynplot.core.options.declaring import Chosen
+from dynplot.core.options.extents import Extent, spell_duration
+from dynplot.data.beats.catalogue import SPECIES
+from dynplot.data.recordings.contents import Contents
+from dynplot.data.recordings.reading import as_recording
+from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.data.recordings.report import counts_by_reason
+from dynplot.data.signals.waves import WAVE_NAMES
 from dynplot.measures.measuring import measure_recording
-from dynplot.options import keywords as typed
-from dynplot.options.analysis import Analysis, Columns, Phasing
-from dynplot.options.cleaning import RowRange
-from dynplot.options.commands import METHODS
-from dynplot.options.declaring import Chosen
-from dynplot.options.extents import Extent, spell_duration
-from dynplot.quality.catalogue import QUALITIES
-from dynplot.quality.wording import commonest
-from dynplot.recordings.contents import Contents
-from dynplot.recordings.reading import as_recording
-from dynplot.recordings.recording import Recording, contents_of
-from dynplot.recordings.report import counts_by_reason
-from dynplot.signals.waves import WAVE_NAMES
+from dynplot.measures.quality.catalogue import QUALITIES
+from dynplot.measures.quality.wording import commonest
 
 _REFERENCES = {
     "Piskorski": "Piskorski J, Guzik P (2010). Comput Methods Sci Technol 16(2), 181–186.",

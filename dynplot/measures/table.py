@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from dynplot.errors import InputError, one_of
-from dynplot.options.values import PathLike
-from dynplot.runtime.output import check_writable, csv_cell, csv_text, write_csv
+from dynplot.core.errors import InputError, one_of
+from dynplot.core.options.values import PathLike
+from dynplot.core.runtime.output import check_writable, csv_cell, csv_text, write_csv
 
 _MOST_CELLS = 300_000_000
 

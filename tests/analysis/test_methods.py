@@ -4,7 +4,7 @@ from helpers import RECORDINGS, needs_recordings
 from scipy.signal import lfilter
 
 import dynplot as dp
-from dynplot.recordings.simulation import DELAYS
+from dynplot.data.recordings.simulation import DELAYS
 
 
 def test_an_ar1_series_has_r_of_rho_to_the_lag_and_no_later_pacf():

@@ -59,7 +59,7 @@ def test_a_sine_has_its_variance_in_its_band():
     assert table["lf"][0] == pytest.approx(200, rel=0.01) and table["hf"][0] < 0.1
 
 
-@pytest.mark.filterwarnings("ignore::dynplot.errors.DynplotWarning")
+@pytest.mark.filterwarnings("ignore::dynplot.core.errors.DynplotWarning")
 def test_companions_are_empty_where_a_window_is_too_short_or_too_broken(healthy):
     short = dp.measure(healthy, channels="IBI", end=50, metrics="hrv")
     broken = dp.measure(healthy, channels="IBI", exclude=list(range(1, 600, 6)), metrics="hrv")

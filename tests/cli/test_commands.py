@@ -145,7 +145,7 @@ def test_a_terminal_gets_a_progress_bar_that_opens_with_no_guess(tmp_path):
 
 
 def test_the_time_left_goes_by_the_pace_after_the_first_frame(monkeypatch):
-    from dynplot.runtime import progress
+    from dynplot.core.runtime import progress
 
     pace, said = progress._Pace(1000), []  # noqa: SLF001
     for now, done in ((50.0, 1), (50.5, 6), (60.0, 101)):

@@ -8,7 +8,7 @@ import pytest
 from helpers import CASES, ROOT, RR, decode, ignore_warnings, rows_of, write_intervals
 
 import dynplot as dp
-from dynplot.options.settings import Settings, parse_settings, settings_text
+from dynplot.core.options.settings import Settings, parse_settings, settings_text
 
 SAVED, SOURCE = ROOT / "tests" / "released" / "settings-1.toml", CASES / "clean.csv"
 FLAGS = ["--filter", "none", "--exclude", "3,21..25", "--keep", "23", "--window", 20, "--step", 10]

@@ -6,7 +6,7 @@ from helpers import SMALL, Drawn, axes_of, near, pixel, psnr, still
 from scipy.ndimage import gaussian_filter
 
 import dynplot as dp
-from dynplot.presets.catalogue import SCENES
+from dynplot.film.presets.catalogue import SCENES
 
 RNG = np.random.default_rng(0)
 X, Y = RNG.uniform(-1, 12, (2, 60))

@@ -11,7 +11,7 @@ from helpers import ROOT, SMALL, Drawn, run
 
 import dynplot as dp
 from dynplot.drawing.canvas import Canvas
-from dynplot.export.planes import Planes
+from dynplot.media.export.planes import Planes
 
 
 def test_no_value_in_any_mark_writes_out_of_bounds(tmp_path):

@@ -14,10 +14,10 @@ from gestures import check_beats, download, drag, press, sd1, sd1_of, settle, ty
 from helpers import CASES, RECORDINGS, ROOT, RR, ignore_warnings, needs_recordings, posix_only, rows_of, write_intervals
 
 import dynplot as dp
-from dynplot.explorer.commands import export_stem, render_command
-from dynplot.explorer.guard import Guard
-from dynplot.options.settings import Settings
-from dynplot.runtime.ffmpeg import executable
+from dynplot.apps.explorer.commands import export_stem, render_command
+from dynplot.apps.explorer.guard import Guard
+from dynplot.core.options.settings import Settings
+from dynplot.core.runtime.ffmpeg import executable
 
 pytestmark = ignore_warnings
 EDITS = CASES / "edits"

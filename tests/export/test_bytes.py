@@ -8,7 +8,7 @@ import pytest
 from helpers import decode, gif_frames, words_in
 
 import dynplot as dp
-from dynplot.runtime.ffmpeg import executable
+from dynplot.core.runtime.ffmpeg import executable
 
 SHORT = ("demo", "--duration", "4s", "--size", "640x360")
 

@@ -8,8 +8,8 @@ from helpers import CASES, SMALL, Drawn, axes_of, decode, ignore_warnings, psnr,
 from PIL import Image
 
 import dynplot as dp
-from dynplot.presets.catalogue import SCENES
-from dynplot.runtime.ffmpeg import executable
+from dynplot.core.runtime.ffmpeg import executable
+from dynplot.film.presets.catalogue import SCENES
 
 pytestmark = ignore_warnings
 ECG = CASES / "edits/missed-and-false.csv"

@@ -10,12 +10,12 @@ from PIL import Image
 from pptx import Presentation
 
 import dynplot as dp
-from dynplot.lessons.catalogue import LESSONS
-from dynplot.staging.clip import holding, reel_of
+from dynplot.film.staging.clip import holding, reel_of
+from dynplot.teaching.lessons.catalogue import LESSONS
 
 
 def lesson(name, data=None, seed=0):
-    return import_module(f"dynplot.lessons.{name}").lesson(data, seed, "light")
+    return import_module(f"dynplot.teaching.lessons.{name}").lesson(data, seed, "light")
 
 
 def real(beats=2500):

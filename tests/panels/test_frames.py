@@ -10,8 +10,8 @@ from matplotlib.transforms import Bbox
 
 import dynplot as dp
 from dynplot.drawing.artists import add_artists
-from dynplot.presets.catalogue import SCENES
-from dynplot.staging.clip import reel_of
+from dynplot.film.presets.catalogue import SCENES
+from dynplot.film.staging.clip import reel_of
 
 BLUE = dp.Theme().palette[0]
 

@@ -6,7 +6,7 @@ from helpers import RECORDINGS, axes_of, ignore_warnings, needs_recordings, pixe
 from matplotlib.text import Text
 
 import dynplot as dp
-from dynplot.staging.clip import reel_of
+from dynplot.film.staging.clip import reel_of
 
 
 def test_read_outs_have_units(healthy):

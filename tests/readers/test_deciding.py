@@ -10,8 +10,8 @@ import pytest
 from helpers import CASES, RR, ignore_warnings
 
 import dynplot as dp
-from dynplot.errors import message_of
-from dynplot.recordings.recording import contents_of
+from dynplot.core.errors import message_of
+from dynplot.data.recordings.recording import contents_of
 from tests.readers.test_waveforms import MAKERS, ecg, is_the_beats
 
 DEVICES = CASES / "devices"
@@ -142,8 +142,8 @@ def test_the_size_of_a_file_changes_nothing(seed, tmp_path, monkeypatch):
 
     (tmp_path / "a.csv").write_text(made_tables.made(seed).text)
     small = read()
-    monkeypatch.setattr("dynplot.readers.text._WHOLE_UP_TO", 100)
-    monkeypatch.setattr("dynplot.readers.spool._BATCH_BYTES", 30_000)
+    monkeypatch.setattr("dynplot.data.readers.text._WHOLE_UP_TO", 100)
+    monkeypatch.setattr("dynplot.data.readers.spool._BATCH_BYTES", 30_000)
     large = read()
     assert small[0] == large[0]
     np.testing.assert_allclose(small[1], large[1], atol=0.5)

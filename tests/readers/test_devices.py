@@ -113,7 +113,7 @@ def test_an_empatica_zip(tmp_path):
 
 def test_a_zip_cannot_write_elsewhere_or_unpack_without_end(tmp_path, monkeypatch):
     assert read(tmp_path, "a.zip", made.zipped({"../../up.txt": "\n".join(map(str, RR))}))["IBI"].tolist() == RR
-    monkeypatch.setattr("dynplot.readers.limits.MOST_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr("dynplot.data.readers.limits.MOST_UNPACKED_BYTES", 1000)
     with pytest.raises(dp.InputError, match="when unpacked"):
         read(tmp_path, "b.zip", made.zipped({"IBI.csv": "0" * 2000}))
 
@@ -219,10 +219,10 @@ def test_beats_from_pressure_and_breaths_alone(tmp_path):
 
 @needs_recordings
 def test_detected_beats_agree_with_the_records_annotations():
-    from dynplot.options.reading import Reading
-    from dynplot.readers.annotations import parse_annotations
-    from dynplot.readers.files import read_files
-    from dynplot.recordings.contents import find_beats
+    from dynplot.core.options.reading import Reading
+    from dynplot.data.readers.annotations import parse_annotations
+    from dynplot.data.readers.files import read_files
+    from dynplot.data.recordings.contents import find_beats
 
     record = RECORDINGS / "wfdb-waveform/03700181"
     assert dp.read(record).channels == ("IBI", "SBP", "DBP", "RESP")

@@ -21,11 +21,11 @@ from helpers import CASES, RECORDINGS, RR, ignore_warnings, needs_recordings, ru
 from scipy.io import savemat
 
 import dynplot as dp
-from dynplot.readers.biopac import _segments
-from dynplot.runtime import unpacked
-from dynplot.runtime.processes import is_running_on_windows
-from dynplot.signals.packets import from_late_stamps
-from dynplot.studies.pairing import people
+from dynplot.apps.studies.pairing import people
+from dynplot.core.runtime import unpacked
+from dynplot.core.runtime.processes import is_running_on_windows
+from dynplot.data.readers.biopac import _segments
+from dynplot.data.signals.packets import from_late_stamps
 
 pytestmark = ignore_warnings
 SPECS = CASES / "specs"
@@ -248,7 +248,7 @@ def test_mnes_raw_in_python():
 
 @pytest.mark.parametrize("times", ["{:%I:%M:%S}.{:02}\u202fPM", "{:%H:%M:%S},{:02}", "下午{:%I:%M:%S}.{:02}"])
 def test_apple_healths_beat_lists_in_pieces(tmp_path, monkeypatch, times):
-    monkeypatch.setattr("dynplot.readers.apple_health._PIECE", 4001)
+    monkeypatch.setattr("dynplot.data.readers.apple_health._PIECE", 4001)
     with zipfile.ZipFile(tmp_path / "export.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("apple_health_export/export_cda.xml", "")
         archive.writestr("apple_health_export/export.xml", health_xml(times))

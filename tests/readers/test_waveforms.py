@@ -127,13 +127,13 @@ def test_lost_packets_leave_a_gap_and_no_false_interval(table):
 
 
 def test_a_long_text_is_read_in_parts_to_the_same_beats(table, monkeypatch):
-    monkeypatch.setattr("dynplot.readers.text._WHOLE_UP_TO", 1000)
-    monkeypatch.setattr("dynplot.readers.spool._BATCH_BYTES", 50_000)
+    monkeypatch.setattr("dynplot.data.readers.text._WHOLE_UP_TO", 1000)
+    monkeypatch.setattr("dynplot.data.readers.spool._BATCH_BYTES", 50_000)
     is_the_beats(table("time,ecg", *(f"{index / 250},{value:.3f}" for index, value in enumerate(ecg(250)))))
 
 
 def test_pieces_join_with_no_beat_lost_or_doubled(monkeypatch):
-    monkeypatch.setattr("dynplot.beats.scanning._PIECE_SECONDS", 7)
+    monkeypatch.setattr("dynplot.data.beats.scanning._PIECE_SECONDS", 7)
     is_the_beats(dp.Recording(ecg(250), rate=250))
 
 
@@ -267,7 +267,7 @@ def test_nothing_is_unpickled_and_limits_apply_after_unpacking(tmp_path, monkeyp
     with pytest.raises(dp.InputError, match="pickled"):
         dp.read(tmp_path / "a.npy")
     assert not (tmp_path / "sprung").exists()
-    monkeypatch.setattr("dynplot.readers.limits.MOST_UNPACKED_BYTES", 5000)
+    monkeypatch.setattr("dynplot.data.readers.limits.MOST_UNPACKED_BYTES", 5000)
     (tmp_path / "a.txt.gz").write_bytes(gzip.compress(b"800\n" * 2000))
     mat(tmp_path / "a.mat")
     for name in ("a.txt.gz", "a.mat"):
@@ -292,7 +292,7 @@ def test_the_hint_for_a_wave_with_no_heartbeat_can_be_pasted(cli, tmp_path):
 
 
 def test_labels():
-    from dynplot.signals.waves import kind_by_label
+    from dynplot.data.signals.waves import kind_by_label
 
     labels = {
         "EEG EKG1-REF": "ECG",

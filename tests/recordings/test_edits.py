@@ -5,10 +5,10 @@ import pytest
 from helpers import CASES, RECORDINGS, ROOT, RR, ignore_warnings, needs_recordings, rows_of, write_intervals
 
 import dynplot as dp
-from dynplot.options.settings import Settings, settings_text
-from dynplot.recordings.recording import contents_of
-from dynplot.recordings.saved import owner_of
-from dynplot.recordings.spans import spans_of, with_rows
+from dynplot.core.options.settings import Settings, settings_text
+from dynplot.data.recordings.recording import contents_of
+from dynplot.data.recordings.saved import owner_of
+from dynplot.data.recordings.spans import spans_of, with_rows
 
 pytestmark = ignore_warnings
 EDITS = CASES / "edits"

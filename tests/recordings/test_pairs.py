@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 import dynplot as dp
-from dynplot.cli import main
+from dynplot.apps.cli import main
+from dynplot.core.options.settings import Settings, settings_text
+from dynplot.data.recordings.pairs import pair_of
+from dynplot.data.recordings.recording import contents_of
+from dynplot.data.recordings.saved import owner_of
+from dynplot.data.recordings.simulation import DELAYS
+from dynplot.film.staging.clip import reel_of
 from dynplot.measures.leads import lead_maps
-from dynplot.options.settings import Settings, settings_text
-from dynplot.recordings.pairs import pair_of
-from dynplot.recordings.recording import contents_of
-from dynplot.recordings.saved import owner_of
-from dynplot.recordings.simulation import DELAYS
-from dynplot.staging.clip import reel_of
 
 A, B = (str(Path(__file__).parents[1] / "cases" / "pair" / f"dyad_{side}.csv") for side in "ab")
 

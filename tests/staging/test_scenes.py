@@ -7,7 +7,7 @@ import pytest
 from helpers import CASES, SMALL, Drawn, axes_of, decode, near, psnr, still, words_in
 
 import dynplot as dp
-from dynplot.staging.clip import reel_of
+from dynplot.film.staging.clip import reel_of
 
 
 def bounds(timeline, recording):

@@ -6,7 +6,7 @@ from scipy import stats
 
 import dynplot as dp
 from dynplot.analysis.groups import compare_groups, roc_curve
-from dynplot.recordings.simulation import write_recording
+from dynplot.data.recordings.simulation import write_recording
 
 
 @needs_recordings

@@ -1,0 +1,40 @@
+"""Render a recording to a film, a player or a still.
+
+examples:
+  dynplot render beats.txt -o beats.mp4
+  dynplot render rest.rea --window 5min --theme dark -o rest.gif
+  dynplot render rr.csv temperature.csv --channels IBI,TEMP -o film.html
+  dynplot render ecg.edf --scene wave --sound beats -o wave.mp4
+  dynplot render ecg.edf --video tilt.mov --video-at 3s -o both.mp4
+  dynplot render data.csv --scene my_scene.py --at 10min -o look.png"""
+
+from typing import Any
+
+from dynplot.apps.cli import options as shared
+from dynplot.apps.cli.loading import load_drawing
+from dynplot.core.options.commands import RENDER
+from dynplot.core.options.declaring import Chosen
+
+OUTPUT_HELP = ".mp4, .webm, .mov, .gif or .html; .png, .svg, .pdf or .tif for one frame; or a folder/ of PNGs"
+
+
+def add_options(parser: shared.Parser) -> None:
+    shared.add_files(parser)
+    parser.add_argument("-o", "--output", required=True, metavar="OUT", help=OUTPUT_HELP)
+    shared.add_declared(parser, RENDER)
+
+
+def run(options: dict[str, Any]) -> None:
+    render_and_report(options.pop("files"), options)
+
+
+def render_and_report(source: Any, options: dict[str, Any]) -> None:
+    load_drawing()
+    from dynplot.film.rendering import render_reel
+    from dynplot.media.export.formats import STILLS, format_of
+
+    path = options.pop("output")
+    reel = render_reel(source, path, Chosen(options | {"progress": True}, RENDER))
+    length = "one frame" if format_of(path) in STILLS else f"{reel.duration:.1f} s, {len(reel)} frames"
+    if not options["quiet"]:
+        print(shared.written(path, f"{length} of {reel.size[0]}x{reel.size[1]}"))

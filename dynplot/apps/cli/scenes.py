@@ -1,0 +1,18 @@
+"""List the scenes that --scene takes.
+
+examples:
+  dynplot scenes"""
+
+from typing import Any
+
+from dynplot.apps.cli import options as shared
+from dynplot.film.presets.catalogue import SCENES
+
+
+def add_options(parser: shared.Parser) -> None:
+    """It has none."""
+
+
+def run(options: dict[str, Any]) -> None:
+    for name, shows in SCENES.items():
+        print(f"{name:15}{shows}")

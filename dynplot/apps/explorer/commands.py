@@ -1,0 +1,64 @@
+"""The command lines that the page shows, so that they run in the user's own shell."""
+
+import os
+import re
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+
+from dynplot.apps.studies.inputs import stem_of
+from dynplot.core.options.commands import RENDER
+from dynplot.core.options.declaring import Chosen, spell
+from dynplot.core.options.settings import Settings
+
+_PLAIN = re.compile(r"[\w.:/\\=+-]+")
+_NOT_IN_QUOTES = re.compile(r'["%$`!\n]|\\$')  # cmd and PowerShell would each need its own escape
+
+
+def line(words: list[str], *, windows: bool = os.name == "nt") -> str:
+    if not windows:
+        return shlex.join(words)
+    return " ".join(word if _PLAIN.fullmatch(word) else f'"{word}"' for word in words)
+
+
+def as_argument(name: str) -> str:
+    """So that no file's name is taken for a flag."""
+    return f".{os.sep}{name}" if name.startswith("-") else name
+
+
+def export_stem(path: Path) -> str:
+    return re.sub(r"[^\w.-]+", "-", stem_of(path))[:60].strip("-.") or "recording"
+
+
+def pair_flags(names: list[str], align: str | None) -> list[str]:
+    return ["--beside", *map(as_argument, names), *([f"--align={align}"] if align else [])]
+
+
+def render_command(
+    names: list[str],
+    stem: str,
+    settings: Settings,
+    video: str = "",
+    more: Sequence[str] = (),
+    *,
+    windows: bool = os.name == "nt",
+) -> str:
+    """Edits and events are too many for a line, so with them the line names the settings file."""
+    flags = _flags(settings)
+    if settings.has_edits or settings.events or (windows and any(map(_NOT_IN_QUOTES.search, flags))):
+        flags = ["--settings", f"{stem}.toml"]
+    flags += ["--video", as_argument(video)] if video else []
+    output = f"{stem}-dynplot.mp4" if Path(video).name == f"{stem}.mp4" else f"{stem}.mp4"
+    return line(["dynplot", "render", *map(as_argument, names), *flags, *more, "-o", output], windows=windows)
+
+
+def _flags(settings: Settings) -> list[str]:
+    on_paper = (each for each in RENDER if each.heading == "on paper")
+    chosen, words = Chosen({"settings": settings}, RENDER).without_saved(on_paper), []
+    for option in (each for each in RENDER if each.name in settings.options and each.name in chosen.given):
+        value = settings.options[option.name]
+        if isinstance(value, bool):
+            words += [option.flag] if value else [f"--no-{option.flag[2:]}"] * (option.form == "switch")
+        else:
+            words += [f"{option.flag}={spell(value)}"] if spell(value).startswith("-") else [option.flag, spell(value)]
+    return words

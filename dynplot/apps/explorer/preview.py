@@ -1,0 +1,50 @@
+"""The film as the page shows it: the same scene and painter, at the page's own number of pixels."""
+
+import numpy as np
+
+from dynplot.core.options.declaring import Chosen
+from dynplot.core.options.picture import Look
+from dynplot.core.options.values import PaperSize
+from dynplot.data.recordings.pairs import Pair
+from dynplot.data.recordings.recording import Recording
+from dynplot.drawing.sizes import pixels_per_point
+from dynplot.film.rendering import build
+from dynplot.film.staging.reel import VIDEO_SIZE
+from dynplot.film.staging.scene_reel import SceneReel
+
+
+class Preview:
+    """A frame travels as the pixels in which it differs from the first: their places, and then their colours."""
+
+    def __init__(self, recording: Recording, pair: Pair | None, chosen: Chosen, box: tuple[int, int]) -> None:
+        film = chosen.of(Look).size or VIDEO_SIZE
+        shrink = min(1.0, max(box[0], 480) / film[0], max(box[1], 270) / film[1], 2560 / max(film))
+        size = PaperSize(2 * round(side * shrink / 2) for side in film)
+        size.scale = pixels_per_point(film) * size[0] / film[0]
+        size.dpi = 72 * size.scale
+        reel = build(recording, pair, chosen.changed(size=size), "mp4")
+        assert isinstance(reel, SceneReel)
+        self.reel, self._paint = reel, reel.painter()
+        self._first = self._paint(0).pixels.ravel().copy()
+
+    @property
+    def background(self) -> int:
+        return int(self._first[0])
+
+    def first(self) -> bytes:
+        """Against a canvas of the background's colour."""
+        return _packed(self._first, self._first != self.background)
+
+    def frame(self, index: int) -> bytes:
+        pixels = self._paint(min(max(index, 0), len(self.reel) - 1)).pixels.ravel()
+        return _packed(pixels, pixels != self._first)
+
+    def times(self) -> list[float]:
+        """The recording's time along the film, at up to 2000 frames, so that the page keeps its place."""
+        cursor = self.reel.windows.cursor
+        return np.round(cursor[np.linspace(0, len(cursor) - 1, min(len(cursor), 2000)).round().astype(int)], 2).tolist()
+
+
+def _packed(pixels: np.ndarray, changed: np.ndarray) -> bytes:
+    places = np.flatnonzero(changed)
+    return places.astype("<u4").tobytes() + pixels[places].astype("<u4").tobytes()

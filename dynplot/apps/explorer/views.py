@@ -1,0 +1,265 @@
+"""What the page is told of a session."""
+
+import dataclasses
+import hashlib
+import io
+import math
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from dynplot.analysis import windows
+from dynplot.apps.explorer.commands import export_stem, pair_flags, render_command
+from dynplot.apps.explorer.session import Session, chosen_of
+from dynplot.core.errors import DynplotError, InputError, muted
+from dynplot.core.messages import Message
+from dynplot.core.options.analysis import Analysis, Columns, Phasing
+from dynplot.core.options.cleaning import EDITS
+from dynplot.core.options.declaring import name_of, spell
+from dynplot.core.options.reading import Reading
+from dynplot.core.options.settings import savable
+from dynplot.core.runtime.progress import showing_reading
+from dynplot.data.beats.filters import REASONS
+from dynplot.data.readers.cells.decoding import opening_text
+from dynplot.data.readers.events import as_entries
+from dynplot.data.readers.format import File
+from dynplot.data.recordings.contents import Contents
+from dynplot.data.recordings.derived import offered
+from dynplot.data.recordings.placing import phases_of, with_entries
+from dynplot.data.recordings.reading import read_unfiltered
+from dynplot.data.recordings.recording import contents_of
+from dynplot.data.signals.derivable import MEANINGS
+from dynplot.measures.catalogue import parse_metrics
+from dynplot.measures.descriptors import Describer
+from dynplot.measures.measuring import measure_recording
+from dynplot.measures.paragraph import worded
+from dynplot.measures.quality.verdicts import judge
+from dynplot.media.footage.decoding import Decoder
+from dynplot.media.footage.probing import probe
+
+NOT_IN_THE_FORM = (*EDITS, "paired", "films")
+_TITLES = {"ibi_range": "IBI range", "dpi": "DPI", "fps": "Frames a second", "ddof": "Variance divides by n −"}
+_RESULTS = {"sd": "SD", "sd1": "SD1", "sd2": "SD2", "rmssd": "RMSSD", "dfa1": "α1", "lf_hf": "LF/HF"}
+_LONGEST_TRACE, _TRACE_COLUMNS = 40.0, 3000  # seconds
+_STILL_LINES = 540
+_BAND_WINDOWS, _GLIMPSE_BYTES, _GLIMPSE_VALUES = 400, 20_000_000, 200
+
+
+def title_of(option: str) -> str:
+    return _TITLES.get(option, option.replace("_", " ").capitalize())
+
+
+def without_folders(text: object, hidden: Path) -> str:
+    """`hidden` is the folder of uploads."""
+    return re.sub(re.escape(str(hidden)) + r"[/\\]\w+[/\\]", "", str(text))
+
+
+def plainly(text: object, hidden: Path) -> str:
+    """With the page's fields where the terminal has flags."""
+    fields = savable().keys() - NOT_IN_THE_FORM
+
+    def field(flag: re.Match[str]) -> str:
+        name = name_of(flag[0])
+        others = {"events": "a file of events", "exclude": "Exclude", "keep": "Keep"}
+        others |= {"add_beat": "the added beat at", "remove_beat": "the removed beat at"}
+        return f"“{title_of(name)}”" if name in fields else others.get(name, flag[0])
+
+    return re.sub(r"(?<![\w/-])--[a-z]+(-[a-z]+)*\b(?!\.\w)", field, without_folders(text, hidden))
+
+
+def layout_of(contents: Contents) -> str:
+    """The same for as long as rows mean the same beats."""
+    return hashlib.sha256(contents.time.tobytes()).hexdigest()[:16]
+
+
+def described(session: Session, hidden: Path) -> dict[str, Any]:
+    settings, unfiltered, steps = session.settings, session.unfiltered, session.drafts.steps()
+    prefix = "" if unfiltered is None else f"{unfiltered.origin.name}: "
+    heard = (*session.news, *session.of_events, *session.said)
+    said = dict.fromkeys((kind, plainly(text, hidden).removeprefix(prefix)) for kind, text in heard)
+    stem = export_stem(session.paths[0])
+    video = without_folders(session.video or "", hidden)
+    facts: dict[str, Any] = {
+        "names": [path.name for path in session.paths],
+        "stem": stem,
+        "revision": session.revision,
+        "options": {name: each if isinstance(each, bool) else spell(each) for name, each in settings.options.items()},
+        "events": settings.events,
+        "place": vars(settings.place),
+        "can_undo": bool(steps["undo"]),
+        "can_redo": bool(steps["redo"]),
+        "said": sorted(said, key=lambda item: item[0] != "warning"),
+        "command": render_command(
+            [without_folders(path, hidden) for path in session.paths], stem, settings, video, _of_pair(session, hidden)
+        ),
+        "video": session.video and {"name": session.video.name, "duration": probe(session.video).duration},
+        "channels": session.channels,
+        "offered": {name: MEANINGS[name] for name in offered(unfiltered)} if unfiltered else {},
+    }
+    return facts | ({} if session.recording is None else {"recording": _about(session)})
+
+
+def _number(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _about(session: Session) -> dict[str, Any]:
+    recording = session.need_recording()
+    contents, rows = contents_of(recording), np.array([[0], [len(recording)]])
+    table = Describer(recording, session.channel, 1, session.chosen.of(Analysis).ddof).columns("sd1", *rows)
+    return {
+        **{key: value for key, value in recording.summary().items() if key not in ("notes", "channels")},
+        "first_row": recording.first_row,
+        "channel": session.channel,
+        "unit": recording.units[session.channel],
+        "numbers": {key: _number(table[key].item()) for key in ("sd1", "sd2", "points")},
+        "version": session.version,
+        "layout": layout_of(contents),
+        "reason_names": REASONS,
+        "trace": contents.origin.trace and contents.origin.trace.name,
+        "can_mend": contents.ibi is not None and contents.has_time,
+        "added": contents.added,
+        "removed": contents.removed,
+        "band": _band(contents, session.channel),
+        "placed": _placed(session, contents),
+    }
+
+
+def _band(contents: Contents, channel: str) -> list[tuple[float, float, int]]:
+    """The stretches that are not good, judged in windows of a fair length around each."""
+    edges = np.unique(np.linspace(0, len(contents) - 1, _BAND_WINDOWS + 1).astype(int))
+    length = min(len(contents), max(60, len(contents) // _BAND_WINDOWS))
+    if len(edges) < 2:
+        return []
+    start = np.clip((edges[:-1] + edges[1:] - length) // 2, 0, len(contents) - length)
+    bounds = windows.by_rows(contents.time, start, start + length)
+    levels = judge(contents, channel, bounds.start, bounds.stop).level.tolist()
+    times = contents.time[edges].tolist()
+    return [(times[index], times[index + 1], level) for index, level in enumerate(levels) if level]
+
+
+def _placed(session: Session, contents: Contents) -> list[tuple[float, float | None]]:
+    """The saved events' times in seconds, however they are spelled."""
+    bare, found = dataclasses.replace(contents, events=()), []
+    for start, end, label in session.settings.events:
+        if isinstance(start, str) or isinstance(end, str):
+            with muted():
+                (event,) = with_entries(bare, as_entries([(start, end, label)])).events
+            found.append((event.time, event.end))
+        else:
+            found.append((start, end))
+    return found
+
+
+def by_phases(session: Session) -> str | None:
+    phased = phases_of(contents_of(session.need_recording()))
+    return session.chosen.of(Phasing).by or ("phase" if phased else None)
+
+
+def results(session: Session) -> dict[str, Any]:
+    """The table as it is shown and copied, and the methods paragraph."""
+    recording, chosen, by = session.need_recording(), session.chosen, by_phases(session)
+    analysis = dataclasses.replace(chosen.of(Analysis), window=None, step=None, lag=None, normalize=None)
+    with muted():
+        table = measure_recording(recording, analysis, Columns(parse_metrics("hrv")), by)
+        methods = worded(contents_of(recording), chosen.changed(by=by))
+    head = ["Phase", "Channel", "Unit", "Heart rate (bpm)", *_RESULTS.values(), "Quality", "Why"]
+    rows = []
+    for row, channel in enumerate(table["channel"].tolist()):
+        rate = 60_000 / table["mean"][row] if channel == "IBI" else math.nan
+        numbers = [_number(float(value)) for value in (rate, *(table[name][row] for name in _RESULTS))]
+        phase = table["phase"][row] if by else "whole record"
+        rows.append([phase, channel, table["unit"][row], *numbers, table["quality"][row], table["quality_reason"][row]])
+    return {"head": head, "rows": rows, "methods": methods}
+
+
+def beats(session: Session) -> bytes:
+    """Times and values as doubles; then a byte each for the reason, for a gap before the row, and for Keep."""
+    if session.recording is None:
+        return b""
+    contents = contents_of(session.recording)
+    values = contents.channels[session.channel].values - contents.trends.get(session.channel, 0.0)
+    kept = contents.rows_in(contents.cleaning.keep, contents.cleaning.keep, "--keep")
+    flags = (contents.verdict.reasons, contents.gaps, np.zeros(len(contents)) if kept is None else kept)
+    parts = [contents.time.astype("<f8"), values.astype("<f8"), *(each.astype("u1") for each in flags)]
+    return b"".join(part.tobytes() for part in parts)
+
+
+def trace(session: Session, start: float, end: float) -> dict[str, list[float | None]]:
+    """The wave under some beats, thinned to its extremes."""
+    origin = contents_of(session.recording).origin if session.recording is not None else None
+    if origin is None or origin.trace is None or not 0 < end - start <= _LONGEST_TRACE:
+        return {"time": [], "values": []}
+    wave = origin.trace
+    first, stop = np.clip(wave.sample_at(np.array([start, end]) + origin.zero), 0, wave.length).astype(int).tolist()
+    values, every = wave.read(first, stop), (stop - first) // _TRACE_COLUMNS + 1
+    blocks = np.nan_to_num(values[: len(values) // every * every]).reshape(-1, every)
+    shown = np.unique(np.arange(len(blocks)) * every + [blocks.argmin(axis=1), blocks.argmax(axis=1)])
+    return {
+        "time": (wave.time_of(shown + float(first)) - origin.zero).tolist(),
+        "values": list(map(_number, values[shown].tolist())),
+    }
+
+
+def _of_pair(session: Session, hidden: Path) -> list[str]:
+    if session.beside is None:
+        return []
+    other = session.beside.session()
+    own = ["--settings", f"{export_stem(other.paths[0])}.toml"] * other.settings.has_edits
+    return [*pair_flags([without_folders(path, hidden) for path in other.paths], session.beside.align), *own]
+
+
+def video_frame(session: Session, time: float) -> bytes:
+    """As a JPEG, so that it shows whatever the browser can play."""
+    if session.video is None:
+        raise InputError("there is no video. Drop one")
+    footage = probe(session.video)
+    size = (max(2, round(_STILL_LINES * footage.aspect)), _STILL_LINES)
+    pixels = Decoder(footage, size, min(max(time, 0), footage.duration - 1e-3), 1e-3).frame(0)
+    assert pixels is not None
+    Image.fromarray(pixels[..., :3]).save(content := io.BytesIO(), "jpeg", quality=85)
+    return content.getvalue()
+
+
+def problem(message: Message, hidden: Path, session: Session | None = None) -> dict[str, Any]:
+    """The cause; the fields that would settle it; and the readings that one click chooses, each with its look."""
+    ready = [choice for choice in message.choices if None not in choice.options.values()]
+    asked = [name for choice in message.choices for name, value in choice.options.items() if value is None]
+    text = message.text + "".join(
+        f". For {each.meaning}, fill in below" for each in message.choices if each not in ready
+    )
+    unread = session if session and session.unfiltered is None else None
+    return {
+        "code": message.code,
+        "message": plainly(text, hidden),
+        "fields": [
+            name for name in dict.fromkeys([*asked, *message.fields]) if name in savable().keys() - NOT_IN_THE_FORM
+        ],
+        "choices": [
+            {"meaning": each.meaning, "options": dict(each.options), "values": _glimpse(unread, dict(each.options))}
+            for each in ready
+        ],
+        "opening": _first_lines(unread) if unread else "",
+    }
+
+
+def _first_lines(session: Session) -> str:
+    with suppress(OSError, DynplotError):
+        text = opening_text(File(session.paths[0]).head, session.chosen.of(Reading))
+        if not re.search("[\x00-\x08\ufffd]", text[:-4]):
+            return "\n".join(line[:160] for line in text.splitlines()[:7])
+    return ""
+
+
+def _glimpse(session: Session | None, options: dict[str, Any]) -> list[float | None]:
+    """The first values that those options would give."""
+    with suppress(OSError, DynplotError), muted(), showing_reading(False):
+        if session and sum(path.stat().st_size for path in session.paths) < _GLIMPSE_BYTES:
+            settings = dataclasses.replace(session.settings, options=session.settings.options | options)
+            contents = read_unfiltered(session.paths, chosen_of(settings))
+            return list(map(_number, contents.channels[contents.shown[0]].values[:_GLIMPSE_VALUES].tolist()))
+    return []

@@ -1,0 +1,318 @@
+"""A film and a table for each of many recordings."""
+
+import dataclasses
+import hashlib
+import io
+import json
+import pickle
+import tempfile
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Unpack
+
+import cloudpickle
+from PIL import Image
+
+from dynplot._version import __version__
+from dynplot.apps.studies.inputs import (
+    OUTPUT_MARK,
+    Item,
+    Parcel,
+    Study,
+    find_recordings,
+    for_workers,
+    name_recordings,
+    record_failure,
+    without_events_files,
+)
+from dynplot.apps.studies.own_settings import each_with_its_own
+from dynplot.core.errors import InputError, muted, warn
+from dynplot.core.options import keywords as typed
+from dynplot.core.options.analysis import Analysis, Batching, Columns, Leading, Phasing
+from dynplot.core.options.cleaning import Cleaning
+from dynplot.core.options.commands import BATCH
+from dynplot.core.options.declaring import Chosen, keywords, overridable, spelled
+from dynplot.core.options.extents import as_given
+from dynplot.core.options.picture import Arrangement, Look, Running, SceneLike, Writing, is_python_file
+from dynplot.core.options.reading import Excerpt, Reading
+from dynplot.core.options.settings import Place, Saving, Settings
+from dynplot.core.options.values import PathLike
+from dynplot.core.runtime.output import check_writable, scratch_folder, write_bytes, write_csv
+from dynplot.core.runtime.parallel import cores, open_pool
+from dynplot.core.runtime.partials import remove_abandoned
+from dynplot.core.runtime.progress import progress_bar
+from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.data.recordings.report import headline, warnings_of
+from dynplot.film.rendering import build, load_scene_file
+from dynplot.film.staging.reel import Reel
+from dynplot.film.staging.saving import write
+from dynplot.film.staging.scene_reel import SceneReel
+from dynplot.film.timeline.timelines import Sliding
+from dynplot.film.timeline.window import distinct_bounds
+from dynplot.measures.measuring import measure_recording, measure_windows
+from dynplot.measures.quality.wording import said_of
+from dynplot.measures.table import Table, joined, rows_of
+from dynplot.media.pages import write_page
+
+_STATE_FORMAT = 1
+_PLACES = {"film": "films/{}.mp4", "table": "tables/{}.csv", "thumbnail": "thumbnails/{}.png"}
+
+
+def batch(
+    inputs: PathLike | Iterable[PathLike],
+    folder: PathLike,
+    *,
+    scene: SceneLike = overridable("decomposition"),
+    metrics: Any = overridable(()),
+    quality: str = overridable("standard"),
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+    **options: Unpack[typed.Batch],
+) -> Study:
+    """Make a film, a table and a thumbnail for each recording, with ``summary.csv`` and ``index.html``.
+
+    A recording that fails does not stop the rest. Run again, it redoes only what is missing or changed.
+
+    Parameters
+    ----------
+    inputs : path or paths
+        Recordings, folders to search, or patterns.
+    folder : path
+        Where the results go.
+    scene, quality, **options
+        As for `render`. ``settings`` may be several files or their folder, of which each recording takes its own.
+        ``films=False`` writes the summary alone.
+    metrics
+        As for `measure`.
+    workers : int, optional
+        Recordings at a time. Default: one for every two cores.
+    executor : executor, Dask client or scheduler address, optional
+        Where to run them instead. The files travel with the tasks.
+    progress : bool, optional
+        Show a progress bar. Default: only in a notebook.
+
+    Returns
+    -------
+    Study
+    """
+    chosen = Chosen(keywords(locals(), "inputs", "folder"), BATCH)
+    study, running = Study(folder := Path(folder)), chosen.of(Running)
+    check_writable(folder, folder=True)
+    workers = running.workers or max(1, cores() // 2)
+    items = name_recordings(without_events_files(find_recordings(inputs, folder), chosen), chosen)
+    owns = each_with_its_own(chosen, items)
+    if not chosen.of(Batching).films:
+        return _summary_alone(study, items, owns, running)
+    jobs = {id(own): _job(own) for own in {id(own): own for own in owns}.values()}
+    _prepare_folder(folder, items)
+    states, pending = {}, []
+    for item, own in zip(items, owns):
+        job, settings = jobs[id(own)]
+        try:
+            key = f"{settings} {item.digest()}"
+        except OSError as error:
+            record_failure(study, item, InputError(f"cannot be read: {error.strerror}"))
+            continue
+        if state := _finished_state(folder, item, key):
+            states[item.name] = state
+            study.skipped.append(item.name)
+        else:
+            pending.append((item, key, own, job))
+    with (
+        progress_bar(len(pending), "recordings", running.shows_progress if pending else False) as advance,
+        scratch_folder(folder / "work") as scratch,
+        open_pool(max(1, min(workers, len(pending))), running.place) as pool,
+    ):
+        here = scratch if pool.local else None
+        tasks = ((item.parcel(own, local=pool.local), job, here) for item, _, own, job in pending)
+        for index, result in pool.attempt(_process, tasks):
+            item, key, *_ = pending[index]
+            if isinstance(result, BaseException):
+                record_failure(study, item, result)
+            else:
+                states[item.name] = _store(folder, item, key, *result)
+                study.done.append(item.name)
+            advance(1)
+    _write_overview(study, [(item, states[item.name]) for item in items if item.name in states])
+    return study
+
+
+def _summary_alone(study: Study, items: list[Item], owns: list[Chosen], running: Running) -> Study:
+    (study.folder / OUTPUT_MARK).mkdir(parents=True, exist_ok=True)
+    check_writable(study.folder / "summary.csv", [item.path for item in items])
+    finished = {}
+    with (
+        progress_bar(len(items), "recordings", running.shows_progress) as advance,
+        open_pool(running.workers or min(cores(), len(items) // 8 + 1), running.place) as pool,
+    ):
+        tasks = (
+            (item.parcel(own, local=pool.local), cloudpickle.dumps(for_workers(own))) for item, own in zip(items, owns)
+        )
+        for index, result in pool.attempt(_summarise, tasks):
+            if isinstance(result, BaseException):
+                record_failure(study, items[index], result)
+            else:
+                finished[index] = result
+            advance(1)
+    for index in sorted(finished):
+        study.done.append(items[index].name)
+        for message in finished[index]["warnings"]:
+            warn(f"{items[index].path}: {message}")
+    _write_summary(study, [(items[index], finished[index]) for index in sorted(finished)])
+    return study
+
+
+def _summarise(parcel: Parcel, job: bytes) -> dict[str, Any]:
+    chosen: Chosen = pickle.loads(job)
+    with muted(), parcel.opened(chosen) as recording:
+        return _facts(recording, _whole_table(recording, chosen), chosen)
+
+
+def _whole_table(recording: Recording, chosen: Chosen) -> Table:
+    analysis = dataclasses.replace(chosen.of(Analysis), window=None, step=None)
+    return measure_recording(recording, analysis, chosen.of(Columns), chosen.of(Phasing).by)
+
+
+def _facts(recording: Recording, whole: Table, chosen: Chosen) -> dict[str, Any]:
+    rows = [dict(zip(whole.columns, row)) for row in list(rows_of(whole))[1:]]
+    counts = {"rows": len(recording), "rejected": int(recording.rejected.sum())}
+    place = (chosen.of(Saving).settings or Settings()).place
+    known = {"group": place.group, "person": place.person, "checked": int(place.checked)} if place != Place() else {}
+    return {
+        "headline": headline(contents_of(recording)),
+        "warnings": warnings_of(contents_of(recording)),
+        "summary": [counts | row | known for row in rows],
+    }
+
+
+def _job(chosen: Chosen) -> tuple[bytes, str]:
+    """What every task needs, pickled; and a digest of it that is the same in the next run."""
+    Sliding(step=as_given(chosen.of(Analysis).step), duration=as_given(chosen.of(Arrangement).duration))  # may refuse
+    chosen = for_workers(chosen)
+    scene, metrics = chosen.of(Arrangement).scene, chosen.of(Columns).metrics
+    file = Path(scene) if is_python_file(scene) else None
+    groups: tuple[type, ...] = (
+        Reading,
+        Cleaning,
+        Excerpt,
+        Analysis,
+        Leading,
+        Phasing,
+        Columns,
+        Arrangement,
+        Look,
+        Writing,
+    )
+    described = [
+        __version__,
+        chosen.values.get("events"),
+        chosen.values.get("settings"),
+        *(spelled(chosen.of(group)) for group in groups),
+    ]
+    code = [file.read_bytes()] if file else []
+    code += [cloudpickle.dumps(function) for function in (scene, *metrics.values()) if callable(function)]
+    digest = hashlib.sha256(repr(described).encode("utf-8", "replace") + b"".join(code)).hexdigest()
+    return cloudpickle.dumps(chosen.changed(scene=load_scene_file(file)) if file else chosen), digest
+
+
+def _prepare_folder(folder: Path, items: list[Item]) -> None:
+    inputs = {path.resolve() for item in items for path in item.files()}
+    outputs = [
+        "summary.csv",
+        "index.html",
+        *(place.format(item.name) for item in items for place in _PLACES.values()),
+    ]
+    if clash := next((name for name in outputs if (folder / name).resolve() in inputs), None):
+        raise InputError(f"{folder / clash} is also an input, and inputs are never overwritten: choose another -o")
+    for name in (OUTPUT_MARK, *(Path(place).parent.name for place in _PLACES.values())):
+        (folder / name).mkdir(parents=True, exist_ok=True)
+    for place in (folder, *(path for path in folder.iterdir() if path.is_dir())):
+        remove_abandoned(place)
+
+
+def _process(parcel: Parcel, job: bytes, scratch: Path | None) -> tuple[dict[str, bytes], dict[str, Any]]:
+    """One recording's files, and the facts for the overview."""
+    chosen: Chosen = pickle.loads(job)
+    analysis, columns = dataclasses.replace(chosen.of(Analysis), window=None, step=None), chosen.of(Columns)
+    with (
+        muted(),
+        tempfile.TemporaryDirectory(prefix="dynplot-", dir=scratch) as folder,
+        parcel.opened(chosen) as recording,
+    ):
+        reel = build(recording, None, chosen, "mp4")
+        write(reel, film := Path(folder) / "film.mp4", "mp4", chosen.of(Writing), Running(workers=1, progress=False))
+        whole = _whole_table(recording, chosen)
+        table = _window_table(reel, recording, analysis, columns) or whole
+        files = {
+            "film": film.read_bytes(),
+            "table": (table.to_csv() or "").encode("utf-8", "replace"),
+            "thumbnail": _thumbnail(reel),
+        }
+    return files, _facts(recording, whole, chosen) | {"quality": said_of(Counter(table["quality_reason"].tolist()))}
+
+
+def _window_table(reel: Reel, recording: Recording, analysis: Analysis, columns: Columns) -> Table | None:
+    """The descriptors of the windows that the film shows."""
+    if not isinstance(reel, SceneReel) or len(reel.windows.recording) != len(recording):
+        return None
+    lags = tuple(sorted({round(lag) for lag in reel.windows.lags}))
+    return joined(
+        measure_windows(recording, distinct_bounds(reel.windows), dataclasses.replace(analysis, lag=lags), columns)
+    )
+
+
+def _thumbnail(reel: Reel) -> bytes:
+    size = (640, max(90, 2 * round(320 * reel.size[1] / reel.size[0])))
+    middle = Image.fromarray(reel.painter()(len(reel) // 2).rgb())
+    middle.resize(size, Image.Resampling.LANCZOS).save(content := io.BytesIO(), "png")
+    return content.getvalue()
+
+
+def _state_path(folder: Path, item: Item) -> Path:
+    return folder / OUTPUT_MARK / f"{item.name}.json"
+
+
+def _finished_state(folder: Path, item: Item, key: str) -> dict[str, Any] | None:
+    """What an earlier run recorded, if it had the same input and settings and its files are still whole."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        state = json.loads(_state_path(folder, item).read_bytes())
+        intact = all(
+            (folder / place.format(item.name)).stat().st_size == state["sizes"][kind] for kind, place in _PLACES.items()
+        )
+        if state["format"] == _STATE_FORMAT and state["key"] == key and intact:
+            return state
+    return None
+
+
+def _store(folder: Path, item: Item, key: str, files: dict[str, bytes], facts: dict[str, Any]) -> dict[str, Any]:
+    """The state goes first and comes back last, so that a kill in between leaves the recording to be done again."""
+    _state_path(folder, item).unlink(missing_ok=True)
+    for kind, content in files.items():
+        write_bytes(folder / _PLACES[kind].format(item.name), content)
+    state = {
+        "format": _STATE_FORMAT,
+        "key": key,
+        "sizes": {kind: len(content) for kind, content in files.items()},
+    } | facts
+    write_bytes(_state_path(folder, item), json.dumps(state).encode())
+    for message in facts["warnings"]:
+        warn(f"{item.path}: {message}")
+    return state
+
+
+def _write_summary(study: Study, finished: list[tuple[Item, dict[str, Any]]]) -> None:
+    rows = [{"record": item.name, "file": str(item.path)} | row for item, state in finished for row in state["summary"]]
+    columns = list(dict.fromkeys(["record", "file", *(column for row in rows for column in row)]))
+    write_csv(study.folder / "summary.csv", [columns, *([row.get(column) for column in columns] for row in rows)])
+
+
+def _write_overview(study: Study, finished: list[tuple[Item, dict[str, Any]]]) -> None:
+    _write_summary(study, finished)
+    records = [
+        state | {"name": item.name, "files": {kind: place.format(item.name) for kind, place in _PLACES.items()}}
+        for item, state in finished
+    ]
+    write_page(study.folder / "index.html", "study.html", records=records, failed=study.failed)

@@ -1,0 +1,1 @@
+"""What every part needs: errors, messages, options, and the machine's files and processes."""

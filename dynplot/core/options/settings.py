@@ -1,0 +1,269 @@
+"""The settings file: options, edits by hand and events, as TOML. It holds only data, and can name no code or host."""
+
+import json
+import re
+import tomllib
+from dataclasses import dataclass, field, replace
+from datetime import date, time
+from pathlib import Path
+from typing import Any, ClassVar
+
+from dynplot.core.errors import InputError, one_of, refuse_unknown
+from dynplot.core.options.analysis import Analysis, Columns, Comparing, Leading, Phasing
+from dynplot.core.options.cleaning import EDITS, Cleaning, RowRange, on_the_file, parse_moments, parse_spans
+from dynplot.core.options.declaring import Option, declared, option
+from dynplot.core.options.extents import Extent, parse_seconds
+from dynplot.core.options.picture import Arrangement, Filming, Look, Printing, Writing
+from dynplot.core.options.reading import Excerpt, Reading
+from dynplot.film.presets.catalogue import SCENES
+
+FORMAT = 2
+_NEVER_SAVED = (
+    "settings",
+    "events",
+    "scheduler",
+    "executor",
+    "workers",
+    "progress",
+    "quiet",
+    "at",
+    "video",
+    "beside",
+    "align",
+)
+_NAMING = ("group", "person", "file")
+_MOST_BYTES, _LATEST = 20_000_000, 1e11
+SavedEvent = tuple[float | str, float | str | None, str]
+
+
+@dataclass(frozen=True)
+class Owner:
+    """The recording that edits and events were made on."""
+
+    name: str
+    rows: int
+    fingerprint: str
+    zero: float = 0.0
+    """Where the events' time 0 lies, in seconds from the file's start."""
+
+
+@dataclass(frozen=True)
+class Place:
+    """A recording's place in a study."""
+
+    group: str = ""
+    person: str = ""
+    checked: bool = False
+    file: str = ""
+    """The recording's name, for settings that were made without reading it."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    options: dict[str, Any] = field(default_factory=dict)
+    """As a user writes them."""
+    exclude: tuple[RowRange, ...] = ()
+    keep: tuple[RowRange, ...] = ()
+    add_beat: tuple[float, ...] = ()
+    remove_beat: tuple[float, ...] = ()
+    events: tuple[SavedEvent, ...] = ()
+    owner: Owner | None = None
+    place: Place = Place()
+    format: int = FORMAT
+    each: tuple["Settings", ...] = ()
+    """For a study: the recordings' own, which go over these."""
+    path: Path | None = field(default=None, repr=False)
+    for_many: bool = False
+    """Whether it serves a study, in which the edits belong to one recording of many."""
+
+    @property
+    def has_edits(self) -> bool:
+        return any(getattr(self, name) for name in EDITS)
+
+    def over(self, base: "Settings") -> "Settings":
+        """A file changes only what it holds."""
+        top = self if self.owner or not base.owner else base
+        place = base.place if self.place == Place() else self.place
+        return replace(top, options=base.options | self.options, events=self.events or base.events, place=place)
+
+    def as_options(self) -> dict[str, Any]:
+        return self.options | ({"events": list(self.events)} if self.events else {})
+
+
+def savable() -> dict[str, Option]:
+    groups = (
+        Arrangement,
+        Filming,
+        Analysis,
+        Leading,
+        Phasing,
+        Look,
+        Writing,
+        Printing,
+        Reading,
+        Cleaning,
+        Excerpt,
+        Columns,
+        Comparing,
+    )
+    return {each.name: each for group in groups for each in declared(group) if each.name not in _NEVER_SAVED}
+
+
+def checked_options(given: dict[str, Any]) -> dict[str, Any]:
+    options, known = {name.replace("-", "_"): value for name, value in given.items()}, savable()
+    if barred := [name for name in options if name in _NEVER_SAVED]:
+        raise InputError(f"{barred[0]} cannot be a setting: give --{barred[0]} on the command line")
+    refuse_unknown(options, known)
+    for name, value in options.items():
+        items = value if isinstance(value, list) else value.values() if isinstance(value, dict) else [value]
+        if not all(isinstance(item, str | int | float) for item in items):
+            raise InputError(f"{name} takes text, a number or true or false. Put a time in quotes")
+        if name == "scene":
+            one_of("scene", value, SCENES)  # never a file of code
+        try:
+            known[name].parse(value)
+        except (TypeError, AttributeError):
+            raise InputError(f"{known[name].flag} cannot be {value!r}") from None
+    return options
+
+
+def _ranges(value: object, name: str, version: int) -> tuple[RowRange, ...]:
+    """From format 2 on, times count from the file's start."""
+
+    def stored(end: Extent | None) -> Extent | None:
+        return on_the_file(end.amount) if version > 1 and end and end.is_time and not end.clock else end
+
+    return tuple(RowRange(stored(first), stored(last)) for first, last in parse_spans(value, name))
+
+
+def saved_time(value: object) -> float | str:
+    """TOML's own times and dates are times of day, as they are in Python."""
+    if isinstance(value, date | time):
+        return "T" * isinstance(value, time) + value.isoformat()
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < _LATEST:
+        raise InputError(f'an event\'s time is seconds or text such as "5min", not {value!r}')
+    return value
+
+
+def _parsed(document: dict[str, Any], version: int) -> Settings:
+    edits, recording, study = document.get("edits", {}), document.get("recording"), document.get("study", {})
+    refuse_unknown(edits, EDITS)
+    refuse_unknown(study, vars(Place()))
+    owner = None
+    if recording:
+        zero = parse_seconds(recording.get("zero", 0), "zero", zero=True)
+        owner = Owner(str(recording["name"]), int(recording["rows"]), str(recording["fingerprint"]), zero)
+    return Settings(
+        options=checked_options(document.get("options", {})),
+        exclude=_ranges(edits.get("exclude", []), "exclude", version),
+        keep=_ranges(edits.get("keep", []), "keep", version),
+        add_beat=parse_moments(edits.get("add_beat", []), "add_beat"),
+        remove_beat=parse_moments(edits.get("remove_beat", []), "remove_beat"),
+        events=tuple(
+            (saved_time(each["start"]), saved_time(each["end"]) if "end" in each else None, str(each["label"]))
+            for each in document.get("events", ())
+        ),
+        owner=owner,
+        place=Place(checked=bool(study.get("checked")), **{key: str(study.get(key, "")) for key in _NAMING}),
+        format=version,
+    )
+
+
+def parse_settings(text: str) -> Settings:
+    try:
+        document = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"is not TOML ({error}). Correct it, or save it again") from None
+    version = document.get("format")
+    if type(version) is not int or version < 1:
+        raise InputError("is not a dynplot settings file: its first setting must be format = 1 or 2")
+    if version > FORMAT:
+        raise InputError(f"is in format {version}, and this dynplot reads up to {FORMAT}. Install a later one")
+    refuse_unknown(document, ("format", "options", "recording", "edits", "events", "study"))
+    try:
+        settings = _parsed(document, version)
+    except InputError:
+        raise
+    except (KeyError, TypeError, AttributeError, ValueError) as error:
+        raise InputError(f"has a part that is missing or of the wrong kind ({error}). Save it again") from None
+    if settings.has_edits and not settings.owner:
+        raise InputError("has [edits] but no [recording] that they belong to. Put exclude and keep under [options]")
+    return settings
+
+
+def read_settings(value: Any, flag: str = "--settings") -> Settings:
+    """Of several files, those that name a recording are each for their own, and the others are for all."""
+    if isinstance(value, Settings):
+        return value
+    paths = [Path(each) for each in (value if isinstance(value, list | tuple) else [value])]
+    files = [file for path in paths for file in (sorted(path.glob("*.toml")) if path.is_dir() else [path])]
+    if not files:
+        raise InputError(f"{flag}: there is no .toml file in {', '.join(map(str, paths)) or 'what was given'}")
+    read = [_read(file) for file in files]
+    if files == paths and len(read) == 1:
+        return read[0]
+    own = tuple(each for each in read if each.owner or each.place != Place())
+    shared = Settings()
+    for each in read:
+        shared = shared if each in own else each.over(shared)
+    return own[0].over(shared) if len(own) == 1 and files == paths else replace(shared, each=own)
+
+
+def _read(path: Path) -> Settings:
+    try:
+        with path.open("rb") as stream:
+            content = stream.read(_MOST_BYTES)
+        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return replace(parse_settings(text), path=path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the settings: {error.strerror}") from error
+    except UnicodeError:
+        raise InputError(f"{path}: is not UTF-8 text. Save it as that") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_value(key)} = {_value(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        rows = [", ".join(map(_value, value[first : first + 8])) for first in range(0, len(value), 8)]
+        return f"[{''.join(rows)}]" if len(rows) < 2 else "[\n" + "".join(f"    {row},\n" for row in rows) + "]"
+    # JSON's plain values are TOML's, but for a few characters.
+    return re.sub("[\x7f\ud800-\udfff]", "\ufffd", json.dumps(value, ensure_ascii=False))
+
+
+def _table(title: str, values: dict[str, Any]) -> list[str]:
+    return ["", title, *(f"{key} = {_value(value)}" for key, value in values.items() if value is not None)]
+
+
+def settings_text(settings: Settings) -> str:
+    lines = ["# dynplot settings. Give them to any command with --settings.", f"format = {settings.format}"]
+    lines += _table("[options]", settings.options)
+    if settings.place != Place():
+        lines += _table("[study]", vars(settings.place))
+    if settings.owner:
+        lines += _table("[recording]  # what the edits and events were made on", vars(settings.owner))
+    if settings.has_edits:
+        edits = {"exclude": list(map(str, settings.exclude)), "keep": list(map(str, settings.keep))}
+        edits |= {name: [f"{moment:.4f}s" for moment in getattr(settings, name)] for name in EDITS[2:]}
+        title = "[edits]  # times count from the file's start and rows from 1; both ends are included"
+        lines += _table(title, {name: values for name, values in edits.items() if values})
+    for start, end, label in settings.events:
+        lines += _table("[[events]]", {"start": start, "end": end, "label": label})
+    return "\n".join(lines) + "\n"
+
+
+@dataclass(frozen=True)
+class Saving:
+    heading: ClassVar[str] = "saved settings"
+
+    settings: Settings | None = option(
+        None,
+        "saved options, edits and events. The command line wins over them. For a study: several, or their folder",
+        read_settings,
+        metavar="FILE.toml",
+        form="repeated",
+    )

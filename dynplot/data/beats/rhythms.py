@@ -1,0 +1,83 @@
+"""Rhythms that are no heart's: a machine's, a runner's footsteps, or every second pulse."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from dynplot.core.arrays import Bools, Floats
+
+
+@dataclass(frozen=True)
+class Rhythms:
+    block: int = 8
+    """Beats, whose median is one level of the pace."""
+    machine_blocks: int = 6
+    machine_drift: float = 0.0004
+    """A heart's pace wanders by more from block to block, however little it varies from beat to beat."""
+    machine_step: float = 0.01
+    switch: float = 1.22
+    """Between the levels on the two sides of a block, while each side is steady."""
+    steady: float = 1.1
+    doubled: tuple[float, float] = (1.8, 2.2)
+    slow_paces: float = 1.25
+    slowest_step_ms: float = 620
+    longest_hole_s: float = 15
+
+
+RHYTHMS = Rhythms()
+
+
+def _blocks(values: Floats, size: int) -> Floats:
+    return values[: len(values) // size * size].reshape(-1, size)
+
+
+def _by_row(by_block: Bools, size: int, rows: int) -> Bools:
+    return by_block.take(np.arange(rows) // size, mode="clip") if len(by_block) else np.zeros(rows, bool)
+
+
+def like_a_machine(ibi: Floats) -> Bools:
+    """Where the pace keeps to a clock, as that of a pacemaker, a scanner or hum does."""
+    rule = RHYTHMS
+    size = rule.block * rule.machine_blocks
+    size = min(size, len(ibi) // rule.block * rule.block)
+    if size < rule.block * rule.machine_blocks // 2:
+        return np.zeros(len(ibi), bool)
+    stretches = _blocks(ibi, size)
+    levels = stretches.reshape(len(stretches), -1, rule.block).mean(axis=2)
+    usual = np.median(levels, axis=1)
+    drift = np.median(np.abs(levels - usual[:, None]), axis=1)
+    machine = drift < rule.machine_drift * usual
+    machine[machine] = np.median(np.abs(np.diff(stretches[machine])), axis=1) < rule.machine_step * usual[machine]
+    return _by_row(machine, size, len(ibi))
+
+
+def switched(ibi: Floats, time: Floats, pace: float, *, pulse: bool) -> tuple[Bools, Bools]:
+    """The rows of a rate that has suddenly halved or doubled; and, in a pulse, those that have leapt to footsteps."""
+    rule = RHYTHMS
+    levels = np.sort(_blocks(ibi, rule.block))[:, rule.block // 2]
+    halved, steps = np.zeros(len(levels), bool), np.zeros(len(levels), bool)
+    edges = [0, *_switches(levels, _blocks(time, rule.block)), len(levels)]
+    for (start, edge), (_, stop) in pairwise(pairwise(edges)):
+        sides = sorted([(levels[edge - 1], slice(start, edge)), (levels[edge + 1], slice(edge, stop))], key=_first)
+        (fast, fast_rows), (slow, slow_rows) = sides
+        if rule.doubled[0] < slow / fast < rule.doubled[1]:
+            halved[slow_rows if slow > rule.slow_paces * pace else fast_rows] = True
+        elif pulse and fast < rule.slowest_step_ms:
+            steps[fast_rows] = True
+    return _by_row(halved, rule.block, len(ibi)), _by_row(steps, rule.block, len(ibi))
+
+
+def _first(side: tuple[float, slice]) -> float:
+    return side[0]
+
+
+def _switches(levels: Floats, times: Floats) -> list[int]:
+    """The blocks across which the pace leaps from one steady level to another."""
+    rule, logs = RHYTHMS, np.log(levels)
+    middle = np.arange(2, len(levels) - 2)
+    leap = np.abs(logs[middle + 1] - logs[middle - 1])
+    unrest = np.maximum(np.abs(logs[middle - 1] - logs[middle - 2]), np.abs(logs[middle + 2] - logs[middle + 1]))
+    hole = times[middle + 1, 0] - times[middle - 1, -1] - rule.block * levels[middle] / 1000
+    found = middle[(leap > np.log(rule.switch)) & (unrest < np.log(rule.steady)) & (hole < rule.longest_hole_s)]
+    return found[np.diff(found, prepend=-2) > 1].tolist()

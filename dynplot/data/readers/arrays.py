@@ -1,0 +1,172 @@
+"""MATLAB and NumPy files, whose arrays are read as a table's columns. Nothing is ever unpickled."""
+
+import io
+import math
+import re
+import zipfile
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dynplot.core.errors import InputError, library_errors
+from dynplot.core.messages import remark
+from dynplot.core.options.reading import Reading
+from dynplot.core.options.values import as_number
+from dynplot.data.readers import limits
+from dynplot.data.readers.format import Format, Source
+from dynplot.data.readers.matlab import variables_of
+from dynplot.data.readers.memory import as_column
+from dynplot.data.readers.table.candidates import interpret
+from dynplot.data.readers.table.sheet import Sheet
+from dynplot.data.signals.channels import canonical, squash
+from dynplot.data.signals.stages import Raw, Stage
+from dynplot.data.signals.waves import InMemory, Wave
+
+_RATE = re.compile(r"fs|sr|srate|sfreq|hz|(sampl(e|ing))?(rate|freq|frequency)(hz)?")
+_SAYS_NOTHING = ("signal", "data", "values", "value", "samples", "x", "y")
+
+
+def read_columns(format: str, series: Mapping[str, Any], options: Reading, rate: float | None = None) -> Stage:
+    columns = [
+        as_column(name.strip("#0123456789") and name, values, position)
+        for position, (name, values) in enumerate(series.items(), 1)
+    ]
+    if len(options.columns) > len(columns):
+        raise InputError(
+            f"--columns names {len(options.columns)} columns, but there are {len(columns)}", options=("columns",)
+        )
+    columns[: len(options.columns)] = [column.headed(name) for column, name in zip(columns, options.columns)]
+    return interpret(
+        Sheet(tuple(columns), np.arange(1, len(columns[0]) + 1), format=format, place="row", rate=rate), options
+    )
+
+
+class _Series(NamedTuple):
+    name: str
+    values: np.ndarray
+    rate: float | None
+    within: str
+    """The structure that it is a field of."""
+
+
+def _fields(value: Any) -> dict[str, Any] | None:
+    if isinstance(value, np.ndarray) and value.dtype.names:
+        return {key: value[key] for key in value.dtype.names}
+    return {str(key): item for key, item in value.items()} if isinstance(value, Mapping) else None
+
+
+def _rates(fields: Mapping[str, Any]) -> dict[str, float]:
+    """By the signal that each names, as fs_ecg does; under "" if it is for all."""
+    found: dict[str, float] = {}
+    for name, value in fields.items():
+        if isinstance(value, np.ndarray | np.number | int | float) and np.size(value) == 1:
+            number, words = as_number(np.ravel(value)[0]), squash(name)
+            if name == "isi" and fields.get("isi_units") == "ms" and number > 0:  # as AcqKnowledge exports
+                number, words = 1000 / number, "fs"
+            elif name == "interval" and "values" in fields and number > 0:  # as Spike2 does
+                number, words = 1 / number, "fs"
+            owners = [squash(key) for key in fields if key != name] + [""]
+            for owner in (
+                each for each in owners if 0 < number < 1e6 and (words.startswith(each) or words.endswith(each))
+            ):
+                if _RATE.fullmatch(words.removeprefix(owner) if words.startswith(owner) else words.removesuffix(owner)):
+                    found.setdefault(owner, number)
+    return found
+
+
+def _series_in(fields: Mapping[str, Any], within: str = "", rate: float | None = None) -> Iterator[_Series]:
+    """The arrays of numbers, each with the rate that stands nearest to it."""
+    rates = _rates(fields)
+    for name, value in fields.items():
+        own = rates.get(squash(name), rates.get("", rate))
+        if (inner := _fields(value)) is not None:
+            yield from _series_in(inner, name, own)
+        elif isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and value.size > 2:
+            yield from [_Series(name, np.squeeze(value), own, within)] * (np.squeeze(value).ndim in (1, 2))
+
+
+def _all_rates(fields: Mapping[str, Any]) -> set[float]:
+    inner = (_all_rates(each) for each in map(_fields, fields.values()) if each)
+    return set(_rates(fields).values()).union(*inner)
+
+
+def _as_waves(format: str, series: list[_Series], options: Reading) -> Raw:
+    """For signals that have rates of their own."""
+    if options.rate:
+        raise InputError("has signals at several rates, so --rate needs --sheet to name one", options=("rate", "sheet"))
+    waves: list[Wave] = []
+    for name, values, rate, within in series:
+        table = np.atleast_2d(values if values.shape[-1] == max(values.shape) else values.T)
+        limits.check(len(table), limits.MOST_COLUMNS, "columns", "Keep only the columns that you need")
+        label = within if within and name.lower() in _SAYS_NOTHING else name
+        for number, samples in enumerate(table if rate else (), 1):
+            header = label if len(table) == 1 else f"{label} {number}"
+            waves.append(Wave(header, len(waves) + 1, "", rate or 0, len(samples), InMemory(samples)))
+    return Raw(format=format, waves=tuple(waves))
+
+
+def _from_variables(format: str, variables: Mapping[str, Any], options: Reading) -> Stage:
+    variables = {name: value for name, value in variables.items() if not name.startswith(("__", "#"))}
+    found, stated = list(_series_in(variables)), _all_rates(variables)
+    wanted = [each for each in found if options.sheet in (None, each.name, each.within)]
+    rates = {each.rate for each in wanted if each.rate}
+    if len(rates) > 1 and not any(canonical(each.name) == "IBI" for each in wanted):
+        return _as_waves(format, wanted, options)
+    rates = rates or stated  # a lone rate may stand in a header's structure
+    arrays, chosen = ([(each.name, each.values) for each in some] for some in (found, wanted))
+    if not chosen:
+        held = (
+            f"no variable {options.sheet}: choose from {', '.join(dict(arrays))}" if arrays else "no series of numbers"
+        )
+        raise InputError(f"has {held}. Save the intervals or the signal as a vector")
+    # The intervals if a name says so, else the longest; and with it every array of that length.
+    rows = max(max(chosen, key=lambda item: (canonical(item[0]) == "IBI", max(item[1].shape)))[1].shape)
+    series: dict[str, Any] = {}
+    for name, value in (item for item in chosen if max(item[1].shape) == rows):
+        table = value.reshape(rows, -1) if len(value) == rows else value.T
+        limits.check(table.shape[1], limits.MOST_COLUMNS, "columns", "Keep only the columns that you need")
+        for column in table.T:
+            plain = table.shape[1] > 1 or name in series or name.startswith("arr_")
+            series[f"#{len(series)}" if plain else name] = column
+    stage = read_columns(format, series, options, rates.pop() if len(rates) == 1 else None)
+    if others := [name for name, value in chosen if max(value.shape) != rows]:
+        text = f"{', '.join(others[:8])}: of another length, and not used (--sheet names a variable)"
+        return stage.saying(remark("variables-unused", text, "sheet"))
+    return stage
+
+
+def _read_mat(source: Source) -> Stage:
+    return _from_variables("mat", variables_of(source.file), source.options)
+
+
+def _npy_array(content: bytes) -> np.ndarray:
+    stream = io.BytesIO(content)
+    version = np.lib.format.read_magic(stream)
+    header = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
+    shape, _, dtype = header(stream)
+    if dtype.hasobject:
+        raise InputError("holds pickled Python objects, which are never opened. Save a plain array of numbers")
+    if math.prod(shape) * dtype.itemsize > len(content):
+        raise InputError("is a NumPy file that is cut short. Copy it again")
+    return np.load(io.BytesIO(content), allow_pickle=False)
+
+
+def _read_npy(source: Source) -> Stage:
+    content = source.file.content
+    with library_errors("NumPy file", []):
+        if not content.startswith(b"PK"):
+            variables = {"arr_0": _npy_array(content)}
+        else:
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                limits.check_archive(archive)
+                variables = {name.removesuffix(".npy"): _npy_array(archive.read(name)) for name in archive.namelist()}
+    return _from_variables("npy", variables, source.options)
+
+
+MAT = Format(
+    _read_mat,
+    lambda file: file.head.startswith((b"MATLAB 5", b"MATLAB 7.3")) or (file.suffix == ".mat" and b"\0" in file.head),
+    (".mat",),
+)
+NPY = Format(_read_npy, lambda file: file.head.startswith(b"\x93NUMPY") or file.suffix == ".npz", (".npy", ".npz"))

@@ -1,0 +1,56 @@
+"""The table that ``dynplot beats`` writes. Nothing in it is guessed, and its rejections are final."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dynplot.core.errors import InputError, one_of
+from dynplot.data.beats.catalogue import SPECIES
+from dynplot.data.readers.table.column import Column
+from dynplot.data.readers.table.roles import SIMULATED_MARK, flagged_rows
+from dynplot.data.readers.table.sheet import Sheet
+from dynplot.data.signals import Channel, Labels
+from dynplot.data.signals.stages import ELAPSED, Beats, SourceClock
+
+PULSE_MARK, SPECIES_MARK = "from_pulse_wave", "species"
+
+
+def is_checked_beats(sheet: Sheet) -> bool:
+    keys = [column.key for column in sheet.columns if column.key]
+    return keys[-2:] == ["aftergap", "rejected"] and keys[1:2] == ["time"] and keys[0] in ("beat", "breath", "sample")
+
+
+def _channel(column: Column) -> Channel:
+    channel = Channel(column.values, column.unit, column.header, column.position)
+    estimated = column.name == "EDR" and column.unit == "s"
+    return replace(channel, estimated_from="beats", echoes=("IBI", "HR")) if estimated else channel
+
+
+def read_checked_beats(sheet: Sheet) -> Beats:
+    number, time, *values, gap, rejected = (column for column in sheet.columns if column.key)
+    species = next((column for column in values if column.header == SPECIES_MARK and column.text), None)
+    values = [column for column in values if column is not species]
+    for column in (number, time, *values, gap):
+        if column.text is not None or column.unread:
+            where = sheet.where(min(column.unread, default=0))
+            raise InputError(f"{where}: {column.label} holds something that is not a number. Correct it, or empty it")
+    signals = [column for column in values if column.key != SIMULATED_MARK and column.header != PULSE_MARK]
+    if not signals:
+        raise InputError("has no column of values. Write it again with dynplot beats")
+    if (timed := bool(time.present.size)) and (len(time.present) < len(time) or (time.steps < 0).any()):
+        raise InputError("has times that are missing or out of order. Sort its rows by time, or write it again")
+    return Beats(
+        format="dynplot-beats",
+        channels={each.name: _channel(each) for each in signals},
+        row_name=number.key,
+        messages=sheet.messages,
+        time=time.values if timed else None,
+        clock=ELAPSED if timed else SourceClock(),
+        time_base=time.label if timed else Beats.time_base,
+        # A row that someone deleted leaves a gap, so that its neighbours make no point.
+        gaps=(np.nan_to_num(gap.values) != 0) | (np.diff(number.values, prepend=number.values[0]) > 1),
+        labels=Labels(flagged_rows(rejected), np.array(rejected.text or [""] * len(rejected)), final=True),
+        species=one_of("species", species.text[0], SPECIES) if species and species.text else None,
+        simulated=any(column.key == SIMULATED_MARK for column in values),
+        pulse=any(column.header == PULSE_MARK for column in values),
+    )

@@ -1,0 +1,404 @@
+"""What a Recording holds. The rest of the package works with this; users see only the Recording."""
+
+import dataclasses
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dynplot.analysis.detrending import slow_trend
+from dynplot.analysis.poincare import Cloud, counts_before
+from dynplot.analysis.windows import row_at
+from dynplot.core.arrays import Bools, Floats, Ints
+from dynplot.core.errors import InputError, warn
+from dynplot.core.messages import Message
+from dynplot.core.options.cleaning import Cleaning, RowRange
+from dynplot.core.options.declaring import name_of
+from dynplot.core.options.extents import Extent, spell_duration
+from dynplot.core.options.reading import Reading
+from dynplot.data.beats.filters import Verdict, apply_filters, edited
+from dynplot.data.recordings.mending import mended
+from dynplot.data.recordings.origin import Origin
+from dynplot.data.signals import DAY, Channel, Event, Labels, shifted
+from dynplot.data.signals.channels import default_channels
+from dynplot.data.signals.clocks import WallClock
+from dynplot.data.signals.stages import BeatEvidence, Beats, Raw
+
+
+def frozen(array: np.ndarray) -> Any:
+    array.flags.writeable = False
+    return array
+
+
+def find_beats(raw: Raw, options: Reading) -> Beats:
+    from dynplot.data.beats.waveforms import beat_to_beat  # it loads scipy, which takes longer than most reading
+
+    return beat_to_beat(raw, options)
+
+
+def _file_start(beats: Beats, first_row: float) -> float:
+    """On the source's own clock: the first sample, the 0 of elapsed times, or else the first stamp."""
+    if beats.lead is not None and beats.detection:
+        return float(beats.waves[beats.lead].time_of(np.zeros(1))[0])
+    return 0.0 if beats.clock.kind in (None, "elapsed") and 0 <= first_row < DAY else first_row
+
+
+class Shared(NamedTuple):
+    """The time axis of recordings that are shown together."""
+
+    time: Floats | None
+    """The first one's rows, and the others' where it has ended or not begun. None if they share only progress."""
+    span: tuple[float, float]
+    first_row: int
+    words: str
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    origin: Origin
+    channels: dict[str, Channel]
+    shown: tuple[str, ...]
+    time: Floats
+    has_time: bool
+    gaps: Bools
+    events: tuple[Event, ...]
+    ibi: Floats | None
+    """What the filters judge, even if the channel is not selected."""
+    labels: Labels | None
+    evidence: BeatEvidence | None
+    verdict: Verdict
+    first_row: int = 0
+    by_clock: bool = False
+    """Whether frames and tables give times of day."""
+    cleaning: Cleaning = field(default_factory=Cleaning)
+    trends: dict[str, Floats] = field(default_factory=dict)
+    """What detrending takes from each channel."""
+    means: dict[str, float] = field(default_factory=dict)
+    """For normalising, filled as they are needed. An excerpt shares those of the whole."""
+    whole: "Contents | None" = None
+    """What this is an excerpt or a part of, until it is filtered anew."""
+    counted: Bools | None = None
+    """The rows of the phases that it is confined to."""
+    cut_at: tuple[float | None, float | None] = (None, None)
+    """The times between which an excerpt was asked for."""
+    added: tuple[float, ...] = ()
+    removed: tuple[float, ...] = ()
+    """The times of the beats that were so by hand."""
+    shared: Shared | None = None
+
+    @classmethod
+    def of(
+        cls, beats: Beats, name: str, files: tuple[Path, ...] = (), as_format_1: Callable[[], Beats] | None = None
+    ) -> "Contents":
+        """Unfiltered, with time counted from the first row."""
+        rows = len(beats)
+        zero = 0.0 if beats.time is None else float(beats.time[0])
+        channels = {
+            key: dataclasses.replace(channel, values=frozen(channel.values), header=channel.header or key)
+            for key, channel in beats.channels.items()
+        }
+        time = frozen(np.arange(rows, dtype=float) if beats.time is None else np.round(beats.time - zero, 6))
+        onset = zero if beats.detection or beats.clock.counts_samples else 0.0
+        trace = None if beats.lead is None else beats.waves[beats.lead]
+        origin = Origin(
+            as_format_1=as_format_1,
+            as_read=(time, (channels.get("IBI") or next(iter(channels.values()))).values),
+            name=name,
+            files=files,
+            format=beats.format,
+            time_base=beats.time_base,
+            row_name=beats.row_name,
+            simulated=beats.simulated,
+            in_memory=not files,
+            messages=beats.messages,
+            scores=beats.scores,
+            pulse=beats.pulse,
+            detected_in=beats.detection.kind if beats.detection else "",
+            zero=zero,
+            waves=beats.waves,
+            trace=trace,
+            duration=rows - 1 if beats.time is None else float(beats.time[-1]) - zero,
+            wall=WallClock.of(beats),
+            start=zero - _file_start(beats, zero),
+            lead_in=onset - (float(trace.time_of(np.zeros(1))[0]) if trace and beats.detection else 0),
+            onset=onset,
+        )
+        return cls(
+            origin=origin,
+            channels=channels,
+            shown=default_channels(channels),
+            time=time,
+            has_time=beats.time is not None,
+            gaps=frozen(np.zeros(rows, bool) if beats.gaps is None else beats.gaps),
+            events=tuple(shifted(event, -zero) for event in beats.events),
+            ibi=channels["IBI"].values if "IBI" in channels else None,
+            labels=beats.labels,
+            evidence=beats.detection.evidence if beats.detection and beats.row_name == "beat" else None,
+            verdict=Verdict({}, np.zeros(rows, np.int8), np.zeros(rows, bool)),
+        )
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what can be computed again."""
+        return {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}
+
+    @property
+    def duration(self) -> float:
+        return float(self.time[-1] - self.time[0])
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The time that it covers, which may begin before its first row."""
+        (start, end), last = self.cut_at, float(self.time[-1])
+        first = (float(self.time[0]) if self.first_row else 0.0) if start is None else max(start, 0.0)
+        return first, last if end is None else max(last, min(end, self.origin.end))
+
+    @property
+    def rejected_by(self) -> dict[str, Bools]:
+        return self.verdict.by_rule
+
+    @cached_property
+    def rejected(self) -> Bools:
+        rejected = np.zeros(len(self), bool)
+        for mask in self.rejected_by.values():
+            rejected |= mask
+        return frozen(rejected)
+
+    def rejected_share(self, start: Ints, stop: Ints) -> Floats:
+        """Of each window's rows that are `counted`; NaN for an empty window."""
+        counted = np.ones(len(self), bool) if self.counted is None else self.counted
+        rows, rejected = counts_before(counted), counts_before(counted & self.rejected)
+        return (rejected[stop] - rejected[start]) / np.where(stop > start, rows[stop] - rows[start], np.nan)
+
+    @cached_property
+    def stretch(self) -> Ints:
+        """Numbers the runs of rows between gaps."""
+        return np.cumsum(self.gaps, dtype=np.int32)
+
+    @cached_property
+    def _kept(self) -> dict[str, Floats]:
+        return {}
+
+    @cached_property
+    def _clouds(self) -> dict[tuple[str, int], Cloud]:
+        return {}
+
+    def kept(self, name: str) -> Floats:
+        if name not in self._kept:
+            self._kept[name] = frozen(
+                np.where(self.rejected, np.nan, self.channels[name].values - self.trends.get(name, 0.0))
+            )
+        return self._kept[name]
+
+    def cloud(self, name: str, lag: int) -> Cloud:
+        cloud = self._clouds.get((name, lag))
+        if cloud is None:
+            if lag < 1:
+                raise InputError(f"the lag must be 1 or more, not {lag!r}")
+            cloud = Cloud(self.kept(name), self.stretch, lag)
+            if len(self._clouds) * len(self) > 3_000_000 and len(self._clouds) >= 8:
+                self._clouds.clear()
+            self._clouds[name, lag] = cloud
+        return cloud
+
+    def norm(self, name: str) -> float | None:
+        if name not in self.means:
+            kept = self.kept(name)[np.isfinite(self.kept(name))]
+            usable = kept.size and not kept.min() < 0 < kept.max() and abs(kept.mean()) > 0.01 * kept.std()
+            self.means[name] = float(kept.mean()) if usable else 0.0
+        return self.means[name] or None
+
+    def need_time(self, extent: Extent, option: str) -> None:
+        if extent.is_time and not self.has_time:
+            raise InputError(
+                f"{option} is a time ({extent}), but the recording has no time column or intervals: "
+                "give --rate in samples per second, or a number of rows",
+                options=(name_of(option), "rate"),
+            )
+
+    def seconds(self, position: Extent, option: str, *, after: float | None = None) -> float:
+        """A position in time as seconds from the first row. A time of day is its first occurrence `after`."""
+        if position.clock is None:
+            return position.amount
+        if position.clock == "file":
+            return position.amount - self.origin.start
+        if position.clock == "source":
+            return position.amount - self.origin.lead_in
+        if position.clock == "onset":
+            return position.amount - self.origin.onset
+        first = float(self.time[0]) if after is None else after
+        return self.need_clock(f"{option} {position}").elapsed(position, first, self.origin.end)
+
+    def need_clock(self, what: str) -> WallClock:
+        if self.origin.wall is None:
+            raise InputError(f"{what} needs times of day, and the recording has none. Use elapsed times, such as 10min")
+        if self.origin.wall.zone_unknown and not re.search(r"[+-]\d\d:\d\d$|Z$", what):
+            warn(
+                "the recording counts in UTC, so times of day are in UTC too. "
+                "Give its place, as in --timezone Europe/Rome"
+            )
+        return self.origin.wall
+
+    def row_at(self, position: Extent, option: str, *, after: float | None = None) -> int:
+        self.need_time(position, option)
+        if position.is_time:
+            return int(row_at(self.time, self.seconds(position, option, after=after)))
+        return min(max(position.rows - self.first_row, 0), len(self))
+
+    def made_from(self, files: Iterable[Path]) -> "Contents":
+        return dataclasses.replace(self, origin=dataclasses.replace(self.origin, files=(*self.origin.files, *files)))
+
+    def saying(self, *messages: Message) -> "Contents":
+        said = dataclasses.replace(self.origin, messages=(*self.origin.messages, *messages))
+        return dataclasses.replace(self, origin=said)
+
+    def clocked(self, timezone: str | None, by_clock: bool) -> "Contents":
+        contents = self
+        if timezone and self.origin.wall:
+            wall = self.origin.wall.in_place(timezone, self.origin.end)
+            contents = dataclasses.replace(self, origin=dataclasses.replace(self.origin, wall=wall))
+        if by_clock:
+            contents.need_clock("--clock")
+        return dataclasses.replace(contents, by_clock=by_clock or self.by_clock)
+
+    def from_file_start(self) -> "Contents":
+        """With every time counted from the file's start, and not from its first row."""
+        origin, shift = self.origin, self.origin.start
+        if not shift:
+            return self
+        sampled = bool(origin.lead_in or origin.onset)
+        origin = dataclasses.replace(
+            origin,
+            zero=origin.zero - shift,
+            start=0.0,
+            first=shift,
+            lead_in=0.0,
+            onset=origin.onset - shift * sampled,
+            wall=origin.wall and origin.wall.earlier_by(shift),
+        )
+        return dataclasses.replace(
+            self,
+            origin=origin,
+            time=frozen(np.round(self.time + shift, 6)),
+            cut_at=(None, None),
+            events=tuple(shifted(event, shift) for event in self.events),
+            added=tuple(moment + shift for moment in self.added),
+            removed=tuple(moment + shift for moment in self.removed),
+        )
+
+    def by_hand(self) -> Ints | None:
+        """How many edits each row has had; None if there are none at all."""
+        cleaning, counts = self.cleaning, np.zeros(len(self), int)
+        if not (cleaning.exclude or cleaning.keep or self.added or self.removed):
+            return None
+        marked = self.rows_in(cleaning.exclude + cleaning.keep, cleaning.exclude + cleaning.keep, "--exclude")
+        moments = np.array([*self.added, *self.removed])
+        before_first = self.time[0] - (0 if self.ibi is None else np.nan_to_num(self.ibi[0]) / 1000) - 1e-3
+        rows = row_at(self.time, moments[(moments > before_first) & (moments < self.time[-1] + 1e-3)] - 1e-5)
+        np.add.at(counts, np.minimum(rows, len(self) - 1), 1)
+        counts += 0 if marked is None else marked
+        return counts if self.counted is None else counts * self.counted
+
+    def selected(self, names: tuple[str, ...]) -> "Contents":
+        return dataclasses.replace(self, shown=names, channels={name: self.channels[name] for name in names})
+
+    def cleaned(self, cleaning: Cleaning) -> "Contents":
+        add = [moment for moment in cleaning.add_beat if moment not in self.cleaning.add_beat]
+        remove = [moment for moment in cleaning.remove_beat if moment not in self.cleaning.remove_beat]
+        return (mended(self, add, remove) if add or remove else self)._filtered(cleaning)  # noqa: SLF001
+
+    def _filtered(self, cleaning: Cleaning) -> "Contents":
+        verdict = edited(
+            apply_filters(
+                cleaning, self.ibi, self.labels, self.evidence, self.gaps, from_ecg=self.origin.detected_in == "ECG"
+            ),
+            self.rows_in(cleaning.exclude, self.cleaning.exclude, "--exclude"),
+            self.rows_in(cleaning.keep, self.cleaning.keep, "--keep"),
+        )
+        for mask in verdict.by_rule.values():
+            frozen(mask)
+        filtered = dataclasses.replace(self, cleaning=cleaning, verdict=verdict, means={}, trends={}, whole=None)
+        if cleaning.detrend is None:
+            return filtered
+        trends = {name: slow_trend(filtered.kept(name), cleaning.detrend) for name in self.channels}
+        return dataclasses.replace(filtered, trends=trends)
+
+    def rows_in(self, spans: tuple[RowRange, ...], earlier: tuple[RowRange, ...], option: str) -> Bools | None:
+        """Those of the `earlier` spans were checked against the whole recording, and may lie outside an excerpt."""
+        if not spans:
+            return None
+        rows, checked = np.zeros(len(self), bool), set(earlier)
+        for span in spans:
+            first, stop = self._bounds(span, option)
+            stored = span.first and span.first.clock == "file"  # another lead may have no beats there
+            if first >= stop and span not in checked and not stored:
+                length = f" and {spell_duration(self.time[-1])}" if self.has_time else ""
+                raise InputError(
+                    f"{option} {span} holds no {self.origin.row_name}: "
+                    f"the recording ends at row {self.first_row + len(self)}{length}"
+                )
+            rows[first:stop] = True
+        return rows
+
+    def _bounds(self, span: RowRange, option: str) -> tuple[int, int]:
+        def row(end: Extent, *, after: bool) -> int:
+            self.need_time(end, option)
+            if end.is_time:
+                return int(row_at(self.time, self.seconds(end, option) + 1e-6 * after))
+            return min(max(end.rows - self.first_row - (not after), 0), len(self))
+
+        if span.first and span.first == span.last and span.first.is_time:  # one moment: the row nearest to it
+            self.need_time(span.first, option)
+            moment = self.seconds(span.first, option)
+            nearest = int(np.argmin(np.abs(self.time - moment)))
+            return nearest, nearest + bool(self.time[0] - 2 <= moment <= self.time[-1] + 2)
+        return row(span.first, after=False) if span.first else 0, row(span.last, after=True) if span.last else len(self)
+
+    def under(self, *rules: str) -> "Contents":
+        """As if only these of its rules had rejected anything."""
+        verdict = self.verdict._replace(by_rule={rule: self.rejected_by[rule] for rule in rules})
+        return dataclasses.replace(self, verdict=verdict, means={}, whole=None)
+
+    def with_events(self, events: list[Event]) -> "Contents":
+        return dataclasses.replace(self, events=tuple(sorted((*self.events, *events), key=lambda event: event.time)))
+
+    def excerpt(self, start: Extent | None, end: Extent | None) -> "Contents":
+        first = 0 if start is None else self.row_at(start, "--start")
+        last = len(self) if end is None else self.row_at(end, "--end", after=self.time.item(min(first, len(self) - 1)))
+        if first >= last:
+            extent = f" over {spell_duration(self.duration)}" if self.has_time else ""
+            raise InputError(
+                f"--start and --end leave no rows: the recording has {len(self)}{extent}", options=("start", "end")
+            )
+        for name in self.channels:
+            self.norm(name)
+        rows, (opens, closes) = slice(first, last), self.cut_at
+        if start is not None:
+            opens = max(self.seconds(start, "--start"), self.span[0]) if start.is_time else None
+        if end is not None:
+            closes = min(self.seconds(end, "--end", after=self.time.item(first)), self.span[1]) if end.is_time else None
+        return dataclasses.replace(
+            self,
+            channels={
+                name: dataclasses.replace(channel, values=channel.values[rows])
+                for name, channel in self.channels.items()
+            },
+            verdict=self.verdict.of_rows(rows),
+            trends={name: trend[rows] for name, trend in self.trends.items()},
+            time=self.time[rows],
+            gaps=self.gaps[rows],
+            ibi=None if self.ibi is None else self.ibi[rows],
+            labels=None if self.labels is None else self.labels.of_rows(rows),
+            evidence=self.evidence and self.evidence.of_rows(rows),
+            first_row=self.first_row + first,
+            cut_at=(opens, closes),
+            shared=None,
+            whole=self if self.whole is None else self.whole,
+            counted=None if self.counted is None else self.counted[rows],
+        )

@@ -1,0 +1,1 @@
+"""From recordings to pictures: timelines, panels, scenes and figures."""

@@ -1,0 +1,312 @@
+"""A figure's layout and drawing. Every length is in true points, and most follow from the size of the type."""
+
+import math
+import textwrap
+from string import ascii_uppercase
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from dynplot.core.errors import InputError
+from dynplot.core.options.analysis import Analysis
+from dynplot.core.options.picture import Printing
+from dynplot.data.recordings.derived import estimates
+from dynplot.data.recordings.placing import Part, confined_to, rows_in
+from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.drawing.glyphs import printable, text_width
+from dynplot.drawing.marks import Ellipse, ellipse_outline
+from dynplot.drawing.theme import Theme
+from dynplot.film.panels.scales import (
+    Limits,
+    number_format,
+    outline,
+    robust_limits,
+    spell,
+    tick_labels,
+    time_limits,
+    time_ticks,
+)
+from dynplot.measures.descriptors import Describer
+from dynplot.measures.quality.verdicts import Verdicts, judge
+
+_MOST_VECTOR_POINTS = 5000
+_LEAST_SIDE = 6.5  # times the type's size
+_FOOT = 3.2
+
+
+class Shown(NamedTuple):
+    part: Part
+    color: str | None
+
+
+class _Layout(NamedTuple):
+    across: bool
+    """Whether each lane is a column of plots. Else it is a row."""
+    columns: int
+    pitch: float
+    between: float
+    head: float
+    heading: float
+    one_line: bool
+    side: float
+    height: float
+
+
+class Lane(NamedTuple):
+    """One channel of one recording: a strip, and a plot for each part."""
+
+    recording: Recording
+    channel: str
+    whose: str
+    """Empty, unless there are two recordings."""
+    shown: list[Shown]
+
+    @property
+    def unit(self) -> str:
+        return self.recording.units[self.channel]
+
+
+def _title_lines(lane: Lane, name: str, unit: str) -> list[str]:
+    bracketed = unit and f"({unit})"
+    return [lane.whose, f"{name} {bracketed}"] if lane.whose else [name, bracketed]
+
+
+class Plate:
+    def __init__(self, lanes: list[Lane], analysis: Analysis, printing: Printing, theme: Theme) -> None:
+        self._lanes, self._shown, self._analysis, self._theme = lanes, lanes[0].shown, analysis, theme
+        self._width, self._em = printing.width, printing.font_size
+        em, parts = self._em, len(self._shown)
+        self._left, self._right, self._between = 5.7 * em, 0.9 * em, 1.3 * em
+        room = self._width - self._left - self._right + self._between
+        fitting = int(room // (_LEAST_SIDE * em + self._between))
+        if not fitting:
+            raise InputError(
+                "the figure is too narrow for its type: give a larger --width or a smaller --font-size",
+                options=("width", "font_size"),
+            )
+        self._strip = (9 if len(lanes) == 1 else 5.6) * em
+        self._strip = max(self._strip, *(min(self._measure(f"({lane.unit})"), 9 * em) for lane in lanes))
+        self._own_axes = len({time_limits(lane.recording) for lane in lanes}) > 1
+        self._strip_pitch = self._strip + (3.6 if self._own_axes else 0.8) * em
+        self._above = 5.7 * em + (len(lanes) - 1) * self._strip_pitch + self._strip
+        # Many lanes of few parts leave a wide page empty, unless the lanes run across it.
+        side_by_side = self._arranged(len(lanes), parts, room, printing, across=True)
+        one_below_another = self._arranged(parts, len(lanes), room, printing, across=False)
+        turned = len(lanes) > parts and side_by_side.side > 1.15 * one_below_another.side
+        self._layout = layout = side_by_side if turned else one_below_another
+        self._side = layout.side
+        if self._side < 0.8 * _LEAST_SIDE * em:
+            raise InputError(
+                "the plots do not fit: give a larger --height, or fewer --channels", options=("height", "channels")
+            )
+        self.height = printing.height or layout.height
+
+    def _arranged(self, count: int, groups: int, room: float, printing: Printing, *, across: bool) -> _Layout:
+        """For rows of `count` plots. Lanes that run `across` each need room for their own scale."""
+        em = self._em
+        between = self._left if across else self._between
+        room += between - self._between
+        blocks = 1 if across else math.ceil(count / min(int(room // (_LEAST_SIDE * em + between)), 6))
+        columns = math.ceil(count / blocks)
+        pitch, rows = room / columns, blocks * groups
+        # With several lanes height is dear, so the two numbers share a line and leave their unit to the axes.
+        one_line = len(self._lanes) > 1 and pitch > 12.5 * em
+        heading = 1.4 * em if across or all(self._fits_heading(each, pitch) for each in self._shown) else 2.6 * em
+        head = (2.0 if one_line else 3.0) * em
+        fixed = self._above + rows * (head + _FOOT * em) + (rows if across else blocks) * heading
+        # Unless told otherwise, it stays within the height of a page.
+        most = ((printing.height or max(1.3 * self._width, 660)) - fixed) / rows
+        side = min(pitch - between, 24 * em, most if printing.height else max(most, _LEAST_SIDE * em))
+        return _Layout(across, columns, pitch, between, head, heading, one_line, side, fixed + rows * side)
+
+    def _fits_heading(self, shown: Shown, pitch: float) -> bool:
+        return self._measure(shown.part.name) <= pitch - self._between - 0.6 * self._em
+
+    def draw(self, figure: Figure) -> None:
+        self._figure, width = figure, self._width - self._left - self._right
+        for row, lane in enumerate(self._lanes):
+            self._draw_strip(self._axes(self._left, 2.0 * self._em + row * self._strip_pitch, width, self._strip), lane)
+        for row in range(len(self._lanes)):
+            self._draw_lane(row)
+
+    def _plot_axes(self, lane: int, part: int) -> Axes:
+        layout = self._layout
+        block, column = (part, lane) if layout.across else divmod(part, layout.columns)
+        row = block if layout.across else block * len(self._lanes) + lane
+        top = self._above + (block + 1) * layout.heading + row * (layout.head + self._side + _FOOT * self._em)
+        left = self._left + (layout.pitch - layout.between - self._side) / 2 + column * layout.pitch
+        return self._axes(left, top + layout.head, self._side, self._side)
+
+    def _axes(self, left: float, top: float, width: float, height: float) -> Axes:
+        box = (left / self._width, 1 - (top + height) / self.height, width / self._width, height / self.height)
+        ax = self._figure.add_axes(box)
+        ax.tick_params(labelsize=self._em, length=0.3 * self._em, pad=0.25 * self._em)
+        return ax
+
+    def _write(self, ax: Axes, text: str, at: tuple[float, float], offset: tuple[float, float], **style: Any) -> None:
+        """At a place on the axes, moved by so many ems."""
+        style = {"color": self._theme.text, "va": "baseline"} | style
+        points = (offset[0] * self._em, offset[1] * self._em)
+        ax.annotate(text, at, points, "axes fraction", "offset points", fontsize=self._em, parse_math=False, **style)
+
+    def _measure(self, text: str, *, bold: bool = False) -> float:
+        return text_width(text, self._theme.font, bold, 40) * self._em / 40
+
+    def _cut(self, text: str, room: float) -> str:
+        """Never made smaller, since a journal sets the type's size."""
+        text = " ".join(printable(text).split())[:200]
+        while len(text) > 1 and self._measure(text) > room:
+            text = text[:-2].rstrip() + "…"
+        return text
+
+    def _title_y(self, ax: Axes, lines: list[str], room: float) -> None:
+        lines = [line for line in lines if line]
+        if self._measure(" ".join(lines)) <= room:
+            lines = [" ".join(lines)]
+        for index, line in enumerate(reversed(lines)):
+            placing = {"rotation": 90, "rotation_mode": "anchor", "ha": "center"}
+            self._write(ax, self._cut(line, room), (0, 0.5), (-3.6 - 1.15 * index, 0), **placing)
+
+    def _color(self, shown: Shown) -> str:
+        grey = all(len({color[1:3], color[3:5], color[5:]}) == 1 for color in map(str, self._theme.palette))
+        return self._theme.palette[0] if grey or shown.color is None else shown.color
+
+    def _draw_strip(self, ax: Axes, lane: Lane) -> None:
+        recording, name, em, span = lane.recording, lane.channel, self._em, time_limits(lane.recording)
+        width = self._width - self._left - self._right
+        x, y = outline(recording.time, recording[name], np.cumsum(recording.gaps), span, 4 * width)
+        ax.plot(x, y, color=self._theme.text, linewidth=0.35)
+        limits, unit = robust_limits(recording[name]), recording.units[name]
+        ax.set_yticks(*tick_labels(limits, self._strip, 3.4 * em))
+        ticks, labels, title = time_ticks(recording, max(2, int(width / (5 * em))))
+        last = lane is self._lanes[-1]
+        ax.set_xticks(ticks, labels if last or self._own_axes else [])
+        ax.set(xlim=span, ylim=limits)
+        self._title_y(ax, _title_lines(lane, name, unit), self._strip + 0.8 * em)
+        for shown in lane.shown:
+            for start, end in shown.part.spans:
+                ax.axvspan(start, end, facecolor=self._color(shown), edgecolor="none", alpha=0.15, zorder=0)
+                ax.vlines((start, end), *limits, color=self._theme.line, linewidth=0.3, zorder=0)
+        if lane is self._lanes[0]:
+            self._letter_strip(ax, span, width)
+        if last or self._own_axes:
+            words = "; ".join([title, *(self._facts() if last else ())])
+            self._write(ax, self._cut(words, width + 2 * self._right), (0.5, 0), (0, -2.6), ha="center")
+
+    def _facts(self) -> list[str]:
+        facts: dict[str, object] = {}
+        for contents in (contents_of(lane.recording) for lane in self._lanes):
+            holding = {
+                "simulated data": contents.origin.simulated,
+                "detrended": contents.trends,
+                "pulse intervals": contents.origin.pulse,
+                contents.shared.words if contents.shared else "": contents.shared,
+            }
+            facts |= dict.fromkeys([*(fact for fact, holds in holding.items() if holds), *estimates(contents)])
+        return list(facts)
+
+    def _letter_strip(self, ax: Axes, span: Limits, width: float) -> None:
+        """The longest stretches first, leaving out a letter that would touch another."""
+        stretches = [
+            (min(end, span[1]) - max(start, span[0]), (max(start, span[0]) + min(end, span[1])) / 2, letter)
+            for letter, shown in zip(ascii_uppercase, self._shown)
+            for start, end in shown.part.spans
+        ]
+        taken: list[float] = []
+        for _, middle, letter in sorted(stretches, reverse=True):
+            place = (middle - span[0]) / (span[1] - span[0])
+            if all(abs(place - other) * width > 0.95 * self._em for other in taken):
+                taken.append(place)
+                self._write(ax, letter, (place, 1), (0, 0.45), ha="center", fontweight="bold")
+
+    def _norm(self, lane: Lane) -> float:
+        return (lane.recording.norm(lane.channel) if self._analysis.normalize else None) or 1.0
+
+    def _limits(self, lane: Lane) -> Limits:
+        inside = np.logical_or.reduce([rows_in(contents_of(lane.recording), shown.part) for shown in lane.shown])
+        return robust_limits(lane.recording[lane.channel][inside] / self._norm(lane))
+
+    def _draw_lane(self, row: int) -> None:
+        lane, layout, lag = self._lanes[row], self._layout, (self._analysis.lag or (1,))[0]
+        recording, contents, name, norm = lane.recording, contents_of(lane.recording), lane.channel, self._norm(lane)
+        ends = [self._limits(each) for each in self._lanes if each.channel == name]
+        limits, unit = (float(np.min(ends)), float(np.max(ends))), lane.unit if norm == 1 else ""
+        parts = [Recording(confined_to(contents, shown.part)) for shown in lane.shown]
+        whole = np.array([[0], [len(recording)]])
+        tables = [Describer(part, name, lag, self._analysis.ddof, norm).columns("sd1", *whole) for part in parts]
+        verdicts = [judge(contents_of(part), name, whole[0], whole[1], lag) for part in parts]
+        tables = [each.blanked(table, contents.cleaning.min_quality) for each, table in zip(verdicts, tables)]
+        sds = np.array([[table[key].item() for key in ("sd1", "sd2")] for table in tables])
+        known = sds[sds > 0] if (sds > 0).any() else np.ones(1)
+        format_ = number_format(float(known.max()), float(known.min()))
+        numbers = [[f"{key} {spell(sd, format_)}" for key, sd in zip(("SD1", "SD2"), own)] for own in sds]
+        # Every number has its unit, or none has.
+        with_unit = all(self._measure(f"{number} {unit}") < self._room for own in numbers for number in own)
+        for index, part in enumerate(parts):
+            ax, first = self._plot_axes(row, index), layout.across or not index % layout.columns
+            x, y = (side / norm for side in part.pairs(name, lag))
+            self._draw_plot(ax, x, y, sds[index], limits, self._color(self._shown[index]), labelled=first)
+            self._write_above(ax, numbers[index], unit if with_unit else "")
+            self._write_doubt(ax, verdicts[index])
+            if not row:
+                self._write_heading(ax, index)
+            self._title_plot(ax, lane, "relative" if norm != 1 else unit, lag, first=first)
+
+    def _write_heading(self, ax: Axes, index: int) -> None:
+        """Beside its letter or, where that would cut it, below."""
+        layout, name = self._layout, self._shown[index].part.name
+        low, high = layout.head / self._em + 0.1, (layout.head + layout.heading) / self._em - 1.3
+        self._write(ax, ascii_uppercase[index], (0, 1), (0, high), fontweight="bold")
+        indent = 1.3 if math.isclose(low, high) else 0.0
+        room = self._width - self._left if layout.across else self._room
+        self._write(ax, self._cut(name, room - indent * self._em), (0, 1), (indent, low))
+
+    def _write_doubt(self, ax: Axes, verdict: Verdicts) -> None:
+        """In the plot's free corner, with the reason where the plot is large enough for it."""
+        if verdict.level.any():
+            lines = textwrap.wrap(verdict.reason[0], max(1, int(1.15 * self._side / self._em)))
+            lines = lines if len(lines) * 4 * self._em < self._side else []
+            for row, line in enumerate([verdict.quality[0], *lines], 1):
+                self._write(ax, line, (0, 1), (0.4, -1.15 * row), fontstyle="italic", color=self._theme.muted)
+
+    @property
+    def _room(self) -> float:
+        """For text that starts at a plot's left edge."""
+        return (self._layout.pitch - self._between + self._side) / 2 + 0.7 * self._em
+
+    def _write_above(self, ax: Axes, numbers: list[str], unit: str) -> None:
+        if self._layout.one_line:
+            self._write(ax, "  ".join(numbers), (0.5, 1), (0, 0.5), ha="center")
+            return
+        for line, number in enumerate(numbers):
+            self._write(ax, f"{number} {unit}".strip(), (0, 1), (0, 1.7 - 1.2 * line))
+
+    def _title_plot(self, ax: Axes, lane: Lane, unit: str, lag: int, *, first: bool) -> None:
+        name, pitch = lane.channel, self._layout.pitch
+        across = f"{name}[n] {unit and f'({unit})'}"
+        across = self._cut(across if self._measure(across) < pitch else f"{name}[n]", pitch)
+        self._write(ax, across, (0.5, 0), (0, -2.6), ha="center")
+        if first:
+            self._title_y(ax, _title_lines(lane, f"{name}[n+{lag}]", unit), self._side + 2 * self._em)
+
+    def _draw_plot(
+        self, ax: Axes, x: np.ndarray, y: np.ndarray, sds: np.ndarray, limits: Limits, color: str, *, labelled: bool
+    ) -> None:
+        theme = self._theme
+        ax.plot(limits, limits, color=theme.line, linewidth=0.4, dashes=(4, 3))
+        size = float(np.clip(0.016 * self._side * (500 / max(len(x), 1)) ** 0.2, 0.7, 2.6))
+        dots: dict[str, Any] = {"markersize": size, "markeredgewidth": 0, "alpha": 0.45}
+        ax.plot(x, y, "o", color=color, rasterized=len(x) > _MOST_VECTOR_POINTS, **dots)
+        if np.isfinite(sds).all():
+            ring = ellipse_outline(Ellipse(x.mean(), y.mean(), sds[1], sds[0], axes=True))
+            ax.plot(*ring, color=theme.mix(theme.text, 0), linewidth=1.4)  # so that it shows on black points
+            ax.plot(*ring, color=theme.text, linewidth=0.8)
+        if beyond := np.count_nonzero((np.minimum(x, y) < limits[0]) | (np.maximum(x, y) > limits[1])):
+            self._write(ax, f"{beyond} outside", (1, 0), (-0.1, 0.4), ha="right", color=theme.muted)
+        ticks, labels = tick_labels(limits, self._side, 5.5 * self._em)
+        every = math.ceil((max(map(self._measure, labels), default=0) + 0.6 * self._em) * len(ticks) / self._side) or 1
+        ax.set_xticks(ticks[::every], labels[::every])
+        ax.set_yticks(ticks[::every], labels[::every] if labelled else [])
+        ax.set(xlim=limits, ylim=limits)

@@ -1,0 +1,165 @@
+"""The panel API."""
+
+import copy
+from collections.abc import Iterable
+from typing import Any, Self
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from dynplot.core.errors import InputError
+from dynplot.data.recordings.recording import Recording
+from dynplot.drawing.area import Area
+from dynplot.drawing.artists import add_artists
+from dynplot.drawing.glyphs import printable, text_width
+from dynplot.drawing.marks import Mark
+from dynplot.drawing.theme import ROLES, Theme
+from dynplot.film.timeline.window import Window, Windows
+
+_USUAL_COLORS = {"IBI": 0, "SBP": 1, "TPR": 2, "SV": 3}
+
+
+class Panel:
+    """One cell of a scene. Subclass it, and write `setup` and `marks`.
+
+    A frame must depend on its window alone: frames are painted in any order, and in other processes.
+    The scene works on a copy of the panel, so `setup` may keep what it likes on ``self``.
+
+    Attributes
+    ----------
+    stage : Stage
+        The panel's place in the scene, from `setup` on.
+    projection : str or None
+        Set on a subclass for other than rectangular axes, as in ``"polar"``.
+    """
+
+    stage: "Stage"
+    projection: str | None = None
+    _bound: Recording | None = None
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        """Draw, once and in plain matplotlib, all that does not move; and set the axes' limits."""
+
+    def marks(self, window: Window) -> Iterable[Mark]:
+        """Yield what moves, for one frame."""
+        return ()
+
+    def update(self, window: Window) -> Iterable[Artist] | None:
+        """For what marks cannot express: change matplotlib artists made in `setup`, for one frame.
+
+        Return the artists changed, and only they and what lies over them are drawn again. Return None,
+        or change limits or a colour bar, and the whole panel is. Only this panel's cell pays for it.
+        """
+        return None
+
+    def on(self, recording: Recording) -> Self:
+        """A copy of the panel that shows another recording, from its start to its end as the scene runs."""
+        if not isinstance(recording, Recording):
+            raise InputError(f"on takes a Recording, not {type(recording).__name__}: use dynplot.read first")
+        bound = copy.copy(self)
+        object.__setattr__(bound, "_bound", recording)
+        return bound
+
+
+def bound_recording(panel: Panel) -> Recording | None:
+    """The recording that `Panel.on` gave it."""
+    return panel._bound  # noqa: SLF001
+
+
+class Stage:
+    """A panel's place in the scene. Lengths are in points, of which a 1080p frame is 960 by 540.
+
+    Attributes
+    ----------
+    theme : Theme
+    windows : Windows
+        Every frame's window over the panel's recording.
+    width, height : float
+        The size of the panel's cell.
+    scale : float
+        Pixels per point.
+    """
+
+    def __init__(self, area: Area, cell: tuple[float, float, float, float], theme: Theme, windows: Windows) -> None:
+        self.theme, self.windows, self.scale = theme, windows, area.ax.figure.dpi / 72
+        self._left, self._bottom, self.width, self.height = cell
+        self._area = area
+        self.place(52, 36, 10, 10)
+        area.placed = False
+
+    def place(
+        self, left: float, bottom: float, right: float, top: float, *, square: bool = False
+    ) -> tuple[float, float]:
+        """Set the margins between the cell and the axes, and return the axes' width and height.
+
+        A panel that does not call this gets margins that fit its labels.
+        """
+        width, height = max(self.width - left - right, 4), max(self.height - bottom - top, 4)
+        if square:
+            side = min(width, height)
+            left, bottom, width, height = left + (width - side) / 2, bottom + (height - side) / 2, side, side
+        ax, self._area.placed = self._area.ax, True
+        corner = [round((self._left + left) * self.scale), round((self._bottom + bottom) * self.scale)]
+        pixels = [*corner, max(1, round(width * self.scale)), max(1, round(height * self.scale))]
+        whole = ax.figure.bbox.size
+        ax.set_position((pixels[0] / whole[0], pixels[1] / whole[1], pixels[2] / whole[0], pixels[3] / whole[1]))
+        return pixels[2] / self.scale, pixels[3] / self.scale
+
+    def draw(self, *marks: Mark) -> None:
+        """Draw marks once, on the backdrop. Call it in `setup`, after the limits are set."""
+        for mark in marks:
+            add_artists(self._area, mark, zorder=2)
+
+    def color(self, name: str | None = None) -> str:
+        """The matplotlib colour for a name that marks take: a channel, a theme's role, or a colour."""
+        return self._area.colors.get(name, name)
+
+    def text_width(self, text: str, size: float = 10, *, bold: bool = False) -> float:
+        """How wide `Text` of that size is."""
+        return text_width(text, self.theme.font, bold, size * self.scale) / self.scale
+
+    def fit(self, text: str, width: float, size: float = 10, *, bold: bool = False) -> tuple[str, float]:
+        """The text and a size at which it fits `width`: a little smaller if need be, and then cut short."""
+        text = " ".join(printable(text).split("\n"))[:400]
+        least = 0.76 * size
+        while len(text) > 1 and (full := self.text_width(text, size, bold=bold)) > width + 0.01:
+            if size > least:
+                size = max(least, 0.96 * size)
+            else:
+                text = text[: max(0, min(len(text) - 2, int(len(text) * width / full)))].rstrip() + "…"
+        return text, size
+
+    def wrap(self, text: str, width: float, size: float = 10, *, bold: bool = False) -> str:
+        """The text with line breaks, so that no line is wider than `width`."""
+        lines = []
+        for paragraph in printable(text).split("\n"):
+            line = ""
+            for word in paragraph.split(" "):
+                if line and self.text_width(f"{line} {word}", size, bold=bold) > width:
+                    lines.append(line)
+                    line = ""
+                line = f"{line} {word}" if line else word
+                while len(line) > 1 and (full := self.text_width(line, size, bold=bold)) > width:
+                    cut = max(1, int(len(line) * width / full) - 1)
+                    lines.append(line[:cut])
+                    line = line[cut:]
+            lines.append(line)
+        return "\n".join(lines)
+
+
+def area_for(ax: Axes, recording: Recording, theme: Theme) -> Area:
+    by_channel = _channel_colors(recording, theme)
+    colors: dict[str | None, Any] = {role: getattr(theme, role) for role in ROLES}
+    colors |= {f"C{index}": color for index, color in enumerate(theme.palette)}
+    colors.update([(None, by_channel[recording.resolve()]), *by_channel.items()])
+    return Area(ax, colors, theme.font)
+
+
+def _channel_colors(recording: Recording, theme: Theme) -> dict[str, str]:
+    """The paper's four channels keep their colours; the others take those left, the channels shown first."""
+    slots = {name: _USUAL_COLORS[name] for name in recording.shown if name in _USUAL_COLORS}
+    free = (slot for slot in range(len(recording.channels) + 4) if slot not in slots.values())
+    for name in dict.fromkeys([*recording.shown, *recording.channels]):
+        if name not in slots:
+            slots[name] = next(free)
+    return {name: theme.palette[slot % len(theme.palette)] for name, slot in slots.items()}

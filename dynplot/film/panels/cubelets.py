@@ -1,0 +1,215 @@
+"""Three-dimensional segmented Poincaré plot analysis."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+
+from dynplot.analysis.segmented import BINS
+from dynplot.core.arrays import Floats
+from dynplot.core.errors import warn
+from dynplot.data.recordings.recording import Recording
+from dynplot.drawing.marks import Cells, Line, Mark, Polygon, Text
+from dynplot.film.panels.base import Panel
+from dynplot.film.panels.ranking import Ranking, edges_of
+from dynplot.film.panels.scales import with_unit
+from dynplot.film.panels.words import blank
+from dynplot.film.timeline.window import Window
+from dynplot.measures.descriptors import box_of
+
+_HALF = BINS / 2
+_ELEVATION = math.radians(22)
+# It turns to and fro within one quadrant, so that the same walls stay behind and the labels in front.
+_MIDDLE, _SWING, _PERIOD = math.radians(45), math.radians(20), 24.0
+_TICKS = np.array([0, 4, 8, 12])
+_CENTRES = np.stack(np.unravel_index(np.arange(BINS**3), (BINS,) * 3), axis=1) + 0.5 - _HALF
+# The three faces that can be seen, which look along -y, +x and +z, and how much light each gets.
+_FACES = np.array([
+    [(-1, -1, -1), (1, -1, -1), (1, -1, 1), (-1, -1, 1)],
+    [(1, -1, -1), (1, 1, -1), (1, 1, 1), (1, -1, 1)],
+    [(-1, -1, 1), (1, -1, 1), (1, 1, 1), (-1, 1, 1)],
+]) / 2  # fmt: skip
+_LIGHT = np.array([0.88, 0.72, 1.0])
+
+_CUBE = _CENTRES.reshape(BINS, BINS, BINS, 3)
+# The cells of the three walls, in the order of the faces that they lie behind.
+_WALL_CELLS = np.concatenate([
+    wall.reshape(-1, 1, 3) + 0.94 * face + behind
+    for wall, face, behind in zip((_CUBE[:, -1], _CUBE[0], _CUBE[:, :, 0]), _FACES, ((0, 1, 0), (-1, 0, 0), (0, 0, -1)))
+])  # fmt: skip
+
+
+def _wall_lines(places: Sequence[float]) -> Floats:
+    """Each line runs across two of the floor and the back walls."""
+    h, gap = _HALF, (np.nan,) * 3
+    paths = [
+        (
+            (p, -h, -h),
+            (p, h, -h),
+            (p, h, h),
+            gap,
+            (h, p, -h),
+            (-h, p, -h),
+            (-h, p, h),
+            gap,
+            (-h, -h, p),
+            (-h, h, p),
+            (h, h, p),
+            gap,
+        )
+        for p in places
+    ]
+    return np.array(paths).reshape(-1, 3)
+
+
+_GRID, _EDGES = _wall_lines([-2, 2]), _wall_lines([-_HALF, _HALF])
+
+
+@dataclass(eq=False)
+class Cubelets(Panel):
+    """Three channels in a slowly turning 12 × 12 × 12 box, each cubelet sized and shaded by its share of points.
+
+    Parameters
+    ----------
+    channels : three str, optional
+        Default: IBI, SBP and RESP (or DBP), else the first three.
+    """
+
+    channels: Sequence[str] | None = None
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        stage, windows = self.stage, self.stage.windows
+        self._box = box_of(recording, None if self.channels is None else tuple(self.channels), fit=True)
+        width, height = blank(ax, stage, 4)
+        self._list_width = min(205.0, 0.33 * width)
+        self._unit = min((width - self._list_width - 85) / 17.2, (height - 42) / 17.6)
+        self._centre = np.array([(width - self._list_width) / 2 + 12, height / 2 + 12])
+        sampled = [
+            self._box.probabilities(windows.start.item(i), windows.stop.item(i))[:-1]
+            for i in np.linspace(0, len(windows) - 1, 30).astype(int)
+        ]
+        self._full = float(np.percentile(np.nan_to_num(sampled).max(axis=1), 85)) or 1.0
+        self._pale, self._deep = np.array(stage.theme.mix(stage.color(), 0.3)), np.array(to_rgb(stage.color()))
+        self._hot = np.array(to_rgb(stage.theme.accent))
+        self._ticks = [edges_of(axis)[::4] for axis in self._box.axes]
+        self._titles = [
+            stage.fit(with_unit(axis.channel, recording.units[axis.channel]), 110, 10.5, bold=True)
+            for axis in self._box.axes
+        ]
+        left, top = width - self._list_width, min(height - 14, height / 2 + 120)
+        self._ranking = Ranking(stage, self._box, recording.units, left, top, self._list_width)
+        self._draw_key(left, self._ranking.bottom + 8, self._list_width)
+        if fitted := ", ".join(self._box.fitted):
+            warn(
+                f"most of {fitted} lies outside the paper's box, so the film's is fitted to it. Tables keep the paper's"
+            )
+            text, size = stage.fit(f"The box is fitted to {fitted}, unlike the paper's", width, 9.5)
+            stage.draw(Text(width, 2, text, size=size, align="right", color="accent", coords="points"))
+
+    def _draw_key(self, left: float, bottom: float, width: float) -> None:
+        shares = np.linspace(0, 1, 41)
+        self.stage.draw(
+            Cells(
+                left + width * shares[:-1],
+                left + width * shares[1:] + 0.3,
+                bottom - 34,
+                bottom - 26,
+                color=self._shades(shares[:-1]),
+                coords="points",
+            ),
+            Text(left, bottom - 46, "0", size=9, color="muted", coords="points"),
+            Text(
+                left + width,
+                bottom - 46,
+                f"{100 * self._full:.{int(self._full < 0.1)}f} % or more",
+                size=9,
+                align="right",
+                color="muted",
+                coords="points",
+            ),
+        )
+
+    def _shades(self, fullness: Floats) -> Floats:
+        level = 2 * np.sqrt(fullness)[:, None]
+        return (
+            self._pale
+            + (self._deep - self._pale) * np.minimum(level, 1)
+            + (self._hot - self._deep) * np.maximum(level - 1, 0)
+        )
+
+    def marks(self, window: Window) -> Iterator[Mark]:
+        turn = _MIDDLE + _SWING * math.sin(2 * math.pi * window.film_time / _PERIOD)
+        cos, sin, up, tilt = math.cos(turn), math.sin(turn), math.cos(_ELEVATION), math.sin(_ELEVATION)
+        project = self._unit * np.array([[cos, -sin * tilt], [sin, cos * tilt], [0, up]])
+        yield Line(*(_GRID @ project + self._centre).T, color="line", width=0.5, alpha=0.6, coords="points")
+        yield Line(*(_EDGES @ project + self._centre).T, color="line", width=0.7, coords="points")
+        yield from self._axis_labels(project)
+        shares = self._box.probabilities(window.start, window.stop)
+        filled = np.flatnonzero(shares[:-1] > 0)
+        filled = filled[np.argsort(_CENTRES[filled] @ (sin * up, -cos * up, tilt), kind="stable")]  # farthest first
+        yield self._shadows(np.nan_to_num(shares[:-1]).reshape((BINS,) * 3), project)
+        fullness = np.minimum(shares[filled] / self._full, 1)
+        # Sparse cubelets are drawn smaller, so that they do not hide the full ones inside.
+        size = (0.3 + 0.66 * np.sqrt(fullness))[:, None, None, None]
+        corners = ((_CENTRES[filled] @ project + self._centre)[:, None, None] + size * (_FACES @ project)).reshape(
+            -1, 4, 2
+        )
+        colors = (self._shades(fullness)[:, None] * _LIGHT[:, None]).reshape(-1, 3)
+        yield Polygon(corners[..., 0], corners[..., 1], color=colors, coords="points")
+        yield from self._ranking.marks(shares, filled)
+        if not len(filled):
+            why = "too few rows have all three values" if np.isnan(shares[-1]) else "every point lies outside the box"
+            x, y = self._centre.tolist()
+            yield Text(x, y, why, size=11, align="center", color="accent", coords="points")
+
+    def _shadows(self, shares: Floats, project: Floats) -> Mark:
+        """The shares summed onto the floor and the back walls, against which a cubelet's place can be read."""
+        summed = np.stack([shares.sum(axis=1), shares.sum(axis=0), shares.sum(axis=2)]).ravel()
+        cells = np.flatnonzero(summed)
+        corners = _WALL_CELLS[cells] @ project + self._centre
+        return Polygon(
+            corners[..., 0],
+            corners[..., 1],
+            color="muted",
+            alpha=0.06 + 0.6 * np.sqrt(summed[cells]),
+            coords="points",
+        )
+
+    def _axis_labels(self, project: Floats) -> Iterator[Mark]:
+        out, places = _HALF + 1.1, _TICKS - _HALF
+        anchors = [
+            [*((p, -out, -_HALF) for p in places), (0, -out - 1.9, -_HALF)],
+            [*((out, p, -_HALF) for p in places), (out + 1.9, 0, -_HALF)],
+            [*((-_HALF, -_HALF, p) for p in places), (-_HALF, -_HALF, _HALF + 1.1)],
+        ]
+        for index, (axis, points) in enumerate(
+            zip(self._box.axes, (np.array(anchors) @ project + self._centre).tolist())
+        ):
+            align: Literal["left", "right"] = "left" if index == 1 else "right"
+            shift = (6, -6, -5)[index]
+            for (x, y), label in zip(points, self._ticks[index]):
+                yield Text(
+                    x + shift,
+                    y + (4 if index == 2 else -4),
+                    label,
+                    size=9.5,
+                    align=align,
+                    valign="center",
+                    color="muted",
+                    coords="points",
+                )
+            (x, y), (title, size) = points[-1], self._titles[index]
+            yield Text(
+                max(x + 14, self.stage.text_width(title, size, bold=True)) if index == 2 else x,
+                y - 14 * (index < 2),
+                title,
+                size=size,
+                bold=True,
+                align=align,
+                color=axis.channel,
+                coords="points",
+            )

@@ -1,0 +1,71 @@
+"""How a frame shows the verdict: a band along a strip, and words beside a read-out. Neither needs colour."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dynplot.drawing.glyphs import LINE_HEIGHT
+from dynplot.drawing.marks import Cells, Mark, Text
+from dynplot.film.panels.base import Stage
+from dynplot.film.panels.scales import Limits
+from dynplot.film.timeline.window import Windows, for_curves, is_waiting, verdicts_of
+from dynplot.measures.quality.catalogue import QUALITIES
+from dynplot.measures.quality.verdicts import DOUBTFUL, FEW, GOOD, POOR, Verdicts
+
+_BANDS = {DOUBTFUL: (2.5, 0.4), POOR: (5.0, 0.75)}  # height and opacity
+_SIZE, _MOST_LINES = 8.5, 3
+
+
+def shown_verdicts(windows: Windows, channel: str, lag: int | None = None) -> Verdicts:
+    """Numbers that are still waiting need no doubting."""
+    verdicts, shown = verdicts_of(windows, channel, lag), ~is_waiting(windows, channel)
+    return verdicts._replace(level=verdicts.level * shown, cause=verdicts.cause * shown)
+
+
+def draw_band(stage: Stage, channel: str, span: Limits, width: float, height: float) -> None:
+    """Along the top of a strip, at each window's cursor: thin and pale for doubtful, thick and dark for poor."""
+    if not np.ptp(stage.windows.cursor):
+        return
+    windows = for_curves(stage.windows)
+    verdicts = shown_verdicts(windows, channel)
+    levels = verdicts.level
+    if not np.ptp(windows.start):  # a window that grows is short at first, which is no fault of the recording
+        levels = np.where(verdicts.reason == FEW, GOOD, levels)
+    order = np.argsort(windows.cursor, kind="stable")
+    x = np.clip((windows.cursor[order] - span[0]) / (span[1] - span[0]) * width, 0, width)
+    edges = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
+    for level, (thickness, alpha) in _BANDS.items():
+        runs = np.flatnonzero(np.diff(np.pad(levels[order] == level, 1))).reshape(-1, 2)
+        if len(runs):
+            left = edges[runs[:, 0]]
+            right = np.maximum(edges[runs[:, 1]], left + 0.6)
+            stage.draw(Cells(left, right, height - thickness, height, color="muted", alpha=alpha, coords="points"))
+
+
+class Caveat:
+    """A window's verdict and, where there is room, its reason, below a corner. Nothing for a good window."""
+
+    def __init__(self, stage: Stage, verdicts: Verdicts, left: float, top: float, width: float, height: float) -> None:
+        self._verdicts = verdicts
+        self._marks: dict[tuple[int, int], list[Mark]] = {}
+        for level, cause in set(zip(verdicts.level.tolist(), verdicts.cause.tolist())) - {(GOOD, 0)}:
+            word, size = stage.fit(QUALITIES[level], width, _SIZE, bold=True)
+            lines = stage.wrap(verdicts.causes[cause], width, size).split("\n")
+            lines = lines if len(lines) <= min(_MOST_LINES, height / (LINE_HEIGHT * size) - 1) else []
+            widest = max([stage.text_width(word, size, bold=True), *(stage.text_width(each, size) for each in lines)])
+            bottom = top - LINE_HEIGHT * size * (len(lines) + 1)
+            marks: list[Mark] = [
+                Cells(left - 2, left + widest + 2, bottom, top + 1, color="background", alpha=0.75, coords="points"),
+                Text(left, top - 0.9 * size, word, size=size, bold=True, color="accent", coords="points"),
+            ]
+            for number, line in enumerate(lines, 1):
+                baseline = top - size * (0.9 + LINE_HEIGHT * number)
+                marks.append(Text(left, baseline, line, size=size, color="muted", coords="points"))
+            self._marks[level, cause] = marks
+
+    def doubts(self, index: int) -> bool:
+        return bool(self._marks) and self._verdicts.level.item(index) != GOOD
+
+    def marks(self, index: int) -> Iterator[Mark]:
+        if self.doubts(index):
+            yield from self._marks[self._verdicts.level.item(index), self._verdicts.cause.item(index)]

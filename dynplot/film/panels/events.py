@@ -1,0 +1,56 @@
+"""Events and phases on a strip."""
+
+import numpy as np
+
+from dynplot.data.recordings.placing import phases_of
+from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.drawing.marks import Cells, Text
+from dynplot.drawing.theme import Theme
+from dynplot.film.panels.base import Stage
+from dynplot.film.panels.names import fit_name
+from dynplot.film.panels.scales import time_limits
+
+_OVERHANG = 12.0  # of the last label, into the strip's margin
+
+
+def phase_colors(recording: Recording, theme: Theme) -> dict[str, str]:
+    """By label. They start far along the palette, away from the first channels' colours."""
+    contents = contents_of(recording)
+    labels = dict.fromkeys(event.label for event in phases_of(contents) or contents.events)
+    order = (2, 1, 3, 5, 4, 7, 6, 0)
+    return {label: theme.palette[order[index % 8] % len(theme.palette)] for index, label in enumerate(labels)}
+
+
+def draw_events(stage: Stage, recording: Recording, width: float, height: float, *, labelled: bool) -> None:
+    """Lines for moments and shades for phases. A label is left out where it would run into the last one."""
+    first, last = time_limits(recording)
+    events = [event for event in recording.events if event.time <= last and (event.end or event.time) >= first]
+    places = [max(0.0, (event.time - first) / (last - first) * width) for event in events]
+    moments = (
+        np.unique(np.rint([x * stage.scale for x, event in zip(places, events) if event.end is None])) / stage.scale
+    )
+    strength = 0.55 if len(moments) < 20 else 0.25
+    stage.draw(Cells(moments, moments + 0.5, 0, height + 3 * labelled, color="muted", alpha=strength, coords="points"))
+    phases = [
+        (x, min(width, (event.end - first) / (last - first) * width), event.label)
+        for x, event in zip(places, events)
+        if event.end
+    ]
+    if phases:
+        starts, ends, labels = zip(*phases)
+        by_label = phase_colors(recording, stage.theme)
+        colors = [by_label.get(label, stage.theme.muted) for label in labels]
+        stage.draw(Cells(starts, ends, 0, height, color=colors, alpha=0.11, coords="points"))
+        stage.draw(Cells(starts, ends, height - 2.5, height, color=colors, coords="points"))
+    free = 0.0
+    for index, (x, event) in enumerate(zip(places, events) if labelled else ()):
+        following = next((later for later in places[index + 1 : index + 200] if later > x + 45), width + _OVERHANG)
+        if event.end:  # its label stays over it, or is left to the key
+            end = (event.end - first) / (last - first) * width
+            following = min(following, end + 6 if end < width - 1 else width + _OVERHANG)
+            if len(phases) > 12 or following - x - 6 < min(24, stage.text_width(event.label, 6.5)):
+                continue
+        if x >= free and width + _OVERHANG - x > 18:
+            text, size = fit_name(stage, event.label, following - x - 6, 8)
+            stage.draw(Text(x + 2, height + 3.5, text, size=size, color="muted", coords="points"))
+            free = x + stage.text_width(text, size) + 6 * (not event.end)

@@ -1,0 +1,136 @@
+"""The top of a frame: the title, where the window is, and which phase it is in."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from dynplot.core.options.extents import DASH, spell_count, spell_elapsed, spell_time_of_day
+from dynplot.data.recordings.placing import phases_of
+from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.drawing.marks import Cells, Mark, Text
+from dynplot.film.panels.base import Panel
+from dynplot.film.panels.events import phase_colors
+from dynplot.film.panels.names import fit_name
+from dynplot.film.timeline.window import Window
+
+
+@dataclass(eq=False)
+class Header(Panel):
+    """The title and subtitle, and where the window is."""
+
+    title: str
+    subtitle: str
+    clock: bool
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        stage, windows = self.stage, self.stage.windows
+        ax.set_axis_off()
+        self._width, height = stage.place(10, 0, 12, 0)
+        self._lines = (height - 23, height - 38)
+        self._sweeps = windows.lags.min() != windows.lags.max()
+        self._length = max(float(recording.time[-1]), float(windows.end_time.max()))
+        # Each field keeps the width of its longest value, so that the rest does not shift as digits are added.
+        self._wall = contents_of(recording).origin.wall if contents_of(recording).by_clock else None
+        self._row_field = stage.text_width(spell_count(recording.first_row + len(recording)), 9.5)
+        clock = self._texts(windows[-1])[0] if self.clock else ""
+        rows = 2 * self._row_field + stage.text_width(f"{recording.row_name}s  {DASH} ", 9.5) + 8
+        if self.clock and recording.has_time:
+            dash = self._width - self._row_field - 8
+            stage.draw(Text(dash, self._lines[1], DASH, size=9.5, align="center", color="muted", coords="points"))
+            stage.draw(
+                Text(
+                    self._width - rows,
+                    self._lines[1],
+                    f"{recording.row_name}s",
+                    size=9.5,
+                    color="muted",
+                    coords="points",
+                )
+            )
+        rooms = (self._width - stage.text_width(clock, 16) - 30, self._width - (rows + 20) * self.clock)
+        title, size = stage.fit(self.title, rooms[0], 16, bold=True)
+        stage.draw(Text(0, self._lines[0], title, size=size, bold=True, coords="points"))
+        subtitle, size = stage.fit(self.subtitle, rooms[1], 9.5)
+        stage.draw(Text(0, self._lines[bool(self.title)], subtitle, size=size, color="muted", coords="points"))
+
+    def _spell_time(self, seconds: float) -> str:
+        if self._wall is None:
+            return spell_elapsed(seconds, self._length)
+        shown = self._wall.shows(seconds)
+        day = int(shown // 86400 - self._wall.shows(0) // 86400) + 1
+        return f"day {day} " * (self._length > 86400) + spell_time_of_day(shown)
+
+    def _texts(self, window: Window) -> tuple[str, str, str]:
+        recording = window.recording
+        rows = [
+            spell_count(recording.first_row + row) if len(window) else "" for row in (window.start + 1, window.stop)
+        ]
+        if self._sweeps:
+            return f"lag {window.lag:\u2007>2}", rows[0], rows[1]
+        if not recording.has_time:
+            return (
+                f"{recording.row_name}s {rows[0]:\u2007>{len(str(len(recording)))}} {DASH} "
+                f"{rows[1]:\u2007>{len(str(len(recording)))}}",
+                "",
+                "",
+            )
+        start, end = map(self._spell_time, (window.start_time, window.end_time))
+        return f"{start} {DASH} {end}", rows[0], rows[1]
+
+    def marks(self, window: Window) -> Iterator[Mark]:
+        if self.clock:
+            clock, first, last = self._texts(window)
+            yield Text(self._width, self._lines[0], clock, size=16, align="right", coords="points")
+            if window.recording.has_time:
+                for text, right in ((first, self._width - self._row_field - 15), (last, self._width)):
+                    yield Text(right, self._lines[1], text, size=9.5, align="right", color="muted", coords="points")
+
+
+class PhaseKey(Panel):
+    """The phase at the window's cursor by name, and the colours of all."""
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        stage, phases = self.stage, phases_of(contents_of(recording))
+        ax.set_axis_off()
+        width, _ = stage.place(10, 0, 12, 0)
+        self._colors = phase_colors(recording, stage.theme)
+        room = min(0.3 * width, max(stage.text_width(label, 13, bold=True) for label in self._colors))
+        self._names = {label: fit_name(stage, label, room, 13, bold=True) for label in self._colors}
+        self._labels = [phase.label for phase in phases]
+        self._current = np.full(len(stage.windows), -1)
+        for index, phase in enumerate(phases):
+            self._current[(stage.windows.cursor >= phase.time) & (stage.windows.cursor <= (phase.end or 0))] = index
+        self._draw_key(room + 50, width)
+
+    def _draw_key(self, left: float, right: float) -> None:
+        """On two lines of smaller type, if one would cut the names."""
+        labels = list(self._colors)
+        if sum(self.stage.text_width(label, 8) + 22 for label in labels) <= right - left or len(labels) < 4:
+            self._draw_line(labels, left, right, 4.5, 9.5)
+        else:
+            half = (len(labels) + 1) // 2
+            self._draw_line(labels[:half], left, right, 10.5, 7)
+            self._draw_line(labels[half:], left, right, 0.5, 7)
+
+    def _draw_line(self, labels: list[str], left: float, right: float, y: float, size: float) -> None:
+        stage, labels = self.stage, labels[: max(1, int((right - left) // 48))]
+        room, needs = right - left - 22 * len(labels), sorted(stage.text_width(label, size) for label in labels)
+        while needs[1:] and needs[0] < room / len(needs):  # short names leave more for the long ones
+            room -= needs.pop(0)
+        entries = [fit_name(stage, label, room / len(needs), size) for label in labels]
+        x = right - sum(stage.text_width(*entry) + 22 for entry in entries) + 10
+        for label, (text, fitted) in zip(labels, entries):
+            stage.draw(Cells(x, x + 8, y - 0.5, y + 0.8 * size, color=self._colors[label], coords="points"))
+            stage.draw(Text(x + 12, y, text, size=fitted, color="muted", coords="points"))
+            x += stage.text_width(text, fitted) + 22
+
+    def marks(self, window: Window) -> Iterator[Mark]:
+        index = self._current.item(window.index)
+        if index < 0:
+            yield Text(0, 4, "between phases", size=9.5, color="muted", coords="points")
+            return
+        text, size = self._names[label := self._labels[index]]
+        yield Cells(0.0, 10.0, 3.5, 13.5, color=self._colors[label], coords="points")
+        yield Text(15, 4, text, size=size, bold=True, coords="points")

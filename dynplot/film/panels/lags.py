@@ -1,0 +1,116 @@
+"""Descriptors against lag."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from dynplot.core.arrays import Floats
+from dynplot.core.errors import InputError
+from dynplot.core.options.values import comma_list
+from dynplot.data.recordings.recording import Recording
+from dynplot.data.recordings.simulation import simulate
+from dynplot.drawing.marks import Line, Mark, Points, Text
+from dynplot.film.panels.base import Panel
+from dynplot.film.panels.scales import number_format, padded, set_label, set_ticks
+from dynplot.film.panels.tachogram import LEFT, set_value_axis
+from dynplot.film.panels.trend import Curve, Legend, curve_colors
+from dynplot.film.timeline.window import Window
+from dynplot.measures.catalogue import Descriptor
+from dynplot.measures.descriptors import check, label_of, unit_of
+from dynplot.measures.measuring import measure
+
+NOISES = {"white": "#8d97a6", "pink": "#e07aa5", "brown": "#a5723f"}
+
+
+@dataclass(eq=False)
+class LagCurve(Panel):
+    """Descriptors against lag, traced as a `LagSweep` reaches each.
+
+    Parameters
+    ----------
+    channel : str, optional
+        Default: the first one shown.
+    descriptor : str, function or sequence, default "r"
+    noise : bool, default False
+        Add simulated white, pink and brown noise for reference; for descriptors with no unit, such as r.
+    labels : str, optional
+        As for `Tachogram`.
+    """
+
+    channel: str | None = None
+    descriptor: Descriptor | Sequence[Descriptor] = "r"
+    _: KW_ONLY
+    noise: bool = False
+    labels: str | None = None
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        stage, windows, name = self.stage, self.stage.windows, recording.resolve(self.channel)
+        descriptors = [check(descriptor) for descriptor in comma_list(self.descriptor)]
+        self._lags, frames = np.unique(np.rint(windows.lags), return_index=True)
+        if len(self._lags) < 2:
+            raise InputError(
+                "a LagCurve needs two or more lags: give the scene timeline=LagSweep(), or --lag 1-20", options=("lag",)
+            )
+        self._lags = (
+            np.arange(self._lags[0], self._lags[-1] + 1) if len(windows) < np.ptp(self._lags) * 2 + 2 else self._lags
+        )
+        part = recording.excerpt(
+            *(int(row) + recording.first_row for row in (windows.start[frames[0]], windows.stop[frames[0]]))
+        )
+        series = [self._against_lag(part, name, descriptor) for descriptor in descriptors]
+        references = {kind: self._against_lag(simulate(kind), "noise", descriptors[0]) for kind in NOISES if self.noise}
+        known = np.concatenate([[0.0], *series, *references.values()])
+        limits = padded(np.nanmin(known), np.nanmax(known), 0.08)
+        labelled = self.labels is None or "x" in self.labels
+        width, height = stage.place(LEFT, 33 if self.labels is None else 7, 42, 19)
+        span = (self._lags[0] - 0.5, self._lags[-1] + 0.5)
+        set_ticks(ax.xaxis, span, width, 40, whole=True)
+        ax.set_xlim(span)
+        ax.tick_params(labelbottom=labelled)
+        set_label(ax.xaxis, stage, f"lag ({recording.row_name}s)" if labelled else "", width, 18)
+        unit = unit_of(descriptors[0], recording.units[name])
+        set_value_axis(ax, stage, limits, height, ", ".join(map(label_of, descriptors)), unit, None)
+        ax.axhline(0, color=stage.theme.line, linewidth=0.5)
+        self._draw_references(references, limits, width, height)
+        format_ = number_format(max(map(abs, limits))) if unit or limits[1] > 1.5 else ".3f"
+        self._curves = [
+            Curve(label_of(descriptor), color, format_, values)
+            for descriptor, color, values in zip(descriptors, curve_colors(stage, name), series)
+        ]
+        self._legend = Legend(stage, self._curves, limits, width, height)
+
+    def _against_lag(self, recording: Recording, channel: str, descriptor: Descriptor) -> Floats:
+        extra = {"own": descriptor} if callable(descriptor) else {"pacf": "pacf"} if descriptor == "pacf" else {}
+        table = measure(
+            recording,
+            channels=channel,
+            lag=self._lags.astype(int).tolist(),
+            ddof=self.stage.windows.ddof,
+            metrics=extra,
+        )
+        return table["own" if callable(descriptor) else descriptor].astype(float)
+
+    def _draw_references(
+        self, references: dict[str, Floats], limits: tuple[float, float], width: float, height: float
+    ) -> None:
+        free = -np.inf
+        for kind, values in sorted(references.items(), key=lambda item: item[1][-1]):
+            self.stage.draw(Line(self._lags, values, color=NOISES[kind], width=1.0))
+            if np.isfinite(values[-1]):
+                free = max((values[-1] - limits[0]) / (limits[1] - limits[0]) * height, free + 9.5)
+                self.stage.draw(
+                    Text(width + 2, free, kind, size=8.5, valign="center", color=NOISES[kind], coords="points")
+                )
+
+    def marks(self, window: Window) -> Iterator[Mark]:
+        position = self.stage.windows.lags.item(window.index)
+        reached = np.searchsorted(self._lags, position + 1e-9)
+        for curve in self._curves:
+            x, now = self._lags[:reached], np.interp(position, self._lags, curve.values)
+            yield Line(np.append(x, position), np.append(curve.values[:reached], now), color=curve.color, width=1.5)
+            yield Points(x, curve.values[:reached], color=curve.color, size=4, alpha=1.0)
+            yield Points(position, now, color=curve.color, size=7, alpha=1.0)
+        nearest = np.argmin(np.abs(self._lags - window.lag))
+        yield from self._legend.marks([curve.values[nearest] for curve in self._curves])

@@ -1,0 +1,100 @@
+"""Read-outs: labelled numbers over bars."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, Literal, NamedTuple
+
+from dynplot.drawing.marks import Cells, Mark, Text
+from dynplot.film.panels.base import Stage
+from dynplot.film.panels.scales import spell
+
+ROW = 20.0
+DOUBTED = 0.5
+_BAR, _BETWEEN, _LABEL_LINE = 2.6, 8.0, 11.5
+
+
+class Meter(NamedTuple):
+    label: str
+    format: str
+    top: float | None = None
+    """What a full bar stands for; None for no bar."""
+    color: Any = None
+    middle: bool = False
+    """Mark half of the bar, where a share is even."""
+    signed: bool = False
+    largest: float = 1.0
+    """For the width of one with no bar."""
+    brief: str = ""
+    """The label without its unit, for a plot so small that the unit would shrink it."""
+
+    @property
+    def widest(self) -> str:
+        return spell((self.top or self.largest) * (-1 if self.signed else 1), self.format)
+
+
+Flow = Literal["down", "across", "columns"]
+"""Each meter below the last; in a line; or in a line with each label above its number."""
+
+
+def meters_size(stage: Stage, meters: Sequence[Meter], flow: Flow = "down") -> tuple[float, float]:
+    """The width and height that they need at size 1."""
+    if not meters:
+        return 0.0, 0.0
+    widths = [(stage.text_width(meter.label, 9.5), stage.text_width(meter.widest, 11.5)) for meter in meters]
+    if flow == "columns":
+        return len(meters) * (max(map(max, widths)) + _BETWEEN) - _BETWEEN, ROW + _LABEL_LINE
+    each = max(map(sum, widths)) + 10
+    return (each, ROW * len(meters)) if flow == "down" else (len(meters) * (each + _BETWEEN) - _BETWEEN, ROW)
+
+
+class Meters:
+    """Draws the labels and tracks once, from the corner (`left`, `top`); `marks` gives a frame's numbers and bars."""
+
+    def __init__(
+        self, stage: Stage, meters: Sequence[Meter], left: float, top: float, width: float,
+        *, size: float = 1.0, flow: Flow = "down", pitch: float = ROW,
+    ) -> None:  # fmt: skip
+        self._numbers: list[tuple[str, Text]] = []
+        self._bars: list[tuple[int, float, float, Cells]] = []
+        lift = _LABEL_LINE * size * (flow == "columns")
+        width = float(width if flow == "down" else (width + _BETWEEN * size) / max(len(meters), 1) - _BETWEEN * size)
+        for index, meter in enumerate(meters):
+            x = float(left + index * (width + _BETWEEN * size) * (flow != "down"))
+            y = top - 10 * size - lift - index * pitch * size * (flow == "down")
+            room = width - (stage.text_width(meter.widest, 11.5 * size) + 3) * (not lift)
+            label, label_size = stage.fit(meter.label, room, 9.5 * size)
+            stage.draw(
+                Text(
+                    x + width * bool(lift),
+                    y + lift,
+                    label,
+                    size=label_size,
+                    align="right" if lift else "left",
+                    color="muted",
+                    coords="points",
+                )
+            )
+            self._numbers.append(
+                (meter.format, Text(x + width, y, "", size=11.5 * size, align="right", coords="points"))
+            )
+            if meter.top:
+                high = round((y - 3.4 * size) * stage.scale) / stage.scale  # on whole pixels, so that bars are crisp
+                low = high - max(1, round(_BAR * size * stage.scale)) / stage.scale
+                stage.draw(Cells(x, x + width, low, high, color="faint", coords="points"))
+                self._bars.append(
+                    (index, width / meter.top, width, Cells(x, x, low, high, color=meter.color, coords="points"))
+                )
+                if meter.middle:
+                    stage.draw(
+                        Cells(x + width / 2 - 0.4, x + width / 2 + 0.4, low - 2.5, low, color="muted", coords="points")
+                    )
+
+    def marks(self, values: Sequence[float], *, doubted: bool = False) -> Iterator[Mark]:
+        """The same marks every time, changed in place: there are dozens to a frame. Doubted ones are pale."""
+        for value, (format_, text) in zip(values, self._numbers):
+            text.text, text.alpha = spell(value, format_), DOUBTED if doubted else 1.0
+            yield text
+        for index, per_unit, width, bar in self._bars:
+            if values[index] > 0:
+                bar.right = bar.left + min(values[index] * per_unit, width)  # type: ignore[operator]
+                bar.alpha = DOUBTED if doubted else 1.0
+                yield bar

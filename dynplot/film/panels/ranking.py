@@ -1,0 +1,55 @@
+"""The table beside the three-dimensional box: its fullest cubelets, by their ranges."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from dynplot.analysis.segmented import BINS, Axis, Box
+from dynplot.core.arrays import Floats, Ints
+from dynplot.core.options.extents import DASH
+from dynplot.drawing.marks import Mark, Text
+from dynplot.film.panels.base import Stage
+from dynplot.film.panels.scales import number_format, spell
+
+_FULLEST, _PITCH = 5, 22.0
+
+
+def edges_of(axis: Axis) -> list[str]:
+    format_ = "g" if axis.size % 0.25 == 0 == axis.low % 0.25 else number_format(axis.size * 40)
+    return [spell(axis.low + edge * axis.size, format_) for edge in range(BINS + 1)]
+
+
+class Ranking:
+    def __init__(self, stage: Stage, box: Box, units: Mapping[str, str], left: float, top: float, width: float) -> None:
+        self._box, self._right, self._top = box, left + width, top - 34
+        self._ranges = [
+            [f"{low}{' to ' if '−' in edges[0] else DASH}{high}" for low, high in pairwise(edges)]
+            for edges in map(edges_of, box.axes)
+        ]
+        widths = np.array([max(stage.text_width(text, 10) for text in texts) + 9 for texts in self._ranges])
+        shrink = min(1.0, width / (widths.sum() + 30))
+        widths *= (width - 30 * shrink) / widths.sum()
+        self._size, self._lefts = round(10 * shrink, 1), (left + np.cumsum(widths) - widths).tolist()
+        self.bottom = self._top - _PITCH * (_FULLEST + 1)
+        stage.draw(
+            Text(left, top, "Fullest cubelets", size=min(11.5, width / 13), bold=True, coords="points"),
+            Text(self._right, self._top, "%", size=self._size, align="right", color="muted", coords="points"),
+            Text(left, self.bottom, "outside the box", size=self._size, color="muted", coords="points"),
+        )
+        for axis, x, room in zip(box.axes, self._lefts, widths):
+            name, size = stage.fit(axis.channel, room - 3, self._size, bold=True)
+            stage.draw(Text(x, self._top + 12, name, size=size, bold=True, color=axis.channel, coords="points"))
+            unit, size = stage.fit(units[axis.channel], room - 3, 0.9 * self._size)
+            stage.draw(Text(x, self._top, unit, size=size, color="muted", coords="points"))
+
+    def marks(self, shares: Floats, filled: Ints) -> Iterator[Mark]:
+        for rank, cubelet in enumerate(filled[np.lexsort((filled, -shares[filled]))[:_FULLEST]].tolist(), 1):
+            y = self._top - _PITCH * rank
+            for x, ranges, cell in zip(self._lefts, self._ranges, self._box.cells(cubelet)):
+                yield Text(x, y, ranges[cell], size=self._size, coords="points")
+            yield self._share(shares[cubelet], y)
+        yield self._share(shares[-1], self.bottom)
+
+    def _share(self, share: float, y: float) -> Text:
+        return Text(self._right, y, spell(100 * share, ".1f"), size=self._size, align="right", coords="points")

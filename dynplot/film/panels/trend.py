@@ -1,0 +1,192 @@
+"""Descriptors over time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from dynplot.core.arrays import Bools, Floats
+from dynplot.core.options.values import comma_list
+from dynplot.data.recordings.recording import Recording
+from dynplot.drawing.marks import Line, Mark, Points, Text
+from dynplot.film.panels.base import Panel, Stage
+from dynplot.film.panels.doubt import draw_band
+from dynplot.film.panels.events import draw_events
+from dynplot.film.panels.meters import DOUBTED
+from dynplot.film.panels.poincare import descriptor_meters
+from dynplot.film.panels.scales import (
+    Limits,
+    ceiling,
+    checked_limits,
+    outline,
+    padded,
+    robust_limits,
+    set_time_axis,
+    spell,
+    time_limits,
+)
+from dynplot.film.panels.tachogram import LEFT, RIGHT, set_value_axis
+from dynplot.film.timeline.window import Window, Windows, for_curves, verdicts_of
+from dynplot.measures.catalogue import Descriptor
+from dynplot.measures.descriptors import check, label_of, power_of, unit_of
+
+_LEAST_SHRINK = 0.65
+_FROM_ZERO = ("sd", "sd1", "sd2", "area", "ccm", "sd1_sd2", "points", "rmssd", "pnn50", "lf", "hf", "lf_hf")
+
+
+class Curve(NamedTuple):
+    label: str
+    color: Any
+    format: str
+    values: Floats
+    doubted: Bools | None = None
+
+
+def curve_colors(stage: Stage, channel: str) -> list[str]:
+    """For several descriptors of one channel."""
+    return [
+        stage.color(channel),
+        stage.theme.text,
+        *(color for color in stage.theme.palette if color != stage.color(channel)),
+    ]
+
+
+def _shrink(names: Sequence[float], digits: Sequence[float], width: float) -> float:
+    return width / max(1.0, sum(digits) + sum(names) + 20 * len(names))
+
+
+class Legend:
+    """The curves' names and current values, in a line or two above axes of this size."""
+
+    def __init__(self, stage: Stage, curves: Sequence[Curve], limits: Limits, width: float, height: float) -> None:
+        digits = [max(stage.text_width(spell(end, curve.format), 10.5) for end in limits) for curve in curves]
+        names = [min(stage.text_width(curve.label, 9.5, bold=True), 130) for curve in curves]
+        lines = 1 if _shrink(names, digits, width) > _LEAST_SHRINK else 2
+        parts = np.array_split(np.arange(len(curves)), lines)
+        fits = (_shrink([names[i] for i in part], [digits[i] for i in part], width) for part in parts)
+        shrink = max(_LEAST_SHRINK, min(1.0 if lines == 1 else 0.78, *fits))
+        self._size, self._fields = 10.5 * shrink, []
+        for line, part in enumerate(parts):
+            x, y = 6.0, height + (5 if lines == 1 else 11 - 8.5 * line)
+            room = (width / shrink - sum(digits[i] + 20 for i in part)) / max(1, sum(names[i] for i in part))
+            for index in part:
+                curve, name_width = curves[index], names[index] * min(1.0, max(room, 0.2))
+                label, size = stage.fit(curve.label, (name_width + 0.1) * shrink, 9.5 * shrink, bold=True)
+                stage.draw(Text(x, y, label, size=size, bold=True, color=curve.color, coords="points"))
+                x += (name_width + 6 + digits[index]) * shrink
+                self._fields.append((x, y, curve.format))
+                x += 14 * shrink
+
+    def marks(self, values: Sequence[float], doubted: Sequence[bool] = ()) -> Iterator[Mark]:
+        for index, (value, (right, y, format_)) in enumerate(zip(values, self._fields)):
+            alpha = DOUBTED if doubted and doubted[index] else 1.0
+            yield Text(right, y, spell(value, format_), size=self._size, align="right", alpha=alpha, coords="points")
+
+
+@dataclass(eq=False)
+class Trend(Panel):
+    """Descriptors of the moving window against time, with a cursor and the current values.
+
+    Parameters
+    ----------
+    channel : str or sequence of str, optional
+        Default: the first one shown.
+    descriptor : str, function or sequence, default ("sd1", "sd2")
+        Columns of `measure`, or functions as it takes.
+    lag : int, optional
+        Default: the timeline's.
+    normalize : bool, default False
+        Divide each channel by its mean over the whole recording, if it can be.
+    limits : pair of float, optional
+        Of the y axis.
+    labels : str, optional
+        As for `Tachogram`.
+    title, color : str, optional
+        For one channel: a name to put before the curves' own, and the first curve's colour.
+    """
+
+    channel: str | Sequence[str] | None = None
+    descriptor: Descriptor | Sequence[Descriptor] = ("sd1", "sd2")
+    _: KW_ONLY
+    lag: int | None = None
+    normalize: bool = False
+    limits: Sequence[float] | None = None
+    labels: str | None = None
+    title: str | None = None
+    color: str | None = None
+
+    def __post_init__(self) -> None:
+        self._descriptors = tuple(map(check, comma_list(self.descriptor)))
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        stage, fine = self.stage, for_curves(self.stage.windows)
+        wanted = [self.channel] if self.channel is None or isinstance(self.channel, str) else self.channel
+        norms = {
+            name: abs((recording.norm(name) if self.normalize else None) or 1.0)
+            for name in map(recording.resolve, wanted)
+        }
+        self._curves = self._make_curves(norms, stage.windows)
+        traces = self._make_curves(norms, fine)
+        width, height = stage.place(LEFT, 33 if self.labels is None else 7, RIGHT, 19)
+        set_time_axis(ax, stage, recording, width, labelled=self.labels is None or "x" in self.labels)
+        self._limits = checked_limits(self.limits) or self._natural_limits(traces)
+        units = {"relative" if self.normalize and recording.norm(name) else recording.units[name] for name in norms}
+        units = {unit_of(descriptor, unit) for descriptor in self._descriptors for unit in units}
+        name = ", ".join(map(label_of, self._descriptors))
+        set_value_axis(ax, stage, self._limits, height, name, units.pop() if len(units) == 1 else "", None)
+        draw_events(stage, recording, width, height, labelled=False)
+        if {"c1d", "c2d"} >= set(self._descriptors):
+            ax.axhline(0.5, color=stage.theme.line, linewidth=0.6)
+        for curve in traces:
+            self._draw_curve(fine, curve, width)
+        draw_band(stage, next(iter(norms)), time_limits(recording), width, height)
+        self._legend = Legend(stage, self._curves, self._limits, width, height)
+
+    def _draw_curve(self, fine: Windows, curve: Curve, width: float) -> None:
+        """Pale and thin where the windows are not good."""
+        stage, parts = self.stage, [(curve.values, curve.color, 1.1)]
+        if curve.doubted is not None and curve.doubted.any():
+            sound = np.where(curve.doubted, np.nan, curve.values)
+            parts = [(curve.values, stage.theme.mix(curve.color, 0.45), 0.7), (sound, curve.color, 1.1)]
+        for values, color, weight in parts:
+            span = time_limits(fine.recording)
+            x, y = outline(fine.cursor, values, np.zeros(len(fine), int), span, width * stage.scale)
+            stage.draw(Line(x, y, color=color, width=weight))
+
+    def _make_curves(self, norms: dict[str, float], windows: Windows) -> list[Curve]:
+        stage, several = self.stage, len(self._descriptors) > 1
+        meters = descriptor_meters(stage, "", self._descriptors, norms, self.lag)
+        curves = []
+        for (name, norm), (index, descriptor) in product(norms.items(), enumerate(self._descriptors)):
+            label = " ".join(
+                [name] * (len(norms) > 1 or not several) + [meters[index].label] * (several or len(norms) == 1)
+            )
+            label = f"{self.title} {label}" if self.title and not index else label
+            shades = curve_colors(stage, self.color or name)
+            color = stage.theme.mix(stage.color(name), 0.6**index) if len(norms) > 1 else shades[index % len(shades)]
+            values = windows.values(name, descriptor, self.lag) / norm ** power_of(descriptor)
+            curves.append(
+                Curve(label, color, meters[index].format, values, verdicts_of(windows, name, self.lag).level > 0)
+            )
+        return curves
+
+    def _natural_limits(self, traces: Sequence[Curve]) -> Limits:
+        curves = [curve.values for curve in traces if np.isfinite(curve.values).any()] or [np.zeros(1)]
+        if all(descriptor in _FROM_ZERO for descriptor in self._descriptors):
+            return 0.0, 1.08 * max(map(ceiling, curves))
+        ends = np.array([robust_limits(values, 0.0) for values in curves])
+        return padded(ends.min(), ends.max())
+
+    def marks(self, window: Window) -> Iterator[Mark]:
+        now, values = (
+            self.stage.windows.cursor.item(window.index),
+            [curve.values.item(window.index) for curve in self._curves],
+        )
+        yield Line((now, now), self._limits, color="muted", width=0.6)
+        for curve, value in zip(self._curves, values):
+            yield Points(now, value, color=curve.color, size=5.5, alpha=1.0)
+        doubted = [curve.doubted is not None and curve.doubted.item(window.index) for curve in self._curves]
+        yield from self._legend.marks(values, doubted)

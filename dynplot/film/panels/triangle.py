@@ -1,0 +1,114 @@
+"""The extended triangle phase space mapping."""
+
+from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from dynplot.analysis.triangle import IN, ON, OUT, Triangle
+from dynplot.core.options.extents import spell_count
+from dynplot.data.recordings.recording import Recording
+from dynplot.drawing.marks import Line, Mark, Points, Polygon, Text
+from dynplot.film.panels.base import Panel
+from dynplot.film.panels.meters import ROW, Meter, Meters, meters_size
+from dynplot.film.panels.plane import dot_size
+from dynplot.film.panels.scales import number_format, robust_limits, set_label, set_ticks, with_unit
+from dynplot.film.panels.tachogram import LEFT
+from dynplot.film.timeline.window import Window
+
+_GEOMETRY = ("slope", "angle", "a", "b", "c", "perimeter", "area", "quality")
+
+
+@dataclass(eq=False)
+class TriangleMap(Panel):
+    """Each value against the next one's distance from the mean, coloured in, on and out of the triangle.
+
+    Parameters
+    ----------
+    channel : str, optional
+        Default: the first one shown.
+    lag : int, optional
+        Default: the timeline's.
+    """
+
+    channel: str | None = None
+    _: KW_ONLY
+    lag: int | None = None
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        stage, windows = self.stage, self.stage.windows
+        self._name = name = recording.resolve(self.channel)
+        low, high = self._limits = robust_limits(recording[name])
+        means, unit = windows.values(name, "mean"), recording.units[name]
+        sampled = [Triangle.of(windows[int(index)][name]) for index in np.linspace(0, len(windows) - 1, 40)]
+        reach = np.nan_to_num([max(each.high - each.mean, each.mean - each.low) for each in sampled])
+        widest = float(np.nan_to_num(np.fmax(high - means, means - low)).max())
+        self._top = max(0.4 * (high - low), min(1.12 * float(reach.max()), widest))
+        others = [color for color in stage.theme.palette if color != stage.color(name)] or [stage.theme.accent]
+        self._colors = {IN: stage.color(name), ON: stage.theme.text, OUT: others[0]}
+        counts, geometry = self._meter_lists(unit, high - low, int((windows.stop - windows.start).max()))
+        block = max(meters_size(stage, [*counts, *geometry])[0] + 8, 118)
+        # One unit is as long on both axes, so that the right angle looks like one.
+        room = (stage.width - LEFT - block - 30, stage.height - 43)
+        scale = min(room[0] / (high - low), room[1] / self._top)
+        tall = min(room[1], max(room[0], scale * self._top))  # no taller than a square, unless the points need it
+        self._top, spare, unused = tall / scale, room[0] - scale * (high - low), (room[1] - tall) / 2
+        width, height = stage.place(LEFT + spare / 2, 33 + unused, block + 30 + spare / 2, 10 + unused)
+        ax.set(xlim=(low, high), ylim=(-0.04 * self._top, 0.96 * self._top))
+        set_ticks(ax.xaxis, self._limits, width, 60)
+        set_ticks(ax.yaxis, (0, 0.96 * self._top), height, 50)
+        row = recording.row_name
+        set_label(ax.xaxis, stage, with_unit(f"{name}, this {row}", unit), width, 18)
+        later = f"next {row}" if (self.lag or windows[0].lag) == 1 else f"later {row}"
+        set_label(ax.yaxis, stage, with_unit(f"|mean − {later}|", unit), height, LEFT - 16)
+        size = min(1.1, (height + 25) / (ROW * (len(counts) + 1) + 17 * len(geometry)))
+        self._counts = Meters(stage, counts, width + 18, height, block, size=size, pitch=ROW + 2)
+        self._geometry = Meters(
+            stage, geometry, width + 18, height - size * (ROW + 2) * len(counts) - 8, block, size=size, pitch=17
+        )
+        self._dot, self._lift = dot_size(stage, height), 6 / scale
+
+    def _meter_lists(self, unit: str, span: float, rows: int) -> tuple[list[Meter], list[Meter]]:
+        counts = [
+            Meter(label, ".0f", rows, self._colors[kind]) for label, kind in (("in", IN), ("on", ON), ("out", OUT))
+        ]
+        length = number_format(span)
+        sides = [
+            with_unit(label, unit if len(unit) < 5 else "") for label in ("side a", "side b", "side c", "perimeter")
+        ]
+        return counts, [
+            Meter("slope of AB", ".3f", signed=True),
+            Meter("angle A (°)", ".1f", largest=90),
+            *(Meter(label, length, largest=3 * span) for label in sides),
+            Meter("area", number_format(span**2 / 4), largest=span**2 / 4),
+            Meter("quality", ".3f"),
+        ]
+
+    def marks(self, window: Window) -> Iterator[Mark]:
+        triangle = Triangle.of(window[self._name])
+        x, y = window.pairs(self._name, self.lag)
+        height, kinds = triangle.classify(x, y)
+        xs, ys = triangle.corners
+        yield Polygon(xs, ys, color=self._name, alpha=0.08)
+        yield Line([*xs, xs[0]], [*ys, ys[0]], color="muted", width=0.9)
+        for kind in (IN, OUT, ON):
+            yield Points(x[kinds == kind], height[kinds == kind], color=self._colors[kind], size=self._dot, alpha=0.7)
+        if triangle.high > triangle.low:
+            for letter, corner_x, corner_y in zip(
+                "ABC", xs, (ys[0] + self._lift, ys[1] + self._lift, -1.7 * self._lift)
+            ):
+                yield Text(corner_x, corner_y, letter, size=10, bold=True, align="center")
+        yield from self._counts.marks(np.bincount(kinds, minlength=3).tolist())
+        geometry = triangle.geometry()
+        yield from self._geometry.marks([geometry[f"triangle_{name}"] if len(x) > 2 else np.nan for name in _GEOMETRY])
+        if beyond := np.count_nonzero((x < self._limits[0]) | (x > self._limits[1]) | (height > 0.96 * self._top)):
+            yield Text(
+                0.99,
+                0.015,
+                f"{spell_count(int(beyond))} off scale",
+                size=8.5,
+                align="right",
+                color="accent",
+                coords="axes",
+            )

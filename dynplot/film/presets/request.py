@@ -1,0 +1,176 @@
+"""The options that a preset is arranged from."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from dynplot.core.errors import InputError, note
+from dynplot.core.options.analysis import Analysis, Leading, Phasing
+from dynplot.core.options.declaring import Chosen
+from dynplot.core.options.extents import Extent, ExtentLike, as_given
+from dynplot.core.options.picture import Arrangement, Filming, Look
+from dynplot.data.recordings.aligning import backbone
+from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.drawing.sizes import size_in_points
+from dynplot.drawing.theme import as_theme
+from dynplot.film.panels.camera import Camera, shared_span
+from dynplot.film.presets.footage import split_for, with_camera
+from dynplot.film.staging.grid import Grid
+from dynplot.film.staging.reel import VIDEO_SIZE
+from dynplot.film.staging.scene import Scene
+from dynplot.film.staging.scene_reel import HEADER_HEIGHT, KEY_HEIGHT, MARGIN, has_phases
+from dynplot.film.timeline.real_time import RealTime
+from dynplot.film.timeline.timelines import Growing, Sliding, Timeline
+
+MOST_CHANNELS = 8
+
+
+def is_upright(width: float, height: float) -> bool:
+    """About square or taller, so that panels go one above another."""
+    return width < 1.25 * height
+
+
+def camera_of(chosen: Chosen) -> Camera | None:
+    filming = chosen.of(Filming)
+    if filming.video is None and filming.video_at is not None and "video_at" not in chosen.saved:
+        raise InputError("--video-at places a --video, and there is none", options=("video", "video_at"))
+    return None if filming.video is None else Camera(filming.video, at=as_given(filming.video_at) or 0)
+
+
+@dataclass(frozen=True)
+class Request:
+    recording: Recording
+    analysis: Analysis
+    arrangement: Arrangement
+    look: Look
+    leading: Leading
+    phasing: Phasing
+    gif: bool
+    """Whether it will be written as one, and so be shorter."""
+    camera: Camera | None
+    has_end: bool
+    """Whether the user has said where it ends."""
+
+    @classmethod
+    def of(cls, recording: Recording, chosen: Chosen, gif: bool = False) -> "Request":
+        return cls(
+            recording,
+            chosen.of(Analysis),
+            chosen.of(Arrangement),
+            chosen.of(Look),
+            chosen.of(Leading),
+            chosen.of(Phasing),
+            gif,
+            camera_of(chosen),
+            "end" in chosen.given or contents_of(recording).cut_at[1] is not None,
+        )
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The time that a film in real time covers."""
+        contents = backbone(contents_of(self.recording))
+        contents.need_time(Extent(1, True), "--speed")
+        return shared_span(self.camera, self.recording, contents.span) if self.camera else contents.span
+
+    @property
+    def keeps_time(self) -> bool:
+        return bool(self.arrangement.speed or self.camera)
+
+    def real_time(self, window: ExtentLike | None) -> RealTime:
+        if self.analysis.step is not None:
+            raise InputError("--step has no meaning in real time: set the pace with --speed", options=("step", "speed"))
+        start, end = (f"{moment:.6f}s" for moment in self.span)
+        duration, speed = as_given(self.arrangement.duration), self.arrangement.speed or 1
+        return RealTime(window, speed=speed, start=start, end=end, duration=duration, lag=self.one_lag, hold=self.hold)
+
+    def growing(self, **changes: Any) -> Timeline:
+        return self.real_time(max(2, len(self.recording))) if self.keeps_time else Growing(**self.pace | changes)
+
+    @property
+    def hold(self) -> float | tuple[float, float]:
+        return (0, self.arrangement.hold) if self.arrangement.hold else 0
+
+    @property
+    def pace(self) -> dict[str, Any]:
+        """A stepping timeline's arguments."""
+        step, duration = as_given(self.analysis.step), as_given(self.arrangement.duration)
+        return {"step": step, "duration": duration, "lag": self.one_lag, "hold": self.hold}
+
+    @property
+    def whole_room(self) -> tuple[float, float]:
+        """The width and height, in points, below the header."""
+        width, height = size_in_points(self.look.size or VIDEO_SIZE)
+        return width - 2 * MARGIN, height - HEADER_HEIGHT - MARGIN - KEY_HEIGHT * has_phases(self.recording)
+
+    @property
+    def room(self) -> tuple[float, float]:
+        """What a camera leaves of that."""
+        return split_for(self.camera, self.recording, self.whole_room).rest if self.camera else self.whole_room
+
+    @property
+    def is_tall(self) -> bool:
+        return is_upright(*self.room)
+
+    @property
+    def one_lag(self) -> int:
+        lags = self.analysis.lag or (1,)
+        if len(lags) > 1:
+            raise InputError(
+                f"--lag names {len(lags)} lags, and this scene shows one: give one, or use --scene lag",
+                options=("lag", "scene"),
+            )
+        return lags[0]
+
+    def channel(self) -> str:
+        """For a scene of one channel: the first one shown."""
+        shown = self.recording.shown
+        if len(shown) > 1:
+            note(f"this scene shows one channel, {shown[0]} (--channels chooses another)")
+        return shown[0]
+
+    def channels(self) -> tuple[str, ...]:
+        shown = self.recording.shown
+        if len(shown) > MOST_CHANNELS:
+            raise InputError(
+                f"a frame holds up to {MOST_CHANNELS} channels, not {len(shown)}: choose some with --channels",
+                options=("channels",),
+            )
+        if others := [name for name in self.recording.channels if name not in shown]:
+            note(f"showing {', '.join(shown)}; --channels can add {', '.join(others)}")
+        return shown
+
+    def normalised(self, channels: tuple[str, ...]) -> list[str]:
+        """Those that are shown divided by their means."""
+        if not (len(channels) > 1 if self.analysis.normalize is None else self.analysis.normalize):
+            return []
+        for name in channels:
+            if not self.recording.norm(name):
+                note(f"{name} changes sign or has a mean near 0, so it is shown in its units, on its own scale")
+        return [name for name in channels if self.recording.norm(name)]
+
+    def ignore(self, *options: str) -> None:
+        for option in options:
+            if getattr(self.analysis, option) is not None:
+                note(f"--{option} has no meaning in this scene, and is ignored")
+
+    def scene(self, title: str, panels: Any, timeline: Timeline | None = None, **more: Any) -> Scene:
+        window = as_given(self.analysis.window)
+        timeline = timeline or (self.real_time(window) if self.keeps_time else Sliding(window, **self.pace))
+        if self.keeps_time and not isinstance(timeline, RealTime):
+            raise InputError(
+                "this scene's window stands still, so it takes no --speed or --video", options=("speed", "scene")
+            )
+        if self.camera:
+            grid = panels if isinstance(panels, Grid) else Grid(panels, **more)
+            panels, more = with_camera(grid, self.camera, self.recording, self.whole_room), {}
+        return Scene(
+            self.recording,
+            panels,
+            timeline=timeline,
+            sound=self.arrangement.sound,
+            title=title if self.arrangement.title is None else self.arrangement.title,
+            theme=as_theme(self.look.theme),
+            size=self.look.size,
+            fps=self.look.fps,
+            ddof=self.analysis.ddof,
+            **more,
+        )

@@ -1,0 +1,184 @@
+"""One call from a recording to a film."""
+
+import dataclasses
+import inspect
+import os
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Any, Unpack
+
+from dynplot.core.errors import InputError, note, one_of
+from dynplot.core.options import keywords as typed
+from dynplot.core.options.analysis import Analysis, Leading
+from dynplot.core.options.commands import FILMING, PRESET, RENDER, SCENE
+from dynplot.core.options.declaring import Chosen, declared, overridable, spell
+from dynplot.core.options.picture import Arrangement, Look, Running, SceneLike, Writing, is_python_file
+from dynplot.core.options.values import PathLike
+from dynplot.core.runtime.output import check_writable
+from dynplot.core.runtime.own_code import call_function, load_function
+from dynplot.core.runtime.progress import showing_reading
+from dynplot.data.recordings.pairs import Pair, one_or_two
+from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.film.presets.catalogue import SCENES
+from dynplot.film.presets.footage import with_camera
+from dynplot.film.presets.request import Request
+from dynplot.film.staging.clip import reel_of
+from dynplot.film.staging.film import Film
+from dynplot.film.staging.reel import GIF_SIZE, Reel
+from dynplot.film.staging.saving import fitted, on_paper, write
+from dynplot.film.staging.scene import Scene, changed_scene
+from dynplot.film.timeline.real_time import RealTime
+from dynplot.film.timeline.timelines import Sliding
+from dynplot.media.export.formats import FOLDER, format_of
+
+
+def preset(name: str, recording: Any, **options: Unpack[typed.Preset]) -> Scene:
+    """A built-in scene, to show, save or change.
+
+    Parameters
+    ----------
+    name : str
+        ``decomposition``, ``wave``, ``buildup``, ``filters``, ``phases``, ``asymmetry``, ``trends``, ``lag``,
+        ``ccm``, ``sppa``, ``sppa3`` or ``triangle``.
+    recording : Recording, path or data
+        Anything that `read` or `Recording` takes.
+    **options
+        Those of `render`, other than the ones for writing the file.
+
+    Returns
+    -------
+    Scene
+
+    Examples
+    --------
+    >>> import dynplot as dp
+    >>> scene = dp.preset("lag", dp.simulate(beats=300), size="480p", theme="dark")
+    >>> scene.frame(0).shape
+    (480, 854, 3)
+    """
+    chosen = Chosen({**options, "scene": one_of("scene", name, SCENES)}, PRESET)
+    return _preset(*one_or_two(recording, chosen))
+
+
+def _preset(recording: Recording, pair: Pair | None, chosen: Chosen, gif: bool = False) -> Scene:
+    name = str(chosen.of(Arrangement).scene)
+    if pair:
+        from dynplot.film.presets.pairs import paired
+
+        scene = paired(name, Request.of(recording, pair.with_window(chosen), gif), pair)
+    else:
+        module = import_module(f"dynplot.film.presets.{name if name in ('decomposition', 'wave') else 'specialised'}")
+        scene = getattr(module, name)(Request.of(recording, chosen, gif))
+    asked = chosen.among((*declared(Arrangement), *declared(Analysis), *declared(Leading)))
+    return changed_scene(scene, settings={"scene": name} | {key: spell(chosen.values[key]) for key in asked})
+
+
+def render(
+    recording: Any,
+    path: str | os.PathLike[str],
+    *,
+    scene: SceneLike = overridable("decomposition"),
+    **options: Unpack[typed.Render],
+) -> Path:
+    """Render a recording to a film, a player or a still, as the ``render`` command does.
+
+    Parameters
+    ----------
+    recording : Recording, path or data
+        Anything that `read` or `Recording` takes.
+    path : path
+        See `Scene.save`.
+    scene : str, path or function, default "decomposition"
+        A `preset`'s name; or a function ``scene(recording, **options)``, or a ``.py`` file that defines one.
+    **options
+        The command's options, with ``_`` for ``-``; and ``executor`` and ``progress`` as for `Scene.save`.
+
+    Returns
+    -------
+    Path
+
+    Examples
+    --------
+    >>> import dynplot as dp
+    >>> dp.render(dp.simulate(beats=300), "film.mp4", window="1min", duration="1s", size="480p").name
+    'film.mp4'
+    """
+    render_reel(recording, path, Chosen({**options, "scene": scene}, RENDER))
+    return Path(path)
+
+
+def render_reel(source: Any, path: PathLike, chosen: Chosen) -> Reel:
+    """Render, and return what was rendered."""
+    format = format_of(path)
+    check_writable(Path(path), folder=format == FOLDER)
+    with showing_reading(chosen.of(Running).shows_progress):
+        recording, pair, chosen = one_or_two(source, chosen)
+    reel = build(recording, pair, on_paper(chosen, format), format)
+    write(reel, Path(path), format, chosen.of(Writing), chosen.of(Running))
+    return reel
+
+
+def build(recording: Recording, pair: Pair | None, chosen: Chosen, format: str) -> Reel:
+    """The scene, fitted to the format."""
+    scene, look = chosen.of(Arrangement).scene, chosen.of(Look)
+    if callable(scene) or is_python_file(scene):
+        return fitted(_custom(scene, recording, pair, chosen), format, look.size, look.fps)
+    if format == "gif" and look.size is None:
+        chosen = chosen.changed(size=GIF_SIZE)  # the layout depends on it
+    return fitted(reel_of(_preset(recording, pair, chosen, format == "gif")), format)
+
+
+def load_scene_file(path: Path) -> Callable[..., object]:
+    return load_function(path, "scene", "scene(recording, **options) that returns a dynplot.Scene")
+
+
+def _custom(scene: SceneLike, recording: Recording, pair: Pair | None, chosen: Chosen) -> Reel:
+    function = scene if callable(scene) else load_scene_file(Path(scene))
+    options = {key: value for key, value in chosen.among((*SCENE, *FILMING)).items() if key != "scene"}
+    if "size" in options:
+        options["size"] = chosen.of(Look).size
+    if pair:
+        if "beside" not in inspect.signature(function).parameters:
+            raise InputError("--beside needs a scene that takes it: write def scene(recording, beside, **options)")
+        options["beside"] = pair.second
+    clip = call_function(function, "scene", options, recording)
+    if not isinstance(clip, Scene | Film):
+        raise InputError(f"the function scene must return a dynplot.Scene or Film, not {type(clip).__name__}")
+    rest = {key: value for key, value in options.items() if key not in inspect.signature(function).parameters}
+    if isinstance(clip, Scene):
+        clip = _in_real_time(_overridden(clip, rest), Request.of(clip.recording or recording, chosen), rest)
+    elif unused := sorted(rest.keys() & {"speed", "sound", "video"}):
+        raise InputError(f"--{unused[0]} cannot be laid over a Film: let the function scene take {unused[0]} itself")
+    own_file = [] if callable(scene) else [Path(scene)]
+    return reel_of(clip).with_sources([*contents_of(recording).origin.files, *own_file])
+
+
+def _in_real_time(scene: Scene, request: Request, options: dict[str, Any]) -> Scene:
+    """With the --speed and --video that the function does not name."""
+    timeline, camera = scene.timeline, request.camera if "video" in options else None
+    if "speed" not in options and not camera:
+        return scene
+    if not isinstance(timeline, Sliding | RealTime):
+        raise InputError("--speed and --video need a scene whose timeline is Sliding or RealTime", options=("speed",))
+    paced = dataclasses.replace(request.real_time(timeline.window), lag=timeline.lag, hold=timeline.hold)
+    grid = with_camera(scene.grid, camera, request.recording, request.whole_room) if camera else scene.grid
+    return scene.replace(timeline=paced, panels=grid)
+
+
+def _overridden(scene: Scene, options: dict[str, Any]) -> Scene:
+    """Options that the function does not name still apply, so that a scene file need not pass each one on."""
+    changes: dict[str, Any] = {key: options[key] for key in ("title", "theme", "ddof", "sound") if key in options}
+    fields = {field.name for field in dataclasses.fields(scene.timeline)}
+    timing: dict[str, Any] = {key: options[key] for key in ("window", "step", "duration", "lag") if key in options}
+    for key in timing.keys() - fields:
+        note(f"--{key} has no meaning on this scene's timeline")
+        del timing[key]
+    if "hold" in options:
+        opening = scene.timeline.hold
+        timing["hold"] = (opening[0] if isinstance(opening, tuple | list) else opening, options["hold"])
+    if "step" in fields and len(timing.keys() & {"step", "duration"}) == 1:
+        timing = {"step": None, "duration": None} | timing
+    if timing:
+        changes["timeline"] = dataclasses.replace(scene.timeline, **timing)
+    return scene.replace(**changes)

@@ -1,0 +1,155 @@
+"""A reel to a film, a player, a still or a notebook's preview."""
+
+import base64
+import math
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from dynplot.core.errors import InputError, note, warn
+from dynplot.core.options.declaring import Chosen, declared
+from dynplot.core.options.picture import Look, Printing, Running, Writing
+from dynplot.core.options.values import PaperSize, parse_size
+from dynplot.core.runtime.output import atomic_file, check_writable, scratch_folder
+from dynplot.core.runtime.progress import progress_bar
+from dynplot.drawing.theme import as_theme
+from dynplot.film.staging.reel import Pixels, Reel, Thinned
+from dynplot.media.export.formats import FOLDER, STILLS, VIDEOS, WITH_ALPHA
+from dynplot.media.export.sound import Soundtrack, add_sound
+from dynplot.media.export.squeezing import write_within
+
+_PREVIEW_FRAMES = 600
+_PREVIEW_WIDTH = 854
+_LABEL_POINTS = 9.5  # a scene's usual type
+
+
+def on_paper(chosen: Chosen, format: str) -> Chosen:
+    """With a true size or a clear background turned into the size and theme that scenes take."""
+    if format not in STILLS:
+        chosen = chosen.without_saved(
+            each for each in declared(Printing) if each.name != "transparent" or format not in WITH_ALPHA
+        )
+    asked, printing, look = chosen.among(declared(Printing)), chosen.of(Printing), chosen.of(Look)
+    if format not in STILLS and (of_paper := [name for name in asked if name != "transparent"]):
+        flag = of_paper[0].replace("_", "-")
+        raise InputError(f"--{flag} is for a still (.pdf, .svg, .png, .tif). A film takes --size", options=("size",))
+    if printing.transparent:
+        chosen = chosen.changed(theme=as_theme(look.theme).replace(background="none"))
+    if not asked.keys() - {"transparent"}:
+        return chosen
+    shrink = printing.font_size / _LABEL_POINTS
+    natural = printing.width * look.size[1] / look.size[0] if look.size else max(printing.width * 9 / 16, 400 * shrink)
+    size = PaperSize(paper_pixels(printing.width, printing.height or natural, printing.dpi))
+    size.dpi, size.scale = printing.dpi, printing.dpi / 72 * shrink
+    return chosen.changed(size=size)
+
+
+def paper_pixels(width: float, height: float, dpi: int) -> tuple[int, int]:
+    pixels = round(width * dpi / 72), round(height * dpi / 72)
+    if pixels[0] * pixels[1] > 200_000_000:
+        raise InputError(
+            "at that size and --dpi the picture would have over 200 million pixels: lower --dpi", options=("dpi",)
+        )
+    return pixels
+
+
+def fitted(reel: Reel, format: str, size: Pixels | None = None, fps: float | None = None) -> Reel:
+    """At a size and length that suit the format."""
+    reel = reel.adapted(size, fps, gif=format == "gif")
+    width, height = reel.size
+    if format in (*VIDEOS, "html") and (width % 2 or height % 2):
+        even = (width + width % 2, height + height % 2)
+        note(f"video needs an even size, so {width}x{height} is made {even[0]}x{even[1]}")
+        return reel.adapted(even, None)
+    return reel
+
+
+def check_background(reel: Reel, format: str) -> None:
+    if reel.is_clear and format not in WITH_ALPHA:
+        raise InputError(
+            "only .mov, .webm, a folder of frames and stills can be transparent. Write one of those",
+            options=("transparent",),
+        )
+
+
+def write(reel: Reel, path: Path, format: str, writing: Writing, running: Running) -> None:
+    check_writable(path, reel.sources(), folder=format == FOLDER)
+    check_background(reel, format)
+    uncompressed = format in (*STILLS, FOLDER) or (format == "mov" and reel.is_clear)
+    if writing.max_size is not None and uncompressed:
+        warn("--max-size is for a film or a player that can be made coarser, and is ignored")
+    if format in STILLS:
+        index = len(reel) // 2 if writing.at is None else reel.index_at(writing.at)
+        with atomic_file(path) as unfinished:
+            reel.save_still(index, unfinished, format)
+        return
+    if writing.at is not None:
+        raise InputError(
+            "--at picks the frame of a still (.png, .svg, .pdf, .tif); to cut a film, use --start and --end",
+            options=("start", "end"),
+        )
+
+    reel.prepare()
+    if format == "gif" and reel.fps > 50:
+        note("a GIF shows at most 50 frames a second, so some are dropped; the length stays the same")
+    sound = reel.soundtrack()
+    if sound and format in ("gif", FOLDER):
+        note(f"{'a GIF' if format == 'gif' else 'a folder of frames'} has no sound; an MP4 has")
+    write_film = partial(_write_film, reel, format, running, sound)
+    if writing.max_size is None or uncompressed:
+        write_film(path, writing.quality, 0)
+    else:
+        write_within(writing.max_size, path, format, writing.quality, write_film)
+
+
+def _write_film(
+    reel: Reel, format: str, running: Running, sound: Soundtrack, path: Path, quality: str, coarser: int
+) -> None:
+    from dynplot.media.export.writing import default_workers, write_frames
+
+    if format == "html":
+        with scratch_folder(path) as folder:
+            _write_film(reel, "mp4", running, sound, folder / "film.mp4", quality, coarser)
+            _write_player(reel, path, folder / "film.mp4", quality, bool(sound))
+    elif sound and format in VIDEOS:
+        with scratch_folder(path) as folder, atomic_file(path) as unfinished:
+            _write_film(reel, format, running, Soundtrack(), picture := folder / f"film.{format}", quality, coarser)
+            add_sound(picture, sound, reel.duration, format, unfinished)
+    else:
+        workers = running.workers or default_workers(reel, format)
+        with progress_bar(len(reel), "frames", running.shows_progress) as advance:
+            write_frames(reel, path, format, quality, workers, running.place, advance, coarser)
+
+
+def _write_player(reel: Reel, path: Path, film: Path, quality: str, has_sound: bool) -> None:
+    from dynplot.media.export.player import write_player
+
+    page = reel.page()
+    page["settings"] |= {"size": "{}x{}".format(*reel.size), "fps": f"{reel.fps:g}", "quality": quality}
+    write_player(
+        path, film, frames=len(reel), fps=reel.fps, size=reel.size, cues=reel.cues(), has_sound=has_sound, **page
+    )
+
+
+def preview_html(reel: Reel) -> str:
+    """A light preview of the whole, which says what it leaves out."""
+    from dynplot.media.export.video import Video
+
+    check_background(reel, "mp4")
+    shrink = min(1.0, _PREVIEW_WIDTH / max(reel.size))
+    small = reel.adapted(parse_size([max(90, 2 * round(side * shrink / 2)) for side in reel.size]), None)
+    thin = Thinned(small, every := math.ceil(len(small) / _PREVIEW_FRAMES))
+    rate = max(10.0, thin.fps) if every > 1 else thin.fps
+    with tempfile.TemporaryDirectory() as folder:
+        Video("mp4", thin.size, rate, "draft").write(
+            map(thin.painter(), range(len(thin))), path := Path(folder) / "preview.mp4"
+        )
+        content = base64.b64encode(path.read_bytes()).decode()
+    thinned = f"{len(thin)} of its {len(small)} frames, from first to last" if every > 1 else f"all {len(small)} frames"
+    speed = f", at {rate * every / small.fps:.2g} times the speed" if rate * every > 1.05 * small.fps else ""
+    return (
+        '<video controls loop muted autoplay playsinline style="max-width:100%" '
+        f'src="data:video/mp4;base64,{content}">'
+        f"</video><p>Preview at {small.size[0]}x{small.size[1]} of {thinned}{speed}. "
+        f"<code>save</code> writes the whole {reel.duration:.1f} s at {reel.size[0]}x{reel.size[1]}.</p>"
+    )

@@ -1,0 +1,178 @@
+"""A scene: panels in a grid, on a timeline."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+from dynplot.core.errors import InputError, refuse_unknown
+from dynplot.core.options.analysis import Analysis
+from dynplot.core.options.commands import SCENE
+from dynplot.core.options.declaring import Chosen
+from dynplot.core.options.picture import Arrangement, Look
+from dynplot.core.options.values import Size
+from dynplot.data.recordings.aligning import aligned, on_one_axis
+from dynplot.data.recordings.reading import as_recording
+from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.data.recordings.report import need_kept_rows
+from dynplot.drawing.theme import Theme, as_theme
+from dynplot.film.panels.base import Panel, bound_recording
+from dynplot.film.panels.words import Caption, Captions
+from dynplot.film.staging.clip import Clip, holding, reel_of
+from dynplot.film.staging.grid import Grid, mapped, panels_of
+from dynplot.film.staging.scene_reel import SceneReel
+from dynplot.film.timeline.timelines import Fixed, Sliding, Timeline
+from dynplot.film.timeline.window import Windows
+
+
+class Scene(Clip):
+    """Panels in a grid, on a timeline. ``len(scene)`` counts its frames; in a notebook, it plays.
+
+    Parameters
+    ----------
+    recording : Recording or None
+        What the panels show, unless bound to another with `Panel.on`. None, for a scene with no data.
+    panels : list of rows, or Grid
+        See `Grid`.
+    timeline : Timeline, optional
+        Default: ``Sliding()``, or ``Fixed()`` with no recording.
+    widths, heights : sequence of float, optional
+        Ratios of the columns and the rows.
+    title : str, default ""
+    subtitle : str, optional
+        Default: the recording's name, the window and the share rejected. Simulated data always say so.
+    clock : bool, optional
+        Show where the window is. Default: if it moves, or its lag does.
+    captions : sequence, optional
+        Shown below the panels; see `Caption`.
+    theme : Theme or {"light", "dark"}, default "light"
+    size : str or pair of int, optional
+        Such as ``"720p"`` or ``(1280, 720)``. Default: 1080p, and 540p for a GIF.
+    fps : float, optional
+        Default: 30.
+    ddof : {0, 1}, default 0
+        Variances divide by n - ddof.
+    sound : {"beats", "video", "both", "none"}, optional
+        For `RealTime`. Default: a `Camera`'s own, at speed 1.
+    align : str, optional
+        How the recordings that panels are bound to keep together: by ``"clock"``, ``"start"`` or an event's
+        label, on one time axis; or by ``"progress"``, each from its start to its end, which is the default.
+    """
+
+    def __init__(
+        self,
+        recording: Recording | None,
+        panels: Sequence[Any] | Grid | Panel,
+        *,
+        timeline: Timeline | None = None,
+        widths: Sequence[float] | None = None,
+        heights: Sequence[float] | None = None,
+        title: str = "",
+        subtitle: str | None = None,
+        clock: bool | None = None,
+        captions: Captions | str = (),
+        theme: Theme | str = "light",
+        size: Size | None = None,
+        fps: float | None = None,
+        ddof: int = 0,
+        sound: str | None = None,
+        align: str | None = None,
+    ) -> None:
+        given = recording if recording is None else as_recording(recording)
+        if given is not None:
+            need_kept_rows(contents_of(given))
+        if not isinstance(panels, Grid) or widths is not None or heights is not None:
+            rows: Any = panels.rows if isinstance(panels, Grid) else panels
+            panels = Grid(rows, widths=widths, heights=heights)
+        if timeline is None:
+            timeline = Fixed() if recording is None else Sliding()
+        if not isinstance(timeline, Timeline):
+            raise InputError(f"timeline takes Sliding(...), RealTime, Growing, LagSweep or Fixed, not {timeline!r}")
+        if align is not None and given is not None:
+            given, panels = _aligned(given, panels, align)
+        chosen = Chosen({"size": size, "fps": fps, "ddof": ddof, "sound": sound}, SCENE)
+        self._reel: SceneReel = SceneReel(
+            recording=given,
+            grid=panels,
+            timeline=timeline,
+            title=str(title or ""),
+            subtitle=subtitle,
+            clock=clock,
+            caption=Caption(captions) if captions else None,
+            theme=as_theme(theme),
+            ddof=chosen.of(Analysis).ddof,
+            own_size=chosen.of(Look).size,
+            own_fps=chosen.of(Look).fps,
+            sound=chosen.of(Arrangement).sound,
+        )
+
+    @property
+    def recording(self) -> Recording | None:
+        """The scene's own recording."""
+        return self._reel.recording
+
+    @property
+    def grid(self) -> Grid:
+        """The panels as they are laid out; it can be a cell of another scene."""
+        return self._reel.grid
+
+    @property
+    def panels(self) -> tuple[Panel, ...]:
+        """Every panel, row by row."""
+        return panels_of(self.grid)
+
+    @property
+    def subtitle(self) -> str:
+        """The line below the title."""
+        return self._reel.full_subtitle()
+
+    @property
+    def timeline(self) -> Timeline:
+        """How the window moves."""
+        return self._reel.timeline
+
+    @property
+    def windows(self) -> Windows:
+        """Every frame's window over the scene's own recording."""
+        return self._reel.windows
+
+    def __repr__(self) -> str:
+        width, height = self.size
+        return f"<Scene {self._reel.title!r}: {len(self.panels)} panels, {len(self)} frames, {width}x{height}>"
+
+    def replace(self, **changes: Any) -> "Scene":
+        """A copy with some of the constructor's arguments changed."""
+        reel = self._reel
+        arguments = {
+            "recording": reel.recording, "panels": reel.grid, "timeline": reel.timeline,
+            "widths": None, "heights": None,
+            "title": reel.title, "subtitle": reel.subtitle, "clock": reel.clock, "theme": reel.theme,
+            "captions": reel.caption.captions if reel.caption else (), "size": reel.own_size, "fps": reel.own_fps,
+            "ddof": reel.ddof, "sound": reel.sound, "align": None,
+        }  # fmt: skip
+        refuse_unknown(changes, arguments)
+        scene = Scene(**arguments | changes)  # type: ignore[arg-type]
+        return changed_scene(scene, extra_sources=reel.extra_sources, settings=reel.settings)
+
+    def swap(self, old: Panel, new: Panel | Grid | None) -> "Scene":
+        """A copy with one of its `panels` replaced by another panel, by a grid, or by nothing."""
+        if not any(panel is old for panel in self.panels):
+            raise InputError(f"{old!r:.60} is not in this scene: pick one from scene.panels")
+        return self.replace(panels=mapped(self.grid, lambda panel: new if panel is old else panel))
+
+
+def _aligned(own: Recording, grid: Grid, align: str) -> tuple[Recording, Grid]:
+    bound = (bound_recording(panel) for panel in panels_of(grid))
+    given = {id(each): contents_of(each) for each in (own, *bound) if each is not None}
+    moved = dict(zip(given, map(Recording, on_one_axis(*aligned(list(given.values()), str(align))))))
+
+    def rebound(panel: Panel) -> Panel:
+        return panel if bound_recording(panel) is None else panel.on(moved[id(bound_recording(panel))])
+
+    return moved[id(own)], mapped(grid, rebound)
+
+
+def changed_scene(scene: Scene, **changes: Any) -> Scene:
+    """A copy with fields of its reel changed, such as the settings that it records."""
+    reel = reel_of(scene)
+    assert isinstance(reel, SceneReel)
+    return holding(scene, dataclasses.replace(reel, **changes))

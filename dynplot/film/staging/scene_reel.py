@@ -1,0 +1,275 @@
+"""A scene's frames: its windows planned, its panels placed, and its header worded."""
+
+import copy
+import dataclasses
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from dynplot.analysis.poincare import DESCRIPTORS
+from dynplot.core.errors import warn
+from dynplot.core.options.declaring import spell, spelled
+from dynplot.core.options.extents import Position
+from dynplot.data.recordings.derived import estimates
+from dynplot.data.recordings.pairs import names_of
+from dynplot.data.recordings.placing import phases_of
+from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.drawing.sizes import size_in_points
+from dynplot.drawing.theme import Theme, is_transparent
+from dynplot.film.panels.base import Panel, bound_recording
+from dynplot.film.panels.camera import Camera
+from dynplot.film.panels.header import Header, PhaseKey
+from dynplot.film.panels.words import Caption, Cue, cues_of
+from dynplot.film.staging.grid import Box, Grid, cells, panels_of
+from dynplot.film.staging.reel import GIF_SIZE, VIDEO_SIZE, Pixels, Reel
+from dynplot.film.staging.set import Set
+from dynplot.film.staging.soundtrack import soundtrack_of
+from dynplot.film.timeline.timelines import (
+    LONGEST_VIDEO,
+    Sliding,
+    Timeline,
+    describe_timeline,
+    nearest_frame,
+    plan_windows,
+)
+from dynplot.film.timeline.window import Windows, verdicts_of
+from dynplot.measures.descriptors import label_of
+from dynplot.measures.quality.catalogue import QUALITIES
+from dynplot.media.export.frame_source import Paint
+from dynplot.media.export.sound import Soundtrack
+
+LONGEST_GIF = 15.0
+MARGIN, HEADER_HEIGHT, KEY_HEIGHT = 6.0, 48.0, 18.0
+_CAPTION_HEIGHT = 50.0
+
+
+def has_phases(recording: Recording) -> bool:
+    return bool(phases_of(contents_of(recording)))
+
+
+@dataclass(eq=False)
+class SceneReel(Reel):
+    recording: Recording | None
+    grid: Grid
+    timeline: Timeline
+    title: str
+    subtitle: str | None
+    clock: bool | None
+    caption: Caption | None
+    theme: Theme
+    ddof: int
+    own_size: Pixels | None = field()
+    own_fps: float | None = field()
+    sound: str | None = None
+    longest: float = LONGEST_VIDEO
+    extra_sources: list[Path] = field(default_factory=list)
+    settings: dict[str, str] = field(default_factory=dict)
+    """The options that it was made with, for the player to show."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what can be made again."""
+        return {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}
+
+    @property
+    def size(self) -> Pixels:
+        return self.own_size or VIDEO_SIZE
+
+    @property
+    def fps(self) -> float:
+        return self.own_fps or 30.0
+
+    def __len__(self) -> int:
+        return len(self.windows)
+
+    def adapted(self, size: Pixels | None, fps: float | None, *, gif: bool = False) -> Self:
+        pixels, rate = size or self.own_size or (GIF_SIZE if gif else VIDEO_SIZE), fps or self.fps
+        # Captions are timed against the scene as it is, so a GIF of it must keep that length.
+        longest = LONGEST_GIF if gif and not self.cues() else self.longest
+        if (pixels, rate, longest) == (self.size, self.fps, self.longest):
+            return self
+        reel = copy.copy(self)
+        reel.own_size, reel.own_fps, reel.longest = pixels, rate, longest
+        if (rate, longest) == (self.fps, self.longest) and "plan" in vars(self):
+            reel.plan = self.plan
+        return reel
+
+    def recordings(self) -> list[Recording]:
+        found = [self.recording, *map(bound_recording, panels_of(self.grid))]
+        return list({id(recording): recording for recording in found if recording is not None}.values())
+
+    @cached_property
+    def plan(self) -> list[Windows]:
+        """The windows over each recording; the first are the scene's own."""
+        recordings = self.recordings() or [Recording({"progress": [0.0, 1.0]})]
+        return plan_windows(self.timeline, recordings, self.fps, self.ddof, self.longest)
+
+    @property
+    def windows(self) -> Windows:
+        return self.plan[0]
+
+    @cached_property
+    def staged(self) -> Set:
+        windows, by_recording = self.windows, {id(each.recording): each for each in self.plan}
+        placed = [(panel, box, by_recording.get(id(bound_recording(panel)), windows)) for panel, box in self._boxes()]
+        staged = Set(placed, self.size, self.theme, "".join(cue.text for cue in self.cues()))
+        if self.recording is not None and not (windows.stop - windows.start > windows.lags + 2).any():
+            warn("no window holds three points at this lag, so there is no SD1 or SD2: choose a longer --window")
+        return staged
+
+    def _boxes(self) -> list[tuple[Panel, Box]]:
+        width, height = size_in_points(self.size)
+        windows, subtitle = self.windows, self.full_subtitle()
+        # Recordings that share only their progress have no one time; but they share the lag.
+        shared = contents_of(windows.recording).shared
+        one_time = len(self.plan) == 1 or (shared is not None and shared.time is not None)
+        usual = bool(np.ptp(windows.lags) or (np.ptp(windows.cursor) and one_time))
+        clock = usual if self.clock is None else self.clock
+        top = HEADER_HEIGHT if self.title or clock else 30.0 if subtitle else MARGIN
+        bottom = MARGIN + _CAPTION_HEIGHT * (self.caption is not None)
+        inner = width - 2 * MARGIN
+        key = KEY_HEIGHT * bool(clock and np.ptp(windows.cursor) and has_phases(windows.recording))
+        boxes = list(cells(self.grid, (MARGIN, bottom, inner, height - top - key - bottom)))
+        if key:
+            boxes.append((PhaseKey(), (MARGIN, height - top - key + 3, inner, key)))
+        if top > MARGIN:
+            boxes.append((Header(self.title, subtitle, clock), (MARGIN, height - top, inner, top)))
+        if self.caption is not None:
+            boxes.append((self.caption, (MARGIN, MARGIN, inner, _CAPTION_HEIGHT)))
+        return boxes
+
+    def full_subtitle(self) -> str:
+        recording, recordings = self.recording, self.recordings()
+        parts = [] if self.subtitle is None else self.subtitle.split(" · ")
+        if self.subtitle is None and recording is not None:
+            share = f"{100 * recording.rejected.mean():.1f} % of {recording.row_name}s rejected"
+            parts = [
+                recording.name,
+                describe_timeline(self.timeline, recording),
+                share if recording.rejected_by else "",
+            ]
+        if recording is not None and contents_of(recording).origin.pulse and "IBI" in recording.shown:
+            parts.insert(1, "pulse intervals")
+        elif pulses := [each.name for each in recordings if contents_of(each).origin.pulse and "IBI" in each.shown]:
+            parts.insert(1, f"pulse intervals in {pulses[0]}")
+        if recording is not None and (shared := contents_of(recording).shared):
+            parts.insert(1, shared.words)
+        parts[1:1] = dict.fromkeys(words for each in recordings for words in estimates(contents_of(each)))
+        if any(contents_of(each).trends for each in recordings) and "detrended" not in (self.subtitle or ""):
+            parts.insert(1, "detrended")
+        said = (self.subtitle or "").lower()
+        if recordings and recordings[0].simulated and not said.startswith("simulated"):
+            parts.insert(0, "Simulated recording")
+        elif any(each.simulated for each in recordings) and "simulated" not in said:
+            parts.insert(0, "Partly simulated")
+        return " · ".join(dict.fromkeys(filter(None, parts)))
+
+    @property
+    def is_clear(self) -> bool:
+        return is_transparent(self.theme)
+
+    def cameras(self) -> list[Camera]:
+        return [panel for panel in panels_of(self.grid) if isinstance(panel, Camera)]
+
+    def soundtrack(self) -> Soundtrack:
+        return soundtrack_of(self.windows, self.cameras(), self.sound)
+
+    def prepare(self) -> None:
+        _ = self.staged
+
+    def release(self) -> None:
+        vars(self).pop("staged", None)
+
+    def painter(self) -> Paint:
+        return self.staged.painter()
+
+    def save_still(self, index: int, path: Path, format: str) -> None:
+        self.staged.save_still(index, path, format)
+
+    def index_at(self, at: Position) -> int:
+        windows = self.windows
+        if isinstance(self.timeline, Sliding) or np.ptp(windows.cursor):
+            return nearest_frame(windows.recording, windows.start, windows.stop, windows.cursor, at, "--at")
+        return super().index_at(at)
+
+    def sources(self) -> list[Path]:
+        videos = [Path(camera.video) for camera in self.cameras()]
+        return [
+            *self.extra_sources,
+            *videos,
+            *(path for each in self.recordings() for path in contents_of(each).origin.files),
+        ]
+
+    def with_sources(self, files: list[Path]) -> Self:
+        return dataclasses.replace(self, extra_sources=files)
+
+    def cues(self) -> list[Cue]:
+        captions = [panel for panel in (*panels_of(self.grid), self.caption) if isinstance(panel, Caption)]
+        return sorted(cue for caption in captions for cue in cues_of(caption))
+
+    def _pace(self, recording: Recording) -> str:
+        steps = np.diff(np.unique(self.windows.stop))
+        return f"{recording.row_name}s a frame: {np.median(steps):.0f}" if len(steps) else ""
+
+    def page(self) -> dict[str, Any]:
+        recording, windows = self.recording, self.windows
+        page: dict[str, Any] = {"title": self.title, "subtitle": self.full_subtitle(), "settings": dict(self.settings)}
+        if recording is None:
+            return page
+        page["settings"] |= {
+            "recording": recording.name,
+            "channels": ", ".join(recording.shown),
+            **spelled(contents_of(recording).cleaning),
+            "ibi_range": spell(contents_of(recording).cleaning.limits),
+            "filter": ", ".join(contents_of(recording).rejected_by) or "none",
+            "ddof": str(self.ddof),
+            "window": describe_timeline(self.timeline, recording),
+            "pace": self._pace(recording),
+        }
+        page["descriptors"] = [(key, label_of(key)) for key in DESCRIPTORS]
+        page["windows"] = _places(windows)
+        sides = self._with_numbers()
+        names = names_of([each.recording for each in sides]) if sides[1:] else [""]
+        page["channels"] = [
+            _channel(each, name, whose) for each, whose in zip(sides, names) for name in each.recording.shown
+        ]
+        return page
+
+    def _with_numbers(self) -> list[Windows]:
+        """One for each file that is shown with its numbers: not the same beats again, nor a reference cloud."""
+        shown = [bound_recording(panel) for panel in panels_of(self.grid) if getattr(panel, "readout", True)]
+        found: dict[tuple[int, int], Windows] = {}
+        for windows in self.plan:
+            contents = contents_of(windows.recording)
+            if windows is self.windows or any(windows.recording is each for each in shown):
+                found.setdefault((id(contents.origin.as_read), contents.first_row), windows)
+        return list(found.values())
+
+
+def _places(windows: Windows) -> dict[str, np.ndarray]:
+    recording = windows.recording
+    start, end = (windows.start_time, windows.end_time) if recording.has_time else (np.full(len(windows), np.nan),) * 2
+    return {
+        "lag": np.rint(windows.lags),
+        "start_row": windows.start + recording.first_row + 1,
+        "end_row": windows.stop + recording.first_row,
+        "start_s": start,
+        "end_s": end,
+        "rejected_share": contents_of(recording).rejected_share(windows.start, windows.stop),
+    }
+
+
+def _channel(windows: Windows, name: str, whose: str) -> dict[str, Any]:
+    verdicts = verdicts_of(windows, name)
+    values = {key: windows.values(name, key) for key in DESCRIPTORS}
+    values |= {key: getattr(verdicts, key) for key in ("level", "cause", "sd1_noise")}
+    return {
+        "name": name,
+        "recording": whose,
+        "unit": windows.recording.units[name],
+        "values": values | (_places(windows) if whose else {}),
+        "qualities": QUALITIES,
+        "causes": verdicts.causes,
+    }

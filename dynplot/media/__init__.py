@@ -1,0 +1,1 @@
+"""Video, sound and pages, in and out. It knows nothing of physiology."""

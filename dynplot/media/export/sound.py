@@ -1,0 +1,82 @@
+"""A film's sound: made or copied once, and joined to the finished picture."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from dynplot.core.runtime.ffmpeg import ffmpeg, file_url
+from dynplot.media.export.video import container_arguments
+from dynplot.media.footage.probing import Footage
+
+_RATE = 48_000
+_TONES_HZ = (196.0, 523.0)  # a kept beat, and a rejected one
+_TONE_S, _ATTACK_S, _DECAY_S, _LOUDNESS = 0.12, 0.002, 0.025, 0.4
+_CODECS = {"mp4": ["aac", "-b:a", "128k"], "webm": ["libopus", "-b:a", "96k"], "mov": ["pcm_s16le"]}
+
+
+class Cut(NamedTuple):
+    """A stretch of a video's own sound."""
+
+    footage: Footage
+    start: float
+    """From its first frame."""
+    length: float
+    at: float
+    """In the film."""
+
+
+@dataclass(frozen=True)
+class Soundtrack:
+    beats: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))
+    """A row for each: its time in the film, and 1 if it is rejected."""
+    cuts: tuple[Cut, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(len(self.beats) or self.cuts)
+
+    def then(self, other: "Soundtrack", start: float) -> "Soundtrack":
+        cuts = (*self.cuts, *(cut._replace(at=cut.at + start) for cut in other.cuts))
+        return replace(self, beats=np.concatenate([self.beats, other.beats + np.array([start, 0])]), cuts=cuts)
+
+
+def _tones() -> np.ndarray:
+    time = np.arange(int(_TONE_S * _RATE)) / _RATE
+    envelope = np.minimum(time / _ATTACK_S, 1) * np.exp(-time / _DECAY_S) * (1 - time / _TONE_S)
+    phases = 2 * np.pi * np.outer(_TONES_HZ, time)
+    return _LOUDNESS * envelope * (np.sin(phases) + 0.35 * np.sin(2 * phases))  # the overtone carries on small speakers
+
+
+def _seconds(beats: np.ndarray, length: float) -> Iterator[np.ndarray]:
+    """The beats' track as 16-bit samples, a second at a time."""
+    tones, order = _tones(), np.argsort(beats[:, 0])
+    starts, kinds = np.rint(beats[order, 0] * _RATE).astype(int), beats[order, 1].astype(int)
+    size, total = tones.shape[1], round(length * _RATE)
+    for first in range(0, total, _RATE):
+        samples = np.zeros(_RATE + 2 * size)
+        heard = slice(*np.searchsorted(starts, (first - size, first + _RATE)).tolist())
+        for start, kind in zip(starts[heard] - first + size, kinds[heard]):
+            samples[start : start + size] += tones[kind]
+        second = samples[size : size + min(_RATE, total - first)]
+        yield (np.clip(second, -1, 1) * 32767).astype("<i2").view(np.uint8)
+
+
+def add_sound(picture: Path, sound: Soundtrack, length: float, format: str, path: Path) -> None:
+    """Nothing but the samples is taken from a video: its metadata may say where and of whom it was made."""
+    inputs = ["-i", file_url(picture), "-f", "s16le", "-ar", str(_RATE), "-ac", "1", "-i", "pipe:0"]
+    graph = ["[1:a]pan=stereo|c0=c0|c1=c0[s1]"]
+    for number, cut in enumerate(sound.cuts, 2):
+        inputs += ["-ss", f"{cut.footage.first + cut.start:.6f}", *cut.footage.input_arguments]
+        aligned = f"aresample={_RATE}:async=1:min_hard_comp=0.005:first_pts=0,aformat=channel_layouts=stereo"
+        graph.append(
+            f"[{number}:a:0]{aligned},atrim=0:{cut.length:.6f},adelay={round(cut.at * _RATE)}S:all=1[s{number}]"
+        )
+    tracks = "".join(f"[s{number}]" for number in range(1, len(graph) + 1))
+    graph.append(f"{tracks}amix={len(graph)}:duration=first:normalize=0[sound]")
+    streams = ["-filter_complex", ";".join(graph), "-map", "0:v", "-map", "[sound]", "-c:v", "copy", "-c:a"]
+    private = ["-map_metadata", "0", "-map_chapters", "-1"]
+    with ffmpeg([*inputs, *streams, *_CODECS[format], *private, *container_arguments(format, path)]) as feed:
+        for second in _seconds(sound.beats, length):
+            feed(second)

@@ -1,0 +1,1 @@
+"""The lessons, and the course that is made of them."""

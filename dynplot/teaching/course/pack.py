@@ -1,0 +1,176 @@
+"""The course: every lesson's film, figures and page, with slides, a worksheet and its key."""
+
+import html
+from collections.abc import Iterable, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, Unpack
+
+from dynplot.core.errors import InputError, muted, note, one_of, warn
+from dynplot.core.options import keywords as typed
+from dynplot.core.options.analysis import Simulating
+from dynplot.core.options.commands import READ, TEACH
+from dynplot.core.options.declaring import Chosen, keywords, overridable
+from dynplot.core.options.picture import Look, Writing, is_python_file
+from dynplot.core.options.values import PathLike, Size
+from dynplot.core.runtime.output import atomic_folder, check_writable
+from dynplot.core.runtime.own_code import call_function, load_function
+from dynplot.core.runtime.progress import Advance, progress_bar
+from dynplot.data.recordings.reading import as_recording
+from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.data.recordings.report import need_kept_rows
+from dynplot.data.recordings.simulation import write_recording
+from dynplot.drawing.theme import Theme, as_theme
+from dynplot.media.export.video import LESSON
+from dynplot.media.export.writing import write_frames
+from dynplot.media.pages import write_page
+from dynplot.teaching.course.unit import Unit, make_unit
+from dynplot.teaching.lessons.catalogue import ALWAYS_SIMULATED, LESSONS
+from dynplot.teaching.lessons.lesson import Lesson
+
+
+def teach(
+    folder: PathLike,
+    lessons: Iterable[Lesson | str | int | PathLike] | None = None,
+    *,
+    data: Any = None,
+    seed: int = overridable(0),
+    theme: Theme | str = overridable("light"),
+    size: Size | None = None,
+    fps: float | None = None,
+    quality: str = overridable("standard"),
+    progress: bool | None = None,
+    **options: Unpack[typed.Read],
+) -> Path:
+    """Build a course that works offline from a folder.
+
+    Parameters
+    ----------
+    folder : path
+    lessons : sequence, optional
+        Built-in lessons by number or name; `Lesson` objects; or ``.py`` files that define
+        ``lesson(data, seed, theme)`` and return one. Default: all the built-in ones.
+    data : Recording, path or data, optional
+        Used by the lessons that can; the rest say that they are simulated.
+    seed : int, default 0
+        Another seed gives other simulated data, captions and answers.
+    theme, size, fps, quality, progress
+        As for `render`.
+    **options
+        Those of `read`, for `data`.
+
+    Returns
+    -------
+    Path
+        The index page.
+    """
+    chosen = Chosen(keywords(locals(), "folder", "lessons", "data"), TEACH)
+    if data is None and (reading := chosen.among(READ).keys() - chosen.saved - {"settings"}):
+        raise InputError(f"--{next(iter(reading)).replace('_', '-')} is for reading --data, and none is given")
+    folder, quality, look = Path(folder), chosen.of(Writing).quality, chosen.of(Look)
+    check_writable(folder, folder=True)
+    recording = None if data is None else as_recording(data, chosen)
+    if recording is not None:
+        need_kept_rows(contents_of(recording))
+    wanted = (
+        list(LESSONS)
+        if lessons is None
+        else [lessons]
+        if isinstance(lessons, Lesson | str | int | Path)
+        else list(lessons)
+    )
+    if not wanted:
+        raise InputError("there are no lessons to teach: name some, or leave them out for all")
+    inputs = {"data": recording, "seed": chosen.of(Simulating).seed, "theme": as_theme(look.theme)}
+    units = [_unit(item, number, inputs, look) for number, item in enumerate(wanted, 1)]
+    sources = [
+        *(contents_of(recording).origin.files if recording else ()),
+        *(Path(item) for item in wanted if is_python_file(item)),
+    ]
+    with atomic_folder(folder, inputs=sources) as partial:
+        _write_handouts(partial, units, chosen.of(Simulating).seed)
+        with progress_bar(sum(len(unit.reel) + len(unit.gif) for unit in units), "frames", progress) as advance:
+            for unit in units:
+                _write_lesson(partial, unit, units, quality, advance)
+        from dynplot.teaching.course.deck import write_deck
+
+        write_deck(partial, units)
+    return folder / "index.html"
+
+
+def _unit(item: Any, number: int, inputs: dict[str, Any], look: Look) -> Unit:
+    """Says whether the user's data are in it and, if not, why."""
+    with muted() as said:
+        name, lesson = _made(item, inputs)
+    unit = make_unit(name, lesson, number, look)
+    for kind, message in dict.fromkeys(said):
+        (warn if kind == "warning" else note)(f"lesson {number}: {message}")
+    if inputs["data"] is not None:
+        by_design = name in ALWAYS_SIMULATED and isinstance(item, str | int)
+        note(f"lesson {number}: {unit.provenance}" + " It needs data whose answer is known." * by_design)
+    return unit
+
+
+def _made(item: Any, inputs: dict[str, Any]) -> tuple[str, Lesson]:
+    """A lesson and its short name."""
+    if isinstance(item, Lesson):
+        return item.title, item
+    if not is_python_file(item):
+        names = list(LESSONS)
+        name = (
+            names[int(item) - 1]
+            if str(item).isdigit() and 1 <= int(item) <= len(names)
+            else one_of("lesson", item, names)
+        )
+        return name, import_module(f"dynplot.teaching.lessons.{name}").lesson(**inputs)
+    function = load_function(Path(item), "lesson", "lesson(data, seed, theme) that returns a dynplot.Lesson")
+    lesson = call_function(function, "lesson", inputs)
+    if not isinstance(lesson, Lesson):
+        raise InputError(f"{item}: the function lesson must return a dynplot.Lesson, not {type(lesson).__name__}")
+    return Path(item).stem, lesson
+
+
+def _write_handouts(folder: Path, units: Sequence[Unit], seed: int) -> None:
+    files: dict[str, Recording] = {}
+    for name, recording in (item for unit in units for item in unit.lesson.data.items()):
+        if files.setdefault(name, recording) is not recording:
+            raise InputError(f"two lessons have a data file named {name}: rename one, or name each lesson once")
+        (folder / "data").mkdir(exist_ok=True)
+        write_recording(recording, folder / "data" / f"{name}.csv")
+    write_page(folder / "index.html", "course.html", units=units, files=files)
+    for name, with_answers in (("worksheet", False), ("answer-key", True)):
+        write_page(folder / f"{name}.html", "worksheet.html", units=units, with_answers=with_answers, seed=seed)
+
+
+def _write_lesson(course: Path, unit: Unit, units: Sequence[Unit], quality: str, advance: Advance) -> None:
+    (folder := course / unit.slug).mkdir()
+    write_frames(unit.reel, folder / "film.mp4", "mp4", LESSON if quality == "standard" else quality, 1, None, advance)
+    write_frames(unit.gif, folder / "film.gif", "gif", quality, 1, None, advance)
+    for number, at in enumerate(unit.figures, 1):
+        for format in ("png", "svg"):
+            unit.reel.save_still(unit.reel.index_at(at), folder / f"figure-{number}.{format}", format)
+    for reel in (unit.reel, unit.gif.reel):
+        reel.release()
+    vtt = "WEBVTT\n" + "".join(
+        f"\n{_stamp(cue.start)} --> {_stamp(cue.end)}\n{_cue_text(cue.text)}\n" for cue in unit.cues
+    )
+    (folder / "captions.vtt").write_text(vtt, "utf-8", "replace")
+    transcript = [
+        unit.lesson.title,
+        unit.provenance,
+        "",
+        *(f"{_stamp(cue.start)[3:8]}  {cue.text}" for cue in unit.cues),
+        "",
+    ]
+    (folder / "transcript.txt").write_text("\n".join(transcript), "utf-8", "replace")
+    write_page(folder / "index.html", "lesson.html", unit=unit, units=units, vtt=vtt)
+
+
+def _stamp(seconds: float) -> str:
+    minutes, milliseconds = divmod(round(seconds * 1000), 60_000)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{milliseconds / 1000:06.3f}"
+
+
+def _cue_text(text: str) -> str:
+    """WebVTT reads < and & as markup, and a blank line as the cue's end."""
+    return html.escape(" ".join(text.split()), quote=False)
