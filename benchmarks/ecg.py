@@ -34,7 +34,7 @@ def ours(path: Path) -> Beats:
     recording = dp.read(path)
     # A row that follows a gap is left out, so that no point spans one.
     rows = np.flatnonzero(recording.gaps)
-    ibi, rejected, time = recording.raw("IBI"), recording.rejected, recording.time + contents_of(recording).origin.zero
+    ibi, rejected, time = recording.raw("IBI"), recording.rejected, contents_of(recording).file_time
     return np.insert(ibi, rows, 0), np.insert(rejected, rows, True), np.insert(time, rows, time[rows])
 
 

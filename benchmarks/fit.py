@@ -89,7 +89,7 @@ def finding_pulses(recordings: Path) -> Task:
         shares = []
         for path in paths:
             heart, pulse = (dp.read(path, signal=signal) for signal in ("ECG=II", "PPG=PLETH"))
-            ends, feet = (each.time + contents_of(each).origin.zero for each in (heart, pulse))
+            ends, feet = (contents_of(each).file_time for each in (heart, pulse))
             near = np.searchsorted(ends, feet)[:, None] + np.arange(-2, 1)
             errors = np.abs(heart.raw("IBI").take(near, mode="clip") - pulse.raw("IBI")[:, None]).min(axis=1)
             shares.append(1 - np.count_nonzero(errors < 25) / max(len(heart), len(pulse)))

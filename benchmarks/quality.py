@@ -20,9 +20,10 @@ from scipy.signal import resample_poly
 import dynplot as dp
 from dynplot.analysis.poincare import describe
 from dynplot.analysis.windows import row_at
+from dynplot.data.recordings import doubts
 from dynplot.data.recordings.contents import Contents
 from dynplot.data.recordings.recording import contents_of
-from dynplot.measures.quality import doubts, verdicts
+from dynplot.measures.quality import verdicts
 
 LEVELS_DB = (18, 12, 6, 0)
 
@@ -37,7 +38,7 @@ class Case(NamedTuple):
 
 
 def rows(contents: Contents, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    bounds = row_at(contents.time + contents.origin.zero, edges)
+    bounds = row_at(contents.file_time, edges)
     return bounds[:-1], bounds[1:]
 
 
@@ -95,7 +96,7 @@ def outcomes(cases: list[Case]) -> tuple[np.ndarray, ...]:
             columns.append([np.full(len(truth), np.nan), truth, np.zeros(len(truth))])
             continue
         found = dataclasses.replace(found)  # without what it has cached
-        spans = edges - found.origin.zero
+        spans = edges - found.clock.zero
         judged = verdicts.judge(found, "IBI", *rows(found, edges), 1, (spans[:-1], spans[1:]))
         columns.append([sd1(found, edges), truth, judged.level == verdicts.GOOD])
     measured, truth, good = np.concatenate(columns, axis=1)

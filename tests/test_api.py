@@ -144,7 +144,7 @@ def keywords_of(function):
         (dp.render, commands.RENDER, "recording path"),
         (dp.preset, commands.PRESET, "name recording -scene"),
         (dp.measure, commands.MEASURE, "recording"),
-        (dp.methods, commands.METHODS, "recording"),
+        (dp.methods, commands.MEASURE, "recording"),
         (dp.delays, commands.DELAYS, "recording"),
         (dp.figure, commands.FIGURE, "recording path"),
         (dp.batch, commands.BATCH, "inputs folder"),

@@ -10,7 +10,7 @@ from helpers import ROOT, decode, write_intervals
 
 import dynplot as dp
 from dynplot.data.recordings.simulation import write_recording
-from dynplot.film.staging.saving import fitted
+from dynplot.film.staging.saving import for_format
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCKS = re.compile(r"^```(python|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
@@ -20,7 +20,9 @@ BLOCKS = re.compile(r"^```(python|console)\n(.*?)^```", re.DOTALL | re.MULTILINE
 def workplace(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for module in ("film.rendering", "film.staging.clip", "teaching.course.unit"):
-        monkeypatch.setattr(f"dynplot.{module}.fitted", lambda reel, format, *_: fitted(reel, format, (320, 180), 3))
+        monkeypatch.setattr(
+            f"dynplot.{module}.for_format", lambda reel, format, *_: for_format(reel, format, (320, 180), 3)
+        )
     write_recording(dp.simulate(beats=500), tmp_path / "beats.txt")
     (tmp_path / "temperature.csv").write_text(
         "time (s),Temp\n" + "".join(f"{t},{36 + t % 7 / 10}\n" for t in range(0, 500, 20))

@@ -81,9 +81,9 @@ class Box:
     def __init__(self, channels: dict[str, Floats], units: Mapping[str, str], stretch: Ints, fit: bool = False) -> None:
         """With `fit`, an axis of the paper's that misses most of the values gives way to one that holds them."""
         self.axes = [self._axis(name, values, units[name]) for name, values in channels.items()]
-        self.fitted = [axis.channel for axis in self.axes if fit and axis.misses_most(channels[axis.channel])]
+        self.refitted = [axis.channel for axis in self.axes if fit and axis.misses_most(channels[axis.channel])]
         self.axes = [
-            self._axis(axis.channel, channels[axis.channel], "") if axis.channel in self.fitted else axis
+            self._axis(axis.channel, channels[axis.channel], "") if axis.channel in self.refitted else axis
             for axis in self.axes
         ]
         self._reach = int("IBI" in channels)  # IBI is taken from the next row

@@ -14,8 +14,10 @@ from types import ModuleType
 
 from dynplot.core.messages import Message, caution
 
+Remarks = list[tuple[str, str]]
+"""Notes and warnings that were kept back, each with its kind."""
 log = logging.getLogger("dynplot")
-_heard: ContextVar[list[tuple[str, str]] | None] = ContextVar("heard", default=None)
+_heard: ContextVar[Remarks | None] = ContextVar("heard", default=None)
 
 
 class DynplotError(Exception):
@@ -70,9 +72,9 @@ def _callers_level() -> int:
 
 
 @contextmanager
-def muted() -> Iterator[list[tuple[str, str]]]:
+def muted() -> Iterator[Remarks]:
     """No warnings or notes from this thread: they go into the list, each with its kind."""
-    heard: list[tuple[str, str]] = []
+    heard: Remarks = []
     token = _heard.set(heard)
     try:
         yield heard

@@ -58,7 +58,7 @@ class Area:
             rows[:, : color.shape[1]] = color
         else:
             try:
-                rows = to_rgba_array(color)
+                rows = np.zeros((1, 4)) if isinstance(color, str) and color == "none" else to_rgba_array(color)
             except (TypeError, ValueError):
                 raise InputError(f"{color!r:.60} is not a colour, a theme's role or a channel") from None
         alpha = np.asarray(mark.alpha, float).ravel()

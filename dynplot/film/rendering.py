@@ -18,19 +18,22 @@ from dynplot.core.options.values import PathLike
 from dynplot.core.runtime.output import check_writable
 from dynplot.core.runtime.own_code import call_function, load_function
 from dynplot.core.runtime.progress import showing_reading
-from dynplot.data.recordings.pairs import Pair, one_or_two
-from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.data.recordings.group import Group
+from dynplot.data.recordings.loading import load_group
+from dynplot.film.panels.camera import shared_span
 from dynplot.film.presets.catalogue import SCENES
 from dynplot.film.presets.footage import with_camera
 from dynplot.film.presets.request import Request
 from dynplot.film.staging.clip import reel_of
 from dynplot.film.staging.film import Film
 from dynplot.film.staging.reel import GIF_SIZE, Reel
-from dynplot.film.staging.saving import fitted, on_paper, write
+from dynplot.film.staging.saving import for_format, on_paper, write
 from dynplot.film.staging.scene import Scene, changed_scene
-from dynplot.film.timeline.real_time import RealTime
+from dynplot.film.timeline.real_time import RealTime, span_played
 from dynplot.film.timeline.timelines import Sliding
 from dynplot.media.export.formats import FOLDER, format_of
+
+_IN_OWN_FILES = ("decomposition", "wave", "phases", "trends")
 
 
 def preset(name: str, recording: Any, **options: Unpack[typed.Preset]) -> Scene:
@@ -58,18 +61,13 @@ def preset(name: str, recording: Any, **options: Unpack[typed.Preset]) -> Scene:
     (480, 854, 3)
     """
     chosen = Chosen({**options, "scene": one_of("scene", name, SCENES)}, PRESET)
-    return _preset(*one_or_two(recording, chosen))
+    return _preset(*load_group(recording, chosen))
 
 
-def _preset(recording: Recording, pair: Pair | None, chosen: Chosen, gif: bool = False) -> Scene:
+def _preset(group: Group, chosen: Chosen, gif: bool = False) -> Scene:
     name = str(chosen.of(Arrangement).scene)
-    if pair:
-        from dynplot.film.presets.pairs import paired
-
-        scene = paired(name, Request.of(recording, pair.with_window(chosen), gif), pair)
-    else:
-        module = import_module(f"dynplot.film.presets.{name if name in ('decomposition', 'wave') else 'specialised'}")
-        scene = getattr(module, name)(Request.of(recording, chosen, gif))
+    module = import_module(f"dynplot.film.presets.{name if name in _IN_OWN_FILES else 'specialised'}")
+    scene = getattr(module, name)(Request(group, chosen, gif))
     asked = chosen.among((*declared(Arrangement), *declared(Analysis), *declared(Leading)))
     return changed_scene(scene, settings={"scene": name} | {key: spell(chosen.values[key]) for key in asked})
 
@@ -113,55 +111,66 @@ def render_reel(source: Any, path: PathLike, chosen: Chosen) -> Reel:
     format = format_of(path)
     check_writable(Path(path), folder=format == FOLDER)
     with showing_reading(chosen.of(Running).shows_progress):
-        recording, pair, chosen = one_or_two(source, chosen)
-    reel = build(recording, pair, on_paper(chosen, format), format)
+        group, chosen = load_group(source, chosen)
+    reel = build(group, on_paper(chosen, format), format)
     write(reel, Path(path), format, chosen.of(Writing), chosen.of(Running))
     return reel
 
 
-def build(recording: Recording, pair: Pair | None, chosen: Chosen, format: str) -> Reel:
-    """The scene, fitted to the format."""
+def build(group: Group, chosen: Chosen, format: str) -> Reel:
+    """The scene, at a size and length that suit the format."""
     scene, look = chosen.of(Arrangement).scene, chosen.of(Look)
     if callable(scene) or is_python_file(scene):
-        return fitted(_custom(scene, recording, pair, chosen), format, look.size, look.fps)
+        return for_format(_custom(scene, group, chosen), format, look.size, look.fps)
     if format == "gif" and look.size is None:
         chosen = chosen.changed(size=GIF_SIZE)  # the layout depends on it
-    return fitted(reel_of(_preset(recording, pair, chosen, format == "gif")), format)
+    return for_format(reel_of(_preset(group, chosen, format == "gif")), format)
 
 
 def load_scene_file(path: Path) -> Callable[..., object]:
     return load_function(path, "scene", "scene(recording, **options) that returns a dynplot.Scene")
 
 
-def _custom(scene: SceneLike, recording: Recording, pair: Pair | None, chosen: Chosen) -> Reel:
+def _custom(scene: SceneLike, group: Group, chosen: Chosen) -> Reel:
     function = scene if callable(scene) else load_scene_file(Path(scene))
     options = {key: value for key, value in chosen.among((*SCENE, *FILMING)).items() if key != "scene"}
     if "size" in options:
         options["size"] = chosen.of(Look).size
-    if pair:
+    recording, *others = group.members
+    if others:
         if "beside" not in inspect.signature(function).parameters:
             raise InputError("--beside needs a scene that takes it: write def scene(recording, beside, **options)")
-        options["beside"] = pair.second
+        options["beside"] = others if others[1:] else others[0]
     clip = call_function(function, "scene", options, recording)
     if not isinstance(clip, Scene | Film):
         raise InputError(f"the function scene must return a dynplot.Scene or Film, not {type(clip).__name__}")
     rest = {key: value for key, value in options.items() if key not in inspect.signature(function).parameters}
     if isinstance(clip, Scene):
-        clip = _in_real_time(_overridden(clip, rest), Request.of(clip.recording or recording, chosen), rest)
+        clip = _in_real_time(_overridden(clip, rest), Request(Group((clip.recording or recording,)), chosen), rest)
     elif unused := sorted(rest.keys() & {"speed", "sound", "video"}):
         raise InputError(f"--{unused[0]} cannot be laid over a Film: let the function scene take {unused[0]} itself")
     own_file = [] if callable(scene) else [Path(scene)]
-    return reel_of(clip).with_sources([*contents_of(recording).origin.files, *own_file])
+    return reel_of(clip).with_sources([*group.files, *own_file])
 
 
 def _in_real_time(scene: Scene, request: Request, options: dict[str, Any]) -> Scene:
-    """With the --speed and --video that the function does not name."""
+    """Applies the --speed and --video that the function does not name. The scene keeps its start, end and pauses."""
     timeline, camera = scene.timeline, request.camera if "video" in options else None
     if "speed" not in options and not camera:
         return scene
-    if not isinstance(timeline, Sliding | RealTime):
+    if isinstance(timeline, Sliding):
+        if timeline.ease:
+            note("real time does not ease, so the scene's ease is left out")
+        paced = dataclasses.replace(
+            request.real_time(timeline.window), lag=timeline.lag, hold=timeline.hold, pauses=timeline.pauses
+        )
+    elif isinstance(timeline, RealTime):
+        paced = dataclasses.replace(timeline, speed=request.arrangement.speed or timeline.speed)
+        if camera:
+            start, end = shared_span(camera, request.recording, span_played(timeline, request.recording))
+            paced = dataclasses.replace(paced, start=f"{start:.6f}s", end=f"{end:.6f}s")
+    else:
         raise InputError("--speed and --video need a scene whose timeline is Sliding or RealTime", options=("speed",))
-    paced = dataclasses.replace(request.real_time(timeline.window), lag=timeline.lag, hold=timeline.hold)
     grid = with_camera(scene.grid, camera, request.recording, request.whole_room) if camera else scene.grid
     return scene.replace(timeline=paced, panels=grid)
 

@@ -1,24 +1,26 @@
-"""Delays between a recording's channels."""
+"""Delays between a recording's channels, and between the members of a group."""
 
+from dataclasses import replace
 from typing import Any, Unpack
 
 from dynplot.analysis.lead import Delay, find_delays
 from dynplot.analysis.lead_map import LeadMap, lead_map, least_window
-from dynplot.core.errors import InputError
+from dynplot.core.errors import InputError, note
 from dynplot.core.options import keywords as typed
 from dynplot.core.options.analysis import Leading
 from dynplot.core.options.commands import DELAYS
 from dynplot.core.options.declaring import Chosen, keywords, overridable
 from dynplot.core.options.extents import ExtentLike
 from dynplot.data.recordings.derived import independent_pairs
-from dynplot.data.recordings.reading import as_recording
+from dynplot.data.recordings.group import Group
+from dynplot.data.recordings.loading import load_group
 from dynplot.data.recordings.recording import Recording, contents_of
 
 _LEAST_PARTS = 3
 
 
 def delays(
-    recording: Any, *, max_delay: ExtentLike = overridable("2min"), **options: Unpack[typed.Read]
+    recording: Any, *, max_delay: ExtentLike = overridable("2min"), **options: Unpack[typed.Delays]
 ) -> list[Delay]:
     """Find which channel leads which, and by how long.
 
@@ -32,12 +34,14 @@ def delays(
     max_delay : float or str, default "2min"
         How far to search each way; at most a quarter of the recording is used.
     **options
-        Those of `read`.
+        Those of `read`; and ``beside`` and ``align``, for several recordings.
 
     Returns
     -------
     list of Delay
-        One for each pair of the channels shown, other than ``EDR`` and what it is derived from.
+        One for each pair of the channels shown, other than ``EDR`` and what it is derived from. With
+        ``beside``, each recording's pairs, named ``"RECORDING CHANNEL"``; and then, for each channel, every pair of
+        recordings, if they were made at the same time.
 
     Examples
     --------
@@ -46,16 +50,37 @@ def delays(
     >>> print(pair.first, "leads by about", round(pair.delay_s, -1), "s")
     TPR leads by about 80.0 s
     """
-    chosen = Chosen(keywords(locals(), "recording"), DELAYS)
-    recording = as_recording(recording, chosen)
-    if not recording.has_time:
+    group, chosen = load_group(recording, Chosen(keywords(locals(), "recording"), DELAYS))
+    if not all(member.has_time for member in group.members):
         raise InputError(
             "delays need times, and the recording has none: give --rate in samples per second", options=("rate",)
         )
-    channels = {name: recording[name] for name in recording.shown}
-    found = find_delays(recording.time, contents_of(recording).stretch, channels, chosen.of(Leading).max_delay.amount)
-    wanted = independent_pairs(contents_of(recording))
+    seconds, found = chosen.of(Leading).max_delay.amount, []
+    for name, member in zip(group.names, group.members):
+        for delay in delays_within(member, seconds):
+            found.append(replace(delay, first=f"{name} {delay.first}".strip(), second=f"{name} {delay.second}".strip()))
+    return found + delays_between(group, seconds)
+
+
+def delays_within(recording: Recording, max_delay: float) -> list[Delay]:
+    contents = contents_of(recording)
+    if not contents.has_time:
+        return []
+    found = find_delays(contents.time, contents.stretch, {name: recording[name] for name in contents.shown}, max_delay)
+    wanted = independent_pairs(contents)
     return [delay for delay in found if (delay.first, delay.second) in wanted]
+
+
+def delays_between(group: Group, max_delay: float) -> list[Delay]:
+    """For each channel, between every two members."""
+    found: list[Delay] = []
+    for channel in group.first.shown if group.align else ():
+        joint = group.joint([lane for lane in group.lanes() if lane.channel == channel])
+        if joint is None:
+            note("no lead is sought between the recordings: that needs some that were made at the same time")
+            break
+        found += delays_within(joint, max_delay)
+    return found
 
 
 def lead_maps(

@@ -13,8 +13,8 @@ from dynplot.core.options.analysis import Analysis, Columns, Phasing
 from dynplot.core.options.commands import MEASURE
 from dynplot.core.options.declaring import Chosen, declared, keywords, overridable
 from dynplot.core.options.extents import Extent, ExtentLike, spell_time_of_day
-from dynplot.data.recordings.aligning import backbone
-from dynplot.data.recordings.pairs import Pair, one_or_two
+from dynplot.data.recordings.group import Group
+from dynplot.data.recordings.loading import load_group
 from dynplot.data.recordings.placing import Part, confined_to, parts_of, phases_of
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.data.recordings.report import need_kept_rows
@@ -60,7 +60,7 @@ def measure(
         for rejected rows. A mapping names the functions' columns.
     **options
         Those of `read`, such as ``channels``, ``filter``, ``start`` and ``end``; and ``by``, ``"phase"`` or
-        ``"label"``, for a row for each, with a ``phase`` column. With ``beside``, a second recording's rows
+        ``"label"``, for a row for each, with a ``phase`` column. With ``beside``, the other recordings' rows
         follow, and the last column is ``recording``.
 
     Returns
@@ -77,30 +77,31 @@ def measure(
     4 14.14
     """
     chosen = Chosen(keywords(locals(), "recording"), MEASURE)
-    return joined(all_tables(*one_or_two(recording, chosen)))
+    return joined(tables_of(*load_group(recording, chosen)))
 
 
-def all_tables(recording: Recording, pair: Pair | None, chosen: Chosen) -> Iterator[Table]:
-    """A pair's are the first one's rows and then the second's, with a last column that says whose."""
-    if pair is None:
-        yield from tables_of(recording, chosen)
-        return
-    edited = any(contents_of(each).by_hand() is not None for each in pair.both)
-    files = [file for each in pair.both for file in contents_of(each).origin.files]
-    for name, each in zip(pair.names, pair.both):
-        for table in tables_of(each, chosen):
-            columns = {BY_HAND_COLUMN: np.zeros(len(table), int)} if edited and BY_HAND_COLUMN not in table else {}
-            columns["recording"] = np.full(len(table), name)
-            yield Table({key: table[key] for key in table} | columns, files)
-
-
-def tables_of(recording: Recording, chosen: Chosen) -> Iterator[Table]:
-    by = chosen.of(Phasing).by
-    if "window" not in chosen.given or by == "label":  # a film's pace is no table's
-        chosen = chosen.without_saved(declared(Analysis, "window", "step"))
-    if by is None and "events" in chosen.given and phases_of(contents_of(recording)):
+def tables_of(group: Group, chosen: Chosen) -> Iterator[Table]:
+    """Each member's rows in turn. If there are several, a last column says whose they are."""
+    chosen = for_tables(chosen)
+    by, files = chosen.of(Phasing).by, group.files
+    if by is None and "events" in chosen.given and phases_of(group.contents[0]):
         note("the phases are measured together; --by phase gives each its own row")
-    return measure_in_parts(recording, chosen.of(Analysis), chosen.of(Columns), by)
+    edited = any(each.by_hand() is not None for each in group.contents)
+    for name, member in zip(group.names, group.members):
+        for table in measure_in_parts(member, chosen.of(Analysis), chosen.of(Columns), by):
+            columns = {key: table[key] for key in table}
+            if edited:
+                columns.setdefault(BY_HAND_COLUMN, np.zeros(len(table), int))
+            if name:
+                columns["recording"] = np.full(len(table), name)
+            yield Table(columns, files)
+
+
+def for_tables(chosen: Chosen) -> Chosen:
+    """Drops a saved window or step that only a film can use."""
+    if "window" not in chosen.given or chosen.of(Phasing).by == "label":
+        return chosen.without_saved(declared(Analysis, "window", "step"))
+    return chosen
 
 
 def measure_recording(recording: Recording, analysis: Analysis, columns: Columns, by: str | None = None) -> Table:
@@ -177,12 +178,11 @@ def measure_windows(
 
 
 def _times_of_day(recording: Recording, bounds: windows.Bounds) -> dict[str, np.ndarray]:
-    contents = contents_of(recording)
-    if not contents.by_clock or (wall := contents.origin.wall) is None:
-        return {}
-    ends = {"start_clock": bounds.start_time, "end_clock": bounds.end_time}
+    clock = contents_of(recording).clock
+    ends = {"start_clock": bounds.start_time, "end_clock": bounds.end_time} if clock.shows_wall else {}
     return {
-        name: np.array([spell_time_of_day(wall.shows(time)) for time in times.tolist()]) for name, times in ends.items()
+        name: np.array([spell_time_of_day(clock.time_of_day(time)) for time in times.tolist()])
+        for name, times in ends.items()
     }
 
 
@@ -197,7 +197,7 @@ def _bounds(recording: Recording, analysis: Analysis) -> windows.Bounds:
     window, step = analysis.window, analysis.step or Extent(1, False)
     contents_of(recording).need_time(window, "--window")
     contents_of(recording).need_time(step, "--step")
-    axis = backbone(contents_of(recording)).time
+    axis = contents_of(recording).axis_rows.time
     bounds = windows.bounds(axis, window, windows.origins(axis, window, step))
     return bounds if axis is recording.time else windows.alongside(recording.time, axis, bounds)
 

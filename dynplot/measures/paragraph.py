@@ -9,16 +9,17 @@ from dynplot.core.errors import InputError, muted
 from dynplot.core.options import keywords as typed
 from dynplot.core.options.analysis import Analysis, Columns, Phasing
 from dynplot.core.options.cleaning import RowRange
-from dynplot.core.options.commands import METHODS
+from dynplot.core.options.commands import MEASURE
 from dynplot.core.options.declaring import Chosen
 from dynplot.core.options.extents import Extent, spell_duration
 from dynplot.data.beats.catalogue import SPECIES
 from dynplot.data.recordings.contents import Contents
-from dynplot.data.recordings.reading import as_recording
-from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.data.recordings.group import Group
+from dynplot.data.recordings.loading import load_group
+from dynplot.data.recordings.recording import Recording
 from dynplot.data.recordings.report import counts_by_reason
 from dynplot.data.signals.waves import WAVE_NAMES
-from dynplot.measures.measuring import measure_recording
+from dynplot.measures.measuring import for_tables, measure_recording
 from dynplot.measures.quality.catalogue import QUALITIES
 from dynplot.measures.quality.wording import commonest
 
@@ -27,6 +28,7 @@ _REFERENCES = {
     "Tarvainen": "Tarvainen MP, Ranta-aho PO, Karjalainen PA (2002). IEEE Trans Biomed Eng 49(2), 172–175.",
     "Peng": "Peng CK, Havlin S, Stanley HE, Goldberger AL (1995). Chaos 5(1), 82–87.",
 }
+_ALIGNMENTS = {"clock": "by their times of day", "start": "by their starts", "progress": "from start to end"}
 _REASONS = {
     "premature": "as too short, or next to one that is",
     "missed": "as too long",
@@ -38,7 +40,7 @@ _REASONS = {
     "shape": "by shape",
     "excluded": "by hand",
 }
-"""By what was seen. Timing cannot tell an ectopic beat from a false one, or a pause from a missed beat."""
+"""Worded by what was seen, since timing cannot tell an ectopic beat from a false one, or a pause from a missed beat."""
 
 
 def methods(recording: Any, **options: Unpack[typed.Methods]) -> str:
@@ -55,20 +57,19 @@ def methods(recording: Any, **options: Unpack[typed.Methods]) -> str:
     -------
     str
     """
-    chosen = Chosen(options, METHODS)
-    return worded(contents_of(as_recording(recording, chosen)), chosen)
+    return methods_of(*load_group(recording, Chosen(options, MEASURE)))
 
 
-def worded(contents: Contents, chosen: Chosen) -> str:
-    text = " ".join(
-        [
-            *_source(contents),
-            *_derived(contents),
-            *_cleaning(contents),
-            *_analysis(contents, chosen),
-            *_quality(contents, chosen),
-        ]
-    )
+def methods_of(group: Group, chosen: Chosen) -> str:
+    """A paragraph for each member, and then the references."""
+    chosen, paragraphs = for_tables(chosen), []
+    if (axis := group.contents[0].axis) and group.align:
+        how = _ALIGNMENTS.get(axis.align, f"at the event “{axis.align}”")
+        paragraphs.append(f"The {len(group.members)} recordings were aligned {how}, and each kept its own beats.")
+    for name, each in zip(group.names, group.contents):
+        said = [*_source(each), *_derived(each), *_cleaning(each), *_analysis(each, chosen), *_quality(each, chosen)]
+        paragraphs.append(f"{name}: " * bool(name) + " ".join(said))
+    text = "\n\n".join(paragraphs)
     return "\n".join([text, "", *(reference for name, reference in _REFERENCES.items() if name in text)])
 
 
@@ -83,18 +84,19 @@ def _derived(contents: Contents) -> list[str]:
 
 
 def _quality(contents: Contents, chosen: Chosen) -> list[str]:
-    """Of the first channel."""
-    first = Recording(contents.selected(contents.shown[:1]))
+    """The verdicts on the first channel."""
+    first, analysis, by = Recording(contents.selected(contents.shown[:1])), chosen.of(Analysis), chosen.of(Phasing).by
     try:
         with muted():
-            table = measure_recording(first, replace(chosen.of(Analysis), lag=None), Columns(), chosen.of(Phasing).by)
+            table = measure_recording(first, replace(analysis, lag=None), Columns(), by)
     except InputError:  # there are no such windows, as the commands that need them will say
         return []
     counts = Counter(table["quality"].tolist())
     shares = _listed([f"{counts[name]} {name}" for name in QUALITIES if counts[name]])
     reason = commonest(Counter(table["quality_reason"].tolist()))
     said = [
-        "Each window was rated for timing error, unreadable time, borderline beats and implausible rhythm: "
+        f"Each {'phase' if by and not analysis.window else 'window'} was rated "
+        "for timing error, unreadable time, borderline beats and implausible rhythm: "
         + (shares if len(table) > 1 else f"the series was {table['quality'][0]}")
         + (f" ({'mostly: ' * (len(table) > 1)}{reason})." if reason else ".")
     ]
@@ -107,7 +109,7 @@ def _listed(items: list[str]) -> str:
 
 
 def _by_hand(contents: Contents, spans: tuple[RowRange, ...]) -> str:
-    rows = contents.rows_in(spans, spans, "--exclude")
+    rows = contents.rows_in(spans)
     count = 0 if rows is None else int(rows.sum())
     return f"{count} interval{'s' * (count != 1)}"
 
@@ -119,13 +121,8 @@ def _source(contents: Contents) -> list[str]:
         length += (
             f" ({origin.row_name}s {contents.first_row + 1} to {contents.first_row + len(contents)} of the recording)"
         )
-    source = (
-        "simulated data"
-        if origin.simulated
-        else "data"
-        if origin.in_memory
-        else f"a recording in {origin.format} format"
-    )
+    source = "data" if origin.in_memory else f"a recording in {origin.format} format"
+    source = "simulated data" if origin.simulated else source
     said = [
         f"{_listed(list(contents.shown))} of {len(contents)} {origin.row_name}s{length}, from {source}, "
         f"{'were' if contents.shown[1:] else 'was'} analysed with dynplot {__version__}."
@@ -171,7 +168,7 @@ def _cleaning(contents: Contents) -> list[str]:
             "No point of a plot used a rejected interval or spanned a gap, and none was replaced for the plots.",
         ]
     for moments, what in ((contents.added, "added"), (contents.removed, "removed")):
-        if count := sum(moment > contents.time[0] - 2 and moment < contents.time[-1] + 2 for moment in moments):
+        if count := sum(contents.file_time[0] - 2 < moment < contents.file_time[-1] + 2 for moment in moments):
             said.append(f"Before filtering, {count} {name}{'s were' if count > 1 else ' was'} {what} by hand.")
     if cleaning.keep:
         said.append(f"By hand, {_by_hand(contents, cleaning.keep)} had been marked to be kept.")
@@ -191,9 +188,8 @@ def _analysis(contents: Contents, chosen: Chosen) -> list[str]:
     def length(extent: Extent) -> str:
         return str(extent) if extent.is_time else f"{extent} {contents.origin.row_name}{'s' * (extent.rows > 1)}"
 
-    whole = {None: "over the whole series", "phase": "for each phase", "label": "for the phases of each label, pooled"}[
-        by
-    ]
+    parts = {None: "over the whole series", "phase": "for each phase", "label": "for the phases of each label, pooled"}
+    whole = parts[by]
     if analysis.window:
         step = analysis.step or Extent(1, False)
         whole = f"in windows of {length(analysis.window)}, {length(step)} apart" + ", within each phase" * bool(by)

@@ -14,7 +14,7 @@ from dynplot.apps.cli import options as shared
 from dynplot.core.errors import muted, warn
 from dynplot.core.options.analysis import Leading
 from dynplot.core.options.commands import INSPECT
-from dynplot.core.options.declaring import Chosen, declared
+from dynplot.core.options.declaring import Chosen
 from dynplot.core.options.extents import spell_clock, spell_duration
 
 if TYPE_CHECKING:
@@ -32,40 +32,41 @@ def add_options(parser: shared.Parser) -> None:
 
 
 def run(options: dict[str, Any]) -> None:
-    from dynplot.data.recordings.pairs import one_or_two
-    from dynplot.data.recordings.recording import contents_of
+    from dynplot.data.recordings.group import Group
+    from dynplot.data.recordings.loading import load_group
     from dynplot.data.recordings.report import counts_by_rule, prefixed, warnings_of
-    from dynplot.measures.leads import delays
-    from dynplot.measures.paragraph import worded
+    from dynplot.measures.leads import delays_between, delays_within
+    from dynplot.measures.paragraph import methods_of
 
     as_json, _, files = options.pop("json"), options.pop("quiet"), options.pop("files")
     as_methods = options.pop("methods")
-    with nullcontext() if as_methods and not as_json else muted():  # else the notes are part of the result
-        first, pair, chosen = one_or_two(files, Chosen(options, INSPECT))
-    recordings, leading = pair.both if pair else [first], chosen.among(declared(Leading))
+    with nullcontext() if as_methods and not as_json else muted() as heard:  # else the notes are part of the result
+        group, chosen = load_group(files, Chosen(options, INSPECT))
     if as_methods and not as_json:
-        print("\n\n".join(worded(contents_of(each), chosen) for each in recordings))
+        print(methods_of(group, chosen))
         return
-    summaries = list(map(_summary, recordings))
-    own = [delays(each, **leading) if each.has_time else [] for each in recordings]
-    joints = [pair.joint(channel) for channel in pair.channels] if pair else []
-    between = [delay for joint in joints if joint is not None for delay in delays(joint, **leading)]
+    listed = {prefixed(each, text) for each in group.contents for text in warnings_of(each)}
+    for kind, text in heard or ():
+        if kind == "warning" and (as_json or text not in listed):
+            warn(text)
+    summaries, max_delay = list(map(_summary, group.members)), chosen.of(Leading).max_delay.amount
+    own, between = [delays_within(each, max_delay) for each in group.members], delays_between(group, max_delay)
     if not as_json:
         reports = [
-            _report(each.name, counts_by_rule(contents_of(each)), summary, list(map(str, found)))
-            for each, summary, found in zip(recordings, summaries, own)
+            _report(each.origin.name, counts_by_rule(each), summary, list(map(str, found)))
+            for each, summary, found in zip(group.contents, summaries, own)
         ]
-        if sharing := contents_of(first).shared:
-            reports.append([f"the two, {sharing.words}", *(f"  {delay}" for delay in between)])
+        if axis := group.contents[0].axis:
+            reports.append([f"the {len(group.members)} recordings, {axis.words}", *(f"  {each}" for each in between)])
         print("\n\n".join("\n".join(report) for report in reports))
         return
-    for each, summary, found in zip(recordings, summaries, own):
-        for message in warnings_of(contents_of(each)):
-            warn(prefixed(contents_of(each), message))
-        summary["delays"] = list(map(_as_json, [*found, *between] if each is first else found))
-        summary |= {"methods": worded(contents_of(each), chosen)} if as_methods else {}
-    second = {"align": pair.align, "beside": summaries[1]} if pair else {}
-    print(json.dumps(summaries[0] | second, indent=2, allow_nan=False))
+    own[0] += between
+    for member, summary, found in zip(group.members, summaries, own):
+        summary["delays"] = list(map(_as_json, found))
+        summary |= {"methods": methods_of(Group((member,)), chosen)} if as_methods else {}
+    first, *others = summaries
+    together = {"align": group.align, "beside": others[0], "others": others} if others else {}
+    print(json.dumps(first | together, indent=2, allow_nan=False))
 
 
 def _summary(recording: "Recording") -> dict[str, Any]:

@@ -26,34 +26,32 @@ def add_options(parser: shared.Parser) -> None:
     shared.add_declared(parser, MEASURE)
 
 
-def _with_doubts_said(tables: Iterable["Table"]) -> Iterator["Table"]:
+def _noting_doubts(tables: Iterable["Table"]) -> Iterator["Table"]:
     """The verdict is a table's last column but two, which a terminal may not show."""
-    from dynplot.measures.quality.wording import said_of
+    from dynplot.measures.quality.wording import doubts_in_words
 
     reasons: Counter[str] = Counter()
     for table in tables:
         reasons.update(table["quality_reason"].tolist())
         yield table
-    if words := said_of(reasons):
+    if words := doubts_in_words(reasons):
         note(words)
 
 
 def run(options: dict[str, Any]) -> None:
     from dynplot.core.runtime.output import check_writable, write_csv
-    from dynplot.data.recordings.pairs import one_or_two
-    from dynplot.data.recordings.recording import contents_of
-    from dynplot.measures.measuring import all_tables
+    from dynplot.data.recordings.loading import load_group
+    from dynplot.measures.measuring import tables_of
     from dynplot.measures.table import streamed_rows
 
     files, path, quiet = options.pop("files"), options.pop("output", "-"), options.pop("quiet")
     shared.check_table_path(path, files)
-    recording, pair, chosen = one_or_two(files, Chosen(options, MEASURE))
-    rows = streamed_rows(_with_doubts_said(all_tables(recording, pair, chosen)))
+    group, chosen = load_group(files, Chosen(options, MEASURE))
+    rows = streamed_rows(_noting_doubts(tables_of(group, chosen)))
     if path == "-":
         shared.print_rows(rows)
         return
-    for each in pair.both if pair else [recording]:
-        check_writable(Path(path), contents_of(each).origin.files)
+    check_writable(Path(path), group.files)
     counter = count()
     write_csv(Path(path), (row for row, _ in zip(rows, counter)))
     if not quiet:

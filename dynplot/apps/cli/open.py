@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from dynplot.apps.cli import options as shared
-from dynplot.apps.cli.loading import load_drawing
 from dynplot.core.errors import InputError
 from dynplot.core.options.commands import OPEN
 from dynplot.core.options.declaring import Chosen
@@ -28,7 +27,6 @@ def add_options(parser: shared.Parser) -> None:
 
 
 def run(options: dict[str, Any]) -> None:
-    load_drawing()
     from dynplot.apps.explorer.serving import serve
     from dynplot.data.readers.files import as_paths
     from dynplot.data.readers.registry import group_of

@@ -27,7 +27,7 @@ def add_declared(parser: Parser, options: Iterable[Option]) -> None:
         forms: dict[str, dict[str, Any]] = {
             "value": {"metavar": option.metavar},
             "repeated": {"metavar": option.metavar, "action": "append"},
-            "several": {"metavar": option.metavar, "nargs": "+"},
+            "several": {"metavar": option.metavar, "nargs": "+", "action": "append"},
             "optional": {"metavar": option.metavar, "nargs": "?", "const": True},
             "switch": {"action": argparse.BooleanOptionalAction},
         }

@@ -11,7 +11,6 @@ examples:
 from typing import Any
 
 from dynplot.apps.cli import options as shared
-from dynplot.apps.cli.loading import load_drawing
 from dynplot.core.options.commands import RENDER
 from dynplot.core.options.declaring import Chosen
 
@@ -29,7 +28,6 @@ def run(options: dict[str, Any]) -> None:
 
 
 def render_and_report(source: Any, options: dict[str, Any]) -> None:
-    load_drawing()
     from dynplot.film.rendering import render_reel
     from dynplot.media.export.formats import STILLS, format_of
 

@@ -12,6 +12,7 @@ from collections import Counter
 from collections.abc import AsyncIterator, Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -21,9 +22,9 @@ from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Respon
 from starlette.routing import Mount, Route
 
 from dynplot.apps.explorer import arrivals, views
-from dynplot.apps.explorer.desk import Desk
 from dynplot.apps.explorer.editing import edited
 from dynplot.apps.explorer.exports import KINDS, STUDY, STUDY_KINDS, Exports, recording_job, study_job, study_settings
+from dynplot.apps.explorer.opening import Opener
 from dynplot.apps.explorer.requests import BadRequest, Change, Edit, Screen, body_of, numbers_of, parsing
 from dynplot.apps.explorer.session import Session
 from dynplot.core.errors import DynplotError, log, message_of, one_of
@@ -32,7 +33,7 @@ from dynplot.core.options.declaring import Chosen, spell
 from dynplot.core.options.settings import checked_options, savable, settings_text
 from dynplot.data.readers import limits
 from dynplot.data.readers.format import naming
-from dynplot.data.recordings.recording import contents_of
+from dynplot.data.recordings.saved import later_by
 from dynplot.data.recordings.simulation import KINDS as SIMULATIONS
 from dynplot.data.recordings.simulation import simulate, write_recording
 from dynplot.film.presets.catalogue import SCENES
@@ -52,11 +53,11 @@ def _id_of(request: Request) -> str:
 class Explorer:
     def __init__(self, folder: Path, token: str, paths: list[Path], chosen: Chosen) -> None:
         self._folder, self._token, self._first = folder, token, (paths, chosen)
-        self._desk = Desk(folder)
-        self._shelf = self._desk.shelf
+        self._opener = Opener(folder)
+        self._recordings = self._opener.open
         self._incoming: dict[str, Path] = {}
         """The files that each page has sent and not yet opened."""
-        self._exports = Exports(folder, lambda text: views.plainly(text, folder))
+        self._exports = Exports(folder)
         self._worker = ThreadPoolExecutor(1)  # the painter and matplotlib serve one caller at a time
         self._asked = Counter[str]()
         self._collecting: threading.Timer | None = None
@@ -66,7 +67,7 @@ class Explorer:
             "open": self._open, "example": self._example, "change": self._change, "edit": self._edit,
             "state": self._state, "export/{kind}": self._export, "cancel/{kind}": self._cancel, "upload": self._upload,
             "forget": self._forget, "travel/{way}": self._travel, "place": self._place, "all/{what}": self._for_all,
-            "remove": self._remove, "no-video": self._no_video,
+            "remove": self._remove, "no-video": self._no_video, "beside": self._beside,
         }  # fmt: skip
         gets = {
             "form": self._form, "frame": self._frame, "beats": self._beats, "trace": self._trace,
@@ -92,7 +93,7 @@ class Explorer:
 
         gc.freeze()  # so that collections need not look through the libraries
 
-        self._desk.begin(*self._first)
+        self._opener.begin(*self._first)
 
     def _answering(self, handle: Callable[[Request], Awaitable[Any]]) -> Callable[[Request], Awaitable[Response]]:
         """A refusal is an answer like any other, with the fields that would settle it."""
@@ -160,11 +161,11 @@ class Explorer:
         self._collecting.start()
 
     def _described(self, id: str, screen: Screen) -> dict[str, Any]:
-        general = {"id": id, "recordings": len(self._shelf.entries), "told": self._desk.take_news()}
+        general = {"id": id, "recordings": len(self._recordings.entries), "told": self._opener.take_news()}
         if not id:
             return general
-        session, picture, trouble = self._shelf.session(id), None, None
-        self._shelf.latest = id
+        session, picture, trouble = self._recordings.session(id), None, None
+        self._recordings.latest = id
         if screen.shows_film:  # while beats are checked, an edit need not wait for the scene
             try:
                 preview = session.preview(screen.box)
@@ -176,7 +177,10 @@ class Explorer:
         trouble = session.problem or trouble
         problem = trouble and views.problem(trouble, self._folder, session)
         shown = {"picture": picture, "problem": problem, "deferred": not screen.shows_film}
-        return general | views.described(session, self._folder) | shown
+        entry = self._recordings.entry(id)
+        others = [{"id": each.id, "name": each.name} for each in self._recordings.entries.values() if each is not entry]
+        grouping = {"others": others, "beside": [each.id for each in entry.beside], "align": entry.align or ""}
+        return general | views.described(session, self._folder) | shown | grouping
 
     async def _changing(self, request: Request, change: Callable[[Session, dict[str, Any]], None]) -> Any:
         """Make a change to the request's recording, and say how that is now."""
@@ -184,8 +188,8 @@ class Explorer:
         screen = Screen.of(body)
 
         def work() -> dict[str, Any]:
-            change(self._shelf.session(id), body)
-            self._shelf.changed(id)
+            change(self._recordings.session(id), body)
+            self._recordings.changed(id)
             return self._described(id, screen)
 
         return await self._work(work)
@@ -193,7 +197,7 @@ class Explorer:
     async def _state(self, request: Request) -> Any:
         """A page that names no recording is a new one, and gets the one that was last looked at."""
         screen = Screen.of(await body_of(request))
-        return await self._work(lambda: self._described(_id_of(request) or self._desk.to_show(), screen))
+        return await self._work(lambda: self._described(_id_of(request) or self._opener.to_show(), screen))
 
     async def _change(self, request: Request) -> Any:
         def change(session: Session, body: dict[str, Any]) -> None:
@@ -202,17 +206,19 @@ class Explorer:
                 session.news = [("warning", "another tab changed the settings, so your last change was not made")]
                 return
             options = checked_options(asked.options)
-            session.change(dataclasses.replace(session.settings, options=options, events=asked.events))
+            session.change(
+                dataclasses.replace(session.settings, options=options, events=later_by(asked.events, -session.offset))
+            )
 
         return await self._changing(request, change)
 
     async def _edit(self, request: Request) -> Any:
         def edit(session: Session, body: dict[str, Any]) -> None:
-            asked, contents = Edit.of(body), contents_of(session.need_recording())
+            asked, contents = Edit.of(body), session.need_group().contents[0]
             if asked.rows and asked.layout != views.layout_of(contents):
                 session.news = [("warning", "the beats changed meanwhile, so your last edit was not made")]
                 return
-            session.change(edited(session.settings, contents, asked))
+            session.change(edited(session.settings, contents, session.source.read(session.chosen), asked))
 
         return await self._changing(request, edit)
 
@@ -221,8 +227,17 @@ class Explorer:
         return await self._changing(request, lambda session, _: session.travel(way))
 
     async def _for_all(self, request: Request) -> Any:
-        events = one_of("part", request.path_params["what"], ("options", "phases")) == "phases"
-        return await self._changing(request, lambda session, _: self._shelf.give_all(session.settings, events=events))
+        phases = one_of("part", request.path_params["what"], ("options", "phases")) == "phases"
+        give_all = self._recordings.give_all_phases if phases else self._recordings.give_all_options
+        return await self._changing(request, lambda session, _: give_all(session.settings))
+
+    async def _beside(self, request: Request) -> Any:
+        def regroup(session: Session, body: dict[str, Any]) -> None:
+            with parsing():
+                others, align = list(map(str, body["beside"])), str(body["align"]).strip()[:200]
+            self._recordings.put_beside(_id_of(request), others, align or None)
+
+        return await self._changing(request, regroup)
 
     async def _place(self, request: Request) -> Any:
         id, body = _id_of(request), await body_of(request)
@@ -231,18 +246,20 @@ class Explorer:
             given |= {"checked": bool(body["checked"])} if "checked" in body else {}
 
         def place() -> dict[str, Any]:
-            settings = self._shelf.settings(id)
-            self._shelf.rewrite(id, dataclasses.replace(settings, place=dataclasses.replace(settings.place, **given)))
-            return self._desk.study()
+            settings = self._recordings.settings(id)
+            self._recordings.rewrite(
+                id, dataclasses.replace(settings, place=dataclasses.replace(settings.place, **given))
+            )
+            return self._opener.study()
 
         return await self._work(place)
 
     async def _remove(self, request: Request) -> Any:
-        await self._work(lambda: self._shelf.remove(_id_of(request)))
+        await self._work(lambda: self._recordings.remove(_id_of(request)))
         return await self._study(request)
 
     async def _study(self, request: Request) -> Any:
-        return await self._work(self._desk.study)
+        return await self._work(self._opener.study)
 
     def _drop_of(self, request: Request) -> Path:
         key = request.query_params.get("drop", "")[:40]
@@ -280,7 +297,8 @@ class Explorer:
     async def _open(self, request: Request) -> Any:
         body = await body_of(request)
         screen, folder, as_events = Screen.of(body), self._take_drop(request), bool(body.get("as_events"))
-        return await self._work(lambda: self._described(self._desk.take(folder, _id_of(request), as_events), screen))
+        take = partial(self._opener.take, folder, _id_of(request), as_events, beside=bool(body.get("beside")))
+        return await self._work(lambda: self._described(take(), screen))
 
     async def _example(self, request: Request) -> Any:
         body = await body_of(request)
@@ -289,7 +307,7 @@ class Explorer:
         def simulated() -> dict[str, Any]:
             folder = arrivals.new_folder(self._folder)
             write_recording(simulate(kind, filter="none"), folder / f"simulated-{kind}.csv")
-            return self._described(self._desk.take(folder, "", as_events=False), screen)
+            return self._described(self._opener.take(folder, ""), screen)
 
         return await self._work(simulated)
 
@@ -297,7 +315,7 @@ class Explorer:
         index, revision, width, height = map(int, numbers_of(request, "index", "revision", "width", "height"))
 
         def frame() -> bytes | Response:
-            session = self._shelf.session(_id_of(request))
+            session = self._recordings.session(_id_of(request))
             if revision != session.revision:
                 return Response(status_code=204)
             preview = session.preview((width, height))
@@ -306,23 +324,23 @@ class Explorer:
         return await self._work(frame, f"frame of {_id_of(request)}" if index >= 0 else "")
 
     async def _beats(self, request: Request) -> Any:
-        return await self._work(lambda: views.beats(self._shelf.session(_id_of(request))))
+        return await self._work(lambda: views.beats(self._recordings.session(_id_of(request))))
 
     async def _video(self, request: Request) -> Any:
         id, (time,) = _id_of(request), numbers_of(request, "time")
-        still = await self._work(lambda: views.video_frame(self._shelf.session(id), time))
+        still = await self._work(lambda: views.video_frame(self._recordings.session(id), time))
         return Response(still, media_type="image/jpeg")
 
     async def _no_video(self, request: Request) -> Any:
-        return await self._changing(request, lambda *_: self._shelf.give_video(_id_of(request), None))
+        return await self._changing(request, lambda *_: self._recordings.give_video(_id_of(request), None))
 
     async def _results(self, request: Request) -> Any:
         id = _id_of(request)
-        return await self._work(lambda: views.results(self._shelf.session(id)), f"results of {id}")
+        return await self._work(lambda: views.results(self._recordings.session(id)), f"results of {id}")
 
     async def _trace(self, request: Request) -> Any:
         id, (start, end) = _id_of(request), numbers_of(request, "start", "end")
-        return await self._work(lambda: views.trace(self._shelf.session(id), start, end), f"trace of {id}")
+        return await self._work(lambda: views.trace(self._recordings.session(id), start, end), f"trace of {id}")
 
     def _owner_of(self, request: Request) -> tuple[str, str]:
         kind = one_of("export", request.path_params["kind"], (*KINDS, *STUDY_KINDS))
@@ -331,9 +349,9 @@ class Explorer:
     async def _export(self, request: Request) -> Any:
         owner, kind = self._owner_of(request)
         if owner == STUDY:
-            job = await self._work(lambda: study_job(kind, self._shelf, self._desk.revision()))
+            job = await self._work(lambda: study_job(kind, self._recordings, self._opener.revision()))
         else:
-            job = await self._work(lambda: recording_job(kind, self._shelf.session(owner)))
+            job = await self._work(lambda: recording_job(kind, self._recordings.session(owner)))
         assert not isinstance(job, Response)
         await self._exports.start(owner, kind, job)
         return await self._progress(request)
@@ -347,15 +365,15 @@ class Explorer:
 
     def _settings_folder(self) -> bytes:
         with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-            for name, settings in study_settings(self._shelf).items():
+            for name, settings in study_settings(self._recordings).items():
                 archive.writestr(name, settings_text(settings))
         return content.getvalue()
 
     async def _download(self, request: Request) -> Any:
         id = _id_of(request)
         written: dict[str, Callable[[], str | bytes]] = {
-            "settings": lambda: settings_text(self._shelf.session(id).settings),
-            "methods": lambda: views.results(self._shelf.session(id))["methods"],
+            "settings": lambda: settings_text(self._recordings.session(id).settings),
+            "methods": lambda: views.results(self._recordings.session(id))["methods"],
             "study-settings": self._settings_folder,
         }
         if write := written.get(request.path_params["kind"]):

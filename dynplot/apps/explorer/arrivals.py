@@ -15,7 +15,7 @@ from dynplot.core.options.settings import Settings, read_settings
 from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.readers.events import as_entries
 from dynplot.data.readers.registry import data_files, device_files, group_of
-from dynplot.data.recordings.reading import read_unfiltered
+from dynplot.data.recordings.sources import Source
 from dynplot.media.footage.probing import SUFFIXES
 
 _MOST_OF_ONE, _LARGEST_EVENTS, _DEEPEST = 16, 5_000_000, 8
@@ -70,7 +70,7 @@ def _lend_header(folder: Path, paths: list[Path] | None) -> None:
 
 
 def joined(folder: Path, paths: list[Path]) -> list[Path]:
-    """An uploaded recording, with the files that arrived."""
+    """Moves the files that arrived to an uploaded recording, and returns its paths."""
     for file in list(folder.iterdir()):
         file.replace(paths[0].parent / file.name)
     group = group_of(paths[0])
@@ -106,7 +106,7 @@ def in_folder(folder: Path) -> list[list[Path]]:
 
 
 def _holds_events(path: Path) -> bool:
-    """Times with words, in a file that has no beats."""
+    """Whether it holds times with words, and no beats."""
     with suppress(DynplotError), muted(), showing_reading(False):
         if path.stat().st_size > _LARGEST_EVENTS or _OF_A_RECORD.search(path.name):
             return False
@@ -114,7 +114,7 @@ def _holds_events(path: Path) -> bool:
         if not any(re.search(r"[^\W\d]", label) for label in labels):
             return False
         try:
-            return read_unfiltered([path], Chosen({}, OPEN)).origin.row_name == "sample"
+            return Source(path).read(Chosen({}, OPEN)).origin.row_name == "sample"
         except InputError as error:
             return "rate" not in message_of(error).fields
     return False
@@ -123,5 +123,5 @@ def _holds_events(path: Path) -> bool:
 def _are_one(files: list[Path]) -> bool:
     """Whether they hold different signals, which can be laid on one clock."""
     with suppress(DynplotError), muted(), showing_reading(False):
-        return bool(read_unfiltered(files, Chosen({}, OPEN)).channels)
+        return bool(Source(files).read(Chosen({}, OPEN)).channels)
     return False

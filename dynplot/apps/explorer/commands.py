@@ -30,8 +30,9 @@ def export_stem(path: Path) -> str:
     return re.sub(r"[^\w.-]+", "-", stem_of(path))[:60].strip("-.") or "recording"
 
 
-def pair_flags(names: list[str], align: str | None) -> list[str]:
-    return ["--beside", *map(as_argument, names), *([f"--align={align}"] if align else [])]
+def group_flags(others: list[list[str]], align: str | None) -> list[str]:
+    flags = [word for names in others for word in ("--beside", *map(as_argument, names))]
+    return flags + [f"--align={align}"] * bool(align and others)
 
 
 def render_command(
@@ -41,11 +42,12 @@ def render_command(
     video: str = "",
     more: Sequence[str] = (),
     *,
+    as_file: bool = False,
     windows: bool = os.name == "nt",
 ) -> str:
-    """Edits and events are too many for a line, so with them the line names the settings file."""
+    """With edits or events, which are too many for a line, or `as_file`, the line names the settings file."""
     flags = _flags(settings)
-    if settings.has_edits or settings.events or (windows and any(map(_NOT_IN_QUOTES.search, flags))):
+    if as_file or settings.has_edits or settings.events or (windows and any(map(_NOT_IN_QUOTES.search, flags))):
         flags = ["--settings", f"{stem}.toml"]
     flags += ["--video", as_argument(video)] if video else []
     output = f"{stem}-dynplot.mp4" if Path(video).name == f"{stem}.mp4" else f"{stem}.mp4"

@@ -4,22 +4,21 @@ import asyncio
 import dataclasses
 import json
 import os
+import re
 import secrets
 import shutil
 import sys
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from dynplot.analysis.windows import default_window
-from dynplot.apps.explorer.commands import as_argument, export_stem, line, pair_flags
+from dynplot.apps.explorer.commands import as_argument, export_stem, group_flags, line
+from dynplot.apps.explorer.open_recordings import Entry, OpenRecordings
 from dynplot.apps.explorer.session import Session
-from dynplot.apps.explorer.shelf import Entry, Shelf
-from dynplot.apps.explorer.views import by_phases
+from dynplot.apps.explorer.views import by_phases, plainly, results_settings, upload_folders, without_folders
 from dynplot.core.errors import InputError
-from dynplot.core.options.settings import Settings, settings_text
-from dynplot.core.options.values import comma_list
+from dynplot.core.options.settings import Place, Settings, settings_text
 from dynplot.core.runtime.progress import AS_LINES
 
 KINDS = {
@@ -52,37 +51,39 @@ class Job(NamedTuple):
 
 
 def recording_job(kind: str, session: Session) -> Job:
-    (command, ending), options = KINDS[kind], session.settings.options
-    if kind in ("table", "windows"):
-        options = options | ({"by": by} if (by := by_phases(session)) else {})
-    if kind == "table":  # as the results on the page
-        options = {name: value for name, value in options.items() if name not in ("window", "step", "lag", "normalize")}
-        options["metrics"] = ",".join(dict.fromkeys(["hrv", *comma_list(options.get("metrics", ()))]))
+    (command, ending), group = KINDS[kind], session.need_group()
+    settings, more = results_settings(session) if kind == "table" else session.settings, dict[str, Any]()
+    if kind == "windows":
+        more = {"window": settings.options.get("window") or group.usual_window() or default_window(len(group.first))}
+        more |= {"by": by} if (by := by_phases(session)) else {}
     elif kind == "overlay":
-        options = options | {"transparent": True}
-    elif kind == "windows" and "window" not in options:
-        options = options | {"window": default_window(len(session.need_recording()))}
-    output, files = export_stem(session.paths[0]) + ending, [str(path.absolute()) for path in session.paths]
-    files += [f"--video={session.video.absolute()}"] if session.video and command == "render" else []
-    text = settings_text(dataclasses.replace(session.settings, options=options))
-    texts = {"s.toml": text}
-    if session.beside and command != "beats":
-        other = session.beside.session()
-        texts["beside.toml"] = settings_text(other.settings)
-        files += pair_flags([str(path.absolute()) for path in other.paths], session.beside.align)
+        more = {"transparent": True}
+    elif kind == "beats" and session.beside and group.contents[0].whole:  # alone, its times are not the group's
+        more = {"start": group.first.first_row, "end": group.first.first_row + len(group.first)}
+    beside = [] if command == "beats" else session.beside
+    everyones = [dataclasses.replace(settings, options=settings.options | more), *(own for _, own in beside)]
+    names = [f"recording-{number}" for number in range(len(everyones))]
+    texts = {}
+    for name, source, own in zip(names, [session.source, *(source for source, _ in beside)], everyones):
+        named = dataclasses.replace(own, place=Place(file=source.file_name))
+        texts[f"{name}.toml"] = settings_text(named if beside else own)
+    output = export_stem(session.paths[0]) + ending
+    words = [str(path.absolute()) for path in session.paths]
+    words += [f"--video={session.video.absolute()}"] if session.video and command == "render" else []
+    words += group_flags([[str(path.absolute()) for path in source.paths] for source, _ in beside], session.align)
     return Job(
-        [command, *files, *(f"--settings={name}" for name in texts), f"--output={output}"],
+        [command, *words, *(f"--settings={name}" for name in texts), f"--output={output}"],
         texts,
         output,
         session.revision,
     )
 
 
-def study_settings(shelf: Shelf) -> dict[str, Settings]:
+def study_settings(recordings: OpenRecordings) -> dict[str, Settings]:
     """By file name. Each names its recording under [study], so that it is its own even if that was never read."""
     found = {}
-    for id, entry in shelf.entries.items():
-        settings = shelf.settings(id)
+    for id, entry in recordings.entries.items():
+        settings = recordings.settings(id)
         place = dataclasses.replace(settings.place, file=entry.paths[0].name)
         found[f"{SETTINGS_FOLDER}/{entry.name}.toml"] = dataclasses.replace(settings, place=place)
     return found
@@ -91,8 +92,10 @@ def study_settings(shelf: Shelf) -> dict[str, Settings]:
 def study_arguments(kind: str, entries: list[Entry], inputs: list[str]) -> list[str]:
     command, *flags = STUDY_KINDS[kind]
     groups = {each.place.group for each in entries} - {""}
-    phased = all(each.phased for each in entries if "error" not in (each.facts or {}))
-    flags += ["--by", "phase"] * (phased and kind != "films")
+    ways = [each.facts["by"] for each in entries if each.facts and "error" not in each.facts]
+    # The spreadsheet takes recordings with phases and without. Groups are compared by phase only if all have some.
+    phased = any(ways) and kind != "films" and (all(ways) or kind == "spreadsheet" or not groups)
+    flags += ["--by", "phase" if "phase" in ways else "label"] * phased
     if kind == "report" and (any(each.place.person for each in entries) or (phased and not groups)):
         flags.append("--paired")
     return [command, *inputs, "--settings", SETTINGS_FOLDER, *flags, "-o", f"study-{kind}"]
@@ -102,19 +105,20 @@ def study_command(kind: str, entries: list[Entry], inputs: list[str]) -> str:
     return line(["dynplot", *study_arguments(kind, entries, list(map(as_argument, inputs)))])
 
 
-def study_job(kind: str, shelf: Shelf, revision: object) -> Job:
-    if several := next((entry for entry in shelf.entries.values() if entry.paths[1:]), None):
+def study_job(kind: str, recordings: OpenRecordings, revision: object) -> Job:
+    if several := next((entry for entry in recordings.entries.values() if entry.paths[1:]), None):
         raise InputError(f"{several.name} lies in several files, which a study cannot take. Remove it from the list")
-    settings = study_settings(shelf)
-    inputs = [str(entry.paths[0].absolute()) for entry in shelf.entries.values()]
+    recordings.survey()
+    settings = study_settings(recordings)
+    inputs = [str(entry.paths[0].absolute()) for entry in recordings.entries.values()]
     texts = {name: settings_text(each) for name, each in settings.items()}
     output = f"study-{kind}" + "/summary.csv" * (kind == "spreadsheet")
-    return Job(study_arguments(kind, list(shelf.entries.values()), inputs), texts, output, revision)
+    return Job(study_arguments(kind, list(recordings.entries.values()), inputs), texts, output, revision)
 
 
 class _Export:
-    def __init__(self, job: Job, folder: Path, plainly: Callable[[object], str]) -> None:
-        self._revision, self._plainly = job.revision, plainly
+    def __init__(self, job: Job, folder: Path) -> None:
+        self._revision, self._uploads = job.revision, folder
         self._folder = folder / f"export{secrets.token_hex(6)}"
         for name, text in job.settings.items():
             (self._folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -143,8 +147,9 @@ class _Export:
                 if word == "progress" and rest.endswith(("frames", "recordings")):
                     self.share = int(rest.split()[0]) / int(rest.split()[1])
                 elif word == "error:":
-                    self.errors.append(self._plainly(rest))
+                    self.errors.append(plainly(rest, self._uploads))
             await process.wait()
+            await asyncio.to_thread(self._hide_uploads)
             if self.path.is_dir():
                 self.path = Path(await asyncio.to_thread(shutil.make_archive, str(self.path), "zip", self.path))
             self.state = "done" if self.path.exists() else "failed"  # a study goes on past a bad file
@@ -157,6 +162,14 @@ class _Export:
                 with suppress(ProcessLookupError):
                     process.kill()
                 await process.wait()
+
+    def _hide_uploads(self) -> None:
+        """A study's tables and index name each file. An upload's folder is temporary, and means nothing to the user."""
+        for name in ("summary.csv", "records.csv", "index.html"):
+            for path in self._folder.glob(f"study-*/{name}"):
+                # A name that a spreadsheet would take for a formula keeps a folder in front.
+                text = re.sub(upload_folders(self._uploads) + "(?=[-=+@\t\r])", "./", path.read_bytes().decode())
+                path.write_bytes(without_folders(text, self._uploads).encode())
 
     async def discard(self) -> None:
         self._task.cancel()
@@ -182,15 +195,15 @@ class Exports:
     One that is discarded stays listed until its process and files are gone.
     """
 
-    def __init__(self, folder: Path, plainly: Callable[[object], str]) -> None:
-        self._folder, self._plainly = folder, plainly
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
         self._latest: dict[tuple[str, str], _Export] = {}
         self._changing = asyncio.Lock()  # a second click must not interrupt the first one's cleaning up
 
     async def start(self, owner: str, kind: str, job: Job) -> None:
         async with self._changing:
             await self._discard((owner, kind))
-            self._latest[owner, kind] = _Export(job, self._folder, self._plainly)
+            self._latest[owner, kind] = _Export(job, self._folder)
 
     async def discard(self, owner: str, kind: str) -> None:
         async with self._changing:

@@ -5,8 +5,7 @@ import numpy as np
 from dynplot.core.options.declaring import Chosen
 from dynplot.core.options.picture import Look
 from dynplot.core.options.values import PaperSize
-from dynplot.data.recordings.pairs import Pair
-from dynplot.data.recordings.recording import Recording
+from dynplot.data.recordings.group import Group
 from dynplot.drawing.sizes import pixels_per_point
 from dynplot.film.rendering import build
 from dynplot.film.staging.reel import VIDEO_SIZE
@@ -16,13 +15,13 @@ from dynplot.film.staging.scene_reel import SceneReel
 class Preview:
     """A frame travels as the pixels in which it differs from the first: their places, and then their colours."""
 
-    def __init__(self, recording: Recording, pair: Pair | None, chosen: Chosen, box: tuple[int, int]) -> None:
+    def __init__(self, group: Group, chosen: Chosen, box: tuple[int, int]) -> None:
         film = chosen.of(Look).size or VIDEO_SIZE
         shrink = min(1.0, max(box[0], 480) / film[0], max(box[1], 270) / film[1], 2560 / max(film))
         size = PaperSize(2 * round(side * shrink / 2) for side in film)
         size.scale = pixels_per_point(film) * size[0] / film[0]
         size.dpi = 72 * size.scale
-        reel = build(recording, pair, chosen.changed(size=size), "mp4")
+        reel = build(group, chosen.changed(size=size), "mp4")
         assert isinstance(reel, SceneReel)
         self.reel, self._paint = reel, reel.painter()
         self._first = self._paint(0).pixels.ravel().copy()

@@ -1,266 +1,224 @@
-"""One open recording: its settings, and what they give."""
+"""One open recording: its settings, and the group that they give."""
 
 import dataclasses
 import itertools
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from dynplot.apps.explorer.preview import Preview
 from dynplot.apps.explorer.storage import Drafts
-from dynplot.core.errors import DynplotError, InputError, message_of, muted
+from dynplot.core.errors import DynplotError, InputError, Remarks, message_of, muted
 from dynplot.core.messages import Message
-from dynplot.core.options.cleaning import EDITS, Cleaning
+from dynplot.core.options.cleaning import EDITS
 from dynplot.core.options.commands import MEASURE, READ, RENDER
 from dynplot.core.options.declaring import Chosen
-from dynplot.core.options.reading import Excerpt, Reading, reading_of
-from dynplot.core.options.settings import FORMAT, Place, Settings, checked_options, savable, settings_text
+from dynplot.core.options.reading import Reading
+from dynplot.core.options.settings import FORMAT, Place, SavedEvent, Settings, settings_text
 from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.readers.events import as_entries
 from dynplot.data.recordings.contents import Contents
 from dynplot.data.recordings.derived import offered
-from dynplot.data.recordings.pairs import pair_of
-from dynplot.data.recordings.placing import with_entries
-from dynplot.data.recordings.reading import clocked, prepared, read_unfiltered
-from dynplot.data.recordings.recording import Recording, contents_of
-from dynplot.data.recordings.saved import fitted, owner_of
+from dynplot.data.recordings.group import Group
+from dynplot.data.recordings.loading import load_group, with_clock_options
+from dynplot.data.recordings.recording import Recording
+from dynplot.data.recordings.saved import later_by, migrated, owner_of
+from dynplot.data.recordings.sources import Source
 from dynplot.data.recordings.spans import by_time
 
-Said = list[tuple[str, str]]
-"""Notes and warnings, each with its kind."""
 _VERSIONS = itertools.count(1)
 
 
-def chosen_of(settings: Settings, video: Path | None = None) -> Chosen:
-    return Chosen({"settings": settings, "video": video}, (*RENDER, *MEASURE))
+def chosen_of(settings: Settings, **typed: Any) -> Chosen:
+    return Chosen({"settings": settings, **typed}, (*RENDER, *MEASURE))
 
 
-def _of_beats(settings: Settings) -> Settings:
-    """Without what leaves the beats and their filtering as they are."""
+def _for_beats(settings: Settings) -> Settings:
+    """Only the settings that the beats and their filtering depend on."""
     options = {each.name: settings.options[each.name] for each in READ if each.name in settings.options}
     return dataclasses.replace(settings, options=options, place=Place())
 
 
-def _edits_of(settings: Settings) -> dict[str, Any]:
-    return {name: getattr(settings, name) for name in EDITS}
+def as_typed(events: tuple[SavedEvent, ...]) -> tuple[SavedEvent, ...]:
+    """Spells the times as text, which counts from whatever the origin is, as in a file of events."""
 
+    def text(time: float | str) -> float | str:
+        return time if isinstance(time, str) or time < 0 else f"{time:.6f}".rstrip("0").rstrip(".") + "s"
 
-class Beside(NamedTuple):
-    """Another open recording, whose own session holds its edits."""
-
-    session: Callable[[], "Session"]
-    align: str | None
+    return tuple((text(start), None if end is None else text(end), label) for start, end, label in events)
 
 
 class Session:
-    def __init__(self, paths: list[Path], drafts: Drafts, video: Path | None, beside: Beside | None) -> None:
-        self.paths, self.drafts, self.video, self.beside = paths, drafts, video, beside
-        draft = drafts.load()
+    def __init__(self, source: Source, drafts: Drafts) -> None:
+        self.source, self.drafts, draft = source, drafts, drafts.load()
         self.settings = dataclasses.replace(draft, path=None) if draft else Settings()
-        self.news: Said = [("note", "your earlier settings and edits for this recording are restored")] if draft else []
-        self.of_events: Said = []
-        """What reading a file of them showed. It holds for as long as they are not changed."""
-        self.recording: Recording | None = None
+        self.video: Path | None = None
+        self.beside: list[tuple[Source, Settings]] = []
+        self.align: str | None = None
+        self.group: Group | None = None
         self.problem: Message | None = None
-        self.said: Said = []
         self.version = 0
         """Of the beats. The page fetches them again only when it is new."""
-        self._said_of_beats: Said = []
-        self._unfiltered: tuple[Reading, Contents] | None = None
-        self._preview: tuple[object, Preview] | None = None
+        self.news: Remarks = (
+            [("note", "your earlier settings and edits for this recording are restored")] if draft else []
+        )
+        self.about_events: Remarks = []
+        """What reading a file of events showed. It holds until they or the origin change."""
+        self.about_beats: Remarks = []
+        self.about_picture: Remarks = []
+        self._preview: tuple[tuple[int, int], Preview] | None = None
+
+    @property
+    def paths(self) -> list[Path]:
+        return self.source.paths
 
     @property
     def revision(self) -> int:
         """The same for the same settings, also after the recording has left memory and come back."""
-        settings, other = dataclasses.replace(self.settings, place=Place()), self.beside and self.beside.session()
-        return zlib.crc32(ascii((settings_text(settings), self.video, other and other.revision)).encode())
+        everyones = [(self.source, self.settings), *self.beside]
+        texts = [(source.paths, settings_text(dataclasses.replace(own, place=Place()))) for source, own in everyones]
+        return zlib.crc32(ascii((texts, self.video, self.align)).encode())
 
     @property
     def chosen(self) -> Chosen:
-        return chosen_of(self.settings, self.video)
+        return chosen_of(self.settings, video=self.video)
+
+    @property
+    def recording(self) -> Recording | None:
+        return None if self.group is None else self.group.first
 
     @property
     def unfiltered(self) -> Contents | None:
-        return None if self._unfiltered is None else self._unfiltered[1]
+        return self.source.latest[1] if self.source.latest else None
 
     @property
     def channels(self) -> list[str]:
         """Those that it has, and those that its waves can give."""
         return [] if self.unfiltered is None else [*self.unfiltered.channels, *offered(self.unfiltered)]
 
-    def _read(self) -> Contents:
-        """Again only if an option that reading depends on has changed."""
-        key = reading_of(self.chosen)
-        if self._unfiltered is not None and {*key.channels} <= {*self.channels}:
-            earlier = self._unfiltered[0]
-            # A choice among channels that were read with none named needs no new reading.
-            key = earlier if dataclasses.replace(key, channels=()) == earlier else key
-        if self._unfiltered is None or self._unfiltered[0] != key:
-            self._unfiltered = None
-            with showing_reading(False):
-                self._unfiltered = key, read_unfiltered(self.paths, self.chosen)
-        return self._unfiltered[1]
+    @property
+    def channel(self) -> str:
+        """The one whose beats are checked."""
+        shown = self.need_group().first.shown
+        return "IBI" if "IBI" in shown else shown[0]
 
-    def film_beside(self, video: Path | None) -> None:
-        self.video, self._preview = video, None
+    @property
+    def offset(self) -> float:
+        """How much later the page shows times than its saved events count them."""
+        return 0.0 if self.group is None else self.group.contents[0].clock.offset
 
-    def start(self) -> None:
-        self._apply(self.settings)
+    def need_group(self) -> Group:
+        if self.group is None:
+            raise InputError(self.problem or "nothing is open")
+        return self.group
+
+    def keep_company(self, video: Path | None, beside: list[tuple[Source, Settings]], align: str | None) -> None:
+        """Takes what is shown with the recording, and loads the group if that is new."""
+        regroup = not self.version or (beside, align) != (self.beside, self.align)
+        if regroup or video != self.video:
+            self.video, self.beside, self.align = video, beside, align
+            self._apply(self.settings, reload=regroup)
 
     def change(self, settings: Settings) -> None:
         """A step that Undo takes back."""
         before, self.news = self.settings, []
-        self.of_events = self.of_events if settings.events == before.events else []
+        if (settings.events, settings.options.get("origin")) != (before.events, before.options.get("origin")):
+            self.about_events = []
         if dataclasses.replace(settings, place=before.place) != before:
             self._keeping(lambda: self.drafts.remember(before))
         self._apply(settings)
 
     def travel(self, way: str) -> None:
-        self.news, self.of_events = [], []
+        self.news, self.about_events = [], []
         self._apply(dataclasses.replace(self.drafts.travel(way, self.settings), place=self.settings.place))
 
-    def _apply(self, settings: Settings) -> None:
+    def _apply(self, settings: Settings, *, reload: bool = False) -> None:
         """A refusal is kept as the `problem`, with the settings, so that the user can settle it."""
-        same_beats = self.recording is not None and _of_beats(settings) == _of_beats(self.settings)
-        self.settings, self._preview = settings, None
-        if not same_beats:
-            self._prepare()
-        self.said = self._said_of_beats.copy()
+        reload = reload or self.group is None or _for_beats(settings) != _for_beats(self.settings)
+        self.settings, self._preview, self.about_picture = settings, None, []
+        if reload:
+            self.group, self.problem, self.version = None, None, next(_VERSIONS)
+            with muted() as self.about_beats, showing_reading(False):
+                try:
+                    self._tie_to(with_clock_options(self.source.read(self.chosen), self.chosen))
+                    self.group = self._load()
+                    if self.settings.options.keys() & EDITS:
+                        self.settings = self._with_edits_of(self.group)
+                except DynplotError as error:
+                    self.problem = message_of(error)
         self._keeping(lambda: self.drafts.save(self.settings))
+
+    def _load(self, **typed: Any) -> Group:
+        self.source.settings = self.settings
+        for source, settings in self.beside:
+            source.settings = dataclasses.replace(settings, for_many=True)
+        sources = [self.source, *(source for source, _ in self.beside)]
+        return load_group(sources, chosen_of(self.settings, align=self.align if self.beside else None, **typed))[0]
 
     def _keeping(self, write: Callable[[], None]) -> None:
         try:
             write()
         except (OSError, DynplotError) as error:
-            self.news.append(("warning", f"edits cannot be kept between sessions ({error}): save the settings file"))
-
-    def _prepare(self) -> None:
-        self.recording, self.problem, self.version = None, None, next(_VERSIONS)
-        with muted() as self._said_of_beats:
-            try:
-                unfiltered = self._read()
-                self._start_on_the_files_clock(unfiltered)
-                self._tie_to(clocked(unfiltered, self.chosen))
-                self.recording = prepared(unfiltered, self.chosen)
-                self._take_typed_edits(self.recording)
-            except DynplotError as error:
-                self.problem = message_of(error)
-
-    def _start_on_the_files_clock(self, unfiltered: Contents) -> None:
-        """For new work on a wave. Its first beat may come late, and moves with the lead and the detector."""
-        settings = self.settings
-        timed = settings.events or settings.options.keys() & {"origin", "start", "end", "exclude", "keep", "at"}
-        if unfiltered.origin.detected_in and settings.owner is None and not timed:
-            self.settings = dataclasses.replace(settings, options=settings.options | {"origin": "file"})
+            self.news.append(("warning", f"edits cannot be kept for next time ({error}): save the settings file"))
 
     def _tie_to(self, contents: Contents) -> None:
         """Edits for other beats are set aside, and any that were made on these come back."""
-        owner, own = owner_of(contents), fitted(self.settings, contents)
+        owner, own = owner_of(contents), migrated(self.settings, contents)
         if own is None:
             if self.settings.has_edits:
                 self.news.append(("warning", "the edits were made on other beats than these, so they are set aside"))
                 self._keeping(lambda: self.drafts.save(self.settings))
-            earlier = fitted(self.drafts.load(owner.fingerprint) or Settings(), contents) or Settings()
-            own = dataclasses.replace(self.settings, **_edits_of(earlier), format=FORMAT)
+            earlier = migrated(self.drafts.load(owner.fingerprint) or Settings(), contents) or Settings()
+            own = dataclasses.replace(self.settings, **{name: getattr(earlier, name) for name in EDITS}, format=FORMAT)
         for draft in self.drafts.of_format_1():
-            if taken := fitted(draft, contents):
+            if taken := migrated(draft, contents):
                 both = {name: tuple(dict.fromkeys(getattr(own, name) + getattr(taken, name))) for name in EDITS}
                 own = dataclasses.replace(own, **both)  # type: ignore[arg-type]
                 self.drafts.retire(draft)
         self.settings = dataclasses.replace(own, owner=owner)
 
-    def _take_typed_edits(self, recording: Recording) -> None:
-        """Those that came as options become edits like any other, which the page can take back."""
-        options = self.settings.options
-        contents = contents_of(recording)
-        if options.keys() & EDITS:
-            whole = contents if contents.whole is None else contents.whole
-            cleaning: Cleaning = whole.cleaning
-            self.settings = dataclasses.replace(
-                self.settings,
-                options={name: value for name, value in options.items() if name not in EDITS},
-                exclude=by_time(whole, cleaning.exclude),
-                keep=by_time(whole, cleaning.keep),
-                add_beat=cleaning.add_beat,
-                remove_beat=cleaning.remove_beat,
-            )
+    def _with_edits_of(self, group: Group) -> Settings:
+        """Edits that came as options become edits like any other, which the page can take back."""
+        whole = group.contents[0].whole or group.contents[0]
+        return dataclasses.replace(
+            self.settings,
+            options={name: value for name, value in self.settings.options.items() if name not in EDITS},
+            exclude=by_time(whole, whole.cleaning.exclude),
+            keep=by_time(whole, whole.cleaning.keep),
+            add_beat=whole.cleaning.add_beat,
+            remove_beat=whole.cleaning.remove_beat,
+        )
 
-    def take_file(self, saved: Settings) -> None:
-        """It changes only what it holds. Another recording's gives its options, and nothing that was done by hand."""
-        mine, saved = self.settings, dataclasses.replace(saved, path=None)
-        trial = dataclasses.replace(mine, options=mine.options | saved.options)
-        if saved.owner and "origin" not in saved.options:  # it counts from the first beat, as its commands do
-            trial.options.pop("origin", None)
-        self.change(trial)
-        if saved.owner is None:
-            own: Settings | None = saved
-        elif self.unfiltered is None:
-            own = saved if not mine.has_edits else None
-        else:
-            own = fitted(saved, clocked(self.unfiltered, self.chosen))
-        if own is None:
-            self._apply(dataclasses.replace(mine, options=mine.options | for_any_recording(saved.options)))
-            assert saved.owner is not None
-            self.news = [("warning", f"those settings were made on {saved.owner.name}: only their options are taken")]
+    def take_typed_edits(self, edits: dict[str, Any]) -> None:
+        """Their times are the group's. If that cannot be loaded yet, they wait among the options."""
+        if self.group is None:
+            self.change(dataclasses.replace(self.settings, options=self.settings.options | edits))
             return
-        now = self.settings
-        edits = _edits_of(own if own.has_edits else now)
-        owner, format = (own.owner, own.format) if own.owner else (now.owner, now.format)
-        self._apply(dataclasses.replace(own.over(now), **edits, owner=owner, format=format))
-        self.news.append(("note", "the settings file is taken; Undo brings back what it replaced"))
-
-    def take_options(self, chosen: Chosen) -> None:
-        """Those of the command line, over the draft's."""
-        typed = {name: value for name, value in chosen.given.items() if name in savable() and name not in chosen.saved}
-        if chosen.values.get("settings"):
-            self.settings = dataclasses.replace(self.settings, options=self.settings.options | checked_options(typed))
-            self.take_file(chosen.values["settings"])
-        news, wanted = self.news, self.settings.options | checked_options(typed)
-        if wanted != self.settings.options or not self.version:
-            self.change(dataclasses.replace(self.settings, options=wanted))
-            self.news = news + self.news
-        if "events" in chosen.given and "events" not in chosen.saved:
-            self.take_events(Path(chosen.given["events"]))
+        with muted():
+            self.change(self._with_edits_of(self._load(**edits)))
 
     def take_events(self, path: Path) -> None:
         """They become settings, so that they can be edited, and need the file no more."""
-        chosen, unfiltered = self.chosen, self._read()
         with muted() as said:
-            bare = clocked(dataclasses.replace(unfiltered, events=()), chosen)
-            placed = with_entries(bare, as_entries(path, chosen.of(Reading), chosen.of(Excerpt).epoch))
-        new = placed.origin.messages[len(unfiltered.origin.messages) :]
-        inside = [event for event in placed.events if (event.end or event.time) >= 0]
-        events = tuple(
-            (round(max(0, event.time), 6), event.end and round(event.end, 6), event.label) for event in inside
+            contents = self._load(events=path).contents[0]
+        own = self.source.read(self.chosen).file_events
+        placed = (contents.clock.shown_event(each) for each in contents.file_events if each not in own)
+        events = tuple((each.time, each.end, each.label) for each in placed)
+        # Times that count from the origin follow it, as they would on the command line. Others stay with their beats.
+        follow = not contents.clock.offset and not any(
+            entry.start.clock for entry in as_entries(path, self.chosen.of(Reading)).items
         )
-        self.change(dataclasses.replace(self.settings, events=events))
-        self.of_events = [*said, *(("warning" if message.warns else "note", str(message)) for message in new)]
-
-    def need_recording(self) -> Recording:
-        if self.recording is None:
-            raise InputError(self.problem or "nothing is open")
-        return self.recording
+        self.change(
+            dataclasses.replace(
+                self.settings, events=as_typed(events) if follow else later_by(events, -contents.clock.offset)
+            )
+        )
+        self.about_events = [remark for remark in said if remark not in self.about_beats]
 
     def preview(self, box: tuple[int, int]) -> Preview:
-        recording = self.need_recording()
-        other = self.beside and self.beside.session().need_recording()
-        if self._preview is None or self._preview[0] != (box, other):
-            self._preview, pair = None, None
-            with muted() as said:
-                if self.beside and other is not None:
-                    pair = pair_of(recording, other, self.beside.align)
-                self._preview = (box, other), Preview(pair.first if pair else recording, pair, self.chosen, box)
-            self.said += said
+        if self._preview is None or self._preview[0] != box:
+            self._preview = None
+            with muted() as self.about_picture:
+                self._preview = box, Preview(self.need_group(), self.chosen, box)
         return self._preview[1]
-
-    @property
-    def channel(self) -> str:
-        """The one whose beats are checked."""
-        shown = self.need_recording().shown
-        return "IBI" if "IBI" in shown else shown[0]
-
-
-def for_any_recording(options: dict[str, Any]) -> dict[str, Any]:
-    """Without those that name one recording's own beats."""
-    return {name: value for name, value in options.items() if name not in EDITS}

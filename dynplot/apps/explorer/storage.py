@@ -1,5 +1,6 @@
 """What the explorer keeps on disk: drafts, which last, and uploads and exports, which go with the server."""
 
+import dataclasses
 import hashlib
 import json
 import os
@@ -10,8 +11,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from dynplot.core.errors import InputError
-from dynplot.core.options.settings import Settings, parse_settings, read_settings, settings_text
+from dynplot.core.errors import DynplotError, InputError
+from dynplot.core.options.settings import Place, Settings, parse_settings, read_settings, settings_text
 from dynplot.core.runtime.output import write_bytes
 from dynplot.core.runtime.processes import is_running
 from dynplot.core.runtime.unpacked import private_folder
@@ -49,16 +50,28 @@ class Drafts:
             with suppress(OSError), file.open("rb") as stream:
                 digests.append(hashlib.file_digest(stream, "sha256").digest())
         self.key = hashlib.sha256(b"".join(sorted(digests))).hexdigest()[:24]
+        self.stem = self.key
+
+    def tell_from_copies(self, name: str, taken: set[str]) -> None:
+        """A copy of a file that is open gets drafts of its own, under its name, and keeps them from then on."""
+        original, self.stem = self.load(), f"{self.key}.{hashlib.sha256(os.fsencode(name)).hexdigest()[:8]}"
+        if self._path(".toml").exists() and self.stem not in taken:
+            return
+        if self.key not in taken:
+            self.stem = self.key
+        elif original:
+            with suppress(OSError, DynplotError):
+                self.save(dataclasses.replace(original, place=Place()))
 
     def _path(self, ending: str) -> Path:
-        return home() / "drafts" / f"{self.key}{ending}"
+        return home() / "drafts" / f"{self.stem}{ending}"
 
     def load(self, fingerprint: str = "") -> Settings | None:
         return _read(self._path(f"{fingerprint and '-'}{fingerprint}.toml"))
 
     def of_format_1(self) -> list[Settings]:
-        """Each was kept under the beats that it was made on."""
-        found = map(_read, sorted(self._path("").parent.glob(f"{self.key}-*.toml")))
+        """The drafts of format 1, each of which was kept under the beats that it was made on."""
+        found = map(_read, sorted(self._path("").parent.glob(f"{self.stem}-*.toml")))
         return [draft for draft in found if draft and draft.format == 1]
 
     def retire(self, draft: Settings) -> None:

@@ -13,15 +13,16 @@ import numpy as np
 from PIL import Image
 
 from dynplot.analysis import windows
-from dynplot.apps.explorer.commands import export_stem, pair_flags, render_command
+from dynplot.apps.explorer.commands import export_stem, group_flags, render_command
 from dynplot.apps.explorer.session import Session, chosen_of
 from dynplot.core.errors import DynplotError, InputError, muted
 from dynplot.core.messages import Message
-from dynplot.core.options.analysis import Analysis, Columns, Phasing
+from dynplot.core.options.analysis import Analysis, Phasing
 from dynplot.core.options.cleaning import EDITS
 from dynplot.core.options.declaring import name_of, spell
 from dynplot.core.options.reading import Reading
-from dynplot.core.options.settings import savable
+from dynplot.core.options.settings import Settings, savable
+from dynplot.core.options.values import comma_list
 from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.beats.filters import REASONS
 from dynplot.data.readers.cells.decoding import opening_text
@@ -30,20 +31,22 @@ from dynplot.data.readers.format import File
 from dynplot.data.recordings.contents import Contents
 from dynplot.data.recordings.derived import offered
 from dynplot.data.recordings.placing import phases_of, with_entries
-from dynplot.data.recordings.reading import read_unfiltered
 from dynplot.data.recordings.recording import contents_of
+from dynplot.data.recordings.saved import later_by
+from dynplot.data.recordings.sources import Source
 from dynplot.data.signals.derivable import MEANINGS
-from dynplot.measures.catalogue import parse_metrics
 from dynplot.measures.descriptors import Describer
-from dynplot.measures.measuring import measure_recording
-from dynplot.measures.paragraph import worded
+from dynplot.measures.measuring import tables_of
+from dynplot.measures.paragraph import methods_of
 from dynplot.measures.quality.verdicts import judge
+from dynplot.measures.table import joined
 from dynplot.media.footage.decoding import Decoder
 from dynplot.media.footage.probing import probe
 
 NOT_IN_THE_FORM = (*EDITS, "paired", "films")
 _TITLES = {"ibi_range": "IBI range", "dpi": "DPI", "fps": "Frames a second", "ddof": "Variance divides by n −"}
 _RESULTS = {"sd": "SD", "sd1": "SD1", "sd2": "SD2", "rmssd": "RMSSD", "dfa1": "α1", "lf_hf": "LF/HF"}
+_NOT_FOR_RESULTS = ("window", "step", "lag", "normalize")
 _LONGEST_TRACE, _TRACE_COLUMNS = 40.0, 3000  # seconds
 _STILL_LINES = 540
 _BAND_WINDOWS, _GLIMPSE_BYTES, _GLIMPSE_VALUES = 400, 20_000_000, 200
@@ -53,18 +56,28 @@ def title_of(option: str) -> str:
     return _TITLES.get(option, option.replace("_", " ").capitalize())
 
 
+def upload_folders(hidden: Path) -> str:
+    """A pattern for the folders that dropped files lie in, all of which are in `hidden`."""
+    return re.escape(str(hidden)) + r"[/\\]\w+[/\\]"
+
+
 def without_folders(text: object, hidden: Path) -> str:
-    """`hidden` is the folder of uploads."""
-    return re.sub(re.escape(str(hidden)) + r"[/\\]\w+[/\\]", "", str(text))
+    return re.sub(upload_folders(hidden), "", str(text))
 
 
 def plainly(text: object, hidden: Path) -> str:
-    """With the page's fields where the terminal has flags."""
+    """Rewords a message for the page, which has fields where the terminal has flags."""
     fields = savable().keys() - NOT_IN_THE_FORM
 
     def field(flag: re.Match[str]) -> str:
         name = name_of(flag[0])
-        others = {"events": "a file of events", "exclude": "Exclude", "keep": "Keep"}
+        others = {
+            "align": "“Align”",
+            "beside": "“Beside”",
+            "events": "a file of events",
+            "exclude": "Exclude",
+            "keep": "Keep",
+        }
         others |= {"add_beat": "the added beat at", "remove_beat": "the removed beat at"}
         return f"“{title_of(name)}”" if name in fields else others.get(name, flag[0])
 
@@ -79,23 +92,19 @@ def layout_of(contents: Contents) -> str:
 def described(session: Session, hidden: Path) -> dict[str, Any]:
     settings, unfiltered, steps = session.settings, session.unfiltered, session.drafts.steps()
     prefix = "" if unfiltered is None else f"{unfiltered.origin.name}: "
-    heard = (*session.news, *session.of_events, *session.said)
+    heard = (*session.news, *session.about_events, *session.about_beats, *session.about_picture)
     said = dict.fromkeys((kind, plainly(text, hidden).removeprefix(prefix)) for kind, text in heard)
-    stem = export_stem(session.paths[0])
-    video = without_folders(session.video or "", hidden)
     facts: dict[str, Any] = {
         "names": [path.name for path in session.paths],
-        "stem": stem,
+        "stem": export_stem(session.paths[0]),
         "revision": session.revision,
         "options": {name: each if isinstance(each, bool) else spell(each) for name, each in settings.options.items()},
-        "events": settings.events,
+        "events": later_by(settings.events, session.offset),
         "place": vars(settings.place),
         "can_undo": bool(steps["undo"]),
         "can_redo": bool(steps["redo"]),
         "said": sorted(said, key=lambda item: item[0] != "warning"),
-        "command": render_command(
-            [without_folders(path, hidden) for path in session.paths], stem, settings, video, _of_pair(session, hidden)
-        ),
+        "command": _command(session, hidden),
         "video": session.video and {"name": session.video.name, "duration": probe(session.video).duration},
         "channels": session.channels,
         "offered": {name: MEANINGS[name] for name in offered(unfiltered)} if unfiltered else {},
@@ -108,7 +117,7 @@ def _number(value: float) -> float | None:
 
 
 def _about(session: Session) -> dict[str, Any]:
-    recording = session.need_recording()
+    recording = session.need_group().first
     contents, rows = contents_of(recording), np.array([[0], [len(recording)]])
     table = Describer(recording, session.channel, 1, session.chosen.of(Analysis).ddof).columns("sd1", *rows)
     return {
@@ -122,8 +131,8 @@ def _about(session: Session) -> dict[str, Any]:
         "reason_names": REASONS,
         "trace": contents.origin.trace and contents.origin.trace.name,
         "can_mend": contents.ibi is not None and contents.has_time,
-        "added": contents.added,
-        "removed": contents.removed,
+        "added": list(map(contents.clock.shown, contents.added)),
+        "removed": list(map(contents.clock.shown, contents.removed)),
         "band": _band(contents, session.channel),
         "placed": _placed(session, contents),
     }
@@ -143,37 +152,51 @@ def _band(contents: Contents, channel: str) -> list[tuple[float, float, int]]:
 
 
 def _placed(session: Session, contents: Contents) -> list[tuple[float, float | None]]:
-    """The saved events' times in seconds, however they are spelled."""
-    bare, found = dataclasses.replace(contents, events=()), []
-    for start, end, label in session.settings.events:
-        if isinstance(start, str) or isinstance(end, str):
-            with muted():
-                (event,) = with_entries(bare, as_entries([(start, end, label)])).events
-            found.append((event.time, event.end))
-        else:
-            found.append((start, end))
+    """The saved events' shown times in seconds, however they are spelled."""
+    bare, found = contents.with_events([], alone=True).with_clock(offset=0.0), []
+    for saved in session.settings.events:
+        with muted():
+            (event,) = with_entries(bare, as_entries([saved], signed=True)).file_events
+        event = contents.clock.shown_event(event)
+        found.append((event.time, event.end))
     return found
 
 
 def by_phases(session: Session) -> str | None:
-    phased = phases_of(contents_of(session.need_recording()))
+    phased = all(map(phases_of, session.need_group().contents))
     return session.chosen.of(Phasing).by or ("phase" if phased else None)
+
+
+def results_settings(session: Session) -> Settings:
+    """What the results on the page, their methods paragraph and the table to take away are all made from."""
+    options = {name: value for name, value in session.settings.options.items() if name not in _NOT_FOR_RESULTS}
+    options["metrics"] = ",".join(dict.fromkeys(["hrv", *comma_list(options.get("metrics", ()))]))
+    return dataclasses.replace(session.settings, options=options | ({"by": by} if (by := by_phases(session)) else {}))
 
 
 def results(session: Session) -> dict[str, Any]:
     """The table as it is shown and copied, and the methods paragraph."""
-    recording, chosen, by = session.need_recording(), session.chosen, by_phases(session)
-    analysis = dataclasses.replace(chosen.of(Analysis), window=None, step=None, lag=None, normalize=None)
+    group, chosen = session.need_group(), chosen_of(results_settings(session))
     with muted():
-        table = measure_recording(recording, analysis, Columns(parse_metrics("hrv")), by)
-        methods = worded(contents_of(recording), chosen.changed(by=by))
-    head = ["Phase", "Channel", "Unit", "Heart rate (bpm)", *_RESULTS.values(), "Quality", "Why"]
+        table, methods = joined(tables_of(group, chosen)), methods_of(group, chosen)
+    named = ["recording"] * ("recording" in table)
+    head = ["Recording"] * len(named) + [
+        "Phase",
+        "Channel",
+        "Unit",
+        "Heart rate (bpm)",
+        *_RESULTS.values(),
+        "Quality",
+        "Why",
+    ]
     rows = []
     for row, channel in enumerate(table["channel"].tolist()):
         rate = 60_000 / table["mean"][row] if channel == "IBI" else math.nan
         numbers = [_number(float(value)) for value in (rate, *(table[name][row] for name in _RESULTS))]
-        phase = table["phase"][row] if by else "whole record"
-        rows.append([phase, channel, table["unit"][row], *numbers, table["quality"][row], table["quality_reason"][row]])
+        where = [*(table[name][row] for name in named), table["phase"][row] if "phase" in table else "whole record"]
+        rows.append(
+            [*where, channel, table["unit"][row], *numbers, table["quality"][row], table["quality_reason"][row]]
+        )
     return {"head": head, "rows": rows, "methods": methods}
 
 
@@ -183,7 +206,7 @@ def beats(session: Session) -> bytes:
         return b""
     contents = contents_of(session.recording)
     values = contents.channels[session.channel].values - contents.trends.get(session.channel, 0.0)
-    kept = contents.rows_in(contents.cleaning.keep, contents.cleaning.keep, "--keep")
+    kept = contents.rows_in(contents.cleaning.keep)
     flags = (contents.verdict.reasons, contents.gaps, np.zeros(len(contents)) if kept is None else kept)
     parts = [contents.time.astype("<f8"), values.astype("<f8"), *(each.astype("u1") for each in flags)]
     return b"".join(part.tobytes() for part in parts)
@@ -191,26 +214,36 @@ def beats(session: Session) -> bytes:
 
 def trace(session: Session, start: float, end: float) -> dict[str, list[float | None]]:
     """The wave under some beats, thinned to its extremes."""
-    origin = contents_of(session.recording).origin if session.recording is not None else None
-    if origin is None or origin.trace is None or not 0 < end - start <= _LONGEST_TRACE:
+    contents = None if session.recording is None else contents_of(session.recording)
+    if contents is None or (wave := contents.origin.trace) is None or not 0 < end - start <= _LONGEST_TRACE:
         return {"time": [], "values": []}
-    wave = origin.trace
-    first, stop = np.clip(wave.sample_at(np.array([start, end]) + origin.zero), 0, wave.length).astype(int).tolist()
+    first, stop = (
+        np.clip(wave.sample_at(contents.clock.stored(np.array([start, end]))), 0, wave.length).astype(int).tolist()
+    )
     values, every = wave.read(first, stop), (stop - first) // _TRACE_COLUMNS + 1
     blocks = np.nan_to_num(values[: len(values) // every * every]).reshape(-1, every)
     shown = np.unique(np.arange(len(blocks)) * every + [blocks.argmin(axis=1), blocks.argmax(axis=1)])
     return {
-        "time": (wave.time_of(shown + float(first)) - origin.zero).tolist(),
+        "time": contents.clock.shown(wave.time_of(shown + float(first))).tolist(),
         "values": list(map(_number, values[shown].tolist())),
     }
 
 
-def _of_pair(session: Session, hidden: Path) -> list[str]:
-    if session.beside is None:
-        return []
-    other = session.beside.session()
-    own = ["--settings", f"{export_stem(other.paths[0])}.toml"] * other.settings.has_edits
-    return [*pair_flags([without_folders(path, hidden) for path in other.paths], session.beside.align), *own]
+def _command(session: Session, hidden: Path) -> str:
+    """Flags serve every recording alike, so where they differ the line names each one's settings file."""
+    names, *others = (
+        [without_folders(path, hidden) for path in each.paths] for each in (session.source, *dict(session.beside))
+    )
+    settings, more = session.settings, group_flags(others, session.align)
+    differ = any(
+        own.has_edits or own.events or own.options != settings.options for own in dict(session.beside).values()
+    )
+    if as_file := bool(session.beside) and bool(differ or settings.has_edits or settings.events):
+        more += [
+            word for source, _ in session.beside for word in ("--settings", f"{export_stem(source.paths[0])}.toml")
+        ]
+    video = without_folders(session.video or "", hidden)
+    return render_command(names, export_stem(session.paths[0]), settings, video, more, as_file=as_file)
 
 
 def video_frame(session: Session, time: float) -> bytes:
@@ -260,6 +293,6 @@ def _glimpse(session: Session | None, options: dict[str, Any]) -> list[float | N
     with suppress(OSError, DynplotError), muted(), showing_reading(False):
         if session and sum(path.stat().st_size for path in session.paths) < _GLIMPSE_BYTES:
             settings = dataclasses.replace(session.settings, options=session.settings.options | options)
-            contents = read_unfiltered(session.paths, chosen_of(settings))
+            contents = Source(session.paths).read(chosen_of(settings))
             return list(map(_number, contents.channels[contents.shown[0]].values[:_GLIMPSE_VALUES].tolist()))
     return []

@@ -24,10 +24,10 @@ from dynplot.apps.studies.inputs import (
     find_recordings,
     for_workers,
     name_recordings,
+    options_of_each,
     record_failure,
     without_events_files,
 )
-from dynplot.apps.studies.own_settings import each_with_its_own
 from dynplot.core.errors import InputError, muted, warn
 from dynplot.core.options import keywords as typed
 from dynplot.core.options.analysis import Analysis, Batching, Columns, Leading, Phasing
@@ -43,8 +43,9 @@ from dynplot.core.runtime.output import check_writable, scratch_folder, write_by
 from dynplot.core.runtime.parallel import cores, open_pool
 from dynplot.core.runtime.partials import remove_abandoned
 from dynplot.core.runtime.progress import progress_bar
+from dynplot.data.recordings.group import Group
 from dynplot.data.recordings.recording import Recording, contents_of
-from dynplot.data.recordings.report import headline, warnings_of
+from dynplot.data.recordings.report import filter_in_use, headline, warnings_of
 from dynplot.film.rendering import build, load_scene_file
 from dynplot.film.staging.reel import Reel
 from dynplot.film.staging.saving import write
@@ -52,7 +53,7 @@ from dynplot.film.staging.scene_reel import SceneReel
 from dynplot.film.timeline.timelines import Sliding
 from dynplot.film.timeline.window import distinct_bounds
 from dynplot.measures.measuring import measure_recording, measure_windows
-from dynplot.measures.quality.wording import said_of
+from dynplot.measures.quality.wording import doubts_in_words
 from dynplot.measures.table import Table, joined, rows_of
 from dynplot.media.pages import write_page
 
@@ -103,7 +104,7 @@ def batch(
     check_writable(folder, folder=True)
     workers = running.workers or max(1, cores() // 2)
     items = name_recordings(without_events_files(find_recordings(inputs, folder), chosen), chosen)
-    owns = each_with_its_own(chosen, items)
+    owns = options_of_each(chosen, items)
     if not chosen.of(Batching).films:
         return _summary_alone(study, items, owns, running)
     jobs = {id(own): _job(own) for own in {id(own): own for own in owns}.values()}
@@ -173,7 +174,8 @@ def _summarise(parcel: Parcel, job: bytes) -> dict[str, Any]:
 
 def _whole_table(recording: Recording, chosen: Chosen) -> Table:
     analysis = dataclasses.replace(chosen.of(Analysis), window=None, step=None)
-    return measure_recording(recording, analysis, chosen.of(Columns), chosen.of(Phasing).by)
+    by = chosen.of(Phasing).by if recording.events else None
+    return measure_recording(recording, analysis, chosen.of(Columns), by)
 
 
 def _facts(recording: Recording, whole: Table, chosen: Chosen) -> dict[str, Any]:
@@ -181,10 +183,11 @@ def _facts(recording: Recording, whole: Table, chosen: Chosen) -> dict[str, Any]
     counts = {"rows": len(recording), "rejected": int(recording.rejected.sum())}
     place = (chosen.of(Saving).settings or Settings()).place
     known = {"group": place.group, "person": place.person, "checked": int(place.checked)} if place != Place() else {}
+    contents, lacks_phases = contents_of(recording), bool(chosen.of(Phasing).by) and not recording.events
     return {
-        "headline": headline(contents_of(recording)),
-        "warnings": warnings_of(contents_of(recording)),
-        "summary": [counts | row | known for row in rows],
+        "headline": headline(contents),
+        "warnings": warnings_of(contents) + ["it has no phases, so its row is of the whole recording"] * lacks_phases,
+        "summary": [counts | row | known | {"filter": filter_in_use(contents)} for row in rows],
     }
 
 
@@ -194,18 +197,7 @@ def _job(chosen: Chosen) -> tuple[bytes, str]:
     chosen = for_workers(chosen)
     scene, metrics = chosen.of(Arrangement).scene, chosen.of(Columns).metrics
     file = Path(scene) if is_python_file(scene) else None
-    groups: tuple[type, ...] = (
-        Reading,
-        Cleaning,
-        Excerpt,
-        Analysis,
-        Leading,
-        Phasing,
-        Columns,
-        Arrangement,
-        Look,
-        Writing,
-    )
+    groups = (Reading, Cleaning, Excerpt, Analysis, Leading, Phasing, Columns, Arrangement, Look, Writing)
     described = [
         __version__,
         chosen.values.get("events"),
@@ -242,7 +234,7 @@ def _process(parcel: Parcel, job: bytes, scratch: Path | None) -> tuple[dict[str
         tempfile.TemporaryDirectory(prefix="dynplot-", dir=scratch) as folder,
         parcel.opened(chosen) as recording,
     ):
-        reel = build(recording, None, chosen, "mp4")
+        reel = build(Group((recording,)), chosen, "mp4")
         write(reel, film := Path(folder) / "film.mp4", "mp4", chosen.of(Writing), Running(workers=1, progress=False))
         whole = _whole_table(recording, chosen)
         table = _window_table(reel, recording, analysis, columns) or whole
@@ -251,7 +243,9 @@ def _process(parcel: Parcel, job: bytes, scratch: Path | None) -> tuple[dict[str
             "table": (table.to_csv() or "").encode("utf-8", "replace"),
             "thumbnail": _thumbnail(reel),
         }
-    return files, _facts(recording, whole, chosen) | {"quality": said_of(Counter(table["quality_reason"].tolist()))}
+    return files, _facts(recording, whole, chosen) | {
+        "quality": doubts_in_words(Counter(table["quality_reason"].tolist()))
+    }
 
 
 def _window_table(reel: Reel, recording: Recording, analysis: Analysis, columns: Columns) -> Table | None:
@@ -305,7 +299,9 @@ def _store(folder: Path, item: Item, key: str, files: dict[str, bytes], facts: d
 
 def _write_summary(study: Study, finished: list[tuple[Item, dict[str, Any]]]) -> None:
     rows = [{"record": item.name, "file": str(item.path)} | row for item, state in finished for row in state["summary"]]
-    columns = list(dict.fromkeys(["record", "file", *(column for row in rows for column in row)]))
+    fullest_first = sorted(rows, key=lambda row: "phase" not in row)
+    columns = list(dict.fromkeys(["record", "file", *(column for row in fullest_first for column in row)]))
+    columns.sort(key=lambda column: column == "filter")
     write_csv(study.folder / "summary.csv", [columns, *([row.get(column) for column in columns] for row in rows)])
 
 

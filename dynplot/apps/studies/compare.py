@@ -19,10 +19,10 @@ from dynplot.apps.studies.inputs import (
     find_recordings,
     for_workers,
     name_recordings,
+    options_of_each,
     record_failure,
     without_events_files,
 )
-from dynplot.apps.studies.own_settings import each_with_its_own
 from dynplot.apps.studies.pairing import names_match, people
 from dynplot.apps.studies.results import CURVE_LAGS, CURVE_METRICS, Measured, Record, write_results
 from dynplot.core.arrays import Bools
@@ -167,7 +167,7 @@ def _members(paths: Mapping[str, list[Path]], chosen: Chosen) -> list[_Member]:
             f"{twice[0]} is in more than one group, and the tests need independent groups: narrow the patterns"
         )
     items = name_recordings([path for _, path in found], chosen)
-    members = [_Member(*each) for each in zip((group for group, _ in found), items, each_with_its_own(chosen, items))]
+    members = [_Member(*each) for each in zip((group for group, _ in found), items, options_of_each(chosen, items))]
     if not any(each.place.group for each in members if not each.group):
         return [each._replace(group=each.group or "all") for each in members]
     for each in members:

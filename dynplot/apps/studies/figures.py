@@ -35,7 +35,7 @@ def _sheet(path: Path, title: str, panels: int, columns: int, theme: Theme) -> I
             max(1100, 480 * columns + 200 * (columns < 4)), 100 + (420 if columns > 3 else 620) * rows, 2
         )
         figure.set_layout_engine("constrained")
-        figure.suptitle(_literal(title, 90), x=0.01, ha="left", fontsize=14, fontweight="bold")
+        figure.suptitle(_literal(title, 120), x=0.01, ha="left", fontsize=14, fontweight="bold")
         yield [figure.add_subplot(rows, columns, index + 1) for index in range(panels)]
         style.find_fonts(figure, theme.font, title)
         figure.savefig(path.with_name(f"{path.name}.png"))
@@ -70,7 +70,7 @@ def write_figures(
 
 
 def write_pairs(path: Path, channel: str, unit: str, by_metric: Mapping[str, ByGroup], theme: Theme) -> None:
-    title = f"{channel}: each line is a person; Δ is the median change, with its 95 % interval"
+    title = f"{channel}: each line is a person; Δ is the Hodges–Lehmann estimate of the change, with its 95 % interval"
     with _sheet(path, title, len(by_metric), 4, theme) as axes:
         for ax, (metric, groups) in zip(axes, by_metric.items()):
             places = np.arange(1, len(groups) + 1)

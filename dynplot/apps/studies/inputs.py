@@ -14,7 +14,7 @@ from dynplot.core.errors import DynplotError, InputError
 from dynplot.core.options.declaring import Chosen, declared
 from dynplot.core.options.picture import Running
 from dynplot.core.options.reading import Excerpt, Reading
-from dynplot.core.options.settings import Saving
+from dynplot.core.options.settings import Saving, Settings
 from dynplot.core.options.values import PathLike
 from dynplot.core.runtime.progress import showing_reading
 from dynplot.core.runtime.unpacked import private_folder
@@ -22,8 +22,10 @@ from dynplot.data.readers import limits
 from dynplot.data.readers.events import Entries, as_entries
 from dynplot.data.readers.files import expanded
 from dynplot.data.readers.registry import data_files, device_files, files_of, group_of
-from dynplot.data.recordings.reading import read_chosen
+from dynplot.data.recordings.loading import as_recording
+from dynplot.data.recordings.ownership import settings_of_each
 from dynplot.data.recordings.recording import Recording
+from dynplot.data.recordings.sources import Source
 
 OUTPUT_MARK = ".dynplot"
 """In every folder of results, so that a later search does not take results for recordings."""
@@ -120,21 +122,30 @@ class Parcel:
                 (folder / name).write_bytes(content)
             try:
                 with showing_reading(False):
-                    recording = read_chosen([path], chosen.changed(events=self.events) if self.events else chosen)
+                    recording = as_recording(path, chosen.changed(events=self.events) if self.events else chosen)
             except InputError as error:
                 raise InputError(str(error).removeprefix(f"{path}: ")) from None
             yield recording
 
 
 def for_workers(chosen: Chosen) -> Chosen:
-    """Without what stays on this machine, and with the events read from their file."""
-    here = dict.fromkeys(each.name for each in declared(Running))
+    """Leaves out the options that stay on this machine, and reads a file of events that all share."""
+    here: dict[str, object] = dict.fromkeys(each.name for each in declared(Running))
     part = chosen.of(Excerpt)
     if settings := chosen.of(Saving).settings:
         chosen = copy.copy(chosen)
         chosen.values = chosen.values | {"settings": dataclasses.replace(settings, for_many=True)}
-    shared = part.events is not None and not _own_events(chosen)
-    return chosen.changed(events=as_entries(part.events, chosen.of(Reading), part.epoch) if shared else None, **here)
+    if chosen.is_typed("events"):
+        here["events"] = None if _own_events(chosen) else as_entries(part.events, chosen.of(Reading), part.epoch)
+    return chosen.changed(**here)
+
+
+def options_of_each(chosen: Chosen, items: list[Item]) -> list[Chosen]:
+    """One settings file goes to all as it is, so that only the workers read the recordings."""
+    if not (chosen.of(Saving).settings or Settings()).each:
+        return [chosen] * len(items)
+    sources = [Source(item.path, item.name) for item in items]
+    return [chosen.with_settings(own) for own in settings_of_each(sources, chosen, trust_names=True)]
 
 
 def _own_events(chosen: Chosen) -> str | None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-from dynplot.core.options.declaring import option, switch
+from dynplot.core.options.declaring import Scope, option, switch
 from dynplot.core.options.extents import Extent, parse_duration, parse_extent
 from dynplot.core.options.values import parse_lags, whole_number
 from dynplot.measures.catalogue import METRICS, Descriptor, parse_metrics
@@ -13,6 +13,7 @@ from dynplot.measures.catalogue import METRICS, Descriptor, parse_metrics
 @dataclass(frozen=True)
 class Analysis:
     heading: ClassVar[str] = "analysis (a bare number counts rows; 90s, 5min, 1.5h and 1:30:00 are times)"
+    scope: ClassVar[Scope] = "analysis"
 
     window: Extent | None = option(None, "such as 800 or 5min", lambda value, flag: parse_extent(value, flag, least=2))
     step: Extent | None = option(None, "between windows, such as 1 or 10s", parse_extent)
@@ -31,6 +32,7 @@ class Analysis:
 @dataclass(frozen=True)
 class Columns:
     heading: ClassVar[str] = "table"
+    scope: ClassVar[Scope] = "analysis"
 
     metrics: Mapping[str, Descriptor] = option(
         {}, f"more columns: a list of {', '.join(METRICS)}", lambda value, flag: parse_metrics(value), choices=METRICS
@@ -40,6 +42,7 @@ class Columns:
 @dataclass(frozen=True)
 class Phasing:
     heading: ClassVar[str] = Analysis.heading
+    scope: ClassVar[Scope] = "analysis"
 
     by: str | None = option(
         None, "phase: each phase apart; label: those of one label pooled", choices=("phase", "label")
@@ -49,6 +52,7 @@ class Phasing:
 @dataclass(frozen=True)
 class Comparing:
     heading: ClassVar[str] = Analysis.heading
+    scope: ClassVar[Scope] = "analysis"
 
     paired: bool = option(
         False, "the groups are the same people, matched by their settings, names or folders", switch, form="switch"
@@ -58,6 +62,7 @@ class Comparing:
 @dataclass(frozen=True)
 class Batching:
     heading: ClassVar[str] = Columns.heading
+    scope: ClassVar[Scope] = "analysis"
 
     films: bool = option(True, "--no-films writes summary.csv alone", switch, form="switch")
 
@@ -65,6 +70,7 @@ class Batching:
 @dataclass(frozen=True)
 class Leading:
     heading: ClassVar[str] = Analysis.heading
+    scope: ClassVar[Scope] = "analysis"
 
     max_delay: Extent = option(
         Extent(120, True, "2min"),
@@ -77,6 +83,7 @@ class Leading:
 @dataclass(frozen=True)
 class Simulating:
     heading: ClassVar[str] = "simulation"
+    scope: ClassVar[Scope] = "analysis"
 
     beats: int | None = option(
         None,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 from dynplot.core.errors import InputError, one_of
-from dynplot.core.options.declaring import Chosen, option, spell
+from dynplot.core.options.declaring import Chosen, Scope, option, spell
 from dynplot.core.options.extents import Extent, parse_position, parse_seconds
 from dynplot.core.options.values import as_number, comma_list, positive_number
 from dynplot.data.beats.catalogue import FILTERS, RULES, SPECIES
@@ -44,6 +44,11 @@ class RowRange(NamedTuple):
     def __str__(self) -> str:
         first, last = ("" if end is None else spell(end) for end in self)
         return first if first == last else f"{first}..{last}"
+
+    @property
+    def is_saved(self) -> bool:
+        """Whether it is spelled as a settings file holds it, in times from the file's start."""
+        return any(end and end == on_the_file(end.amount) for end in self)
 
 
 def parse_spans(value: Any, flag: str) -> tuple[RowRange, ...]:
@@ -102,6 +107,7 @@ def _smoothing(value: Any, flag: str) -> float | None:
 @dataclass(frozen=True)
 class Cleaning:
     heading: ClassVar[str] = "cleaning"
+    scope: ClassVar[Scope] = "analysis"
 
     filter: tuple[str, ...] = option(
         ("auto",), f"auto (default), paper, none, or a list of {', '.join(RULES)}", _filters, choices=FILTERS
@@ -114,13 +120,28 @@ class Cleaning:
         None, "use the quotient filter, and keep changes up to this", positive_number, metavar="0.3"
     )
     exclude: tuple[RowRange, ...] = option(
-        (), "reject rows or times by hand. May be repeated", parse_spans, metavar="60s..90s", form="repeated"
+        (),
+        "reject rows or times by hand. May be repeated",
+        parse_spans,
+        metavar="60s..90s",
+        form="repeated",
+        scope="file",
     )
     keep: tuple[RowRange, ...] = option(
-        (), "keep rows or times whatever rejects them. May be repeated", parse_spans, metavar="57", form="repeated"
+        (),
+        "keep rows or times whatever rejects them. May be repeated",
+        parse_spans,
+        metavar="57",
+        form="repeated",
+        scope="file",
     )
     add_beat: tuple[float, ...] = option(
-        (), "add one, on the file's own clock. May be repeated", parse_moments, metavar="24.9s", form="repeated"
+        (),
+        "add one, on the file's own clock. May be repeated",
+        parse_moments,
+        metavar="24.9s",
+        form="repeated",
+        scope="file",
     )
     remove_beat: tuple[float, ...] = option(
         (),
@@ -128,6 +149,7 @@ class Cleaning:
         parse_moments,
         metavar="41.7s",
         form="repeated",
+        scope="file",
     )
     detrend: float | None = option(
         None, "remove slow trends by smoothness priors (default λ: 500)", _smoothing, metavar="LAMBDA", form="optional"

@@ -4,7 +4,7 @@ from dynplot.core.options.analysis import Analysis, Batching, Columns, Comparing
 from dynplot.core.options.cleaning import Cleaning
 from dynplot.core.options.declaring import declared
 from dynplot.core.options.picture import Arrangement, Filming, Look, Marking, Printing, Running, Writing
-from dynplot.core.options.reading import Excerpt, Pairing, Reading
+from dynplot.core.options.reading import Excerpt, Grouping, Reading
 from dynplot.core.options.settings import Saving
 
 READ = (*declared(Reading), *declared(Cleaning), *declared(Excerpt), *declared(Saving))
@@ -12,11 +12,10 @@ FOR_ARRAYS = declared(Reading, "time", "unit", "rate", "flags", "signal", "mains
 SCENE = (*declared(Arrangement), *declared(Analysis), *declared(Leading), *declared(Phasing), *declared(Look))
 WRITE = (*declared(Writing), *declared(Printing), *declared(Running))
 
-PAIRING = declared(Pairing)
+GROUPING = declared(Grouping)
 
-DELAYS = (*declared(Leading), *READ)
-METHODS = (*declared(Analysis), *declared(Columns), *declared(Phasing), *READ)
-MEASURE = (*PAIRING, *METHODS)
+DELAYS = (*declared(Leading), *GROUPING, *READ)
+MEASURE = (*GROUPING, *declared(Analysis), *declared(Columns), *declared(Phasing), *READ)
 INSPECT = (*declared(Leading), *MEASURE)
 FIGURE = (
     *declared(Marking),
@@ -24,12 +23,12 @@ FIGURE = (
     *declared(Phasing),
     *declared(Printing),
     *declared(Look, "theme"),
-    *PAIRING,
+    *GROUPING,
     *READ,
 )
 FILMING = declared(Filming)
-PRESET = (*SCENE, *FILMING, *PAIRING, *READ)
-RENDER = (*SCENE, *FILMING, *PAIRING, *WRITE, *READ)
+PRESET = (*SCENE, *FILMING, *GROUPING, *READ)
+RENDER = (*SCENE, *FILMING, *GROUPING, *WRITE, *READ)
 DEMO = (
     *declared(Simulating, "seed"),
     *SCENE,
@@ -63,4 +62,4 @@ TEACH = (
     *declared(Running, "progress"),
     *READ,
 )
-OPEN = (*SCENE, *FILMING, *PAIRING, *declared(Writing, "quality", "max_size"), *declared(Columns), *READ)
+OPEN = (*SCENE, *FILMING, *GROUPING, *declared(Writing, "quality", "max_size"), *declared(Columns), *READ)

@@ -16,8 +16,10 @@ from dynplot.core.options.extents import Extent
 Check = Callable[[Any, str], Any]
 """From what the user gave, and the flag to name in an error, to the typed value."""
 Form = Literal["value", "optional", "repeated", "several", "switch", "python"]
-"""On the command line: one value; one or none; repeatable; one or more; --x and --no-x; or not there at all."""
-Group = TypeVar("Group")
+"""On the command line: one value; one or none; repeatable; repeatable with several; --x and --no-x; or absent."""
+Scope = Literal["file", "analysis", "picture"]
+"""What an option describes. One that describes a file, such as its rate, is never passed on to another unasked."""
+Options = TypeVar("Options")
 Value = TypeVar("Value")
 
 
@@ -44,12 +46,7 @@ class DefaultPair(Default, tuple[float, float]):
 
 def overridable(value: Value) -> Value:
     """The value as a `Default`, over which a settings file wins."""
-    kinds: dict[type, Any] = {
-        bool: DefaultOff,
-        int: DefaultCount,
-        str: DefaultText,
-        tuple: DefaultPair,
-    }
+    kinds: dict[type, Any] = {bool: DefaultOff, int: DefaultCount, str: DefaultText, tuple: DefaultPair}
     return kinds[type(value)](value)
 
 
@@ -62,6 +59,8 @@ class Option:
     choices: tuple[str, ...] = ()
     """With no `check`, the only values; with one, those to suggest."""
     form: Form = "value"
+    scope: Scope | None = None
+    """Default: that of its group."""
     name: str = ""
     heading: str = ""
 
@@ -86,17 +85,18 @@ def option(
     metavar: str | None = None,
     choices: Iterable[str] = (),
     form: Form = "value",
+    scope: Scope | None = None,
 ) -> Any:
-    declaration = Option(default, help, check, metavar, tuple(choices), form)
+    declaration = Option(default, help, check, metavar, tuple(choices), form, scope)
     return dataclasses.field(default_factory=lambda: default, metadata={"option": declaration})
 
 
 def declared(group: Any, *only: str) -> tuple[Option, ...]:
     """A group's options, or those named."""
     return tuple(
-        dataclasses.replace(field.metadata["option"], name=field.name, heading=group.heading)
+        dataclasses.replace(each, name=field.name, heading=group.heading, scope=each.scope or group.scope)
         for field in dataclasses.fields(group)
-        if "option" in field.metadata and (not only or field.name in only)
+        if (each := field.metadata.get("option")) and (not only or field.name in only)
     )
 
 
@@ -158,7 +158,7 @@ class Chosen:
                     self.saved.add(name)
                     self.given[name], self.values[name] = value, self._known[name].parse(value)
 
-    def of(self, group: type[Group], base: Group | None = None) -> Group:
+    def of(self, group: type[Options], base: Options | None = None) -> Options:
         """A group's values: those given, over those of `base` or else the defaults."""
         mine = {each.name: self.values[each.name] for each in declared(group) if each.name in self.values}
         return group(**mine) if base is None else dataclasses.replace(base, **mine)  # type: ignore[type-var]
@@ -168,18 +168,23 @@ class Chosen:
         return {each.name: self.given[each.name] for each in options if each.name in self.given}
 
     def with_settings(self, settings: object) -> "Chosen":
-        """The same options, over other saved ones."""
+        """Keeps the typed options, and takes the rest from other settings."""
         typed = {name: value for name, value in self.given.items() if name not in self.saved}
         return Chosen(typed | {"settings": settings}, self._known.values())
 
     def without_saved(self, options: Iterable[Option]) -> "Chosen":
         return self.changed(**{each.name: None for each in options if each.name in self.saved})
 
+    def is_typed(self, name: str) -> bool:
+        """Whether the option was given with the call itself, and not by a settings file."""
+        return name in self.given and name not in self.saved
+
     def changed(self, **given: Any) -> "Chosen":
         """A copy with options replaced or, by None, left out."""
         other, new = copy.copy(self), Chosen(given, self._known.values())
         other.given = {name: value for name, value in self.given.items() if name not in given} | new.given
         other.values = {name: value for name, value in self.values.items() if name not in given} | new.values
+        other.saved = self.saved - given.keys()
         return other
 
 

@@ -72,12 +72,16 @@ class ByPhase(Read, total=False):
     by: Literal["phase", "label"] | None
 
 
-class _Pairing(TypedDict, total=False):
+class _Grouping(TypedDict, total=False):
     beside: object
     align: str | None
 
 
-class Measure(ByPhase, _Pairing, total=False):
+class Delays(Read, _Grouping, total=False):
+    pass
+
+
+class Measure(ByPhase, _Grouping, total=False):
     pass
 
 
@@ -88,7 +92,7 @@ class _Described(ByPhase, total=False):
     normalize: bool | None
 
 
-class Methods(_Described, total=False):
+class Methods(_Described, _Grouping, total=False):
     step: ExtentLike | None
     metrics: Metrics | None
 
@@ -100,7 +104,7 @@ class _Paper(TypedDict, total=False):
     font_size: float | str | None
 
 
-class Figure(_Described, _Paper, _Pairing, total=False):
+class Figure(_Described, _Paper, _Grouping, total=False):
     at: Position | Sequence[Position] | None
     transparent: bool | None
     theme: ThemeLike | None
@@ -121,7 +125,7 @@ class _Scene(_Described, total=False):
     theme: ThemeLike | None
 
 
-class Preset(_Scene, _Pairing, total=False):
+class Preset(_Scene, _Grouping, total=False):
     video: PathLike | None
     video_at: Position | None
 

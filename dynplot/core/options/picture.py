@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol, TypeGuard
 
 from dynplot.core.errors import InputError, one_of
-from dynplot.core.options.declaring import option, switch, text
+from dynplot.core.options.declaring import Scope, option, switch, text
 from dynplot.core.options.extents import Extent, Position, parse_duration, parse_moment, parse_seconds
 from dynplot.core.options.values import (
     PathLike,
@@ -51,6 +51,7 @@ def _theme(value: Any, flag: str) -> ThemeLike:
 @dataclass(frozen=True)
 class Arrangement:
     heading: ClassVar[str] = "scene"
+    scope: ClassVar[Scope] = "picture"
 
     scene: SceneLike = option(
         "decomposition", f"{', '.join(SCENES)}; or your own file.py", _scene, metavar="NAME", choices=SCENES
@@ -73,6 +74,7 @@ class Arrangement:
 @dataclass(frozen=True)
 class Filming:
     heading: ClassVar[str] = "a camera's film"
+    scope: ClassVar[Scope] = "file"
 
     video: PathLike | None = option(None, "set it beside the plots, in real time", metavar="FILE")
     video_at: Extent | None = option(
@@ -83,6 +85,7 @@ class Filming:
 @dataclass(frozen=True)
 class Look:
     heading: ClassVar[str] = "picture"
+    scope: ClassVar[Scope] = "picture"
 
     size: tuple[int, int] | None = option(
         None, "1080p (default; a GIF: 540p), 720p, 4k, or pixels such as 854x480", lambda value, flag: parse_size(value)
@@ -112,6 +115,7 @@ def _font_size(value: Any, flag: str) -> float:
 @dataclass(frozen=True)
 class Printing:
     heading: ClassVar[str] = "on paper"
+    scope: ClassVar[Scope] = "picture"
 
     width: float = option(180 * 72 / 25.4, "the true width, such as 85mm or 7in (default 180mm)", _length)
     height: float | None = option(None, "the true height; default: what suits the content", _length)
@@ -126,6 +130,7 @@ class Printing:
 @dataclass(frozen=True)
 class Marking:
     heading: ClassVar[str] = "windows to mark"
+    scope: ClassVar[Scope] = "picture"
 
     at: tuple[Position, ...] = option(
         (),
@@ -146,6 +151,7 @@ def _parse_bytes(value: Any, flag: str) -> int:
 @dataclass(frozen=True)
 class Writing:
     heading: ClassVar[str] = "writing"
+    scope: ClassVar[Scope] = "picture"
 
     quality: str = option("standard", "draft, standard (default), high, or small, which is slower", choices=QUALITIES)
     max_size: int | None = option(None, "encode again, more coarsely, until it fits", _parse_bytes, metavar="20MB")
@@ -156,6 +162,7 @@ class Writing:
 @dataclass(frozen=True)
 class Running:
     heading: ClassVar[str] = "speed"
+    scope: ClassVar[Scope] = "picture"
 
     workers: int | None = option(
         None,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from dynplot.core.errors import InputError, one_of
-from dynplot.core.options.declaring import Chosen, option, spell, switch, text
+from dynplot.core.options.declaring import Chosen, Scope, option, spell, switch, text
 from dynplot.core.options.extents import Extent, parse_position, parse_seconds
 from dynplot.core.options.values import comma_list, positive_number
 from dynplot.data.readers.catalogue import FILE_FORMATS
@@ -75,9 +75,14 @@ def _zone(value: Any, flag: str) -> str:
 @dataclass(frozen=True)
 class Reading:
     heading: ClassVar[str] = "reading (each is guessed if left out; 'dynplot inspect' shows how)"
+    scope: ClassVar[Scope] = "file"
 
     channels: tuple[str, ...] = option(
-        (), "by name, header or column number; default: those of IBI, SBP, TPR, SV", _names, metavar="IBI,SBP"
+        (),
+        "by name, header or column number; default: those of IBI, SBP, TPR, SV",
+        _names,
+        metavar="IBI,SBP",
+        scope="analysis",
     )
     unit: Mapping[str, str] = option(
         {}, "a column's unit; also time=min. May be repeated", _units, metavar="IBI=s", form="repeated"
@@ -125,6 +130,7 @@ def reading_of(chosen: Chosen) -> Reading:
 @dataclass(frozen=True)
 class Excerpt:
     heading: ClassVar[str] = "excerpt and events"
+    scope: ClassVar[Scope] = "analysis"
 
     start: Extent | None = option(None, "skip so many rows, or up to a time such as 10min or T02:00", parse_position)
     end: Extent | None = option(
@@ -137,18 +143,27 @@ class Excerpt:
     )
     epoch: float = option(30.0, "of an events file with a label an epoch (default 30s)", parse_seconds, metavar="30s")
     origin: str = option(
-        "beat", "what times count from: the first beat (default), or the file's start", choices=("beat", "file")
+        "beat",
+        "what times count from: the first beat (default), or the file's start",
+        choices=("beat", "file"),
+        scope="file",
     )
-    clock: bool = option(False, "show times of day, not elapsed time", switch, form="switch")
-    timezone: str | None = option(None, "where it was recorded, for files that count in UTC", _zone, metavar="PLACE")
+    clock: bool = option(False, "show times of day, not elapsed time", switch, form="switch", scope="picture")
+    timezone: str | None = option(
+        None, "where it was recorded, for files that count in UTC", _zone, metavar="PLACE", scope="file"
+    )
 
 
 @dataclass(frozen=True)
-class Pairing:
-    heading: ClassVar[str] = "two recordings"
+class Grouping:
+    heading: ClassVar[str] = "several recordings"
+    scope: ClassVar[Scope] = "analysis"
 
     beside: object = option(
-        None, "a second recording, whose signals may lie in several files", metavar="FILE", form="several"
+        None,
+        "another recording, whose signals may lie in several files. May be repeated",
+        metavar="FILE",
+        form="several",
     )
     align: str | None = option(
         None,

@@ -11,26 +11,14 @@ from typing import Any, ClassVar
 from dynplot.core.errors import InputError, one_of, refuse_unknown
 from dynplot.core.options.analysis import Analysis, Columns, Comparing, Leading, Phasing
 from dynplot.core.options.cleaning import EDITS, Cleaning, RowRange, on_the_file, parse_moments, parse_spans
-from dynplot.core.options.declaring import Option, declared, option
+from dynplot.core.options.declaring import Option, Scope, declared, option
 from dynplot.core.options.extents import Extent, parse_seconds
-from dynplot.core.options.picture import Arrangement, Filming, Look, Printing, Writing
+from dynplot.core.options.picture import Arrangement, Filming, Look, Printing, Running, Writing
 from dynplot.core.options.reading import Excerpt, Reading
 from dynplot.film.presets.catalogue import SCENES
 
 FORMAT = 2
-_NEVER_SAVED = (
-    "settings",
-    "events",
-    "scheduler",
-    "executor",
-    "workers",
-    "progress",
-    "quiet",
-    "at",
-    "video",
-    "beside",
-    "align",
-)
+_NEVER_SAVED = ("settings", "events", "at", "video", "beside", "align", *(each.name for each in declared(Running)))
 _NAMING = ("group", "person", "file")
 _MOST_BYTES, _LATEST = 20_000_000, 1e11
 SavedEvent = tuple[float | str, float | str | None, str]
@@ -71,7 +59,7 @@ class Settings:
     place: Place = Place()
     format: int = FORMAT
     each: tuple["Settings", ...] = ()
-    """For a study: the recordings' own, which go over these."""
+    """For several recordings: each one's own settings, which go over these."""
     path: Path | None = field(default=None, repr=False)
     for_many: bool = False
     """Whether it serves a study, in which the edits belong to one recording of many."""
@@ -80,8 +68,13 @@ class Settings:
     def has_edits(self) -> bool:
         return any(getattr(self, name) for name in EDITS)
 
+    @property
+    def made_on(self) -> str:
+        """The name of the recording that these were saved from; empty if they were written by hand."""
+        return self.place.file or (self.owner.name if self.owner else "")
+
     def over(self, base: "Settings") -> "Settings":
-        """A file changes only what it holds."""
+        """These settings, with those of `base` for whatever they leave out."""
         top = self if self.owner or not base.owner else base
         place = base.place if self.place == Place() else self.place
         return replace(top, options=base.options | self.options, events=self.events or base.events, place=place)
@@ -91,22 +84,16 @@ class Settings:
 
 
 def savable() -> dict[str, Option]:
-    groups = (
-        Arrangement,
-        Filming,
-        Analysis,
-        Leading,
-        Phasing,
-        Look,
-        Writing,
-        Printing,
-        Reading,
-        Cleaning,
-        Excerpt,
-        Columns,
-        Comparing,
-    )
+    picture = (Arrangement, Filming, Analysis, Leading, Phasing, Look, Writing, Printing)
+    groups = (*picture, Reading, Cleaning, Excerpt, Columns, Comparing)
     return {each.name: each for group in groups for each in declared(group) if each.name not in _NEVER_SAVED}
+
+
+def split_by_scope(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The saved options that describe one file, and those that suit any."""
+    known = savable()
+    of_the_file = {name: value for name, value in options.items() if known[name].scope == "file"}
+    return of_the_file, {name: value for name, value in options.items() if name not in of_the_file}
 
 
 def checked_options(given: dict[str, Any]) -> dict[str, Any]:
@@ -142,7 +129,7 @@ def saved_time(value: object) -> float | str:
         return "T" * isinstance(value, time) + value.isoformat()
     if isinstance(value, str):
         return value
-    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < _LATEST:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < _LATEST:
         raise InputError(f'an event\'s time is seconds or text such as "5min", not {value!r}')
     return value
 
@@ -259,10 +246,11 @@ def settings_text(settings: Settings) -> str:
 @dataclass(frozen=True)
 class Saving:
     heading: ClassVar[str] = "saved settings"
+    scope: ClassVar[Scope] = "analysis"
 
     settings: Settings | None = option(
         None,
-        "saved options, edits and events. The command line wins over them. For a study: several, or their folder",
+        "saved options, edits and events. The command line wins over them. For several: one each, or their folder",
         read_settings,
         metavar="FILE.toml",
         form="repeated",

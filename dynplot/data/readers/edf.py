@@ -20,7 +20,7 @@ from dynplot.data.readers import limits
 from dynplot.data.readers.format import File, Format, Source
 from dynplot.data.readers.spool import Stored
 from dynplot.data.readers.triggers import trigger_events
-from dynplot.data.signals import Clock, Event
+from dynplot.data.signals import ClockKind, Event
 from dynplot.data.signals.epochs import merged_epochs
 from dynplot.data.signals.stages import Raw, SourceClock
 from dynplot.data.signals.waves import Timebase, Wave
@@ -121,7 +121,7 @@ class Edf:
         return onsets, events
 
     @property
-    def began(self) -> tuple[Clock, float] | None:
+    def began(self) -> tuple[ClockKind, float] | None:
         """An anonymised file has X for its date, and often midnight for its time."""
         try:
             day, month, year, hour, minute, second = map(

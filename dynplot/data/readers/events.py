@@ -56,14 +56,15 @@ class Entries(NamedTuple):
     from_file: bool = False
 
 
-def as_entries(events: Any, options: Reading | None = None, epoch: float = 30) -> Entries:
+def as_entries(events: Any, options: Reading | None = None, epoch: float = 30, *, signed: bool = False) -> Entries:
+    """With `signed`, a number in a list of events may be negative."""
     if events is None or isinstance(events, Entries):
         return events or Entries([], [])
     if isinstance(events, str | os.PathLike):
         with naming(path := Path(events)):
             entries = _read(File(path), options or Reading(), epoch)
         return Entries(entries.items, [note.about(path.name) for note in entries.notes], from_file=True)
-    return Entries([_entry(item) for item in (events.items() if hasattr(events, "items") else events)], [])
+    return Entries([_entry(item, signed) for item in (events.items() if hasattr(events, "items") else events)], [])
 
 
 def _moment(value: Any, what: str, unit: float = 1.0, *, signed: bool = False) -> Extent:
@@ -82,13 +83,13 @@ def _moment(value: Any, what: str, unit: float = 1.0, *, signed: bool = False) -
     return Extent(parse_seconds(value, what, zero=True) * (unit if bare else 1), True, value)
 
 
-def _entry(item: Any) -> Entry:
+def _entry(item: Any, signed: bool = False) -> Entry:
     if isinstance(item, Event):
         item = (item.time, item.end, item.label)
     if not isinstance(item, tuple | list) or len(item) not in (2, 3):
         raise InputError(f"an event is {_SHAPES}, not {item!r}")
-    end = _moment(item[1], "an event's end") if len(item) == 3 and item[1] not in (None, "") else None
-    return _checked(Entry(_moment(item[0], "an event's time"), str(item[-1]), end))
+    end = _moment(item[1], "an event's end", signed=signed) if len(item) == 3 and item[1] not in (None, "") else None
+    return _checked(Entry(_moment(item[0], "an event's time", signed=signed), str(item[-1]), end))
 
 
 def _checked(entry: Entry) -> Entry:

@@ -7,7 +7,7 @@ from dynplot.core.errors import InputError
 from dynplot.data.readers import limits
 from dynplot.data.readers.format import Format, Source
 from dynplot.data.readers.spool import Stored
-from dynplot.data.signals import Clock
+from dynplot.data.signals import ClockKind
 from dynplot.data.signals.stages import Raw, SourceClock
 from dynplot.data.signals.waves import Wave
 
@@ -47,7 +47,7 @@ def _read(source: Source) -> Raw:
     return Raw(format="ishne", waves=tuple(waves), clock=SourceClock(began=_began(head)))
 
 
-def _began(head: bytes) -> tuple[Clock, float] | None:
+def _began(head: bytes) -> tuple[ClockKind, float] | None:
     (day, month, year), (hour, minute, second) = (
         struct.unpack_from("<3h", head, 138),
         struct.unpack_from("<3h", head, 150),

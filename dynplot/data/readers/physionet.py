@@ -21,7 +21,7 @@ from dynplot.data.readers.annotations import Annotations, annotated_beats, parse
 from dynplot.data.readers.cells.stamps import parse_stamps
 from dynplot.data.readers.format import Format, Group, Source
 from dynplot.data.readers.registry import data_suffixes
-from dynplot.data.signals import Clock
+from dynplot.data.signals import ClockKind
 from dynplot.data.signals.stages import Beats, Raw, SourceClock, Stage
 from dynplot.data.signals.waves import Wave, kind_by_label
 
@@ -50,7 +50,7 @@ class RecordHeader(NamedTuple):
     files: list[str]
     signals: list[str]
     segments: list[str]
-    began: tuple[Clock, float] | None
+    began: tuple[ClockKind, float] | None
 
 
 def record_of(path: Path) -> Path | None:
@@ -211,7 +211,7 @@ def _read_header(path: Path, *, segment: bool = False) -> RecordHeader | None:
     return RecordHeader(rate, samples, [], signals, names, _began(first[4:6]))
 
 
-def _began(fields: list[str]) -> tuple[Clock, float] | None:
+def _began(fields: list[str]) -> tuple[ClockKind, float] | None:
     """From the header's base time and, if it has one, its base date."""
     if not fields or fields[0].count(":") != 2 or not fields[0].strip("0:."):
         return None

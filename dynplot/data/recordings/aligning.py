@@ -1,106 +1,132 @@
-"""Several recordings on one time axis."""
+"""Lining recordings up. Each gets an offset on its clock, and its data stay as they are."""
 
 import dataclasses
 from collections.abc import Sequence
 
 import numpy as np
 
-from dynplot.core.arrays import Floats
 from dynplot.core.errors import InputError, warn
 from dynplot.data.beats.filters import Verdict
-from dynplot.data.recordings.contents import Contents, Shared, frozen
-from dynplot.data.signals import DAY, shifted
+from dynplot.data.recordings.contents import Contents, SharedAxis
+from dynplot.data.recordings.placing import phases_of
+from dynplot.data.signals import DAY, Channel
 
 
-def aligned(all_: Sequence[Contents], align: str | None) -> tuple[list[Contents], str]:
-    """Moved so that what belongs together has the same time, which counts from the earliest start; and how."""
-    first, *others = all_
-    if align is None:
-        align = "clock" if all(overlap_by_clock(first, other) for other in others) else "start"
-        align = align if all(each.has_time for each in all_) else "progress"
+def usual_alignment(members: Sequence[Contents]) -> str:
+    first, *others = members
+    if not all(each.has_time for each in members):
+        return "progress"
+    return "clock" if all(overlap_by_clock(first, other) for other in others) else "start"
+
+
+def with_offsets(members: Sequence[Contents], align: str) -> list[Contents]:
+    """What belongs together gets the same shown time, which counts from the earliest start."""
+    members = [each.with_clock(offset=0.0) for each in members]
     if align == "progress":
-        return [dataclasses.replace(each, shared=None) for each in all_], align
-    if untimed := [each.origin.name or "a recording" for each in all_ if not each.has_time]:
-        raise InputError(f"{untimed[0]} has no times: give --rate, or --align progress", options=("rate", "align"))
-    shifts = [0.0, *(_shift(first, other, align) for other in others)]
-    earliest = min(0.0, *(each.span[0] + shift for each, shift in zip(all_, shifts)))
-    return [moved(each, shift - earliest) for each, shift in zip(all_, shifts)], align
+        return members
+    offsets = [_offset(members[0], each, align) for each in members]
+    earliest = min(0.0, *(each.span[0] + offset for each, offset in zip(members, offsets)))
+    return [each.with_clock(offset=offset - earliest) for each, offset in zip(members, offsets)]
 
 
-def on_one_axis(all_: Sequence[Contents], align: str) -> list[Contents]:
-    """Recordings that are `aligned`, so that their windows keep together and their strips line up."""
-    words = f"aligned by {align}" if align in ("clock", "start", "progress") else f"aligned at “{align}”"
-    time = all_[0].time
-    for other in all_[1:]:
+def on_one_axis(members: Sequence[Contents], align: str, reference: Contents | None = None) -> list[Contents]:
+    """Ties recordings that have their offsets together, so that their windows and their strips keep in line."""
+    labels = dict.fromkeys(phase.label for each in members for phase in phases_of(each))
+    axis = SharedAxis(
+        align, reference or members[0], None if align == "progress" else _rows_along(members), tuple(labels)
+    )
+    return [dataclasses.replace(each, axis=axis) for each in members]
+
+
+def aligned(members: Sequence[Contents], align: str) -> list[Contents]:
+    """If the first is on an axis of that kind already, the others join it there."""
+    axis = members[0].axis
+    if axis is None or axis.align != align:
+        return on_one_axis(with_offsets(members, align), align)
+
+    def joined(other: Contents) -> Contents:
+        if axis.rows is not None:
+            other = other.with_clock(offset=_offset(axis.reference, other.with_clock(offset=0.0), align))
+        return dataclasses.replace(other, axis=axis)
+
+    return [each if each.axis is axis else joined(each) for each in members]
+
+
+def _rows_along(members: Sequence[Contents]) -> Contents:
+    """The first member's rows, and the others' where it has ended or not begun."""
+    first, time = members[0], members[0].time
+    for other in members[1:]:
         time = np.concatenate([other.time[other.time < time[0]], time, other.time[other.time > time[-1]]])
-    span = (min(each.span[0] for each in all_), max(each.span[1] for each in all_))
-    shared = Shared(None if align == "progress" else frozen(time), span, all_[0].first_row, words)
-    return [dataclasses.replace(each, shared=shared) for each in all_]
-
-
-def backbone(contents: Contents) -> Contents:
-    """Rows with no values along the whole of the shared axis, for a timeline to run over."""
-    if contents.shared is None or (time := contents.shared.time) is None:
-        return contents
-    name, nowhere = contents.shown[0], np.zeros(len(time), bool)
-    return dataclasses.replace(
-        contents,
-        channels={name: dataclasses.replace(contents.channels[name], values=np.zeros(len(time)))},
-        shown=(name,),
-        time=time,
+    start, end = min(each.span[0] for each in members), max(each.span[1] for each in members)
+    nowhere = np.zeros(len(time), bool)
+    return Contents(
+        origin=first.origin,
+        clock=first.clock,
+        channels={"rows": Channel(np.zeros(len(time)))},
+        shown=("rows",),
+        file_time=first.clock.stored(time),
+        has_time=True,
         gaps=nowhere,
-        verdict=Verdict({}, nowhere.astype(np.int8), nowhere),
-        cut_at=contents.shared.span,
-        first_row=contents.shared.first_row,
+        file_events=first.file_events,
         ibi=None,
         labels=None,
         evidence=None,
-        trends={},
-        whole=None,
+        verdict=Verdict({}, nowhere.astype(np.int8), nowhere),
+        first_row=first.first_row,
+        cut_at=(first.clock.stored(start), first.clock.stored(end)),
     )
 
 
-def _shift(first: Contents, other: Contents, align: str) -> float:
+def _offset(first: Contents, other: Contents, align: str) -> float:
+    """What to add to the other's shown times, for them to match the first's."""
+    if not other.has_time:
+        raise InputError(f"{_name(other)} has no times: give --rate, or --align progress", options=("rate", "align"))
     if align == "start":
         return _start(first) - _start(other)
     if align != "clock":
         return _moment_of(first, align) - _moment_of(other, align)
-    if clockless := [each.origin.name or "a recording" for each in (first, other) if each.origin.wall is None]:
+    walls = [each.clock.wall for each in (first, other) if each.clock.wall]
+    if len(walls) < 2:
         raise InputError(
-            f"--align clock needs times of day, and {clockless[0]} has none. Align by start, progress or an event",
+            f"--align clock needs times of day, and {_name(other if first.clock.wall else first)} has none. "
+            "Align by start, progress or an event",
             options=("align",),
         )
-    if not overlap_by_clock(first, other):
+    if other is not first and not overlap_by_clock(first, other):
         raise InputError(
-            "by their clocks the recordings do not overlap. Check their --timezone, or give --align start",
+            f"by their clocks {_name(first)} and {_name(other)} do not overlap. "
+            "Check their --timezone, or give --align start",
             options=("align", "timezone"),
         )
-    walls = [each.origin.wall for each in (first, other) if each.origin.wall]
     if any(wall.zone_unknown for wall in walls) and not all(wall.in_utc for wall in walls):
-        warn("one recording counts in UTC and the other in local time, which is taken as UTC too. Give --timezone")
-    return _clock_shift(first, other)
+        warn("one recording counts in UTC and another in local time, which is taken as UTC too. Give --timezone")
+    return _offset_by_clock(first, other)
+
+
+def _name(contents: Contents) -> str:
+    return contents.origin.name or "a recording"
 
 
 def _start(contents: Contents) -> float:
-    """The file's own, since the first beat may come late; or an excerpt's."""
-    return contents.span[0] if contents.first_row else -contents.origin.start
+    """The file's own start, since the first beat may come late; or that of an excerpt."""
+    return contents.span[0] if contents.first_row else contents.clock.shown(0.0)
 
 
-def _clock_shift(first: Contents, other: Contents) -> float:
-    own, theirs = first.origin.wall, other.origin.wall
+def _offset_by_clock(first: Contents, other: Contents) -> float:
+    own, theirs = first.clock.wall, other.clock.wall
     assert own is not None and theirs is not None
-    shift = theirs.zero - own.zero if own.in_utc and theirs.in_utc else theirs.shows(0) - own.shows(0)
+    apart = theirs.zero - own.zero if own.in_utc and theirs.in_utc else theirs.shows(0) - own.shows(0)
+    offset = apart + first.clock.shown(0.0) - other.clock.shown(0.0)
     if own.has_date and theirs.has_date:
-        return shift
-    apart = shift + np.mean(other.span) - np.mean(first.span)
-    return float(shift - DAY * round(apart / DAY))
+        return offset
+    return float(offset - DAY * round((offset + np.mean(other.span) - np.mean(first.span)) / DAY))
 
 
 def overlap_by_clock(first: Contents, other: Contents) -> bool:
-    if first.origin.wall is None or other.origin.wall is None:
+    if first.clock.wall is None or other.clock.wall is None:
         return False
-    times: Floats = other.time[[0, -1]] + _clock_shift(first, other)
-    return bool(times[0] < first.time[-1] and times[1] > first.time[0])
+    start, end = other.time[[0, -1]] + _offset_by_clock(first, other)
+    return bool(start < first.time[-1] and end > first.time[0])
 
 
 def _moment_of(contents: Contents, label: str) -> float:
@@ -109,27 +135,7 @@ def _moment_of(contents: Contents, label: str) -> float:
             return event.time
     labels = ", ".join(list(dict.fromkeys(repr(event.label) for event in contents.events))[:8])
     raise InputError(
-        f"--align takes clock, start, progress or an event's label, and {contents.origin.name or 'a recording'} has "
-        f"no event {label!r}. " + (f"It has {labels}" if labels else "Give it its events in a --settings file"),
+        f"--align takes clock, start, progress or an event's label, and {_name(contents)} has no event {label!r}. "
+        + (f"It has {labels}" if labels else "Give it its events in a --settings file"),
         options=("align",),
-    )
-
-
-def moved(contents: Contents, shift: float) -> Contents:
-    """With every time later by so many seconds."""
-    if not shift:
-        return contents
-    origin, end = contents.origin, contents.cut_at[1]
-    counted_from = {name: getattr(origin, name) - shift for name in ("zero", "start", "lead_in", "onset")}
-    return dataclasses.replace(
-        contents,
-        origin=dataclasses.replace(
-            origin, **counted_from, first=origin.first + shift, wall=origin.wall and origin.wall.earlier_by(shift)
-        ),
-        time=frozen(np.round(contents.time + shift, 6)),
-        cut_at=(contents.span[0] + shift, None if end is None else end + shift),
-        events=tuple(shifted(event, shift) for event in contents.events),
-        added=tuple(moment + shift for moment in contents.added),
-        removed=tuple(moment + shift for moment in contents.removed),
-        whole=contents.whole and moved(contents.whole, shift),
     )

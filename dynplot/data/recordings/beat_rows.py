@@ -7,9 +7,10 @@ import numpy as np
 
 from dynplot.core.errors import note
 from dynplot.data.beats.filters import REASONS
-from dynplot.data.readers.table.checked_beats import PULSE_MARK, SPECIES_MARK
+from dynplot.data.readers.table.checked_beats import DOUBT_MARK, ERROR_MARK, PULSE_MARK, SPECIES_MARK
 from dynplot.data.readers.table.roles import SIMULATED_MARK
 from dynplot.data.recordings.contents import Contents
+from dynplot.data.recordings.doubts import named_doubts, timing_error
 
 
 def beat_rows(contents: Contents) -> Iterator[Sequence[Any]]:
@@ -29,5 +30,10 @@ def beat_rows(contents: Contents) -> Iterator[Sequence[Any]]:
         columns.append((SPECIES_MARK, np.full(len(contents), contents.cleaning.species)))
     columns.append(("after_gap", contents.gaps.astype(int)))
     columns.append(("rejected", np.array(REASONS)[contents.verdict.reasons]))
+    error, doubts = timing_error(contents), named_doubts(contents)
+    if error is not None or any(doubts):
+        columns.append((DOUBT_MARK, np.array(doubts)))
+    if error is not None and contents.origin.detected_in != "marks":
+        columns.append((ERROR_MARK, error))
     yield [header for header, _ in columns]
     yield from zip(*(values.tolist() for _, values in columns))

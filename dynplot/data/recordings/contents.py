@@ -1,7 +1,6 @@
 """What a Recording holds. The rest of the package works with this; users see only the Recording."""
 
 import dataclasses
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,19 +13,20 @@ from dynplot.analysis.detrending import slow_trend
 from dynplot.analysis.poincare import Cloud, counts_before
 from dynplot.analysis.windows import row_at
 from dynplot.core.arrays import Bools, Floats, Ints
-from dynplot.core.errors import InputError, warn
+from dynplot.core.errors import InputError
 from dynplot.core.messages import Message
 from dynplot.core.options.cleaning import Cleaning, RowRange
-from dynplot.core.options.declaring import name_of
+from dynplot.core.options.declaring import name_of, spell
 from dynplot.core.options.extents import Extent, spell_duration
 from dynplot.core.options.reading import Reading
 from dynplot.data.beats.filters import Verdict, apply_filters, edited
+from dynplot.data.recordings.clock import Clock
 from dynplot.data.recordings.mending import mended
 from dynplot.data.recordings.origin import Origin
 from dynplot.data.signals import DAY, Channel, Event, Labels, shifted
-from dynplot.data.signals.channels import default_channels
-from dynplot.data.signals.clocks import WallClock
+from dynplot.data.signals.channels import default_channels, find_channel
 from dynplot.data.signals.stages import BeatEvidence, Beats, Raw
+from dynplot.data.signals.wall_clock import WallClock
 
 
 def frozen(array: np.ndarray) -> Any:
@@ -47,33 +47,41 @@ def _file_start(beats: Beats, first_row: float) -> float:
     return 0.0 if beats.clock.kind in (None, "elapsed") and 0 <= first_row < DAY else first_row
 
 
-class Shared(NamedTuple):
-    """The time axis of recordings that are shown together."""
+class SharedAxis(NamedTuple):
+    """What the members of a group have in common."""
 
-    time: Floats | None
-    """The first one's rows, and the others' where it has ended or not begun. None if they share only progress."""
-    span: tuple[float, float]
-    first_row: int
-    words: str
+    align: str
+    reference: "Contents"
+    """The first member as it was aligned, before any cut. Later arrivals are lined up with it."""
+    rows: "Contents | None"
+    """Empty rows along all the members' times, for windows to be cut from. None if they are aligned by progress."""
+    phases: tuple[str, ...]
+    """Every member's labels, so that a label has one colour."""
+
+    @property
+    def words(self) -> str:
+        by_event = self.align not in ("clock", "start", "progress")
+        return f"aligned at “{self.align}”" if by_event else f"aligned by {self.align}"
 
 
 @dataclass(frozen=True, eq=False)
 class Contents:
+    """Its fields hold times on the file's own clock. `time`, `events`, `span` and its methods deal in shown times."""
+
     origin: Origin
+    clock: Clock
     channels: dict[str, Channel]
     shown: tuple[str, ...]
-    time: Floats
+    file_time: Floats
     has_time: bool
     gaps: Bools
-    events: tuple[Event, ...]
+    file_events: tuple[Event, ...]
     ibi: Floats | None
     """What the filters judge, even if the channel is not selected."""
     labels: Labels | None
     evidence: BeatEvidence | None
     verdict: Verdict
     first_row: int = 0
-    by_clock: bool = False
-    """Whether frames and tables give times of day."""
     cleaning: Cleaning = field(default_factory=Cleaning)
     trends: dict[str, Floats] = field(default_factory=dict)
     """What detrending takes from each channel."""
@@ -87,23 +95,23 @@ class Contents:
     """The times between which an excerpt was asked for."""
     added: tuple[float, ...] = ()
     removed: tuple[float, ...] = ()
-    """The times of the beats that were so by hand."""
-    shared: Shared | None = None
+    """The times of the beats that were added and removed by hand."""
+    axis: SharedAxis | None = None
 
     @classmethod
     def of(
         cls, beats: Beats, name: str, files: tuple[Path, ...] = (), as_format_1: Callable[[], Beats] | None = None
     ) -> "Contents":
-        """Unfiltered, with time counted from the first row."""
+        """Unfiltered, with times shown from the first row."""
         rows = len(beats)
-        zero = 0.0 if beats.time is None else float(beats.time[0])
+        start = 0.0 if beats.time is None else _file_start(beats, float(beats.time[0]))
+        time = frozen(np.arange(rows, dtype=float) if beats.time is None else beats.time - start)
+        waves = tuple(dataclasses.replace(wave, offset=wave.offset - start) for wave in beats.waves)
         channels = {
             key: dataclasses.replace(channel, values=frozen(channel.values), header=channel.header or key)
             for key, channel in beats.channels.items()
         }
-        time = frozen(np.arange(rows, dtype=float) if beats.time is None else np.round(beats.time - zero, 6))
-        onset = zero if beats.detection or beats.clock.counts_samples else 0.0
-        trace = None if beats.lead is None else beats.waves[beats.lead]
+        sampled = beats.detection or beats.clock.counts_samples
         origin = Origin(
             as_format_1=as_format_1,
             as_read=(time, (channels.get("IBI") or next(iter(channels.values()))).values),
@@ -118,23 +126,19 @@ class Contents:
             scores=beats.scores,
             pulse=beats.pulse,
             detected_in=beats.detection.kind if beats.detection else "",
-            zero=zero,
-            waves=beats.waves,
-            trace=trace,
-            duration=rows - 1 if beats.time is None else float(beats.time[-1]) - zero,
-            wall=WallClock.of(beats),
-            start=zero - _file_start(beats, zero),
-            lead_in=onset - (float(trace.time_of(np.zeros(1))[0]) if trace and beats.detection else 0),
-            onset=onset,
+            waves=waves,
+            trace=None if beats.lead is None else waves[beats.lead],
+            resampled=beats.resampled,
         )
         return cls(
             origin=origin,
+            clock=Clock(float(time[0]), wall=WallClock.of(beats, start), first_sample=start if sampled else None),
             channels=channels,
             shown=default_channels(channels),
-            time=time,
+            file_time=time,
             has_time=beats.time is not None,
             gaps=frozen(np.zeros(rows, bool) if beats.gaps is None else beats.gaps),
-            events=tuple(shifted(event, -zero) for event in beats.events),
+            file_events=tuple(shifted(event, -start) for event in beats.events),
             ibi=channels["IBI"].values if "IBI" in channels else None,
             labels=beats.labels,
             evidence=beats.detection.evidence if beats.detection and beats.row_name == "beat" else None,
@@ -142,11 +146,24 @@ class Contents:
         )
 
     def __len__(self) -> int:
-        return len(self.time)
+        return len(self.file_time)
 
     def __getstate__(self) -> dict[str, Any]:
         """Without what can be computed again."""
         return {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}
+
+    @cached_property
+    def time(self) -> Floats:
+        return frozen(self.clock.shown(self.file_time))
+
+    @cached_property
+    def events(self) -> tuple[Event, ...]:
+        return tuple(map(self.clock.shown_event, self.file_events))
+
+    @property
+    def axis_rows(self) -> "Contents":
+        """The rows that windows are cut from: its own, or those along its group's time axis."""
+        return self if self.axis is None or self.axis.rows is None else self.axis.rows
 
     @property
     def duration(self) -> float:
@@ -155,9 +172,10 @@ class Contents:
     @property
     def span(self) -> tuple[float, float]:
         """The time that it covers, which may begin before its first row."""
-        (start, end), last = self.cut_at, float(self.time[-1])
-        first = (float(self.time[0]) if self.first_row else 0.0) if start is None else max(start, 0.0)
-        return first, last if end is None else max(last, min(end, self.origin.end))
+        (start, end), (first, last) = self.cut_at, self.file_time[[0, -1]].tolist()
+        if start is None:
+            start = first if self.first_row else self.clock.zero
+        return self.clock.shown(start), self.clock.shown(last if end is None else max(last, end))
 
     @property
     def rejected_by(self) -> dict[str, Bools]:
@@ -223,27 +241,19 @@ class Contents:
             )
 
     def seconds(self, position: Extent, option: str, *, after: float | None = None) -> float:
-        """A position in time as seconds from the first row. A time of day is its first occurrence `after`."""
-        if position.clock is None:
-            return position.amount
-        if position.clock == "file":
-            return position.amount - self.origin.start
-        if position.clock == "source":
-            return position.amount - self.origin.lead_in
-        if position.clock == "onset":
-            return position.amount - self.origin.onset
-        first = float(self.time[0]) if after is None else after
-        return self.need_clock(f"{option} {position}").elapsed(position, first, self.origin.end)
+        """The shown time that a user means. A time of day is its first occurrence `after` another shown time."""
+        return self.clock.shown(self.file_seconds(position, option, after=after))
 
-    def need_clock(self, what: str) -> WallClock:
-        if self.origin.wall is None:
-            raise InputError(f"{what} needs times of day, and the recording has none. Use elapsed times, such as 10min")
-        if self.origin.wall.zone_unknown and not re.search(r"[+-]\d\d:\d\d$|Z$", what):
-            warn(
-                "the recording counts in UTC, so times of day are in UTC too. "
-                "Give its place, as in --timezone Europe/Rome"
-            )
-        return self.origin.wall
+    def file_seconds(self, position: Extent, option: str, *, after: float | None = None) -> float:
+        first = float(self.file_time[0]) if after is None else self.clock.stored(after)
+        return self.clock.parse(position, option, first, max(self.origin.end, float(self.file_time[-1])))
+
+    def resolve(self, channel: str | int) -> str:
+        if channel in self.channels:
+            return str(channel)
+        headers = {name: each.header for name, each in self.channels.items()}
+        positions = {name: each.position for name, each in self.channels.items() if each.position}
+        return find_channel(channel, headers, positions)
 
     def row_at(self, position: Extent, option: str, *, after: float | None = None) -> int:
         self.need_time(position, option)
@@ -258,47 +268,19 @@ class Contents:
         said = dataclasses.replace(self.origin, messages=(*self.origin.messages, *messages))
         return dataclasses.replace(self, origin=said)
 
-    def clocked(self, timezone: str | None, by_clock: bool) -> "Contents":
-        contents = self
-        if timezone and self.origin.wall:
-            wall = self.origin.wall.in_place(timezone, self.origin.end)
-            contents = dataclasses.replace(self, origin=dataclasses.replace(self.origin, wall=wall))
-        if by_clock:
-            contents.need_clock("--clock")
-        return dataclasses.replace(contents, by_clock=by_clock or self.by_clock)
-
-    def from_file_start(self) -> "Contents":
-        """With every time counted from the file's start, and not from its first row."""
-        origin, shift = self.origin, self.origin.start
-        if not shift:
+    def with_clock(self, **changes: Any) -> "Contents":
+        clock = dataclasses.replace(self.clock, **changes)
+        if clock == self.clock:
             return self
-        sampled = bool(origin.lead_in or origin.onset)
-        origin = dataclasses.replace(
-            origin,
-            zero=origin.zero - shift,
-            start=0.0,
-            first=shift,
-            lead_in=0.0,
-            onset=origin.onset - shift * sampled,
-            wall=origin.wall and origin.wall.earlier_by(shift),
-        )
-        return dataclasses.replace(
-            self,
-            origin=origin,
-            time=frozen(np.round(self.time + shift, 6)),
-            cut_at=(None, None),
-            events=tuple(shifted(event, shift) for event in self.events),
-            added=tuple(moment + shift for moment in self.added),
-            removed=tuple(moment + shift for moment in self.removed),
-        )
+        return dataclasses.replace(self, clock=clock, axis=None, whole=self.whole and self.whole.with_clock(**changes))
 
     def by_hand(self) -> Ints | None:
         """How many edits each row has had; None if there are none at all."""
         cleaning, counts = self.cleaning, np.zeros(len(self), int)
         if not (cleaning.exclude or cleaning.keep or self.added or self.removed):
             return None
-        marked = self.rows_in(cleaning.exclude + cleaning.keep, cleaning.exclude + cleaning.keep, "--exclude")
-        moments = np.array([*self.added, *self.removed])
+        marked = self.rows_in(cleaning.exclude + cleaning.keep)
+        moments = self.clock.shown(np.array([*self.added, *self.removed]))
         before_first = self.time[0] - (0 if self.ibi is None else np.nan_to_num(self.ibi[0]) / 1000) - 1e-3
         rows = row_at(self.time, moments[(moments > before_first) & (moments < self.time[-1] + 1e-3)] - 1e-5)
         np.add.at(counts, np.minimum(rows, len(self) - 1), 1)
@@ -314,12 +296,16 @@ class Contents:
         return (mended(self, add, remove) if add or remove else self)._filtered(cleaning)  # noqa: SLF001
 
     def _filtered(self, cleaning: Cleaning) -> "Contents":
+        exclude, keep = self.pinned(cleaning.exclude, "--exclude"), self.pinned(cleaning.keep, "--keep")
+        self._need_rows(exclude, self.cleaning.exclude, "--exclude")
+        self._need_rows(keep, self.cleaning.keep, "--keep")
+        cleaning = dataclasses.replace(cleaning, exclude=exclude, keep=keep)
         verdict = edited(
             apply_filters(
                 cleaning, self.ibi, self.labels, self.evidence, self.gaps, from_ecg=self.origin.detected_in == "ECG"
             ),
-            self.rows_in(cleaning.exclude, self.cleaning.exclude, "--exclude"),
-            self.rows_in(cleaning.keep, self.cleaning.keep, "--keep"),
+            self.rows_in(exclude),
+            self.rows_in(keep),
         )
         for mask in verdict.by_rule.values():
             frozen(mask)
@@ -329,33 +315,45 @@ class Contents:
         trends = {name: slow_trend(filtered.kept(name), cleaning.detrend) for name in self.channels}
         return dataclasses.replace(filtered, trends=trends)
 
-    def rows_in(self, spans: tuple[RowRange, ...], earlier: tuple[RowRange, ...], option: str) -> Bools | None:
-        """Those of the `earlier` spans were checked against the whole recording, and may lie outside an excerpt."""
-        if not spans:
-            return None
-        rows, checked = np.zeros(len(self), bool), set(earlier)
-        for span in spans:
-            first, stop = self._bounds(span, option)
-            stored = span.first and span.first.clock == "file"  # another lead may have no beats there
-            if first >= stop and span not in checked and not stored:
-                length = f" and {spell_duration(self.time[-1])}" if self.has_time else ""
+    def pinned(self, spans: tuple[RowRange, ...], option: str) -> tuple[RowRange, ...]:
+        """Puts their times on the file's clock, so that they hold the same rows under any origin and in any group."""
+
+        def pin(end: Extent | None, after: Extent | None = None) -> Extent | None:
+            if end is None or not end.is_time or end.clock == "file":
+                return end
+            self.need_time(end, option)
+            earliest = self.seconds(after, option) if after and after.is_time else None
+            return Extent(self.file_seconds(end, option, after=earliest), True, spell(end), "file")
+
+        return tuple(RowRange(pin(first), pin(last, None if last == first else first)) for first, last in spans)
+
+    def _need_rows(self, spans: tuple[RowRange, ...], checked: tuple[RowRange, ...], option: str) -> None:
+        """Not of spans that were `checked` before an excerpt was cut, nor of saved ones, made on another lead."""
+        for span in set(spans) - set(checked):
+            first, stop = self._bounds(span)
+            if first >= stop and not span.is_saved:
+                times = f", from {Extent(self.time[0], True)} to {Extent(self.time[-1], True)}" * self.has_time
                 raise InputError(
                     f"{option} {span} holds no {self.origin.row_name}: "
-                    f"the recording ends at row {self.first_row + len(self)}{length}"
+                    f"the recording ends at row {self.first_row + len(self)}{times}"
                 )
-            rows[first:stop] = True
+
+    def rows_in(self, spans: tuple[RowRange, ...]) -> Bools | None:
+        if not spans:
+            return None
+        rows = np.zeros(len(self), bool)
+        for span in spans:
+            rows[slice(*self._bounds(span))] = True
         return rows
 
-    def _bounds(self, span: RowRange, option: str) -> tuple[int, int]:
+    def _bounds(self, span: RowRange) -> tuple[int, int]:
         def row(end: Extent, *, after: bool) -> int:
-            self.need_time(end, option)
             if end.is_time:
-                return int(row_at(self.time, self.seconds(end, option) + 1e-6 * after))
+                return int(row_at(self.time, self.seconds(end, "") + 1e-6 * after))
             return min(max(end.rows - self.first_row - (not after), 0), len(self))
 
         if span.first and span.first == span.last and span.first.is_time:  # one moment: the row nearest to it
-            self.need_time(span.first, option)
-            moment = self.seconds(span.first, option)
+            moment = self.seconds(span.first, "")
             nearest = int(np.argmin(np.abs(self.time - moment)))
             return nearest, nearest + bool(self.time[0] - 2 <= moment <= self.time[-1] + 2)
         return row(span.first, after=False) if span.first else 0, row(span.last, after=True) if span.last else len(self)
@@ -365,8 +363,11 @@ class Contents:
         verdict = self.verdict._replace(by_rule={rule: self.rejected_by[rule] for rule in rules})
         return dataclasses.replace(self, verdict=verdict, means={}, whole=None)
 
-    def with_events(self, events: list[Event]) -> "Contents":
-        return dataclasses.replace(self, events=tuple(sorted((*self.events, *events), key=lambda event: event.time)))
+    def with_events(self, events: Iterable[Event], *, alone: bool = False) -> "Contents":
+        """Adds events that are in shown times or, if `alone`, puts them in place of its own."""
+        stored = [shifted(event, self.clock.stored(0.0)) for event in events]
+        merged = sorted([*(() if alone else self.file_events), *stored], key=lambda event: event.time)
+        return dataclasses.replace(self, file_events=tuple(merged))
 
     def excerpt(self, start: Extent | None, end: Extent | None) -> "Contents":
         first = 0 if start is None else self.row_at(start, "--start")
@@ -379,10 +380,11 @@ class Contents:
         for name in self.channels:
             self.norm(name)
         rows, (opens, closes) = slice(first, last), self.cut_at
+        earliest, latest = map(self.clock.stored, self.span)
         if start is not None:
-            opens = max(self.seconds(start, "--start"), self.span[0]) if start.is_time else None
+            opens = max(self.file_seconds(start, "--start"), earliest) if start.is_time else None
         if end is not None:
-            closes = min(self.seconds(end, "--end", after=self.time.item(first)), self.span[1]) if end.is_time else None
+            closes = min(self.file_seconds(end, "--end", after=self.time.item(first)), latest) if end.is_time else None
         return dataclasses.replace(
             self,
             channels={
@@ -391,14 +393,14 @@ class Contents:
             },
             verdict=self.verdict.of_rows(rows),
             trends={name: trend[rows] for name, trend in self.trends.items()},
-            time=self.time[rows],
+            file_time=self.file_time[rows],
             gaps=self.gaps[rows],
             ibi=None if self.ibi is None else self.ibi[rows],
             labels=None if self.labels is None else self.labels.of_rows(rows),
             evidence=self.evidence and self.evidence.of_rows(rows),
             first_row=self.first_row + first,
             cut_at=(opens, closes),
-            shared=None,
+            axis=None,
             whole=self if self.whole is None else self.whole,
             counted=None if self.counted is None else self.counted[rows],
         )

@@ -2,7 +2,9 @@
 
 import dataclasses
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,8 @@ from dynplot.analysis.detrending import slow_trend
 from dynplot.core.arrays import typical
 from dynplot.core.errors import InputError
 from dynplot.core.messages import Message, caution, remark
+from dynplot.core.options.keywords import Channels
+from dynplot.core.options.values import comma_list
 from dynplot.data.beats.catalogue import SPECIES
 from dynplot.data.recordings.contents import Contents, frozen
 from dynplot.data.signals import Channel
@@ -51,13 +55,26 @@ def with_derived(contents: Contents, asked: Iterable[object]) -> Contents:
     return made.saying(*said)
 
 
+def with_channels(contents: Contents, channels: Channels) -> Contents:
+    """Only the channels named, in that order. Those that waves can give are made."""
+    items: list[Any] = comma_list(channels)
+    with suppress(InputError):  # a header may hold a comma
+        items = [contents.resolve(channels)] if isinstance(channels, str) else items
+    contents = with_derived(contents, items)
+    if not (names := tuple(dict.fromkeys(map(contents.resolve, items)))):
+        raise InputError(
+            f"--channels names no channel: choose from {', '.join(contents.channels)}", options=("channels",)
+        )
+    return contents.selected(names)
+
+
 def _breathing(contents: Contents) -> Made:
     from dynplot.data.beats.derived_breathing import breath_intervals  # it loads scipy
 
     wave, kind, _ = _sources(contents)
     assert wave is not None and contents.ibi is not None
     ibi, scale = np.where(contents.rejected, np.nan, contents.ibi), SPECIES[contents.cleaning.species].scale
-    values = breath_intervals(wave, contents.time + contents.origin.zero, ibi, is_ecg=kind == "ECG", scale=scale)
+    values = breath_intervals(wave, contents.file_time, ibi, is_ecg=kind == "ECG", scale=scale)
     source, unclear = WAVE_NAMES[kind], float(np.isnan(values).mean())
     text = (
         f"EDR is derived from the {source} {wave.name}: it is the breath interval over about a minute, smoother "
@@ -73,7 +90,7 @@ def _pulses(contents: Contents, wanted: list[str]) -> Made:
 
     _, kind, wave = _sources(contents)
     assert wave is not None and contents.ibi is not None
-    beats, usual = contents.time + contents.origin.zero, typical(contents.ibi) / 1000
+    beats, usual = contents.file_time, typical(contents.ibi) / 1000
     scale = SPECIES[contents.cleaning.species].scale
     feet, ambiguous = arrivals(wave, beats, usual, scale) if kind == "ECG" else (beats, False)
     channels, said = {}, []

@@ -34,9 +34,9 @@ class _Beats:
     @classmethod
     def of(cls, contents: "Contents", ibi: Floats, usual: float) -> "_Beats":
         firsts = np.union1d([0], np.flatnonzero(contents.gaps))
-        openers = contents.time[firsts] - np.nan_to_num(ibi[firsts] / 1000, nan=usual)
+        openers = contents.file_time[firsts] - np.nan_to_num(ibi[firsts] / 1000, nan=usual)
         return cls(
-            np.insert(contents.time, firsts, openers),
+            np.insert(contents.file_time, firsts, openers),
             np.insert(ibi, firsts, np.nan),
             np.insert(np.arange(len(ibi)), firsts, _NEW),
             np.insert(np.zeros(len(ibi), bool), firsts, True),
@@ -76,21 +76,21 @@ def mended(contents: "Contents", add: list[float], remove: list[float]) -> "Cont
     """
     if contents.ibi is None or not contents.has_time:
         raise InputError("beats can be added and removed only where there are heartbeat intervals: use --exclude")
-    usual, start, idle = typical(contents.ibi) / 1000, contents.origin.start, []
+    usual, idle = typical(contents.ibi) / 1000, []
     beats = _Beats.of(contents, contents.ibi, usual)
-    first, last = beats.time[0] + start, beats.time[-1] + start
+    first, last = beats.time[0], beats.time[-1]
     for flag, moments in (("--remove-beat", remove), ("--add-beat", add)):
         if outside := [each for each in moments if not first - 2 * usual <= each <= last + 2 * usual]:
             span = f"{max(first, 0):.1f} to {last:.1f} s on the file's own clock"
             idle.append(f"{flag} {outside[0]:g}s lies outside the beats, which run from {span}")
-    removed = _to_remove(beats, [moment - start for moment in remove], usual)
+    removed = _to_remove(beats, remove, usual)
     idle += [f"there is no beat to remove near {each:g} s" for each, beat in zip(remove, removed) if beat is None]
     touched = [beats.time.item(beat) for beat in set(removed) if beat is not None]
     for beat in sorted({beat for beat in removed if beat is not None}, reverse=True):
         beats.remove(beat)
     added = []
     for moment in sorted(each for each in add if first - 2 * usual <= each <= last + 2 * usual):
-        place = _snapped(contents, moment - start, usual)
+        place = _snapped(contents, moment, usual)
         if beats.nearest(place)[1] < _SAME * usual:
             idle.append(f"there is a beat at {moment:g} s already, so none is added")
         else:
@@ -114,8 +114,8 @@ def _snapped(contents: "Contents", moment: float, usual: float) -> float:
         return moment
     from dynplot.data.beats.snapping import snapped  # it loads scipy
 
-    sound = contents.time if contents.evidence is None else contents.time[~contents.evidence.odd]
-    return snapped(origin.trace, moment + origin.zero, sound + origin.zero, usual, pulse=origin.pulse) - origin.zero
+    sound = contents.file_time if contents.evidence is None else contents.file_time[~contents.evidence.odd]
+    return snapped(origin.trace, moment, sound, usual, pulse=origin.pulse)
 
 
 def _rebuilt(contents: "Contents", beats: _Beats) -> "Contents":
@@ -125,7 +125,7 @@ def _rebuilt(contents: "Contents", beats: _Beats) -> "Contents":
     source, changed = beats.row[ends], beats.changed[ends]
 
     def carried(values: np.ndarray, new: object, *, stale: bool = False) -> np.ndarray:
-        """What is `stale` was said of an interval that is no more."""
+        """A new row gets the value `new`. With `stale`, so does one whose interval has changed."""
         return np.where(changed if stale else source == _NEW, new, values[source])  # type: ignore[call-overload]
 
     ibi = np.round(beats.interval[ends], 6)
@@ -133,17 +133,18 @@ def _rebuilt(contents: "Contents", beats: _Beats) -> "Contents":
         name: dataclasses.replace(channel, values=ibi if name == "IBI" else carried(channel.values, np.nan))
         for name, channel in contents.channels.items()
     }
-    time, gaps = np.round(beats.time[ends], 6), np.roll(beats.opens, 1)[ends]
+    time, gaps = beats.time[ends], np.roll(beats.opens, 1)[ends]
     gaps[0] = False
     for array in (ibi, time, gaps, *(channel.values for channel in channels.values())):
         array.flags.writeable = False
     labels, evidence = contents.labels, contents.evidence
     if labels:
-        reasons = None if labels.reasons is None else carried(labels.reasons, "", stale=True)
-        labels = labels._replace(flagged=carried(labels.flagged, False, stale=True), reasons=reasons)
+        blank = {"flagged": False, "reasons": "", "doubts": "", "timing_error": np.nan}
+        present = (name for name in blank if getattr(labels, name) is not None)
+        labels = labels._replace(**{name: carried(getattr(labels, name), blank[name], stale=True) for name in present})  # type: ignore[arg-type]
     if evidence:
         fresh = (1.0, False, typical(evidence.error))
         evidence = BeatEvidence._make(carried(values, new, stale=True) for values, new in zip(evidence, fresh))
     return dataclasses.replace(
-        contents, channels=channels, time=time, gaps=gaps, ibi=ibi, labels=labels, evidence=evidence
+        contents, channels=channels, file_time=time, gaps=gaps, ibi=ibi, labels=labels, evidence=evidence
     )

@@ -10,7 +10,6 @@ import numpy as np
 
 from dynplot.core.arrays import Floats
 from dynplot.core.messages import Message
-from dynplot.data.signals.clocks import WallClock
 from dynplot.data.signals.stages import Beats, Score
 from dynplot.data.signals.waves import Wave
 
@@ -34,34 +33,25 @@ class Origin:
     waves: tuple[Wave, ...]
     trace: Wave | None
     """The one of them that the beats are in."""
-    duration: float
-    """From the whole recording's first row to its last."""
-    wall: WallClock | None
-
-    zero: float
-    """Time 0, on the source's own clock."""
-    start: float
-    """From the file's start to time 0."""
-    lead_in: float
-    """The same, for notes that count from a sampled record's start; else 0."""
-    onset: float
-    """Time 0 by a sampled record's own count, which need not start at 0."""
-
+    resampled: bool
     as_read: tuple[Floats, Floats]
-    """The times and first channel of the whole recording, before any edit."""
+    """The file's times and the first channel of the whole recording, before any edit."""
     as_format_1: Callable[[], Beats] | None = None
     """Finds the beats that settings of format 1 count."""
-    first: float = 0.0
-    """The first row's time."""
 
     @property
     def end(self) -> float:
-        return self.first + self.duration
+        return float(self.as_read[0][-1])
+
+    @property
+    def duration(self) -> float:
+        """From the whole recording's first row to its last."""
+        return self.end - float(self.as_read[0][0])
 
     @cached_property
     def rows_fingerprint(self) -> str:
         time, values = self.as_read
-        digest = hashlib.sha256(np.rint(time * 1000).astype("<i8").tobytes())
+        digest = hashlib.sha256(np.rint(np.round(time - time[0], 6) * 1000).astype("<i8").tobytes())
         digest.update(np.nan_to_num(np.round(values, 1) + 0.0, nan=-1).astype("<f8").tobytes())
         return digest.hexdigest()[:16]
 
@@ -71,7 +61,7 @@ class Origin:
         return self.rows_fingerprint if self.trace is None else _of_wave(self.trace)
 
     def is_known_as(self, fingerprint: str) -> bool:
-        """Any of its leads will do."""
+        """Whether the fingerprint is that of its rows, or of any of its leads."""
         if fingerprint == self.fingerprint:
             return True
         return self.trace is not None and any(_of_wave(wave) == fingerprint for wave in self.waves)

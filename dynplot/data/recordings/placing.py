@@ -9,7 +9,7 @@ import numpy as np
 from dynplot.analysis.windows import row_at
 from dynplot.core.arrays import Bools
 from dynplot.core.errors import InputError, note
-from dynplot.core.messages import caution, remark
+from dynplot.core.messages import Message, caution, remark
 from dynplot.core.options.extents import Extent, as_time_of_day, spell_duration, spell_time_of_day
 from dynplot.data.readers.events import Entries, Entry, backwards
 from dynplot.data.recordings.contents import Contents
@@ -22,7 +22,7 @@ _USUAL_LEAD_IN = 5.0
 def clock_hint(contents: Contents, position: Extent | None, option: str) -> str | None:
     """For an elapsed time that looks like a time of day, in a recording that has a clock."""
     meant = position and as_time_of_day(position)
-    if not position or not meant or contents.origin.wall is None:
+    if not position or not meant or contents.clock.wall is None:
         return None
     return (
         f"{option} {position.spelling} is {spell_duration(position.amount)} from the start; "
@@ -33,10 +33,8 @@ def clock_hint(contents: Contents, position: Extent | None, option: str) -> str 
 def _placed(contents: Contents, entry: Entry, after: float) -> Event:
     start = entry.start
     if entry.of_a_record:  # an EDF+ note, which counts from its own file's start
-        began = (
-            contents.seconds(start, "an event's time", after=0) if contents.origin.wall else -contents.origin.lead_in
-        )
-        time = began + start.later
+        began = start if contents.clock.wall else Extent(0, True, None, "source")
+        time = contents.seconds(began, "an event's time", after=0) + start.later
     else:
         time = contents.seconds(start, "an event's time", after=after)
     end = (
@@ -54,8 +52,8 @@ def _in_order(contents: Contents, entries: list[Entry]) -> list[Event]:
 
 
 def _outside(contents: Contents, events: list[Event]) -> list[Event]:
-    length = contents.origin.end + _SLACK
-    return [event for event in events if event.time > length or (event.end or event.time) < -_SLACK]
+    first, last = contents.clock.offset - _SLACK, contents.clock.shown(contents.origin.end) + _SLACK
+    return [event for event in events if event.time > last or (event.end or event.time) < first]
 
 
 def _by_the_clock(entries: list[Entry]) -> list[Entry] | None:
@@ -83,7 +81,7 @@ def with_entries(contents: Contents, entries: Entries) -> Contents:
         return contents
     events, said = _in_order(contents, entries.items), list(entries.notes)
     by_clock = _by_the_clock(entries.items)
-    if contents.origin.wall and by_clock:
+    if contents.clock.wall and by_clock:
         other, example = _in_order(contents, by_clock), entries.items[0].start.spelling
         if _misfits(contents, other) < _misfits(contents, events):
             events = other
@@ -112,16 +110,17 @@ def with_entries(contents: Contents, entries: Entries) -> Contents:
     for entry, event in zip(entries.items, events):
         if event.end is not None and event.end <= event.time:
             raise backwards(entry)
-    late = contents.origin.detected_in and abs(contents.origin.onset) > _USUAL_LEAD_IN
+    onset = contents.clock.zero + (contents.clock.first_sample or 0)
+    late = contents.origin.detected_in and abs(onset) > _USUAL_LEAD_IN and not contents.clock.offset
     if late and entries.from_file and not any(entry.start.clock for entry in entries.items):
         text = (
             f"the events' times count from the first {contents.origin.row_name}, which the file has at "
-            f"{contents.origin.onset:.1f} s. If they are the file's own seconds, give --origin file"
+            f"{onset:.1f} s. If they are the file's own seconds, give --origin file"
         )
         said.append(caution("event-times", text))
     if outside := _outside(contents, events):
-        wall = contents.origin.wall
-        begins = f" from {spell_time_of_day(wall.shows(0))}" if wall else ""
+        wall = contents.clock.wall
+        begins = f" from {spell_time_of_day(contents.clock.time_of_day(contents.time[0]))}" if wall else ""
         more = f" and {len(outside) - 1} more lie" if outside[1:] else " lies"
         text = (
             f"the event {outside[0].label!r}{more} outside the recording, "
@@ -160,7 +159,10 @@ def parts_of(contents: Contents, by: str) -> list[Part]:
             if end > max(event.time, contents.time[0])
         ]
     if not phases:
-        raise InputError("there are no phases in this recording. Give --events, a table of start,end,label")
+        whose = contents.origin.name if contents.axis and contents.origin.name else "this recording"
+        raise InputError(
+            Message("no-phases", f"there are no phases in {whose}. Give --events, a table of start,end,label")
+        )
     grouped: dict[object, list[Event]] = {}
     for index, phase in enumerate(phases):
         grouped.setdefault(phase.label if by == "label" else index, []).append(phase)
@@ -174,7 +176,7 @@ def parts_of(contents: Contents, by: str) -> list[Part]:
 
 
 def parts_to_show(contents: Contents, by: str | None) -> list[Part]:
-    """For a picture, which has room for only so many."""
+    """The parts for a picture, which has room for twelve."""
     parts = parts_of(contents, by or "phase")
     if by is None and len(parts) > 6 and len(pooled := parts_of(contents, "label")) < len(parts):
         note(f"the {len(parts)} phases are pooled by their {len(pooled)} labels (--by phase shows each)")

@@ -19,7 +19,7 @@ from dynplot.core.options.declaring import Chosen, declared
 from dynplot.core.options.extents import Position, parse_moment
 from dynplot.core.options.keywords import Channels
 from dynplot.core.options.reading import Excerpt, reading_of
-from dynplot.core.options.values import PathLike, comma_list
+from dynplot.core.options.values import PathLike
 from dynplot.core.runtime.output import check_csv, write_csv
 from dynplot.data.beats.filters import REASONS
 from dynplot.data.readers.events import as_entries
@@ -27,11 +27,10 @@ from dynplot.data.readers.memory import read_memory
 from dynplot.data.recordings import report
 from dynplot.data.recordings.beat_rows import beat_rows
 from dynplot.data.recordings.contents import Contents, find_beats
-from dynplot.data.recordings.derived import with_derived
+from dynplot.data.recordings.derived import with_channels
 from dynplot.data.recordings.placing import with_entries
 from dynplot.data.recordings.waves import need_wave, samples_between
 from dynplot.data.signals import Event
-from dynplot.data.signals.channels import find_channel
 from dynplot.data.signals.stages import Raw
 
 
@@ -213,13 +212,7 @@ class Recording:
 
     def resolve(self, channel: str | int | None = None) -> str:
         """The name of the channel meant by an alias, a header or a position; by default, the first shown."""
-        if channel is None:
-            return self._contents.shown[0]
-        channels = self._contents.channels
-        if channel in channels:
-            return str(channel)
-        headers = {name: each.header for name, each in channels.items()}
-        return find_channel(channel, headers, {name: each.position for name, each in channels.items() if each.position})
+        return self._contents.shown[0] if channel is None else self._contents.resolve(channel)
 
     def raw(self, channel: str | int) -> Floats:
         """A channel's values before filtering."""
@@ -248,7 +241,7 @@ class Recording:
             default if given is None else contents.seconds(parse_moment(given, name), name)
             for given, name, default in zip((start, end), ("start", "end"), ends)
         )
-        return samples_between(contents.origin, wave, first, last)
+        return samples_between(contents.clock, wave, first, last)
 
     def norm(self, channel: str | int) -> float | None:
         """What normalising divides a channel by: the mean of its kept values over the whole recording.
@@ -262,17 +255,9 @@ class Recording:
 
         ``EDR``, ``PAT`` and ``PULSE_AMP`` are made from the recording's waves, if it has them.
         """
-        whole = isinstance(channels, str) and channels in self  # a header may hold a comma
-        items: list[Any] = [channels] if whole else comma_list(channels)
-        if (derived := with_derived(self._contents, items)) is not self._contents:
-            report.announce_news(self._contents, derived)
-            return self._holding(derived).select(items)
-        names = tuple(dict.fromkeys(map(self.resolve, items)))
-        if not names:
-            raise InputError(
-                f"--channels names no channel: choose from {', '.join(self.channels)}", options=("channels",)
-            )
-        return self._holding(self._contents.selected(names))
+        selected = with_channels(self._contents, channels)
+        report.announce_news(self._contents, selected)
+        return self._holding(selected)
 
     def filtered(
         self,
@@ -325,5 +310,5 @@ class Recording:
 
 
 def contents_of(recording: Recording) -> Contents:
-    """The way in for the rest of the package. ``Recording(contents)`` is the way back."""
+    """What a recording holds, for the rest of the package. ``Recording(contents)`` wraps it again."""
     return recording._contents  # noqa: SLF001

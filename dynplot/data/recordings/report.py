@@ -21,6 +21,10 @@ def counts_by_rule(contents: Contents) -> str:
     return ", ".join(f"{rule} {mask.sum()}" for rule, mask in contents.rejected_by.items())
 
 
+def filter_in_use(contents: Contents) -> str:
+    return ",".join(rule for rule in contents.rejected_by if rule != "exclude") or "none"
+
+
 def counts_by_reason(contents: Contents) -> dict[str, int]:
     counts = np.bincount(contents.verdict.reasons, minlength=len(REASONS)).tolist()
     return {reason: count for reason, count in zip(REASONS, counts) if reason and count}
@@ -165,7 +169,7 @@ def summarise(contents: Contents) -> dict[str, Any]:
         "rows": len(contents),
         "row_name": contents.origin.row_name,
         "duration_s": contents.duration if contents.has_time else None,
-        "starts_at": spell_time_of_day(wall.shows(contents.time[0])) if (wall := contents.origin.wall) else None,
+        "starts_at": spell_time_of_day(contents.clock.time_of_day(contents.time[0])) if contents.clock.wall else None,
         "time_base": contents.origin.time_base,
         "gaps": int(contents.gaps[1:].sum()),
         "rejected": int(contents.rejected.sum()),

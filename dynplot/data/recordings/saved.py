@@ -6,41 +6,45 @@ from dynplot.core.errors import InputError, muted
 from dynplot.core.messages import caution
 from dynplot.core.options.cleaning import EDITS, Cleaning
 from dynplot.core.options.declaring import Chosen
-from dynplot.core.options.settings import FORMAT, Owner, SavedEvent, Saving, Settings
+from dynplot.core.options.settings import FORMAT, Owner, SavedEvent, Saving, Settings, split_by_scope
+from dynplot.data.readers.events import as_entries
+from dynplot.data.recordings.clock import Clock
 from dynplot.data.recordings.contents import Contents
+from dynplot.data.recordings.placing import with_entries
 from dynplot.data.recordings.spans import by_time
 
 
 def owner_of(contents: Contents) -> Owner:
     origin = contents.origin
-    return Owner(origin.name, len(origin.as_read[0]), origin.fingerprint, round(origin.start, 6))
+    return Owner(origin.name, len(origin.as_read[0]), origin.fingerprint, round(contents.clock.zero, 6))
 
 
-def fitted(settings: Settings, contents: Contents) -> Settings | None:
-    """In today's format, with events that count as the recording's times do. None if they are another's."""
+def migrated(settings: Settings, contents: Contents) -> Settings | None:
+    """The settings in today's format, with events that count from the recording's zero. None if made on another."""
     if settings.owner is None:
         return dataclasses.replace(settings, format=FORMAT)
-    owner = settings.owner
+    zero, fingerprint = settings.owner.zero, settings.owner.fingerprint
     if settings.format == 1:
-        if (made_on := _made_on(owner, contents)) is None:
+        if (made_on := _beats_of_format_1(settings.owner, contents)) is None:
             return None
         exclude, keep = (by_time(made_on, ranges) for ranges in (settings.exclude, settings.keep))
-        settings = dataclasses.replace(settings, exclude=exclude, keep=keep, owner=owner_of(made_on), format=FORMAT)
-    elif not contents.origin.is_known_as(owner.fingerprint):
+        settings, zero = dataclasses.replace(settings, exclude=exclude, keep=keep), owner_of(made_on).zero
+    elif not contents.origin.is_known_as(fingerprint):
         return None
-    assert settings.owner is not None
-    shift = settings.owner.zero - owner_of(contents).zero
-    events = tuple(_shifted(event, shift) for event in settings.events) if shift else settings.events
-    return dataclasses.replace(settings, events=events, owner=owner_of(contents))
+    owner = owner_of(contents)
+    return dataclasses.replace(
+        settings, events=later_by(settings.events, zero - owner.zero), owner=owner, format=FORMAT
+    )
 
 
-def _made_on(owner: Owner, contents: Contents) -> Contents | None:
+def _beats_of_format_1(owner: Owner, contents: Contents) -> Contents | None:
     """Format 1 knows a recording by its beats, and counts their rows, so those very beats are found again."""
     origin = contents.origin
     if origin.rows_fingerprint == owner.fingerprint:
         time = origin.as_read[0]
-        unedited = dataclasses.replace(origin, start=origin.start + origin.first, first=0.0)
-        return dataclasses.replace(contents, time=time, first_row=0, origin=unedited)
+        return dataclasses.replace(
+            contents, file_time=time, first_row=0, clock=Clock(time[0], wall=contents.clock.wall)
+        )
     if origin.as_format_1 is None or not origin.detected_in:
         return None
     try:
@@ -51,38 +55,40 @@ def _made_on(owner: Owner, contents: Contents) -> Contents | None:
     return earlier if earlier.origin.rows_fingerprint == owner.fingerprint else None
 
 
-def _shifted(event: SavedEvent, shift: float) -> SavedEvent:
-    """Times that were typed with their units are left as typed."""
-    start, end, label = event
-    if not isinstance(start, str):
-        start = round(max(0.0, start + shift), 6)
-    if end is not None and not isinstance(end, str):
-        end = round(max(end + shift, 1e-3), 6)
-    return start, end, label
+def later_by(events: tuple[SavedEvent, ...], seconds: float) -> tuple[SavedEvent, ...]:
+    """Moves the times that are numbers. Those that are text stay as typed."""
+
+    def moved(time: float | str) -> float | str:
+        return time if isinstance(time, str) or not seconds else round(time + seconds, 6)
+
+    return tuple((moved(start), None if end is None else moved(end), label) for start, end, label in events)
 
 
-def with_saved(contents: Contents, chosen: Chosen, cleaning: Cleaning) -> tuple[Contents, Chosen, Cleaning]:
+def with_saved(contents: Contents, chosen: Chosen, cleaning: Cleaning) -> tuple[Contents, Cleaning]:
+    """Places the saved events, and adds the saved edits to the cleaning. Their times are the recording's own."""
     settings = chosen.of(Saving).settings
     if settings is None:
-        return contents, chosen, cleaning
-    if settings.each:
-        raise InputError(
-            "--settings names those of several recordings, which is for batch and compare. Give this recording's own",
-            options=("settings",),
-        )
+        return contents, cleaning
     contents = contents.made_from([settings.path] if settings.path else [])
-    if (own := fitted(settings, contents)) is not None:
-        edits = {name: getattr(own, name) + getattr(cleaning, name) for name in EDITS}
-        chosen = chosen.changed(events=list(own.events)) if "events" in chosen.saved else chosen
-        return contents, chosen, dataclasses.replace(cleaning, **edits)
+    if (own := migrated(settings, contents)) is None:
+        contents = contents.saying(*(caution("other-beats", text) for text in _misfits(settings, contents, chosen)))
+        own = Settings(events=settings.events)
+    edits = {name: getattr(own, name) + getattr(cleaning, name) for name in EDITS}
+    edits |= {name: contents.pinned(edits[name], f"--{name}") for name in ("exclude", "keep") if name in chosen.saved}
+    if "events" in chosen.saved:
+        contents = with_entries(contents, as_entries(own.events, signed=True))
+    return contents, dataclasses.replace(cleaning, **edits)
+
+
+def _misfits(settings: Settings, contents: Contents, chosen: Chosen) -> list[str]:
+    """What to say of settings that were made on another recording. Outside a study, their edits are refused."""
     assert settings.owner is not None
     other = f"were made on other beats ({settings.owner.name}, {settings.owner.rows} rows)"
-    warnings = [f"the saved events {other}: check that they fit"] if "events" in chosen.saved else []
-    if settings.has_edits:
-        if not settings.for_many:
-            raise InputError(
-                f"{settings.path}: its edits {other} than those of {contents.origin.name or 'this recording'} as it is "
-                "read now. Give that file and the same reading options, or delete the [edits] section"
-            )
-        warnings.append(f"the saved edits {other}, and are not applied")
-    return contents.saying(*(caution("other-beats", text) for text in warnings)), chosen, cleaning
+    if settings.has_edits and not settings.for_many:
+        raise InputError(
+            f"{settings.path}: its edits {other} than those of {contents.origin.name or 'this recording'} as it is "
+            "read now. Give that file and the same reading options, or delete the [edits] section"
+        )
+    warnings = [f"the saved edits {other}, and are not applied"] * settings.has_edits
+    doubtful = chosen.saved & {"events", *split_by_scope(settings.options)[0]} - {"origin", "video_at"}
+    return warnings + [f"the settings {other}: check that the saved {name} fits" for name in sorted(doubtful)]

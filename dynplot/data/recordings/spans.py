@@ -15,7 +15,7 @@ _BEFORE, _AFTER = 0.55, 0.44
 
 
 def runs_of(rows: Bools) -> list[list[int]]:
-    """The first and last of each."""
+    """The first and last row of each run of True."""
     return (np.flatnonzero(np.diff(np.pad(rows, 1))).reshape(-1, 2) - np.array([0, 1])).tolist()
 
 
@@ -28,7 +28,7 @@ def spans_of(contents: Contents, rows: Bools) -> tuple[RowRange, ...]:
     if not is_timed(contents):
         runs = np.array(runs_of(rows), int) + contents.first_row + 1
         return tuple(RowRange(Extent(first, False), Extent(last, False)) for first, last in runs.tolist())
-    time, usual = contents.time + contents.origin.start, typical(np.diff(contents.time))
+    time, usual = contents.file_time, typical(np.diff(contents.time))
     steps = np.minimum(np.diff(time, prepend=-np.inf, append=np.inf), 2 * usual)
     return _as_ranges([(time[a] - _BEFORE * steps[a], time[b] + _AFTER * steps[b + 1]) for a, b in runs_of(rows)])
 
@@ -42,17 +42,17 @@ def _as_spans(ranges: tuple[RowRange, ...]) -> list[Span]:
 
 
 def by_time(contents: Contents, ranges: tuple[RowRange, ...]) -> tuple[RowRange, ...]:
-    """Those that are on the file's clock already stay as they are, even where they hold no row now."""
-    settled = tuple(each for each in ranges if all(end and end.clock == "file" for end in each) and each[0] != each[1])
+    """The ranges as a settings file holds them. Those that it held already stay, even if they have no row now."""
+    settled = tuple(each for each in ranges if each.is_saved and all(each) and each[0] != each[1])
     others = tuple(each for each in ranges if each not in settled)
-    rows = contents.rows_in(others, others, "--exclude")
+    rows = contents.rows_in(others)
     return settled + (() if rows is None else spans_of(contents, rows))
 
 
 def with_rows(contents: Contents, ranges: tuple[RowRange, ...], rows: Bools, *, included: bool) -> tuple[RowRange, ...]:
     """The ranges, with these rows put in or taken out."""
     if not is_timed(contents):
-        held = contents.rows_in(ranges, ranges, "--exclude")
+        held = contents.rows_in(ranges)
         return spans_of(contents, np.where(rows, included, False if held is None else held))
     spans = _as_spans(by_time(contents, ranges))
     for start, end in _as_spans(spans_of(contents, rows)):

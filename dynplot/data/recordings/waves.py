@@ -1,9 +1,10 @@
-"""A recording's raw waves, by kind or by name, on the recording's own time."""
+"""A recording's raw waves, by kind or by name."""
 
 import numpy as np
 
 from dynplot.core.arrays import Floats
 from dynplot.core.errors import InputError
+from dynplot.data.recordings.clock import Clock
 from dynplot.data.recordings.origin import Origin
 from dynplot.data.signals.channels import squash
 from dynplot.data.signals.waves import MARKS, Wave, kind_by_label
@@ -32,10 +33,12 @@ def need_wave(origin: Origin, wanted: str | int | None) -> Wave:
     return wave
 
 
-def samples_between(origin: Origin, wave: Wave, start: float, end: float) -> tuple[Floats, Floats]:
-    """Their times and values, from `start` up to `end`."""
-    edges = np.where(np.isinf([start, end]), [start, end], wave.sample_at(np.array([start, end]) + origin.zero))
+def samples_between(clock: Clock, wave: Wave, start: float, end: float) -> tuple[Floats, Floats]:
+    """The samples' shown times and their values, from `start` up to `end`."""
+    edges = np.where(np.isinf([start, end]), [start, end], wave.sample_at(clock.stored(np.array([start, end]))))
     first, stop = np.clip(np.ceil(edges - 1e-6), 0, wave.length).astype(int).tolist()
     if first >= stop:
         return np.zeros(0), np.zeros(0)
-    return wave.time_of(np.arange(first, stop, dtype=float)) - origin.zero, np.array(wave.read(first, stop), float)
+    return wave.time_of(np.arange(first, stop, dtype=float)) - clock.stored(0.0), np.array(
+        wave.read(first, stop), float
+    )

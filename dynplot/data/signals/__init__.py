@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dynplot.core.arrays import Bools, Floats
 
-Clock = Literal["date", "day", "elapsed"]
+ClockKind = Literal["date", "day", "elapsed"]
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86400.0
 
 
@@ -59,5 +59,9 @@ class Labels(NamedTuple):
     reviewed: bool = True
     """False for a detector's own, which call every beat normal."""
 
+    doubts: NDArray[np.str_] | None = None
+    timing_error: Floats | None = None
+    """What `dynplot beats` saved of each row's evidence: the names of its doubts, and its beats' error in ms."""
+
     def of_rows(self, rows: slice) -> "Labels":
-        return self._replace(flagged=self.flagged[rows], reasons=None if self.reasons is None else self.reasons[rows])
+        return Labels._make(each[rows] if isinstance(each, np.ndarray) else each for each in self)

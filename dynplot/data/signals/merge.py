@@ -36,7 +36,7 @@ def merge(parts: list[tuple[str, Beats]]) -> Beats:
             if not merged.channels[key].derived:
                 raise InputError(
                     f"{owners[key]} and {name} both hold {key}, so they are not the signals of one recording. "
-                    "Give one at a time, or the second with --beside, or use batch for many recordings"
+                    "Give one at a time, or each further one its own --beside, or use batch for many recordings"
                 )
         values = {key: channel.values for key, channel in new.items()}
         if part is not base:

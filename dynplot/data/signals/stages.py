@@ -8,7 +8,7 @@ import numpy as np
 
 from dynplot.core.arrays import Bools, Floats
 from dynplot.core.messages import Message
-from dynplot.data.signals import Channel, Clock, Event, Labels
+from dynplot.data.signals import Channel, ClockKind, Event, Labels
 from dynplot.data.signals.waves import Wave
 
 
@@ -16,19 +16,19 @@ from dynplot.data.signals.waves import Wave
 class SourceClock:
     """What a source's times count from."""
 
-    kind: Clock | None = None
+    kind: ClockKind | None = None
     """None if it has no stamps."""
     zone: float | None = None
     """None for a wall clock. Else times are UTC, and this is the local offset in seconds, or NaN if unknown."""
     changes: tuple[tuple[float, float], ...] = ()
     """From each of these times on, the wall's clock is so many seconds ahead of them."""
-    began: tuple[Clock, float] | None = None
+    began: tuple[ClockKind, float] | None = None
     """The clock's time at 0, where the times are elapsed ones."""
     counts_samples: bool = False
     """Whether times count from the start of a sampled record, as notes made on that record do."""
 
     @property
-    def best(self) -> tuple[Clock, float]:
+    def best(self) -> tuple[ClockKind, float]:
         """The best clock that there is, and what to add to the times to be on it."""
         return self.began or (self.kind or "elapsed", 0.0)
 
@@ -106,6 +106,8 @@ class Beats(_Stage):
     """Which of the `waves` the rows are in."""
     pulse: bool = False
     """Whether IBI is timed on a pulse wave."""
+    resampled: bool = False
+    """Whether IBI was sampled by the clock, and so is not beat to beat."""
     simulated: bool = False
     species: str | None = None
     """If the file shows that it is no human's."""

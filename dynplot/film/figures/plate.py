@@ -9,31 +9,36 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from dynplot.core.arrays import Floats
 from dynplot.core.errors import InputError
 from dynplot.core.options.analysis import Analysis
 from dynplot.core.options.picture import Printing
-from dynplot.data.recordings.derived import estimates
+from dynplot.data.recordings.group import Lane
 from dynplot.data.recordings.placing import Part, confined_to, rows_in
 from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.drawing.artists import add_artists
 from dynplot.drawing.glyphs import printable, text_width
-from dynplot.drawing.marks import Ellipse, ellipse_outline
+from dynplot.drawing.marks import Mark, Points
 from dynplot.drawing.theme import Theme
+from dynplot.film.panels.base import area_for
+from dynplot.film.panels.elements import identity_line, off_scale, phase_shades, rejected_ticks, sd_ellipse, trace
 from dynplot.film.panels.scales import (
     Limits,
+    Scale,
+    joint_limits,
     number_format,
-    outline,
-    robust_limits,
     spell,
     tick_labels,
     time_limits,
     time_ticks,
 )
+from dynplot.film.staging.subtitle import facts_of
 from dynplot.measures.descriptors import Describer
 from dynplot.measures.quality.verdicts import Verdicts, judge
 
-_MOST_VECTOR_POINTS = 5000
+MOST_IN_FULL = 4
+"""A group with more members has low strips, and its plots share their axis titles."""
 _LEAST_SIDE = 6.5  # times the type's size
-_FOOT = 3.2
 
 
 class Shown(NamedTuple):
@@ -54,28 +59,19 @@ class _Layout(NamedTuple):
     height: float
 
 
-class Lane(NamedTuple):
-    """One channel of one recording: a strip, and a plot for each part."""
-
-    recording: Recording
-    channel: str
-    whose: str
-    """Empty, unless there are two recordings."""
-    shown: list[Shown]
-
-    @property
-    def unit(self) -> str:
-        return self.recording.units[self.channel]
-
-
 def _title_lines(lane: Lane, name: str, unit: str) -> list[str]:
     bracketed = unit and f"({unit})"
-    return [lane.whose, f"{name} {bracketed}"] if lane.whose else [name, bracketed]
+    return [lane.member, f"{name} {bracketed}"] if lane.member else [name, bracketed]
 
 
 class Plate:
-    def __init__(self, lanes: list[Lane], analysis: Analysis, printing: Printing, theme: Theme) -> None:
-        self._lanes, self._shown, self._analysis, self._theme = lanes, lanes[0].shown, analysis, theme
+    """A strip for each lane, and a plot for each lane and part. `shown` has each member's parts, by its name."""
+
+    def __init__(
+        self, lanes: list[Lane], shown: dict[str, list[Shown]], analysis: Analysis, printing: Printing, theme: Theme
+    ) -> None:
+        self._lanes, self._by_member, self._shown = lanes, shown, shown[lanes[0].member]
+        self._analysis, self._theme, self._many = analysis, theme, len(shown) > MOST_IN_FULL
         self._width, self._em = printing.width, printing.font_size
         em, parts = self._em, len(self._shown)
         self._left, self._right, self._between = 5.7 * em, 0.9 * em, 1.3 * em
@@ -90,11 +86,13 @@ class Plate:
         self._strip = max(self._strip, *(min(self._measure(f"({lane.unit})"), 9 * em) for lane in lanes))
         self._own_axes = len({time_limits(lane.recording) for lane in lanes}) > 1
         self._strip_pitch = self._strip + (3.6 if self._own_axes else 0.8) * em
+        if self._many:
+            self._strip, self._strip_pitch = 1.4 * em, 1.7 * em
         self._above = 5.7 * em + (len(lanes) - 1) * self._strip_pitch + self._strip
         # Many lanes of few parts leave a wide page empty, unless the lanes run across it.
         side_by_side = self._arranged(len(lanes), parts, room, printing, across=True)
         one_below_another = self._arranged(parts, len(lanes), room, printing, across=False)
-        turned = len(lanes) > parts and side_by_side.side > 1.15 * one_below_another.side
+        turned = self._many or (len(lanes) > parts and side_by_side.side > 1.15 * one_below_another.side)
         self._layout = layout = side_by_side if turned else one_below_another
         self._side = layout.side
         if self._side < 0.8 * _LEAST_SIDE * em:
@@ -106,20 +104,28 @@ class Plate:
     def _arranged(self, count: int, groups: int, room: float, printing: Printing, *, across: bool) -> _Layout:
         """For rows of `count` plots. Lanes that run `across` each need room for their own scale."""
         em = self._em
-        between = self._left if across else self._between
+        one_scale = len({lane.channel for lane in self._lanes}) == 1 and self._many
+        between = self._left if across and not one_scale else self._between
         room += between - self._between
-        blocks = 1 if across else math.ceil(count / min(int(room // (_LEAST_SIDE * em + between)), 6))
+        fitting = int(room // ((0.9 if self._many else 1) * _LEAST_SIDE * em + between))
+        blocks = 1 if across and not self._many else math.ceil(count / max(1, min(fitting, 8 if across else 6)))
         columns = math.ceil(count / blocks)
         pitch, rows = room / columns, blocks * groups
         # With several lanes height is dear, so the two numbers share a line and leave their unit to the axes.
         one_line = len(self._lanes) > 1 and pitch > 12.5 * em
         heading = 1.4 * em if across or all(self._fits_heading(each, pitch) for each in self._shown) else 2.6 * em
-        head = (2.0 if one_line else 3.0) * em
-        fixed = self._above + rows * (head + _FOOT * em) + (rows if across else blocks) * heading
+        head = ((2.0 if one_line else 3.0) + 1.2 * self._many) * em
+        fixed = (
+            self._above + rows * (head + self._foot) + (groups if across else blocks) * heading + 1.4 * em * self._many
+        )
         # Unless told otherwise, it stays within the height of a page.
         most = ((printing.height or max(1.3 * self._width, 660)) - fixed) / rows
         side = min(pitch - between, 24 * em, most if printing.height else max(most, _LEAST_SIDE * em))
         return _Layout(across, columns, pitch, between, head, heading, one_line, side, fixed + rows * side)
+
+    @property
+    def _foot(self) -> float:
+        return (1.8 if self._many else 3.2) * self._em
 
     def _fits_heading(self, shown: Shown, pitch: float) -> bool:
         return self._measure(shown.part.name) <= pitch - self._between - 0.6 * self._em
@@ -133,9 +139,13 @@ class Plate:
 
     def _plot_axes(self, lane: int, part: int) -> Axes:
         layout = self._layout
-        block, column = (part, lane) if layout.across else divmod(part, layout.columns)
-        row = block if layout.across else block * len(self._lanes) + lane
-        top = self._above + (block + 1) * layout.heading + row * (layout.head + self._side + _FOOT * self._em)
+        if layout.across:
+            block, (line, column) = part, divmod(lane, layout.columns)
+            row = block * math.ceil(len(self._lanes) / layout.columns) + line
+        else:
+            block, column = divmod(part, layout.columns)
+            row = block * len(self._lanes) + lane
+        top = self._above + (block + 1) * layout.heading + row * (layout.head + self._side + self._foot)
         left = self._left + (layout.pitch - layout.between - self._side) / 2 + column * layout.pitch
         return self._axes(left, top + layout.head, self._side, self._side)
 
@@ -144,6 +154,11 @@ class Plate:
         ax = self._figure.add_axes(box)
         ax.tick_params(labelsize=self._em, length=0.3 * self._em, pad=0.25 * self._em)
         return ax
+
+    def _draw(self, ax: Axes, lane: Lane, *marks: Mark) -> None:
+        area = area_for(ax, lane.recording, self._theme)
+        for mark in marks:
+            add_artists(area, mark, zorder=2)
 
     def _write(self, ax: Axes, text: str, at: tuple[float, float], offset: tuple[float, float], **style: Any) -> None:
         """At a place on the axes, moved by so many ems."""
@@ -155,11 +170,15 @@ class Plate:
         return text_width(text, self._theme.font, bold, 40) * self._em / 40
 
     def _cut(self, text: str, room: float) -> str:
-        """Never made smaller, since a journal sets the type's size."""
+        """Shortens text to fit. It is never made smaller, since a journal sets the type's size."""
         text = " ".join(printable(text).split())[:200]
-        while len(text) > 1 and self._measure(text) > room:
-            text = text[:-2].rstrip() + "…"
-        return text
+        short = text
+        for letters in range(len(text) - 1, 0, -1):
+            if self._measure(short) <= room:
+                break
+            tail = 0 if " " in text else letters // 2  # files' names tend to differ at the end
+            short = f"{text[: letters - tail].rstrip()}…{text[len(text) - tail :]}"
+        return short
 
     def _title_y(self, ax: Axes, lines: list[str], room: float) -> None:
         lines = [line for line in lines if line]
@@ -174,38 +193,47 @@ class Plate:
         return self._theme.palette[0] if grey or shown.color is None else shown.color
 
     def _draw_strip(self, ax: Axes, lane: Lane) -> None:
-        recording, name, em, span = lane.recording, lane.channel, self._em, time_limits(lane.recording)
-        width = self._width - self._left - self._right
-        x, y = outline(recording.time, recording[name], np.cumsum(recording.gaps), span, 4 * width)
-        ax.plot(x, y, color=self._theme.text, linewidth=0.35)
-        limits, unit = robust_limits(recording[name]), recording.units[name]
-        ax.set_yticks(*tick_labels(limits, self._strip, 3.4 * em))
+        recording, name, em, last = lane.recording, lane.channel, self._em, lane is self._lanes[-1]
+        width, span = self._width - self._left - self._right, time_limits(recording)
+        limits = Scale([each for each in self._lanes if each.channel == name]).limits
         ticks, labels, title = time_ticks(recording, max(2, int(width / (5 * em))))
-        last = lane is self._lanes[-1]
-        ax.set_xticks(ticks, labels if last or self._own_axes else [])
+        own_axis = self._own_axes and not self._many
+        if self._own_axes and self._many:
+            ticks, labels, title = ticks[:0], [], "each from its start to its end"
+        ax.set_xticks(ticks if last or not self._many else [], labels if last or own_axis else [])
+        if self._many:
+            ax.set_yticks([])
+            self._write(ax, self._cut(lane.label, self._left - 0.6 * em), (0, 0.5), (-0.4, 0), ha="right", va="center")
+            title += f"; {name} from {limits[0]:.4g} to {limits[1]:.4g} {lane.unit}".rstrip() * (
+                lane.label == lane.member
+            )
+        else:
+            ax.set_yticks(*tick_labels(limits, self._strip, 3.4 * em))
+            self._title_y(ax, _title_lines(lane, name, lane.unit), self._strip + 0.8 * em)
         ax.set(xlim=span, ylim=limits)
-        self._title_y(ax, _title_lines(lane, name, unit), self._strip + 0.8 * em)
-        for shown in lane.shown:
-            for start, end in shown.part.spans:
-                ax.axvspan(start, end, facecolor=self._color(shown), edgecolor="none", alpha=0.15, zorder=0)
-                ax.vlines((start, end), *limits, color=self._theme.line, linewidth=0.3, zorder=0)
+        stretches = [
+            (times, self._color(shown)) for shown in self._by_member[lane.member] for times in shown.part.spans
+        ]
+        edges = (
+            np.clip((np.reshape([times for times, _ in stretches], (-1, 2)) - span[0]) / (span[1] - span[0]), 0, 1)
+            * width
+        )
+        self._draw(
+            ax,
+            lane,
+            *phase_shades(edges.tolist(), [color for _, color in stretches], self._strip),
+            trace(recording, name, 4 * width, color="text", width=0.35),
+            rejected_ticks(recording, width, 4, min(3, self._strip / 8)),
+        )
         if lane is self._lanes[0]:
             self._letter_strip(ax, span, width)
-        if last or self._own_axes:
+        if last or own_axis:
             words = "; ".join([title, *(self._facts() if last else ())])
             self._write(ax, self._cut(words, width + 2 * self._right), (0.5, 0), (0, -2.6), ha="center")
 
     def _facts(self) -> list[str]:
-        facts: dict[str, object] = {}
-        for contents in (contents_of(lane.recording) for lane in self._lanes):
-            holding = {
-                "simulated data": contents.origin.simulated,
-                "detrended": contents.trends,
-                "pulse intervals": contents.origin.pulse,
-                contents.shared.words if contents.shared else "": contents.shared,
-            }
-            facts |= dict.fromkeys([*(fact for fact, holds in holding.items() if holds), *estimates(contents)])
-        return list(facts)
+        recordings = [lane.recording for lane in self._lanes]
+        return ["simulated data"] * any(each.simulated for each in recordings) + facts_of(recordings)
 
     def _letter_strip(self, ax: Axes, span: Limits, width: float) -> None:
         """The longest stretches first, leaving out a letter that would touch another."""
@@ -221,19 +249,18 @@ class Plate:
                 taken.append(place)
                 self._write(ax, letter, (place, 1), (0, 0.45), ha="center", fontweight="bold")
 
-    def _norm(self, lane: Lane) -> float:
-        return (lane.recording.norm(lane.channel) if self._analysis.normalize else None) or 1.0
-
-    def _limits(self, lane: Lane) -> Limits:
-        inside = np.logical_or.reduce([rows_in(contents_of(lane.recording), shown.part) for shown in lane.shown])
-        return robust_limits(lane.recording[lane.channel][inside] / self._norm(lane))
+    def _marked_values(self, lane: Lane) -> Floats:
+        contents = contents_of(lane.recording)
+        inside = np.logical_or.reduce([rows_in(contents, shown.part) for shown in self._by_member[lane.member]])
+        return lane.recording[lane.channel][inside] / lane.norm(self._analysis.normalize)
 
     def _draw_lane(self, row: int) -> None:
         lane, layout, lag = self._lanes[row], self._layout, (self._analysis.lag or (1,))[0]
-        recording, contents, name, norm = lane.recording, contents_of(lane.recording), lane.channel, self._norm(lane)
-        ends = [self._limits(each) for each in self._lanes if each.channel == name]
-        limits, unit = (float(np.min(ends)), float(np.max(ends))), lane.unit if norm == 1 else ""
-        parts = [Recording(confined_to(contents, shown.part)) for shown in lane.shown]
+        recording, contents, name = lane.recording, contents_of(lane.recording), lane.channel
+        norm = lane.norm(self._analysis.normalize)
+        limits = joint_limits(self._marked_values(each) for each in self._lanes if each.channel == name)
+        unit = lane.unit if norm == 1 else ""
+        parts = [Recording(confined_to(contents, shown.part)) for shown in self._by_member[lane.member]]
         whole = np.array([[0], [len(recording)]])
         tables = [Describer(part, name, lag, self._analysis.ddof, norm).columns("sd1", *whole) for part in parts]
         verdicts = [judge(contents_of(part), name, whole[0], whole[1], lag) for part in parts]
@@ -246,13 +273,23 @@ class Plate:
         with_unit = all(self._measure(f"{number} {unit}") < self._room for own in numbers for number in own)
         for index, part in enumerate(parts):
             ax, first = self._plot_axes(row, index), layout.across or not index % layout.columns
+            if layout.between == self._between and layout.across:
+                first = not row % layout.columns
             x, y = (side / norm for side in part.pairs(name, lag))
-            self._draw_plot(ax, x, y, sds[index], limits, self._color(self._shown[index]), labelled=first)
+            self._draw_plot(ax, lane, x, y, sds[index], limits, self._color(self._shown[index]), labelled=first)
             self._write_above(ax, numbers[index], unit if with_unit else "")
             self._write_doubt(ax, verdicts[index])
             if not row:
                 self._write_heading(ax, index)
-            self._title_plot(ax, lane, "relative" if norm != 1 else unit, lag, first=first)
+            if not self._many:
+                self._title_plot(ax, lane, "relative" if norm != 1 else unit, lag, first=first)
+                continue
+            self._write(ax, self._cut(lane.label, self._room - self._em), (0, 1), (0, layout.head / self._em - 1.3))
+            if index == len(parts) - 1 and row == (len(self._lanes) - 1) // layout.columns * layout.columns:
+                bare = lane._replace(member="", channel=name if lane.label == lane.member else "x")
+                self._title_plot(
+                    ax, bare, ("relative" if norm != 1 else unit) * (bare.channel == name), lag, first=True
+                )
 
     def _write_heading(self, ax: Axes, index: int) -> None:
         """Beside its letter or, where that would cut it, below."""
@@ -292,19 +329,25 @@ class Plate:
             self._title_y(ax, _title_lines(lane, f"{name}[n+{lag}]", unit), self._side + 2 * self._em)
 
     def _draw_plot(
-        self, ax: Axes, x: np.ndarray, y: np.ndarray, sds: np.ndarray, limits: Limits, color: str, *, labelled: bool
+        self,
+        ax: Axes,
+        lane: Lane,
+        x: np.ndarray,
+        y: np.ndarray,
+        sds: np.ndarray,
+        limits: Limits,
+        color: str,
+        *,
+        labelled: bool,
     ) -> None:
-        theme = self._theme
-        ax.plot(limits, limits, color=theme.line, linewidth=0.4, dashes=(4, 3))
         size = float(np.clip(0.016 * self._side * (500 / max(len(x), 1)) ** 0.2, 0.7, 2.6))
-        dots: dict[str, Any] = {"markersize": size, "markeredgewidth": 0, "alpha": 0.45}
-        ax.plot(x, y, "o", color=color, rasterized=len(x) > _MOST_VECTOR_POINTS, **dots)
-        if np.isfinite(sds).all():
-            ring = ellipse_outline(Ellipse(x.mean(), y.mean(), sds[1], sds[0], axes=True))
-            ax.plot(*ring, color=theme.mix(theme.text, 0), linewidth=1.4)  # so that it shows on black points
-            ax.plot(*ring, color=theme.text, linewidth=0.8)
-        if beyond := np.count_nonzero((np.minimum(x, y) < limits[0]) | (np.maximum(x, y) > limits[1])):
-            self._write(ax, f"{beyond} outside", (1, 0), (-0.1, 0.4), ha="right", color=theme.muted)
+        self._draw(ax, lane, identity_line(self._side), Points(x, y, color=color, size=size, alpha=0.45))
+        for width, ink in (
+            ((1.4, "background"), (0.8, "text")) if np.isfinite(sds).all() else ()
+        ):  # a rim, for black points
+            self._draw(ax, lane, sd_ellipse(x.mean(), y.mean(), *sds, width=width, color=ink))
+        if beyond := np.count_nonzero(off_scale(x, y, limits)):
+            self._write(ax, f"{beyond} outside", (1, 0), (-0.1, 0.4), ha="right", color=self._theme.muted)
         ticks, labels = tick_labels(limits, self._side, 5.5 * self._em)
         every = math.ceil((max(map(self._measure, labels), default=0) + 0.6 * self._em) * len(ticks) / self._side) or 1
         ax.set_xticks(ticks[::every], labels[::every])

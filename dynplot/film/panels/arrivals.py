@@ -39,7 +39,7 @@ class Arrivals:
             y = self._top + self.flown(window) * (self._values[last] - self._top)
             yield Points(time[last], y, color="accent" if rejected[last] else self._color, size=size + 3, alpha=1.0)
 
-    def on_plot(self, window: Window, lag: int, size: float) -> Iterator[Mark]:
+    def on_plot(self, window: Window, lag: int, size: float, spot: float) -> Iterator[Mark]:
         rows = np.arange(window.start, window.stop - lag)
         rows = rows[self._contents.stretch[rows] == self._contents.stretch[rows + lag]]
         x, y = self._values[rows], self._values[rows + lag]
@@ -51,4 +51,4 @@ class Arrivals:
             here = start[0] + share * (x[-1] - start[0]), start[1] + share * (y[-1] - start[1])
             color = "accent" if spoilt[-1] else self._color
             yield Line((start[0], here[0]), (start[1], here[1]), color=color, width=0.8, alpha=0.6)
-            yield Points(*here, color=color, size=size + 4, alpha=1.0)
+            yield Points(*here, color=color, size=spot, alpha=1.0)

@@ -8,12 +8,21 @@ from matplotlib.axes import Axes
 from dynplot.core.arrays import Floats
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.marks import Line, Mark, Points, Text
+from dynplot.drawing.theme import Theme
 from dynplot.film.panels.poincare import Poincare
 from dynplot.film.timeline.window import Window
 from dynplot.measures.catalogue import Descriptor
 
 _TRAIL_SECONDS = 4.0
 _TRAIL_POINTS = 40
+
+
+def other_side_color(theme: Theme, above: str) -> str:
+    return next((color for color in theme.palette[1::-1] if color != above), theme.accent)
+
+
+def side_names(channel: str) -> tuple[str, str, str]:
+    return ("decelerations", "accelerations", "centroid") if channel == "IBI" else ("rises", "falls", "centroid")
 
 
 @dataclass(eq=False)
@@ -31,11 +40,11 @@ class Asymmetry(Poincare):
         super().setup(ax, recording)
         stage, windows, side = self.stage, self.stage.windows, self._plane.side
         self._above = stage.color(self._color)
-        self._below = next((color for color in stage.theme.palette[1::-1] if color != self._above), stage.theme.accent)
-        names = ("decelerations", "accelerations") if self._name == "IBI" else ("rises", "falls")
-        keys = [(f"● {names[0]}", self._above), (f"● {names[1]}", self._below), ("● centroid", "text")]
-        for row, (label, color) in enumerate(keys if side > 150 else ()):
-            stage.draw(Text(8, side - 35 - 14 * row, label, size=10, color=color, coords="points"))
+        self._below = other_side_color(stage.theme, self._above)
+        keys = zip(side_names(self._name), (self._above, self._below, "text"))
+        for row, (label, color) in enumerate(keys if side > 150 and not self._lane else ()):
+            stage.draw(Text(8, side - 35 - 14 * row, f"● {label}", size=10, color=color, coords="points"))
+        self._weight = min(1.0, side / 150)
         self._stride = max(1, round(_TRAIL_SECONDS * windows.fps / _TRAIL_POINTS))
 
     def _centre_trail(self, index: int) -> Floats:
@@ -49,7 +58,7 @@ class Asymmetry(Poincare):
         for side, color in ((y > x, self._above), (y < x, self._below), (y == x, "muted")):
             yield Points(x[side], y[side], color=color, size=size, alpha=0.55)
         trail = self._centre_trail(window.index)
-        yield Line(*trail, color="text", width=2.4, alpha=0.35)
-        yield Line(*trail[:, -_TRAIL_POINTS // 3 :], color="text", width=2.4, alpha=0.6)
-        yield Points(*trail[:, -1], color="background", size=10, alpha=1.0)
-        yield Points(*trail[:, -1], color="text", size=7, alpha=1.0)
+        yield Line(*trail, color="text", width=2.4 * self._weight, alpha=0.35)
+        yield Line(*trail[:, -_TRAIL_POINTS // 3 :], color="text", width=2.4 * self._weight, alpha=0.6)
+        yield Points(*trail[:, -1], color="background", size=10 * self._weight, alpha=1.0)
+        yield Points(*trail[:, -1], color="text", size=7 * self._weight, alpha=1.0)

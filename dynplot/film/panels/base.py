@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterable
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -13,10 +13,26 @@ from dynplot.drawing.area import Area
 from dynplot.drawing.artists import add_artists
 from dynplot.drawing.glyphs import printable, text_width
 from dynplot.drawing.marks import Mark
-from dynplot.drawing.theme import ROLES, Theme
+from dynplot.drawing.theme import ROLES, Theme, is_transparent
 from dynplot.film.timeline.window import Window, Windows
 
+if TYPE_CHECKING:
+    from dynplot.film.panels.scales import Scale
+
+AnyPanel = TypeVar("AnyPanel", bound="Panel")
 _USUAL_COLORS = {"IBI": 0, "SBP": 1, "TPR": 2, "SV": 3}
+
+
+class InLane(NamedTuple):
+    """What makes a panel one of a group's small multiples. It shows its label, and leaves axis titles to the grid."""
+
+    label: str
+    color: str | None
+    scale: "Scale"
+    terse: bool
+    """Whether there are so many that their numbers are labelled once for all."""
+    edges: str
+    """Which edges of the grid it lies on: "x" for the bottom, "y" for the left. Only those show tick labels."""
 
 
 class Panel:
@@ -36,6 +52,7 @@ class Panel:
     stage: "Stage"
     projection: str | None = None
     _bound: Recording | None = None
+    _lane: "InLane | None" = None
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         """Draw, once and in plain matplotlib, all that does not move; and set the axes' limits."""
@@ -53,17 +70,25 @@ class Panel:
         return None
 
     def on(self, recording: Recording) -> Self:
-        """A copy of the panel that shows another recording, from its start to its end as the scene runs."""
+        """A copy of the panel that shows another recording, aligned as the scene says."""
         if not isinstance(recording, Recording):
             raise InputError(f"on takes a Recording, not {type(recording).__name__}: use dynplot.read first")
         bound = copy.copy(self)
         object.__setattr__(bound, "_bound", recording)
+        object.__setattr__(bound, "_lane", None)
         return bound
 
 
 def bound_recording(panel: Panel) -> Recording | None:
     """The recording that `Panel.on` gave it."""
     return panel._bound  # noqa: SLF001
+
+
+def in_lane(panel: AnyPanel, recording: Recording | None, lane: InLane | None) -> AnyPanel:
+    """A copy for one of several small multiples. With no recording, it shows the scene's own."""
+    bound = copy.copy(panel)
+    bound._bound, bound._lane = recording, lane  # noqa: SLF001
+    return bound
 
 
 class Stage:
@@ -148,14 +173,16 @@ class Stage:
 
 
 def area_for(ax: Axes, recording: Recording, theme: Theme) -> Area:
-    by_channel = _channel_colors(recording, theme)
+    by_channel = channel_colors(recording, theme)
     colors: dict[str | None, Any] = {role: getattr(theme, role) for role in ROLES}
+    if is_transparent(theme):  # what is painted in the background's colour is meant to hide what lies below
+        colors["background"] = theme.mix(theme.text, 0)
     colors |= {f"C{index}": color for index, color in enumerate(theme.palette)}
     colors.update([(None, by_channel[recording.resolve()]), *by_channel.items()])
     return Area(ax, colors, theme.font)
 
 
-def _channel_colors(recording: Recording, theme: Theme) -> dict[str, str]:
+def channel_colors(recording: Recording, theme: Theme) -> dict[str, str]:
     """The paper's four channels keep their colours; the others take those left, the channels shown first."""
     slots = {name: _USUAL_COLORS[name] for name in recording.shown if name in _USUAL_COLORS}
     free = (slot for slot in range(len(recording.channels) + 4) if slot not in slots.values())

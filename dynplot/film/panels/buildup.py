@@ -9,8 +9,8 @@ from matplotlib.colors import to_rgb
 from dynplot.core.arrays import Floats
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.marks import Line, Mark, Points
+from dynplot.film.panels.elements import first_in_each_cell
 from dynplot.film.panels.poincare import Poincare
-from dynplot.film.panels.scales import first_in_each_cell
 from dynplot.film.timeline.window import Window
 
 _FADE_SECONDS = 2.5
@@ -51,4 +51,4 @@ class Buildup(Poincare):
             rows = window.pair_rows(self._name, self.lag)[-_PATH:]
             joined = np.count_nonzero(rows[-1] - rows == np.arange(len(rows))[::-1])
             yield Line(x[-joined:], y[-joined:], color="accent", width=0.8, alpha=0.7)
-            yield Points(x[-1], y[-1], color="accent", size=size + 4, alpha=1.0)
+            yield Points(x[-1], y[-1], color="accent", size=self._plane.spot, alpha=1.0)

@@ -10,7 +10,7 @@ from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.marks import Cells, Line, Mark, Points
 from dynplot.film.panels.base import Panel
 from dynplot.film.panels.scales import checked_limits, robust_limits, set_label, set_ticks
-from dynplot.film.panels.tachogram import LEFT, RIGHT, set_value_axis
+from dynplot.film.panels.strip import LEFT, RIGHT, set_value_axis
 from dynplot.film.timeline.window import Window
 
 MOST_ROWS = 2000

@@ -15,6 +15,7 @@ from dynplot.core.errors import warn
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.marks import Cells, Line, Mark, Polygon, Text
 from dynplot.film.panels.base import Panel
+from dynplot.film.panels.names import draw_lane_name
 from dynplot.film.panels.ranking import Ranking, edges_of
 from dynplot.film.panels.scales import with_unit
 from dynplot.film.panels.words import blank
@@ -25,6 +26,7 @@ _HALF = BINS / 2
 _ELEVATION = math.radians(22)
 # It turns to and fro within one quadrant, so that the same walls stay behind and the labels in front.
 _MIDDLE, _SWING, _PERIOD = math.radians(45), math.radians(20), 24.0
+FULL_IN_A_LANE = 0.15
 _TICKS = np.array([0, 4, 8, 12])
 _CENTRES = np.stack(np.unravel_index(np.arange(BINS**3), (BINS,) * 3), axis=1) + 0.5 - _HALF
 # The three faces that can be seen, which look along -y, +x and +z, and how much light each gets.
@@ -45,25 +47,12 @@ _WALL_CELLS = np.concatenate([
 
 def _wall_lines(places: Sequence[float]) -> Floats:
     """Each line runs across two of the floor and the back walls."""
-    h, gap = _HALF, (np.nan,) * 3
-    paths = [
-        (
-            (p, -h, -h),
-            (p, h, -h),
-            (p, h, h),
-            gap,
-            (h, p, -h),
-            (-h, p, -h),
-            (-h, p, h),
-            gap,
-            (-h, -h, p),
-            (-h, h, p),
-            (h, h, p),
-            gap,
-        )
-        for p in places
-    ]
-    return np.array(paths).reshape(-1, 3)
+    h, gap, corners = _HALF, (np.nan,) * 3, []
+    for p in places:
+        corners += [(p, -h, -h), (p, h, -h), (p, h, h), gap]
+        corners += [(h, p, -h), (-h, p, -h), (-h, p, h), gap]
+        corners += [(-h, -h, p), (-h, h, p), (h, h, p), gap]
+    return np.array(corners)
 
 
 _GRID, _EDGES = _wall_lines([-2, 2]), _wall_lines([-_HALF, _HALF])
@@ -83,8 +72,17 @@ class Cubelets(Panel):
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, windows = self.stage, self.stage.windows
-        self._box = box_of(recording, None if self.channels is None else tuple(self.channels), fit=True)
+        self._box = box_of(recording, None if self.channels is None else tuple(self.channels), fit=not self._lane)
         width, height = blank(ax, stage, 4)
+        self._pale, self._deep = np.array(stage.theme.mix(stage.color(), 0.3)), np.array(to_rgb(stage.color()))
+        self._hot = np.array(to_rgb(stage.theme.accent))
+        if self._lane:  # the grid names the axes, and all the boxes are shaded alike
+            self._unit, self._full = min(width / 17.2, (height - 14) / 17.6), FULL_IN_A_LANE
+            self._centre = np.array([width / 2, height / 2 - 7])
+            draw_lane_name(
+                stage, self._lane, width / 2 - 8.5 * self._unit, height / 2 + 8.8 * self._unit - 4, 17 * self._unit
+            )
+            return
         self._list_width = min(205.0, 0.33 * width)
         self._unit = min((width - self._list_width - 85) / 17.2, (height - 42) / 17.6)
         self._centre = np.array([(width - self._list_width) / 2 + 12, height / 2 + 12])
@@ -93,8 +91,6 @@ class Cubelets(Panel):
             for i in np.linspace(0, len(windows) - 1, 30).astype(int)
         ]
         self._full = float(np.percentile(np.nan_to_num(sampled).max(axis=1), 85)) or 1.0
-        self._pale, self._deep = np.array(stage.theme.mix(stage.color(), 0.3)), np.array(to_rgb(stage.color()))
-        self._hot = np.array(to_rgb(stage.theme.accent))
         self._ticks = [edges_of(axis)[::4] for axis in self._box.axes]
         self._titles = [
             stage.fit(with_unit(axis.channel, recording.units[axis.channel]), 110, 10.5, bold=True)
@@ -103,11 +99,11 @@ class Cubelets(Panel):
         left, top = width - self._list_width, min(height - 14, height / 2 + 120)
         self._ranking = Ranking(stage, self._box, recording.units, left, top, self._list_width)
         self._draw_key(left, self._ranking.bottom + 8, self._list_width)
-        if fitted := ", ".join(self._box.fitted):
+        if moved := ", ".join(self._box.refitted):
             warn(
-                f"most of {fitted} lies outside the paper's box, so the film's is fitted to it. Tables keep the paper's"
+                f"most of {moved} lies outside the paper's box, so the film's is fitted to it. Tables keep the paper's"
             )
-            text, size = stage.fit(f"The box is fitted to {fitted}, unlike the paper's", width, 9.5)
+            text, size = stage.fit(f"The box is fitted to {moved}, unlike the paper's", width, 9.5)
             stage.draw(Text(width, 2, text, size=size, align="right", color="accent", coords="points"))
 
     def _draw_key(self, left: float, bottom: float, width: float) -> None:
@@ -147,7 +143,7 @@ class Cubelets(Panel):
         project = self._unit * np.array([[cos, -sin * tilt], [sin, cos * tilt], [0, up]])
         yield Line(*(_GRID @ project + self._centre).T, color="line", width=0.5, alpha=0.6, coords="points")
         yield Line(*(_EDGES @ project + self._centre).T, color="line", width=0.7, coords="points")
-        yield from self._axis_labels(project)
+        yield from () if self._lane else self._axis_labels(project)
         shares = self._box.probabilities(window.start, window.stop)
         filled = np.flatnonzero(shares[:-1] > 0)
         filled = filled[np.argsort(_CENTRES[filled] @ (sin * up, -cos * up, tilt), kind="stable")]  # farthest first
@@ -160,10 +156,11 @@ class Cubelets(Panel):
         )
         colors = (self._shades(fullness)[:, None] * _LIGHT[:, None]).reshape(-1, 3)
         yield Polygon(corners[..., 0], corners[..., 1], color=colors, coords="points")
-        yield from self._ranking.marks(shares, filled)
+        yield from () if self._lane else self._ranking.marks(shares, filled)
         if not len(filled):
             why = "too few rows have all three values" if np.isnan(shares[-1]) else "every point lies outside the box"
             x, y = self._centre.tolist()
+            why = why if self._unit > 10 else "empty"
             yield Text(x, y, why, size=11, align="center", color="accent", coords="points")
 
     def _shadows(self, shares: Floats, project: Floats) -> Mark:

@@ -8,7 +8,8 @@ from matplotlib.lines import Line2D
 from dynplot.core.arrays import Floats
 from dynplot.drawing.artists import RASTERIZE_ABOVE
 from dynplot.drawing.theme import Theme
-from dynplot.film.panels.scales import Limits, first_in_each_cell
+from dynplot.film.panels.elements import first_in_each_cell
+from dynplot.film.panels.scales import Limits
 
 _SHADES = 10
 _DARKEST = 0.45  # of the way from the theme's faint to its muted, so that the window's points still stand out
@@ -55,5 +56,5 @@ def draw_shaded(ax: Axes, x: Floats, y: Floats, limits: Limits, side: float, dot
         chosen = shown[shades == shade]
         # As markers, which matplotlib stamps many times faster than it draws a collection.
         dots = Line2D(x[chosen], y[chosen], linestyle="", marker="o", markersize=dot, markeredgewidth=0)
-        dots.set(color=tuple(color.tolist()), zorder=2, in_layout=False, rasterized=len(shown) > RASTERIZE_ABOVE)
+        dots.set(color=tuple(color.tolist()), zorder=1.5, in_layout=False, rasterized=len(shown) > RASTERIZE_ABOVE)
         ax.add_artist(dots)

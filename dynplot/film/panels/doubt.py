@@ -39,6 +39,7 @@ def draw_band(stage: Stage, channel: str, span: Limits, width: float, height: fl
         if len(runs):
             left = edges[runs[:, 0]]
             right = np.maximum(edges[runs[:, 1]], left + 0.6)
+            thickness *= min(1.0, height / 30)
             stage.draw(Cells(left, right, height - thickness, height, color="muted", alpha=alpha, coords="points"))
 
 

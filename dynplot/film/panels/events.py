@@ -7,6 +7,7 @@ from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.drawing.marks import Cells, Text
 from dynplot.drawing.theme import Theme
 from dynplot.film.panels.base import Stage
+from dynplot.film.panels.elements import phase_shades
 from dynplot.film.panels.names import fit_name
 from dynplot.film.panels.scales import time_limits
 
@@ -16,7 +17,8 @@ _OVERHANG = 12.0  # of the last label, into the strip's margin
 def phase_colors(recording: Recording, theme: Theme) -> dict[str, str]:
     """By label. They start far along the palette, away from the first channels' colours."""
     contents = contents_of(recording)
-    labels = dict.fromkeys(event.label for event in phases_of(contents) or contents.events)
+    own = (event.label for event in phases_of(contents) or contents.events)
+    labels = dict.fromkeys([*(contents.axis.phases if contents.axis else ()), *own])
     order = (2, 1, 3, 5, 4, 7, 6, 0)
     return {label: theme.palette[order[index % 8] % len(theme.palette)] for index, label in enumerate(labels)}
 
@@ -36,12 +38,9 @@ def draw_events(stage: Stage, recording: Recording, width: float, height: float,
         for x, event in zip(places, events)
         if event.end
     ]
-    if phases:
-        starts, ends, labels = zip(*phases)
-        by_label = phase_colors(recording, stage.theme)
-        colors = [by_label.get(label, stage.theme.muted) for label in labels]
-        stage.draw(Cells(starts, ends, 0, height, color=colors, alpha=0.11, coords="points"))
-        stage.draw(Cells(starts, ends, height - 2.5, height, color=colors, coords="points"))
+    by_label = phase_colors(recording, stage.theme)
+    colors = [by_label.get(label, stage.theme.muted) for *_, label in phases]
+    stage.draw(*phase_shades([(start, end) for start, end, _ in phases], colors, height))
     free = 0.0
     for index, (x, event) in enumerate(zip(places, events) if labelled else ()):
         following = next((later for later in places[index + 1 : index + 200] if later > x + 45), width + _OVERHANG)

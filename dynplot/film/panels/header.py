@@ -32,11 +32,12 @@ class Header(Panel):
         self._sweeps = windows.lags.min() != windows.lags.max()
         self._length = max(float(recording.time[-1]), float(windows.end_time.max()))
         # Each field keeps the width of its longest value, so that the rest does not shift as digits are added.
-        self._wall = contents_of(recording).origin.wall if contents_of(recording).by_clock else None
+        self._times = contents_of(recording).clock
+        self._counts_rows = recording.has_time and contents_of(recording).axis is None  # in a group, each has its own
         self._row_field = stage.text_width(spell_count(recording.first_row + len(recording)), 9.5)
         clock = self._texts(windows[-1])[0] if self.clock else ""
         rows = 2 * self._row_field + stage.text_width(f"{recording.row_name}s  {DASH} ", 9.5) + 8
-        if self.clock and recording.has_time:
+        if self.clock and self._counts_rows:
             dash = self._width - self._row_field - 8
             stage.draw(Text(dash, self._lines[1], DASH, size=9.5, align="center", color="muted", coords="points"))
             stage.draw(
@@ -49,17 +50,20 @@ class Header(Panel):
                     coords="points",
                 )
             )
-        rooms = (self._width - stage.text_width(clock, 16) - 30, self._width - (rows + 20) * self.clock)
+        rooms = (
+            self._width - stage.text_width(clock, 16) - 30,
+            self._width - (rows + 20) * (self.clock and self._counts_rows),
+        )
         title, size = stage.fit(self.title, rooms[0], 16, bold=True)
         stage.draw(Text(0, self._lines[0], title, size=size, bold=True, coords="points"))
         subtitle, size = stage.fit(self.subtitle, rooms[1], 9.5)
         stage.draw(Text(0, self._lines[bool(self.title)], subtitle, size=size, color="muted", coords="points"))
 
     def _spell_time(self, seconds: float) -> str:
-        if self._wall is None:
+        if not self._times.shows_wall:
             return spell_elapsed(seconds, self._length)
-        shown = self._wall.shows(seconds)
-        day = int(shown // 86400 - self._wall.shows(0) // 86400) + 1
+        shown = self._times.time_of_day(seconds)
+        day = int(shown // 86400 - self._times.time_of_day(0) // 86400) + 1
         return f"day {day} " * (self._length > 86400) + spell_time_of_day(shown)
 
     def _texts(self, window: Window) -> tuple[str, str, str]:
@@ -83,7 +87,7 @@ class Header(Panel):
         if self.clock:
             clock, first, last = self._texts(window)
             yield Text(self._width, self._lines[0], clock, size=16, align="right", coords="points")
-            if window.recording.has_time:
+            if self._counts_rows:
                 for text, right in ((first, self._width - self._row_field - 15), (last, self._width)):
                     yield Text(right, self._lines[1], text, size=9.5, align="right", color="muted", coords="points")
 
@@ -121,10 +125,10 @@ class PhaseKey(Panel):
             room -= needs.pop(0)
         entries = [fit_name(stage, label, room / len(needs), size) for label in labels]
         x = right - sum(stage.text_width(*entry) + 22 for entry in entries) + 10
-        for label, (text, fitted) in zip(labels, entries):
+        for label, (text, text_size) in zip(labels, entries):
             stage.draw(Cells(x, x + 8, y - 0.5, y + 0.8 * size, color=self._colors[label], coords="points"))
-            stage.draw(Text(x + 12, y, text, size=fitted, color="muted", coords="points"))
-            x += stage.text_width(text, fitted) + 22
+            stage.draw(Text(x + 12, y, text, size=text_size, color="muted", coords="points"))
+            x += stage.text_width(text, text_size) + 22
 
     def marks(self, window: Window) -> Iterator[Mark]:
         index = self._current.item(window.index)

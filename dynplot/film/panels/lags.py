@@ -12,9 +12,8 @@ from dynplot.core.options.values import comma_list
 from dynplot.data.recordings.recording import Recording
 from dynplot.data.recordings.simulation import simulate
 from dynplot.drawing.marks import Line, Mark, Points, Text
-from dynplot.film.panels.base import Panel
 from dynplot.film.panels.scales import number_format, padded, set_label, set_ticks
-from dynplot.film.panels.tachogram import LEFT, set_value_axis
+from dynplot.film.panels.strip import RIGHT, Strip
 from dynplot.film.panels.trend import Curve, Legend, curve_colors
 from dynplot.film.timeline.window import Window
 from dynplot.measures.catalogue import Descriptor
@@ -25,7 +24,7 @@ NOISES = {"white": "#8d97a6", "pink": "#e07aa5", "brown": "#a5723f"}
 
 
 @dataclass(eq=False)
-class LagCurve(Panel):
+class LagCurve(Strip):
     """Descriptors against lag, traced as a `LagSweep` reaches each.
 
     Parameters
@@ -63,23 +62,25 @@ class LagCurve(Panel):
         references = {kind: self._against_lag(simulate(kind), "noise", descriptors[0]) for kind in NOISES if self.noise}
         known = np.concatenate([[0.0], *series, *references.values()])
         limits = padded(np.nanmin(known), np.nanmax(known), 0.08)
-        labelled = self.labels is None or "x" in self.labels
-        width, height = stage.place(LEFT, 33 if self.labels is None else 7, 42, 19)
+        limits = (-1.05, 1.05) if self._lane else limits  # small multiples show r, on one scale
+        width, height = self._place(19, right=42 if self.noise or not self._lane else RIGHT)
         span = (self._lags[0] - 0.5, self._lags[-1] + 0.5)
         set_ticks(ax.xaxis, span, width, 40, whole=True)
         ax.set_xlim(span)
-        ax.tick_params(labelbottom=labelled)
-        set_label(ax.xaxis, stage, f"lag ({recording.row_name}s)" if labelled else "", width, 18)
+        ax.tick_params(labelbottom=self._shows_x)
+        set_label(ax.xaxis, stage, f"lag ({recording.row_name}s)" if self._shows_x else "", width, 18)
         unit = unit_of(descriptors[0], recording.units[name])
-        set_value_axis(ax, stage, limits, height, ", ".join(map(label_of, descriptors)), unit, None)
+        self._value_axis(ax, limits, height, ", ".join(map(label_of, descriptors)), unit, None)
         ax.axhline(0, color=stage.theme.line, linewidth=0.5)
         self._draw_references(references, limits, width, height)
         format_ = number_format(max(map(abs, limits))) if unit or limits[1] > 1.5 else ".3f"
         self._curves = [
             Curve(label_of(descriptor), color, format_, values)
-            for descriptor, color, values in zip(descriptors, curve_colors(stage, name), series)
+            for descriptor, color, values in zip(
+                descriptors, curve_colors(stage, (self._lane and self._lane.color) or name), series
+            )
         ]
-        self._legend = Legend(stage, self._curves, limits, width, height)
+        self._legend = Legend(stage, [] if self._is_low else self._curves, limits, width, height)
 
     def _against_lag(self, recording: Recording, channel: str, descriptor: Descriptor) -> Floats:
         extra = {"own": descriptor} if callable(descriptor) else {"pacf": "pacf"} if descriptor == "pacf" else {}
@@ -107,10 +108,11 @@ class LagCurve(Panel):
     def marks(self, window: Window) -> Iterator[Mark]:
         position = self.stage.windows.lags.item(window.index)
         reached = np.searchsorted(self._lags, position + 1e-9)
+        dot = 2.0 if self._is_low else 4.0
         for curve in self._curves:
             x, now = self._lags[:reached], np.interp(position, self._lags, curve.values)
             yield Line(np.append(x, position), np.append(curve.values[:reached], now), color=curve.color, width=1.5)
-            yield Points(x, curve.values[:reached], color=curve.color, size=4, alpha=1.0)
-            yield Points(position, now, color=curve.color, size=7, alpha=1.0)
+            yield Points(x, curve.values[:reached], color=curve.color, size=dot, alpha=1.0)
+            yield Points(position, now, color=curve.color, size=1.75 * dot, alpha=1.0)
         nearest = np.argmin(np.abs(self._lags - window.lag))
         yield from self._legend.marks([curve.values[nearest] for curve in self._curves])

@@ -10,16 +10,14 @@ from dynplot.analysis.lead_map import LeadMap
 from dynplot.core.options.extents import spell_duration
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.marks import Cells, Line, Mark, Points, Text
-from dynplot.film.panels.base import Panel
 from dynplot.film.panels.leads import followers
-from dynplot.film.panels.scales import set_time_axis
-from dynplot.film.panels.tachogram import LEFT, RIGHT, set_value_axis
+from dynplot.film.panels.strip import Strip
 from dynplot.film.timeline.window import Window
 from dynplot.measures.leads import delays, lead_maps
 
 
 @dataclass(eq=False)
-class DelayMap(Panel):
+class DelayMap(Strip):
     """Delay against time. Shade is the correlation, and a dot a lead that beats chance."""
 
     channels: Sequence[str]
@@ -34,9 +32,9 @@ class DelayMap(Panel):
         maps = lead_maps(recording, leader, followed, window, self.max_delay)
         first = next(iter(maps.values()))
         self._limits = (min(first.shifts[0], -1e-3), max(first.shifts[-1], 1e-3))
-        width, height = stage.place(LEFT, 33 if self.labels is None else 7, RIGHT, 19)
-        set_time_axis(ax, stage, recording, width, labelled=self.labels is None or "x" in self.labels)
-        set_value_axis(ax, stage, self._limits, height, "delay", "s", None)
+        width, height = self._place(19)
+        self._time_axis(ax, recording, width)
+        self._value_axis(ax, self._limits, height, "delay", "s", None)
         ax.axhline(0, color=stage.theme.line, linewidth=0.6)
         for name, found in maps.items():
             self._shade(found, name, 0.5 / len(maps) ** 0.5, 4 if len(maps) == 1 else 60)

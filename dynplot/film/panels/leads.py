@@ -84,9 +84,9 @@ class Leads(Panel):
         for row, (name, delay, r, shares) in enumerate([first, *(_row(pair, longest) for pair in behind)]):
             y = top - row * pitch
             # A long name, such as a person's file has, takes the correlation's place, which moves below the bar.
-            label, fitted = stage.fit(name, (0.58 if long else 0.3) * width, size, bold=True)
+            label, label_size = stage.fit(name, (0.58 if long else 0.3) * width, size, bold=True)
             stage.draw(
-                Text(0, y, label, size=fitted, bold=True, color=name, coords="points"),
+                Text(0, y, label, size=label_size, bold=True, color=name, coords="points"),
                 Text(
                     width,
                     y,

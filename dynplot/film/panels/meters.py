@@ -5,11 +5,18 @@ from typing import Any, Literal, NamedTuple
 
 from dynplot.drawing.marks import Cells, Mark, Text
 from dynplot.film.panels.base import Stage
-from dynplot.film.panels.scales import spell
+from dynplot.film.panels.scales import Scale, ceiling, number_format, spell
+from dynplot.film.timeline.window import Windows
+from dynplot.measures.catalogue import Descriptor
+from dynplot.measures.descriptors import label_of
 
 ROW = 20.0
 DOUBTED = 0.5
 _BAR, _BETWEEN, _LABEL_LINE = 2.6, 8.0, 11.5
+
+_FIXED_SCALES = dict.fromkeys(("r", "pacf", "c1d", "c2d"), (".3f", 1.0)) | dict.fromkeys(
+    ("porta", "pnn50"), (".1f", 100.0)
+)
 
 
 class Meter(NamedTuple):
@@ -23,12 +30,32 @@ class Meter(NamedTuple):
     signed: bool = False
     largest: float = 1.0
     """For the width of one with no bar."""
-    brief: str = ""
+    brief: str | None = None
     """The label without its unit, for a plot so small that the unit would shrink it."""
 
     @property
     def widest(self) -> str:
         return spell((self.top or self.largest) * (-1 if self.signed else 1), self.format)
+
+
+def descriptor_meters(
+    windows: Windows, scale: Scale, descriptors: Sequence[Descriptor], lag: int | None, color: str = ""
+) -> list[Meter]:
+    """Meters whose bars and digits suit every frame of every lane on the scale."""
+    values = [scale.values(windows, descriptor, lag) for descriptor in descriptors]
+    tops = [max(map(ceiling, lanes)) for lanes in values]
+    spreads = [top for top, descriptor in zip(tops, descriptors) if descriptor in ("sd", "sd1", "sd2")]
+    meters = []
+    for descriptor, lanes, top in zip(descriptors, values, tops):
+        format_ = (
+            number_format(max(spreads), min(spreads)) if descriptor in ("sd", "sd1", "sd2") else number_format(top)
+        )
+        if descriptor == "points" or str(descriptor).startswith("n_"):
+            format_ = ".0f"
+        format_, top = _FIXED_SCALES.get(descriptor, (format_, top)) if isinstance(descriptor, str) else (format_, top)
+        signed = any((each < 0).any() for each in lanes)
+        meters.append(Meter(label_of(descriptor), format_, top, color, descriptor in ("c1d", "c2d", "porta"), signed))
+    return meters
 
 
 Flow = Literal["down", "across", "columns"]

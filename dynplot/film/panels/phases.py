@@ -1,4 +1,4 @@
-"""One phase's Poincaré plot, which grows while the phase lasts and then stands."""
+"""The phases' Poincaré plots, which grow while their phase lasts and then stand."""
 
 from collections.abc import Iterator, Sequence
 
@@ -9,14 +9,17 @@ from dynplot.core.arrays import Floats
 from dynplot.data.recordings.placing import Part, confined_to, rows_in
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.drawing.marks import Mark, Points, Span, Stretch
+from dynplot.film.panels.doubt import shown_verdicts
+from dynplot.film.panels.elements import first_in_each_cell
 from dynplot.film.panels.events import phase_colors
 from dynplot.film.panels.meters import Meter
 from dynplot.film.panels.poincare import Poincare
-from dynplot.film.panels.scales import Limits, ceiling, first_in_each_cell, number_format, robust_limits
+from dynplot.film.panels.scales import Limits, ceiling, number_format, robust_limits
 from dynplot.film.panels.tachogram import Tachogram
 from dynplot.film.panels.words import with_unit
 from dynplot.film.timeline.window import Window
 from dynplot.measures.descriptors import Describer
+from dynplot.measures.quality.verdicts import FEW, Verdicts
 
 _MOST_POINTS = 3000
 
@@ -62,15 +65,13 @@ class PhasePlot(Poincare):
         across, up = super()._axis_titles(recording, unit, lag)
         return across, up if self.labels is None else with_unit(recording.resolve(self.channel), unit)
 
-    def _clouds(self, recording: Recording, norms: dict[str, float], lag: int) -> list[tuple[Floats, Floats]]:
+    def _clouds(self, lags: list[int]) -> list[tuple[Floats, Floats]]:
         """The same for every phase, so that all the plots are laid out alike."""
         return [self._everything]
 
-    def _meters(self, norms: dict[str, float], limits: Limits) -> list[Meter]:
+    def _meters(self, limits: Limits) -> list[Meter]:
         format_ = number_format(max(self._tops), min(self._tops))
-        return [
-            meter._replace(top=top, format=format_) for meter, top in zip(super()._meters(norms, limits), self._tops)
-        ]
+        return [meter._replace(top=top, format=format_) for meter, top in zip(super()._meters(limits), self._tops)]
 
     def marks(self, window: Window) -> Iterator[Mark]:
         return super().marks(self.stage.windows[window.index])
@@ -78,3 +79,41 @@ class PhasePlot(Poincare):
     def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
         drawn = self._drawn[: np.searchsorted(self._drawn, len(x))]
         yield Points(x[drawn], y[drawn], color=self._color, size=self._plane.dot, alpha=0.5)
+
+
+class PhaseClouds(Poincare):
+    """All of a recording's phases in one plot, each with its colour, its ellipse and its SD1. For small multiples."""
+
+    def __init__(self, channel: str, parts: Sequence[Part], *, numbers: bool) -> None:
+        super().__init__(channel, readout=("sd1",) * len(parts) * numbers, ellipse=False, whole=False)
+        self._parts = parts
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        contents, by_label = contents_of(recording), phase_colors(recording, self.stage.theme)
+        self._colors = [by_label[part.label] for part in self._parts]
+        self._phases = [self.stage.windows.of(Recording(confined_to(contents, part))) for part in self._parts]
+        super().setup(ax, recording)
+        self._readings = np.array([each.values(self._name, "sd1") for each in self._phases])[: len(self.readout)]
+        self._caveat = self._plane.caveat(self._verdicts())
+
+    def _meters(self, limits: Limits) -> list[Meter]:
+        top = (limits[1] - limits[0]) / 10
+        return [Meter("SD1", number_format(top), top, color) for color in self._colors[: len(self.readout)]]
+
+    def _verdicts(self) -> Verdicts:
+        """The worst of the phases that have enough points to be judged."""
+        each = [shown_verdicts(windows, self._name) for windows in self._phases]
+        levels = np.array([own.level * (own.reason != FEW) for own in each])
+        worst, frames = levels.argmax(axis=0), np.arange(levels.shape[1])
+        causes = np.array([own.cause for own in each])[worst, frames] * levels.any(axis=0)
+        return each[0]._replace(level=levels.max(axis=0), cause=causes)
+
+    def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
+        clouds = [windows[window.index].pairs(self._name) for windows in self._phases]
+        for (x, y), color in zip(clouds, self._colors):
+            every = len(x) // _MOST_POINTS + 1
+            yield Points(x[::every], y[::every], color=color, size=self._plane.dot, alpha=0.25)
+        for (x, y), windows, color in zip(clouds, self._phases, self._colors):
+            if len(x):
+                sd1, sd2 = (windows[window.index].value(self._name, name) for name in ("sd1", "sd2"))
+                yield self._plane.ellipse(x.mean(), y.mean(), sd1, sd2, color)

@@ -1,18 +1,19 @@
 """The square plane that the Poincaré plot and its relatives are drawn on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from dynplot.core.arrays import Bools, Floats
+from dynplot.core.arrays import Floats
 from dynplot.core.options.extents import spell_count
 from dynplot.data.recordings.recording import Recording
-from dynplot.drawing.marks import Ellipse, Mark, Text
+from dynplot.drawing.marks import Mark, Text
 from dynplot.film.panels.base import Stage
 from dynplot.film.panels.density import draw_shaded
 from dynplot.film.panels.doubt import Caveat
+from dynplot.film.panels.elements import identity_line, sd_ellipse
 from dynplot.film.panels.meters import ROW, Flow, Meter, Meters, meters_size
 from dynplot.film.panels.names import fit_name
 from dynplot.film.panels.scales import Limits, set_label, set_ticks, tick_labels, with_unit
@@ -20,6 +21,7 @@ from dynplot.measures.quality.verdicts import Verdicts
 
 Cloud = tuple[Floats, Floats]
 _GAP, _TITLE_LINE = 14.0, 16.0
+MINIATURE, MINIATURE_HEAD = 150.0, 29.0
 _SMALLEST = 0.72  # of the read-outs' usual size
 
 
@@ -34,31 +36,39 @@ def axis_titles(recording: Recording, unit: str, lag: int | None) -> tuple[str, 
 def dot_size(stage: Stage, side: float) -> float:
     """Larger dots on a larger plot, and for fewer points."""
     points = max(float(np.median(stage.windows.stop - stage.windows.start)), 1)
-    return float(np.clip(2.5 * (side / 220) ** 0.4 * (800 / points) ** 0.2, 1.5, 5.5))
+    return float(np.clip(2.5 * (side / 220) ** 0.4 * (800 / points) ** 0.2, 1.5, max(1.5, min(5.5, side / 25))))
 
 
 class _Arrangement(NamedTuple):
     """Where the read-outs go, how they run and how large, and the margins that this takes."""
 
     side: float
-    where: Literal["inside", "right", "above"]
+    where: Literal["inside", "right", "above", "miniature"]
     flow: Flow
     size: float
     right: float = 0.0
     top: float = 0.0
 
 
+def _miniature(stage: Stage, width: float, height: float, meters: Sequence[Meter]) -> _Arrangement:
+    top = MINIATURE_HEAD if meters else _TITLE_LINE
+    side = min(width, height - top)
+    size = min(0.85, width / max(meters_size(stage, meters, "across")[0], 1))
+    return _Arrangement(side, "miniature", "across", size, top=top)
+
+
 class Plane:
     """Lays out square axes with a title and read-outs, which go where they hide no points.
 
     With `labels`, the axes are packed for a grid: only the titles named ("x", "y") are drawn, outside the cell.
-    `clouds` are all that will be drawn, here or on plots that must look alike.
+    A small plot that is `among_many` has its title and its numbers in two lines above it.
+    `clouds` gives all that will be drawn, here or on plots that must look alike.
     """
 
     def __init__(
         self, stage: Stage, ax: Axes, limits: Limits, *, title: str, color: Any, titles: tuple[str, str],
-        meters: Sequence[Meter] = (), clouds: Sequence[Cloud] = (), labels: str | None = None, ticks: str = "xy",
-        peers: Sequence[str] = (),
+        meters: Sequence[Meter], clouds: Callable[[], Iterable[Cloud]], labels: str | None, ticks: str,
+        peers: Sequence[str], among_many: bool,
     ) -> None:  # fmt: skip
         self._stage, self._ax, self.limits, self._clouds = stage, ax, limits, clouds
         # At least as wide as a usual name, so that neighbouring plots decide alike.
@@ -69,10 +79,13 @@ class Plane:
         margins = [left + 14, 33, 10, 6] if labels is None else [left, 18 if "x" in ticks else 4, 6, 4]
         self._left = margins[0]
         room = stage.width - margins[0] - margins[2], stage.height - margins[1] - margins[3]
-        chosen = self._arrange(*room, meters)
-        if chosen.side < 150:
-            brief = [meter._replace(label=meter.brief or meter.label) for meter in meters]
-            if (tighter := self._arrange(*room, brief)).side > chosen.side + 2 or tighter.size > chosen.size + 0.15:
+        brief = [meter._replace(label=meter.label if meter.brief is None else meter.brief) for meter in meters]
+        if among_many and (min(room) < MINIATURE or any(not meter.label for meter in brief)):
+            chosen, meters, self._title_inside = _miniature(stage, *room, brief), brief, False
+        else:
+            chosen = self._arrange(*room, meters)
+            tighter = self._arrange(*room, brief) if chosen.side < 150 else chosen
+            if tighter.side > chosen.side + 2 or tighter.size > chosen.size + 0.15:
                 chosen, meters = tighter, brief
         self.side = stage.place(
             margins[0], margins[1], margins[2] + chosen.right, margins[3] + chosen.top, square=True
@@ -81,13 +94,15 @@ class Plane:
         for name, axis, text, offset in zip("xy", (ax.xaxis, ax.yaxis), titles, (18, left)):
             titled = labels is None or name in labels
             set_ticks(axis, limits, self.side, max(42, 1.9 * widest), least=widest + 6)
-            axis.set_tick_params(label1On=name in ticks or titled, length=2.5 * bool(ticks))
+            axis.set_tick_params(label1On=name in ticks or titled, length=2.5 * bool(ticks or titled))
             if titled:
                 set_label(axis, stage, text, max(self.side + 12, 85), offset)
         ax.set(xlim=limits, ylim=limits)
-        ax.plot(limits, limits, color=stage.theme.muted, linewidth=0.5, dashes=(5, 3), alpha=0.7, zorder=3)
+        stage.draw(identity_line(self.side))
         self._ellipse_width = max(0.6 if self.side < 260 else 1.0, 0.9 / stage.scale)
         self.dot = dot_size(stage, self.side)
+        self.spot = self.dot + min(4.0, self.side / 40)
+        """The size of a point that is to stand out."""
         self._furnish(chosen, title, color, meters)
         del self._clouds
 
@@ -96,7 +111,7 @@ class Plane:
         stage, side = self._stage, max(min(width, height), 1)
         size = float(np.clip(side / 260, 1, 1.3))
         corner = (22 * size / side, self._title_width * size / side)
-        self._title_inside = side > 125 and self._is_free([(y, x) for x, y in self._clouds], *corner)
+        self._title_inside = side > 125 and self._is_free(((y, x) for x, y in self._clouds()), *corner)
         title_line = _TITLE_LINE * (not self._title_inside)
         if not meters:
             return _Arrangement(side, "above", "down", size if self._title_inside else 1.0, top=title_line)
@@ -104,23 +119,23 @@ class Plane:
         flow: Flow
         for flow in ("down", "columns"):
             wide, tall = meters_size(stage, meters, flow)
-            fitted = float(np.clip((side + 8 - _TITLE_LINE) / tall, 0.3, size))
-            if fitted >= _SMALLEST or flow == "columns":
-                block = float(np.clip(width - side - _GAP, fitted * wide, 1.3 * fitted * wide))
-                options.append(_Arrangement(min(side, width - block - _GAP), "right", flow, fitted, right=block + _GAP))
+            shrunk = float(np.clip((side + 8 - _TITLE_LINE) / tall, 0.3, size))
+            if shrunk >= _SMALLEST or flow == "columns":
+                block = float(np.clip(width - side - _GAP, shrunk * wide, 1.3 * shrunk * wide))
+                options.append(_Arrangement(min(side, width - block - _GAP), "right", flow, shrunk, right=block + _GAP))
         wide, tall = meters_size(stage, meters)
-        for fitted in (size, 0.87) if self._title_inside else ():
-            if self._is_free(self._clouds, (fitted * wide + 7) / side, (fitted * tall + 6) / side, 6 / side):
-                options.append(_Arrangement(side, "inside", "down", fitted))
+        for shrunk in (size, 0.87) if self._title_inside else ():
+            if self._is_free(self._clouds(), (shrunk * wide + 7) / side, (shrunk * tall + 6) / side, 6 / side):
+                options.append(_Arrangement(side, "inside", "down", shrunk))
         for flow in ("across", "columns"):
             wide, tall = meters_size(stage, meters, flow)
             one_line = wide + self._title_width < min(width, height - tall)
             top = tall + 2 + title_line * (not one_line)
-            if (fitted := min(1.0, min(width, height - top) / wide)) >= (0.9 if flow == "across" else _SMALLEST):
-                options.append(_Arrangement(min(width, height - top), "above", flow, fitted, top=top))
+            if (shrunk := min(1.0, min(width, height - top) / wide)) >= (0.9 if flow == "across" else _SMALLEST):
+                options.append(_Arrangement(min(width, height - top), "above", flow, shrunk, top=top))
         return max(options, key=lambda option: round(option.side))
 
-    def _is_free(self, clouds: Sequence[Cloud], width: float, height: float, margin: float = 0) -> bool:
+    def _is_free(self, clouds: Iterable[Cloud], width: float, height: float, margin: float = 0) -> bool:
         """Whether the lower right corner, of these shares of the side, is clear of the identity line and the points."""
         low, high = self.limits
         right, top = high - (width + margin) * (high - low), low + (height + margin) * (high - low)
@@ -137,6 +152,9 @@ class Plane:
         self._key_at = (8.0, side - 35)
         if chosen.where == "inside":
             corner, self._count_at = (side - wide - 5, tall + 4), (side - 5, tall + 9)
+        elif chosen.where == "miniature":
+            wide, corner = max(wide, side), (min(0.0, (side - wide) / 2), side + tall + 1)
+            title_at, room, title_size = (corner[0], side + chosen.top - 9), wide, 9.5
         elif chosen.where == "right":
             corner, wide, pitch = (side + _GAP, side - title_size - 3), chosen.right - _GAP, ROW + 4 * (side > 200)
             self._key_at = (side + _GAP, corner[1] - pitch * size * len(meters) - 12)
@@ -167,11 +185,8 @@ class Plane:
     def draw_whole(self, x: Floats, y: Floats) -> None:
         draw_shaded(self._ax, x, y, self.limits, self.side, 0.9 * self.dot, self._stage.theme)
 
-    def beyond(self, x: Floats, y: Floats) -> Bools:
-        return (np.minimum(x, y) < self.limits[0]) | (np.maximum(x, y) > self.limits[1])
-
-    def ellipse(self, x: float, y: float, sd1: float, sd2: float) -> Mark:
-        return Ellipse(x, y, sd2, sd1, axes=True, color="text", width=self._ellipse_width)
+    def ellipse(self, x: float, y: float, sd1: float, sd2: float, color: str = "text") -> Mark:
+        return sd_ellipse(x, y, sd1, sd2, width=self._ellipse_width, color=color)
 
     def caveat(self, verdicts: Verdicts) -> Caveat:
         """In the upper left corner, which a cloud along the diagonal leaves free."""
@@ -182,11 +197,5 @@ class Plane:
         """The read-outs, and the count of points beyond the axes."""
         yield from self._meters.marks(values, doubted=doubted)
         if beyond:
-            yield Text(
-                *self._count_at,
-                f"{spell_count(beyond)} off scale",
-                size=8.5,
-                align="right",
-                color="accent",
-                coords="points",
-            )
+            words = f"{spell_count(beyond)} off" + " scale" * (self.side > 90)
+            yield Text(*self._count_at, words, size=8.5, align="right", color="accent", coords="points")

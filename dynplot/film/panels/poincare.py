@@ -1,6 +1,6 @@
 """The Poincaré plot."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -12,31 +12,17 @@ from dynplot.core.options.values import comma_list, whole_number
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.drawing.marks import Mark, Points
 from dynplot.film.panels.arrivals import Arrivals
-from dynplot.film.panels.base import Panel, Stage
+from dynplot.film.panels.base import Panel
 from dynplot.film.panels.doubt import shown_verdicts
-from dynplot.film.panels.meters import Meter
+from dynplot.film.panels.elements import first_in_each_cell, off_scale
+from dynplot.film.panels.meters import Meter, descriptor_meters
 from dynplot.film.panels.plane import Plane, axis_titles
-from dynplot.film.panels.scales import (
-    Limits,
-    ceiling,
-    checked_limits,
-    first_in_each_cell,
-    number_format,
-    robust_limits,
-    with_unit,
-)
+from dynplot.film.panels.scales import Limits, Scale, checked_limits, number_format, with_unit
 from dynplot.film.timeline.window import Window
 from dynplot.measures.catalogue import Descriptor
-from dynplot.measures.descriptors import check, label_of, power_of, unit_of
+from dynplot.measures.descriptors import check, power_of, unit_of
+from dynplot.measures.quality.verdicts import Verdicts
 
-_FIXED_SCALES = {
-    "r": (".3f", 1.0),
-    "pacf": (".3f", 1.0),
-    "c1d": (".3f", 1.0),
-    "c2d": (".3f", 1.0),
-    "porta": (".1f", 100.0),
-    "pnn50": (".1f", 100.0),
-}
 _MOST_MORPHING = 12_000
 _MOST_LAGS_CHECKED = 20
 
@@ -50,31 +36,6 @@ class _Lagged(NamedTuple):
     change: Floats
     centre: tuple[float, float]
     beyond: int
-
-
-def descriptor_meters(
-    stage: Stage, channel: str, descriptors: Sequence[Descriptor], norms: dict[str, float], lag: int | None = None
-) -> list[Meter]:
-    """Meters whose bars and digits suit every frame of every channel in `norms`, which maps each to its divisor."""
-    tops = [
-        max(
-            ceiling(stage.windows.values(name, descriptor, lag) / norm ** power_of(descriptor))
-            for name, norm in norms.items()
-        )
-        for descriptor in descriptors
-    ]
-    spreads = [top for top, descriptor in zip(tops, descriptors) if descriptor in ("sd", "sd1", "sd2")]
-    meters = []
-    for descriptor, top in zip(descriptors, tops):
-        format_ = (
-            number_format(max(spreads), min(spreads)) if descriptor in ("sd", "sd1", "sd2") else number_format(top)
-        )
-        if descriptor == "points" or str(descriptor).startswith("n_"):
-            format_ = ".0f"
-        format_, top = _FIXED_SCALES.get(descriptor, (format_, top)) if isinstance(descriptor, str) else (format_, top)
-        signed = any((stage.windows.values(name, descriptor, lag) < 0).any() for name in norms)
-        meters.append(Meter(label_of(descriptor), format_, top, channel, descriptor in ("c1d", "c2d", "porta"), signed))
-    return meters
 
 
 @dataclass(eq=False)
@@ -132,22 +93,21 @@ class Poincare(Panel):
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         self._name = name = recording.resolve(self.channel)
-        self._color = self.color or name
-        peers = dict.fromkeys([name, *map(recording.resolve, self.share)])
-        norms = {peer: (recording.norm(peer) if self.normalize else None) or 1.0 for peer in peers}
-        self._norm = norms[name]
+        lane, peers = self._lane, dict.fromkeys([name, *map(recording.resolve, self.share)])
+        self._color = self.color or (lane and lane.color) or name
+        self._scale = lane.scale if lane else Scale.of_channels(recording, peers, self.normalize)
+        self._norm = (recording.norm(name) if self.normalize else None) or 1.0
         lags = np.array([self.lag]) if self.lag else self.stage.windows.lags
         self._sweeps = lags.min() != lags.max()
-        limits = self._limits(recording, norms)
+        limits = checked_limits(self.limits) or self._scale.limits
         unit = "relative" if self.normalize and recording.norm(name) else recording.units[name]
         swept = np.unique(np.rint(np.linspace(lags.min(), lags.max(), _MOST_LAGS_CHECKED))).astype(int).tolist()
-        clouds = [cloud for lag in swept for cloud in self._clouds(recording, norms, lag)]
         self._plane = Plane(
             self.stage, ax, limits, title=name if self.title is None else self.title, color=self._color,
             peers=self._peer_titles(),
-            titles=self._axis_titles(recording, unit, None if self._sweeps else int(lags[0])),
-            meters=self._with_units(self._meters(norms, limits), unit), clouds=clouds,
-            labels=self.labels, ticks=self.ticks,
+            titles=("", "") if lane else self._axis_titles(recording, unit, None if self._sweeps else int(lags[0])),
+            meters=self._with_units(self._meters(limits), unit), clouds=lambda: self._clouds(swept),
+            labels=self.labels, ticks=self.ticks, among_many=bool(lane),
         )  # fmt: skip
         self._lag = int(lags[0])
         self._lagged: _Lagged | None = None
@@ -161,24 +121,21 @@ class Poincare(Panel):
             -1, len(self.stage.windows)
         )
         self._index_frames(recording.pair_rows(name, self._lag))
-        self._caveat = (
-            self._plane.caveat(shown_verdicts(self.stage.windows, name, self.lag))
-            if self.readout and self._says_doubts
-            else None
-        )
+        self._caveat = self._plane.caveat(self._verdicts()) if self.readout and self._says_doubts else None
 
     def _peer_titles(self) -> list[str]:
-        """Of the plots that must be laid out as this one is."""
-        return [self.stage.windows.recording.resolve(name) for name in self.share]
+        """The titles of the plots that must be laid out as this one is."""
+        return [lane.label for lane in self._scale.lanes] if self._lane or self.share else []
+
+    def _verdicts(self) -> Verdicts:
+        return shown_verdicts(self.stage.windows, self._name, self.lag)
 
     def _axis_titles(self, recording: Recording, unit: str, lag: int | None) -> tuple[str, str]:
         return axis_titles(recording, unit, lag)
 
-    def _clouds(self, recording: Recording, norms: dict[str, float], lag: int) -> list[tuple[Floats, Floats]]:
+    def _clouds(self, lags: list[int]) -> Iterable[tuple[Floats, Floats]]:
         """What the read-outs must keep clear of."""
-        drawn = Recording(contents_of(recording).under()) if self.arrivals else recording
-        pairs = {name: drawn.pairs(name, lag) for name in norms}
-        return [(x / norms[name], y / norms[name]) for name, (x, y) in pairs.items()]
+        return self._scale.clouds(lags, unfiltered=self.arrivals or not self._says_doubts)
 
     def _index_frames(self, rows: Ints) -> None:
         """All that depends on every point of a window, for every frame at once: a long window then costs no more."""
@@ -193,32 +150,19 @@ class Poincare(Panel):
         origin, count = self._plane.limits[0], np.where(last > first, last - first, np.nan)
         centre = [origin + totals(side - origin) / count for side in (self._x, self._y)]
         self._ellipses = np.column_stack([*centre, self._reading("sd1"), self._reading("sd2")])
-        self._beyond = totals(self._plane.beyond(self._x, self._y))
+        self._beyond = totals(off_scale(self._x, self._y, self._plane.limits))
 
     def _reading(self, descriptor: Descriptor) -> Floats:
         return self.stage.windows.values(self._name, descriptor, self.lag) / abs(self._norm) ** power_of(descriptor)
 
-    def _limits(self, recording: Recording, norms: dict[str, float]) -> Limits:
-        ends = [
-            robust_limits(recording[name] / norm) for name, norm in norms.items() if np.isfinite(recording[name]).any()
-        ]
-        return checked_limits(self.limits) or (
-            min((low for low, _ in ends), default=0),
-            max((high for _, high in ends), default=1),
-        )
-
-    def _meters(self, norms: dict[str, float], limits: Limits) -> list[Meter]:
-        meters = descriptor_meters(
-            self.stage, self._name, self.readout, {name: abs(norm) for name, norm in norms.items()}, self.lag
-        )
-        meters = [meter._replace(color=self._color) for meter in meters]
+    def _meters(self, limits: Limits) -> list[Meter]:
+        meters = descriptor_meters(self.stage.windows, self._scale, self.readout, self.lag, self._color)
         if self.limits is None:
             return meters
         # Plots that are given the same limits are meant to be compared, so their bars go by the limits.
         top = (limits[1] - limits[0]) / 3
-        scales: dict[Any, Any] = dict.fromkeys(("sd", "sd1", "sd2"), (top, number_format(top, top / 5))) | {
-            "ccm": (0.5, ".3f")
-        }
+        scales: dict[Any, Any] = dict.fromkeys(("sd", "sd1", "sd2"), (top, number_format(top, top / 5)))
+        scales["ccm"] = (0.5, ".3f")
         return [
             meter._replace(top=scales[descriptor][0], format=scales[descriptor][1]) if descriptor in scales else meter
             for meter, descriptor in zip(meters, self.readout)
@@ -232,7 +176,9 @@ class Poincare(Panel):
             return label if named_by_title else with_unit(label, unit_of(descriptor, unit))
 
         return [
-            meter._replace(label=labelled(meter.label, each), brief=meter.label)
+            meter._replace(
+                label=labelled(meter.label, each), brief="" if self._lane and self._lane.terse else meter.label
+            )
             for meter, each in zip(meters, self.readout)
         ]
 
@@ -242,14 +188,12 @@ class Poincare(Panel):
             x, y, ellipse, beyond = self._morphed(window)
         else:
             points = slice(self._first.item(index), self._last.item(index))
-            x, y, ellipse, beyond = (
-                self._x[points],
-                self._y[points],
-                self._ellipses[index].tolist(),
-                int(self._beyond[index]),
-            )
+            x, y = self._x[points], self._y[points]
+            ellipse, beyond = self._ellipses[index].tolist(), int(self._beyond[index])
         yield from (
-            self._arrivals.on_plot(window, self._lag, self._plane.dot) if self._arrivals else self._cloud(window, x, y)
+            self._arrivals.on_plot(window, self._lag, self._plane.dot, self._plane.spot)
+            if self._arrivals
+            else self._cloud(window, x, y)
         )
         if self.ellipse:
             yield self._plane.ellipse(*ellipse)
@@ -273,7 +217,9 @@ class Poincare(Panel):
                 shown = np.union1d(shown, first_in_each_cell(x, y, self._plane.limits, self._plane.side / 2))
             centre = (float(x.mean()), float(y.mean())) if len(x) else (np.nan, np.nan)
             change = np.nan_to_num(following - y)[shown]
-            self._lagged = _Lagged(key, x[shown], y[shown], change, centre, int(self._plane.beyond(x, y).sum()))
+            self._lagged = _Lagged(
+                key, x[shown], y[shown], change, centre, int(off_scale(x, y, self._plane.limits).sum())
+            )
         return self._lagged
 
     def _morphed(self, window: Window) -> tuple[Floats, Floats, list[float], int]:

@@ -14,21 +14,22 @@ from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.drawing.marks import Cells, Mark, Points, Text
 from dynplot.drawing.theme import Theme
 from dynplot.film.panels.base import Panel
+from dynplot.film.panels.elements import first_in_each_cell
 from dynplot.film.panels.poincare import Poincare
-from dynplot.film.panels.scales import ceiling, first_in_each_cell, number_format, spell, with_unit
+from dynplot.film.panels.scales import ceiling, number_format, spell, with_unit
 from dynplot.film.panels.tachogram import Tachogram
 from dynplot.film.panels.words import blank
 from dynplot.film.timeline.window import Window
 
 
-def _reason_color(reason: str, theme: Theme) -> str:
+def reason_color(reason: str, theme: Theme) -> str:
     slots = {"premature": 1, "missed": 2, "extra": 3, "quotient": 4, "shape": 6}
     if reason in slots:
         return theme.palette[slots[reason] % len(theme.palette)]
     return {"range": theme.accent, "noise": theme.muted}.get(reason, theme.text)
 
 
-def _by_reason(recording: Recording) -> dict[str, Bools]:
+def rows_by_reason(recording: Recording) -> dict[str, Bools]:
     codes = contents_of(recording).verdict.reasons
     return {REASONS[code]: codes == code for code in np.unique(codes[recording.rejected]).tolist()}
 
@@ -37,11 +38,11 @@ class RejectedStrip(Tachogram):
     """A strip that shows the rejected values too, and leaves out the events that would bury them."""
 
     def setup(self, ax: Axes, recording: Recording) -> None:
-        super().setup(ax, Recording(dataclasses.replace(contents_of(recording), events=())))
+        super().setup(ax, Recording(contents_of(recording).with_events([], alone=True)))
         values = np.clip(recording.raw(recording.resolve(self.channel)), *ax.get_ylim())
-        size = 2.6 if recording.rejected.sum() < 300 else 1.6
-        for reason, rows in _by_reason(recording).items():
-            color = _reason_color(reason, self.stage.theme)
+        size = 2.6 if recording.rejected.sum() < 300 and not self._is_low else 1.6
+        for reason, rows in rows_by_reason(recording).items():
+            color = reason_color(reason, self.stage.theme)
             self.stage.draw(Points(recording.time[rows], values[rows], color=color, size=size, alpha=0.8))
 
 
@@ -54,16 +55,16 @@ class Rejections(Poincare):
     _says_doubts = False  # it shows what is wrong on purpose
 
     def setup(self, ax: Axes, recording: Recording) -> None:
-        stage, self._reasons = self.stage, _by_reason(recording)
+        stage, self._reasons = self.stage, rows_by_reason(recording)
         stage.windows = stage.windows.of(Recording(contents_of(recording).under()))
         super().setup(ax, stage.windows.recording)
         x, y, side = self._x, self._y, self._plane.side
         hits = self._hits(stage.windows.recording.pair_rows(self._name, self._lag), self._lag)
         for reason, hit in reversed(hits.items()) if self.whole else ():
             shown = np.flatnonzero(hit)[first_in_each_cell(x[hit], y[hit], self._plane.limits, side)]
-            pale = stage.theme.mix(_reason_color(reason, stage.theme), 0.35)
+            pale = stage.theme.mix(reason_color(reason, stage.theme), 0.35)
             stage.draw(Points(x[shown], y[shown], color=pale, size=1.1 * self._plane.dot, alpha=1.0))
-        self._plane.key([(reason, _reason_color(reason, stage.theme)) for reason in hits])
+        self._plane.key([(reason, reason_color(reason, stage.theme)) for reason in hits if not self._lane])
 
     def _hits(self, rows: Ints, lag: int) -> dict[str, Bools]:
         return {reason: mask[rows] | mask[rows + lag] for reason, mask in self._reasons.items()}
@@ -80,7 +81,7 @@ class Rejections(Poincare):
         yield from super()._cloud(window, x[kept], y[kept])
         for reason, hit in reversed(hits.items()):
             yield Points(
-                x[hit], y[hit], color=_reason_color(reason, self.stage.theme), size=1.5 * self._plane.dot, alpha=0.85
+                x[hit], y[hit], color=reason_color(reason, self.stage.theme), size=1.5 * self._plane.dot, alpha=0.85
             )
 
 
@@ -104,12 +105,12 @@ class FilterEffects(Panel):
         rules = list(contents.rejected_by)
         cases = [("no filter", "muted", Recording(contents.under()))]
         for rule in rules:
-            color = _reason_color("premature" if rule == "adaptive" else rule, stage.theme)
+            color = reason_color("premature" if rule == "adaptive" else rule, stage.theme)
             cases.append(("by hand" if rule == "exclude" else f"{rule} alone", color, Recording(contents.under(rule))))
         if "adaptive" in rules and "quotient" not in rules:
             paper = dataclasses.replace(contents.cleaning, filter=("paper",), exclude=(), keep=())
             cases.insert(
-                1, ("paper's filter", _reason_color("quotient", stage.theme), Recording(contents.cleaned(paper)))
+                1, ("paper's filter", reason_color("quotient", stage.theme), Recording(contents.cleaned(paper)))
             )
         cases += [("together", name, recording)] if len(rules) > 1 else []
         pitch = min(21.0, height / (len(cases) + 1))
@@ -119,8 +120,8 @@ class FilterEffects(Panel):
         for right, title in zip(
             self._rights, ("rejected", *(with_unit(sd, recording.units[name]) for sd in ("SD1", "SD2")))
         ):
-            title, fitted = stage.fit(title, 0.26 * width, 0.9 * size)
-            stage.draw(Text(right, top, title, size=fitted, align="right", color="muted", coords="points"))
+            title, title_size = stage.fit(title, 0.26 * width, 0.9 * size)
+            stage.draw(Text(right, top, title, size=title_size, align="right", color="muted", coords="points"))
         self._rows: list[tuple[float, str, tuple[np.ndarray, ...]]] = []
         for row, (label, color, case) in enumerate(cases, 1):
             windows, before = stage.windows.of(case), counts_before(case.rejected)

@@ -1,19 +1,26 @@
 """Limits, ticks and number formats that stay put for a whole film."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
-from dynplot.core.arrays import Floats, Ints
+from dynplot.core.arrays import Floats
 from dynplot.core.errors import InputError
 from dynplot.core.options.extents import DASH, spell_count, spell_time_of_day
+from dynplot.data.recordings.clock import Clock
+from dynplot.data.recordings.group import Lane
 from dynplot.data.recordings.recording import Recording, contents_of
-from dynplot.data.signals.clocks import WallClock
 from dynplot.film.panels.base import Stage
+from dynplot.film.timeline.window import Windows, for_curves, sibling_over
+from dynplot.measures.catalogue import Descriptor
+from dynplot.measures.descriptors import power_of
 
 Limits = tuple[float, float]
 
@@ -28,6 +35,43 @@ def robust_limits(values: Floats, pad: float = 0.06) -> Limits:
     reach = (high - low) * (0.3 if len(kept) > 200 else 1.0)
     near = kept[(kept >= low - reach) & (kept <= high + reach)]
     return padded(float(near.min()), float(near.max()), pad)
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """Lanes whose plots are to be compared, and so have the same limits and the same layout."""
+
+    lanes: Sequence[Lane]
+    normalize: bool | None = False
+
+    @classmethod
+    def of_channels(cls, recording: Recording, channels: Iterable[str], normalize: bool) -> "Scale":
+        return cls([Lane(recording, name, "", name) for name in channels], normalize)
+
+    @cached_property
+    def limits(self) -> Limits:
+        return joint_limits(lane.recording[lane.channel] / lane.norm(self.normalize) for lane in self.lanes)
+
+    def values(self, windows: Windows, descriptor: Descriptor, lag: int | None, *, fine: bool = False) -> list[Floats]:
+        """A descriptor for each lane in every frame or, if `fine`, also between the frames."""
+        found = []
+        for lane in self.lanes:
+            own = sibling_over(windows, lane.recording)
+            values = (for_curves(own) if fine else own).values(lane.channel, descriptor, lag)
+            found.append(values / abs(lane.norm(self.normalize)) ** power_of(descriptor))
+        return found
+
+    def clouds(self, lags: Iterable[int], *, unfiltered: bool = False) -> Iterator[tuple[Floats, Floats]]:
+        for lane, lag in product(self.lanes, lags):
+            recording = Recording(contents_of(lane.recording).under()) if unfiltered else lane.recording
+            x, y = recording.pairs(lane.channel, lag)
+            yield x / lane.norm(self.normalize), y / lane.norm(self.normalize)
+
+
+def joint_limits(series: Iterable[Floats]) -> Limits:
+    """Limits that hold the bulk of each of several series."""
+    ends = [robust_limits(values) for values in series if np.isfinite(values).any()] or [(0.0, 1.0)]
+    return float(np.min(ends)), float(np.max(ends))
 
 
 def padded(low: float, high: float, pad: float = 0.06) -> Limits:
@@ -99,14 +143,13 @@ def set_label(axis: Axis, stage: Stage, text: str, length: float, offset: float)
 
 
 def time_limits(recording: Recording) -> Limits:
-    shared = contents_of(recording).shared
-    time = recording.time if shared is None or shared.time is None else shared.time
+    time = contents_of(recording).axis_rows.time
     first, last = float(time[0]), float(time[-1])
     return (first, last) if last > first else (first - 1, first + 1)
 
 
 def time_unit(recording: Recording) -> tuple[int, str]:
-    """The one that suits its length: in seconds, and by name."""
+    """The unit of time that suits the recording's length: its seconds, and its name."""
     first, last = time_limits(recording)
     units = ((86400, "days", 4 * 86400), (3600, "h", 6.5 * 3600), (60, "min", 240), (1, "s", 0))
     return next((size, unit) for size, unit, least in units if last - first >= least)
@@ -115,9 +158,8 @@ def time_unit(recording: Recording) -> tuple[int, str]:
 def time_ticks(recording: Recording, count: int) -> tuple[Floats, list[str], str]:
     """Up to `count` ticks in seconds, their labels in the unit that suits the length, and the axis's title."""
     first, last = time_limits(recording)
-    contents = contents_of(recording)
-    if contents.by_clock and contents.origin.wall:
-        return _clock_ticks(contents.origin.wall, first, last, max(3, count * 3 // 4 + 1))
+    if (clock := contents_of(recording).axis_rows.clock).shows_wall:
+        return _clock_ticks(clock, first, last, max(3, count * 3 // 4 + 1))
     size, unit = time_unit(recording)
     size, offset = (size, 0) if recording.has_time else (1, 1)
     steps = [1, 2, 3, 5, 6, 10] if size == 3600 else [1, 2, 5, 10]
@@ -128,14 +170,14 @@ def time_ticks(recording: Recording, count: int) -> tuple[Floats, list[str], str
     return (ticks - offset) * size, labels, f"time ({unit})" if recording.has_time else recording.row_name
 
 
-def _clock_ticks(wall: WallClock, first: float, last: float, count: int) -> tuple[Floats, list[str], str]:
+def _clock_ticks(clock: Clock, first: float, last: float, count: int) -> tuple[Floats, list[str], str]:
     rounds = (10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
     step = next((step for step in rounds if last - first <= step * count * min(1, 0.7 + step / 200)), None)
     step = step or 86400 * math.ceil((last - first) / 86400 / count)
     # Past a change of daylight saving the ticks keep their spacing, and their labels jump.
-    ticks = np.arange(first + -wall.shows(first) % min(step, 86400), last, step)
-    title = "time of day" + " (UTC)" * wall.zone_unknown
-    return ticks, [spell_time_of_day(round(wall.shows(tick + 1e-3)), exact=step < 60) for tick in ticks], title
+    ticks = np.arange(first + -clock.time_of_day(first) % min(step, 86400), last, step)
+    title = "time of day" + " (UTC)" * bool(clock.wall and clock.wall.zone_unknown)
+    return ticks, [spell_time_of_day(round(clock.time_of_day(tick + 1e-3)), exact=step < 60) for tick in ticks], title
 
 
 def set_time_axis(ax: Axes, stage: Stage, recording: Recording, width: float, *, labelled: bool) -> None:
@@ -145,38 +187,3 @@ def set_time_axis(ax: Axes, stage: Stage, recording: Recording, width: float, *,
     ax.set_xlim(time_limits(recording))
     if labelled:
         set_label(ax.xaxis, stage, title, width, 18)
-
-
-def outline(time: Floats, values: Floats, stretch: Ints, limits: Limits, columns: float) -> tuple[Floats, Floats]:
-    """A series as a line of at most three vertices a pixel column: its extremes there, and a break where it is open.
-
-    However long the recording, this line costs the same to draw.
-    """
-    rows = np.flatnonzero(np.isfinite(values))
-    if not rows.size:
-        return np.zeros(0), np.zeros(0)
-    x, y, pixel = time[rows], values[rows], (limits[1] - limits[0]) / columns
-    first = np.flatnonzero(np.diff(((x - limits[0]) / pixel).astype(np.int64), prepend=-1))
-    last = np.append(first[1:], len(x)) - 1
-    low, high = np.minimum.reduceat(y, first), np.maximum.reduceat(y, first)
-    rising = y[first] <= y[last]
-    left, right = x[first], x[last] + 0.02 * pixel  # a lone value still needs a length to show
-    before, after = rows[last[:-1]], rows[first[1:]]
-    opens = np.append(
-        ((after - before > 1) | (stretch[after] != stretch[before])) & (left[1:] - right[:-1] > pixel), False
-    )
-    xs = np.column_stack([left, right, right])
-    ys = np.column_stack([np.where(rising, low, high), np.where(rising, high, low), np.full(len(left), np.nan)])
-    used = np.column_stack([np.ones((len(left), 2), bool), opens])
-    return xs[used], ys[used]
-
-
-def first_in_each_cell(x: Floats, y: Floats, limits: Limits, cells: float) -> Ints:
-    """The indices of the points that are first in their cell of a square grid: a cloud's shape at a bounded cost."""
-    side = int(cells) + 1
-    column, row = (
-        np.clip((values - limits[0]) * (cells / (limits[1] - limits[0])), -1, side).astype(int) + 1 for values in (x, y)
-    )
-    first = np.full((side + 2) ** 2, len(x))
-    np.minimum.at(first, row * (side + 2) + column, np.arange(len(x)))
-    return np.sort(first[first < len(x)])

@@ -7,16 +7,20 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from dynplot.analysis.segmented import BINS, grid_shares, turned
+from dynplot.core.arrays import Floats
 from dynplot.core.options.extents import DASH
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, Text
 from dynplot.film.panels.base import Panel
+from dynplot.film.panels.names import draw_lane_name
 from dynplot.film.panels.plane import dot_size
 from dynplot.film.panels.scales import set_label
 from dynplot.film.timeline.window import Window
 
 _EDGES = np.arange(BINS + 1.0) - BINS / 2
 _BAR = 34.0  # points, for a share of 50 %
+_LEAST_FOR_SHARES = 260  # points
+SEGMENT_TITLES = ("column: along the identity line, SD2 wide", "row: across it, SD1 high")
 _FULL_CELL = 18.0  # per cent
 
 
@@ -38,17 +42,17 @@ class Segments(Panel):
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, self._name = self.stage, recording.resolve(self.channel)
-        self._side = side = stage.place(38, 33, _BAR + 38, _BAR + 22, square=True)[0]
+        lane, self._color = self._lane, (self._lane and self._lane.color) or self._name
+        self._bare = lane is not None and min(stage.width, stage.height) < _LEAST_FOR_SHARES
+        margins = (4, 4, 4, 18) if self._bare else (38, 33, _BAR + 38, _BAR + 22 + 16 * bool(lane))
+        self._side = side = stage.place(*margins, square=True)[0]
         self._cell, self._dot = side / BINS, 0.75 * dot_size(stage, side)
         self._size = min(9.5, self._cell / 2.5)
         ax.set(xlim=_EDGES[[0, -1]], ylim=_EDGES[[0, -1]])
         ax.tick_params(length=0, labelsize=self._size)
-        for axis, text in (
-            (ax.xaxis, "column: along the identity line, SD2 wide"),
-            (ax.yaxis, "row: across it, SD1 high"),
-        ):
-            axis.set_ticks(_EDGES[:-1] + 0.5, [str(number) for number in range(1, BINS + 1)])
-            set_label(axis, stage, text, side + 20, 18)
+        for axis, text in zip((ax.xaxis, ax.yaxis), SEGMENT_TITLES):
+            axis.set_ticks(_EDGES[:-1] + 0.5, [str(number) * (not self._bare) for number in range(1, BINS + 1)])
+            set_label(axis, stage, "" if lane else text, side + 20, 18)
         ends, repeated = np.tile([_EDGES[0], _EDGES[-1], np.nan], BINS + 1), np.repeat(_EDGES, 3)
         stage.draw(Line(ends, repeated, color="line", width=0.5), Line(repeated, ends, color="line", width=0.5))
         stage.draw(
@@ -59,70 +63,40 @@ class Segments(Panel):
                 width=0.7,
             )
         )
-        title, size = stage.fit(self._name, _BAR + 30, 14, bold=True)
-        stage.draw(Text(side + 6, side + _BAR + 6, title, size=size, bold=True, color=self._name, coords="points"))
-        stage.draw(Text(side + 6, side + 24, "% of points", size=8.5, color="muted", coords="points"))
-        stage.draw(Text(side + 6, side + 10, "outside", size=8.5, color="muted", coords="points"))
+        if lane:
+            draw_lane_name(stage, lane, 0, side + margins[3] - 13, side)
+        else:
+            title, size = stage.fit(self._name, _BAR + 30, 14, bold=True)
+            stage.draw(Text(side + 6, side + _BAR + 6, title, size=size, bold=True, color=self._name, coords="points"))
+        for height, words in () if self._bare else ((24, "% of points"), (10, "outside")):
+            stage.draw(Text(side + 6, side + height, words, size=8.5, color="muted", coords="points"))
         self._slots = np.arange(BINS) * self._cell
 
     def marks(self, window: Window) -> Iterator[Mark]:
-        cloud, side, cell = (
-            turned(*window.pairs(self._name, self.lag), self.stage.windows.ddof),
-            self._side,
-            self._cell,
-        )
-        outside = DASH
+        cloud, outside = turned(*window.pairs(self._name, self.lag), self.stage.windows.ddof), DASH
         if cloud is not None:
             shares, beyond = grid_shares(*cloud)
             outside = f"{beyond:.1f}"
             rows, columns = np.nonzero(shares)
             strength = 0.5 * np.sqrt(np.minimum(shares[rows, columns] / _FULL_CELL, 1))
             yield Cells(
-                _EDGES[columns],
-                _EDGES[columns + 1],
-                _EDGES[rows],
-                _EDGES[rows + 1],
-                color=self._name,
-                alpha=strength,
+                _EDGES[columns], _EDGES[columns + 1], _EDGES[rows], _EDGES[rows + 1], color=self._color, alpha=strength
             )
-            yield Points(*cloud, color=self._name, size=self._dot, alpha=0.6)
+            yield Points(*cloud, color=self._color, size=self._dot, alpha=0.6)
             yield Ellipse(0, 0, 1, 1, color="text")
-            by_column, by_row = shares.sum(axis=0), shares.sum(axis=1)
-            low, high = self._slots + 0.12 * cell, self._slots + 0.88 * cell
-            yield Cells(
-                low,
-                high,
-                side + 16,
-                side + 16 + _BAR * np.minimum(by_column / 50, 1.1),
-                color=self._name,
-                coords="points",
-            )
-            yield Cells(
-                side + 32,
-                side + 32 + _BAR * np.minimum(by_row / 50, 1.1),
-                low,
-                high,
-                color=self._name,
-                coords="points",
-            )
-            for slot, column, row in zip(self._slots.tolist(), by_column.tolist(), by_row.tolist()):
-                if column:
-                    yield Text(
-                        slot + cell / 2 + 1.1 * self._size,
-                        side + 5,
-                        f"{column:.1f}",
-                        size=self._size,
-                        align="right",
-                        coords="points",
-                    )
-                if row:
-                    yield Text(
-                        side + 28,
-                        slot + cell / 2,
-                        f"{row:.1f}",
-                        size=self._size,
-                        align="right",
-                        valign="center",
-                        coords="points",
-                    )
-        yield Text(side + _BAR + 32, side + 10, outside, size=9.5, align="right", coords="points")
+            if not self._bare:
+                yield from self._shares(shares.sum(axis=0), shares.sum(axis=1))
+        if not self._bare:
+            yield Text(self._side + _BAR + 32, self._side + 10, outside, size=9.5, align="right", coords="points")
+
+    def _shares(self, by_column: Floats, by_row: Floats) -> Iterator[Mark]:
+        side, cell, size = self._side, self._cell, self._size
+        low, high = self._slots + 0.12 * cell, self._slots + 0.88 * cell
+        up, across = (_BAR * np.minimum(shares / 50, 1.1) for shares in (by_column, by_row))
+        yield Cells(low, high, side + 16, side + 16 + up, color=self._color, coords="points")
+        yield Cells(side + 32, side + 32 + across, low, high, color=self._color, coords="points")
+        for middle, column, row in zip((self._slots + cell / 2).tolist(), by_column.tolist(), by_row.tolist()):
+            if column:
+                yield Text(middle + 1.1 * size, side + 5, f"{column:.1f}", size=size, align="right", coords="points")
+            if row:
+                yield Text(side + 28, middle, f"{row:.1f}", size=size, align="right", valign="center", coords="points")

@@ -7,63 +7,22 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from dynplot.data.recordings.recording import Recording, contents_of
-from dynplot.drawing.marks import Cells, Line, Mark, Span, Stretch
+from dynplot.drawing.marks import Line, Mark, Span, Stretch
 from dynplot.film.panels.arrivals import Arrivals
-from dynplot.film.panels.base import Panel, Stage
 from dynplot.film.panels.doubt import draw_band
+from dynplot.film.panels.elements import rejected_ticks, trace
 from dynplot.film.panels.events import draw_events
 from dynplot.film.panels.scales import (
-    Limits,
     checked_limits,
-    outline,
     robust_limits,
-    set_ticks,
-    set_time_axis,
     time_limits,
-    with_unit,
 )
+from dynplot.film.panels.strip import EVENT_ROOM, Strip
 from dynplot.film.timeline.window import Window
-
-LEFT = 56.0  # strips and trends share a margin, so that stacked ones line up
-RIGHT = 12.0
-EVENT_ROOM = 12.0
-
-
-def set_value_axis(
-    ax: Axes, stage: Stage, limits: Limits, height: float, name: str, unit: str, color: str | None
-) -> None:
-    """Ticks, and a label of one line or, on a low strip, of two."""
-    labels = set_ticks(ax.yaxis, limits, height, 30)
-    ax.set_ylim(limits)
-    widest = max((stage.text_width(label, 9.5) for label in labels), default=0)
-    if widest > 34:
-        ax.tick_params(axis="y", labelsize=9.5 * 34 / widest)
-    room, bold = height + 8, color is not None
-    lines = [with_unit(name, unit)]
-    if unit and stage.text_width(lines[0], 9, bold=bold) > room:
-        lines = [name, f"({unit})"]
-    for index, line in enumerate(lines):
-        line, size = stage.fit(line, room, 9.5 if len(lines) == 1 else 8.5, bold=bold and not index)
-        ax.annotate(
-            line, (0, 0.5), (-LEFT + 9 + (10 * index - 3.5) * (len(lines) - 1), 0), "axes fraction", "offset points",
-            rotation=90, rotation_mode="anchor", ha="center", va="baseline", fontsize=size, parse_math=False,
-            color=color or stage.theme.muted, fontweight="bold" if bold and not index else "normal",
-        )  # fmt: skip
-
-
-def _draw_rejected(stage: Stage, recording: Recording, width: float) -> None:
-    """Ticks along the bottom, as dark as their pixel column's share, so that a day's few are no solid line."""
-    first, last = time_limits(recording)
-    columns = np.rint((recording.time - first) / (last - first) * width * stage.scale).astype(int)
-    rejected = np.bincount(columns, recording.rejected)
-    marked = np.flatnonzero(rejected)
-    alpha = 0.25 + 0.6 * np.sqrt(rejected[marked] / np.bincount(columns)[marked])
-    left = marked / stage.scale
-    stage.draw(Cells(left, left + 0.6, 0, 3, color="accent", alpha=alpha, coords="points"))
 
 
 @dataclass(eq=False)
-class Tachogram(Panel):
+class Tachogram(Strip):
     """A strip of one channel in its own units. Gaps are left open; rejected rows and events are marked.
 
     A band along its top shows where the windows are doubtful or poor.
@@ -95,25 +54,27 @@ class Tachogram(Panel):
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, name = self.stage, recording.resolve(self.channel)
-        self._color = stage.color(self.color or name)
+        self._color = stage.color(self.color or (self._lane and self._lane.color) or name)
         labelled_events = self.event_labels and bool(recording.events)
         top = 6 + EVENT_ROOM * (labelled_events and self.labels is None)
-        width, height = stage.place(LEFT, 33 if self.labels is None else 7, RIGHT, top)
-        set_time_axis(ax, stage, recording, width, labelled=self.labels is None or "x" in self.labels)
+        width, height = self._place(top)
+        self._time_axis(ax, recording, width)
         limits = checked_limits(self.limits) or robust_limits(recording[name])
-        set_value_axis(ax, stage, limits, height, name, recording.units[name], self._color)
+        self._value_axis(ax, limits, height, name, recording.units[name], self._color)
         draw_events(stage, recording, width, height, labelled=labelled_events)
 
         span = time_limits(recording)
-        x, y = outline(recording.time, recording[name], np.cumsum(recording.gaps), span, width * stage.scale)
         weight = 0.6 if len(recording) > 2 * width else 1.0
+        pale = trace(recording, name, width * stage.scale, color=stage.theme.mix(self._color, 0.42), width=weight)
         self._arrivals = Arrivals(contents_of(recording), name, self._color, limits) if self.arrivals else None
         self._dot = float(np.clip(0.8 * width / len(recording), 1.5, 4))
         if not self.arrivals:
-            stage.draw(Line(x, y, color=stage.theme.mix(self._color, 0.42), width=weight))
-            _draw_rejected(stage, recording, width)
+            stage.draw(pale, rejected_ticks(recording, width, stage.scale, min(3, height / 8)))
         draw_band(stage, name, span, width, height)
-        self._bold, self._least = Line(x, y, color=self._color, width=weight + 0.15), (span[1] - span[0]) / width
+        self._bold, self._least = (
+            Line(pale.x, pale.y, color=self._color, width=weight + 0.15),
+            (span[1] - span[0]) / width,
+        )
 
     def marks(self, window: Window) -> Iterator[Mark]:
         start, end = window.start_time, window.end_time

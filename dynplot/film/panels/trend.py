@@ -12,23 +12,23 @@ from dynplot.core.arrays import Bools, Floats
 from dynplot.core.options.values import comma_list
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.marks import Line, Mark, Points, Text
-from dynplot.film.panels.base import Panel, Stage
+from dynplot.film.panels.base import Stage
 from dynplot.film.panels.doubt import draw_band
+from dynplot.film.panels.elements import outline
 from dynplot.film.panels.events import draw_events
-from dynplot.film.panels.meters import DOUBTED
-from dynplot.film.panels.poincare import descriptor_meters
+from dynplot.film.panels.meters import DOUBTED, Meter, descriptor_meters
+from dynplot.film.panels.names import fit_name
 from dynplot.film.panels.scales import (
     Limits,
+    Scale,
     ceiling,
     checked_limits,
-    outline,
     padded,
     robust_limits,
-    set_time_axis,
     spell,
     time_limits,
 )
-from dynplot.film.panels.tachogram import LEFT, RIGHT, set_value_axis
+from dynplot.film.panels.strip import LEFT, RIGHT, Strip, set_value_axis
 from dynplot.film.timeline.window import Window, Windows, for_curves, verdicts_of
 from dynplot.measures.catalogue import Descriptor
 from dynplot.measures.descriptors import check, label_of, power_of, unit_of
@@ -74,7 +74,7 @@ class Legend:
             room = (width / shrink - sum(digits[i] + 20 for i in part)) / max(1, sum(names[i] for i in part))
             for index in part:
                 curve, name_width = curves[index], names[index] * min(1.0, max(room, 0.2))
-                label, size = stage.fit(curve.label, (name_width + 0.1) * shrink, 9.5 * shrink, bold=True)
+                label, size = fit_name(stage, curve.label, (name_width + 0.1) * shrink, 9.5 * shrink, bold=True)
                 stage.draw(Text(x, y, label, size=size, bold=True, color=curve.color, coords="points"))
                 x += (name_width + 6 + digits[index]) * shrink
                 self._fields.append((x, y, curve.format))
@@ -87,7 +87,7 @@ class Legend:
 
 
 @dataclass(eq=False)
-class Trend(Panel):
+class Trend(Strip):
     """Descriptors of the moving window against time, with a cursor and the current values.
 
     Parameters
@@ -124,25 +124,23 @@ class Trend(Panel):
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, fine = self.stage, for_curves(self.stage.windows)
         wanted = [self.channel] if self.channel is None or isinstance(self.channel, str) else self.channel
-        norms = {
-            name: abs((recording.norm(name) if self.normalize else None) or 1.0)
-            for name in map(recording.resolve, wanted)
-        }
-        self._curves = self._make_curves(norms, stage.windows)
-        traces = self._make_curves(norms, fine)
+        own = Scale.of_channels(recording, dict.fromkeys(map(recording.resolve, wanted)), self.normalize)
+        scale = self._lane.scale if self._lane else own
+        meters = descriptor_meters(stage.windows, scale, self._descriptors, self.lag)
+        self._curves, traces = (self._make_curves(own, meters, each) for each in (stage.windows, fine))
         width, height = stage.place(LEFT, 33 if self.labels is None else 7, RIGHT, 19)
-        set_time_axis(ax, stage, recording, width, labelled=self.labels is None or "x" in self.labels)
-        self._limits = checked_limits(self.limits) or self._natural_limits(traces)
-        units = {"relative" if self.normalize and recording.norm(name) else recording.units[name] for name in norms}
+        self._time_axis(ax, recording, width)
+        self._limits = checked_limits(self.limits) or self._natural_limits(scale)
+        units = {"relative" if self.normalize and recording.norm(lane.channel) else lane.unit for lane in own.lanes}
         units = {unit_of(descriptor, unit) for descriptor in self._descriptors for unit in units}
-        name = ", ".join(map(label_of, self._descriptors))
-        set_value_axis(ax, stage, self._limits, height, name, units.pop() if len(units) == 1 else "", None)
+        name = "" if self._lane else ", ".join(map(label_of, self._descriptors))
+        set_value_axis(ax, stage, self._limits, height, name, units.pop() if name and len(units) == 1 else "", None)
         draw_events(stage, recording, width, height, labelled=False)
         if {"c1d", "c2d"} >= set(self._descriptors):
             ax.axhline(0.5, color=stage.theme.line, linewidth=0.6)
         for curve in traces:
             self._draw_curve(fine, curve, width)
-        draw_band(stage, next(iter(norms)), time_limits(recording), width, height)
+        draw_band(stage, own.lanes[0].channel, time_limits(recording), width, height)
         self._legend = Legend(stage, self._curves, self._limits, width, height)
 
     def _draw_curve(self, fine: Windows, curve: Curve, width: float) -> None:
@@ -156,25 +154,28 @@ class Trend(Panel):
             x, y = outline(fine.cursor, values, np.zeros(len(fine), int), span, width * stage.scale)
             stage.draw(Line(x, y, color=color, width=weight))
 
-    def _make_curves(self, norms: dict[str, float], windows: Windows) -> list[Curve]:
-        stage, several = self.stage, len(self._descriptors) > 1
-        meters = descriptor_meters(stage, "", self._descriptors, norms, self.lag)
+    def _make_curves(self, scale: Scale, meters: list[Meter], windows: Windows) -> list[Curve]:
+        stage, several, many = self.stage, len(self._descriptors) > 1, len(scale.lanes) > 1
+        title, own_color = (self._lane.label, self._lane.color) if self._lane else (self.title, self.color)
         curves = []
-        for (name, norm), (index, descriptor) in product(norms.items(), enumerate(self._descriptors)):
+        for lane, (index, descriptor) in product(scale.lanes, enumerate(self._descriptors)):
+            name = lane.channel
             label = " ".join(
-                [name] * (len(norms) > 1 or not several) + [meters[index].label] * (several or len(norms) == 1)
+                [name] * (many or not (several or self._lane)) + [meters[index].label] * (several or not many)
             )
-            label = f"{self.title} {label}" if self.title and not index else label
-            shades = curve_colors(stage, self.color or name)
-            color = stage.theme.mix(stage.color(name), 0.6**index) if len(norms) > 1 else shades[index % len(shades)]
-            values = windows.values(name, descriptor, self.lag) / norm ** power_of(descriptor)
-            curves.append(
-                Curve(label, color, meters[index].format, values, verdicts_of(windows, name, self.lag).level > 0)
-            )
+            label = f"{title} {label}" if title and not index else label
+            shades = curve_colors(stage, own_color or name)
+            color = stage.theme.mix(stage.color(name), 0.6**index) if many else shades[index % len(shades)]
+            values = windows.values(name, descriptor, self.lag) / abs(lane.norm(self.normalize)) ** power_of(descriptor)
+            doubted = verdicts_of(windows, name, self.lag).level > 0
+            curves.append(Curve(label, color, meters[index].format, values, doubted))
         return curves
 
-    def _natural_limits(self, traces: Sequence[Curve]) -> Limits:
-        curves = [curve.values for curve in traces if np.isfinite(curve.values).any()] or [np.zeros(1)]
+    def _natural_limits(self, scale: Scale) -> Limits:
+        traces = (
+            each for name in self._descriptors for each in scale.values(self.stage.windows, name, self.lag, fine=True)
+        )
+        curves = [values for values in traces if np.isfinite(values).any()] or [np.zeros(1)]
         if all(descriptor in _FROM_ZERO for descriptor in self._descriptors):
             return 0.0, 1.08 * max(map(ceiling, curves))
         ends = np.array([robust_limits(values, 0.0) for values in curves])

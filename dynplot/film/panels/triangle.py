@@ -10,14 +10,23 @@ from dynplot.analysis.triangle import IN, ON, OUT, Triangle
 from dynplot.core.options.extents import spell_count
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.marks import Line, Mark, Points, Polygon, Text
-from dynplot.film.panels.base import Panel
+from dynplot.film.panels.base import InLane, Panel
 from dynplot.film.panels.meters import ROW, Meter, Meters, meters_size
+from dynplot.film.panels.names import draw_lane_name
 from dynplot.film.panels.plane import dot_size
 from dynplot.film.panels.scales import number_format, robust_limits, set_label, set_ticks, with_unit
-from dynplot.film.panels.tachogram import LEFT
+from dynplot.film.panels.strip import LEFT
 from dynplot.film.timeline.window import Window
 
+_MINIATURE_SHAPE = 0.7  # its height over its width
 _GEOMETRY = ("slope", "angle", "a", "b", "c", "perimeter", "area", "quality")
+
+
+def triangle_titles(recording: Recording, channel: str, lag: int) -> tuple[str, str]:
+    row, unit = recording.row_name, recording.units[channel]
+    return with_unit(f"{channel}, this {row}", unit), with_unit(
+        f"|mean − {'next' if lag == 1 else 'later'} {row}|", unit
+    )
 
 
 @dataclass(eq=False)
@@ -39,14 +48,17 @@ class TriangleMap(Panel):
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, windows = self.stage, self.stage.windows
         self._name = name = recording.resolve(self.channel)
+        others = [color for color in stage.theme.palette if color != stage.color(name)] or [stage.theme.accent]
+        self._colors = {IN: stage.color(name), ON: stage.theme.text, OUT: others[0]}
+        if self._lane:
+            self._as_miniature(ax, self._lane)
+            return
         low, high = self._limits = robust_limits(recording[name])
         means, unit = windows.values(name, "mean"), recording.units[name]
         sampled = [Triangle.of(windows[int(index)][name]) for index in np.linspace(0, len(windows) - 1, 40)]
         reach = np.nan_to_num([max(each.high - each.mean, each.mean - each.low) for each in sampled])
         widest = float(np.nan_to_num(np.fmax(high - means, means - low)).max())
         self._top = max(0.4 * (high - low), min(1.12 * float(reach.max()), widest))
-        others = [color for color in stage.theme.palette if color != stage.color(name)] or [stage.theme.accent]
-        self._colors = {IN: stage.color(name), ON: stage.theme.text, OUT: others[0]}
         counts, geometry = self._meter_lists(unit, high - low, int((windows.stop - windows.start).max()))
         block = max(meters_size(stage, [*counts, *geometry])[0] + 8, 118)
         # One unit is as long on both axes, so that the right angle looks like one.
@@ -58,16 +70,37 @@ class TriangleMap(Panel):
         ax.set(xlim=(low, high), ylim=(-0.04 * self._top, 0.96 * self._top))
         set_ticks(ax.xaxis, self._limits, width, 60)
         set_ticks(ax.yaxis, (0, 0.96 * self._top), height, 50)
-        row = recording.row_name
-        set_label(ax.xaxis, stage, with_unit(f"{name}, this {row}", unit), width, 18)
-        later = f"next {row}" if (self.lag or windows[0].lag) == 1 else f"later {row}"
-        set_label(ax.yaxis, stage, with_unit(f"|mean − {later}|", unit), height, LEFT - 16)
+        across, up = triangle_titles(recording, name, self.lag or windows[0].lag)
+        set_label(ax.xaxis, stage, across, width, 18)
+        set_label(ax.yaxis, stage, up, height, LEFT - 16)
         size = min(1.1, (height + 25) / (ROW * (len(counts) + 1) + 17 * len(geometry)))
         self._counts = Meters(stage, counts, width + 18, height, block, size=size, pitch=ROW + 2)
         self._geometry = Meters(
             stage, geometry, width + 18, height - size * (ROW + 2) * len(counts) - 8, block, size=size, pitch=17
         )
         self._dot, self._lift = dot_size(stage, height), 6 / scale
+
+    def _as_miniature(self, ax: Axes, lane: InLane) -> None:
+        """With the counts above it and no geometry."""
+        stage, (low, high) = self.stage, lane.scale.limits
+        self._limits, self._top = (low, high), _MINIATURE_SHAPE * (high - low)
+        width = min(stage.width - 12, (stage.height - 36) / _MINIATURE_SHAPE)
+        across, down = (stage.width - width) / 2, (stage.height - 36 - _MINIATURE_SHAPE * width) / 2
+        width, height = stage.place(across, down + 4, across, down + 32)
+        for name, axis, limits, length in zip(
+            "xy", (ax.xaxis, ax.yaxis), (self._limits, (0, 0.96 * self._top)), (width, height)
+        ):
+            set_ticks(axis, limits, length, 46, least=30 if name == "x" else 11)
+            axis.set_tick_params(label1On=name in lane.edges)
+        ax.set(xlim=self._limits, ylim=(-0.04 * self._top, 0.96 * self._top))
+        draw_lane_name(stage, lane, 0, height + 22, width)
+        counts, _ = self._meter_lists(
+            "", high - low, int(np.max(lane.scale.values(stage.windows, "points", self.lag))) or 1
+        )
+        counts = [meter._replace(label=meter.label * (not lane.terse)) for meter in counts]
+        size = min(0.9, width / meters_size(stage, counts, "across")[0])
+        self._counts = Meters(stage, counts, 0, height + 19, width, size=size, flow="across")
+        self._geometry, self._dot, self._lift = Meters(stage, [], 0, 0, 0), dot_size(stage, height), 0.0
 
     def _meter_lists(self, unit: str, span: float, rows: int) -> tuple[list[Meter], list[Meter]]:
         counts = [
@@ -94,7 +127,7 @@ class TriangleMap(Panel):
         yield Line([*xs, xs[0]], [*ys, ys[0]], color="muted", width=0.9)
         for kind in (IN, OUT, ON):
             yield Points(x[kinds == kind], height[kinds == kind], color=self._colors[kind], size=self._dot, alpha=0.7)
-        if triangle.high > triangle.low:
+        if triangle.high > triangle.low and not self._lane:
             for letter, corner_x, corner_y in zip(
                 "ABC", xs, (ys[0] + self._lift, ys[1] + self._lift, -1.7 * self._lift)
             ):

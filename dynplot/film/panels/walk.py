@@ -97,7 +97,7 @@ class TriangleWalk(Poincare):
         )
         yield Polygon(px, py, color="accent", alpha=0.35)
         yield Line(np.append(px, px[0]), np.append(py, py[0]), color="accent", width=1.3)
-        yield Points(px, py, color="accent", size=5, alpha=1.0)
+        yield Points(px, py, color="accent", size=min(5, self._plane.spot), alpha=1.0)
 
     def _corners(self, step: int, count: int) -> Ints:
         if self.shuffled:

@@ -13,9 +13,8 @@ from dynplot.core.options.extents import ExtentLike, parse_seconds
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.data.recordings.waves import find_wave, kind_of, need_wave, samples_between
 from dynplot.drawing.marks import Cells, Line, Mark, Text
-from dynplot.film.panels.base import Panel
 from dynplot.film.panels.scales import Limits, padded, set_label, set_ticks
-from dynplot.film.panels.tachogram import LEFT, RIGHT, set_value_axis
+from dynplot.film.panels.strip import Strip
 from dynplot.film.timeline.window import Window, pace_of
 
 _BEATS_SHOWN, _POINTS_A_BEAT, _LEAST_CROSSING_S = 9, 60, 2.0
@@ -24,7 +23,7 @@ _RULER = 17.0  # points above the wave
 
 
 @dataclass(eq=False)
-class Wave(Panel):
+class Wave(Strip):
     """The last seconds of a raw wave, with its beats marked and their intervals measured. For `RealTime`.
 
     Where the file has no wave, it says so and shows the beats alone.
@@ -52,26 +51,26 @@ class Wave(Panel):
         self._origin, self._contents = contents.origin, contents if contents.whole is None else contents.whole
         self._wave = find_wave(self._origin) if self.signal is None else need_wave(self._origin, self.signal)
         self._marked = self._wave is find_wave(self._origin) if self.beats is None else self.beats
-        self._width, self._height = stage.place(
-            LEFT, 33 if self.labels is None else 7, RIGHT, 4 + _RULER * self._marked
-        )
+        self._width, self._height = self._place(4 + _RULER * self._marked)
         self._usual = typical(np.diff(recording.time)) if len(recording) > 1 else 1.0
         self._pixel = self._seconds_a_pixel()
         self._span = self._pixel * self._width * stage.scale
         ax.set_xlim(-self._span, 0)
         set_ticks(ax.xaxis, (-self._span, 0), self._width, 70)
-        if self.labels is None or "x" in self.labels:
+        if self._shows_x:
             set_label(ax.xaxis, stage, "seconds before now", self._width, 18)
         else:
             ax.tick_params(axis="x", labelbottom=False)
         self._block = lru_cache(maxsize=8)(self._thinned)
         self._is_ecg = self._wave is not None and kind_of(self._origin, self._wave) == "ECG"
         if self._wave is None:
-            ax.set(ylim=(0, 1), yticks=[])
+            self._value_axis(ax, (0, 1), self._height, "", "", None)
+            ax.set_yticks([])
             ax.spines["left"].set_visible(False)
-            stage.draw(Text(0, 4, "the file has no wave: beats alone", size=9, color="muted", coords="points"))
+            words = "" if self._is_low else "the file has no wave: beats alone"
+            stage.draw(Text(0, 4, words, size=9, color="muted", coords="points"))
         else:
-            set_value_axis(ax, stage, self._limits(), self._height, self._wave.name, self._wave.unit, stage.theme.text)
+            self._value_axis(ax, self._limits(), self._height, self._wave.name, self._wave.unit, stage.theme.text)
 
     def _seconds_a_pixel(self) -> float:
         """Such that the wave moves by whole pixels in every frame, and so keeps its exact shape."""
@@ -87,7 +86,7 @@ class Wave(Panel):
         """An ECG's slow wander is taken off, or it would leave the panel."""
         assert self._wave is not None
         reach = _BASELINE_BEATS * self._usual * self._is_ecg
-        time, values = samples_between(self._origin, self._wave, start - reach, end + reach)
+        time, values = samples_between(self._contents.clock, self._wave, start - reach, end + reach)
         if self._is_ecg and len(values):
             present, size = np.isfinite(values), max(1, int(reach * self._wave.rate / 2))
             sums, counts = (np.concatenate([[0], np.cumsum(each)]) for each in (np.nan_to_num(values), present))
@@ -139,8 +138,9 @@ class Wave(Panel):
         rows = slice(first, stop)
         x = self._width + (contents.time[rows] - now) * scale
         alone = self._wave is None
-        yield Cells(x - 0.5, x + 0.5, 16 * alone, self._height + 4, color="text" if alone else "line", coords="points")
-        if contents.ibi is None:
+        low, high = (0, self._height) if self._is_low else (16 * alone, self._height + 4)
+        yield Cells(x - 0.5, x + 0.5, low, high, color="text" if alone else "line", coords="points")
+        if contents.ibi is None or self._is_low:
             return
         lengths, rejected = contents.ibi[rows] / 1000 * scale, contents.rejected[rows]
         left = np.maximum(x - lengths + 2, 0)

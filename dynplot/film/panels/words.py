@@ -16,9 +16,8 @@ from dynplot.drawing.glyphs import LINE_HEIGHT
 from dynplot.drawing.marks import Mark, Text
 from dynplot.film.panels.base import Panel, Stage
 from dynplot.film.panels.doubt import Caveat, shown_verdicts
-from dynplot.film.panels.meters import ROW, Meters, meters_size
-from dynplot.film.panels.poincare import descriptor_meters
-from dynplot.film.panels.scales import with_unit
+from dynplot.film.panels.meters import ROW, Meters, descriptor_meters, meters_size
+from dynplot.film.panels.scales import Scale, with_unit
 from dynplot.film.timeline.window import Window
 from dynplot.measures.catalogue import Descriptor
 from dynplot.measures.descriptors import check, unit_of
@@ -177,11 +176,12 @@ class Readout(Panel):
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, name = self.stage, recording.resolve(self.channel)
         width, height = blank(ax, stage, 8)
+        bare = descriptor_meters(
+            stage.windows, Scale.of_channels(recording, [name], False), self._descriptors, self.lag, name
+        )
         meters = [
             meter._replace(label=with_unit(meter.label, unit_of(descriptor, recording.units[name])))
-            for meter, descriptor in zip(
-                descriptor_meters(stage, name, self._descriptors, {name: 1.0}, self.lag), self._descriptors
-            )
+            for meter, descriptor in zip(bare, self._descriptors)
         ]
         natural = (meters_size(stage, meters)[0] + 12, (ROW + 4) * len(meters) + 18)
         size = min(1.7, width / natural[0], height / natural[1])

@@ -1,14 +1,13 @@
 """The options that a preset is arranged from."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from dynplot.core.errors import InputError, note
-from dynplot.core.options.analysis import Analysis, Leading, Phasing
+from dynplot.core.options.analysis import Analysis
 from dynplot.core.options.declaring import Chosen
 from dynplot.core.options.extents import Extent, ExtentLike, as_given
 from dynplot.core.options.picture import Arrangement, Filming, Look
-from dynplot.data.recordings.aligning import backbone
+from dynplot.data.recordings.group import Group, Lane
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.drawing.sizes import size_in_points
 from dynplot.drawing.theme import as_theme
@@ -21,7 +20,7 @@ from dynplot.film.staging.scene_reel import HEADER_HEIGHT, KEY_HEIGHT, MARGIN, h
 from dynplot.film.timeline.real_time import RealTime
 from dynplot.film.timeline.timelines import Growing, Sliding, Timeline
 
-MOST_CHANNELS = 8
+MOST_CHANNELS, MOST_LANES = 8, 24
 
 
 def is_upright(width: float, height: float) -> bool:
@@ -29,45 +28,34 @@ def is_upright(width: float, height: float) -> bool:
     return width < 1.25 * height
 
 
-def camera_of(chosen: Chosen) -> Camera | None:
-    filming = chosen.of(Filming)
-    if filming.video is None and filming.video_at is not None and "video_at" not in chosen.saved:
-        raise InputError("--video-at places a --video, and there is none", options=("video", "video_at"))
-    return None if filming.video is None else Camera(filming.video, at=as_given(filming.video_at) or 0)
-
-
-@dataclass(frozen=True)
 class Request:
-    recording: Recording
-    analysis: Analysis
-    arrangement: Arrangement
-    look: Look
-    leading: Leading
-    phasing: Phasing
-    gif: bool
-    """Whether it will be written as one, and so be shorter."""
-    camera: Camera | None
-    has_end: bool
-    """Whether the user has said where it ends."""
+    """With `gif`, the scene will be written as one, and so be shorter."""
 
-    @classmethod
-    def of(cls, recording: Recording, chosen: Chosen, gif: bool = False) -> "Request":
-        return cls(
-            recording,
-            chosen.of(Analysis),
-            chosen.of(Arrangement),
-            chosen.of(Look),
-            chosen.of(Leading),
-            chosen.of(Phasing),
-            gif,
-            camera_of(chosen),
-            "end" in chosen.given or contents_of(recording).cut_at[1] is not None,
-        )
+    def __init__(self, group: Group, chosen: Chosen, gif: bool = False) -> None:
+        self.group, self.chosen, self.gif = group, chosen, gif
+        self.analysis, self.arrangement, self.look = chosen.of(Analysis), chosen.of(Arrangement), chosen.of(Look)
+        filming, self.theme = chosen.of(Filming), as_theme(self.look.theme)
+        if filming.video is None and chosen.is_typed("video_at"):
+            raise InputError("--video-at places a --video, and there is none", options=("video", "video_at"))
+        if filming.video is not None and group.align == "progress":
+            raise InputError("--video needs one time axis, and --align progress gives none", options=("video", "align"))
+        self.camera = None if filming.video is None else Camera(filming.video, at=as_given(filming.video_at) or 0)
+
+    def about(self, group: Group) -> "Request":
+        return Request(group, self.chosen, self.gif)
+
+    @property
+    def recording(self) -> Recording:
+        return self.group.first
+
+    @property
+    def window(self) -> ExtentLike | None:
+        return as_given(self.analysis.window) or self.group.usual_window()
 
     @property
     def span(self) -> tuple[float, float]:
         """The time that a film in real time covers."""
-        contents = backbone(contents_of(self.recording))
+        contents = contents_of(self.recording).axis_rows
         contents.need_time(Extent(1, True), "--speed")
         return shared_span(self.camera, self.recording, contents.span) if self.camera else contents.span
 
@@ -78,12 +66,16 @@ class Request:
     def real_time(self, window: ExtentLike | None) -> RealTime:
         if self.analysis.step is not None:
             raise InputError("--step has no meaning in real time: set the pace with --speed", options=("step", "speed"))
-        start, end = (f"{moment:.6f}s" for moment in self.span)
+        start, end = (f"{moment:.6f}s" if self.camera else None for moment in self.span)
         duration, speed = as_given(self.arrangement.duration), self.arrangement.speed or 1
         return RealTime(window, speed=speed, start=start, end=end, duration=duration, lag=self.one_lag, hold=self.hold)
 
     def growing(self, **changes: Any) -> Timeline:
-        return self.real_time(max(2, len(self.recording))) if self.keeps_time else Growing(**self.pace | changes)
+        return self.real_time(self.all_rows) if self.keeps_time else Growing(**self.pace | changes)
+
+    @property
+    def all_rows(self) -> int:
+        return max(2, *(len(each.axis_rows) for each in self.group.contents))
 
     @property
     def hold(self) -> float | tuple[float, float]:
@@ -103,7 +95,7 @@ class Request:
 
     @property
     def room(self) -> tuple[float, float]:
-        """What a camera leaves of that."""
+        """The room that is left beside a camera's film."""
         return split_for(self.camera, self.recording, self.whole_room).rest if self.camera else self.whole_room
 
     @property
@@ -120,32 +112,37 @@ class Request:
             )
         return lags[0]
 
-    def channel(self) -> str:
-        """For a scene of one channel: the first one shown."""
+    def lanes_of_one_channel(self) -> list[Lane]:
+        """A lane for each member, of the first channel shown."""
         shown = self.recording.shown
         if len(shown) > 1:
             note(f"this scene shows one channel, {shown[0]} (--channels chooses another)")
-        return shown[0]
+        return self.group.lanes(shown[:1])
 
     def channels(self) -> tuple[str, ...]:
         shown = self.recording.shown
-        if len(shown) > MOST_CHANNELS:
+        most = min(MOST_CHANNELS, MOST_LANES // len(self.group.members))
+        if len(shown) > (most if "channels" in self.chosen.given else MOST_CHANNELS):
+            whose = f" of {len(self.group.members)} recordings" * (most < MOST_CHANNELS)
             raise InputError(
-                f"a frame holds up to {MOST_CHANNELS} channels, not {len(shown)}: choose some with --channels",
+                f"a frame holds up to {most} channel{'s' * (most > 1)}{whose}, not {len(shown)}: "
+                "choose some with --channels",
                 options=("channels",),
             )
+        shown = shown[:most]
         if others := [name for name in self.recording.channels if name not in shown]:
             note(f"showing {', '.join(shown)}; --channels can add {', '.join(others)}")
         return shown
 
     def normalised(self, channels: tuple[str, ...]) -> list[str]:
-        """Those that are shown divided by their means."""
+        """The channels that are shown divided by their means."""
         if not (len(channels) > 1 if self.analysis.normalize is None else self.analysis.normalize):
             return []
+        able = [name for name in channels if all(member.norm(name) for member in self.group.members)]
         for name in channels:
-            if not self.recording.norm(name):
+            if name not in able:
                 note(f"{name} changes sign or has a mean near 0, so it is shown in its units, on its own scale")
-        return [name for name in channels if self.recording.norm(name)]
+        return able
 
     def ignore(self, *options: str) -> None:
         for option in options:
@@ -153,7 +150,7 @@ class Request:
                 note(f"--{option} has no meaning in this scene, and is ignored")
 
     def scene(self, title: str, panels: Any, timeline: Timeline | None = None, **more: Any) -> Scene:
-        window = as_given(self.analysis.window)
+        window = self.window
         timeline = timeline or (self.real_time(window) if self.keeps_time else Sliding(window, **self.pace))
         if self.keeps_time and not isinstance(timeline, RealTime):
             raise InputError(
@@ -168,9 +165,10 @@ class Request:
             timeline=timeline,
             sound=self.arrangement.sound,
             title=title if self.arrangement.title is None else self.arrangement.title,
-            theme=as_theme(self.look.theme),
+            theme=self.theme,
             size=self.look.size,
             fps=self.look.fps,
             ddof=self.analysis.ddof,
+            align=self.group.align,
             **more,
         )

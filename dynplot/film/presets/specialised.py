@@ -1,194 +1,189 @@
 """Scenes for the methods that see what the plain plot misses."""
 
-import dataclasses
-import math
+import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from dynplot.analysis.segmented import Axis
 from dynplot.core.errors import InputError, note
 from dynplot.core.options.extents import as_given
-from dynplot.data.recordings.derived import independent_pairs
-from dynplot.data.recordings.placing import parts_to_show, phases_of
-from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.data.recordings.contents import Contents
+from dynplot.data.recordings.group import Group, Lane
 from dynplot.data.recordings.simulation import simulate
-from dynplot.data.signals import Event
-from dynplot.film.panels.asymmetry import Asymmetry
+from dynplot.film.panels.asymmetry import Asymmetry, other_side_color, side_names
+from dynplot.film.panels.base import channel_colors
 from dynplot.film.panels.buildup import Buildup
-from dynplot.film.panels.cubelets import Cubelets
+from dynplot.film.panels.cubelets import FULL_IN_A_LANE, Cubelets
 from dynplot.film.panels.lags import NOISES, LagCurve
-from dynplot.film.panels.lead_map import DelayMap
-from dynplot.film.panels.leads import Leads
-from dynplot.film.panels.phases import PhasePlot, PhaseStrip
+from dynplot.film.panels.plane import axis_titles
 from dynplot.film.panels.poincare import Poincare
-from dynplot.film.panels.rejections import FilterEffects, RejectedStrip, Rejections
-from dynplot.film.panels.scales import Limits, padded, robust_limits
-from dynplot.film.panels.segments import Segments
+from dynplot.film.panels.ranking import edges_of
+from dynplot.film.panels.rejections import FilterEffects, RejectedStrip, Rejections, reason_color, rows_by_reason
+from dynplot.film.panels.scales import Limits, Scale, padded
+from dynplot.film.panels.segments import SEGMENT_TITLES, Segments
 from dynplot.film.panels.tachogram import Tachogram
 from dynplot.film.panels.trend import Trend
-from dynplot.film.panels.triangle import TriangleMap
+from dynplot.film.panels.triangle import TriangleMap, triangle_titles
 from dynplot.film.panels.walk import ShuffledCCM, TriangleWalk
-from dynplot.film.presets.decomposition import beside, stack
+from dynplot.film.presets.layout import Multiples, beside, stack, with_readout
 from dynplot.film.presets.request import Request
 from dynplot.film.staging.grid import Grid
 from dynplot.film.staging.scene import Scene
 from dynplot.film.timeline.timelines import LagSweep
 from dynplot.measures.descriptors import box_of
 
+_MOST_WITH_BOTH = 4  # lanes that have room for the filtered plot too
+
+
+def _multiples(request: Request, lanes: list[Lane], plot: Poincare, *briefly: str, key: Any = None) -> Grid:
+    """The same plot for each lane, beside their strips."""
+    multiples = Multiples(request, lanes, normalised=[lanes[0].channel] * plot.normalize, key=key)
+    return multiples.arranged([with_readout(copy.copy(plot), lanes, *briefly) for _ in lanes])
+
 
 def buildup(request: Request) -> Scene:
-    name, relative = request.channel(), bool(request.analysis.normalize)
+    lanes, relative = request.lanes_of_one_channel(), bool(request.analysis.normalize)
     request.ignore("window")
-    timeline = request.growing()
-    strips = stack(
-        request, Tachogram(name), Trend(name, "sd1", normalize=relative), Trend(name, "sd2", normalize=relative)
-    )
-    return request.scene(
-        "The Poincaré plot, as it builds up", beside(request, Buildup(name, normalize=relative), strips), timeline
-    )
+    plot = Buildup(name := lanes[0].channel, normalize=relative)
+    strips = stack(request, Tachogram(name), *(Trend(name, sd, normalize=relative) for sd in ("sd1", "sd2")))
+    grid = _multiples(request, lanes, plot, "sd1", "sd2") if lanes[1:] else beside(request, plot, strips)
+    return request.scene("The Poincaré plot, as it builds up", grid, request.growing())
 
 
 def filters(request: Request) -> Scene:
-    recording, name = request.recording, request.channel()
-    if not recording.rejected_by:
-        if not (recording := recording.filtered("auto")).rejected_by:
-            raise InputError(
-                "the filters scene needs an IBI channel to filter, "
-                f"and the recording has {', '.join(recording.channels)}"
-            )
-        note("with no filter there is nothing to compare, so the automatic one is shown")
-    limits = unfiltered_limits(recording, name)
+    request, title = request.about(request.group.changed(_filtered)), "What the filters take out"
+    lanes = request.lanes_of_one_channel()
+    name, limits = lanes[0].channel, unfiltered_limits(lanes)
+    if lanes[1:]:
+        reasons = dict.fromkeys(reason for lane in lanes for reason in rows_by_reason(lane.recording))
+        multiples = Multiples(request, lanes, key=[(reason, reason_color(reason, request.theme)) for reason in reasons])
+        plots = [with_readout(Rejections(name, limits=limits), lanes, "sd1", "sd2") for _ in lanes]
+        if len(lanes) <= _MOST_WITH_BOTH:
+            plots = [replace(plot, title=f"{lane.label}, raw") for plot, lane in zip(plots, lanes)]
+            plots += [Poincare(name, limits=limits, title=f"{lane.label}, filtered") for lane in lanes]
+        else:
+            title += ": the unfiltered beats"
+        return request.scene(
+            title, multiples.arranged(plots, multiples.strips(RejectedStrip, limits=limits, event_labels=False))
+        )
     plots = [Rejections(name, limits=limits, title="unfiltered"), Poincare(name, limits=limits, title="filtered")]
     strip, effects = RejectedStrip(name, limits=limits, event_labels=False), FilterEffects(name)
     top = Grid([[strip], [effects]], heights=[1.3, 1]) if request.is_tall else Grid([[strip, effects]], widths=[1.7, 1])
-    heights = [1, 1 if request.is_tall else 2.4]
-    return request.scene("What the filters take out", [[top, top], plots], heights=heights).replace(recording=recording)
+    return request.scene(title, [[top, top], plots], heights=[1, 1 if request.is_tall else 2.4])
 
 
-def unfiltered_limits(recording: Recording, channel: str) -> Limits:
+def _filtered(contents: Contents) -> Contents:
+    if contents.rejected_by:
+        return contents
+    filtered = contents.cleaned(replace(contents.cleaning, filter=("auto",)))
+    if not filtered.rejected_by:
+        channels = ", ".join(contents.channels)
+        raise InputError(f"the filters scene needs an IBI channel to filter, and the recording has {channels}")
+    note("with no filter there is nothing to compare, so the automatic one is shown")
+    return filtered
+
+
+def unfiltered_limits(lanes: list[Lane]) -> Limits:
     """Wide enough for early and missed beats, but not for a dropout of minutes."""
-    low, high = robust_limits(recording[channel])
-    raw, reach = recording.raw(channel), max(high - low, 0.8 * abs(high))
+    low, high = Scale(lanes).limits
+    raw, reach = np.concatenate([lane.recording.raw(lane.channel) for lane in lanes]), max(high - low, 0.8 * abs(high))
     near = raw[(raw > low - reach) & (raw < high + reach)]
     return padded(near.min(initial=low), near.max(initial=high), 0.04)
 
 
-def phases(request: Request) -> Scene:
-    contents = contents_of(request.recording)
-    request.ignore("window")
-    if not contents.events:
-        note("the recording has no phases, so its thirds stand in for them (--events gives true ones)")
-        edges = np.linspace(contents.time[0], contents.time[-1] + 1e-3, 4).tolist()
-        thirds = zip(edges, ("first third", "second third", "last third"), edges[1:])
-        contents = contents.with_events([Event(*third) for third in thirds])
-        request = dataclasses.replace(request, recording=Recording(contents))
-    parts = parts_to_show(contents, request.phasing.by)
-    if not phases_of(contents):  # each moment lasts until the next
-        events = sorted(
-            (Event(start, part.label, end) for part in parts for start, end in part.spans), key=lambda e: e.time
-        )
-        request = dataclasses.replace(request, recording=Recording(dataclasses.replace(contents, events=tuple(events))))
-    width, height = request.room
-    in_a_line = 8 if width > 1.5 * height else 6
-    channels = request.channels()[: 3 if len(parts) <= 5 else 2 if len(parts) <= in_a_line else 1]
-    if len(request.recording.shown) > len(channels):
-        note(f"with {len(parts)} phases this scene has room for {', '.join(channels)} (--channels chooses others)")
-    labels = [None if len(channels) == 1 else "y" * (part is parts[0]) for part in parts]
-    rows = [[PhasePlot(name, part, parts, labels=own) for part, own in zip(parts, labels)] for name in channels]
-    if len(channels) == 1 and len(parts) > (4 if width > height else 2):
-        lines = 3 if len(parts) > 8 and in_a_line < 8 else 2
-        across = math.ceil(len(parts) / lines)
-        cells = [*rows[0], *[None] * (lines * across - len(parts))]
-        rows = [cells[line * across : (line + 1) * across] for line in range(lines)]  # type: ignore[misc]
-    plots = Grid(rows, pad=(15 * (len(channels) > 1), 0, 0, 0))
-    strips = stack(request, *(PhaseStrip(name, event_labels=False) for name in channels))
-    rests = request.arrangement.hold is None and not request.arrangement.duration
-    timeline = request.growing(hold=(0, 3) if rests else request.hold)
-    if len(channels) > 1 and len(parts) <= 4 and width > height:
-        return request.scene("Phase by phase", [[strips, plots]], timeline, widths=[1, 0.7 * len(parts)])
-    share = min(0.4, (50 + 55 * len(channels)) / height)
-    return request.scene("Phase by phase", [[strips], [plots]], timeline, heights=[share, 1 - share])
-
-
 def asymmetry(request: Request) -> Scene:
-    name = request.channel()
-    strips = stack(request, Tachogram(name), Trend(name, ("c1d", "c2d")), Trend(name, "porta"))
+    lanes = request.lanes_of_one_channel()
+    plot = Asymmetry(name := lanes[0].channel, normalize=bool(request.analysis.normalize))
     title = "Heart rate asymmetry" if name == "IBI" else "Asymmetry of the Poincaré plot"
-    return request.scene(title, beside(request, Asymmetry(name, normalize=bool(request.analysis.normalize)), strips))
-
-
-def trends(request: Request) -> Scene:
-    channels = request.channels()
-    relative = bool(request.normalised(channels))
-    curves: list[Any] = [Trend(channels, name, normalize=relative) for name in ("mean", "sd", "sd1", "sd2")]
-    if not independent_pairs(contents_of(request.recording)) or not request.recording.has_time:
-        note("which channel leads is left out: that needs two or more channels with times, not derived from each other")
-        return request.scene("Descriptors over time", stack(request, *curves))
-    max_delay = request.leading.max_delay.amount
-    return curves_and_leads(request, [*curves, DelayMap(channels, max_delay)], Leads(channels, max_delay=max_delay))
-
-
-def curves_and_leads(request: Request, curves: list[Any], leads: Leads) -> Scene:
-    """The last of the `curves` is the map, which needs more height."""
-    even = stack(request, *curves)
-    grid = Grid(even.rows, heights=[*[1.0] * (len(curves) - 1), 1.5], pad=even.pad)
-    if request.room[0] < request.room[1]:
-        return request.scene("Descriptors over time", [[grid], [leads]], heights=[2.8, 1])
-    return request.scene("Descriptors over time", [[grid, leads]], widths=[3.1, 1])
+    if lanes[1:]:
+        below = other_side_color(request.theme, channel_colors(request.recording, request.theme)[name])
+        key = list(zip(side_names(name), (name, below, "text")))
+        return request.scene(title, _multiples(request, lanes, plot, "c1d", "c2d", key=key))
+    strips = stack(request, Tachogram(name), Trend(name, ("c1d", "c2d")), Trend(name, "porta"))
+    return request.scene(title, beside(request, plot, strips))
 
 
 def lag(request: Request) -> Scene:
-    name = request.channel()
+    lanes, title = request.lanes_of_one_channel(), "The extended Poincaré plot"
     request.ignore("window", "step")
-    lags = list(request.analysis.lag or range(1, 21))
+    name, lags = lanes[0].channel, list(request.analysis.lag or range(1, 21))
     if len(lags) == 1:  # a single number is where the sweep ends
         lags = list(range(1, 21 if lags[0] == 1 else lags[0] + 1))
+    timeline = LagSweep(lags, duration=as_given(request.arrangement.duration), hold=request.hold)
+    plot = Poincare(name, readout=("r", "sd1", "sd2"), whole=False, normalize=bool(request.analysis.normalize))
+    if lanes[1:]:
+        multiples = Multiples(request, lanes, normalised=[name] * plot.normalize)
+        plots = [with_readout(copy.copy(plot), lanes, "r", "sd1") for _ in lanes]
+        titles = axis_titles(request.recording, "relative" if plot.normalize else lanes[0].unit, None)
+        grid = multiples.arranged(plots, [LagCurve(name) for _ in lanes], titles=titles, strips_title="r, from −1 to 1")
+        return request.scene(title, grid, timeline)
     curves = [LagCurve(name, "r", noise=True), LagCurve(name, ("sd1", "sd2")), LagCurve(name, "pacf", noise=True)]
+    bare = Poincare(readout=(), ellipse=False, whole=False, labels="", ticks="")
     noises = [
-        Poincare(title=f"{kind} noise", color=color, readout=(), ellipse=False, whole=False, labels="", ticks="").on(
-            simulate(kind, beats=1000)
-        )
+        [replace(bare, title=f"{kind} noise", color=color).on(simulate(kind, beats=1000))]
         for kind, color in NOISES.items()
     ]
-    others = Grid([[stack(request, *curves), Grid([[noise] for noise in noises], pad=(0, 26, 8, 0))]], widths=[3.2, 1])
-    plot = Poincare(name, readout=("r", "sd1", "sd2"), whole=False, normalize=bool(request.analysis.normalize))
-    scene = request.scene(
-        "The extended Poincaré plot",
-        beside(request, plot, others, extra=-40),
-        LagSweep(lags, duration=as_given(request.arrangement.duration), hold=request.hold),
-    )
+    others = Grid([[stack(request, *curves), Grid(noises, pad=(0, 26, 8, 0))]], widths=[3.2, 1])
+    scene = request.scene(title, beside(request, plot, others, extra=-40), timeline)
     return scene.replace(subtitle=f"{scene.subtitle.removeprefix('Partly simulated · ')} · the noises are simulated")
 
 
 def ccm(request: Request) -> Scene:
-    name, relative = request.channel(), bool(request.analysis.normalize)
-    plots = [
-        TriangleWalk(name, title=f"{name}, in order", normalize=relative),
-        TriangleWalk(name, title="shuffled", shuffled=True, color="text", normalize=relative),
-    ]
+    lanes = request.lanes_of_one_channel()
+    plot = TriangleWalk(name := lanes[0].channel, normalize=bool(request.analysis.normalize))
+    if lanes[1:]:
+        return request.scene("Complex correlation measure", _multiples(request, lanes, plot, "sd1", "ccm"))
+    plots = [replace(plot, title=f"{name}, in order"), replace(plot, title="shuffled", shuffled=True, color="text")]
     below = [Tachogram(name), Trend(name, ("ccm", ShuffledCCM(request.analysis.ddof, "shuffled")))]
     return request.scene("Complex correlation measure: same ellipse, other order", [plots, below], heights=[2.4, 1])
 
 
 def sppa(request: Request) -> Scene:
-    name = request.channel()
+    lanes, title = request.lanes_of_one_channel(), "Segmented Poincaré plot analysis"
+    name = lanes[0].channel
+    if lanes[1:]:
+        return request.scene(
+            title, Multiples(request, lanes).arranged([Segments(name) for _ in lanes], titles=SEGMENT_TITLES)
+        )
     others = Grid([[Tachogram(name)], [Poincare(name, normalize=bool(request.analysis.normalize))]], heights=[1, 2.2])
-    return request.scene("Segmented Poincaré plot analysis", beside(request, Segments(name), others))
+    return request.scene(title, beside(request, Segments(name), others))
 
 
 def sppa3(request: Request) -> Scene:
-    channels = [axis.channel for axis in box_of(request.recording).axes]
-    strips = stack(request, *map(Tachogram, channels))
-    box = Cubelets(channels)
+    axes, title = box_of(request.recording).axes, "Three-dimensional segmented Poincaré plot"
+    channels = tuple(axis.channel for axis in axes)
+    request = request.about(request.group.changed(lambda contents: contents.selected(channels)))
+    if (lanes := request.group.lanes(channels[:1]))[1:]:
+        left, right, up = (_range_of(axis, request.group) for axis in axes)
+        titles = (f"left: {left} · right: {right} · darkest: {100 * FULL_IN_A_LANE:g} % of the points", f"up: {up}")
+        return request.scene(
+            title, Multiples(request, lanes, key=()).arranged([Cubelets(channels) for _ in lanes], titles=titles)
+        )
+    strips, box = stack(request, *map(Tachogram, channels)), Cubelets(channels)
     grid = Grid([[strips], [box]], heights=[1, 1.6]) if request.is_tall else Grid([[strips, box]], widths=[1, 2.3])
-    scene = request.scene("Three-dimensional segmented Poincaré plot", grid)
-    return scene.replace(recording=request.recording.select(channels))
+    return request.scene(title, grid)
+
+
+def _range_of(axis: Axis, group: Group) -> str:
+    """Only the paper's channels have the same box for everyone."""
+    if any(axis not in box_of(member).axes for member in group.members):
+        return f"{axis.channel}, own mean ± 6 SD"
+    edges = edges_of(axis)
+    return f"{axis.channel} {edges[0]} to {edges[-1]} {group.first.units[axis.channel]}".strip()
 
 
 def triangle(request: Request) -> Scene:
-    name = request.channel()
+    lanes, title = request.lanes_of_one_channel(), "Extended triangle mapping"
+    name = lanes[0].channel
+    if lanes[1:]:
+        titles = triangle_titles(request.recording, name, request.one_lag)
+        return request.scene(
+            title, Multiples(request, lanes, key=()).arranged([TriangleMap(name) for _ in lanes], titles=titles)
+        )
     if request.is_tall:
         below = Grid([[Poincare(name, readout=()), Tachogram(name)]], widths=[1, 1.3])
-        return request.scene("Extended triangle mapping", [[TriangleMap(name)], [below]], heights=[1.7, 1])
+        return request.scene(title, [[TriangleMap(name)], [below]], heights=[1.7, 1])
     plots = Grid([[Poincare(name, readout=()), TriangleMap(name)]], widths=[1, 2.2])
-    return request.scene("Extended triangle mapping", [[plots], [Tachogram(name)]], heights=[3.4, 1])
+    return request.scene(title, [[plots], [Tachogram(name)]], heights=[3.4, 1])

@@ -1,49 +1,67 @@
 """The running wave, with each beat becoming a point."""
 
+import copy
 import dataclasses
 
 from dynplot.core.errors import note
-from dynplot.core.options.extents import as_given
-from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.core.options.extents import Extent, as_given
+from dynplot.data.recordings.group import Group
+from dynplot.data.recordings.recording import contents_of
 from dynplot.data.recordings.waves import find_wave
 from dynplot.film.panels.poincare import Poincare
 from dynplot.film.panels.tachogram import Tachogram
 from dynplot.film.panels.wave import Wave
-from dynplot.film.presets.decomposition import stack
+from dynplot.film.presets.layout import Multiples, stack, with_readout
 from dynplot.film.presets.request import Request, is_upright
 from dynplot.film.presets.specialised import unfiltered_limits
 from dynplot.film.staging.grid import Grid
 from dynplot.film.staging.scene import Scene
 
-_USUAL_S = 60.0
+_TITLE, _USUAL_S = "From each beat, a point", 60.0
 
 
-def _played(request: Request) -> Recording:
+def _played(request: Request) -> Group:
     """Only the beats that will be seen, so that they fill the strip and the plot."""
-    recording, contents, speed = request.recording, contents_of(request.recording), request.arrangement.speed or 1.0
+    group, contents, speed = request.group, contents_of(request.recording).axis_rows, request.arrangement.speed or 1.0
+    has_end = "end" in request.chosen.given or contents_of(request.recording).cut_at[1] is not None
     first, last = request.span
     if request.arrangement.duration is not None:
         last = min(last, first + request.arrangement.duration.amount * speed)
-    elif last - first > 1.1 * _USUAL_S * speed and not request.has_end and request.camera is None:
+    elif last - first > 1.1 * _USUAL_S * speed and not has_end and request.camera is None:
         note("this shows a minute; --start, --end and --duration choose another stretch")
         last = first + _USUAL_S * speed
-    if (first, last) == contents.span or not ((recording.time >= first) & (recording.time < last)).any():
-        return recording
-    return recording.excerpt(f"{first:.6f}s", f"{last:.6f}s")
+    if (first, last) == contents.span or not all(
+        ((each.time >= first) & (each.time < last)).any() for each in group.members
+    ):
+        return group
+    return group.excerpt(Extent(first, True), Extent(last, True))
 
 
 def wave(request: Request) -> Scene:
-    request = dataclasses.replace(request, recording=(recording := _played(request)))
-    name, origin = "IBI" if "IBI" in recording.shown else recording.shown[0], contents_of(recording).origin
+    request = request.about(_played(request))
+    name, origin = (
+        "IBI" if "IBI" in request.recording.shown else request.recording.shown[0],
+        request.group.contents[0].origin,
+    )
+    lanes, timeline = (
+        request.group.lanes([name]),
+        request.real_time(as_given(request.analysis.window) or request.all_rows),
+    )
+    limits = unfiltered_limits(lanes)
+    plot = Poincare(name, limits=limits, whole=False, arrivals=True)
+    if lanes[1:]:
+        plots = [with_readout(copy.copy(plot), lanes, "sd1", "sd2") for _ in lanes]
+        grid = Multiples(request, lanes).arranged(
+            plots, [Wave() for _ in lanes], strips_title="each wave on its own scale"
+        )
+        return request.scene(_TITLE, grid, timeline)
     main = find_wave(origin)
     if main is None:
         note("the file has no raw wave, so the beats are shown alone")
     beneath = [kind for kind in ("ABP", "RESP") if find_wave(origin, kind) not in (None, main)]
     waves = stack(request, Wave(), *map(Wave, beneath))
     waves = dataclasses.replace(waves, heights=[2.2, *[1] * len(beneath)])
-    limits = unfiltered_limits(recording, name)
     strip = Tachogram(name, limits=limits, arrivals=True)
-    plot = Poincare(name, limits=limits, whole=False, arrivals=True)
     if is_upright(*request.whole_room):
         rows = [[each] for each in (request.camera, waves, strip, plot) if each is not None]
         grid = Grid(rows, heights=[1.5, 1 + 0.3 * len(beneath), 0.7, 2][-len(rows) :])
@@ -54,5 +72,5 @@ def wave(request: Request) -> Scene:
         side = min(request.room[1], 0.42 * request.room[0])
         left = Grid([[waves], [strip]], heights=[(1.15 if main else 0.6) + 0.4 * len(beneath), 1])
         grid = Grid([[left, plot]], widths=[request.room[0] - side, side])
-    timeline = request.real_time(as_given(request.analysis.window) or max(2, len(recording)))
-    return dataclasses.replace(request, camera=None).scene("From each beat, a point", grid, timeline)
+    request.camera = None  # it has its place in the grid already
+    return request.scene(_TITLE, grid, timeline)

@@ -17,7 +17,7 @@ from dynplot.core.options.extents import ExtentLike
 from dynplot.core.options.picture import Look, Running, Writing
 from dynplot.core.options.values import Size
 from dynplot.film.staging.reel import Reel
-from dynplot.film.staging.saving import check_background, fitted, on_paper, preview_html, write
+from dynplot.film.staging.saving import check_background, for_format, on_paper, preview_html, write
 from dynplot.media.export.formats import format_of
 
 _SAVE = (*declared(Look, "size", "fps"), *(option for option in WRITE if option.name != "transparent"))
@@ -102,7 +102,11 @@ class Clip:
         format = format_of(path)
         look = on_paper(chosen, format).of(Look)
         write(
-            fitted(self._reel, format, look.size, look.fps), Path(path), format, chosen.of(Writing), chosen.of(Running)
+            for_format(self._reel, format, look.size, look.fps),
+            Path(path),
+            format,
+            chosen.of(Writing),
+            chosen.of(Running),
         )
         return Path(path)
 

@@ -53,7 +53,7 @@ def paper_pixels(width: float, height: float, dpi: int) -> tuple[int, int]:
     return pixels
 
 
-def fitted(reel: Reel, format: str, size: Pixels | None = None, fps: float | None = None) -> Reel:
+def for_format(reel: Reel, format: str, size: Pixels | None = None, fps: float | None = None) -> Reel:
     """At a size and length that suit the format."""
     reel = reel.adapted(size, fps, gif=format == "gif")
     width, height = reel.size

@@ -10,12 +10,11 @@ from dynplot.core.options.commands import SCENE
 from dynplot.core.options.declaring import Chosen
 from dynplot.core.options.picture import Arrangement, Look
 from dynplot.core.options.values import Size
-from dynplot.data.recordings.aligning import aligned, on_one_axis
-from dynplot.data.recordings.reading import as_recording
+from dynplot.data.recordings.loading import as_recording
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.data.recordings.report import need_kept_rows
 from dynplot.drawing.theme import Theme, as_theme
-from dynplot.film.panels.base import Panel, bound_recording
+from dynplot.film.panels.base import Panel
 from dynplot.film.panels.words import Caption, Captions
 from dynplot.film.staging.clip import Clip, holding, reel_of
 from dynplot.film.staging.grid import Grid, mapped, panels_of
@@ -87,8 +86,6 @@ class Scene(Clip):
             timeline = Fixed() if recording is None else Sliding()
         if not isinstance(timeline, Timeline):
             raise InputError(f"timeline takes Sliding(...), RealTime, Growing, LagSweep or Fixed, not {timeline!r}")
-        if align is not None and given is not None:
-            given, panels = _aligned(given, panels, align)
         chosen = Chosen({"size": size, "fps": fps, "ddof": ddof, "sound": sound}, SCENE)
         self._reel: SceneReel = SceneReel(
             recording=given,
@@ -103,12 +100,14 @@ class Scene(Clip):
             own_size=chosen.of(Look).size,
             own_fps=chosen.of(Look).fps,
             sound=chosen.of(Arrangement).sound,
+            align=None if align is None or given is None else str(align),
         )
+        _ = self._reel.lined_up  # so that recordings that cannot be aligned are refused here
 
     @property
     def recording(self) -> Recording | None:
         """The scene's own recording."""
-        return self._reel.recording
+        return None if self._reel.recording is None else self._reel.lined_up[0]
 
     @property
     def grid(self) -> Grid:
@@ -147,7 +146,7 @@ class Scene(Clip):
             "widths": None, "heights": None,
             "title": reel.title, "subtitle": reel.subtitle, "clock": reel.clock, "theme": reel.theme,
             "captions": reel.caption.captions if reel.caption else (), "size": reel.own_size, "fps": reel.own_fps,
-            "ddof": reel.ddof, "sound": reel.sound, "align": None,
+            "ddof": reel.ddof, "sound": reel.sound, "align": reel.align,
         }  # fmt: skip
         refuse_unknown(changes, arguments)
         scene = Scene(**arguments | changes)  # type: ignore[arg-type]
@@ -158,17 +157,6 @@ class Scene(Clip):
         if not any(panel is old for panel in self.panels):
             raise InputError(f"{old!r:.60} is not in this scene: pick one from scene.panels")
         return self.replace(panels=mapped(self.grid, lambda panel: new if panel is old else panel))
-
-
-def _aligned(own: Recording, grid: Grid, align: str) -> tuple[Recording, Grid]:
-    bound = (bound_recording(panel) for panel in panels_of(grid))
-    given = {id(each): contents_of(each) for each in (own, *bound) if each is not None}
-    moved = dict(zip(given, map(Recording, on_one_axis(*aligned(list(given.values()), str(align))))))
-
-    def rebound(panel: Panel) -> Panel:
-        return panel if bound_recording(panel) is None else panel.on(moved[id(bound_recording(panel))])
-
-    return moved[id(own)], mapped(grid, rebound)
 
 
 def changed_scene(scene: Scene, **changes: Any) -> Scene:

@@ -13,8 +13,8 @@ from dynplot.analysis.poincare import DESCRIPTORS
 from dynplot.core.errors import warn
 from dynplot.core.options.declaring import spell, spelled
 from dynplot.core.options.extents import Position
-from dynplot.data.recordings.derived import estimates
-from dynplot.data.recordings.pairs import names_of
+from dynplot.data.recordings.aligning import aligned
+from dynplot.data.recordings.group import Group
 from dynplot.data.recordings.placing import phases_of
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.drawing.sizes import size_in_points
@@ -27,12 +27,13 @@ from dynplot.film.staging.grid import Box, Grid, cells, panels_of
 from dynplot.film.staging.reel import GIF_SIZE, VIDEO_SIZE, Pixels, Reel
 from dynplot.film.staging.set import Set
 from dynplot.film.staging.soundtrack import soundtrack_of
+from dynplot.film.staging.subtitle import subtitle_of
 from dynplot.film.timeline.timelines import (
     LONGEST_VIDEO,
     Sliding,
     Timeline,
     describe_timeline,
-    nearest_frame,
+    frame_at,
     plan_windows,
 )
 from dynplot.film.timeline.window import Windows, verdicts_of
@@ -64,6 +65,7 @@ class SceneReel(Reel):
     own_size: Pixels | None = field()
     own_fps: float | None = field()
     sound: str | None = None
+    align: str | None = None
     longest: float = LONGEST_VIDEO
     extra_sources: list[Path] = field(default_factory=list)
     settings: dict[str, str] = field(default_factory=dict)
@@ -101,9 +103,18 @@ class SceneReel(Reel):
         return list({id(recording): recording for recording in found if recording is not None}.values())
 
     @cached_property
+    def lined_up(self) -> list[Recording]:
+        """The `recordings`, each with the clock that the alignment gives it."""
+        given = self.recordings()
+        if self.align is None:
+            return given
+        members = aligned(list(map(contents_of, given)), self.align)
+        return [old if contents_of(old) is new else Recording(new) for old, new in zip(given, members)]
+
+    @cached_property
     def plan(self) -> list[Windows]:
         """The windows over each recording; the first are the scene's own."""
-        recordings = self.recordings() or [Recording({"progress": [0.0, 1.0]})]
+        recordings = self.lined_up or [Recording({"progress": [0.0, 1.0]})]
         return plan_windows(self.timeline, recordings, self.fps, self.ddof, self.longest)
 
     @property
@@ -112,7 +123,7 @@ class SceneReel(Reel):
 
     @cached_property
     def staged(self) -> Set:
-        windows, by_recording = self.windows, {id(each.recording): each for each in self.plan}
+        windows, by_recording = self.windows, dict(zip(map(id, self.recordings()), self.plan))
         placed = [(panel, box, by_recording.get(id(bound_recording(panel)), windows)) for panel, box in self._boxes()]
         staged = Set(placed, self.size, self.theme, "".join(cue.text for cue in self.cues()))
         if self.recording is not None and not (windows.stop - windows.start > windows.lags + 2).any():
@@ -123,8 +134,8 @@ class SceneReel(Reel):
         width, height = size_in_points(self.size)
         windows, subtitle = self.windows, self.full_subtitle()
         # Recordings that share only their progress have no one time; but they share the lag.
-        shared = contents_of(windows.recording).shared
-        one_time = len(self.plan) == 1 or (shared is not None and shared.time is not None)
+        axis = contents_of(windows.recording).axis
+        one_time = len(self.plan) == 1 or (axis is not None and axis.rows is not None)
         usual = bool(np.ptp(windows.lags) or (np.ptp(windows.cursor) and one_time))
         clock = usual if self.clock is None else self.clock
         top = HEADER_HEIGHT if self.title or clock else 30.0 if subtitle else MARGIN
@@ -141,30 +152,7 @@ class SceneReel(Reel):
         return boxes
 
     def full_subtitle(self) -> str:
-        recording, recordings = self.recording, self.recordings()
-        parts = [] if self.subtitle is None else self.subtitle.split(" · ")
-        if self.subtitle is None and recording is not None:
-            share = f"{100 * recording.rejected.mean():.1f} % of {recording.row_name}s rejected"
-            parts = [
-                recording.name,
-                describe_timeline(self.timeline, recording),
-                share if recording.rejected_by else "",
-            ]
-        if recording is not None and contents_of(recording).origin.pulse and "IBI" in recording.shown:
-            parts.insert(1, "pulse intervals")
-        elif pulses := [each.name for each in recordings if contents_of(each).origin.pulse and "IBI" in each.shown]:
-            parts.insert(1, f"pulse intervals in {pulses[0]}")
-        if recording is not None and (shared := contents_of(recording).shared):
-            parts.insert(1, shared.words)
-        parts[1:1] = dict.fromkeys(words for each in recordings for words in estimates(contents_of(each)))
-        if any(contents_of(each).trends for each in recordings) and "detrended" not in (self.subtitle or ""):
-            parts.insert(1, "detrended")
-        said = (self.subtitle or "").lower()
-        if recordings and recordings[0].simulated and not said.startswith("simulated"):
-            parts.insert(0, "Simulated recording")
-        elif any(each.simulated for each in recordings) and "simulated" not in said:
-            parts.insert(0, "Partly simulated")
-        return " · ".join(dict.fromkeys(filter(None, parts)))
+        return subtitle_of(self.subtitle, self.lined_up, self.timeline, has_own=self.recording is not None)
 
     @property
     def is_clear(self) -> bool:
@@ -191,7 +179,7 @@ class SceneReel(Reel):
     def index_at(self, at: Position) -> int:
         windows = self.windows
         if isinstance(self.timeline, Sliding) or np.ptp(windows.cursor):
-            return nearest_frame(windows.recording, windows.start, windows.stop, windows.cursor, at, "--at")
+            return frame_at(windows, at, "--at")
         return super().index_at(at)
 
     def sources(self) -> list[Path]:
@@ -231,19 +219,19 @@ class SceneReel(Reel):
         page["descriptors"] = [(key, label_of(key)) for key in DESCRIPTORS]
         page["windows"] = _places(windows)
         sides = self._with_numbers()
-        names = names_of([each.recording for each in sides]) if sides[1:] else [""]
+        names = Group(tuple(each.recording for each in sides)).names
         page["channels"] = [
             _channel(each, name, whose) for each, whose in zip(sides, names) for name in each.recording.shown
         ]
         return page
 
     def _with_numbers(self) -> list[Windows]:
-        """One for each file that is shown with its numbers: not the same beats again, nor a reference cloud."""
+        """The windows of each file that is shown with its numbers, so not those of a reference cloud."""
         shown = [bound_recording(panel) for panel in panels_of(self.grid) if getattr(panel, "readout", True)]
         found: dict[tuple[int, int], Windows] = {}
-        for windows in self.plan:
-            contents = contents_of(windows.recording)
-            if windows is self.windows or any(windows.recording is each for each in shown):
+        for recording, windows in zip(self.recordings(), self.plan):
+            contents = contents_of(recording)
+            if windows is self.windows or any(recording is each for each in shown):
                 found.setdefault((id(contents.origin.as_read), contents.first_row), windows)
         return list(found.values())
 

@@ -66,7 +66,11 @@ class RealTime(Timeline):
             if position is not None:
                 extent = parse_position(position, flag)
                 row = min(contents.row_at(extent, flag), len(contents) - 1)
-                ends[side] = contents.seconds(extent, flag) if extent.is_time else float(contents.time[row])
+                ends[side] = (
+                    contents.seconds(extent, flag, after=ends[0] if side else None)
+                    if extent.is_time
+                    else float(contents.time[row])
+                )
         if ends[1] < ends[0]:
             raise InputError("the timeline ends before it starts: check its start and end", options=("start", "end"))
         return ends[0], ends[1]
@@ -106,3 +110,7 @@ class RealTime(Timeline):
         size = f"{window} window" if window.is_time else f"{window}-{recording.row_name} window"
         size = "growing window" if not window.is_time and window.rows >= len(recording) else size
         return f"{size} · " + ("real time" if self.speed == 1 else f"{float(self.speed):g} times real time")
+
+
+def span_played(timeline: RealTime, recording: Recording) -> tuple[float, float]:
+    return timeline._span(Recording(contents_of(recording).axis_rows))  # noqa: SLF001

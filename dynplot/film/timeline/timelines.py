@@ -22,13 +22,13 @@ from dynplot.core.options.extents import (
     spell_duration,
 )
 from dynplot.core.options.values import parse_lags, whole_number
-from dynplot.data.recordings.aligning import backbone
 from dynplot.data.recordings.placing import clock_hint
 from dynplot.data.recordings.recording import Recording, contents_of
-from dynplot.film.timeline.window import Pace, Windows, resampled_by
+from dynplot.film.timeline.window import Pace, Windows, as_siblings, pace_of, resampled_by
 
 LONGEST_VIDEO = 60.0
 MOST_FRAMES = 20_000_000
+_NEAR_AN_END = 5.0  # seconds
 
 
 class Plan(NamedTuple):
@@ -43,21 +43,17 @@ class Plan(NamedTuple):
         return Plan(self.bounds.take(order), self.cursor[order], self.lags[order], self.progress[order])
 
 
-def _ridden(recording: Recording) -> Recording:
-    """What a timeline runs over: the recording, or the axis that it shares with others."""
-    rows = backbone(contents_of(recording))
+def _axis_of(recording: Recording) -> Recording:
+    """What a timeline runs over: the recording itself, or the time axis of its group."""
+    rows = contents_of(recording).axis_rows
     return recording if rows is contents_of(recording) else Recording(rows)
 
 
-def _share_times(one: Recording, other: Recording) -> bool:
-    shared = contents_of(one).shared
-    return shared is not None and shared.time is not None and shared is contents_of(other).shared
-
-
-def _fitted(plan: Plan, ridden: Recording, recording: Recording) -> Plan:
-    return (
-        plan if ridden is recording else plan._replace(bounds=cuts.alongside(recording.time, ridden.time, plan.bounds))
-    )
+def _in_own_rows(plan: Plan, axis: Recording, recording: Recording) -> Plan:
+    """Turns windows over an axis into windows of the same times over a recording."""
+    if axis is recording:
+        return plan
+    return plan._replace(bounds=cuts.alongside(recording.time, axis.time, plan.bounds))
 
 
 def smooth(progress: Floats) -> Floats:
@@ -104,11 +100,11 @@ class Timeline:
 
     def _windows(self, recordings: Sequence[Recording], fps: float, ddof: int, longest: float) -> list[Windows]:
         """The first recording sets the pace. Each other one keeps to its times, or else runs its own length."""
-        first = _ridden(recordings[0])
+        first = _axis_of(recordings[0])
         lead, pace = self._plan(first, fps, longest), self._pace(first)
         plans = [
-            _fitted(lead, first, each)
-            if each is recordings[0] or _share_times(first, each)
+            _in_own_rows(lead, first, each)
+            if contents_of(each).axis_rows is contents_of(first)
             else self._over(each, lead.progress)
             for each in recordings
         ]
@@ -126,8 +122,8 @@ class Timeline:
         return Windows(recording, *self._over(recording, progress), fps, ddof)
 
     def _over(self, recording: Recording, progress: Floats) -> Plan:
-        ridden = _ridden(recording)
-        return _fitted(self._at(ridden, progress), ridden, recording)
+        axis = _axis_of(recording)
+        return _in_own_rows(self._at(axis, progress), axis, recording)
 
     def _plan(self, recording: Recording, fps: float, longest: float) -> Plan:
         raise InputError("Timeline itself does not move: use Sliding, Growing, LagSweep or Fixed")
@@ -159,33 +155,54 @@ class Timeline:
         return [parse_seconds(hold, "hold", zero=True) for hold in holds]
 
     def _repeats(self, recording: Recording, plan: Plan, fps: float) -> Ints:
-        repeats = np.ones(len(plan.cursor), int)
-        for frame, seconds in zip((0, -1), self._holds()):
-            repeats[frame] += round(seconds * fps)
+        repeats, real_time = np.ones(len(plan.cursor), int), bool(self._pace(recording))
+        for end, seconds in zip((0, -1), self._holds()):
+            repeats[end] += round(seconds * fps)
         for position, pause in (self.pauses or {}).items():
-            frame = nearest_frame(recording, plan.bounds.start, plan.bounds.stop, plan.cursor, position, "a pause")
-            repeats[frame] += round(parse_seconds(pause, "a pause") * fps)
+            frame = nearest_frame(recording, plan.bounds, plan.cursor, position, "a pause", real_time=real_time)
+            if frame is None:
+                note(f"the pause at {position} lies outside the part that is played, and is left out")
+            else:
+                repeats[frame] += round(parse_seconds(pause, "a pause") * fps)
         return repeats
 
 
 def nearest_frame(
-    recording: Recording, start: Ints, stop: Ints, cursor: Floats, position: Position, option: str
-) -> int:
-    """The frame whose window is centred on a row or a time; or, if it grows, ends there."""
+    recording: Recording, bounds: Bounds, cursor: Floats, position: Position, option: str, *, real_time: bool
+) -> int | None:
+    """The frame whose window is centred on a row or a time or, if it grows, ends there. None if that is not played."""
     extent, contents = parse_position(position, option), contents_of(recording)
     contents.need_time(extent, option)
     if hint := clock_hint(contents, extent, option):
         note(hint)
     if extent.is_time:
-        extent = Extent(contents.seconds(extent, option), True)
-    time, row = recording.time, extent.rows - recording.first_row
-    if extent.is_time and min(time[0], cursor[0]) - 5 <= extent.amount <= time[-1] + 5:
-        return int(np.argmin(np.abs(cursor - extent.amount)))
-    if not extent.is_time and 0 <= row <= len(time):
-        return int(np.argmin(np.abs(((start + stop) / 2 if np.ptp(start) else stop) - row)))
-    ends = (time[0], time[-1]) if extent.is_time else (recording.first_row, recording.first_row + len(time))
-    first, last = (str(Extent(end, extent.is_time)) for end in ends)
-    raise InputError(f"{option} {position} lies outside the recording, which runs from {first} to {last}")
+        contents = contents.axis_rows
+        place, ends, slack = contents.seconds(extent, option), contents.span, _NEAR_AN_END
+    else:
+        place, ends, slack = extent.rows, (contents.first_row, contents.first_row + len(contents)), 0
+    if not ends[0] - slack <= place <= ends[1] + slack:
+        first, last = (str(Extent(end, extent.is_time)) for end in ends)
+        raise InputError(f"{option} {position} lies outside the recording, which runs from {first} to {last}")
+    row = int(place) - contents.first_row
+    moment = np.clip(place, *ends) if extent.is_time else contents.time.take(row - 1, mode="clip")
+    frame = np.diff(cursor).max(initial=0) + 1e-3
+    if real_time and not cursor[0] - frame <= moment <= cursor[-1] + frame:
+        return None
+    if extent.is_time:
+        return int(np.argmin(np.abs(cursor - place)))
+    centres = (bounds.start + bounds.stop) / 2 if np.ptp(bounds.start) and not real_time else bounds.stop
+    return int(np.argmin(np.abs(centres - row)))
+
+
+def frame_at(windows: Windows, position: Position, option: str) -> int:
+    bounds, in_time = Bounds(windows.start, windows.stop, windows.start_time, windows.end_time), bool(pace_of(windows))
+    frame = nearest_frame(windows.recording, bounds, windows.cursor, position, option, real_time=in_time)
+    if frame is None:
+        first, last = windows.cursor[[0, -1]]
+        raise InputError(
+            f"{option} {position} is not in this film, which plays the recording from {first:.1f} to {last:.1f} s"
+        )
+    return frame
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -407,8 +424,8 @@ def plan_windows(
     timeline: Timeline, recordings: Sequence[Recording], fps: float, ddof: int, longest: float
 ) -> list[Windows]:
     """For a scene: each recording's windows, in a film of at most `longest` seconds unless the timeline says."""
-    return timeline._windows(recordings, fps, ddof, longest)  # noqa: SLF001
+    return as_siblings(timeline._windows(recordings, fps, ddof, longest))  # noqa: SLF001
 
 
 def describe_timeline(timeline: Timeline, recording: Recording) -> str:
-    return timeline._describe(_ridden(recording))  # noqa: SLF001
+    return timeline._describe(_axis_of(recording))  # noqa: SLF001

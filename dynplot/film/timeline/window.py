@@ -61,6 +61,7 @@ class Windows:
         self._resample: Resample | None = None
         self._finer: Windows | None = None
         self._pace: Pace | None = None
+        self._siblings: list[Windows] = []
         self._verdicts: dict[tuple[str, int | None], Verdicts] = {}
 
     def __len__(self) -> int:
@@ -140,6 +141,20 @@ def resampled_by(windows: Windows, resample: Resample | None, pace: Pace | None)
     """`resample` gives the timeline's windows at any progress."""
     windows._resample, windows._pace = resample, pace  # noqa: SLF001
     return windows
+
+
+def as_siblings(plan: list[Windows]) -> list[Windows]:
+    """Lets each of a scene's recordings find the others' windows, so that their panels can share a scale."""
+    for windows in plan:
+        windows._siblings = plan  # noqa: SLF001
+    return plan
+
+
+def sibling_over(windows: Windows, recording: Recording) -> Windows:
+    """The scene's windows over a recording or, failing that, over another form of it; else these."""
+    known, source = [windows, *windows._siblings], contents_of(recording).origin.as_read  # noqa: SLF001
+    same = [each for each in known if each.recording is recording]
+    return (same or [each for each in known if contents_of(each.recording).origin.as_read is source] or known)[0]
 
 
 def pace_of(windows: Windows) -> Pace | None:

@@ -12,8 +12,8 @@ import numpy as np
 from dynplot.analysis.poincare import Cloud, counts_before
 from dynplot.core.arrays import Floats, Ints, typical
 from dynplot.data.recordings.contents import Contents
+from dynplot.data.recordings.doubts import RowDoubts, doubts_of, timing_error
 from dynplot.measures.quality.catalogue import QUALITIES, QUALITY_COLUMNS
-from dynplot.measures.quality.doubts import RowDoubts, doubts_of
 
 GOOD, DOUBTFUL, POOR = range(3)
 Times = tuple[Floats, Floats]
@@ -130,7 +130,7 @@ def _of_intervals(
 ) -> dict[str, Floats]:
     rule, origin = WEIGHING, contents.origin
     burdens: dict[str, Floats]
-    if origin.detected_in in ("", "marks"):
+    if timing_error(contents) is None or origin.detected_in == "marks":
         burdens = {_TIMING: noise / sd1 / rule.rounding}
     else:
         burdens = {_NOISE: noise / sd1 / (rule.pulse_noise if origin.pulse else rule.ecg_noise)}

@@ -7,7 +7,7 @@ def commonest(reasons: Counter[str]) -> str:
     return next((reason for reason, _ in reasons.most_common() if reason), "")
 
 
-def said_of(reasons: Counter[str]) -> str:
+def doubts_in_words(reasons: Counter[str]) -> str:
     """Empty if all are good."""
     doubted = reasons.total() - reasons[""]
     if reasons.total() == 1:

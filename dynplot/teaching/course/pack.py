@@ -16,7 +16,7 @@ from dynplot.core.options.values import PathLike, Size
 from dynplot.core.runtime.output import atomic_folder, check_writable
 from dynplot.core.runtime.own_code import call_function, load_function
 from dynplot.core.runtime.progress import Advance, progress_bar
-from dynplot.data.recordings.reading import as_recording
+from dynplot.data.recordings.loading import as_recording
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.data.recordings.report import need_kept_rows
 from dynplot.data.recordings.simulation import write_recording
@@ -72,13 +72,8 @@ def teach(
     recording = None if data is None else as_recording(data, chosen)
     if recording is not None:
         need_kept_rows(contents_of(recording))
-    wanted = (
-        list(LESSONS)
-        if lessons is None
-        else [lessons]
-        if isinstance(lessons, Lesson | str | int | Path)
-        else list(lessons)
-    )
+    lessons = LESSONS if lessons is None else lessons
+    wanted = [lessons] if isinstance(lessons, Lesson | str | int | Path) else list(lessons)
     if not wanted:
         raise InputError("there are no lessons to teach: name some, or leave them out for all")
     inputs = {"data": recording, "seed": chosen.of(Simulating).seed, "theme": as_theme(look.theme)}

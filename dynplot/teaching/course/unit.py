@@ -9,7 +9,7 @@ from dynplot.film.panels.words import Cue
 from dynplot.film.staging.clip import reel_of
 from dynplot.film.staging.film import Film
 from dynplot.film.staging.reel import Reel, Thinned
-from dynplot.film.staging.saving import fitted
+from dynplot.film.staging.saving import for_format
 from dynplot.teaching.lessons.lesson import Lesson
 
 _GIF_WIDTH, _GIF_FPS = 640, 10
@@ -49,7 +49,9 @@ class Unit:
 
 
 def make_unit(name: str, lesson: Lesson, number: int, look: Look) -> Unit:
-    film = fitted(reel_of(Film([lesson.film])), "mp4", look.size, look.fps)  # in a film, a figure's time is the film's
+    film = for_format(
+        reel_of(Film([lesson.film])), "mp4", look.size, look.fps
+    )  # in a film, a figure's time is the film's
     small = (
         min(_GIF_WIDTH, film.size[0]),
         max(90, round(min(_GIF_WIDTH, film.size[0]) * film.size[1] / film.size[0])),

@@ -5,6 +5,7 @@ import { redraw, startChecking } from "./checking.js";
 import { $, alertUser, count, elapsed, element, sentence } from "./dom.js";
 import { startExports } from "./exports.js";
 import { pause, startFilm } from "./film.js";
+import { startGroup } from "./group.js";
 import { startOpening } from "./opening.js";
 import { buildOptions } from "./options.js";
 import { refreshResults, startResults } from "./results.js";
@@ -12,7 +13,7 @@ import { inTurn, onState, request, store } from "./store.js";
 import { refreshStudy, startStudy } from "./study.js";
 import { startVideo } from "./video.js";
 
-let recordings = 0;
+const known = new Set(); // the recordings that this page has heard of
 const tabs = [...document.querySelectorAll("[role=tab]")];
 
 function showTab(name) {
@@ -28,11 +29,12 @@ function showTab(name) {
 function showFacts(state) {
   if (!state.names) return void (document.body.dataset.view = "welcome");
   const many = state.recordings > 1;
+  const arrived = [state, ...state.others].filter(({ id }) => !known.has(id) && !state.beside.includes(id));
   document.body.classList.toggle("study", many);
-  if (!tabs.some((tab) => tab.dataset.tab === document.body.dataset.view)) showTab(sessionStorage.tab ?? (many ? "study" : "film"));
-  else if (state.recordings > recordings + 1) showTab("study");
+  if (!tabs.some((tab) => tab.dataset.tab === document.body.dataset.view)) showTab(sessionStorage.tab ?? (many && !state.beside.length ? "study" : "film"));
+  else if (arrived.length > 1) showTab("study");
   if (!many && document.body.dataset.view === "study") showTab("film");
-  recordings = state.recordings;
+  for (const { id } of [state, ...state.others]) known.add(id);
   $("#name").textContent = $("#name").title = state.names.join(", ");
   $("#command").textContent = state.command;
   const about = state.recording;
@@ -75,6 +77,7 @@ onState(showFacts);
 startChrome();
 startOpening();
 startFilm();
+startGroup();
 startChecking();
 startExports();
 startResults();

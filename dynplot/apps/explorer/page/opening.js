@@ -25,19 +25,19 @@ async function dropped(transfer) {
   return (await Promise.all(entries.map(filesIn))).flat();
 }
 
-function send(found, asEvents = false) {
+function send(found, purpose = {}) {
   inTurn("Reading…", async () => {
     const files = (await found).filter(([, name]) => !name.includes("/") || !isHidden(name));
     if (!files.length) return;
     alertUser(null);
-    await request("open", { as_events: asEvents }, { drop: await upload(files) });
+    await request("open", purpose, { drop: await upload(files) });
   });
 }
 
 export function startOpening() {
-  for (const picker of [$("#files"), $("#folder"), $("#events-file")]) {
+  for (const picker of [$("#files"), $("#folder"), $("#events-file"), $("#beside-files")]) {
     picker.addEventListener("change", () => {
-      send(named(picker.files), picker.id === "events-file");
+      send(named(picker.files), { as_events: picker.id === "events-file", beside: picker.id === "beside-files" });
       picker.value = "";
     });
   }

@@ -11,7 +11,7 @@ import numpy as np
 from dynplot.core.arrays import Floats
 from dynplot.core.errors import InputError
 from dynplot.core.messages import Message, remark
-from dynplot.data.signals import DAY, HOUR, MINUTE, Clock
+from dynplot.data.signals import DAY, HOUR, MINUTE, ClockKind
 
 _LATEST_ELAPSED_START_S = 600  # a later first stamp is a time of day
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -98,7 +98,7 @@ def zone_changes(cells: Sequence[str], stamps: Floats) -> tuple[tuple[float, flo
     return tuple(changes)
 
 
-def parse_stamps(cells: Sequence[str], order: str | None, said: list[Message]) -> tuple[Floats, Clock]:
+def parse_stamps(cells: Sequence[str], order: str | None, said: list[Message]) -> tuple[Floats, ClockKind]:
     """Seconds, NaN where a cell is no stamp; and whether they count from 1970, from midnight or from a start."""
     if cells and _ISO.fullmatch(cells[0]) and all(map(_ISO.fullmatch, cells)):
         try:

@@ -13,10 +13,21 @@ from dynplot.data.signals import Channel, Labels
 from dynplot.data.signals.stages import ELAPSED, Beats, SourceClock
 
 PULSE_MARK, SPECIES_MARK = "from_pulse_wave", "species"
+DOUBT_MARK, ERROR_MARK = "row_doubts", "timing_error (ms)"
+
+
+def _columns(sheet: Sheet) -> tuple[list[Column], dict[str, Column]]:
+    """Those that every such file has, and the evidence that may follow them."""
+    evidence = {column.header: column for column in sheet.columns if column.header in (DOUBT_MARK, ERROR_MARK)}
+    return [column for column in sheet.columns if column.key and column.header not in evidence], evidence
+
+
+def _words(column: Column) -> np.ndarray:
+    return np.array(column.text or [""] * len(column))
 
 
 def is_checked_beats(sheet: Sheet) -> bool:
-    keys = [column.key for column in sheet.columns if column.key]
+    keys = [column.key for column in _columns(sheet)[0]]
     return keys[-2:] == ["aftergap", "rejected"] and keys[1:2] == ["time"] and keys[0] in ("beat", "breath", "sample")
 
 
@@ -27,10 +38,11 @@ def _channel(column: Column) -> Channel:
 
 
 def read_checked_beats(sheet: Sheet) -> Beats:
-    number, time, *values, gap, rejected = (column for column in sheet.columns if column.key)
+    (number, time, *values, gap, rejected), evidence = _columns(sheet)
     species = next((column for column in values if column.header == SPECIES_MARK and column.text), None)
     values = [column for column in values if column is not species]
-    for column in (number, time, *values, gap):
+    error = evidence.get(ERROR_MARK)
+    for column in (number, time, *values, gap, *([] if error is None else [error])):
         if column.text is not None or column.unread:
             where = sheet.where(min(column.unread, default=0))
             raise InputError(f"{where}: {column.label} holds something that is not a number. Correct it, or empty it")
@@ -39,6 +51,7 @@ def read_checked_beats(sheet: Sheet) -> Beats:
         raise InputError("has no column of values. Write it again with dynplot beats")
     if (timed := bool(time.present.size)) and (len(time.present) < len(time) or (time.steps < 0).any()):
         raise InputError("has times that are missing or out of order. Sort its rows by time, or write it again")
+    doubts = _words(evidence[DOUBT_MARK]) if DOUBT_MARK in evidence else None
     return Beats(
         format="dynplot-beats",
         channels={each.name: _channel(each) for each in signals},
@@ -49,7 +62,14 @@ def read_checked_beats(sheet: Sheet) -> Beats:
         time_base=time.label if timed else Beats.time_base,
         # A row that someone deleted leaves a gap, so that its neighbours make no point.
         gaps=(np.nan_to_num(gap.values) != 0) | (np.diff(number.values, prepend=number.values[0]) > 1),
-        labels=Labels(flagged_rows(rejected), np.array(rejected.text or [""] * len(rejected)), final=True),
+        labels=Labels(
+            flagged_rows(rejected),
+            _words(rejected),
+            final=True,
+            doubts=doubts,
+            timing_error=None if error is None else error.values,
+        ),
+        resampled=doubts is not None and "resampled" in doubts[0],
         species=one_of("species", species.text[0], SPECIES) if species and species.text else None,
         simulated=any(column.key == SIMULATED_MARK for column in values),
         pulse=any(column.header == PULSE_MARK for column in values),

@@ -13,7 +13,7 @@ from dynplot.data.readers.table.roles import with_roles
 from dynplot.data.readers.table.sheet import Sheet
 from dynplot.data.signals import DAY
 from dynplot.data.signals.channels import SECONDS_PER, canonical, tidy_unit
-from dynplot.data.signals.clocks import without_daylight_saving
+from dynplot.data.signals.wall_clock import without_daylight_saving
 
 GENERIC = re.compile(r"(interval|intervalo|intervalle|value|duration|period|data|ms|msec|s|sec|x|col(umn)?)s?")
 _BY_UNIT = {"bpm": "HR", "°C": "TEMP", "°F": "TEMP"}

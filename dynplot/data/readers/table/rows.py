@@ -34,10 +34,11 @@ def from_intervals(sheet: Sheet, options: Reading, column: Column) -> Beats:
             sheet = sheet.saying(Message("rate-unused", text, choices=choices, warns=True))
     clocks = [time for time in pacing.clocks_among_signals(sheet, options) if pacing.follows(time, column)]
     sheet = sheet.changed(*(time.but(role=Role.TIME) for time in clocks))
-    if not sheet.times and shape.is_resampled(column.values):
+    if resampled := not sheet.times and shape.is_resampled(column.values):
         text = f"{column.label} is so smooth that it was resampled by the clock: its rows are no beats, and SD1 is "
         sheet = sheet.saying(caution("resampled", text + "not the beat-to-beat one. Export the intervals themselves"))
-    return as_rows(pacing.without_repeated_rows(sheet, column), options)
+    beats = as_rows(pacing.without_repeated_rows(sheet, column), options)
+    return replace(beats, resampled=True) if resampled else beats
 
 
 def packet_columns(sheet: Sheet, columns: list[Column]) -> list[Column]:

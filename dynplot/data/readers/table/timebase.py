@@ -100,7 +100,7 @@ def _with_intervals_from_rate(beats: Beats, *, stamped: bool) -> Beats:
     text = "IBI is 60000/HR, taking each row for one beat; for a rate sampled by the clock give --rate"
     beats = beats.saying(remark("from-rate", text, "rate"))
     if len(rate) > weights.LIMITS.least_rows and 2 * np.mean(np.diff(rate) == 0) > 1:
-        return beats.saying(
+        return replace(beats, resampled=True).saying(
             caution("resampled", "the heart rate mostly repeats, as a smoothed one does; SD1 means little then")
         )
     return beats
@@ -120,7 +120,11 @@ def _by_both(beats: Beats, sheet: Sheet, options: Reading, intervals: Floats) ->
         text = f"rows come every {typical(steps) if even else np.mean(steps):.3g} s, not with the beats, so the "
         text += "intervals are resampled, repeated or averaged, and SD1 is not the beat-to-beat one. "
         text += "If the stamps are wrong, give --time none"
-        return beats.saying(caution("resampled", text, "time")) if "IBI" in beats.channels else beats
+        return (
+            replace(beats, resampled=True).saying(caution("resampled", text, "time"))
+            if "IBI" in beats.channels
+            else beats
+        )
     beats = replace(beats, time=fit.time, gaps=fit.gaps, time_base=column.label if fit.accurate else timing.RUNNING_SUM)
     if "IBI" in beats.channels and (warning := pacing.disagreement(stamps, intervals, column.label)):
         beats = beats.saying(warning)

@@ -1,4 +1,4 @@
-"""What there is to doubt in each row of a recording. `verdicts` adds it up over windows."""
+"""What there is to doubt in each row of a recording. `measures/quality` adds it up over windows."""
 
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
@@ -11,13 +11,21 @@ from dynplot.data.beats import adaptive, rhythms
 from dynplot.data.beats.catalogue import SPECIES
 from dynplot.data.beats.filters import REASONS
 from dynplot.data.recordings.contents import Contents
-from dynplot.measures.quality.rounding import grid_of
+from dynplot.data.recordings.rounding import grid_of
 
 MACHINE = "as regular as a machine: pacing or interference"
 HALVED = "the rate suddenly halves or doubles"
 FOOTSTEPS = "the rate suddenly leaps, as to footsteps"
 IRREGULAR = "so irregular a pulse may hide beats"
 RESAMPLED = "resampled by the clock, not beat to beat"
+_ROW_NAMES = ("outlying", "borderline", "lost")
+_RHYTHM_NAMES = {
+    "resampled": RESAMPLED,
+    "irregular": IRREGULAR,
+    "machine": MACHINE,
+    "halved": HALVED,
+    "footsteps": FOOTSTEPS,
+}
 
 
 @dataclass(frozen=True)
@@ -67,12 +75,13 @@ def doubts_of(contents: Contents) -> RowDoubts:
 
 def _found(contents: Contents) -> RowDoubts:
     ibi, nothing = contents.ibi, np.zeros(len(contents), bool)
-    resampled = any(message.code == "resampled" for message in contents.origin.messages)
-    false = {RESAMPLED: ~nothing} if resampled else {}
+    if contents.labels and contents.labels.doubts is not None and "labels" in contents.rejected_by:
+        return _as_saved(contents, contents.labels.doubts)
+    false = {RESAMPLED: ~nothing} if contents.origin.resampled else {}
     if ibi is None or len(kept := np.flatnonzero(~contents.rejected & (ibi > 0))) < DOUBTS.block // 4:
         return RowDoubts(_variance(contents), nothing, nothing, nothing, false)
     step, variance = _usual_step(ibi, kept), _variance(contents)
-    by_hand = contents.rows_in(contents.cleaning.keep, contents.cleaning.keep, "--keep")
+    by_hand = contents.rows_in(contents.cleaning.keep)
     barely_kept = nothing.copy()
     if not (contents.labels and contents.labels.reviewed and "labels" in contents.rejected_by):
         barely_kept[kept] = _outlying(ibi[kept], step[kept]) | _shaky(variance[kept])
@@ -82,9 +91,37 @@ def _found(contents: Contents) -> RowDoubts:
     return RowDoubts(variance, barely_kept, barely_rejected, lost, false | _false_rhythms(contents, ibi, kept))
 
 
-def _variance(contents: Contents) -> Floats:
+def named_doubts(contents: Contents) -> list[str]:
+    """Each row's doubts by name, for a file that `_as_saved` reads back."""
+    doubts = doubts_of(contents)
+    masks = dict(zip(_ROW_NAMES, (doubts.barely_kept, doubts.barely_rejected, doubts.lost)))
+    masks |= {name: doubts.rhythms[words] for name, words in _RHYTHM_NAMES.items() if words in doubts.rhythms}
+    names: list[list[str]] = [[] for _ in range(len(contents))]
+    for name, mask in masks.items():
+        for row in np.flatnonzero(mask).tolist():
+            names[row].append(name)
+    return ["+".join(own) for own in names]
+
+
+def _as_saved(contents: Contents, names: np.ndarray) -> RowDoubts:
+    """The wave and the filter's reasoning are gone from a saved file, so its doubts cannot be found again."""
+    masks = {name: np.char.find(names, name) >= 0 for name in (*_ROW_NAMES, *_RHYTHM_NAMES)}
+    outlying, borderline, lost = (masks[name] for name in _ROW_NAMES)
+    false = {words: masks[name] for name, words in _RHYTHM_NAMES.items() if masks[name].any()}
+    rejected = contents.rejected
+    return RowDoubts(_variance(contents), outlying & ~rejected, borderline & rejected, lost & rejected, false)
+
+
+def timing_error(contents: Contents) -> Floats | None:
+    """Of each row's beats, in ms, if they were detected in a wave."""
     if contents.evidence:
-        return contents.evidence.error**2
+        return contents.evidence.error
+    return contents.labels.timing_error if contents.labels else None
+
+
+def _variance(contents: Contents) -> Floats:
+    if (error := timing_error(contents)) is not None:
+        return error**2
     grid = np.nan if contents.ibi is None else grid_of(contents.ibi)
     return np.full(len(contents), grid**2 / 12)
 

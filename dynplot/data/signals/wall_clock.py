@@ -1,4 +1,4 @@
-"""The clock on the wall: times of day for a recording's elapsed times, and back, across changes of daylight saving."""
+"""The clock on the wall: times of day for a file's own times, and back, across changes of daylight saving."""
 
 import dataclasses
 from dataclasses import dataclass
@@ -18,31 +18,26 @@ _MONTHS_OF_CHANGE = (3, 4, 9, 10, 11)
 @dataclass(frozen=True)
 class WallClock:
     zero: float
-    """The moment of time 0, in seconds from 1970 or, with no date, from midnight."""
+    """The moment at which the file starts, in seconds from 1970 or, with no date, from midnight."""
     has_date: bool
     in_utc: bool
     """Whether `zero` is in UTC. Else it is what the wall's clock showed."""
     changes: tuple[tuple[float, float], ...] = ((0.0, 0.0),)
-    """From each elapsed time on, what to add to be on the wall's clock."""
+    """From each time of the file on, what to add to be on the wall's clock."""
     zone_unknown: bool = False
 
     @classmethod
-    def of(cls, beats: Beats) -> "WallClock | None":
+    def of(cls, beats: Beats, file_start: float) -> "WallClock | None":
         kind, began = beats.clock.best
         if kind not in ("date", "day") or beats.time is None:
             return None
-        first, zone = began + float(beats.time[0]), beats.clock.zone
+        first, zone = began + file_start, beats.clock.zone
         unknown = zone is not None and bool(np.isnan(zone))
         changes = [
             (0.0, 0.0 if unknown else zone or 0.0),
             *((at - first, shift) for at, shift in beats.clock.changes),
         ]
         return cls(first, kind == "date", zone is not None, tuple(changes), unknown and len(changes) == 1)
-
-    def earlier_by(self, seconds: float) -> "WallClock":
-        """For times that count from so much earlier."""
-        later = ((start + seconds, offset) for start, offset in self.changes[1:])
-        return dataclasses.replace(self, zero=self.zero - seconds, changes=(self.changes[0], *later))
 
     def in_place(self, name: str, duration: float) -> "WallClock":
         """With the offsets that a place had then."""

@@ -1,0 +1,186 @@
+"""What becomes of files that are opened: new recordings, or settings, events and videos for those that are open."""
+
+import dataclasses
+import os
+from pathlib import Path
+from typing import Any
+
+from dynplot.apps.explorer import arrivals, views
+from dynplot.apps.explorer.exports import STUDY_KINDS, study_command
+from dynplot.apps.explorer.open_recordings import Entry, OpenRecordings
+from dynplot.apps.explorer.session import as_typed
+from dynplot.apps.studies.inputs import name_recordings, without_events_files
+from dynplot.core.errors import DynplotError, InputError, muted
+from dynplot.core.options.cleaning import EDITS
+from dynplot.core.options.commands import OPEN
+from dynplot.core.options.declaring import Chosen
+from dynplot.core.options.reading import Grouping
+from dynplot.core.options.settings import Place, Settings, checked_options, read_settings, savable, split_by_scope
+from dynplot.data.readers.registry import device_files
+from dynplot.data.recordings.ownership import settings_of_each
+from dynplot.data.recordings.sources import as_sources
+
+
+class Opener:
+    def __init__(self, uploads: Path) -> None:
+        self.open, self._uploads = OpenRecordings(), uploads
+        self._news: list[str] = []
+        self._waiting: list[Path] = []
+        """Events that came before their recording."""
+        self._folder: Path | None = None
+        """The study's, while the list holds just what was found in it."""
+        self._found = 0
+
+    def take_news(self) -> list[str]:
+        news, self._news = self._news, []
+        return [views.plainly(each, self._uploads) for each in news]
+
+    def to_show(self) -> str:
+        return self.open.latest if self.open.latest in self.open.entries else next(iter(self.open.entries), "")
+
+    def begin(self, paths: list[Path], chosen: Chosen) -> None:
+        """Opens what the command line names."""
+        try:
+            if len(paths) == 1 and paths[0].is_dir() and not device_files(paths[0]):
+                self._begin_study(paths[0], chosen)
+            elif paths:
+                self._begin_group(paths, chosen)
+        except DynplotError as error:
+            self._news.append(str(error))
+
+    def _begin_study(self, folder: Path, chosen: Chosen) -> None:
+        found = without_events_files([each for (each,) in arrivals.in_folder(folder)], chosen)
+        self._folder, self._found = folder, len(found)
+        entries = self.open.add([[path] for path in found])
+        self._give_options(entries, chosen, trust_names=True)
+        for entry, item in zip(entries, name_recordings(found, chosen)) if chosen.is_typed("events") else ():
+            self._give_events(entry, item.events or Path(chosen.given["events"]))
+
+    def _begin_group(self, paths: list[Path], chosen: Chosen) -> None:
+        """Those beside it are in the list like any other, so that their beats can be checked too."""
+        grouping = chosen.of(Grouping)
+        others = [] if grouping.beside is None else as_sources(grouping.beside)
+        first, *rest = entries = self.open.add([paths, *(source.paths for source in others)])
+        edits = {name: chosen.given[name] for name in EDITS if chosen.is_typed(name)}
+        self.open.put_beside(first.id, [each.id for each in rest], grouping.align)
+        with self.open.reading_once(entries):
+            self._give_options(entries, chosen.changed(**dict.fromkeys(edits)), trust_names=False)
+            session = self.open.session(first.id)
+        if chosen.is_typed("events"):
+            self._give_events(first, Path(chosen.given["events"]))
+        if edits:
+            session.take_typed_edits(checked_options(edits))
+        self.open.give_video(first.id, Path(chosen.given["video"]) if "video" in chosen.given else None)
+
+    def _give_options(self, entries: list[Entry], chosen: Chosen, *, trust_names: bool) -> None:
+        """The command line's: its settings files over each one's draft, and its flags over both."""
+        if "settings" in chosen.given:
+            self._give_settings(entries, chosen, trust_names=trust_names)
+        typed = checked_options({name: chosen.given[name] for name in savable() if chosen.is_typed(name)})
+        for entry in entries if typed else ():
+            own = self.open.settings(entry.id)
+            self.open.rewrite(entry.id, dataclasses.replace(own, options=own.options | typed))
+
+    def take(self, folder: Path, id: str, as_events: bool = False, *, beside: bool = False) -> str:
+        """Takes the files of one drop, on the page that shows the recording `id`. Returns the one to show next."""
+        shown = self.open.entry(id) if id else None
+        if shown and not (as_events or beside) and shown.paths[0].is_relative_to(self._uploads):
+            unread = self.open.session(id).recording is None
+            if arrivals.belongs_to(folder, shown.paths) and (unread or not arrivals.only_events(folder, shown.paths)):
+                return self._completed(shown, folder)
+        recordings, settings, events, videos = arrivals.sorted_out(
+            folder, shown.paths if shown else None, as_events=as_events
+        )
+        if recordings[1:] and not beside:
+            self._close_all()
+        entries = self.open.add(recordings) or ([shown] if shown else [])
+        if not entries:
+            self._waiting += events
+            if settings or videos or not events:
+                raise InputError("no recording is open. Drop one, with or before its settings or video")
+            self._news.append(f"{events[0].name} holds events. Now drop their recording")
+            return ""
+        if settings:
+            targets = entries if recordings or not settings[1:] else list(self.open.entries.values())
+            with self.open.reading_once(entries[:1]):
+                self._give_dropped_settings(targets, read_settings([each.path for each in settings]))
+                self.open.session(entries[0].id)
+        for entry in entries:
+            for path in (*self._waiting, *events):
+                self._give_events(entry, path, quietly=len(entries) > 1 or bool(recordings))
+            self.open.changed(entry.id)
+        self._waiting = []
+        if videos:
+            self.open.give_video(entries[0].id, videos[0])
+        if beside and shown:
+            self.open.put_beside(id, [each.id for each in (*shown.beside, *entries)], shown.align)
+            return id
+        return entries[0].id
+
+    def _close_all(self) -> None:
+        if names := [entry.name for entry in self.open.entries.values()]:
+            listed = ", ".join(names[:3]) + " and the rest" * (len(names) > 3)
+            self._news.append(f"The study takes the place of {listed}. Edits are kept; to have all, drop them together")
+        for id in list(self.open.entries):
+            self.open.remove(id)
+
+    def _completed(self, entry: Entry, folder: Path) -> str:
+        """Opens the recording anew with its further files. Its new draft starts as the old one was."""
+        settings = self.open.settings(entry.id)
+        self.open.remove(entry.id)
+        (whole,) = self.open.add([arrivals.joined(folder, entry.paths)])
+        if whole.drafts.load() is None:
+            whole.drafts.save(settings)
+        return whole.id
+
+    def _give_events(self, entry: Entry, path: Path, *, quietly: bool = True) -> None:
+        try:
+            self.open.session(entry.id).take_events(path)
+            self.open.changed(entry.id)
+        except DynplotError as error:
+            if not quietly:
+                raise
+            self._news.append(f"{entry.name} did not get the events: {error}")
+
+    def _give_dropped_settings(self, entries: list[Entry], saved: Settings) -> None:
+        """One recording's settings give the others no option that describes its file."""
+        if saved.made_on and not saved.each:
+            saved = Settings(options=split_by_scope(saved.options)[1], each=(saved,))
+        self._give_settings(entries, Chosen({"settings": saved}, OPEN), trust_names=len(entries) > 1)
+
+    def _give_settings(self, entries: list[Entry], chosen: Chosen, *, trust_names: bool) -> None:
+        """Settings that were saved from a recording take the place of its own. Others only add what they hold."""
+        with muted() as said:
+            owns = settings_of_each([self.open.source(entry) for entry in entries], chosen, trust_names=trust_names)
+        self._news += [text for _, text in said]
+        for entry, own in zip(entries, owns):
+            mine = self.open.settings(entry.id)
+            if own.made_on:
+                new = dataclasses.replace(own, place=mine.place if own.place == Place() else own.place)
+            else:
+                new = dataclasses.replace(own, events=as_typed(own.events)).over(mine)
+            self.open.rewrite(entry.id, dataclasses.replace(new, path=None))
+
+    def revision(self) -> str:
+        """Of the study: it changes with any recording's settings."""
+        return str(hash(tuple((each.id, each.changes, each.place) for each in self.open.entries.values())))
+
+    def study(self) -> dict[str, Any]:
+        entries = list(self.open.entries.values())
+        inputs = [views.without_folders(each.paths[0], self._uploads) for each in entries]
+        if (
+            self._folder
+            and len(entries) == self._found
+            and all(e.paths[0].is_relative_to(self._folder) for e in entries)
+        ):
+            inputs = [str(self._folder)]
+        elif len(tops := {name.partition(os.sep)[0] for name in inputs}) == 1 and all(
+            os.sep in name[1:] for name in inputs
+        ):
+            inputs = list(tops) if all(tops) else inputs
+        listed = self.open.listed()
+        for row in listed:
+            if row["facts"] and "error" in row["facts"]:
+                row["facts"] = {"error": views.plainly(row["facts"]["error"], self._uploads)}
+        commands = {kind: study_command(kind, entries, inputs) for kind in STUDY_KINDS}
+        return {"recordings": listed, "commands": commands, "revision": self.revision()}

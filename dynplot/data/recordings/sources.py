@@ -1,0 +1,86 @@
+"""What a caller passes for a recording: files, data in memory, or a Recording."""
+
+import dataclasses
+import os
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from dynplot.core.errors import InputError, muted
+from dynplot.core.options.cleaning import Cleaning
+from dynplot.core.options.commands import FOR_ARRAYS
+from dynplot.core.options.declaring import Chosen, declared
+from dynplot.core.options.reading import Reading, reading_of
+from dynplot.core.options.settings import Settings
+from dynplot.data.readers.files import as_paths, read_files
+from dynplot.data.recordings.contents import Contents, find_beats
+from dynplot.data.recordings.derived import offered
+from dynplot.data.recordings.recording import Recording, contents_of
+
+
+class Source:
+    """One recording. Its files are read again only if an option that reading depends on has changed."""
+
+    def __init__(self, given: Any, name: str = "") -> None:
+        self.given, self.name = given, name
+        self.paths = as_paths([given]) if _names_files(given) else []
+        self.settings: Settings | None = None
+        """Its own, where the caller knows them."""
+        self.latest: tuple[Reading, Contents] | None = None
+
+    @property
+    def file_name(self) -> str:
+        return self.paths[0].name if self.paths else getattr(self.given, "name", "")
+
+    def read(self, chosen: Chosen) -> Contents:
+        """All its rows and channels, unfiltered. A Recording is taken as it is."""
+        if not self.paths:
+            return self._from_memory(chosen.without_saved(declared(Reading)))
+        options = reading_of(chosen)
+        if self.latest is None or not _serves(*self.latest, options):
+            self.latest = None  # it stays so if reading fails
+            self.latest = options, _from_files(self.paths, options)
+        return self.latest[1]
+
+    def _from_memory(self, chosen: Chosen) -> Contents:
+        for_arrays = {} if isinstance(self.given, Recording) else chosen.among(FOR_ARRAYS)
+        if extra := sorted(chosen.among(declared(Reading)).keys() - {"channels", *for_arrays}):
+            raise InputError(f"{', '.join(extra)} can only be set when a file is read: pass it to dynplot.read")
+        if isinstance(self.given, Recording):
+            return contents_of(self.given)
+        with muted():  # what it has to say stays with it, and is announced once it is filtered
+            contents = contents_of(
+                Recording(self.given, **for_arrays, filter="none", species=chosen.given.get("species"))
+            )
+        return dataclasses.replace(contents, cleaning=Cleaning(species=contents.cleaning.species))
+
+
+def as_sources(given: Any) -> list[Source]:
+    """A list of paths is one recording's files. A list with Recordings or lists of paths in it is several."""
+
+    def is_whole(item: Any) -> bool:
+        return isinstance(item, Recording | Source) or (isinstance(item, list | tuple) and _names_files(item))
+
+    several = isinstance(given, list | tuple) and any(map(is_whole, given[:100]))
+    return [each if isinstance(each, Source) else Source(each) for each in (given if several else [given])]
+
+
+def _names_files(given: Any) -> bool:
+    return isinstance(given[0] if isinstance(given, list | tuple) and given else given, str | os.PathLike)
+
+
+def _serves(read_with: Reading, contents: Contents, wanted: Reading) -> bool:
+    """A choice among channels that were read with none named needs no new reading."""
+    if wanted == read_with:
+        return True
+    known = {*contents.channels, *offered(contents)}
+    return dataclasses.replace(wanted, channels=()) == read_with and known >= set(wanted.channels)
+
+
+def _from_files(paths: list[Path], options: Reading) -> Contents:
+    name = paths[0].resolve().name if paths[0].is_dir() else paths[0].name
+    beats = read_files(paths, options, find_beats)
+    absolute = [path.absolute() for path in paths]
+    again = partial(read_files, absolute, dataclasses.replace(options, as_format_1=True), find_beats)
+    unfiltered = Contents.of(beats, name + (f" + {len(paths) - 1}" if paths[1:] else ""), tuple(paths), again)
+    return dataclasses.replace(unfiltered, cleaning=Cleaning(species=beats.species or "human"))

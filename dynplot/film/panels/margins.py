@@ -1,0 +1,41 @@
+"""What a grid of small multiples says once for all of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from dynplot.data.recordings.recording import Recording
+from dynplot.drawing.marks import Text
+from dynplot.film.panels.base import Panel
+from dynplot.film.panels.words import blank
+
+
+@dataclass(eq=False)
+class AxisTitle(Panel):
+    """In a cell that is taller than wide, it reads upwards."""
+
+    text: str
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        width, height = blank(ax, self.stage)
+        text, size = self.stage.fit(self.text, max(width, height), 9.5)
+        style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": size, "color": self.stage.theme.muted}
+        ax.annotate(
+            text, (0.5, 0.5), xycoords="axes fraction", rotation=90 * (height > width), parse_math=False, **style
+        )
+
+
+@dataclass(eq=False)
+class Key(Panel):
+    """Labels and their colours, in a line."""
+
+    entries: Sequence[tuple[str, str]]
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        stage, (width, _), x = self.stage, blank(ax, self.stage), 0.0
+        for label, color in self.entries:
+            text, size = stage.fit(f"● {label}", width / len(self.entries) - 10, 9.5)
+            stage.draw(Text(x, 4, text, size=size, color=color, coords="points"))
+            x += stage.text_width(text, size) + 14

@@ -1,0 +1,81 @@
+"""What strips and curves have in common: their margins and their axes, so that stacked ones line up."""
+
+from matplotlib.axes import Axes
+
+from dynplot.data.recordings.recording import Recording
+from dynplot.drawing.marks import Text
+from dynplot.film.panels.base import Panel, Stage
+from dynplot.film.panels.names import fit_name
+from dynplot.film.panels.scales import Limits, set_ticks, set_time_axis, with_unit
+
+LEFT, RIGHT, EVENT_ROOM = 56.0, 12.0, 12.0
+LOW_LANE, NAME_ROOM = 80.0, 26.0
+"""A lane lower than this has its name in place of its ticks, and may write it so far to the left of its cell."""
+
+
+class Strip(Panel):
+    labels: str | None
+
+    @property
+    def _shows_x(self) -> bool:
+        return self.labels is None or "x" in self.labels
+
+    @property
+    def _is_low(self) -> bool:
+        return self._lane is not None and self.stage.height < LOW_LANE
+
+    def _place(self, top: float, right: float = RIGHT) -> tuple[float, float]:
+        if self._is_low:
+            return self.stage.place(LEFT, 0.06 * self.stage.height, right, 0.06 * self.stage.height)
+        return self.stage.place(LEFT, 33 if self.labels is None else 7, right, top)
+
+    def _time_axis(self, ax: Axes, recording: Recording, width: float) -> None:
+        set_time_axis(ax, self.stage, recording, width, labelled=self._shows_x)
+
+    def _value_axis(self, ax: Axes, limits: Limits, height: float, name: str, unit: str, color: str | None) -> None:
+        """In a lane, the lane's name takes the title's place."""
+        stage, lane = self.stage, self._lane
+        if lane is None:
+            set_value_axis(ax, stage, limits, height, name, unit, color)
+        elif not self._is_low:
+            label, _ = fit_name(stage, lane.label, height + 8, 9.5, bold=True)
+            set_value_axis(ax, stage, limits, height, label, "", stage.color(lane.color))
+        else:
+            ax.set(ylim=limits, yticks=[])
+            ax.tick_params(axis="x", length=2.5 * self._shows_x)
+            label, size = fit_name(stage, lane.label, LEFT + NAME_ROOM - 8, min(9.5, 0.7 * stage.height), bold=True)
+            stage.draw(
+                Text(
+                    -5,
+                    height / 2,
+                    label,
+                    size=size,
+                    bold=True,
+                    color=lane.color,
+                    align="right",
+                    valign="center",
+                    coords="points",
+                )
+            )
+
+
+def set_value_axis(
+    ax: Axes, stage: Stage, limits: Limits, height: float, name: str, unit: str, color: str | None
+) -> None:
+    """Ticks, and a label of one line or, on a low strip, of two."""
+    labels = set_ticks(ax.yaxis, limits, height, 30)
+    ax.set_ylim(limits)
+    widest = max((stage.text_width(label, 9.5) for label in labels), default=0)
+    if widest > 34:
+        ax.tick_params(axis="y", labelsize=9.5 * 34 / widest)
+    room, bold = height + 8, color is not None
+    lines = [with_unit(name, unit)]
+    if unit and stage.text_width(lines[0], 9, bold=bold) > room:
+        lines = [name, f"({unit})"]
+    for index, line in enumerate(lines):
+        line, size = stage.fit(line, room, 9.5 if len(lines) == 1 else 8.5, bold=bold and not index)
+        ax.annotate(
+            line, (0, 0.5), (-LEFT + 9 + (10 * index - 3.5) * (len(lines) - 1), 0), "axes fraction", "offset points",
+            rotation=90, rotation_mode="anchor", ha="center", va="baseline", fontsize=size, parse_math=False,
+            color=color or stage.theme.muted, fontweight="bold" if bold and not index else "normal",
+        )  # fmt: skip

@@ -1,0 +1,63 @@
+"""The line below a scene's title: what is shown, and whatever a viewer must know of the data."""
+
+from dynplot.data.recordings.derived import estimates
+from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.film.timeline.timelines import Timeline, describe_timeline
+
+_MOST_NAMED = 3
+
+
+def subtitle_of(given: str | None, recordings: list[Recording], timeline: Timeline, *, has_own: bool) -> str:
+    """With `has_own`, the first of the recordings is the scene's own."""
+    parts = [] if given is None else given.split(" · ")
+    if given is None and has_own:
+        parts = _usual_parts(recordings, timeline)
+    parts[1:1] = [fact for fact in facts_of(recordings) if fact not in (given or "")]
+    said = (given or "").lower()
+    if recordings and recordings[0].simulated and not said.startswith("simulated"):
+        parts.insert(0, "Simulated recording")
+    elif any(each.simulated for each in recordings) and "simulated" not in said:
+        parts.insert(0, "Partly simulated")
+    return " · ".join(dict.fromkeys(filter(None, parts)))
+
+
+def facts_of(recordings: list[Recording]) -> list[str]:
+    """How the data differ from plain beats on their own clock."""
+    contents = list(map(contents_of, recordings))
+    facts = ["detrended"] * any(each.trends for each in contents)
+    facts += [words for each in contents for words in estimates(each)]
+    facts += [each.axis.words for each in contents[:1] if each.axis]
+    pulses = [each.origin.name for each in contents if each.origin.pulse and "IBI" in each.shown]
+    if pulses:
+        whose = f" in {pulses[0]}" + f" and {len(pulses) - 1} more" * (len(pulses) > 1)
+        facts.append(
+            "pulse intervals" + whose * any(not each.origin.pulse and "IBI" in each.shown for each in contents)
+        )
+    return list(dict.fromkeys(facts))
+
+
+def _usual_parts(recordings: list[Recording], timeline: Timeline) -> list[str]:
+    first, axis = recordings[0], contents_of(recordings[0]).axis
+    # By file, since a scene may show one recording in several forms.
+    by_file = {
+        id(contents_of(each).origin.as_read): each
+        for each in reversed(recordings)
+        if axis and contents_of(each).axis is axis
+    }
+    members = [each for each in recordings if each in by_file.values()] or [first]
+    shares = [100 * each.rejected.mean() for each in members]
+    if len(members) > _MOST_NAMED:
+        names, share = (
+            f"{len(members)} recordings",
+            " to ".join(dict.fromkeys(f"{end(shares):.1f}" for end in (min, max))),
+        )
+    else:
+        names, share = (
+            ", ".join(filter(None, (each.name for each in members))),
+            ", ".join(f"{each:.1f}" for each in shares),
+        )
+    return [
+        names,
+        describe_timeline(timeline, first),
+        f"{share} % of {first.row_name}s rejected" * bool(first.rejected_by),
+    ]
