@@ -2,6 +2,7 @@ import os
 import shutil
 
 import pytest
+from server import Server
 
 import dynplot as dp
 from dynplot.apps.cli import main
@@ -37,6 +38,19 @@ def table(tmp_path):
         return dp.read(tmp_path / name, **options)
 
     return read
+
+
+@pytest.fixture
+def serve(tmp_path):
+    servers = []
+
+    def start(*arguments):
+        servers.append(Server(tmp_path, arguments))
+        return servers[-1]
+
+    yield start
+    for server in servers:
+        server.stop()
 
 
 @pytest.fixture(scope="module")

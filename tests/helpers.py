@@ -22,10 +22,16 @@ ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT / "tests" / "cases"
 RECORDINGS = Path(os.environ.get("DYNPLOT_RECORDINGS", ROOT.parent / "shared" / "recordings"))
 needs_recordings = pytest.mark.skipif(not RECORDINGS.is_dir(), reason="no real recordings: set DYNPLOT_RECORDINGS")
+exhaustive = pytest.mark.exhaustive
 posix_only = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals or limits")
 ignore_warnings = pytest.mark.filterwarnings("ignore::dynplot.core.errors.DynplotWarning")
 RR = [int(line) for line in (CASES / "clean.csv").read_text().split()[1:]]
 SMALL = (480, 270)
+
+
+def first_few(cases, count):
+    """Parameters of which only so many run by default. The rest are exhaustive."""
+    return [case if place < count else pytest.param(case, marks=exhaustive) for place, case in enumerate(cases)]
 
 
 def command(*arguments):
@@ -44,6 +50,19 @@ def rows_of(text_or_path):
 def write_intervals(path, beats=120, seed=0, kind="healthy"):
     path.parent.mkdir(parents=True, exist_ok=True)
     np.savetxt(path, dp.simulate(kind, beats=beats, seed=seed).raw("IBI"), "%.1f", header="RR (ms)", comments="")
+    return path
+
+
+def write_stamped(path, ibi, start):
+    """Intervals with the time of day at which each ends."""
+    times = np.datetime64(start, "ms") + np.rint(np.cumsum(ibi)).astype("timedelta64[ms]")
+    path.write_text("timestamp,RR (ms)\n" + "".join(f"{t},{v:.1f}\n" for t, v in zip(times, ibi)))
+    return path
+
+
+def write_video(path, seconds):
+    source = f"testsrc=d={seconds}:s=96x64:r=5"
+    subprocess.run([executable(), "-v", "error", "-f", "lavfi", "-i", source, path], check=True)
     return path
 
 

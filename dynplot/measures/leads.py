@@ -75,7 +75,7 @@ def delays_between(group: Group, max_delay: float) -> list[Delay]:
     """For each channel, between every two members."""
     found: list[Delay] = []
     for channel in group.first.shown if group.align else ():
-        joint = group.joint([lane for lane in group.lanes() if lane.channel == channel])
+        joint = group.joint([lane for lane in group.lanes(full_names=True) if lane.channel == channel])
         if joint is None:
             note("no lead is sought between the recordings: that needs some that were made at the same time")
             break

@@ -71,3 +71,21 @@ def test_any_text_comes_back(seed):
     text = "".join(rng.choice([*"\"'\\\n\t#[]=é心😀\x01 a"], 12))
     written = settings_text(Settings({"title": text}, events=((1.5, None, text),)))
     assert tomllib.loads(written)["options"]["title"] == text == parse_settings(written).events[0][2]
+
+
+@ignore_warnings
+def test_format_2_and_the_beats_file_give_what_they_gave_in_release_0_3(cli):
+    rows = rows_of(
+        cli(
+            "measure",
+            CASES / "edits/late-start.csv.gz",
+            "--settings",
+            SAVED.with_name("settings-2.toml"),
+            "--by",
+            "phase",
+        )[1]
+    )
+    for row, then in zip(rows, rows_of(SAVED.with_name("settings-2.csv")), strict=True):
+        assert list(row) == list(then) and float(row["sd1"]) == pytest.approx(float(then["sd1"]))
+        assert all(row[key] == then[key] for key in ("start_row", "end_row", "start_s", "quality", "edits_by_hand"))
+    assert dp.read(SAVED.with_name("beats.csv")).rejected.nonzero()[0].tolist() == [4, 5, 6]

@@ -1,37 +1,6 @@
 import os
-import signal
-import subprocess
-from urllib.parse import urlsplit
 
 import pytest
-from helpers import command
-
-
-class Server:
-    def __init__(self, folder, arguments):
-        (scratch := folder / "scratch").mkdir(exist_ok=True)
-        self.scratch, settings = scratch, {"DYNPLOT_STATE": str(folder / "state"), "TMPDIR": str(scratch)}
-        words = command("open", *arguments, "--no-browser", "--quiet")
-        self.process = subprocess.Popen(words, stdout=subprocess.PIPE, text=True, env=os.environ | settings)
-        self.address = self.process.stdout.readline().strip()
-        self.port, self.token = urlsplit(self.address).port, self.address.partition("token=")[2]
-
-    def stop(self):
-        self.process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
-        return self.process.wait(30)
-
-
-@pytest.fixture
-def serve(tmp_path):
-    servers = []
-
-    def start(*arguments):
-        servers.append(Server(tmp_path, arguments))
-        return servers[-1]
-
-    yield start
-    for server in servers:
-        server.stop()
 
 
 @pytest.fixture

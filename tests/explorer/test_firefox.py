@@ -55,7 +55,7 @@ def test_from_a_raw_ecg_to_mended_results(serve, firefox):
     firefox("browsingContext.navigate", context=context, url=serve().address, wait="complete")
     wait_until(lambda: run("document.body.dataset.view")["value"] == "welcome")
     picker = {"sharedId": run("document.querySelector('#files')")["sharedId"]}
-    firefox("input.setFiles", context=context, element=picker, files=[str(CASES / "edits/missed-and-false.csv")])
+    firefox("input.setFiles", context=context, element=picker, files=[str(CASES / "edits/missed-and-false.csv.gz")])
     wait_until(lambda: text("#place").startswith("0.0 s of"))
     run("document.querySelector('[data-tab=beats]').click()")
     for key, rejected in (("s", "2 of 72"), ("r", "0 of 71")):

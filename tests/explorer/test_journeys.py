@@ -25,9 +25,7 @@ def test_from_a_raw_ecg_to_a_film_that_the_command_line_repeats(serve, explore, 
     type_option(page, "rate", "130", "#problem")
     assert page.is_hidden("#problem") and page.inner_text("#facts").startswith("35 beats")
     type_option(page, "size", "480x270")
-    assert (
-        page.inner_text("#command") == "dynplot render strap.csv --size 480x270 --rate 130 --origin file -o strap.mp4"
-    )
+    assert page.inner_text("#command") == "dynplot render strap.csv --size 480x270 --rate 130 -o strap.mp4"
 
     check_beats(page)
     press(page, *["ArrowRight"] * 5, "x")
@@ -42,7 +40,7 @@ def test_from_a_raw_ecg_to_a_film_that_the_command_line_repeats(serve, explore, 
     words = [tmp_path / word if word.startswith("strap") else word for word in shlex.split(page.inner_text("#command"))]
     assert cli(*words[1:])[0] == 0
     assert np.array_equal(decode(film), decode(tmp_path / "strap.mp4"))
-    by_flags = rows_of(cli("measure", source, "--rate", 130, "--exclude", 5, "--origin", "file", "--metrics", "hrv")[1])
+    by_flags = rows_of(cli("measure", source, "--rate", 130, "--exclude", 5, "--metrics", "hrv")[1])
     assert rows_of(table) == by_flags == rows_of(cli("measure", source, "--settings", saved, "--metrics", "hrv")[1])
     assert "by hand" in page.inner_text("#methods") and source.read_text() == text
 

@@ -69,7 +69,7 @@ def test_a_settings_file_changes_only_what_it_holds_and_undo_outlasts_a_reload(s
     for other in (EDITS / "options-only.toml", ROOT / "tests/released/settings-1.toml"):
         drop(page, other)
         assert (sd1(page), phases(page)) == (sd1_of(values, [0, 1]), ["mine"])
-    assert "only their options" in page.inner_text("#warnings") and page.input_value("[name=window]") == "20"
+    assert "edits and events are not used" in page.inner_text("#alert") and page.input_value("[name=window]") == "20"
     drop(page, EDITS / "events_text.toml")
     assert page.inner_text("#phase-list small") == "1m – 2m"
     press(page, "Escape")
@@ -83,7 +83,7 @@ def test_a_settings_file_changes_only_what_it_holds_and_undo_outlasts_a_reload(s
 
 
 def test_times_of_day_in_settings_work_as_in_the_terminal(serve, explore):
-    page = explore(serve(CASES / "protocols/night.csv", "--settings", EDITS / "events_time.toml"))
+    page = explore(serve(CASES / "protocols/night.csv.gz", "--settings", EDITS / "events_time.toml"))
     check_beats(page)
     press(page, "ArrowRight", "x")
     assert phases(page) == ["tilt"] and page.is_hidden("#alert")
@@ -96,7 +96,7 @@ def on_the_wave(page, seconds):
 
 
 def test_beats_are_added_moved_and_removed_on_the_wave(serve, explore, cli, tmp_path):
-    page = explore(serve(source := EDITS / "missed-and-false.csv"))
+    page = explore(serve(source := EDITS / "missed-and-false.csv.gz", "--origin", "file"))
     check_beats(page)
     press(page, "n")
     assert "(missed)" in page.inner_text("#selection") and "1 of 2" in page.inner_text("#selection")
@@ -110,11 +110,13 @@ def test_beats_are_added_moved_and_removed_on_the_wave(serve, explore, cli, tmp_
     assert (row["points"], row["edits_by_hand"]) == ("70", "2")
 
 
-def test_phases_on_a_late_wave_are_on_the_files_clock_and_their_edges_drag(serve, explore, tmp_path):
+def test_phases_on_a_late_wave_follow_the_origin_and_their_edges_drag(serve, explore, tmp_path):
     page = explore(serve())
     drop(page, EDITS / "late-start-phases.csv")
     assert "Now drop their recording" in page.inner_text("#alert")
-    drop(page, EDITS / "late-start.csv")
+    drop(page, EDITS / "late-start.csv.gz")
+    page.locator("details").evaluate_all("(all) => all.forEach((each) => (each.open = true))")
+    page.select_option("[name=origin]", "file")
     tab(page, "results")
     copied = [line.split("\t") for line in page.get_attribute("#table", "data-text").splitlines()]
     tab(page, "take")
@@ -233,12 +235,15 @@ def test_a_video_is_lined_up_by_one_moment(serve, explore, tmp_path):
     assert page.inner_text("#place").endswith("of 6.0 s")
 
 
-def test_a_pair_is_shown_and_exported_with_each_one_s_edits(serve, explore, tmp_path):
+def test_recordings_are_put_beside_one_and_exported_with_their_own_edits(serve, explore, tmp_path):
     first, second = (CASES / "pair" / f"dyad_{side}.csv" for side in "ab")
-    page = explore(serve(first, "--beside", second))
-    tab(page, "film")
-    page.wait_for_selector("#picture[data-revision]")
-    assert f"--beside {second}" in page.inner_text("body")
+    page = explore(serve(first))
+    page.set_input_files("#beside-files", [second, CASES / "clean.csv"])
+    page.wait_for_selector("#command:has-text('--beside clean.csv --beside dyad_b.csv')")
+    page.click("#beside label:has-text('clean')")
+    page.fill("#align", "progress")
+    press(page, "Enter")
+    page.wait_for_selector("#command:has-text('dyad_a.csv --beside dyad_b.csv --align=progress')")
     tab(page, "study")
     page.click("#list button:text('dyad_b')")
     settle(page)

@@ -4,7 +4,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from helpers import CASES, SMALL, Drawn, axes_of, decode, ignore_warnings, psnr, still, words_in
+from helpers import CASES, SMALL, Drawn, axes_of, decode, ignore_warnings, psnr, still, words_in, write_video
 from PIL import Image
 
 import dynplot as dp
@@ -12,7 +12,7 @@ from dynplot.core.runtime.ffmpeg import executable
 from dynplot.film.presets.catalogue import SCENES
 
 pytestmark = ignore_warnings
-ECG = CASES / "edits/missed-and-false.csv"
+ECG = CASES / "edits/missed-and-false.csv.gz"
 FLASH = 2.0
 
 
@@ -65,7 +65,7 @@ def test_every_scene_with_a_moving_window_takes_a_speed(healthy, name):
 
 
 def test_the_wave_scene_shows_a_minute_and_measures_its_intervals(cli, tmp_path):
-    recording = dp.read(CASES / "signals/ecg-inverted.edf")
+    recording = dp.read(CASES / "signals/ecg-inverted.edf.gz")
     scene = dp.preset("wave", recording)
     assert scene.duration == pytest.approx(60, abs=0.05)
     assert f"{recording.raw('IBI')[scene.windows.stop[300] - 1]:.0f} ms" in words_in(scene, 300)
@@ -221,3 +221,23 @@ def test_both_painters_draw_an_image_alike(tmp_path):
         None, Drawn(dp.Image(ramp, 2, 12, 1, 8, alpha=0.8), dp.Image(ramp[..., 0], 4, 1, 9, 7)), size=SMALL
     )
     assert psnr(scene.frame(0), still(scene, tmp_path)) > 30
+
+
+@pytest.mark.parametrize(
+    "timeline", [dp.Sliding(50, pauses={"70s": 2}), dp.RealTime(50, start="60s", end="100s", pauses={"70s": 2})]
+)
+def test_a_speed_keeps_a_scenes_start_end_and_pauses(healthy, timeline, tmp_path):
+    def scene(recording):
+        return dp.Scene(recording, dp.Label(lambda window: f"{window.end_time:.0f}"), timeline=timeline, fps=2)
+
+    frames = decode(dp.render(healthy, tmp_path / "a.mp4", scene=scene, speed=20, size=SMALL))
+    seconds = 40 if isinstance(timeline, dp.RealTime) else healthy.time[-1]
+    assert len(frames) == seconds // 10 + 1 + 4
+
+
+def test_a_still_outside_the_cameras_film_is_refused(healthy, tmp_path):
+    options = {"video": write_video(tmp_path / "camera.mp4", 4), "video_at": "60s", "size": SMALL}
+    for at in ("10s", "58s", "66s", 5):
+        with pytest.raises(dp.InputError, match=r"from 60\.0 to 64\.0 s"):
+            dp.render(healthy, tmp_path / "a.png", at=at, **options)
+    assert dp.render(healthy, tmp_path / "a.png", at="62s", **options).exists()

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from helpers import CASES, SMALL, axes_of, decode, ignore_warnings, near, pixel, words_in
+from helpers import CASES, SMALL, axes_of, decode, exhaustive, ignore_warnings, near, pixel, words_in
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
@@ -211,3 +211,22 @@ def test_no_text_overlaps_or_leaves_the_frame_with_any_number_of_channels(count,
 @pytest.mark.parametrize("name", list(SCENES)[1:])
 def test_no_text_overlaps_or_leaves_the_frame_in_any_scene(name, size, healthy):
     assert_legible(dp.preset(name, healthy, size=size, title="A title that is much too long for the frame " * 4))
+
+
+@ignore_warnings
+@pytest.mark.parametrize(
+    ("count", "size"),
+    [
+        (3, "720p"),
+        *(
+            pytest.param(*each, marks=exhaustive)
+            for each in ((2, "480p"), (7, "1024x768"), (13, "720x1280"), (24, "1080p"))
+        ),
+    ],
+)
+@pytest.mark.parametrize("name", SCENES)
+def test_no_text_overlaps_or_leaves_the_frame_in_a_group(name, count, size):
+    people = [dp.simulate(beats=200, seed=seed, name=f"participant-{seed:03}-baseline") for seed in range(count)]
+    scene = dp.preset(name, people, size=size, duration=2, events=[(20, 80, "rest"), (80, 160, "tilt")])
+    assert_legible(scene)
+    assert all(any(f"{seed:03}" in word for word in words_in(scene, 0)) for seed in range(count))

@@ -178,3 +178,32 @@ def test_a_detectors_labels_are_no_review():
 def test_the_methods_state_no_cause_and_own_up_to_bridging():
     text = dp.methods(RECORDINGS / "mitdb-ecg/106.hea", metrics="hrv", exclude="517..539")
     assert "extra" not in text and "517" not in text and "bridged" in text
+
+
+@ignore_warnings
+@pytest.mark.parametrize(("name", "rate"), [("noisy_ppg", 64), ("mri_slices", 400), ("cadence_ppg", 64)])
+def test_the_beats_file_of_a_wave_keeps_its_verdicts(name, rate, tmp_path):
+    assert_verdicts_survive(dp.read(INTERFERENCE / f"{name}.csv.gz", rate=rate), tmp_path)
+
+
+@ignore_warnings
+@pytest.mark.parametrize("kind", ["outlying", "resampled", "machine"])
+def test_the_beats_file_of_a_poor_list_reads_back_as_poor(kind, tmp_path):
+    ibi = dp.simulate(beats=400).raw("IBI")
+    recording = {
+        "outlying": lambda: dp.Recording({"IBI": np.where(np.arange(400) % 50 == 9, 1900, ibi)}, filter="range"),
+        "resampled": lambda: dp.Recording({"IBI": ibi}, time=np.arange(400) / 4),
+        "machine": lambda: dp.Recording({"IBI": np.full(400, 1000.0)}),
+    }[kind]()
+    assert dp.measure(recording)["quality"][0] == "poor"
+    assert_verdicts_survive(recording, tmp_path)
+
+
+def assert_verdicts_survive(recording, folder):
+    recording.to_csv(folder / "beats.csv")
+    dp.read(folder / "beats.csv").to_csv(folder / "again.csv")
+    for options in ({}, {"window": 40, "step": 10}):
+        before, after = (dp.measure(each, **options) for each in (recording, folder / "again.csv"))
+        assert after["quality"].tolist() == before["quality"].tolist()
+        assert after["quality_reason"].tolist() == before["quality_reason"].tolist()
+        assert after["sd1_noise"] == pytest.approx(before["sd1_noise"], nan_ok=True)

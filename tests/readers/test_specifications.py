@@ -44,7 +44,7 @@ def is_the_reference(recording, within=1.0):
         ("specs/chunks_polar.xdf", 73, 18.39),
         ("specs/two_rates.mat", 73, 18.39),
         ("devices/late-packets.xdf", 148, 11.5),
-        ("devices/ecg-in-eeg-stream.xdf", 73, 17.5),
+        ("devices/ecg-in-eeg-stream.xdf.gz", 73, 17.5),
         ("devices/ecg.wav", 48, 16.0),
         ("devices/scanner.puls", 73, 18.0),
     ],
@@ -82,7 +82,7 @@ def test_text_stamped_in_late_packets(tmp_path, seed, shared):
 def test_markers_triggers_and_the_seventeenth_signal(tmp_path):
     import edfio
 
-    assert [event.label for event in dp.read(SPECS / "int_markers.xdf").events] == ["1", "2"]
+    assert [event.label for event in dp.read(SPECS / "int_markers.xdf.gz").events] == ["1", "2"]
     assert len(dp.read(SPECS / "biosemi.bdf")) == 36
     status = np.full(len(ECG), 0x100000)
     status[2500:2510] += 5
@@ -118,7 +118,7 @@ def test_laps_and_hypnograms_lie_at_their_own_times():
 
 def test_opensignals_counts_its_losses():
     """The file holds the same ECG as the one that lost nothing."""
-    lossy, whole = (dp.read(SPECS / name, origin="file") for name in ("opensignals_lost.txt", "chunks_500hz.xdf"))
+    lossy, whole = (dp.read(SPECS / name, origin="file") for name in ("opensignals_lost.txt.gz", "chunks_500hz.xdf"))
     rows = np.abs(lossy.time[:, None] - whole.time).argmin(axis=1)
     assert lossy.gaps.sum() == 6 and lossy.time == pytest.approx(whole.time[rows], abs=0.004)
 

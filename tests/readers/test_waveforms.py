@@ -43,7 +43,7 @@ def is_the_beats(recording, within=2.0):
     [
         ("ecg-rat.edf", {}, 300, 170),
         ("ecg-rat.edf", {"species": "rat"}, 300, 170),
-        ("ecg-inverted.edf", {}, 703, 850),
+        ("ecg-inverted.edf.gz", {}, 703, 850),
         ("ecg-spike.edf", {}, 140, 850),
         ("ecg.csv", {}, 35, 845),
         ("pulse-counts.txt", {"rate": 100}, 30, 846),

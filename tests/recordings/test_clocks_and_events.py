@@ -10,7 +10,7 @@ from helpers import CASES, RECORDINGS, needs_recordings, rows_of, words_in
 import dynplot as dp
 
 PROTOCOLS = CASES / "protocols"
-NIGHT = PROTOCOLS / "night.csv"
+NIGHT = PROTOCOLS / "night.csv.gz"
 
 
 def test_a_time_of_day_crosses_midnight_and_an_elapsed_time_keeps_its_meaning():

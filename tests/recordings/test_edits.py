@@ -24,7 +24,7 @@ def saved(path, recording, rows, **more):
 
 @pytest.mark.parametrize("near", [24.9, 24.95, 25.02])
 def test_an_added_beat_snaps_to_its_complex(near):
-    recording = dp.read(EDITS / "missed-and-false.csv", add_beat=near, remove_beat="41.72s")
+    recording = dp.read(EDITS / "missed-and-false.csv.gz", add_beat=near, remove_beat="41.72s")
     table = dp.measure(recording)
     assert (len(recording), recording.rejected.sum(), table["edits_by_hand"][0]) == (71, 0, 2)
     assert table["sd1"][0] == pytest.approx(18.8, abs=0.1) and "1 beat was added by hand" in dp.methods(recording)
@@ -47,11 +47,12 @@ def test_an_edit_that_finds_nothing_to_do_says_so():
 
 def test_origin_file_counts_every_time_from_the_files_start():
     options = {"events": EDITS / "late-start-phases.csv", "origin": "file"}
-    table = dp.measure(EDITS / "late-start.csv", by="phase", **options)
+    table = dp.measure(EDITS / "late-start.csv.gz", by="phase", **options)
     assert (table["end_row"] - table["start_row"] + 1).tolist() == [34, 34] and table["start_s"].tolist() == [40, 80]
-    assert 50 <= dp.read(EDITS / "late-start.csv", start="50s", **options).time[0] < 51
+    assert 50 <= dp.read(EDITS / "late-start.csv.gz", start="50s", **options).time[0] < 51
     night = [
-        dp.read(CASES / "protocols/night.csv", start="T02:00", end="T03:00", origin=each) for each in ("beat", "file")
+        dp.read(CASES / "protocols/night.csv.gz", start="T02:00", end="T03:00", origin=each)
+        for each in ("beat", "file")
     ]
     assert night[0].first_row == night[1].first_row
 
@@ -111,7 +112,7 @@ def test_stretches_of_time_hold_just_the_rows_that_were_chosen(seed):
         rows, included = np.zeros(60, bool), bool(rng.random() < 0.6)
         rows[(first := rng.integers(60)) : first + rng.integers(1, 6)] = True
         ranges, wanted = with_rows(contents, ranges, rows, included=included), np.where(rows, included, wanted)
-        held = contents.rows_in(ranges, ranges, "")
+        held = contents.rows_in(ranges)
         assert np.array_equal(np.zeros(60, bool) if held is None else held, wanted)
 
 
@@ -128,4 +129,5 @@ def test_each_recording_of_a_study_takes_its_own_settings(cli, tmp_path):
         assert [row["rejected"] for row in rows_of(tmp_path / str(number) / "summary.csv")] == ["2", "5", "0"]
     err = cli("batch", sources[0], "--settings", tmp_path / "s", "--size", "480x270", "-o", tmp_path / "films")[2]
     assert "5.toml belongs to none" in err and rows_of(tmp_path / "films/summary.csv")[0]["rejected"] == "2"
-    assert "batch and compare" in cli("measure", sources[0], "--settings", files[0], "--settings", files[1])[2]
+    _, out, err = cli("measure", sources[0], "--settings", files[0], "--settings", files[1])
+    assert rows_of(out)[0]["edits_by_hand"] == "2" and "5.toml belongs to none" in err

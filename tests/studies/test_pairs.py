@@ -24,6 +24,7 @@ def test_matched_files_and_the_one_with_no_match(cli, tmp_path):
     status, _, errors = cli("compare", *groups, "--paired", "-o", tmp_path / "out")
     (row,) = sd1_rows(tmp_path / "out")
     assert status == 0 and "s9_after.txt has no match in before" in errors and (tmp_path / "out/paired.png").exists()
+    assert "Hodges–Lehmann estimate" in (tmp_path / "out/paired.svg").read_text("utf-8")
     assert float(row["p"]) == 2 / 2**8 and row["n_a"] == row["n_b"] == "8" and abs(float(row["rank_biserial"])) == 1
     assert float(row["effect_low"]) < float(row["effect"]) < float(row["effect_high"])
 

@@ -65,6 +65,9 @@ class Opener:
         self.open.put_beside(first.id, [each.id for each in rest], grouping.align)
         with self.open.reading_once(entries):
             self._give_options(entries, chosen.changed(**dict.fromkeys(edits)), trust_names=False)
+            own = self.open.settings(first.id)  # a typed edit takes the place of a saved option of its name
+            options = {name: value for name, value in own.options.items() if name not in edits}
+            self.open.rewrite(first.id, dataclasses.replace(own, options=options))
             session = self.open.session(first.id)
         if chosen.is_typed("events"):
             self._give_events(first, Path(chosen.given["events"]))

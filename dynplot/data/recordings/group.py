@@ -1,9 +1,11 @@
 """Recordings that are shown and measured together. One recording is a group of one."""
 
 import dataclasses
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from os.path import commonprefix
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,7 +21,7 @@ from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.data.signals import Channel
 from dynplot.data.signals.merge import interpolate
 
-MOST_MEMBERS = 24
+MOST_MEMBERS, _LONGEST_NAME = 24, 14
 _ROUND_WINDOWS_S = np.array([10, 15, 20, 30, 45, 60, 90, 120, 180, 300, 600, 900, 1800, 3600])
 
 
@@ -85,11 +87,12 @@ class Group:
         )
         return next(names for names in choices if all(names) and len(set(names)) == len(names))
 
-    def lanes(self, channels: Sequence[str] | None = None) -> list[Lane]:
-        """Channel by channel, so that what is to be compared lies together."""
+    def lanes(self, channels: Sequence[str] | None = None, *, full_names: bool = False) -> list[Lane]:
+        """Lists the lanes channel by channel, so that what is to be compared lies together."""
+        names = self.names if full_names else _without_shared_words(self.names)
         channels, lanes = channels or self.first.shown, []
         for channel in channels:
-            for name, member in zip(self.names, self.members):
+            for name, member in zip(names, self.members):
                 label = name if name and len(channels) == 1 else f"{name} {channel}".strip()
                 lanes.append(Lane(member, channel, name, label))
         return lanes
@@ -147,6 +150,16 @@ class Group:
             values = values if own is first else interpolate(own.time, values, own.gaps, first.time)
             channels[lane.label] = Channel(frozen(values), lane.unit)
         return Recording(dataclasses.replace(first, channels=channels, shown=tuple(channels), trends={}, means={}))
+
+
+def _without_shared_words(names: list[str]) -> list[str]:
+    """A frame has no room for long names, so they lose the words that all begin or end with."""
+    if max(map(len, names)) <= _LONGEST_NAME:
+        return names
+    front = re.sub(r"[^\W_]*$", "", commonprefix(names))
+    back = re.sub(r"^[^\W_]*", "", commonprefix([name[::-1] for name in names])[::-1])
+    short = [name.removeprefix(front).removesuffix(back) for name in names]
+    return short if all(short) and len(set(short)) == len(short) else names
 
 
 def _time_of_row(contents: Contents, row: int) -> float:

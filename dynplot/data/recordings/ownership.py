@@ -19,7 +19,7 @@ def settings_of_each(sources: Sequence[Source], chosen: Chosen, *, trust_names: 
     With `trust_names`, a file that clearly names its recording is taken without reading that, as a study needs.
     """
     saved = chosen.of(Saving).settings or Settings()
-    lone = not saved.each and saved.owner is not None
+    lone = not saved.each and bool(saved.made_on)
     candidates = [saved] if lone else list(saved.each)
     shared = dataclasses.replace(saved, each=())
     if lone:  # its options serve the others too
