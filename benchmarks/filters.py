@@ -14,9 +14,9 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
+from dynplot.data.recordings.pairs import pair_of
 
 import dynplot as dp
-from dynplot.data.recordings.pairs import pair_of
 from dynplot.measures.leads import lead_maps
 
 Filter = Callable[[np.ndarray], np.ndarray]

@@ -51,13 +51,7 @@ def dynplot(*arguments: object, env: dict[str, str] | None = None) -> Run:
 
 
 def report(
-    what: str,
-    value: float,
-    unit: str,
-    *,
-    goal: float | None = None,
-    least: float | None = None,
-    lower: bool = False,
+    what: str, value: float, unit: str, *, goal: float | None = None, least: float | None = None, lower: bool = False
 ) -> None:
     def meets(target: float | None) -> bool:
         return target is not None and (value <= target if lower else value >= target)

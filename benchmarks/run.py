@@ -41,11 +41,7 @@ def day_file(folder: Path, days: int = 1) -> Path:
 
 def encoder_alone(recording: dp.Recording, folder: Path, frames: int = 3000) -> float:
     """Frames per second on ready yuv420p frames: the better of a looped file and a pipe fed from memory."""
-    scene, planes, video = (
-        dp.preset("decomposition", recording, step=1),
-        Planes(*FULL_HD),
-        Video("mp4", FULL_HD, 30),
-    )
+    scene, planes, video = (dp.preset("decomposition", recording, step=1), Planes(*FULL_HD), Video("mp4", FULL_HD, 30))
     ready = [planes.update(reel_of(scene).painter()(len(scene) // 2 + index)).copy() for index in range(60)]
     ready += ready[::-1]  # there and back, so that the loop has no cut
     (raw := folder / "ready.yuv").write_bytes(b"".join(ready))
@@ -271,11 +267,7 @@ def reading(folder: Path) -> None:
     )
     loadtxt = timed(np.loadtxt, table, delimiter=",", skiprows=1, repeats=7)
     report(
-        "The same for a CSV of three channels",
-        timed(dp.read, table, repeats=7) / loadtxt,
-        "times",
-        goal=2,
-        lower=True,
+        "The same for a CSV of three channels", timed(dp.read, table, repeats=7) / loadtxt, "times", goal=2, lower=True
     )
 
 

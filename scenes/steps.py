@@ -21,10 +21,7 @@ class Steps(dp.Panel):
 
 def scene(recording, **options):
     return dp.Scene(
-        recording,
-        [[dp.Poincare("IBI"), Steps()], [dp.Tachogram("IBI")]],
-        heights=[3, 1],
-        title="Second differences",
+        recording, [[dp.Poincare("IBI"), Steps()], [dp.Tachogram("IBI")]], heights=[3, 1], title="Second differences"
     )
 
 

@@ -1,22 +1,6 @@
 """Random harm to a file's bytes."""
 
-PIECES = [
-    b"\n",
-    b",",
-    b";",
-    b'"',
-    b"\0",
-    b"-",
-    b".",
-    b":",
-    b"e99",
-    b" ",
-    b"\xff",
-    b"nan",
-    b"0" * 30,
-    b"\t",
-    b"\n\n0\n",
-]
+PIECES = [b"\n", b",", b";", b'"', b"\0", b"-", b".", b":", b"e99", b" ", b"\xff", b"nan", b"0" * 30, b"\t", b"\n\n0\n"]
 
 
 def damage(content, rng):

@@ -131,11 +131,7 @@ def waves(rate=250):
         return np.exp(-(((time - beats[:, None] - delay) / width) ** 2)).sum(axis=0)
 
     ecg = 1.2 * bumps(0, 0.012) + 0.25 * bumps(0.25, 0.04) + np.random.default_rng(0).normal(0, 0.005, len(time))
-    return {
-        "ECG II": ecg,
-        "ABP": 80 + 40 * bumps(0.25, 0.07) + 8 * bumps(0.48, 0.05),
-        "Resp": np.sin(np.pi * time / 2),
-    }
+    return {"ECG II": ecg, "ABP": 80 + 40 * bumps(0.25, 0.07) + 8 * bumps(0.48, 0.05), "Resp": np.sin(np.pi * time / 2)}
 
 
 def edf(signals=None):

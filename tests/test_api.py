@@ -198,7 +198,5 @@ def test_a_main_functions_example_runs(name, tmp_path, monkeypatch):
 def test_types_are_shipped_and_every_export_is_visible_to_checkers():
     package = Path(dp.__file__).parent
     assert (package / "py.typed").is_file()
-    assert (
-        sorted(re.findall(r"^    from .* import (\w+) as", (package / "__init__.py").read_text("utf-8"), re.MULTILINE))
-        == dp.__all__
-    )
+    names = re.findall(r"^from .* import ([^_]\w+) as", (package / "__init__.pyi").read_text("utf-8"), re.MULTILINE)
+    assert sorted(names) == dp.__all__ and dp.__version__

@@ -33,10 +33,8 @@ def dfa_alpha1(values: Floats, stretch: Ints) -> float:
     if (lengths // _BOXES[-1]).sum() * _BOXES[-1] < _LEAST_FOR_DFA:
         return math.nan
     profile = np.cumsum(values[rows] - values[rows].mean())
-    into_run, left = (
-        np.arange(len(rows)) - np.repeat(firsts, lengths),
-        np.repeat(firsts + lengths, lengths) - np.arange(len(rows)),
-    )
+    into_run = np.arange(len(rows)) - np.repeat(firsts, lengths)
+    left = np.repeat(firsts + lengths, lengths) - np.arange(len(rows))
     fluctuations = []
     for size in _BOXES:
         boxes = profile[np.flatnonzero((into_run % size == 0) & (left >= size))[:, None] + np.arange(size)]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -226,3 +227,7 @@ def ellipse_outline(mark: Ellipse) -> tuple[np.ndarray, np.ndarray]:
     )
     path = placing.dot(_OUTLINES[bool(mark.axes)])
     return path[0], path[1]
+
+
+# Marks that are placed in points from the axes' corner, as most labels and bars are.
+text_at, cells_at = partial(Text, coords="points"), partial(Cells, coords="points")

@@ -35,16 +35,7 @@ class Theme:
     line: str = "#b0b7c1"
     faint: str = "#dfe3e9"
     accent: str = "#c2185b"
-    palette: Sequence[str] = (
-        "#0072b2",
-        "#d55e00",
-        "#009e73",
-        "#9c4f96",
-        "#b07d00",
-        "#2f9bd6",
-        "#7a4a21",
-        "#56637a",
-    )
+    palette: Sequence[str] = ("#0072b2", "#d55e00", "#009e73", "#9c4f96", "#b07d00", "#2f9bd6", "#7a4a21", "#56637a")
     font: str = "DejaVu Sans"
 
     def __post_init__(self) -> None:

@@ -11,9 +11,10 @@ from typing import Any, Unpack
 from dynplot.core.errors import InputError, note, one_of
 from dynplot.core.options import keywords as typed
 from dynplot.core.options.analysis import Analysis, Leading
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import FILMING, PRESET, RENDER, SCENE
-from dynplot.core.options.declaring import Chosen, declared, overridable, spell
-from dynplot.core.options.picture import Arrangement, Look, Running, SceneLike, Writing, is_python_file
+from dynplot.core.options.declaring import all_of, overridable, spell
+from dynplot.core.options.picture import Arrangement, SceneLike, is_python_file
 from dynplot.core.options.values import PathLike
 from dynplot.core.runtime.output import check_writable
 from dynplot.core.runtime.own_code import call_function, load_function
@@ -65,10 +66,10 @@ def preset(name: str, recording: Any, **options: Unpack[typed.Preset]) -> Scene:
 
 
 def _preset(group: Group, chosen: Chosen, gif: bool = False) -> Scene:
-    name = str(chosen.of(Arrangement).scene)
+    name = str(chosen.arrangement.scene)
     module = import_module(f"dynplot.film.presets.{name if name in _IN_OWN_FILES else 'specialised'}")
     scene = getattr(module, name)(Request(group, chosen, gif))
-    asked = chosen.among((*declared(Arrangement), *declared(Analysis), *declared(Leading)))
+    asked = chosen.among(all_of(Arrangement, Analysis, Leading))
     return changed_scene(scene, settings={"scene": name} | {key: spell(chosen.values[key]) for key in asked})
 
 
@@ -110,16 +111,16 @@ def render_reel(source: Any, path: PathLike, chosen: Chosen) -> Reel:
     """Render, and return what was rendered."""
     format = format_of(path)
     check_writable(Path(path), folder=format == FOLDER)
-    with showing_reading(chosen.of(Running).shows_progress):
+    with showing_reading(chosen.running.shows_progress):
         group, chosen = load_group(source, chosen)
     reel = build(group, on_paper(chosen, format), format)
-    write(reel, Path(path), format, chosen.of(Writing), chosen.of(Running))
+    write(reel, Path(path), format, chosen.writing, chosen.running)
     return reel
 
 
 def build(group: Group, chosen: Chosen, format: str) -> Reel:
     """The scene, at a size and length that suit the format."""
-    scene, look = chosen.of(Arrangement).scene, chosen.of(Look)
+    scene, look = chosen.arrangement.scene, chosen.look
     if callable(scene) or is_python_file(scene):
         return for_format(_custom(scene, group, chosen), format, look.size, look.fps)
     if format == "gif" and look.size is None:
@@ -135,7 +136,7 @@ def _custom(scene: SceneLike, group: Group, chosen: Chosen) -> Reel:
     function = scene if callable(scene) else load_scene_file(Path(scene))
     options = {key: value for key, value in chosen.among((*SCENE, *FILMING)).items() if key != "scene"}
     if "size" in options:
-        options["size"] = chosen.of(Look).size
+        options["size"] = chosen.look.size
     recording, *others = group.members
     if others:
         if "beside" not in inspect.signature(function).parameters:

@@ -7,9 +7,9 @@ from dynplot.analysis.lead import Delay, find_delays
 from dynplot.analysis.lead_map import LeadMap, lead_map, least_window
 from dynplot.core.errors import InputError, note
 from dynplot.core.options import keywords as typed
-from dynplot.core.options.analysis import Leading
+from dynplot.core.options.chosen import Chosen, keywords
 from dynplot.core.options.commands import DELAYS
-from dynplot.core.options.declaring import Chosen, keywords, overridable
+from dynplot.core.options.declaring import overridable
 from dynplot.core.options.extents import ExtentLike
 from dynplot.data.recordings.derived import independent_pairs
 from dynplot.data.recordings.group import Group
@@ -55,7 +55,7 @@ def delays(
         raise InputError(
             "delays need times, and the recording has none: give --rate in samples per second", options=("rate",)
         )
-    seconds, found = chosen.of(Leading).max_delay.amount, []
+    seconds, found = chosen.leading.max_delay.amount, []
     for name, member in zip(group.names, group.members):
         for delay in delays_within(member, seconds):
             found.append(replace(delay, first=f"{name} {delay.first}".strip(), second=f"{name} {delay.second}".strip()))

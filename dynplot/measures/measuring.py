@@ -9,9 +9,10 @@ from dynplot.analysis import windows
 from dynplot.analysis.segmented import BINS, Box
 from dynplot.core.errors import InputError, note
 from dynplot.core.options import keywords as typed
-from dynplot.core.options.analysis import Analysis, Columns, Phasing
+from dynplot.core.options.analysis import Analysis, Columns
+from dynplot.core.options.chosen import Chosen, keywords
 from dynplot.core.options.commands import MEASURE
-from dynplot.core.options.declaring import Chosen, declared, keywords, overridable
+from dynplot.core.options.declaring import declared, overridable
 from dynplot.core.options.extents import Extent, ExtentLike, spell_time_of_day
 from dynplot.data.recordings.group import Group
 from dynplot.data.recordings.loading import load_group
@@ -83,12 +84,12 @@ def measure(
 def tables_of(group: Group, chosen: Chosen) -> Iterator[Table]:
     """Each member's rows in turn. If there are several, a last column says whose they are."""
     chosen = for_tables(chosen)
-    by, files = chosen.of(Phasing).by, group.files
+    by, files = chosen.phasing.by, group.files
     if by is None and "events" in chosen.given and phases_of(group.contents[0]):
         note("the phases are measured together; --by phase gives each its own row")
     edited = any(each.by_hand() is not None for each in group.contents)
     for name, member in zip(group.names, group.members):
-        for table in measure_in_parts(member, chosen.of(Analysis), chosen.of(Columns), by):
+        for table in measure_in_parts(member, chosen.analysis, chosen.columns, by):
             columns = {key: table[key] for key in table}
             if edited:
                 columns.setdefault(BY_HAND_COLUMN, np.zeros(len(table), int))
@@ -99,7 +100,7 @@ def tables_of(group: Group, chosen: Chosen) -> Iterator[Table]:
 
 def for_tables(chosen: Chosen) -> Chosen:
     """Drops a saved window or step that only a film can use."""
-    if "window" not in chosen.given or chosen.of(Phasing).by == "label":
+    if "window" not in chosen.given or chosen.phasing.by == "label":
         return chosen.without_saved(declared(Analysis, "window", "step"))
     return chosen
 

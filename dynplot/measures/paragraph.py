@@ -7,10 +7,10 @@ from typing import Any, Unpack
 from dynplot._version import __version__
 from dynplot.core.errors import InputError, muted
 from dynplot.core.options import keywords as typed
-from dynplot.core.options.analysis import Analysis, Columns, Phasing
+from dynplot.core.options.analysis import Columns
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import RowRange
 from dynplot.core.options.commands import MEASURE
-from dynplot.core.options.declaring import Chosen
 from dynplot.core.options.extents import Extent, spell_duration
 from dynplot.data.beats.catalogue import SPECIES
 from dynplot.data.recordings.contents import Contents
@@ -85,7 +85,7 @@ def _derived(contents: Contents) -> list[str]:
 
 def _quality(contents: Contents, chosen: Chosen) -> list[str]:
     """The verdicts on the first channel."""
-    first, analysis, by = Recording(contents.selected(contents.shown[:1])), chosen.of(Analysis), chosen.of(Phasing).by
+    first, analysis, by = Recording(contents.selected(contents.shown[:1])), chosen.analysis, chosen.phasing.by
     try:
         with muted():
             table = measure_recording(first, replace(analysis, lag=None), Columns(), by)
@@ -183,7 +183,7 @@ def _cleaning(contents: Contents) -> list[str]:
 
 
 def _analysis(contents: Contents, chosen: Chosen) -> list[str]:
-    analysis, by = chosen.of(Analysis), chosen.of(Phasing).by
+    analysis, by = chosen.analysis, chosen.phasing.by
 
     def length(extent: Extent) -> str:
         return str(extent) if extent.is_time else f"{extent} {contents.origin.row_name}{'s' * (extent.rows > 1)}"
@@ -202,7 +202,7 @@ def _analysis(contents: Contents, chosen: Chosen) -> list[str]:
     ]
     if analysis.normalize:
         said.append("Each signal was first divided by its mean over the whole recording.")
-    if "lf" in chosen.of(Columns).metrics:
+    if "lf" in chosen.columns.metrics:
         _, _, lf, hf = SPECIES[contents.cleaning.species]
         said.append(
             "RMSSD and pNN50 used successive kept intervals only, "

@@ -12,8 +12,8 @@ from helpers import first_few, ignore_warnings, write_video
 from PIL import Image
 
 import dynplot as dp
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import RENDER
-from dynplot.core.options.declaring import Chosen
 from dynplot.core.runtime.ffmpeg import executable
 from dynplot.drawing.stills import save_figure
 from dynplot.film.presets.catalogue import SCENES

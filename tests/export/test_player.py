@@ -84,10 +84,7 @@ def test_buttons_step_and_the_curves_seek(page, healthy):
 def test_the_csv_is_that_of_measure(page, scene):
     with page.expect_download() as download:
         page.click("#download")
-    ours, expected = (
-        rows_of(download.value.path()),
-        rows_of(dp.measure(scene.recording, window=100, step=5).to_csv()),
-    )
+    ours, expected = (rows_of(download.value.path()), rows_of(dp.measure(scene.recording, window=100, step=5).to_csv()))
     assert [row["channel"] for row in ours] == [row["channel"] for row in expected] and ours[-1][
         "channel"
     ] == f"'{CHANNEL}"

@@ -44,10 +44,7 @@ def test_the_cloud_and_the_highlight_are_where_the_data_put_them(tmp_path):
 def test_the_drawn_ellipse_has_sd1_and_sd2_for_semi_axes(normalize, healthy):
     theme = dp.Theme(text="#ff0000")
     scene = dp.Scene(
-        healthy,
-        dp.Poincare("IBI", normalize=normalize, readout=(), color="white"),
-        timeline=dp.Fixed(),
-        theme=theme,
+        healthy, dp.Poincare("IBI", normalize=normalize, readout=(), color="white"), timeline=dp.Fixed(), theme=theme
     )
     (ax,) = axes_of(scene, dp.Poincare)
     rows, columns = np.nonzero(near(scene.frame(0), "red", 110))

@@ -84,10 +84,7 @@ LAYOUTS = {
     "units in cells": ["value", *(f"{v} ms" for v in RR)],
     "mixed units in cells": ["RR", *(f"{v} ms" if i % 3 else f"{v / 1000} s" for i, v in enumerate(RR))],
     "unit after a comma": ["RR, ms", *(f"{v},0" for v in RR)],
-    "quoted decimal commas": [
-        '"t","RR"',
-        *(f'"{t:.3f}","{v / 1000}"'.replace(".", ",") for t, v in zip(TIMES, RR)),
-    ],
+    "quoted decimal commas": ['"t","RR"', *(f'"{t:.3f}","{v / 1000}"'.replace(".", ",") for t, v in zip(TIMES, RR))],
     "trailing commas": [f"{v}," for v in RR],
     "a line of spaced values": [" ".join(map(str, RR))],
     "a labelled line": ["RR;" + ";".join(map(str, RR))],
@@ -95,10 +92,7 @@ LAYOUTS = {
     "empty rows": ["RR;x", *(f"{v};1" for v in RR[:20]), ";", "", *(f"{v};1" for v in RR[20:]), ";", ";"],
     "foreign headers": ["Pomiar;Odstęp", *(f"{t:.3f};{v}" for t, v in zip(TIMES, RR))],
     "newest first": ["time,rr", *[f"{t:.3f},{v}" for t, v in zip(TIMES, RR)][::-1]],
-    "epoch milliseconds": [
-        "timestamp, rr",
-        *(f"{1700000000000 + round(1000 * t)}, {v}" for t, v in zip(TIMES, RR)),
-    ],
+    "epoch milliseconds": ["timestamp, rr", *(f"{1700000000000 + round(1000 * t)}, {v}" for t, v in zip(TIMES, RR))],
     "minutes, unlabelled": ["time\tRRi", *(f"{t / 60:.6f}\t{v}" for t, v in zip(TIMES, RR))],
     "heart rate alone": ["HR (bpm)", *(60000 / v for v in RR)],
     "beat times in ms": ["R time (ms)", 0, *np.cumsum(RR)],
@@ -191,8 +185,7 @@ def test_skipped_row_numbers_are_gaps(table):
 
 
 @pytest.mark.parametrize(
-    ("header", "good", "bad"),
-    [("flag", 0, 2), ("Beat type", "N", "V"), ("artifact", "false", "true"), ("valid", 1, 0)],
+    ("header", "good", "bad"), [("flag", 0, 2), ("Beat type", "N", "V"), ("artifact", "false", "true"), ("valid", 1, 0)]
 )
 def test_flag_columns(table, header, good, bad):
     recording = table(f"RR,{header}", *(f"{v},{bad if i == 7 else good}" for i, v in enumerate(RR)))
@@ -282,10 +275,7 @@ REFUSED = {
         ["time,x", *(f"{i / 250},{v:.2f}" for i, v in enumerate(np.random.default_rng(0).random(3000)))],
         "raw",
     ),
-    "rate by the second": (
-        ["Time,HR (bpm)", *(f"0:00:{i:02},{70 + i % 4}" for i in range(50))],
-        "not beat-to-beat",
-    ),
+    "rate by the second": (["Time,HR (bpm)", *(f"0:00:{i:02},{70 + i % 4}" for i in range(50))], "not beat-to-beat"),
     "samples or a rate": ([v // 8 for v in RR], "--rate"),
     "wrong stated unit": (["RR (s)", *RR], "--unit IBI=ms"),
     "two columns or a decimal": ([f"{v},{120 + i % 9}" for i, v in enumerate(RR)], "--columns"),

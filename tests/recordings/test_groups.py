@@ -10,8 +10,8 @@ from helpers import CASES, axes_of, ignore_warnings, rows_of, words_in, write_st
 
 import dynplot as dp
 from dynplot.apps.cli import main
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import MEASURE
-from dynplot.core.options.declaring import Chosen
 from dynplot.core.options.settings import Settings, settings_text
 from dynplot.data.recordings import sources
 from dynplot.data.recordings.loading import load_group

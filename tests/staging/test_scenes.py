@@ -165,10 +165,7 @@ def test_axes_without_limits_are_fitted_to_the_marks(healthy):
 
 MISTAKES = {
     "an exception": ("yield dp.Points([1], [1 / (window.index - 7)])", "ZeroDivisionError"),
-    "a wrong mark": (
-        "yield dp.Line([1, 2, 3], [1, 2, 3][: 3 - (window.index == 7)])",
-        "x has 3 values and y has 2",
-    ),
+    "a wrong mark": ("yield dp.Line([1, 2, 3], [1, 2, 3][: 3 - (window.index == 7)])", "x has 3 values and y has 2"),
     "a wrong channel": ("yield dp.Points(0, window['CO' if window.index == 7 else 'IBI'])", "no channel 'CO'"),
     "no mark": ("yield (1, 2) if window.index == 7 else dp.Points(1, 2)", "must yield"),
 }
@@ -181,14 +178,7 @@ def test_a_mistake_in_a_panel_is_reported_with_file_line_and_frame(cli, tmp_path
         "\n".join([*source, "def scene(recording, **options): return dp.Scene(recording, Mine())"])
     )
     status, _, errors = cli(
-        "render",
-        CASES / "clean.csv",
-        "--scene",
-        tmp_path / "mine.py",
-        "--size",
-        "320x180",
-        "-o",
-        tmp_path / "a.mp4",
+        "render", CASES / "clean.csv", "--scene", tmp_path / "mine.py", "--size", "320x180", "-o", tmp_path / "a.mp4"
     )
     assert (
         status == 2

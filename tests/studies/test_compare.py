@@ -43,10 +43,7 @@ def test_three_groups_with_cubelets(tmp_path):
             data = {key: source[key] * (0.7 if "low" in name and key == "IBI" else 1) for key in ("IBI", "SBP", "RESP")}
             write_recording(dp.Recording(data), folder / f"{seed}.csv")
     study = dp.compare(groups, out := tmp_path / "out", metrics="sppa3", workers=1)
-    records, summary = (
-        pandas.read_csv(out / "records.csv"),
-        pandas.read_csv(out / "summary.csv").set_index("metric"),
-    )
+    records, summary = (pandas.read_csv(out / "records.csv"), pandas.read_csv(out / "summary.csv").set_index("metric"))
     assert (
         study.status == 0
         and records["record"].is_unique

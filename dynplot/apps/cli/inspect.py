@@ -12,9 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 from dynplot.apps.cli import options as shared
 from dynplot.core.errors import muted, warn
-from dynplot.core.options.analysis import Leading
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import INSPECT
-from dynplot.core.options.declaring import Chosen
 from dynplot.core.options.extents import spell_clock, spell_duration
 
 if TYPE_CHECKING:
@@ -49,7 +48,7 @@ def run(options: dict[str, Any]) -> None:
     for kind, text in heard or ():
         if kind == "warning" and (as_json or text not in listed):
             warn(text)
-    summaries, max_delay = list(map(_summary, group.members)), chosen.of(Leading).max_delay.amount
+    summaries, max_delay = list(map(_summary, group.members)), chosen.leading.max_delay.amount
     own, between = [delays_within(each, max_delay) for each in group.members], delays_between(group, max_delay)
     if not as_json:
         reports = [

@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 from dynplot.apps.cli import options as shared
 from dynplot.core.errors import note
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import MEASURE
-from dynplot.core.options.declaring import Chosen
 
 if TYPE_CHECKING:
     from dynplot.measures.table import Table

@@ -11,8 +11,8 @@ from typing import Any
 
 from dynplot.apps.cli import options as shared
 from dynplot.core.errors import InputError
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import OPEN
-from dynplot.core.options.declaring import Chosen
 from dynplot.core.options.settings import checked_options
 from dynplot.core.options.values import whole_number
 

@@ -11,8 +11,8 @@ examples:
 from typing import Any
 
 from dynplot.apps.cli import options as shared
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import RENDER
-from dynplot.core.options.declaring import Chosen
 
 OUTPUT_HELP = ".mp4, .webm, .mov, .gif or .html; .png, .svg, .pdf or .tif for one frame; or a folder/ of PNGs"
 

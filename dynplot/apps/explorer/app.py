@@ -29,7 +29,8 @@ from dynplot.apps.explorer.requests import BadRequest, Change, Edit, Screen, bod
 from dynplot.apps.explorer.session import Session
 from dynplot.core.errors import DynplotError, log, message_of, one_of
 from dynplot.core.messages import Message
-from dynplot.core.options.declaring import Chosen, spell
+from dynplot.core.options.chosen import Chosen
+from dynplot.core.options.declaring import spell
 from dynplot.core.options.settings import checked_options, savable, settings_text
 from dynplot.data.readers import limits
 from dynplot.data.readers.format import naming

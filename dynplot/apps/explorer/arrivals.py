@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from dynplot.apps.studies.inputs import find_recordings
 from dynplot.core.errors import DynplotError, InputError, message_of, muted
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import OPEN
-from dynplot.core.options.declaring import Chosen
 from dynplot.core.options.settings import Settings, read_settings
 from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.readers.events import as_entries

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dynplot.apps.studies.inputs import stem_of
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import RENDER
-from dynplot.core.options.declaring import Chosen, spell
+from dynplot.core.options.declaring import spell
 from dynplot.core.options.settings import Settings
 
 _PLAIN = re.compile(r"[\w.:/\\=+-]+")

@@ -16,9 +16,8 @@ from dynplot.apps.explorer.storage import Drafts
 from dynplot.apps.studies.inputs import name_recordings
 from dynplot.core.errors import DynplotError, InputError, log, muted
 from dynplot.core.messages import Message
-from dynplot.core.options.analysis import Phasing
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import OPEN
-from dynplot.core.options.declaring import Chosen
 from dynplot.core.options.settings import Place, Settings, split_by_scope
 from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.recordings.group import MOST_MEMBERS
@@ -210,5 +209,5 @@ def _facts(source: Source, settings: Settings) -> dict[str, Any]:
         "reason": verdict.reason[0],
         "rows": len(contents),
         "rejected": float(contents.rejected.mean()),
-        "by": chosen.of(Phasing).by or ("phase" if phases_of(contents) else None),
+        "by": chosen.phasing.by or ("phase" if phases_of(contents) else None),
     }

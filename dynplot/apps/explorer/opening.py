@@ -11,10 +11,9 @@ from dynplot.apps.explorer.open_recordings import Entry, OpenRecordings
 from dynplot.apps.explorer.session import as_typed
 from dynplot.apps.studies.inputs import name_recordings, without_events_files
 from dynplot.core.errors import DynplotError, InputError, muted
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import EDITS
 from dynplot.core.options.commands import OPEN
-from dynplot.core.options.declaring import Chosen
-from dynplot.core.options.reading import Grouping
 from dynplot.core.options.settings import Place, Settings, checked_options, read_settings, savable, split_by_scope
 from dynplot.data.readers.registry import device_files
 from dynplot.data.recordings.ownership import settings_of_each
@@ -58,7 +57,7 @@ class Opener:
 
     def _begin_group(self, paths: list[Path], chosen: Chosen) -> None:
         """Those beside it are in the list like any other, so that their beats can be checked too."""
-        grouping = chosen.of(Grouping)
+        grouping = chosen.grouping
         others = [] if grouping.beside is None else as_sources(grouping.beside)
         first, *rest = entries = self.open.add([paths, *(source.paths for source in others)])
         edits = {name: chosen.given[name] for name in EDITS if chosen.is_typed(name)}

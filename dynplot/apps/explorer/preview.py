@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from dynplot.core.options.declaring import Chosen
-from dynplot.core.options.picture import Look
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.values import PaperSize
 from dynplot.data.recordings.group import Group
 from dynplot.drawing.sizes import pixels_per_point
@@ -16,7 +15,7 @@ class Preview:
     """A frame travels as the pixels in which it differs from the first: their places, and then their colours."""
 
     def __init__(self, group: Group, chosen: Chosen, box: tuple[int, int]) -> None:
-        film = chosen.of(Look).size or VIDEO_SIZE
+        film = chosen.look.size or VIDEO_SIZE
         shrink = min(1.0, max(box[0], 480) / film[0], max(box[1], 270) / film[1], 2560 / max(film))
         size = PaperSize(2 * round(side * shrink / 2) for side in film)
         size.scale = pixels_per_point(film) * size[0] / film[0]

@@ -14,7 +14,7 @@ from dynplot.apps.explorer.app import Explorer
 from dynplot.apps.explorer.guard import Guard
 from dynplot.apps.explorer.storage import working_folder
 from dynplot.core.errors import InputError
-from dynplot.core.options.declaring import Chosen
+from dynplot.core.options.chosen import Chosen
 
 
 def serve(paths: list[Path], chosen: Chosen, port: int, browser: bool, announce: Callable[[str], None]) -> None:

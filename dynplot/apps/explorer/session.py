@@ -11,10 +11,9 @@ from dynplot.apps.explorer.preview import Preview
 from dynplot.apps.explorer.storage import Drafts
 from dynplot.core.errors import DynplotError, InputError, Remarks, message_of, muted
 from dynplot.core.messages import Message
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import EDITS
 from dynplot.core.options.commands import MEASURE, READ, RENDER
-from dynplot.core.options.declaring import Chosen
-from dynplot.core.options.reading import Reading
 from dynplot.core.options.settings import FORMAT, Place, SavedEvent, Settings, settings_text
 from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.readers.events import as_entries
@@ -207,7 +206,7 @@ class Session:
         events = tuple((each.time, each.end, each.label) for each in placed)
         # Times that count from the origin follow it, as they would on the command line. Others stay with their beats.
         follow = not contents.clock.offset and not any(
-            entry.start.clock for entry in as_entries(path, self.chosen.of(Reading)).items
+            entry.start.clock for entry in as_entries(path, self.chosen.reading).items
         )
         self.change(
             dataclasses.replace(

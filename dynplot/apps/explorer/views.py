@@ -17,10 +17,8 @@ from dynplot.apps.explorer.commands import export_stem, group_flags, render_comm
 from dynplot.apps.explorer.session import Session, chosen_of
 from dynplot.core.errors import DynplotError, InputError, muted
 from dynplot.core.messages import Message
-from dynplot.core.options.analysis import Analysis, Phasing
 from dynplot.core.options.cleaning import EDITS
 from dynplot.core.options.declaring import name_of, spell
-from dynplot.core.options.reading import Reading
 from dynplot.core.options.settings import Settings, savable
 from dynplot.core.options.values import comma_list
 from dynplot.core.runtime.progress import showing_reading
@@ -119,7 +117,7 @@ def _number(value: float) -> float | None:
 def _about(session: Session) -> dict[str, Any]:
     recording = session.need_group().first
     contents, rows = contents_of(recording), np.array([[0], [len(recording)]])
-    table = Describer(recording, session.channel, 1, session.chosen.of(Analysis).ddof).columns("sd1", *rows)
+    table = Describer(recording, session.channel, 1, session.chosen.analysis.ddof).columns("sd1", *rows)
     return {
         **{key: value for key, value in recording.summary().items() if key not in ("notes", "channels")},
         "first_row": recording.first_row,
@@ -164,7 +162,7 @@ def _placed(session: Session, contents: Contents) -> list[tuple[float, float | N
 
 def by_phases(session: Session) -> str | None:
     phased = all(map(phases_of, session.need_group().contents))
-    return session.chosen.of(Phasing).by or ("phase" if phased else None)
+    return session.chosen.phasing.by or ("phase" if phased else None)
 
 
 def results_settings(session: Session) -> Settings:
@@ -282,7 +280,7 @@ def problem(message: Message, hidden: Path, session: Session | None = None) -> d
 
 def _first_lines(session: Session) -> str:
     with suppress(OSError, DynplotError):
-        text = opening_text(File(session.paths[0]).head, session.chosen.of(Reading))
+        text = opening_text(File(session.paths[0]).head, session.chosen.reading)
         if not re.search("[\x00-\x08\ufffd]", text[:-4]):
             return "\n".join(line[:160] for line in text.splitlines()[:7])
     return ""

@@ -31,13 +31,14 @@ from dynplot.apps.studies.inputs import (
 from dynplot.core.errors import InputError, muted, warn
 from dynplot.core.options import keywords as typed
 from dynplot.core.options.analysis import Analysis, Batching, Columns, Leading, Phasing
+from dynplot.core.options.chosen import Chosen, keywords
 from dynplot.core.options.cleaning import Cleaning
 from dynplot.core.options.commands import BATCH
-from dynplot.core.options.declaring import Chosen, keywords, overridable, spelled
+from dynplot.core.options.declaring import overridable, spelled
 from dynplot.core.options.extents import as_given
 from dynplot.core.options.picture import Arrangement, Look, Running, SceneLike, Writing, is_python_file
 from dynplot.core.options.reading import Excerpt, Reading
-from dynplot.core.options.settings import Place, Saving, Settings
+from dynplot.core.options.settings import Place, Settings
 from dynplot.core.options.values import PathLike
 from dynplot.core.runtime.output import check_writable, scratch_folder, write_bytes, write_csv
 from dynplot.core.runtime.parallel import cores, open_pool
@@ -100,7 +101,7 @@ def batch(
     Study
     """
     chosen = Chosen(keywords(locals(), "inputs", "folder"), BATCH)
-    study, running = Study(folder := Path(folder)), chosen.of(Running)
+    study, running = Study(folder := Path(folder)), chosen.running
     check_writable(folder, folder=True)
     workers = running.workers or max(1, cores() // 2)
     items = name_recordings(without_events_files(find_recordings(inputs, folder), chosen), chosen)
@@ -173,17 +174,17 @@ def _summarise(parcel: Parcel, job: bytes) -> dict[str, Any]:
 
 
 def _whole_table(recording: Recording, chosen: Chosen) -> Table:
-    analysis = dataclasses.replace(chosen.of(Analysis), window=None, step=None)
-    by = chosen.of(Phasing).by if recording.events else None
-    return measure_recording(recording, analysis, chosen.of(Columns), by)
+    analysis = dataclasses.replace(chosen.analysis, window=None, step=None)
+    by = chosen.phasing.by if recording.events else None
+    return measure_recording(recording, analysis, chosen.columns, by)
 
 
 def _facts(recording: Recording, whole: Table, chosen: Chosen) -> dict[str, Any]:
     rows = [dict(zip(whole.columns, row)) for row in list(rows_of(whole))[1:]]
     counts = {"rows": len(recording), "rejected": int(recording.rejected.sum())}
-    place = (chosen.of(Saving).settings or Settings()).place
+    place = (chosen.saving.settings or Settings()).place
     known = {"group": place.group, "person": place.person, "checked": int(place.checked)} if place != Place() else {}
-    contents, lacks_phases = contents_of(recording), bool(chosen.of(Phasing).by) and not recording.events
+    contents, lacks_phases = contents_of(recording), bool(chosen.phasing.by) and not recording.events
     return {
         "headline": headline(contents),
         "warnings": warnings_of(contents) + ["it has no phases, so its row is of the whole recording"] * lacks_phases,
@@ -193,9 +194,9 @@ def _facts(recording: Recording, whole: Table, chosen: Chosen) -> dict[str, Any]
 
 def _job(chosen: Chosen) -> tuple[bytes, str]:
     """What every task needs, pickled; and a digest of it that is the same in the next run."""
-    Sliding(step=as_given(chosen.of(Analysis).step), duration=as_given(chosen.of(Arrangement).duration))  # may refuse
+    Sliding(step=as_given(chosen.analysis.step), duration=as_given(chosen.arrangement.duration))  # may refuse
     chosen = for_workers(chosen)
-    scene, metrics = chosen.of(Arrangement).scene, chosen.of(Columns).metrics
+    scene, metrics = chosen.arrangement.scene, chosen.columns.metrics
     file = Path(scene) if is_python_file(scene) else None
     groups = (Reading, Cleaning, Excerpt, Analysis, Leading, Phasing, Columns, Arrangement, Look, Writing)
     described = [
@@ -212,11 +213,7 @@ def _job(chosen: Chosen) -> tuple[bytes, str]:
 
 def _prepare_folder(folder: Path, items: list[Item]) -> None:
     inputs = {path.resolve() for item in items for path in item.files()}
-    outputs = [
-        "summary.csv",
-        "index.html",
-        *(place.format(item.name) for item in items for place in _PLACES.values()),
-    ]
+    outputs = ["summary.csv", "index.html", *(place.format(item.name) for item in items for place in _PLACES.values())]
     if clash := next((name for name in outputs if (folder / name).resolve() in inputs), None):
         raise InputError(f"{folder / clash} is also an input, and inputs are never overwritten: choose another -o")
     for name in (OUTPUT_MARK, *(Path(place).parent.name for place in _PLACES.values())):
@@ -228,14 +225,14 @@ def _prepare_folder(folder: Path, items: list[Item]) -> None:
 def _process(parcel: Parcel, job: bytes, scratch: Path | None) -> tuple[dict[str, bytes], dict[str, Any]]:
     """One recording's files, and the facts for the overview."""
     chosen: Chosen = pickle.loads(job)
-    analysis, columns = dataclasses.replace(chosen.of(Analysis), window=None, step=None), chosen.of(Columns)
+    analysis, columns = dataclasses.replace(chosen.analysis, window=None, step=None), chosen.columns
     with (
         muted(),
         tempfile.TemporaryDirectory(prefix="dynplot-", dir=scratch) as folder,
         parcel.opened(chosen) as recording,
     ):
         reel = build(Group((recording,)), chosen, "mp4")
-        write(reel, film := Path(folder) / "film.mp4", "mp4", chosen.of(Writing), Running(workers=1, progress=False))
+        write(reel, film := Path(folder) / "film.mp4", "mp4", chosen.writing, Running(workers=1, progress=False))
         whole = _whole_table(recording, chosen)
         table = _window_table(reel, recording, analysis, columns) or whole
         files = {

@@ -28,12 +28,11 @@ from dynplot.apps.studies.results import CURVE_LAGS, CURVE_METRICS, Measured, Re
 from dynplot.core.arrays import Bools
 from dynplot.core.errors import InputError, muted, note, warn
 from dynplot.core.options import keywords as typed
-from dynplot.core.options.analysis import Analysis, Columns, Comparing, Phasing
-from dynplot.core.options.cleaning import Cleaning
+from dynplot.core.options.analysis import Analysis, Columns, Comparing
+from dynplot.core.options.chosen import Chosen, keywords
 from dynplot.core.options.commands import COMPARE
-from dynplot.core.options.declaring import Chosen, keywords, overridable
-from dynplot.core.options.picture import Look, Running
-from dynplot.core.options.settings import Place, Saving, Settings
+from dynplot.core.options.declaring import overridable
+from dynplot.core.options.settings import Place, Settings
 from dynplot.core.options.values import PathLike
 from dynplot.core.runtime.output import atomic_folder, check_writable
 from dynplot.core.runtime.parallel import cores, open_pool
@@ -56,7 +55,7 @@ class _Member(NamedTuple):
 
     @property
     def place(self) -> Place:
-        return (self.chosen.of(Saving).settings or Settings()).place
+        return (self.chosen.saving.settings or Settings()).place
 
 
 def compare(
@@ -97,7 +96,7 @@ def compare(
     Study
     """
     chosen = Chosen(keywords(locals(), "groups", "folder"), COMPARE)
-    by, paired, running = chosen.of(Phasing).by, chosen.of(Comparing).paired, chosen.of(Running)
+    by, paired, running = chosen.phasing.by, chosen.of(Comparing).paired, chosen.running
     study = Study(folder := Path(folder))
     given = groups if isinstance(groups, Mapping) else {"": groups}
     paths = {group: without_events_files(find_recordings(places, folder), chosen) for group, places in given.items()}
@@ -144,12 +143,12 @@ def compare(
             records.append(Record(name, item, result, persons.get(item.path, "")))
     if len({record.group for record in records}) < 2:
         raise InputError("the recordings have only one phase, so there is nothing to compare. Check --events")
-    _name_the_doubtful(records, chosen.of(Cleaning).min_quality)
+    _name_the_doubtful(records, chosen.cleaning.min_quality)
     if paired:
         _name_the_unmatched(records)
     with atomic_folder(folder) as partial:
         (partial / OUTPUT_MARK).mkdir()
-        write_results(partial, records, as_theme(chosen.of(Look).theme), paired=paired)
+        write_results(partial, records, as_theme(chosen.look.theme), paired=paired)
     (folder / OUTPUT_MARK).mkdir(exist_ok=True)
     return study
 
@@ -205,7 +204,7 @@ def _name_the_unmatched(records: list[Record]) -> None:
 
 def _measure(parcel: Parcel, job: bytes) -> list[Measured]:
     chosen: Chosen = pickle.loads(job)
-    analysis, columns, by = chosen.of(Analysis), chosen.of(Columns), chosen.of(Phasing).by
+    analysis, columns, by = chosen.analysis, chosen.columns, chosen.phasing.by
     with muted(), parcel.opened(chosen) as recording:
         contents = contents_of(recording)
         if by is None:

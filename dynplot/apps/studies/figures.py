@@ -100,11 +100,7 @@ def _name_groups(ax: Axes, groups: ByGroup) -> None:
 def _boxes(ax: Axes, groups: ByGroup, colors: Mapping[str, str], theme: Theme) -> None:
     ink: dict[str, Any] = {f"{part}props": {"color": theme.muted} for part in ("box", "whisker", "cap")}
     ax.boxplot(
-        list(groups.values()),
-        widths=0.55,
-        showfliers=False,
-        medianprops={"color": theme.text, "linewidth": 1.6},
-        **ink,
+        list(groups.values()), widths=0.55, showfliers=False, medianprops={"color": theme.text, "linewidth": 1.6}, **ink
     )
     for place, (name, values) in enumerate(groups.items(), 1):
         scatter = np.random.default_rng(0).uniform(-0.17, 0.17, len(values))

@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from dynplot.core.errors import DynplotError, InputError
-from dynplot.core.options.declaring import Chosen, declared
+from dynplot.core.options.chosen import Chosen
+from dynplot.core.options.declaring import declared
 from dynplot.core.options.picture import Running
-from dynplot.core.options.reading import Excerpt, Reading
-from dynplot.core.options.settings import Saving, Settings
+from dynplot.core.options.settings import Settings
 from dynplot.core.options.values import PathLike
 from dynplot.core.runtime.progress import showing_reading
 from dynplot.core.runtime.unpacked import private_folder
@@ -81,7 +81,7 @@ class Item:
 
     def parcel(self, chosen: Chosen, *, local: bool) -> "Parcel":
         try:
-            events = as_entries(self.events, chosen.of(Reading), chosen.of(Excerpt).epoch) if self.events else None
+            events = as_entries(self.events, chosen.reading, chosen.excerpt.epoch) if self.events else None
         except InputError as error:
             return Parcel(self.path, problem=str(error))
         return dataclasses.replace(self._parcel(local), events=events)
@@ -131,18 +131,18 @@ class Parcel:
 def for_workers(chosen: Chosen) -> Chosen:
     """Leaves out the options that stay on this machine, and reads a file of events that all share."""
     here: dict[str, object] = dict.fromkeys(each.name for each in declared(Running))
-    part = chosen.of(Excerpt)
-    if settings := chosen.of(Saving).settings:
+    part = chosen.excerpt
+    if settings := chosen.saving.settings:
         chosen = copy.copy(chosen)
         chosen.values = chosen.values | {"settings": dataclasses.replace(settings, for_many=True)}
     if chosen.is_typed("events"):
-        here["events"] = None if _own_events(chosen) else as_entries(part.events, chosen.of(Reading), part.epoch)
+        here["events"] = None if _own_events(chosen) else as_entries(part.events, chosen.reading, part.epoch)
     return chosen.changed(**here)
 
 
 def options_of_each(chosen: Chosen, items: list[Item]) -> list[Chosen]:
     """One settings file goes to all as it is, so that only the workers read the recordings."""
-    if not (chosen.of(Saving).settings or Settings()).each:
+    if not (chosen.saving.settings or Settings()).each:
         return [chosen] * len(items)
     sources = [Source(item.path, item.name) for item in items]
     return [chosen.with_settings(own) for own in settings_of_each(sources, chosen, trust_names=True)]
@@ -150,7 +150,7 @@ def options_of_each(chosen: Chosen, items: list[Item]) -> list[Chosen]:
 
 def _own_events(chosen: Chosen) -> str | None:
     """The pattern, such as ``{}_events.csv``, if each recording has its own events beside it."""
-    events = chosen.of(Excerpt).events
+    events = chosen.excerpt.events
     return str(events) if isinstance(events, str | os.PathLike) and "{}" in str(events) else None
 
 
@@ -161,7 +161,7 @@ def _events_file(path: Path, chosen: Chosen) -> Path | None:
 
 def without_events_files(paths: list[Path], chosen: Chosen) -> list[Path]:
     """A search finds them too, since they are tables."""
-    given = chosen.of(Excerpt).events
+    given = chosen.excerpt.events
     files = [_events_file(path, chosen) for path in paths] + [
         Path(given) if isinstance(given, str | os.PathLike) else None
     ]

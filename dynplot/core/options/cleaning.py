@@ -1,13 +1,11 @@
 """Options that decide which beats count."""
 
-import dataclasses
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 from dynplot.core.errors import InputError, one_of
-from dynplot.core.options.declaring import Chosen, Scope, option, spell
+from dynplot.core.options.declaring import option, option_group, spell
 from dynplot.core.options.extents import Extent, parse_position, parse_seconds
 from dynplot.core.options.values import as_number, comma_list, positive_number
 from dynplot.data.beats.catalogue import FILTERS, RULES, SPECIES
@@ -104,11 +102,8 @@ def _smoothing(value: Any, flag: str) -> float | None:
     return as_number(value)
 
 
-@dataclass(frozen=True)
+@option_group("cleaning", "analysis")
 class Cleaning:
-    heading: ClassVar[str] = "cleaning"
-    scope: ClassVar[Scope] = "analysis"
-
     filter: tuple[str, ...] = option(
         ("auto",), f"auto (default), paper, none, or a list of {', '.join(RULES)}", _filters, choices=FILTERS
     )
@@ -166,12 +161,3 @@ class Cleaning:
     @property
     def largest_change(self) -> float:
         return self.max_change or USUAL_CHANGE
-
-
-def on_top(chosen: Chosen, base: Cleaning) -> Cleaning:
-    """Options for a recording that is already cleaned. What is not given stays, and edits by hand add up."""
-    new = chosen.of(Cleaning, base)
-    if "species" in chosen.given and "ibi_range" not in chosen.given:
-        new = dataclasses.replace(new, ibi_range=None)
-    edits: dict[str, Any] = {name: tuple(dict.fromkeys(getattr(base, name) + getattr(new, name))) for name in EDITS}
-    return dataclasses.replace(new, **edits)

@@ -2,64 +2,32 @@
 
 from dynplot.core.options.analysis import Analysis, Batching, Columns, Comparing, Leading, Phasing, Simulating
 from dynplot.core.options.cleaning import Cleaning
-from dynplot.core.options.declaring import declared
+from dynplot.core.options.declaring import all_of, declared
 from dynplot.core.options.picture import Arrangement, Filming, Look, Marking, Printing, Running, Writing
 from dynplot.core.options.reading import Excerpt, Grouping, Reading
 from dynplot.core.options.settings import Saving
 
-READ = (*declared(Reading), *declared(Cleaning), *declared(Excerpt), *declared(Saving))
+READ = all_of(Reading, Cleaning, Excerpt, Saving)
 FOR_ARRAYS = declared(Reading, "time", "unit", "rate", "flags", "signal", "mains")
-SCENE = (*declared(Arrangement), *declared(Analysis), *declared(Leading), *declared(Phasing), *declared(Look))
-WRITE = (*declared(Writing), *declared(Printing), *declared(Running))
-
-GROUPING = declared(Grouping)
-
-DELAYS = (*declared(Leading), *GROUPING, *READ)
-MEASURE = (*GROUPING, *declared(Analysis), *declared(Columns), *declared(Phasing), *READ)
-INSPECT = (*declared(Leading), *MEASURE)
-FIGURE = (
-    *declared(Marking),
-    *declared(Analysis, "window", "lag", "ddof", "normalize"),
-    *declared(Phasing),
-    *declared(Printing),
-    *declared(Look, "theme"),
-    *GROUPING,
-    *READ,
-)
+SCENE = all_of(Arrangement, Analysis, Leading, Phasing, Look)
+WRITE = all_of(Writing, Printing, Running)
 FILMING = declared(Filming)
-PRESET = (*SCENE, *FILMING, *GROUPING, *READ)
-RENDER = (*SCENE, *FILMING, *GROUPING, *WRITE, *READ)
-DEMO = (
-    *declared(Simulating, "seed"),
-    *SCENE,
-    *WRITE,
-    *declared(Reading, "channels"),
-    *declared(Cleaning),
-    *declared(Excerpt, "start", "end", "events", "epoch", "origin"),
-    *declared(Saving),
+_SEED = declared(Simulating, "seed")
+_THEME = declared(Look, "theme")
+_FITTING = declared(Writing, "quality", "max_size")
+_NUMBERS = declared(Analysis, "lag", "ddof", "normalize")
+
+DELAYS = all_of(Leading, Grouping) + READ
+MEASURE = all_of(Grouping, Analysis, Columns, Phasing) + READ
+INSPECT = declared(Leading) + MEASURE
+FIGURE = (
+    declared(Marking) + declared(Analysis, "window") + _NUMBERS + all_of(Phasing, Printing, Grouping) + _THEME + READ
 )
-BATCH = (
-    *SCENE,
-    *declared(Batching),
-    *declared(Columns),
-    *declared(Writing, "quality", "max_size"),
-    *declared(Running),
-    *READ,
-)
-COMPARE = (
-    *declared(Analysis, "lag", "ddof", "normalize"),
-    *declared(Columns),
-    *declared(Phasing),
-    *declared(Comparing),
-    *declared(Look, "theme"),
-    *declared(Running),
-    *READ,
-)
-TEACH = (
-    *declared(Simulating, "seed"),
-    *declared(Look),
-    *declared(Writing, "quality"),
-    *declared(Running, "progress"),
-    *READ,
-)
-OPEN = (*SCENE, *FILMING, *GROUPING, *declared(Writing, "quality", "max_size"), *declared(Columns), *READ)
+PRESET = SCENE + all_of(Filming, Grouping) + READ
+RENDER = SCENE + all_of(Filming, Grouping) + WRITE + READ
+_FOR_SIMULATED = declared(Reading, "channels") + declared(Excerpt, "start", "end", "events", "epoch", "origin")
+DEMO = _SEED + SCENE + WRITE + _FOR_SIMULATED + all_of(Cleaning, Saving)
+BATCH = SCENE + all_of(Batching, Columns) + _FITTING + declared(Running) + READ
+COMPARE = _NUMBERS + all_of(Columns, Phasing, Comparing) + _THEME + declared(Running) + READ
+TEACH = _SEED + declared(Look) + declared(Writing, "quality") + declared(Running, "progress") + READ
+OPEN = SCENE + all_of(Filming, Grouping) + _FITTING + declared(Columns) + READ

@@ -1,16 +1,15 @@
 """How an option is declared, and how what a user gave becomes typed values.
 
-A group is a frozen dataclass whose fields are made by `option`. The command line, Python's keyword checks and
+An `option_group` is a frozen dataclass whose fields are made by `option`. The command line, Python's keyword checks and
 the recorded settings are all derived from these fields.
 """
 
-import copy
 import dataclasses
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, dataclass_transform
 
-from dynplot.core.errors import InputError, one_of, refuse_unknown
+from dynplot.core.errors import InputError, one_of
 from dynplot.core.options.extents import Extent
 
 Check = Callable[[Any, str], Any]
@@ -91,6 +90,17 @@ def option(
     return dataclasses.field(default_factory=lambda: default, metadata={"option": declaration})
 
 
+@dataclass_transform(frozen_default=True)
+def option_group(heading: str, scope: Scope) -> Callable[[type[Options]], type[Options]]:
+    """Makes a class of `option` fields a frozen dataclass. --help lists them under the heading."""
+
+    def make(group: Any) -> Any:
+        group.heading, group.scope = heading, scope
+        return dataclass(frozen=True)(group)
+
+    return make
+
+
 def declared(group: Any, *only: str) -> tuple[Option, ...]:
     """A group's options, or those named."""
     return tuple(
@@ -98,6 +108,10 @@ def declared(group: Any, *only: str) -> tuple[Option, ...]:
         for field in dataclasses.fields(group)
         if (each := field.metadata.get("option")) and (not only or field.name in only)
     )
+
+
+def all_of(*groups: type) -> tuple[Option, ...]:
+    return tuple(each for group in groups for each in declared(group))
 
 
 def name_of(flag: str) -> str:
@@ -134,61 +148,3 @@ def spelled(group: Any) -> dict[str, str]:
     """The options of a group that have a value, by name."""
     values = {each.name: getattr(group, each.name) for each in declared(group)}
     return {name: spell(value) for name, value in values.items() if value not in (None, (), {})}
-
-
-_RIVALS = {"step": {"duration", "speed", "video"}, "duration": {"step"}, "speed": {"step"}}
-
-
-class Chosen:
-    """The options that one call was given, checked. None stands for an option that is left out."""
-
-    def __init__(self, given: Mapping[str, Any], known: Iterable[Option]) -> None:
-        self._known = {each.name: each for each in known}
-        refuse_unknown(given, self._known)
-        self.given = {
-            name: value for name, value in given.items() if value is not None and not isinstance(value, Default)
-        }
-        """As the user wrote them."""
-        self.values = {name: self._known[name].parse(value) for name, value in self.given.items()}
-        self.saved: set[str] = set()
-        """The options that come from the settings file. It serves every command, so one may not apply."""
-        if settings := self.values.get("settings"):
-            for name, value in settings.as_options().items():
-                if name in self._known and name not in self.given and not _RIVALS.get(name, set()) & self.given.keys():
-                    self.saved.add(name)
-                    self.given[name], self.values[name] = value, self._known[name].parse(value)
-
-    def of(self, group: type[Options], base: Options | None = None) -> Options:
-        """A group's values: those given, over those of `base` or else the defaults."""
-        mine = {each.name: self.values[each.name] for each in declared(group) if each.name in self.values}
-        return group(**mine) if base is None else dataclasses.replace(base, **mine)  # type: ignore[type-var]
-
-    def among(self, options: Iterable[Option]) -> dict[str, Any]:
-        """Those of `options` that were given, as the user wrote them."""
-        return {each.name: self.given[each.name] for each in options if each.name in self.given}
-
-    def with_settings(self, settings: object) -> "Chosen":
-        """Keeps the typed options, and takes the rest from other settings."""
-        typed = {name: value for name, value in self.given.items() if name not in self.saved}
-        return Chosen(typed | {"settings": settings}, self._known.values())
-
-    def without_saved(self, options: Iterable[Option]) -> "Chosen":
-        return self.changed(**{each.name: None for each in options if each.name in self.saved})
-
-    def is_typed(self, name: str) -> bool:
-        """Whether the option was given with the call itself, and not by a settings file."""
-        return name in self.given and name not in self.saved
-
-    def changed(self, **given: Any) -> "Chosen":
-        """A copy with options replaced or, by None, left out."""
-        other, new = copy.copy(self), Chosen(given, self._known.values())
-        other.given = {name: value for name, value in self.given.items() if name not in given} | new.given
-        other.values = {name: value for name, value in self.values.items() if name not in given} | new.values
-        other.saved = self.saved - given.keys()
-        return other
-
-
-def keywords(arguments: Mapping[str, Any], *others: str) -> dict[str, Any]:
-    """A public function's options, from its ``locals()``: all but the `others`, and those in ``**options``."""
-    named = {name: value for name, value in arguments.items() if name not in (*others, "self", "options")}
-    return named | arguments.get("options", {})

@@ -3,11 +3,10 @@
 import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol, TypeGuard
+from typing import Any, Protocol, TypeGuard
 
 from dynplot.core.errors import InputError, one_of
-from dynplot.core.options.declaring import Scope, option, switch, text
+from dynplot.core.options.declaring import option, option_group, switch, text
 from dynplot.core.options.extents import Extent, Position, parse_duration, parse_moment, parse_seconds
 from dynplot.core.options.values import (
     PathLike,
@@ -48,11 +47,8 @@ def _theme(value: Any, flag: str) -> ThemeLike:
     return value if hasattr(value, "palette") else one_of("theme", value, THEMES)
 
 
-@dataclass(frozen=True)
+@option_group("scene", "picture")
 class Arrangement:
-    heading: ClassVar[str] = "scene"
-    scope: ClassVar[Scope] = "picture"
-
     scene: SceneLike = option(
         "decomposition", f"{', '.join(SCENES)}; or your own file.py", _scene, metavar="NAME", choices=SCENES
     )
@@ -71,22 +67,16 @@ class Arrangement:
     scale: str | None = option(None, "shared or own: whether the plots have the same axes", choices=("shared", "own"))
 
 
-@dataclass(frozen=True)
+@option_group("a camera's film", "file")
 class Filming:
-    heading: ClassVar[str] = "a camera's film"
-    scope: ClassVar[Scope] = "file"
-
     video: PathLike | None = option(None, "set it beside the plots, in real time", metavar="FILE")
     video_at: Extent | None = option(
         None, "where in the recording its first frame lies, such as 3s, -3s or T14:05:10", parse_moment, metavar="TIME"
     )
 
 
-@dataclass(frozen=True)
+@option_group("picture", "picture")
 class Look:
-    heading: ClassVar[str] = "picture"
-    scope: ClassVar[Scope] = "picture"
-
     size: tuple[int, int] | None = option(
         None, "1080p (default; a GIF: 540p), 720p, 4k, or pixels such as 854x480", lambda value, flag: parse_size(value)
     )
@@ -112,11 +102,8 @@ def _font_size(value: Any, flag: str) -> float:
     return size
 
 
-@dataclass(frozen=True)
+@option_group("on paper", "picture")
 class Printing:
-    heading: ClassVar[str] = "on paper"
-    scope: ClassVar[Scope] = "picture"
-
     width: float = option(180 * 72 / 25.4, "the true width, such as 85mm or 7in (default 180mm)", _length)
     height: float | None = option(None, "the true height; default: what suits the content", _length)
     """Both in points."""
@@ -127,11 +114,8 @@ class Printing:
     )
 
 
-@dataclass(frozen=True)
+@option_group("windows to mark", "picture")
 class Marking:
-    heading: ClassVar[str] = "windows to mark"
-    scope: ClassVar[Scope] = "picture"
-
     at: tuple[Position, ...] = option(
         (),
         "the rows or times that they are centred on; default: the phases, else three across the recording",
@@ -148,22 +132,16 @@ def _parse_bytes(value: Any, flag: str) -> int:
     return round(float(found[1]) * 1000 ** " kmg".index(found[2]))
 
 
-@dataclass(frozen=True)
+@option_group("writing", "picture")
 class Writing:
-    heading: ClassVar[str] = "writing"
-    scope: ClassVar[Scope] = "picture"
-
     quality: str = option("standard", "draft, standard (default), high, or small, which is slower", choices=QUALITIES)
     max_size: int | None = option(None, "encode again, more coarsely, until it fits", _parse_bytes, metavar="20MB")
     at: Position | None = option(None, "for a still: the row or time that its window is centred on", metavar="TIME")
     """As given, since the scene decides whether it is a place in the recording or a time of the film."""
 
 
-@dataclass(frozen=True)
+@option_group("speed", "picture")
 class Running:
-    heading: ClassVar[str] = "speed"
-    scope: ClassVar[Scope] = "picture"
-
     workers: int | None = option(
         None,
         "processes; default: as many as pay on this machine",

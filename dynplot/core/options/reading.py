@@ -2,11 +2,10 @@
 
 import codecs
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 from dynplot.core.errors import InputError, one_of
-from dynplot.core.options.declaring import Chosen, Scope, option, spell, switch, text
+from dynplot.core.options.declaring import option, option_group, spell, switch, text
 from dynplot.core.options.extents import Extent, parse_position, parse_seconds
 from dynplot.core.options.values import comma_list, positive_number
 from dynplot.data.readers.catalogue import FILE_FORMATS
@@ -72,11 +71,8 @@ def _zone(value: Any, flag: str) -> str:
         raise InputError(f"{flag} takes a place such as Europe/Warsaw or America/New_York, not {value!r}") from None
 
 
-@dataclass(frozen=True)
+@option_group("reading (each is guessed if left out; 'dynplot inspect' shows how)", "file")
 class Reading:
-    heading: ClassVar[str] = "reading (each is guessed if left out; 'dynplot inspect' shows how)"
-    scope: ClassVar[Scope] = "file"
-
     channels: tuple[str, ...] = option(
         (),
         "by name, header or column number; default: those of IBI, SBP, TPR, SV",
@@ -122,16 +118,8 @@ class Reading:
     """Whether this is one of several files, so that a named column may be in another."""
 
 
-def reading_of(chosen: Chosen) -> Reading:
-    species = chosen.values.get("species")
-    return chosen.of(Reading, Reading(species=species or "human", species_named=bool(species)))
-
-
-@dataclass(frozen=True)
+@option_group("excerpt and events", "analysis")
 class Excerpt:
-    heading: ClassVar[str] = "excerpt and events"
-    scope: ClassVar[Scope] = "analysis"
-
     start: Extent | None = option(None, "skip so many rows, or up to a time such as 10min or T02:00", parse_position)
     end: Extent | None = option(
         None,
@@ -154,11 +142,8 @@ class Excerpt:
     )
 
 
-@dataclass(frozen=True)
+@option_group("several recordings", "analysis")
 class Grouping:
-    heading: ClassVar[str] = "several recordings"
-    scope: ClassVar[Scope] = "analysis"
-
     beside: object = option(
         None,
         "another recording, whose signals may lie in several files. May be repeated",

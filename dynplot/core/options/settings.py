@@ -6,12 +6,12 @@ import tomllib
 from dataclasses import dataclass, field, replace
 from datetime import date, time
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 from dynplot.core.errors import InputError, one_of, refuse_unknown
 from dynplot.core.options.analysis import Analysis, Columns, Comparing, Leading, Phasing
 from dynplot.core.options.cleaning import EDITS, Cleaning, RowRange, on_the_file, parse_moments, parse_spans
-from dynplot.core.options.declaring import Option, Scope, declared, option
+from dynplot.core.options.declaring import Option, all_of, declared, option, option_group
 from dynplot.core.options.extents import Extent, parse_seconds
 from dynplot.core.options.picture import Arrangement, Filming, Look, Printing, Running, Writing
 from dynplot.core.options.reading import Excerpt, Reading
@@ -84,9 +84,9 @@ class Settings:
 
 
 def savable() -> dict[str, Option]:
-    picture = (Arrangement, Filming, Analysis, Leading, Phasing, Look, Writing, Printing)
-    groups = (*picture, Reading, Cleaning, Excerpt, Columns, Comparing)
-    return {each.name: each for group in groups for each in declared(group) if each.name not in _NEVER_SAVED}
+    for_films = all_of(Arrangement, Filming, Analysis, Leading, Phasing, Look, Writing, Printing)
+    options = for_films + all_of(Reading, Cleaning, Excerpt, Columns, Comparing)
+    return {each.name: each for each in options if each.name not in _NEVER_SAVED}
 
 
 def split_by_scope(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -243,11 +243,8 @@ def settings_text(settings: Settings) -> str:
     return "\n".join(lines) + "\n"
 
 
-@dataclass(frozen=True)
+@option_group("saved settings", "analysis")
 class Saving:
-    heading: ClassVar[str] = "saved settings"
-    scope: ClassVar[Scope] = "analysis"
-
     settings: Settings | None = option(
         None,
         "saved options, edits and events. The command line wins over them. For several: one each, or their folder",

@@ -48,10 +48,8 @@ def with_pressures(beats: Beats, wave: Wave) -> Beats:
 
 def _pulses(wave: Wave, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
     """Each interval's systolic peak and the foot before it, NaN in a dropout or with no pulse; and its outline."""
-    pressures, outlines = (
-        np.full((2, len(starts)), np.nan),
-        np.zeros((len(starts), PRESSURE.outline_points), np.float32),
-    )
+    pressures = np.full((2, len(starts)), np.nan)
+    outlines = np.zeros((len(starts), PRESSURE.outline_points), np.float32)
     first, last = (np.clip(np.rint(wave.sample_at(times)), 0, wave.length).astype(int) for times in (starts, ends))
     places = np.linspace(
         0, PRESSURE.outline_share * typical((last - first).astype(float)), PRESSURE.outline_points

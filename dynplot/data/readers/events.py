@@ -266,10 +266,8 @@ def _cell(cells: list[str], columns: Columns, role: str) -> str:
 def _epochs(rows: list[Row], columns: Columns, epoch: float) -> list[Entry]:
     entries, origin, previous = [], None, -1
     for line, cells in rows:
-        number, label = (
-            _cell(cells, columns, "epoch") if "epoch" in columns else str(line - rows[0][0]),
-            _cell(cells, columns, "label"),
-        )
+        number = _cell(cells, columns, "epoch") if "epoch" in columns else str(line - rows[0][0])
+        label = _cell(cells, columns, "label")
         if not number.isdecimal() or int(number) <= previous or not label or label.startswith("#"):
             raise InputError(f"line {line}: an epoch needs a label and, if any, a number above the last one's")
         previous, origin = int(number), min(int(number), 1) if origin is None else origin

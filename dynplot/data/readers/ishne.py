@@ -48,10 +48,8 @@ def _read(source: Source) -> Raw:
 
 
 def _began(head: bytes) -> tuple[ClockKind, float] | None:
-    (day, month, year), (hour, minute, second) = (
-        struct.unpack_from("<3h", head, 138),
-        struct.unpack_from("<3h", head, 150),
-    )
+    day, month, year = struct.unpack_from("<3h", head, 138)
+    hour, minute, second = struct.unpack_from("<3h", head, 150)
     try:
         return "date", datetime(year, month, day, hour, minute, second, tzinfo=UTC).timestamp()
     except ValueError:

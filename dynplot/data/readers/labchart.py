@@ -92,10 +92,8 @@ def _raw(blocks: list[_Block], spool: Spool, comments: list[tuple[int, str]], ra
         raise InputError("has blocks with different rates or channels. Export one block at a time")
     starts, said = [blocks[0].offset], []
     for earlier, block in zip(blocks, blocks[1:]):  # noqa: RUF007
-        follows, stated = (
-            starts[-1] + (block.first - earlier.first) / rate,
-            block.began - blocks[0].began + block.offset,
-        )
+        follows = starts[-1] + (block.first - earlier.first) / rate
+        stated = block.began - blocks[0].began + block.offset
         starts.append(stated if stated >= follows else follows)
         if not stated >= follows:
             text = "the blocks' starts are not known, so each follows the last after a gap of no length"

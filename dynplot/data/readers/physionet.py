@@ -25,19 +25,7 @@ from dynplot.data.signals import ClockKind
 from dynplot.data.signals.stages import Beats, Raw, SourceClock, Stage
 from dynplot.data.signals.waves import Wave, kind_by_label
 
-ANNOTATION_SUFFIXES = (
-    ".atr",
-    ".ecg",
-    ".qrsc",
-    ".qrs",
-    ".ann",
-    ".gqrsh",
-    ".gqrsl",
-    ".gqrs",
-    ".wqrs",
-    ".sqrs",
-    ".wabp",
-)
+ANNOTATION_SUFFIXES = (".atr", ".ecg", ".qrsc", ".qrs", ".ann", ".gqrsh", ".gqrsl", ".gqrs", ".wqrs", ".sqrs", ".wabp")
 _WHOLE_UP_TO = 4_000_000  # samples
 _REFERENCE_SUFFIXES = (".atr", ".ecg")  # reviewed labels, unlike a detector's output
 

@@ -156,8 +156,8 @@ def _without_shared_words(names: list[str]) -> list[str]:
     """A frame has no room for long names, so they lose the words that all begin or end with."""
     if max(map(len, names)) <= _LONGEST_NAME:
         return names
-    front = re.sub(r"[^\W_]*$", "", commonprefix(names))
-    back = re.sub(r"^[^\W_]*", "", commonprefix([name[::-1] for name in names])[::-1])
+    front = re.sub(r"[^\W_]*$", "", commonprefix(names))  # noqa: RUF071
+    back = re.sub(r"^[^\W_]*", "", commonprefix([name[::-1] for name in names])[::-1])  # noqa: RUF071
     short = [name.removeprefix(front).removesuffix(back) for name in names]
     return short if all(short) and len(set(short)) == len(short) else names
 

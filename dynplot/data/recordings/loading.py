@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from dynplot.core.errors import InputError, message_of, note, warn
 from dynplot.core.messages import remark
-from dynplot.core.options.cleaning import EDITS, Cleaning, on_top
+from dynplot.core.options.chosen import Chosen
+from dynplot.core.options.cleaning import EDITS, Cleaning
 from dynplot.core.options.commands import READ
-from dynplot.core.options.declaring import Chosen, declared
-from dynplot.core.options.reading import Excerpt, Grouping, Reading
+from dynplot.core.options.declaring import all_of
 from dynplot.core.options.settings import Saving
 from dynplot.data.readers.events import as_entries
 from dynplot.data.recordings.aligning import usual_alignment, with_offsets
@@ -34,7 +34,7 @@ class _Member(NamedTuple):
 
 def load_group(given: Any, chosen: Chosen) -> tuple[Group, Chosen]:
     """Loads a recording and those that are beside it. Also returns the options, with the first one's own settings."""
-    grouping = chosen.of(Grouping)
+    grouping = chosen.grouping
     sources = as_sources(given) + ([] if grouping.beside is None else as_sources(grouping.beside))
     if len(sources) > MOST_MEMBERS:
         raise InputError(
@@ -77,7 +77,7 @@ def as_recording(given: Any, chosen: Chosen | None = None) -> Recording:
 
 
 def with_clock_options(contents: Contents, chosen: Chosen) -> Contents:
-    part, wall = chosen.of(Excerpt), contents.clock.wall
+    part, wall = chosen.excerpt, contents.clock.wall
     if "origin" in chosen.given:
         contents = contents.with_clock(zero=0.0 if part.origin == "file" else float(contents.origin.as_read[0][0]))
     if part.timezone and wall:
@@ -90,7 +90,7 @@ def with_clock_options(contents: Contents, chosen: Chosen) -> Contents:
 
 def _options_of_each(sources: list[Source], chosen: Chosen) -> list[Chosen]:
     """Typed edits and events are the first recording's, and its settings say what all show."""
-    saved = chosen.of(Saving).settings
+    saved = chosen.saving.settings
     if all(source.settings for source in sources):
         options = [chosen.with_settings(source.settings) for source in sources]
     elif saved and (saved.each or sources[1:]):
@@ -99,19 +99,19 @@ def _options_of_each(sources: list[Source], chosen: Chosen) -> list[Chosen]:
         options = [chosen] * len(sources)
     first, *others = options
     untouched = chosen.changed(**dict.fromkeys((*EDITS, "events")))
-    others = [untouched.with_settings(own.of(Saving).settings) for own in others]
+    others = [untouched.with_settings(own.saving.settings) for own in others]
     return [first, *(own.changed(clock=first.given.get("clock")) for own in others)]
 
 
 def _opened(source: Source, chosen: Chosen) -> _Member:
     contents = with_clock_options(source.read(chosen), chosen)
-    if isinstance(events := chosen.of(Excerpt).events, str | os.PathLike):
+    if isinstance(events := chosen.excerpt.events, str | os.PathLike):
         if Path(events).resolve() in map(Path.resolve, contents.origin.files):  # its events would come twice
             contents = contents.with_events([], alone=True)
         contents = contents.made_from([Path(events)])
-    if isinstance(source.given, Recording) and not chosen.among((*declared(Cleaning), *declared(Saving))):
+    if isinstance(source.given, Recording) and not chosen.among(all_of(Cleaning, Saving)):
         return _Member(chosen, contents, None)
-    return _Member(chosen, *with_saved(contents, chosen, on_top(chosen, contents.cleaning)))
+    return _Member(chosen, *with_saved(contents, chosen, chosen.cleaning_over(contents.cleaning)))
 
 
 def _aligned(members: list[_Member], asked: str | None) -> tuple[list[_Member], str]:
@@ -135,8 +135,8 @@ def _aligned(members: list[_Member], asked: str | None) -> tuple[list[_Member], 
 def _with_typed_events(contents: Contents, chosen: Chosen) -> Contents:
     if not chosen.is_typed("events"):
         return contents
-    part = chosen.of(Excerpt)
-    return with_entries(contents, as_entries(part.events, chosen.of(Reading), part.epoch))
+    part = chosen.excerpt
+    return with_entries(contents, as_entries(part.events, chosen.reading, part.epoch))
 
 
 def _made_alike(members: list[Contents], align: str) -> list[Contents]:
@@ -161,7 +161,7 @@ def _made_alike(members: list[Contents], align: str) -> list[Contents]:
 
 
 def _cut(group: Group, chosen: Chosen) -> Group:
-    part, cleaning, first = chosen.of(Excerpt), chosen.of(Cleaning), group.contents[0]
+    part, cleaning, first = chosen.excerpt, chosen.cleaning, group.contents[0]
     positions = [("--start", part.start), ("--end", part.end)]
     positions += [(f"--{name}", spans[0].first) for name in ("exclude", "keep") if (spans := getattr(cleaning, name))]
     if hints := [hint for flag, position in positions if (hint := clock_hint(first, position, flag))]:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from dynplot.core.errors import DynplotError, muted, warn
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import EDITS
-from dynplot.core.options.declaring import Chosen
-from dynplot.core.options.settings import Saving, Settings, split_by_scope
+from dynplot.core.options.settings import Settings, split_by_scope
 from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.recordings.saved import migrated
 from dynplot.data.recordings.sources import Source
@@ -18,7 +18,7 @@ def settings_of_each(sources: Sequence[Source], chosen: Chosen, *, trust_names: 
 
     With `trust_names`, a file that clearly names its recording is taken without reading that, as a study needs.
     """
-    saved = chosen.of(Saving).settings or Settings()
+    saved = chosen.saving.settings or Settings()
     lone = not saved.each and bool(saved.made_on)
     candidates = [saved] if lone else list(saved.each)
     shared = dataclasses.replace(saved, each=())

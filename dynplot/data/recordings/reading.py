@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Unpack
 
 from dynplot.core.options import keywords as typed
+from dynplot.core.options.chosen import Chosen, keywords
 from dynplot.core.options.commands import READ
-from dynplot.core.options.declaring import Chosen, keywords, overridable
+from dynplot.core.options.declaring import overridable
 from dynplot.core.options.extents import Position
 from dynplot.core.options.keywords import Channels
 from dynplot.core.options.values import PathLike

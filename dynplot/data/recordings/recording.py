@@ -13,12 +13,13 @@ import numpy as np
 from dynplot.core.arrays import Bools, Floats, Ints
 from dynplot.core.errors import InputError
 from dynplot.core.options import keywords as typed
-from dynplot.core.options.cleaning import Cleaning, on_top
+from dynplot.core.options.chosen import Chosen
+from dynplot.core.options.cleaning import Cleaning
 from dynplot.core.options.commands import FOR_ARRAYS
-from dynplot.core.options.declaring import Chosen, declared
+from dynplot.core.options.declaring import declared
 from dynplot.core.options.extents import Position, parse_moment
 from dynplot.core.options.keywords import Channels
-from dynplot.core.options.reading import Excerpt, reading_of
+from dynplot.core.options.reading import Excerpt
 from dynplot.core.options.values import PathLike
 from dynplot.core.runtime.output import check_csv, write_csv
 from dynplot.data.beats.filters import REASONS
@@ -101,7 +102,7 @@ class Recording:
         given = {"filter": filter or "none", "ibi_range": ibi_range, "max_change": max_change}
         named = {key: value for key, value in (("time", time), ("flags", flags)) if isinstance(value, str | int)}
         chosen = Chosen(given | named | {"unit": unit, "rate": rate} | options, (*declared(Cleaning), *FOR_ARRAYS))
-        reading = reading_of(chosen)
+        reading = chosen.for_readers()
         stage = read_memory(data, reading, time=time, flags=flags)
         beats = find_beats(stage, reading) if isinstance(stage, Raw) else stage
         cleaning = chosen.of(Cleaning, Cleaning(species=beats.species or "human"))
@@ -269,7 +270,7 @@ class Recording:
     ) -> "Recording":
         """The same rows under another filter. Options that are not given stay as they were; edits by hand add up."""
         given = {"filter": filter or "none", "ibi_range": ibi_range, "max_change": max_change}
-        cleaning = on_top(Chosen(given | options, declared(Cleaning)), self._contents.cleaning)
+        cleaning = Chosen(given | options, declared(Cleaning)).cleaning_over(self._contents.cleaning)
         return self._holding(self._contents.cleaned(cleaning))
 
     def excerpt(self, start: Position | None = None, end: Position | None = None) -> "Recording":
@@ -277,7 +278,7 @@ class Recording:
 
         Times, row numbers and the means for normalising stay those of the whole recording.
         """
-        part = Chosen({"start": start, "end": end}, declared(Excerpt)).of(Excerpt)
+        part = Chosen({"start": start, "end": end}, declared(Excerpt)).excerpt
         return self._holding(self._contents.excerpt(part.start, part.end))
 
     def with_events(self, events: Any) -> "Recording":

@@ -4,9 +4,9 @@ import dataclasses
 
 from dynplot.core.errors import InputError, muted
 from dynplot.core.messages import caution
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import EDITS, Cleaning
-from dynplot.core.options.declaring import Chosen
-from dynplot.core.options.settings import FORMAT, Owner, SavedEvent, Saving, Settings, split_by_scope
+from dynplot.core.options.settings import FORMAT, Owner, SavedEvent, Settings, split_by_scope
 from dynplot.data.readers.events import as_entries
 from dynplot.data.recordings.clock import Clock
 from dynplot.data.recordings.contents import Contents
@@ -66,7 +66,7 @@ def later_by(events: tuple[SavedEvent, ...], seconds: float) -> tuple[SavedEvent
 
 def with_saved(contents: Contents, chosen: Chosen, cleaning: Cleaning) -> tuple[Contents, Cleaning]:
     """Places the saved events, and adds the saved edits to the cleaning. Their times are the recording's own."""
-    settings = chosen.of(Saving).settings
+    settings = chosen.saving.settings
     if settings is None:
         return contents, cleaning
     contents = contents.made_from([settings.path] if settings.path else [])

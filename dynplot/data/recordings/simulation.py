@@ -11,7 +11,8 @@ from dynplot.core.arrays import Floats
 from dynplot.core.errors import one_of
 from dynplot.core.options import keywords as typed
 from dynplot.core.options.analysis import Simulating
-from dynplot.core.options.declaring import Chosen, declared
+from dynplot.core.options.chosen import Chosen
+from dynplot.core.options.declaring import declared
 from dynplot.core.runtime.output import atomic_file, write_rows
 from dynplot.data.readers.table.roles import SIMULATED_MARK
 from dynplot.data.recordings.recording import Recording

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from dynplot.core.errors import InputError, muted
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import Cleaning
 from dynplot.core.options.commands import FOR_ARRAYS
-from dynplot.core.options.declaring import Chosen, declared
-from dynplot.core.options.reading import Reading, reading_of
+from dynplot.core.options.declaring import declared
+from dynplot.core.options.reading import Reading
 from dynplot.core.options.settings import Settings
 from dynplot.data.readers.files import as_paths, read_files
 from dynplot.data.recordings.contents import Contents, find_beats
@@ -36,7 +37,7 @@ class Source:
         """All its rows and channels, unfiltered. A Recording is taken as it is."""
         if not self.paths:
             return self._from_memory(chosen.without_saved(declared(Reading)))
-        options = reading_of(chosen)
+        options = chosen.for_readers()
         if self.latest is None or not _serves(*self.latest, options):
             self.latest = None  # it stays so if reading fails
             self.latest = options, _from_files(self.paths, options)

@@ -33,10 +33,7 @@ class WallClock:
             return None
         first, zone = began + file_start, beats.clock.zone
         unknown = zone is not None and bool(np.isnan(zone))
-        changes = [
-            (0.0, 0.0 if unknown else zone or 0.0),
-            *((at - first, shift) for at, shift in beats.clock.changes),
-        ]
+        changes = [(0.0, 0.0 if unknown else zone or 0.0), *((at - first, shift) for at, shift in beats.clock.changes)]
         return cls(first, kind == "date", zone is not None, tuple(changes), unknown and len(changes) == 1)
 
     def in_place(self, name: str, duration: float) -> "WallClock":

@@ -8,11 +8,10 @@ import numpy as np
 from dynplot.analysis.windows import row_at
 from dynplot.core.errors import InputError, note, warn
 from dynplot.core.options import keywords as typed
-from dynplot.core.options.analysis import Analysis, Phasing
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import FIGURE
-from dynplot.core.options.declaring import Chosen
 from dynplot.core.options.extents import Position, as_given, spell_time_of_day
-from dynplot.core.options.picture import Look, Marking, Printing
+from dynplot.core.options.picture import Marking
 from dynplot.core.options.values import PathLike
 from dynplot.core.runtime.output import atomic_file, check_writable
 from dynplot.data.recordings.contents import Contents
@@ -61,12 +60,12 @@ def figure(recording: Any, path: PathLike, **options: Unpack[typed.Figure]) -> P
     if Path(path).suffix.lower().lstrip(".") not in STILLS:
         raise InputError(f"a figure is written as .pdf, .svg, .png or .tif, not as {Path(path).name}")
     group, chosen = load_group(recording, chosen)
-    printing, analysis = chosen.of(Printing), chosen.of(Analysis)
+    printing, analysis = chosen.printing, chosen.analysis
     check_writable(Path(path), group.files)
     need_kept_rows(group.contents[0])
     if len(analysis.lag or ()) > 1 and "lag" not in chosen.saved:
         raise InputError("a figure shows one lag: give --lag one number", options=("lag",))
-    theme = as_theme(chosen.of(Look).theme)
+    theme = as_theme(chosen.look.theme)
     theme = theme.replace(background="none") if printing.transparent else theme
     style = Style(theme)
     with style.applied():
@@ -83,7 +82,7 @@ def figure(recording: Any, path: PathLike, **options: Unpack[typed.Figure]) -> P
 
 def _shown(group: Group, chosen: Chosen, theme: Theme) -> dict[str, list[Shown]]:
     """The windows or phases of each member, by its name."""
-    first, at, by = group.contents[0], chosen.of(Marking).at, chosen.of(Phasing).by
+    first, at, by = group.contents[0], chosen.of(Marking).at, chosen.phasing.by
     if at and "by" in chosen.saved:
         by = None
     if at and by:
@@ -119,7 +118,7 @@ def _in_member(part: Part, first: Contents, member: Contents, *, by_progress: bo
 
 
 def _windows(group: Group, at: tuple[Position, ...], chosen: Chosen) -> list[Part]:
-    recording, window = group.first, as_given(chosen.of(Analysis).window)
+    recording, window = group.first, as_given(chosen.analysis.window)
     if len(at) > 12:
         raise InputError(f"a figure has room for 12 windows, and --at names {len(at)}")
     if not at and not window and len(group.members) > MOST_IN_FULL:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from dynplot.core.arrays import Floats
 from dynplot.data.recordings.recording import Recording
-from dynplot.drawing.marks import Line, Mark, Points, Text
+from dynplot.drawing.marks import Line, Mark, Points, text_at
 from dynplot.drawing.theme import Theme
 from dynplot.film.panels.poincare import Poincare
 from dynplot.film.timeline.window import Window
@@ -43,7 +43,7 @@ class Asymmetry(Poincare):
         self._below = other_side_color(stage.theme, self._above)
         keys = zip(side_names(self._name), (self._above, self._below, "text"))
         for row, (label, color) in enumerate(keys if side > 150 and not self._lane else ()):
-            stage.draw(Text(8, side - 35 - 14 * row, f"● {label}", size=10, color=color, coords="points"))
+            stage.draw(text_at(8, side - 35 - 14 * row, f"● {label}", size=10, color=color))
         self._weight = min(1.0, side / 150)
         self._stride = max(1, round(_TRAIL_SECONDS * windows.fps / _TRAIL_POINTS))
 

@@ -13,7 +13,7 @@ from dynplot.analysis.segmented import BINS
 from dynplot.core.arrays import Floats
 from dynplot.core.errors import warn
 from dynplot.data.recordings.recording import Recording
-from dynplot.drawing.marks import Cells, Line, Mark, Polygon, Text
+from dynplot.drawing.marks import Line, Mark, Polygon, cells_at, text_at
 from dynplot.film.panels.base import Panel
 from dynplot.film.panels.names import draw_lane_name
 from dynplot.film.panels.ranking import Ranking, edges_of
@@ -104,28 +104,26 @@ class Cubelets(Panel):
                 f"most of {moved} lies outside the paper's box, so the film's is fitted to it. Tables keep the paper's"
             )
             text, size = stage.fit(f"The box is fitted to {moved}, unlike the paper's", width, 9.5)
-            stage.draw(Text(width, 2, text, size=size, align="right", color="accent", coords="points"))
+            stage.draw(text_at(width, 2, text, size=size, align="right", color="accent"))
 
     def _draw_key(self, left: float, bottom: float, width: float) -> None:
         shares = np.linspace(0, 1, 41)
         self.stage.draw(
-            Cells(
+            cells_at(
                 left + width * shares[:-1],
                 left + width * shares[1:] + 0.3,
                 bottom - 34,
                 bottom - 26,
                 color=self._shades(shares[:-1]),
-                coords="points",
             ),
-            Text(left, bottom - 46, "0", size=9, color="muted", coords="points"),
-            Text(
+            text_at(left, bottom - 46, "0", size=9, color="muted"),
+            text_at(
                 left + width,
                 bottom - 46,
                 f"{100 * self._full:.{int(self._full < 0.1)}f} % or more",
                 size=9,
                 align="right",
                 color="muted",
-                coords="points",
             ),
         )
 
@@ -161,7 +159,7 @@ class Cubelets(Panel):
             why = "too few rows have all three values" if np.isnan(shares[-1]) else "every point lies outside the box"
             x, y = self._centre.tolist()
             why = why if self._unit > 10 else "empty"
-            yield Text(x, y, why, size=11, align="center", color="accent", coords="points")
+            yield text_at(x, y, why, size=11, align="center", color="accent")
 
     def _shadows(self, shares: Floats, project: Floats) -> Mark:
         """The shares summed onto the floor and the back walls, against which a cubelet's place can be read."""
@@ -169,11 +167,7 @@ class Cubelets(Panel):
         cells = np.flatnonzero(summed)
         corners = _WALL_CELLS[cells] @ project + self._centre
         return Polygon(
-            corners[..., 0],
-            corners[..., 1],
-            color="muted",
-            alpha=0.06 + 0.6 * np.sqrt(summed[cells]),
-            coords="points",
+            corners[..., 0], corners[..., 1], color="muted", alpha=0.06 + 0.6 * np.sqrt(summed[cells]), coords="points"
         )
 
     def _axis_labels(self, project: Floats) -> Iterator[Mark]:
@@ -189,7 +183,7 @@ class Cubelets(Panel):
             align: Literal["left", "right"] = "left" if index == 1 else "right"
             shift = (6, -6, -5)[index]
             for (x, y), label in zip(points, self._ticks[index]):
-                yield Text(
+                yield text_at(
                     x + shift,
                     y + (4 if index == 2 else -4),
                     label,
@@ -197,10 +191,9 @@ class Cubelets(Panel):
                     align=align,
                     valign="center",
                     color="muted",
-                    coords="points",
                 )
             (x, y), (title, size) = points[-1], self._titles[index]
-            yield Text(
+            yield text_at(
                 max(x + 14, self.stage.text_width(title, size, bold=True)) if index == 2 else x,
                 y - 14 * (index < 2),
                 title,
@@ -208,5 +201,4 @@ class Cubelets(Panel):
                 bold=True,
                 align=align,
                 color=axis.channel,
-                coords="points",
             )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dynplot.drawing.glyphs import LINE_HEIGHT
-from dynplot.drawing.marks import Cells, Mark, Text
+from dynplot.drawing.marks import Mark, cells_at, text_at
 from dynplot.film.panels.base import Stage
 from dynplot.film.panels.scales import Limits
 from dynplot.film.timeline.window import Windows, for_curves, is_waiting, verdicts_of
@@ -40,7 +40,7 @@ def draw_band(stage: Stage, channel: str, span: Limits, width: float, height: fl
             left = edges[runs[:, 0]]
             right = np.maximum(edges[runs[:, 1]], left + 0.6)
             thickness *= min(1.0, height / 30)
-            stage.draw(Cells(left, right, height - thickness, height, color="muted", alpha=alpha, coords="points"))
+            stage.draw(cells_at(left, right, height - thickness, height, color="muted", alpha=alpha))
 
 
 class Caveat:
@@ -56,12 +56,12 @@ class Caveat:
             widest = max([stage.text_width(word, size, bold=True), *(stage.text_width(each, size) for each in lines)])
             bottom = top - LINE_HEIGHT * size * (len(lines) + 1)
             marks: list[Mark] = [
-                Cells(left - 2, left + widest + 2, bottom, top + 1, color="background", alpha=0.75, coords="points"),
-                Text(left, top - 0.9 * size, word, size=size, bold=True, color="accent", coords="points"),
+                cells_at(left - 2, left + widest + 2, bottom, top + 1, color="background", alpha=0.75),
+                text_at(left, top - 0.9 * size, word, size=size, bold=True, color="accent"),
             ]
             for number, line in enumerate(lines, 1):
                 baseline = top - size * (0.9 + LINE_HEIGHT * number)
-                marks.append(Text(left, baseline, line, size=size, color="muted", coords="points"))
+                marks.append(text_at(left, baseline, line, size=size, color="muted"))
             self._marks[level, cause] = marks
 
     def doubts(self, index: int) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from dynplot.core.arrays import Bools, Floats, Ints
 from dynplot.data.recordings.recording import Recording, contents_of
-from dynplot.drawing.marks import Cells, Ellipse, Line, Mark
+from dynplot.drawing.marks import Ellipse, Line, Mark, cells_at
 from dynplot.film.panels.scales import Limits, time_limits
 
 _DASHES = (5.0, 3.0)  # points, on and off
@@ -27,15 +27,15 @@ def rejected_ticks(recording: Recording, width: float, scale: float, height: flo
     rejected = np.bincount(columns, recording.rejected[inside])
     marked = np.flatnonzero(rejected)
     alpha = 0.25 + 0.6 * np.sqrt(rejected[marked] / np.bincount(columns)[marked])
-    return Cells(marked / scale, marked / scale + 0.6, 0, height, color="accent", alpha=alpha, coords="points")
+    return cells_at(marked / scale, marked / scale + 0.6, 0, height, color="accent", alpha=alpha)
 
 
 def phase_shades(edges: Sequence[tuple[float, float]], colors: list[Any], height: float) -> Iterator[Mark]:
     """Each stretch tinted, under a bar of its colour. The edges are in points along the strip."""
     if edges:
         starts, ends = zip(*edges)
-        yield Cells(starts, ends, 0, height, color=colors, alpha=0.11, coords="points")
-        yield Cells(starts, ends, height - min(2.5, height / 14), height, color=colors, coords="points")
+        yield cells_at(starts, ends, 0, height, color=colors, alpha=0.11)
+        yield cells_at(starts, ends, height - min(2.5, height / 14), height, color=colors)
 
 
 def identity_line(side: float) -> Line:

@@ -4,7 +4,7 @@ import numpy as np
 
 from dynplot.data.recordings.placing import phases_of
 from dynplot.data.recordings.recording import Recording, contents_of
-from dynplot.drawing.marks import Cells, Text
+from dynplot.drawing.marks import cells_at, text_at
 from dynplot.drawing.theme import Theme
 from dynplot.film.panels.base import Stage
 from dynplot.film.panels.elements import phase_shades
@@ -32,7 +32,7 @@ def draw_events(stage: Stage, recording: Recording, width: float, height: float,
         np.unique(np.rint([x * stage.scale for x, event in zip(places, events) if event.end is None])) / stage.scale
     )
     strength = 0.55 if len(moments) < 20 else 0.25
-    stage.draw(Cells(moments, moments + 0.5, 0, height + 3 * labelled, color="muted", alpha=strength, coords="points"))
+    stage.draw(cells_at(moments, moments + 0.5, 0, height + 3 * labelled, color="muted", alpha=strength))
     phases = [
         (x, min(width, (event.end - first) / (last - first) * width), event.label)
         for x, event in zip(places, events)
@@ -51,5 +51,5 @@ def draw_events(stage: Stage, recording: Recording, width: float, height: float,
                 continue
         if x >= free and width + _OVERHANG - x > 18:
             text, size = fit_name(stage, event.label, following - x - 6, 8)
-            stage.draw(Text(x + 2, height + 3.5, text, size=size, color="muted", coords="points"))
+            stage.draw(text_at(x + 2, height + 3.5, text, size=size, color="muted"))
             free = x + stage.text_width(text, size) + 6 * (not event.end)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from dynplot.core.options.extents import DASH, spell_count, spell_elapsed, spell_time_of_day
 from dynplot.data.recordings.placing import phases_of
 from dynplot.data.recordings.recording import Recording, contents_of
-from dynplot.drawing.marks import Cells, Mark, Text
+from dynplot.drawing.marks import Mark, cells_at, text_at
 from dynplot.film.panels.base import Panel
 from dynplot.film.panels.events import phase_colors
 from dynplot.film.panels.names import fit_name
@@ -39,25 +39,16 @@ class Header(Panel):
         rows = 2 * self._row_field + stage.text_width(f"{recording.row_name}s  {DASH} ", 9.5) + 8
         if self.clock and self._counts_rows:
             dash = self._width - self._row_field - 8
-            stage.draw(Text(dash, self._lines[1], DASH, size=9.5, align="center", color="muted", coords="points"))
-            stage.draw(
-                Text(
-                    self._width - rows,
-                    self._lines[1],
-                    f"{recording.row_name}s",
-                    size=9.5,
-                    color="muted",
-                    coords="points",
-                )
-            )
+            stage.draw(text_at(dash, self._lines[1], DASH, size=9.5, align="center", color="muted"))
+            stage.draw(text_at(self._width - rows, self._lines[1], f"{recording.row_name}s", size=9.5, color="muted"))
         rooms = (
             self._width - stage.text_width(clock, 16) - 30,
             self._width - (rows + 20) * (self.clock and self._counts_rows),
         )
         title, size = stage.fit(self.title, rooms[0], 16, bold=True)
-        stage.draw(Text(0, self._lines[0], title, size=size, bold=True, coords="points"))
+        stage.draw(text_at(0, self._lines[0], title, size=size, bold=True))
         subtitle, size = stage.fit(self.subtitle, rooms[1], 9.5)
-        stage.draw(Text(0, self._lines[bool(self.title)], subtitle, size=size, color="muted", coords="points"))
+        stage.draw(text_at(0, self._lines[bool(self.title)], subtitle, size=size, color="muted"))
 
     def _spell_time(self, seconds: float) -> str:
         if not self._times.shows_wall:
@@ -86,10 +77,10 @@ class Header(Panel):
     def marks(self, window: Window) -> Iterator[Mark]:
         if self.clock:
             clock, first, last = self._texts(window)
-            yield Text(self._width, self._lines[0], clock, size=16, align="right", coords="points")
+            yield text_at(self._width, self._lines[0], clock, size=16, align="right")
             if self._counts_rows:
                 for text, right in ((first, self._width - self._row_field - 15), (last, self._width)):
-                    yield Text(right, self._lines[1], text, size=9.5, align="right", color="muted", coords="points")
+                    yield text_at(right, self._lines[1], text, size=9.5, align="right", color="muted")
 
 
 class PhaseKey(Panel):
@@ -126,15 +117,15 @@ class PhaseKey(Panel):
         entries = [fit_name(stage, label, room / len(needs), size) for label in labels]
         x = right - sum(stage.text_width(*entry) + 22 for entry in entries) + 10
         for label, (text, text_size) in zip(labels, entries):
-            stage.draw(Cells(x, x + 8, y - 0.5, y + 0.8 * size, color=self._colors[label], coords="points"))
-            stage.draw(Text(x + 12, y, text, size=text_size, color="muted", coords="points"))
+            stage.draw(cells_at(x, x + 8, y - 0.5, y + 0.8 * size, color=self._colors[label]))
+            stage.draw(text_at(x + 12, y, text, size=text_size, color="muted"))
             x += stage.text_width(text, text_size) + 22
 
     def marks(self, window: Window) -> Iterator[Mark]:
         index = self._current.item(window.index)
         if index < 0:
-            yield Text(0, 4, "between phases", size=9.5, color="muted", coords="points")
+            yield text_at(0, 4, "between phases", size=9.5, color="muted")
             return
         text, size = self._names[label := self._labels[index]]
-        yield Cells(0.0, 10.0, 3.5, 13.5, color=self._colors[label], coords="points")
-        yield Text(15, 4, text, size=size, bold=True, coords="points")
+        yield cells_at(0.0, 10.0, 3.5, 13.5, color=self._colors[label])
+        yield text_at(15, 4, text, size=size, bold=True)

@@ -11,7 +11,7 @@ from dynplot.core.errors import InputError
 from dynplot.core.options.values import comma_list
 from dynplot.data.recordings.recording import Recording
 from dynplot.data.recordings.simulation import simulate
-from dynplot.drawing.marks import Line, Mark, Points, Text
+from dynplot.drawing.marks import Line, Mark, Points, text_at
 from dynplot.film.panels.scales import number_format, padded, set_label, set_ticks
 from dynplot.film.panels.strip import RIGHT, Strip
 from dynplot.film.panels.trend import Curve, Legend, curve_colors
@@ -101,9 +101,7 @@ class LagCurve(Strip):
             self.stage.draw(Line(self._lags, values, color=NOISES[kind], width=1.0))
             if np.isfinite(values[-1]):
                 free = max((values[-1] - limits[0]) / (limits[1] - limits[0]) * height, free + 9.5)
-                self.stage.draw(
-                    Text(width + 2, free, kind, size=8.5, valign="center", color=NOISES[kind], coords="points")
-                )
+                self.stage.draw(text_at(width + 2, free, kind, size=8.5, valign="center", color=NOISES[kind]))
 
     def marks(self, window: Window) -> Iterator[Mark]:
         position = self.stage.windows.lags.item(window.index)

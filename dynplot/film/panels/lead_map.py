@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from dynplot.analysis.lead_map import LeadMap
 from dynplot.core.options.extents import spell_duration
 from dynplot.data.recordings.recording import Recording
-from dynplot.drawing.marks import Cells, Line, Mark, Points, Text
+from dynplot.drawing.marks import Cells, Line, Mark, Points, text_at
 from dynplot.film.panels.leads import followers
 from dynplot.film.panels.strip import Strip
 from dynplot.film.timeline.window import Window
@@ -45,7 +45,7 @@ class DelayMap(Strip):
         marked = "dots beat chance" if any(found.findings for found in maps.values()) else "none beats chance"
         words = f"Above 0, {leader} leads · windows of {spell_duration(first.length)} · {marked}"
         text, size = stage.fit(words, width - 6, 9.5)
-        stage.draw(Text(6, height + 5, text, size=size, color="muted", coords="points"))
+        stage.draw(text_at(6, height + 5, text, size=size, color="muted"))
 
     def _shade(self, found: LeadMap, color: str, strongest: float, sharpness: int) -> None:
         across = (np.diff(found.middles).mean() if len(found.middles) > 1 else found.length) / 2

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from dynplot.analysis.lead import Delay, turned_round
 from dynplot.core.options.extents import ExtentLike
 from dynplot.data.recordings.recording import Recording
-from dynplot.drawing.marks import Cells, Points, Text
+from dynplot.drawing.marks import Points, cells_at, text_at
 from dynplot.film.panels.base import Panel
 from dynplot.film.panels.scales import spell
 from dynplot.film.panels.words import blank
@@ -64,14 +64,14 @@ class Leads(Panel):
         stage, chosen = self.stage, recording.select(self.channels or recording.shown)
         width, height = blank(ax, stage, 12)
         leader, behind = followers(chosen.shown, delays(chosen, max_delay=self.max_delay))
-        stage.draw(Text(0, height - 12, "Which moves first?", size=min(13, width / 12), bold=True, coords="points"))
+        stage.draw(text_at(0, height - 12, "Which moves first?", size=min(13, width / 12), bold=True))
         footnote = stage.wrap(
             "Delay of the largest cross-correlation with the first channel over the whole recording, "
             "and its 95 % interval",
             width,
             8.5,
         )
-        stage.draw(Text(0, height - 22, footnote, size=8.5, valign="top", color="muted", coords="points"))
+        stage.draw(text_at(0, height - 22, footnote, size=8.5, valign="top", color="muted"))
         top = height - 52 - 11 * (footnote.count("\n") + 1)
         pitch = min(100.0, top / (len(behind) + 0.8))
         size = min(13.0, 0.42 * pitch, width / 15)
@@ -86,38 +86,15 @@ class Leads(Panel):
             # A long name, such as a person's file has, takes the correlation's place, which moves below the bar.
             label, label_size = stage.fit(name, (0.58 if long else 0.3) * width, size, bold=True)
             stage.draw(
-                Text(0, y, label, size=label_size, bold=True, color=name, coords="points"),
-                Text(
-                    width,
-                    y,
-                    delay,
-                    size=size,
-                    align="right",
-                    color="text" if shares else "muted",
-                    coords="points",
-                ),
-                Text(
-                    0.33 * width * (not long),
-                    y - 2.2 * size * long,
-                    r,
-                    size=0.72 * size,
-                    color="muted",
-                    coords="points",
-                ),
-                Cells(0, width, y - 0.95 * size, y - 0.65 * size, color="faint", coords="points"),
+                text_at(0, y, label, size=label_size, bold=True, color=name),
+                text_at(width, y, delay, size=size, align="right", color="text" if shares else "muted"),
+                text_at(0.33 * width * (not long), y - 2.2 * size * long, r, size=0.72 * size, color="muted"),
+                cells_at(0, width, y - 0.95 * size, y - 0.65 * size, color="faint"),
             )
             if shares:
                 share, low, high = shares
                 stage.draw(
-                    Cells(0, share * width, y - 0.95 * size, y - 0.65 * size, color=name, coords="points"),
-                    Cells(
-                        low * width,
-                        high * width,
-                        y - 1.25 * size,
-                        y - 0.35 * size,
-                        color=name,
-                        alpha=0.25,
-                        coords="points",
-                    ),
+                    cells_at(0, share * width, y - 0.95 * size, y - 0.65 * size, color=name),
+                    cells_at(low * width, high * width, y - 1.25 * size, y - 0.35 * size, color=name, alpha=0.25),
                     Points(share * width, y - 0.8 * size, color=name, size=0.7 * size, alpha=1.0, coords="points"),
                 )

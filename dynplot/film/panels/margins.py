@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from dynplot.data.recordings.recording import Recording
-from dynplot.drawing.marks import Text
+from dynplot.drawing.marks import text_at
 from dynplot.film.panels.base import Panel
 from dynplot.film.panels.words import blank
 
@@ -37,5 +37,5 @@ class Key(Panel):
         stage, (width, _), x = self.stage, blank(ax, self.stage), 0.0
         for label, color in self.entries:
             text, size = stage.fit(f"● {label}", width / len(self.entries) - 10, 9.5)
-            stage.draw(Text(x, 4, text, size=size, color=color, coords="points"))
+            stage.draw(text_at(x, 4, text, size=size, color=color))
             x += stage.text_width(text, size) + 14

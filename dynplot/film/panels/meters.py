@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
-from dynplot.drawing.marks import Cells, Mark, Text
+from dynplot.drawing.marks import Cells, Mark, Text, cells_at, text_at
 from dynplot.film.panels.base import Stage
 from dynplot.film.panels.scales import Scale, ceiling, number_format, spell
 from dynplot.film.timeline.window import Windows
@@ -90,30 +90,23 @@ class Meters:
             room = width - (stage.text_width(meter.widest, 11.5 * size) + 3) * (not lift)
             label, label_size = stage.fit(meter.label, room, 9.5 * size)
             stage.draw(
-                Text(
+                text_at(
                     x + width * bool(lift),
                     y + lift,
                     label,
                     size=label_size,
                     align="right" if lift else "left",
                     color="muted",
-                    coords="points",
                 )
             )
-            self._numbers.append(
-                (meter.format, Text(x + width, y, "", size=11.5 * size, align="right", coords="points"))
-            )
+            self._numbers.append((meter.format, text_at(x + width, y, "", size=11.5 * size, align="right")))
             if meter.top:
                 high = round((y - 3.4 * size) * stage.scale) / stage.scale  # on whole pixels, so that bars are crisp
                 low = high - max(1, round(_BAR * size * stage.scale)) / stage.scale
-                stage.draw(Cells(x, x + width, low, high, color="faint", coords="points"))
-                self._bars.append(
-                    (index, width / meter.top, width, Cells(x, x, low, high, color=meter.color, coords="points"))
-                )
+                stage.draw(cells_at(x, x + width, low, high, color="faint"))
+                self._bars.append((index, width / meter.top, width, cells_at(x, x, low, high, color=meter.color)))
                 if meter.middle:
-                    stage.draw(
-                        Cells(x + width / 2 - 0.4, x + width / 2 + 0.4, low - 2.5, low, color="muted", coords="points")
-                    )
+                    stage.draw(cells_at(x + width / 2 - 0.4, x + width / 2 + 0.4, low - 2.5, low, color="muted"))
 
     def marks(self, values: Sequence[float], *, doubted: bool = False) -> Iterator[Mark]:
         """The same marks every time, changed in place: there are dozens to a frame. Doubted ones are pale."""

@@ -1,6 +1,6 @@
 """Users' names in little room."""
 
-from dynplot.drawing.marks import Text
+from dynplot.drawing.marks import text_at
 from dynplot.film.panels.base import InLane, Stage
 
 _LEAST_LETTERS = 4
@@ -24,4 +24,4 @@ def fit_name(stage: Stage, name: str, width: float, size: float, *, bold: bool =
 
 def draw_lane_name(stage: Stage, lane: InLane, x: float, y: float, width: float) -> None:
     text, size = fit_name(stage, lane.label, width, 11 if width > 110 else 9.5, bold=True)
-    stage.draw(Text(x, y, text, size=size, bold=True, color=lane.color, coords="points"))
+    stage.draw(text_at(x, y, text, size=size, bold=True, color=lane.color))

@@ -116,4 +116,4 @@ class PhaseClouds(Poincare):
         for (x, y), windows, color in zip(clouds, self._phases, self._colors):
             if len(x):
                 sd1, sd2 = (windows[window.index].value(self._name, name) for name in ("sd1", "sd2"))
-                yield self._plane.ellipse(x.mean(), y.mean(), sd1, sd2, color)
+                yield self._plane.ellipse(x.mean(), y.mean(), sd1, sd2, color=color)

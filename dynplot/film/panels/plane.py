@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from dynplot.core.arrays import Floats
 from dynplot.core.options.extents import spell_count
 from dynplot.data.recordings.recording import Recording
-from dynplot.drawing.marks import Mark, Text
+from dynplot.drawing.marks import Mark, text_at
 from dynplot.film.panels.base import Stage
 from dynplot.film.panels.density import draw_shaded
 from dynplot.film.panels.doubt import Caveat
@@ -173,19 +173,19 @@ class Plane:
                 title_at, room = (-overhang, side + (11 if one_line else tall + 6)), room + overhang
         self._meters = Meters(stage, meters, *corner, wide, size=size, flow=chosen.flow, pitch=pitch)
         text, text_size = fit_name(stage, title, room, title_size, bold=True)
-        stage.draw(Text(*title_at, text, size=text_size, bold=True, color=color, coords="points"))
+        stage.draw(text_at(*title_at, text, size=text_size, bold=True, color=color))
 
     def key(self, entries: Sequence[tuple[str, str]]) -> None:
         """Labels with their colours: below the read-outs if those stand beside the plot, else under the title."""
         if self.side > 150:
             left, top = self._key_at
             for row, (label, color) in enumerate(entries):
-                self._stage.draw(Text(left, top - 13 * row, f"● {label}", size=9.5, color=color, coords="points"))
+                self._stage.draw(text_at(left, top - 13 * row, f"● {label}", size=9.5, color=color))
 
     def draw_whole(self, x: Floats, y: Floats) -> None:
         draw_shaded(self._ax, x, y, self.limits, self.side, 0.9 * self.dot, self._stage.theme)
 
-    def ellipse(self, x: float, y: float, sd1: float, sd2: float, color: str = "text") -> Mark:
+    def ellipse(self, x: float, y: float, sd1: float, sd2: float, *, color: str = "text") -> Mark:
         return sd_ellipse(x, y, sd1, sd2, width=self._ellipse_width, color=color)
 
     def caveat(self, verdicts: Verdicts) -> Caveat:
@@ -198,4 +198,4 @@ class Plane:
         yield from self._meters.marks(values, doubted=doubted)
         if beyond:
             words = f"{spell_count(beyond)} off" + " scale" * (self.side > 90)
-            yield Text(*self._count_at, words, size=8.5, align="right", color="accent", coords="points")
+            yield text_at(*self._count_at, words, size=8.5, align="right", color="accent")

@@ -8,7 +8,7 @@ import numpy as np
 from dynplot.analysis.segmented import BINS, Axis, Box
 from dynplot.core.arrays import Floats, Ints
 from dynplot.core.options.extents import DASH
-from dynplot.drawing.marks import Mark, Text
+from dynplot.drawing.marks import Mark, Text, text_at
 from dynplot.film.panels.base import Stage
 from dynplot.film.panels.scales import number_format, spell
 
@@ -33,23 +33,23 @@ class Ranking:
         self._size, self._lefts = round(10 * shrink, 1), (left + np.cumsum(widths) - widths).tolist()
         self.bottom = self._top - _PITCH * (_FULLEST + 1)
         stage.draw(
-            Text(left, top, "Fullest cubelets", size=min(11.5, width / 13), bold=True, coords="points"),
-            Text(self._right, self._top, "%", size=self._size, align="right", color="muted", coords="points"),
-            Text(left, self.bottom, "outside the box", size=self._size, color="muted", coords="points"),
+            text_at(left, top, "Fullest cubelets", size=min(11.5, width / 13), bold=True),
+            text_at(self._right, self._top, "%", size=self._size, align="right", color="muted"),
+            text_at(left, self.bottom, "outside the box", size=self._size, color="muted"),
         )
         for axis, x, room in zip(box.axes, self._lefts, widths):
             name, size = stage.fit(axis.channel, room - 3, self._size, bold=True)
-            stage.draw(Text(x, self._top + 12, name, size=size, bold=True, color=axis.channel, coords="points"))
+            stage.draw(text_at(x, self._top + 12, name, size=size, bold=True, color=axis.channel))
             unit, size = stage.fit(units[axis.channel], room - 3, 0.9 * self._size)
-            stage.draw(Text(x, self._top, unit, size=size, color="muted", coords="points"))
+            stage.draw(text_at(x, self._top, unit, size=size, color="muted"))
 
     def marks(self, shares: Floats, filled: Ints) -> Iterator[Mark]:
         for rank, cubelet in enumerate(filled[np.lexsort((filled, -shares[filled]))[:_FULLEST]].tolist(), 1):
             y = self._top - _PITCH * rank
             for x, ranges, cell in zip(self._lefts, self._ranges, self._box.cells(cubelet)):
-                yield Text(x, y, ranges[cell], size=self._size, coords="points")
+                yield text_at(x, y, ranges[cell], size=self._size)
             yield self._share(shares[cubelet], y)
         yield self._share(shares[-1], self.bottom)
 
     def _share(self, share: float, y: float) -> Text:
-        return Text(self._right, y, spell(100 * share, ".1f"), size=self._size, align="right", coords="points")
+        return text_at(self._right, y, spell(100 * share, ".1f"), size=self._size, align="right")

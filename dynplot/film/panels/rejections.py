@@ -11,7 +11,7 @@ from dynplot.analysis.poincare import counts_before
 from dynplot.core.arrays import Bools, Floats, Ints
 from dynplot.data.beats.filters import REASONS
 from dynplot.data.recordings.recording import Recording, contents_of
-from dynplot.drawing.marks import Cells, Mark, Points, Text
+from dynplot.drawing.marks import Mark, Points, cells_at, text_at
 from dynplot.drawing.theme import Theme
 from dynplot.film.panels.base import Panel
 from dynplot.film.panels.elements import first_in_each_cell
@@ -121,7 +121,7 @@ class FilterEffects(Panel):
             self._rights, ("rejected", *(with_unit(sd, recording.units[name]) for sd in ("SD1", "SD2")))
         ):
             title, title_size = stage.fit(title, 0.26 * width, 0.9 * size)
-            stage.draw(Text(right, top, title, size=title_size, align="right", color="muted", coords="points"))
+            stage.draw(text_at(right, top, title, size=title_size, align="right", color="muted"))
         self._rows: list[tuple[float, str, tuple[np.ndarray, ...]]] = []
         for row, (label, color, case) in enumerate(cases, 1):
             windows, before = stage.windows.of(case), counts_before(case.rejected)
@@ -132,7 +132,7 @@ class FilterEffects(Panel):
             )
             self._rows.append((top - row * pitch, color, columns))
             stage.draw(Points(3, top - row * pitch + 0.36 * size, color=color, size=6, alpha=1.0, coords="points"))
-            stage.draw(Text(11, top - row * pitch, label, size=size, coords="points"))
+            stage.draw(text_at(11, top - row * pitch, label, size=size))
         # An unfiltered dropout of hours must not flatten every other bar.
         self._tops = [
             ceiling(np.fmin(self._rows[0][2][column], 4 * ceiling(self._rows[-1][2][column]))) for column in (1, 2)
@@ -140,21 +140,14 @@ class FilterEffects(Panel):
         self._formats, self._bar = (".0f", *[number_format(max(self._tops), min(self._tops))] * 2), 0.23 * width
         for y, _, _ in self._rows:
             stage.draw(
-                Cells(
-                    np.subtract(self._rights[1:], self._bar),
-                    self._rights[1:],
-                    y - 5,
-                    y - 3,
-                    color="faint",
-                    coords="points",
-                )
+                cells_at(np.subtract(self._rights[1:], self._bar), self._rights[1:], y - 5, y - 3, color="faint")
             )
 
     def marks(self, window: Window) -> Iterator[Mark]:
         for y, color, columns in self._rows:
             values = [column.item(window.index) for column in columns]
             for value, right, format_ in zip(values, self._rights, self._formats):
-                yield Text(right, y, spell(value, format_), size=self._size, align="right", coords="points")
+                yield text_at(right, y, spell(value, format_), size=self._size, align="right")
             for value, right, top in zip(values[1:], self._rights[1:], self._tops):
                 left = right - self._bar
-                yield Cells(left, left + self._bar * min(value / top, 1), y - 5, y - 3, color=color, coords="points")
+                yield cells_at(left, left + self._bar * min(value / top, 1), y - 5, y - 3, color=color)

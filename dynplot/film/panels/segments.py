@@ -10,7 +10,7 @@ from dynplot.analysis.segmented import BINS, grid_shares, turned
 from dynplot.core.arrays import Floats
 from dynplot.core.options.extents import DASH
 from dynplot.data.recordings.recording import Recording
-from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, Text
+from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, cells_at, text_at
 from dynplot.film.panels.base import Panel
 from dynplot.film.panels.names import draw_lane_name
 from dynplot.film.panels.plane import dot_size
@@ -56,20 +56,15 @@ class Segments(Panel):
         ends, repeated = np.tile([_EDGES[0], _EDGES[-1], np.nan], BINS + 1), np.repeat(_EDGES, 3)
         stage.draw(Line(ends, repeated, color="line", width=0.5), Line(repeated, ends, color="line", width=0.5))
         stage.draw(
-            Line(
-                (_EDGES[0], _EDGES[-1], np.nan, 0, 0),
-                (0, 0, np.nan, _EDGES[0], _EDGES[-1]),
-                color="muted",
-                width=0.7,
-            )
+            Line((_EDGES[0], _EDGES[-1], np.nan, 0, 0), (0, 0, np.nan, _EDGES[0], _EDGES[-1]), color="muted", width=0.7)
         )
         if lane:
             draw_lane_name(stage, lane, 0, side + margins[3] - 13, side)
         else:
             title, size = stage.fit(self._name, _BAR + 30, 14, bold=True)
-            stage.draw(Text(side + 6, side + _BAR + 6, title, size=size, bold=True, color=self._name, coords="points"))
+            stage.draw(text_at(side + 6, side + _BAR + 6, title, size=size, bold=True, color=self._name))
         for height, words in () if self._bare else ((24, "% of points"), (10, "outside")):
-            stage.draw(Text(side + 6, side + height, words, size=8.5, color="muted", coords="points"))
+            stage.draw(text_at(side + 6, side + height, words, size=8.5, color="muted"))
         self._slots = np.arange(BINS) * self._cell
 
     def marks(self, window: Window) -> Iterator[Mark]:
@@ -87,16 +82,16 @@ class Segments(Panel):
             if not self._bare:
                 yield from self._shares(shares.sum(axis=0), shares.sum(axis=1))
         if not self._bare:
-            yield Text(self._side + _BAR + 32, self._side + 10, outside, size=9.5, align="right", coords="points")
+            yield text_at(self._side + _BAR + 32, self._side + 10, outside, size=9.5, align="right")
 
     def _shares(self, by_column: Floats, by_row: Floats) -> Iterator[Mark]:
         side, cell, size = self._side, self._cell, self._size
         low, high = self._slots + 0.12 * cell, self._slots + 0.88 * cell
         up, across = (_BAR * np.minimum(shares / 50, 1.1) for shares in (by_column, by_row))
-        yield Cells(low, high, side + 16, side + 16 + up, color=self._color, coords="points")
-        yield Cells(side + 32, side + 32 + across, low, high, color=self._color, coords="points")
+        yield cells_at(low, high, side + 16, side + 16 + up, color=self._color)
+        yield cells_at(side + 32, side + 32 + across, low, high, color=self._color)
         for middle, column, row in zip((self._slots + cell / 2).tolist(), by_column.tolist(), by_row.tolist()):
             if column:
-                yield Text(middle + 1.1 * size, side + 5, f"{column:.1f}", size=size, align="right", coords="points")
+                yield text_at(middle + 1.1 * size, side + 5, f"{column:.1f}", size=size, align="right")
             if row:
-                yield Text(side + 28, middle, f"{row:.1f}", size=size, align="right", valign="center", coords="points")
+                yield text_at(side + 28, middle, f"{row:.1f}", size=size, align="right", valign="center")

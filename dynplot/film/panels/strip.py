@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 
 from dynplot.data.recordings.recording import Recording
-from dynplot.drawing.marks import Text
+from dynplot.drawing.marks import text_at
 from dynplot.film.panels.base import Panel, Stage
 from dynplot.film.panels.names import fit_name
 from dynplot.film.panels.scales import Limits, set_ticks, set_time_axis, with_unit
@@ -45,17 +45,7 @@ class Strip(Panel):
             ax.tick_params(axis="x", length=2.5 * self._shows_x)
             label, size = fit_name(stage, lane.label, LEFT + NAME_ROOM - 8, min(9.5, 0.7 * stage.height), bold=True)
             stage.draw(
-                Text(
-                    -5,
-                    height / 2,
-                    label,
-                    size=size,
-                    bold=True,
-                    color=lane.color,
-                    align="right",
-                    valign="center",
-                    coords="points",
-                )
+                text_at(-5, height / 2, label, size=size, bold=True, color=lane.color, align="right", valign="center")
             )
 
 

@@ -12,11 +12,7 @@ from dynplot.film.panels.arrivals import Arrivals
 from dynplot.film.panels.doubt import draw_band
 from dynplot.film.panels.elements import rejected_ticks, trace
 from dynplot.film.panels.events import draw_events
-from dynplot.film.panels.scales import (
-    checked_limits,
-    robust_limits,
-    time_limits,
-)
+from dynplot.film.panels.scales import checked_limits, robust_limits, time_limits
 from dynplot.film.panels.strip import EVENT_ROOM, Strip
 from dynplot.film.timeline.window import Window
 
@@ -71,10 +67,8 @@ class Tachogram(Strip):
         if not self.arrivals:
             stage.draw(pale, rejected_ticks(recording, width, stage.scale, min(3, height / 8)))
         draw_band(stage, name, span, width, height)
-        self._bold, self._least = (
-            Line(pale.x, pale.y, color=self._color, width=weight + 0.15),
-            (span[1] - span[0]) / width,
-        )
+        self._bold = Line(pale.x, pale.y, color=self._color, width=weight + 0.15)
+        self._least = (span[1] - span[0]) / width
 
     def marks(self, window: Window) -> Iterator[Mark]:
         start, end = window.start_time, window.end_time

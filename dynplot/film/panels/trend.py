@@ -11,23 +11,14 @@ from matplotlib.axes import Axes
 from dynplot.core.arrays import Bools, Floats
 from dynplot.core.options.values import comma_list
 from dynplot.data.recordings.recording import Recording
-from dynplot.drawing.marks import Line, Mark, Points, Text
+from dynplot.drawing.marks import Line, Mark, Points, text_at
 from dynplot.film.panels.base import Stage
 from dynplot.film.panels.doubt import draw_band
 from dynplot.film.panels.elements import outline
 from dynplot.film.panels.events import draw_events
 from dynplot.film.panels.meters import DOUBTED, Meter, descriptor_meters
 from dynplot.film.panels.names import fit_name
-from dynplot.film.panels.scales import (
-    Limits,
-    Scale,
-    ceiling,
-    checked_limits,
-    padded,
-    robust_limits,
-    spell,
-    time_limits,
-)
+from dynplot.film.panels.scales import Limits, Scale, ceiling, checked_limits, padded, robust_limits, spell, time_limits
 from dynplot.film.panels.strip import LEFT, RIGHT, Strip, set_value_axis
 from dynplot.film.timeline.window import Window, Windows, for_curves, verdicts_of
 from dynplot.measures.catalogue import Descriptor
@@ -75,7 +66,7 @@ class Legend:
             for index in part:
                 curve, name_width = curves[index], names[index] * min(1.0, max(room, 0.2))
                 label, size = fit_name(stage, curve.label, (name_width + 0.1) * shrink, 9.5 * shrink, bold=True)
-                stage.draw(Text(x, y, label, size=size, bold=True, color=curve.color, coords="points"))
+                stage.draw(text_at(x, y, label, size=size, bold=True, color=curve.color))
                 x += (name_width + 6 + digits[index]) * shrink
                 self._fields.append((x, y, curve.format))
                 x += 14 * shrink
@@ -83,7 +74,7 @@ class Legend:
     def marks(self, values: Sequence[float], doubted: Sequence[bool] = ()) -> Iterator[Mark]:
         for index, (value, (right, y, format_)) in enumerate(zip(values, self._fields)):
             alpha = DOUBTED if doubted and doubted[index] else 1.0
-            yield Text(right, y, spell(value, format_), size=self._size, align="right", alpha=alpha, coords="points")
+            yield text_at(right, y, spell(value, format_), size=self._size, align="right", alpha=alpha)
 
 
 @dataclass(eq=False)
@@ -182,10 +173,8 @@ class Trend(Strip):
         return padded(ends.min(), ends.max())
 
     def marks(self, window: Window) -> Iterator[Mark]:
-        now, values = (
-            self.stage.windows.cursor.item(window.index),
-            [curve.values.item(window.index) for curve in self._curves],
-        )
+        now = self.stage.windows.cursor.item(window.index)
+        values = [curve.values.item(window.index) for curve in self._curves]
         yield Line((now, now), self._limits, color="muted", width=0.6)
         for curve, value in zip(self._curves, values):
             yield Points(now, value, color=curve.color, size=5.5, alpha=1.0)

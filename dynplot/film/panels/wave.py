@@ -12,7 +12,7 @@ from dynplot.core.arrays import Floats, typical
 from dynplot.core.options.extents import ExtentLike, parse_seconds
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.data.recordings.waves import find_wave, kind_of, need_wave, samples_between
-from dynplot.drawing.marks import Cells, Line, Mark, Text
+from dynplot.drawing.marks import Line, Mark, cells_at, text_at
 from dynplot.film.panels.scales import Limits, padded, set_label, set_ticks
 from dynplot.film.panels.strip import Strip
 from dynplot.film.timeline.window import Window, pace_of
@@ -68,7 +68,7 @@ class Wave(Strip):
             ax.set_yticks([])
             ax.spines["left"].set_visible(False)
             words = "" if self._is_low else "the file has no wave: beats alone"
-            stage.draw(Text(0, 4, words, size=9, color="muted", coords="points"))
+            stage.draw(text_at(0, 4, words, size=9, color="muted"))
         else:
             self._value_axis(ax, self._limits(), self._height, self._wave.name, self._wave.unit, stage.theme.text)
 
@@ -139,16 +139,16 @@ class Wave(Strip):
         x = self._width + (contents.time[rows] - now) * scale
         alone = self._wave is None
         low, high = (0, self._height) if self._is_low else (16 * alone, self._height + 4)
-        yield Cells(x - 0.5, x + 0.5, low, high, color="text" if alone else "line", coords="points")
+        yield cells_at(x - 0.5, x + 0.5, low, high, color="text" if alone else "line")
         if contents.ibi is None or self._is_low:
             return
         lengths, rejected = contents.ibi[rows] / 1000 * scale, contents.rejected[rows]
         left = np.maximum(x - lengths + 2, 0)
         for chosen, color in ((~rejected, "IBI" if "IBI" in contents.channels else None), (rejected, "accent")):
             edges = left[chosen], np.maximum(x[chosen] - 2, left[chosen])
-            yield Cells(*edges, self._height + 1, self._height + 3, color=color, coords="points")
+            yield cells_at(*edges, self._height + 1, self._height + 3, color=color)
         roomy = scale * self._usual > 52
         for middle, length, value, spoilt in zip(x - lengths / 2, lengths, contents.ibi[rows], rejected):
             if length > 22 and middle > 20:
                 text, color = f"{value:.0f}" + " ms" * bool(roomy and length > 42), "accent" if spoilt else "text"
-                yield Text(middle, self._height + 7, text, size=10, align="center", color=color, coords="points")
+                yield text_at(middle, self._height + 7, text, size=10, align="center", color=color)

@@ -13,7 +13,7 @@ from dynplot.core.options.values import comma_list
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.area import alignment
 from dynplot.drawing.glyphs import LINE_HEIGHT
-from dynplot.drawing.marks import Mark, Text
+from dynplot.drawing.marks import Mark, Text, text_at
 from dynplot.film.panels.base import Panel, Stage
 from dynplot.film.panels.doubt import Caveat, shown_verdicts
 from dynplot.film.panels.meters import ROW, Meters, descriptor_meters, meters_size
@@ -64,8 +64,7 @@ def _paragraph(stage: Stage, text: str, width: float, height: float, size: float
                 stage.wrap(text, share * width, size, bold=bold) for share in (0.55, 0.65, 0.75, 0.85) if breaks > 1
             )
             return next(
-                (even for even in narrower if even.count("\n") < breaks and even.split() == wrapped.split()),
-                wrapped,
+                (even for even in narrower if even.count("\n") < breaks and even.split() == wrapped.split()), wrapped
             ), size
         size *= 0.92
 
@@ -188,7 +187,7 @@ class Readout(Panel):
         block = min(width, 1.5 * size * natural[0])
         left, top = (width - block) / 2, (height + size * natural[1]) / 2
         title, title_size = stage.fit(name if self.title is None else self.title, block, 11 * size, bold=True)
-        stage.draw(Text(left, top - 10 * size, title, size=title_size, bold=True, color=name, coords="points"))
+        stage.draw(text_at(left, top - 10 * size, title, size=title_size, bold=True, color=name))
         self._meters = Meters(stage, meters, left, top - 18 * size, block, size=size, pitch=ROW + 4)
         taken = stage.text_width(title, title_size, bold=True) + 10
         below = top - size * natural[1]

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from dynplot.core.errors import note
-from dynplot.core.options.analysis import Phasing
 from dynplot.data.recordings.contents import Contents
 from dynplot.data.recordings.placing import Part, parts_to_show, phases_of
 from dynplot.data.signals import Event
@@ -20,7 +19,7 @@ _TITLE = "Phase by phase"
 
 def phases(request: Request) -> Scene:
     request.ignore("window")
-    by = request.chosen.of(Phasing).by
+    by = request.chosen.phasing.by
     request = request.about(request.group.changed(lambda contents: _with_phases(contents, by)))
     rests = request.arrangement.hold is None and not request.arrangement.duration
     timeline = request.growing(hold=(0, 3) if rests else request.hold)

@@ -3,10 +3,9 @@
 from typing import Any
 
 from dynplot.core.errors import InputError, note
-from dynplot.core.options.analysis import Analysis
-from dynplot.core.options.declaring import Chosen
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.extents import Extent, ExtentLike, as_given
-from dynplot.core.options.picture import Arrangement, Filming, Look
+from dynplot.core.options.picture import Filming
 from dynplot.data.recordings.group import Group, Lane
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.drawing.sizes import size_in_points
@@ -33,7 +32,7 @@ class Request:
 
     def __init__(self, group: Group, chosen: Chosen, gif: bool = False) -> None:
         self.group, self.chosen, self.gif = group, chosen, gif
-        self.analysis, self.arrangement, self.look = chosen.of(Analysis), chosen.of(Arrangement), chosen.of(Look)
+        self.analysis, self.arrangement, self.look = chosen.analysis, chosen.arrangement, chosen.look
         filming, self.theme = chosen.of(Filming), as_theme(self.look.theme)
         if filming.video is None and chosen.is_typed("video_at"):
             raise InputError("--video-at places a --video, and there is none", options=("video", "video_at"))

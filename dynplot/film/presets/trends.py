@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 from dynplot.core.errors import note
-from dynplot.core.options.analysis import Leading
 from dynplot.data.recordings.derived import independent_pairs
 from dynplot.data.recordings.group import Lane
 from dynplot.data.recordings.recording import contents_of
@@ -25,10 +24,8 @@ _MOST_WITH_MEANS, _MOST_IN_A_COLUMN = 3, 6
 def trends(request: Request) -> Scene:
     if request.group.align:
         lanes = request.lanes_of_one_channel()
-        curves, joint = (
-            _a_curve_each(request, lanes),
-            request.group.joint(lanes) if len(lanes) <= MOST_CHANNELS else None,
-        )
+        curves = _a_curve_each(request, lanes)
+        joint = request.group.joint(lanes) if len(lanes) <= MOST_CHANNELS else None
         why_not = f"who leads is left out: that needs up to {MOST_CHANNELS} recordings, made at the same time"
     else:
         channels = request.channels()
@@ -42,7 +39,7 @@ def trends(request: Request) -> Scene:
     if joint is None:
         note(why_not)
         return request.scene(_TITLE, _in_columns(request, curves))
-    max_delay = request.chosen.of(Leading).max_delay.amount
+    max_delay = request.chosen.leading.max_delay.amount
     bound = None if joint is request.recording else joint
     leads, delay_map = (in_lane(kind(joint.shown, max_delay=max_delay), bound, None) for kind in (Leads, DelayMap))
     grid = _in_columns(request, curves, delay_map)

@@ -39,14 +39,10 @@ def _played(request: Request) -> Group:
 
 def wave(request: Request) -> Scene:
     request = request.about(_played(request))
-    name, origin = (
-        "IBI" if "IBI" in request.recording.shown else request.recording.shown[0],
-        request.group.contents[0].origin,
-    )
-    lanes, timeline = (
-        request.group.lanes([name]),
-        request.real_time(as_given(request.analysis.window) or request.all_rows),
-    )
+    name = "IBI" if "IBI" in request.recording.shown else request.recording.shown[0]
+    origin = request.group.contents[0].origin
+    lanes = request.group.lanes([name])
+    timeline = request.real_time(as_given(request.analysis.window) or request.all_rows)
     limits = unfiltered_limits(lanes)
     plot = Poincare(name, limits=limits, whole=False, arrivals=True)
     if lanes[1:]:

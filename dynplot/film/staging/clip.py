@@ -11,10 +11,11 @@ import numpy as np
 
 from dynplot.core.errors import InputError
 from dynplot.core.options import keywords as typed
+from dynplot.core.options.chosen import Chosen, keywords
 from dynplot.core.options.commands import WRITE
-from dynplot.core.options.declaring import Chosen, declared, keywords
+from dynplot.core.options.declaring import declared
 from dynplot.core.options.extents import ExtentLike
-from dynplot.core.options.picture import Look, Running, Writing
+from dynplot.core.options.picture import Look
 from dynplot.core.options.values import Size
 from dynplot.film.staging.reel import Reel
 from dynplot.film.staging.saving import check_background, for_format, on_paper, preview_html, write
@@ -100,14 +101,8 @@ class Clip:
         """
         chosen = Chosen(keywords(locals(), "path"), _SAVE)
         format = format_of(path)
-        look = on_paper(chosen, format).of(Look)
-        write(
-            for_format(self._reel, format, look.size, look.fps),
-            Path(path),
-            format,
-            chosen.of(Writing),
-            chosen.of(Running),
-        )
+        look = on_paper(chosen, format).look
+        write(for_format(self._reel, format, look.size, look.fps), Path(path), format, chosen.writing, chosen.running)
         return Path(path)
 
     def _repr_html_(self) -> str:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from dynplot.core.errors import InputError
-from dynplot.core.options.declaring import Chosen, declared
+from dynplot.core.options.chosen import Chosen
+from dynplot.core.options.declaring import declared
 from dynplot.core.options.extents import ExtentLike, parse_seconds
 from dynplot.core.options.picture import Look
 from dynplot.core.options.values import Size
@@ -65,7 +66,7 @@ class Film(Clip):
         given = list(scenes) if hasattr(scenes, "__iter__") else []
         if not given or not all(isinstance(scene, Clip) for scene in given):
             raise InputError("a Film takes a list of one or more scenes")
-        look = Chosen({"size": size, "fps": fps}, declared(Look)).of(Look)
+        look = Chosen({"size": size, "fps": fps}, declared(Look)).look
         self._scenes = given
         self._reel: FilmReel = FilmReel(
             [reel_of(scene) for scene in given], parse_seconds(fade, "fade", zero=True), look.size, look.fps

@@ -44,10 +44,7 @@ class Grid:
         object.__setattr__(self, "rows", tidy)
         if not all(tidy):
             raise InputError("a scene needs at least one panel in each row")
-        for name, ratios, count in (
-            ("widths", self.widths, max(map(len, tidy))),
-            ("heights", self.heights, len(tidy)),
-        ):
+        for name, ratios, count in (("widths", self.widths, max(map(len, tidy))), ("heights", self.heights, len(tidy))):
             if ratios is not None and (len(ratios) != count or not all(0 < ratio < math.inf for ratio in ratios)):
                 raise InputError(f"{name} takes {count} ratios above 0 for this grid, not {ratios!r}")
         panels_of(self)

@@ -7,8 +7,9 @@ from functools import partial
 from pathlib import Path
 
 from dynplot.core.errors import InputError, note, warn
-from dynplot.core.options.declaring import Chosen, declared
-from dynplot.core.options.picture import Look, Printing, Running, Writing
+from dynplot.core.options.chosen import Chosen
+from dynplot.core.options.declaring import declared
+from dynplot.core.options.picture import Printing, Running, Writing
 from dynplot.core.options.values import PaperSize, parse_size
 from dynplot.core.runtime.output import atomic_file, check_writable, scratch_folder
 from dynplot.core.runtime.progress import progress_bar
@@ -29,7 +30,7 @@ def on_paper(chosen: Chosen, format: str) -> Chosen:
         chosen = chosen.without_saved(
             each for each in declared(Printing) if each.name != "transparent" or format not in WITH_ALPHA
         )
-    asked, printing, look = chosen.among(declared(Printing)), chosen.of(Printing), chosen.of(Look)
+    asked, printing, look = chosen.among(declared(Printing)), chosen.printing, chosen.look
     if format not in STILLS and (of_paper := [name for name in asked if name != "transparent"]):
         flag = of_paper[0].replace("_", "-")
         raise InputError(f"--{flag} is for a still (.pdf, .svg, .png, .tif). A film takes --size", options=("size",))

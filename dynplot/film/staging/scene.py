@@ -5,10 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from dynplot.core.errors import InputError, refuse_unknown
-from dynplot.core.options.analysis import Analysis
+from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import SCENE
-from dynplot.core.options.declaring import Chosen
-from dynplot.core.options.picture import Arrangement, Look
 from dynplot.core.options.values import Size
 from dynplot.data.recordings.loading import as_recording
 from dynplot.data.recordings.recording import Recording, contents_of
@@ -96,10 +94,10 @@ class Scene(Clip):
             clock=clock,
             caption=Caption(captions) if captions else None,
             theme=as_theme(theme),
-            ddof=chosen.of(Analysis).ddof,
-            own_size=chosen.of(Look).size,
-            own_fps=chosen.of(Look).fps,
-            sound=chosen.of(Arrangement).sound,
+            ddof=chosen.analysis.ddof,
+            own_size=chosen.look.size,
+            own_fps=chosen.look.fps,
+            sound=chosen.arrangement.sound,
             align=None if align is None or given is None else str(align),
         )
         _ = self._reel.lined_up  # so that recordings that cannot be aligned are refused here

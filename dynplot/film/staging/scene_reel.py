@@ -28,14 +28,7 @@ from dynplot.film.staging.reel import GIF_SIZE, VIDEO_SIZE, Pixels, Reel
 from dynplot.film.staging.set import Set
 from dynplot.film.staging.soundtrack import soundtrack_of
 from dynplot.film.staging.subtitle import subtitle_of
-from dynplot.film.timeline.timelines import (
-    LONGEST_VIDEO,
-    Sliding,
-    Timeline,
-    describe_timeline,
-    frame_at,
-    plan_windows,
-)
+from dynplot.film.timeline.timelines import LONGEST_VIDEO, Sliding, Timeline, describe_timeline, frame_at, plan_windows
 from dynplot.film.timeline.window import Windows, verdicts_of
 from dynplot.measures.descriptors import label_of
 from dynplot.measures.quality.catalogue import QUALITIES

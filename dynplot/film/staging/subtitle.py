@@ -47,15 +47,11 @@ def _usual_parts(recordings: list[Recording], timeline: Timeline) -> list[str]:
     members = [each for each in recordings if each in by_file.values()] or [first]
     shares = [100 * each.rejected.mean() for each in members]
     if len(members) > _MOST_NAMED:
-        names, share = (
-            f"{len(members)} recordings",
-            " to ".join(dict.fromkeys(f"{end(shares):.1f}" for end in (min, max))),
-        )
+        names = f"{len(members)} recordings"
+        share = " to ".join(dict.fromkeys(f"{end(shares):.1f}" for end in (min, max)))
     else:
-        names, share = (
-            ", ".join(filter(None, (each.name for each in members))),
-            ", ".join(f"{each:.1f}" for each in shares),
-        )
+        names = ", ".join(filter(None, (each.name for each in members)))
+        share = ", ".join(f"{each:.1f}" for each in shares)
     return [
         names,
         describe_timeline(timeline, first),

@@ -78,12 +78,10 @@ def _difference(
                             known[u(color)] = _nearest(palette, color, grow)
                         if known[u(color)] != shown[u(y), u(x)]:
                             shown[u(y), u(x)] = changed[u(y), u(x)] = known[u(color)]
-                            left, top, right, bottom = (
-                                min(left, x),
-                                min(top, y),
-                                max(right, x + 1),
-                                max(bottom, y + 1),
-                            )
+                            left = min(left, x)
+                            top = min(top, y)
+                            right = max(right, x + 1)
+                            bottom = max(bottom, y + 1)
     return left, top, right, bottom
 
 
@@ -104,13 +102,7 @@ class Indexer:
     def difference(self, canvas: Canvas) -> tuple[int, int, np.ndarray]:
         """The corner and the indices of the region that changed; one unchanged pixel if none did."""
         left, top, right, bottom = _difference(
-            canvas.pixels,
-            self._changes.of(canvas),
-            self._palette,
-            self._grow,
-            self._known,
-            self._shown,
-            self._changed,
+            canvas.pixels, self._changes.of(canvas), self._palette, self._grow, self._known, self._shown, self._changed
         )
         if not right:
             return 0, 0, np.full((1, 1), UNCHANGED, np.uint8)

@@ -9,9 +9,10 @@ from typing import Any, Unpack
 from dynplot.core.errors import InputError, muted, note, one_of, warn
 from dynplot.core.options import keywords as typed
 from dynplot.core.options.analysis import Simulating
+from dynplot.core.options.chosen import Chosen, keywords
 from dynplot.core.options.commands import READ, TEACH
-from dynplot.core.options.declaring import Chosen, keywords, overridable
-from dynplot.core.options.picture import Look, Writing, is_python_file
+from dynplot.core.options.declaring import overridable
+from dynplot.core.options.picture import Look, is_python_file
 from dynplot.core.options.values import PathLike, Size
 from dynplot.core.runtime.output import atomic_folder, check_writable
 from dynplot.core.runtime.own_code import call_function, load_function
@@ -67,7 +68,7 @@ def teach(
     chosen = Chosen(keywords(locals(), "folder", "lessons", "data"), TEACH)
     if data is None and (reading := chosen.among(READ).keys() - chosen.saved - {"settings"}):
         raise InputError(f"--{next(iter(reading)).replace('_', '-')} is for reading --data, and none is given")
-    folder, quality, look = Path(folder), chosen.of(Writing).quality, chosen.of(Look)
+    folder, quality, look = Path(folder), chosen.writing.quality, chosen.look
     check_writable(folder, folder=True)
     recording = None if data is None else as_recording(data, chosen)
     if recording is not None:

@@ -52,10 +52,7 @@ def make_unit(name: str, lesson: Lesson, number: int, look: Look) -> Unit:
     film = for_format(
         reel_of(Film([lesson.film])), "mp4", look.size, look.fps
     )  # in a film, a figure's time is the film's
-    small = (
-        min(_GIF_WIDTH, film.size[0]),
-        max(90, round(min(_GIF_WIDTH, film.size[0]) * film.size[1] / film.size[0])),
-    )
+    small = (min(_GIF_WIDTH, film.size[0]), max(90, round(min(_GIF_WIDTH, film.size[0]) * film.size[1] / film.size[0])))
     slug = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:40] or "lesson"
     return Unit(
         lesson,

@@ -7,22 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import dynplot as dp
-from dynplot.teaching.lessons.kit import (
-    KARMAKAR,
-    Story,
-    Tally,
-    blend,
-    falls_back,
-    heartbeats,
-    identity,
-    listed,
-    made_from,
-    overall,
-    resting,
-    span_of,
-    square_axes,
-    steady_run,
-)
+from dynplot.teaching.lessons import kit
+from dynplot.teaching.lessons.kit import blend, listed, overall
 
 _PATH, _TRIANGLE, _MEAN, _SHUFFLE, _LARGER = range(5)
 _POINTS = 40
@@ -37,12 +23,12 @@ class Path(dp.Panel):
         self._script, self._order = script, order
 
     def setup(self, ax: Axes, recording: dp.Recording) -> None:
-        square_axes(self, ax, limits := span_of(recording["IBI"]))
+        kit.square_axes(self, ax, limits := kit.span_of(recording["IBI"]))
         self._x, self._y = x, y = recording.pairs()
         ellipse = dp.Ellipse(
             x.mean(), y.mean(), overall(recording, "sd2"), overall(recording, "sd1"), color="text", width=1.2
         )
-        self.stage.draw(identity(limits), ellipse)
+        self.stage.draw(kit.identity(limits), ellipse)
 
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
         at = partial(self._script.progress, window)
@@ -74,7 +60,7 @@ def _telling_run(recording: dp.Recording, order: np.ndarray) -> tuple[float, dp.
     """The early stretch whose triangles grow most when shuffled, and by what factor."""
     best: tuple[float, dp.Recording | None] = (0.0, None)
     for skipped in range(0, min(len(recording) - _POINTS, 600), _POINTS):
-        run = steady_run(recording.excerpt(recording.first_row + skipped), _POINTS + 1)
+        run = kit.steady_run(recording.excerpt(recording.first_row + skipped), _POINTS + 1)
         if run is not None and overall(run, "ccm") > 0:
             x, y = run.pairs()
             growth = triangle_areas(x[order], y[order]).mean() / triangle_areas(x, y).mean()
@@ -84,13 +70,13 @@ def _telling_run(recording: dp.Recording, order: np.ndarray) -> tuple[float, dp.
 
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
     order = np.random.default_rng(seed).permutation(_POINTS)
-    growth, run = _telling_run(source := heartbeats(data, 100, seed), order)
+    growth, run = _telling_run(source := kit.heartbeats(data, 100, seed), order)
     if growth < 1.2:  # beats that are as good as random already would not make the point
         if source.name == getattr(data, "name", None):
-            falls_back(data, "it needs an early run of clean beats whose order matters, and has none")
-        run = _telling_run(heartbeats(None, 0, seed), order)[1]
+            kit.falls_back(data, "it needs an early run of clean beats whose order matters, and has none")
+        run = _telling_run(kit.heartbeats(None, 0, seed), order)[1]
     assert run is not None
-    (x, y), ellipse, story = run.pairs(), overall(run, "area"), Story("ccm", theme)
+    (x, y), ellipse, story = run.pairs(), overall(run, "area"), kit.Story("ccm", theme)
     mean, shuffled = triangle_areas(x, y).mean(), triangle_areas(x[order], y[order]).mean()
     script = dp.Script(
         f"The ellipse knows where these {_POINTS} points are, but not their order. Join them as they came.",
@@ -100,7 +86,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         "Now visit the same points in a random order. SD1 and SD2 cannot change.",
         f"The triangles do: CCM is now {shuffled / ellipse:.3f}. It sees the order that the ellipse misses.",
     )
-    tally = Tally(
+    tally = kit.Tally(
         script,
         (_PATH, "SD1 and SD2, in any order", f"{overall(run, 'sd1'):.0f} and {overall(run, 'sd2'):.0f} ms", "text"),
         (_MEAN, "CCM, in the true order", f"{mean / ellipse:.3f}", "IBI"),
@@ -129,12 +115,12 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         ectopic,
         [plots, [dp.Tachogram()]],
         script,
-        resting(dp.Growing, 0, script.duration - script.starts[1]),
+        kit.resting(dp.Growing, 0, script.duration - script.starts[1]),
         heights=[3, 1],
         figures={1: alt},
     )
     few = np.round(run["IBI"][:5])
-    small, areas = made_from(few, run), triangle_areas(few[:-1], few[1:])
+    small, areas = kit.made_from(few, run), triangle_areas(few[:-1], few[1:])
     ratio = f"CCM = {overall(small, 'ccm'):.3f}" if overall(small, "area") > 0 else "CCM is undefined"
     return story.lesson(
         aims=["Compute CCM from triangles of successive points", "See how ectopic beats drive it"],
@@ -147,7 +133,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
             "On the same public recordings, much of "
             "that difference goes once sudden changes are filtered out."
         ),
-        references=[KARMAKAR],
+        references=[kit.KARMAKAR],
         data={"five-intervals": small},
         questions=[
             dp.Question(
@@ -155,6 +141,6 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
                 f"The areas are {areas[0]:g} and {areas[1]:g} ms². "
                 f"The ellipse's is {overall(small, 'area'):.1f} ms², so {ratio}.",
                 grid=True,
-            ),
+            )
         ],
     )

@@ -8,18 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import dynplot as dp
-from dynplot.teaching.lessons.kit import (
-    PISKORSKI,
-    Story,
-    Tally,
-    blend,
-    heartbeats,
-    identity,
-    listed,
-    made_from,
-    overall,
-    square_axes,
-)
+from dynplot.teaching.lessons import kit
+from dynplot.teaching.lessons.kit import blend, listed, overall
 
 _CLEAN, _NOISE, _HARM, _RANGE, _ADAPTIVE, _GAP, _SPLICE, _FALSE = range(8)
 _LIMITS = (150.0, 2250.0)
@@ -86,7 +76,7 @@ class Strip(Zooming):
 class Plot(Zooming):
     def setup(self, ax: Axes, recording: dp.Recording) -> None:
         self._ax = ax
-        square_axes(self, ax, _CLOSE)
+        kit.square_axes(self, ax, _CLOSE)
         ax.yaxis.set_label_coords(-0.11, 0.5)
 
     def update(self, window: dp.Window) -> tuple[()]:
@@ -97,7 +87,7 @@ class Plot(Zooming):
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
         script, rejected, values = self.case.script, self.case.noisy.rejected, self.case.values(window)
         x, y, spoilt = values[:-1], values[1:], rejected[:-1] | rejected[1:]
-        yield identity(_LIMITS)
+        yield kit.identity(_LIMITS)
         yield dp.Points(x, y, size=5.5, alpha=0.7 * (1 - spoilt * script.progress(window, _GAP, 0, 0.4)))
         for rows, color, alpha in self.case.rules(window):
             yield dp.Points(x[rows[:-1] | rows[1:]], y[rows[:-1] | rows[1:]], size=8, color=color, alpha=alpha)
@@ -113,10 +103,10 @@ def seam_rows(rejected: np.ndarray) -> list[int]:
     return [rows[0] - 1, rows[-1] + 1]
 
 
-def _tell_of_deep_breaths(story: Story, rng: np.random.Generator) -> None:
+def _tell_of_deep_breaths(story: kit.Story, rng: np.random.Generator) -> None:
     beat = np.arange(300)
     ibi = np.round(1100 + 230 * np.sin(2 * np.pi * beat / 4.7) + rng.normal(0, 25, len(beat)))
-    adaptive = made_from(ibi, "an athlete breathes deeply", filter="auto")
+    adaptive = kit.made_from(ibi, "an athlete breathes deeply", filter="auto")
     fixed = adaptive.filtered("paper")
     script = dp.Script(
         "Why adapt? This healthy heart slows and quickens widely with every breath.",
@@ -130,12 +120,12 @@ def _tell_of_deep_breaths(story: Story, rng: np.random.Generator) -> None:
     story.tell(adaptive, [plots], script)
 
 
-def _tell_of_doubt(story: Story, rng: np.random.Generator) -> None:
+def _tell_of_doubt(story: kit.Story, rng: np.random.Generator) -> None:
     beat = np.arange(420)
     ibi = np.round(820 + 22 * np.sin(beat * 1.3) + rng.normal(0, 7, len(beat)))
     shaken = np.arange(190, 415, 5)
     ibi[shaken] *= rng.choice([2.0, 3.0], len(shaken))
-    recording = made_from(ibi, "a strap works loose", filter="auto")
+    recording = kit.made_from(ibi, "a strap works loose", filter="auto")
     script = dp.Script(
         "No filter mends everything. Here a strap works loose.",
         "So each window is judged: good, doubtful or poor.",
@@ -149,13 +139,11 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     clean = np.round(800 - 140 * np.tanh((beat - 27.5) / 4) + 14 * np.sin(beat * 1.4) + rng.normal(0, 6, len(beat)))
     raw = clean.copy()
     raw[_BURST] = np.round(np.array([1750, 480, 1100, 240, 2130, 1500, 420, 1350]) * rng.uniform(0.97, 1.03, 8))
-    noisy = made_from(raw, "a person stands up", filter="auto")
-    true, spoilt, filtered = (
-        overall(made_from(clean, noisy), "sd1"),
-        overall(noisy, "sd1", filter="none"),
-        overall(noisy, "sd1"),
-    )
-    spliced = overall(made_from(raw[~noisy.rejected], noisy), "sd1")
+    noisy = kit.made_from(raw, "a person stands up", filter="auto")
+    true = overall(kit.made_from(clean, noisy), "sd1")
+    spoilt = overall(noisy, "sd1", filter="none")
+    filtered = overall(noisy, "sd1")
+    spliced = overall(kit.made_from(raw[~noisy.rejected], noisy), "sd1")
     before, after = raw[seam_rows(noisy.rejected)]
     counts = {rule: int(rows.sum()) for rule, rows in noisy.rejected_by.items()}
     script = dp.Script(
@@ -170,14 +158,14 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         f"The pair ({before:.0f}, {after:.0f}) is a false point, "
         f"and it alone lifts SD1 to {spliced:.1f} ms. Never splice.",
     )
-    case, story = Case(script, clean, noisy), Story("filters", theme)
+    case, story = Case(script, clean, noisy), kit.Story("filters", theme)
     lines = [
         (_CLEAN, "SD1, true", true, "IBI"),
         (_HARM, "with artefacts", spoilt, "muted"),
         (_GAP, "filtered", filtered, "IBI"),
         (_FALSE, "spliced", spliced, "accent"),
     ]
-    tallies = [Tally(script, (step, label, f"{value:.1f} ms", color)) for step, label, value, color in lines]
+    tallies = [kit.Tally(script, (step, label, f"{value:.1f} ms", color)) for step, label, value, color in lines]
     figures = {
         _ADAPTIVE: "A strip with a burst of artefacts, and their points far from the cloud, "
         "coloured by the rule that rejects them.",
@@ -192,7 +180,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     )
     _tell_of_deep_breaths(story, rng)
     _tell_of_doubt(story, rng)
-    if not (own := heartbeats(data, 100, seed)).simulated and own.rejected.any():
+    if not (own := kit.heartbeats(data, 100, seed)).simulated and own.rejected.any():
         result = dp.Script(
             f"In this real recording, the filters reject {own.rejected.sum()} of {len(own)} beats, "
             f"and SD1 goes from {overall(own, 'sd1', filter='none'):.1f} to {overall(own, 'sd1'):.1f} ms."
@@ -200,7 +188,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         story.tell(own, dp.preset("filters", own).grid, result)
     few = np.round(rng.normal(820, 15, 17))
     few[4] = few[4] + few[5]
-    small = made_from(np.delete(few, 5), "a missed beat", filter="paper")
+    small = kit.made_from(np.delete(few, 5), "a missed beat", filter="paper")
     return story.lesson(
         aims=[
             "See how a few artefacts swamp SD1",
@@ -216,7 +204,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
             "also takes true beats in strong sinus arrhythmia. The adaptive filter judges each beat against the "
             "person's own variability, but no filter is perfect: always report how many beats were rejected."
         ),
-        references=[PISKORSKI],
+        references=[kit.PISKORSKI],
         data={"missed-beat": small},
         questions=[
             dp.Question(

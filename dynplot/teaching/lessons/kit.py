@@ -47,12 +47,7 @@ class Story:
         *, figures: dict[int, str] | None = None, **options: Any,
     ) -> None:  # fmt: skip
         """Add a scene. `figures` maps a step to the alt text of the picture that it ends on."""
-        options = {
-            "title": self._title,
-            "subtitle": recording.name,
-            "theme": self._theme,
-            "captions": script,
-        } | options
+        options = {"title": self._title, "subtitle": recording.name, "theme": self._theme, "captions": script} | options
         self._scenes.append(dp.Scene(recording, panels, timeline=timeline(duration=script.duration + _FADE), **options))
         ends = [*script.starts[1:], script.duration]
         self._figures += [(len(self._scenes) - 1, ends[step] - 0.2, alt) for step, alt in (figures or {}).items()]
@@ -155,12 +150,5 @@ class Tally(dp.Panel):
                 yield dp.Text(0, y + 0.13 * self._pitch, label, size=size, color="muted", alpha=alpha, coords="points")
                 value, size = self.stage.fit(value, self._width + 16, 0.33 * self._pitch, bold=True)
                 yield dp.Text(
-                    0,
-                    y - 0.25 * self._pitch,
-                    value,
-                    size=size,
-                    bold=True,
-                    color=color,
-                    alpha=alpha,
-                    coords="points",
+                    0, y - 0.25 * self._pitch, value, size=size, bold=True, color=color, alpha=alpha, coords="points"
                 )

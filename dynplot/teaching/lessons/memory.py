@@ -23,10 +23,7 @@ class Reach(dp.Panel):
         low, self._high = span_of(self._values)
         self._rise = 0.45 * (self._high - low)
         ax.set(
-            xlim=(0, len(self._values) + 1),
-            ylim=(low, self._high + self._rise),
-            xlabel="beat",
-            ylabel="interval (ms)",
+            xlim=(0, len(self._values) + 1), ylim=(low, self._high + self._rise), xlabel="beat", ylabel="interval (ms)"
         )
         beats = np.arange(1, len(self._values) + 1)
         self.stage.draw(dp.Line(beats, self._values, alpha=0.4), dp.Points(beats, self._values, size=5, alpha=1.0))
@@ -125,6 +122,6 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
                     f"{overall(noises[kind], 'r', lag=10):z.2f}, {kind}."
                     for letter, kind in zip("abc", order)
                 ),
-            ),
+            )
         ],
     )

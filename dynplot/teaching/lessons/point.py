@@ -9,20 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 import dynplot as dp
-from dynplot.teaching.lessons.kit import (
-    PISKORSKI,
-    Story,
-    blend,
-    falls_back,
-    heartbeats,
-    listed,
-    made_from,
-    span_of,
-    steady_run,
-)
+from dynplot.teaching.lessons import kit
+from dynplot.teaching.lessons.kit import blend, listed
 
 _BARS, _TRACED = 40, 4
 _BEATS, _STRIP, _FIRST, _SECOND, _AGAIN, _MANY, _ZOOM, _SIDES = range(8)
+_text, _line = partial(dp.Text, coords="points"), partial(dp.Line, coords="points")
+_points, _cells = partial(dp.Points, coords="points"), partial(dp.Cells, coords="points")
 
 
 class Birth(dp.Panel):
@@ -40,17 +33,15 @@ class Birth(dp.Panel):
         stage.place(stage.width - side - 14, 36, 14, stage.height - side - 36)
         ax.set(xticks=[], yticks=[])
         self._left, self._room = 30 + side - stage.width, stage.width - side - 100
-        self._wide, self._close = (0.0, 1.08 * self._ibi.max()), span_of(self._ibi)
+        self._wide, self._close = (0.0, 1.08 * self._ibi.max()), kit.span_of(self._ibi)
         self._bar_x = self._left + (np.arange(_BARS) + 0.5) * self._room / _BARS
         self._bar_height = self._ibi[:_BARS] / self._wide[1] * 0.5 * side
         beats = np.insert(np.cumsum(self._ibi[:_TRACED]), 0, 0)
         self._beat_x = self._left + 20 + beats / beats[-1] * (self._room - 50)
         x, height, title = self._own_trace(recording) or self._schematic_trace()
         self._trace = x, 0.82 * side + height
-        stage.draw(dp.Text(self._left, side - 4, title, size=9.5, color="muted", coords="points"))
-        stage.draw(
-            dp.Text(side / 2, -28, "this interval (ms)", size=10, align="center", color="muted", coords="points")
-        )
+        stage.draw(_text(self._left, side - 4, title, size=9.5, color="muted"))
+        stage.draw(_text(side / 2, -28, "this interval (ms)", size=10, align="center", color="muted"))
         ax.set_ylabel("next interval (ms)", labelpad=34, fontsize=10)
 
     def _own_trace(self, recording: dp.Recording) -> tuple[np.ndarray, np.ndarray, str] | None:
@@ -97,70 +88,30 @@ class Birth(dp.Panel):
         sides = at(_SIDES, 0.05, 0.25)
         inside = (np.minimum(x, y) > 0) & (np.maximum(x, y) < self._side)
         for chosen, color in ((y >= x, "IBI"), (y < x, "C1" if sides > 0.5 else "IBI")):
-            yield dp.Points(
-                x[chosen & inside],
-                y[chosen & inside],
-                size=blend(7, 5, at(_MANY)),
-                color=color,
-                alpha=0.75,
-                coords="points",
-            )
-        yield dp.Line((0, self._side), (0, self._side), color="muted", width=0.8, alpha=sides, coords="points")
-        yield dp.Text(10, self._side - 16, "slowing", size=13, bold=True, color="IBI", alpha=sides, coords="points")
-        yield dp.Text(
-            self._side - 6,
-            10,
-            "quickening",
-            size=13,
-            bold=True,
-            align="right",
-            color="C1",
-            alpha=sides,
-            coords="points",
-        )
+            yield _points(x[chosen & inside], y[chosen & inside], size=blend(7, 5, at(_MANY)), color=color, alpha=0.75)
+        yield _line((0, self._side), (0, self._side), color="muted", width=0.8, alpha=sides)
+        yield _text(10, self._side - 16, "slowing", size=13, bold=True, color="IBI", alpha=sides)
+        yield _text(self._side - 6, 10, "quickening", size=13, bold=True, align="right", color="C1", alpha=sides)
 
     def _trace_marks(self, drawn: float, dropped: float) -> Iterator[dp.Mark]:
         x, y = (side[: round(drawn * len(side))] for side in self._trace)
-        yield dp.Line(x, y, color="text", width=1.1, coords="points")
+        yield _line(x, y, color="text", width=1.1)
         level = 0.82 * self._side - 20
         for index, (start, end) in enumerate(zip(self._beat_x, self._beat_x[1:])):
             if len(x) and x[-1] >= end:
-                yield dp.Text(
-                    (start + end) / 2,
-                    level - 17,
-                    f"{self._ibi[index]:.0f} ms",
-                    size=12,
-                    align="center",
-                    coords="points",
-                )
-                yield dp.Line((start + 3, end - 3), (level, level), color="IBI", width=3, coords="points")
+                yield _text((start + end) / 2, level - 17, f"{self._ibi[index]:.0f} ms", size=12, align="center")
+                yield _line((start + 3, end - 3), (level, level), color="IBI", width=3)
                 if 0 < dropped < 1:
                     xs = blend(np.array([start + 3, end - 3]), self._bar_x[index], dropped)
-                    yield dp.Line(
-                        xs,
-                        blend(level, np.array([0, self._bar_height[index]]), dropped),
-                        color="IBI",
-                        width=4,
-                        coords="points",
-                    )
+                    yield _line(xs, blend(level, np.array([0, self._bar_height[index]]), dropped), color="IBI", width=4)
 
     def _strip(self, bars: int, plotted: int, running: float) -> Iterator[dp.Mark]:
         half = 0.3 * self._room / _BARS
         strong = np.isin(np.arange(bars), (plotted - 1, plotted)) & (running > 0) & (plotted < _BARS - 1)
         x = self._bar_x[:bars]
-        yield dp.Cells(
-            x - half,
-            x + half,
-            0,
-            self._bar_height[:bars],
-            color="IBI",
-            alpha=np.where(strong, 1, 0.4),
-            coords="points",
-        )
+        yield _cells(x - half, x + half, 0, self._bar_height[:bars], color="IBI", alpha=np.where(strong, 1, 0.4))
         if bars:
-            yield dp.Text(
-                self._left, -16, "the strip: one bar for each interval", size=9.5, color="muted", coords="points"
-            )
+            yield _text(self._left, -16, "the strip: one bar for each interval", size=9.5, color="muted")
 
     def _flight(
         self, index: int, place: np.ndarray, first: float, second: float, met: float, alpha: float
@@ -170,21 +121,12 @@ class Birth(dp.Panel):
         for row, share, end, color in ((index, first, (x, 0), "C2"), (index + 1, second, (0, y), "C3")):
             if share and alpha:
                 bar_x, height = self._bar_x[row], self._bar_height[row]
-                yield dp.Line(
-                    (bar_x, bar_x),
-                    (2, height - 2),
-                    color=color,
-                    width=0.6 * self._room / _BARS,
-                    alpha=alpha,
-                    coords="points",
-                )
-                xs, ys = (
-                    blend(np.array([bar_x, bar_x]), np.array([0, end[0]]), share),
-                    blend(np.array([0, height]), np.array([0, end[1]]), share),
-                )
-                yield dp.Line(xs, ys, color=color, width=5, alpha=alpha, coords="points")
+                yield _line((bar_x, bar_x), (2, height - 2), color=color, width=0.6 * self._room / _BARS, alpha=alpha)
+                xs = blend(np.array([bar_x, bar_x]), np.array([0, end[0]]), share)
+                ys = blend(np.array([0, height]), np.array([0, end[1]]), share)
+                yield _line(xs, ys, color=color, width=5, alpha=alpha)
                 label = f"{'x' if row == index else 'y'} = {self._ibi[row]:.0f}"
-                yield dp.Text(
+                yield _text(
                     xs[1] - 62 * (row == index) * share + 7,
                     ys[1] + 8,
                     label,
@@ -192,43 +134,33 @@ class Birth(dp.Panel):
                     bold=True,
                     color=color,
                     alpha=alpha * share,
-                    coords="points",
                 )
         if met and alpha:
-            yield dp.Line(
-                (x, x, np.nan, 0, x * met),
-                (0, y * met, np.nan, y, y),
-                color="muted",
-                width=0.8,
-                alpha=alpha,
-                coords="points",
-            )
+            yield _line((x, x, np.nan, 0, x * met), (0, y * met, np.nan, y, y), color="muted", width=0.8, alpha=alpha)
 
     def _ticks(self, low: float, high: float) -> Iterator[dp.Mark]:
         for tick in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high):
             if low <= tick <= high:
                 at = (tick - low) / (high - low) * self._side
-                yield dp.Line(
-                    (at, at, np.nan, -3, 0), (-3, 0, np.nan, at, at), color="line", width=0.6, coords="points"
-                )
-                yield dp.Text(at, -14, f"{tick:g}", size=9.5, align="center", color="muted", coords="points")
-                yield dp.Text(
-                    -6, at, f"{tick:g}", size=9.5, align="right", valign="center", color="muted", coords="points"
-                )
+                yield _line((at, at, np.nan, -3, 0), (-3, 0, np.nan, at, at), color="line", width=0.6)
+                yield _text(at, -14, f"{tick:g}", size=9.5, align="center", color="muted")
+                yield _text(-6, at, f"{tick:g}", size=9.5, align="right", valign="center", color="muted")
 
 
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
-    source = heartbeats(data, _BARS + 10, seed)
+    source = kit.heartbeats(data, _BARS + 10, seed)
     runs = (
-        steady_run(each, rows) for each in (source, heartbeats(None, 0, seed)) for rows in (400, 200, 100, _BARS + 5)
+        kit.steady_run(each, rows)
+        for each in (source, kit.heartbeats(None, 0, seed))
+        for rows in (400, 200, 100, _BARS + 5)
     )
     run = next(run for run in runs if run is not None)
     if run.simulated and not source.simulated:
-        falls_back(data, f"it needs {_BARS + 5} beats in a row with none rejected")
+        kit.falls_back(data, f"it needs {_BARS + 5} beats in a row with none rejected")
     # Open where the first points lie well apart.
     changes = np.abs(np.diff(run["IBI"][: len(run) - _BARS]))
     run = run.excerpt(run.first_row + int(np.argmax(np.minimum(changes[:-1], changes[1:])[:60])))
-    ibi, story = run["IBI"], Story("point", theme)
+    ibi, story = run["IBI"], kit.Story("point", theme)
     script = dp.Script(
         f"The heart is no metronome. These beats come {listed(ibi[: _TRACED - 1])} and "
         f"{ibi[_TRACED - 1]:.0f} ms apart.",
@@ -257,8 +189,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
             "A point's distance from "
             "it shows how much the rhythm changed in one beat; its place along it shows how slow the heart was."
         ),
-        references=[PISKORSKI],
-        data={"eight-intervals": made_from(few, run)},
+        references=[kit.PISKORSKI],
+        data={"eight-intervals": kit.made_from(few, run)},
         questions=[
             dp.Question(
                 f"Draw the Poincaré plot of these intervals, in ms: {listed(few)}.",

@@ -7,20 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import dynplot as dp
-from dynplot.teaching.lessons.kit import (
-    PISKORSKI,
-    Story,
-    Tally,
-    blend,
-    heartbeats,
-    identity,
-    listed,
-    made_from,
-    opening,
-    overall,
-    span_of,
-    square_axes,
-)
+from dynplot.teaching.lessons import kit
+from dynplot.teaching.lessons.kit import blend, listed, overall
 
 _CLOUD, _ACROSS, _SD1, _ALONG, _SD2, _ELLIPSE, _FOLD, _SIGNED = range(8)
 _ROOT = 0.5**0.5
@@ -31,12 +19,12 @@ class Collapse(dp.Panel):
         self._script = script
 
     def setup(self, ax: Axes, recording: dp.Recording) -> None:
-        self._limits = span_of(recording["IBI"], 0.15)
-        square_axes(self, ax, self._limits)
+        self._limits = kit.span_of(recording["IBI"], 0.15)
+        kit.square_axes(self, ax, self._limits)
         x, y = recording.pairs()
         self._centre = x.mean(), y.mean()
         self._along, self._across = (x + y - x.mean() - y.mean()) * _ROOT, (y - x - y.mean() + x.mean()) * _ROOT
-        self.stage.draw(identity(self._limits))
+        self.stage.draw(kit.identity(self._limits))
 
     def _xy(self, along: np.ndarray | float, across: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
         return self._centre[0] + np.subtract(along, across) * _ROOT, self._centre[1] + np.add(along, across) * _ROOT
@@ -44,19 +32,14 @@ class Collapse(dp.Panel):
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
         at = partial(self._script.progress, window)
         onto_across = at(_ACROSS, 0.2, 0.8) - at(_ALONG, 0, 0.3) + at(_FOLD, 0, 0.25) - at(_SIGNED, 0.55, 0.85)
-        onto_along, folded = (
-            at(_ALONG, 0.4, 0.9) - at(_ELLIPSE, 0, 0.3),
-            at(_FOLD, 0.35, 0.6) - at(_SIGNED, 0.1, 0.4),
-        )
+        onto_along, folded = (at(_ALONG, 0.4, 0.9) - at(_ELLIPSE, 0, 0.3), at(_FOLD, 0.35, 0.6) - at(_SIGNED, 0.1, 0.4))
         across = blend(self._across, np.abs(self._across), folded) * (1 - onto_along)
         x, y = self._xy(self._along * (1 - onto_across), across)
         for side, color in ((self._across > 0, "IBI"), (self._across <= 0, "C1" if at(_FOLD, 0, 0.01) else "IBI")):
             yield dp.Points(x[side], y[side], size=3.6, color=color, alpha=0.45)
         sd1, sd2 = self._across.std(), self._along.std()
         yield from self._histogram(
-            across,
-            at(_SD1, 0, 0.3) - at(_ALONG, 0, 0.1) + at(_FOLD, 0.2, 0.35) - at(_SIGNED, 0.45, 0.55),
-            turned=True,
+            across, at(_SD1, 0, 0.3) - at(_ALONG, 0, 0.1) + at(_FOLD, 0.2, 0.35) - at(_SIGNED, 0.45, 0.55), turned=True
         )
         yield from self._histogram(self._along, at(_SD2, 0, 0.3) - at(_ELLIPSE, 0, 0.1), turned=False)
         shown = 1 - at(_FOLD, 0, 0.1) + at(_SIGNED, 0.75, 0.9)
@@ -87,7 +70,7 @@ class Collapse(dp.Panel):
 
 
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
-    recording, story = opening(heartbeats(data, 60, seed), 600), Story("sd", theme)
+    recording, story = kit.opening(kit.heartbeats(data, 60, seed), 600), kit.Story("sd", theme)
     x, y = recording.pairs()
     sd1, sd2 = overall(recording, "sd1"), overall(recording, "sd2")
     unsigned = np.abs(y - x - np.mean(y - x)).std() * _ROOT
@@ -103,7 +86,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         "The cloud did not get narrower. Only signed distances, plus on one side and minus on the other, "
         f"give {sd1:.1f} ms.",
     )
-    tally = Tally(
+    tally = kit.Tally(
         script,
         (_SD1, "SD1: across the diagonal", f"{sd1:.1f} ms", "accent"),
         (_SD2, "SD2: along the diagonal", f"{sd2:.1f} ms", "text"),
@@ -115,7 +98,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     }
     story.tell(recording, [[None, Collapse(script), tally]], script, widths=[0.45, 1.9, 1], figures=figures)
     few = np.round(dp.simulate("healthy", beats=200, seed=seed + 1)["IBI"][50:56])
-    small, differences, sums = made_from(few, "six intervals"), np.diff(few), few[1:] + few[:-1]
+    small, differences, sums = kit.made_from(few, "six intervals"), np.diff(few), few[1:] + few[:-1]
     return story.lesson(
         aims=["See SD1 and SD2 as standard deviations along two axes", "Explain why the distances are signed"],
         explanation=(
@@ -126,7 +109,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
             "SD2 also grows with slow drift. "
             "Variances here divide by the number of points; some programs divide by one less."
         ),
-        references=[PISKORSKI],
+        references=[kit.PISKORSKI],
         data={"six-intervals": small},
         questions=[
             dp.Question(

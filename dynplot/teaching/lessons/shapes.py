@@ -58,11 +58,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         plot = dp.Buildup(limits=_LIMITS, title=name, readout=("sd1", "sd2"), ellipse=False)
         script = dp.Script(*scripts[name])
         story.tell(
-            recording,
-            [[strips, plot]],
-            script,
-            resting(dp.Growing, 0, script.duration - script.starts[1]),
-            clock=False,
+            recording, [[strips, plot]], script, resting(dp.Growing, 0, script.duration - script.starts[1]), clock=False
         )
     gallery = [
         [
@@ -110,6 +106,6 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
                     f"{letter}: {name}, {overall(rhythms[name], 'sd1', filter='none'):.1f} ms."
                     for letter, name in zip("abcd", order)
                 ),
-            ),
+            )
         ],
     )

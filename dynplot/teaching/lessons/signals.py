@@ -9,12 +9,7 @@ from matplotlib.axes import Axes
 import dynplot as dp
 from dynplot.teaching.lessons.kit import PISKORSKI, Story
 
-_NAMES = {
-    "TPR": "vascular resistance",
-    "IBI": "the beat interval",
-    "SBP": "systolic pressure",
-    "SV": "stroke volume",
-}
+_NAMES = {"TPR": "vascular resistance", "IBI": "the beat interval", "SBP": "systolic pressure", "SV": "stroke volume"}
 _SHOWN, _SIZES, _TURNED, _ORDER = range(4)
 
 
@@ -38,10 +33,8 @@ class Race(dp.Panel):
             self._curves[name] = relative, own * (-1 if name in ("IBI", "SV") else 1)
 
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
-        drawn, turned = (
-            self._script.progress(window, _SHOWN, 0, 0.9),
-            self._script.progress(window, _TURNED, 0.2, 0.7),
-        )
+        drawn = self._script.progress(window, _SHOWN, 0, 0.9)
+        turned = self._script.progress(window, _TURNED, 0.2, 0.7)
         label = "own full swing" if turned > 0.5 else "change from the mean"
         yield dp.Text(0.01, 0.96, label, size=10, color="muted", alpha=abs(2 * turned - 1), coords="axes")
         for row, (name, (relative, own)) in enumerate(self._curves.items()):
@@ -62,12 +55,7 @@ class Race(dp.Panel):
             rising = np.argmax(own[: np.argmax(own)][::-1] < 0)
             yield dp.Points(self._minutes[np.argmax(own) - rising], 0, color=name, size=10, alpha=shown)
             yield dp.Text(
-                1.03,
-                y - 0.105,
-                f"+{self._behind[name]:.0f} s" if row else "first",
-                size=12,
-                alpha=shown,
-                coords="axes",
+                1.03, y - 0.105, f"+{self._behind[name]:.0f} s" if row else "first", size=12, alpha=shown, coords="axes"
             )
 
 
@@ -132,6 +120,6 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
                     f"{name} {value:.1f} %" for name, value in sorted(relative.items(), key=lambda item: -item[1])
                 )
                 + ".",
-            ),
+            )
         ],
     )

@@ -7,23 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import dynplot as dp
-from dynplot.teaching.lessons.kit import (
-    FISCHER,
-    MOHARRERI,
-    PISKORSKI,
-    Story,
-    Tally,
-    blend,
-    falls_back,
-    heartbeats,
-    identity,
-    listed,
-    made_from,
-    opening,
-    overall,
-    span_of,
-    square_axes,
-)
+from dynplot.teaching.lessons import kit
+from dynplot.teaching.lessons.kit import blend, listed, overall
 
 
 class View(dp.Panel):
@@ -32,21 +17,18 @@ class View(dp.Panel):
 
     def setup(self, ax: Axes, recording: dp.Recording) -> None:
         self.x, self.y = recording.pairs()
-        self.limits = span_of(recording["IBI"], 0.2)
+        self.limits = kit.span_of(recording["IBI"], 0.2)
 
 
 class Split(View):
     def setup(self, ax: Axes, recording: dp.Recording) -> None:
         super().setup(ax, recording)
-        square_axes(self, ax, self.limits)
-        self.stage.draw(identity(self.limits))
+        kit.square_axes(self, ax, self.limits)
+        self.stage.draw(kit.identity(self.limits))
 
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
         x, y, reach = self.x, self.y, self.script.progress(window, 1, 0.05, 0.4)
-        for side, color in (
-            (y >= x, "IBI"),
-            (y < x, "C1" if self.script.progress(window, 0, 0.3, 0.31) else "IBI"),
-        ):
+        for side, color in ((y >= x, "IBI"), (y < x, "C1" if self.script.progress(window, 0, 0.3, 0.31) else "IBI")):
             foot, gaps = (x + y)[side] / 2, np.full(side.sum(), np.nan)
             stems = [np.column_stack([own[side], blend(own[side], foot, reach), gaps]).ravel() for own in (x, y)]
             yield dp.Line(*stems, color=color, width=0.5, alpha=0.5 * reach)
@@ -63,22 +45,16 @@ class Turn(View):
         self._level = self._cloud * np.exp(-0.25j * np.pi)
         self._unit = (self.limits[1] - self.limits[0]) / 12
         counts = np.histogram2d(
-            self._level.real / self._level.real.std(),
-            self._level.imag / self._level.imag.std(),
-            [np.arange(-6, 7)] * 2,
+            self._level.real / self._level.real.std(), self._level.imag / self._level.imag.std(), [np.arange(-6, 7)] * 2
         )[0]
         self._cells, self._strength = np.argwhere(counts).T - 6, 0.55 * np.sqrt(counts[counts > 0] / counts.max())
 
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
-        turn, stretch = (
-            np.exp(-0.25j * np.pi * self.script.progress(window, 0, 0.3, 0.8)),
-            self.script.progress(window, 1, 0.05, 0.35),
-        )
-        cloud, diagonal, grid = (
-            self._cloud * turn,
-            np.array([-6, 6]) * np.exp(0.25j * np.pi) * turn,
-            self.script.progress(window, 1, 0.3, 0.5),
-        )
+        turn = np.exp(-0.25j * np.pi * self.script.progress(window, 0, 0.3, 0.8))
+        stretch = self.script.progress(window, 1, 0.05, 0.35)
+        cloud = self._cloud * turn
+        diagonal = np.array([-6, 6]) * np.exp(0.25j * np.pi) * turn
+        grid = self.script.progress(window, 1, 0.3, 0.5)
         (columns, rows), ends, lines = self._cells, np.tile([-6, 6, np.nan], 13), np.repeat(np.arange(-6.0, 7), 3)
         yield dp.Cells(
             columns, columns + 1, rows, rows + 1, alpha=self._strength * self.script.progress(window, 1, 0.5, 0.7)
@@ -95,17 +71,15 @@ class Fold(View):
         values = recording["IBI"]
         self._corners = low, mean, high = [float(find(values)) for find in (np.nanmin, np.nanmean, np.nanmax)]
         limits = (low - 0.08 * (high - low), high + 0.08 * (high - low))
-        square_axes(self, ax, limits)
+        kit.square_axes(self, ax, limits)
         reach = max(high - mean, mean - low) + 0.08 * (high - low)
         ax.set(ylim=(reach - (limits[1] - limits[0]), reach), ylabel="next interval − mean (ms)")
         ax.axhline(0, color=self.stage.theme.muted, linewidth=0.7)
 
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
         low, mean, high = self._corners
-        height, shown = (
-            blend(self.y - mean, np.abs(self.y - mean), self.script.progress(window, 0, 0.35, 0.85)),
-            self.script.progress(window, 1, 0.05, 0.3),
-        )
+        height = blend(self.y - mean, np.abs(self.y - mean), self.script.progress(window, 0, 0.35, 0.85))
+        shown = self.script.progress(window, 1, 0.05, 0.3)
         xs, ys = (low, high, mean, low), (mean - low, high - mean, 0, mean - low)
         outside = (height < np.abs(self.x - mean) - 1e-9) | (height > np.interp(self.x, xs[:2], ys[:2]) + 1e-9)
         yield dp.Polygon(xs, ys, alpha=0.1 * shown)
@@ -115,19 +89,17 @@ class Fold(View):
 
 
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
-    recording, story = opening(heartbeats(data, 100, seed), 500), Story("views", theme)
+    recording, story = kit.opening(kit.heartbeats(data, 100, seed), 500), kit.Story("views", theme)
     table = dp.measure(recording, metrics="sppa,triangle")
     value = {column: table[column][0] for column in table.columns}
-    porta, c1d, middle = (
-        value["porta"],
-        100 * value["c1d"],
-        sum(value[f"sppa_r{r}_c{c}"] for r in (6, 7) for c in (6, 7)),
-    )
+    porta = value["porta"]
+    c1d = 100 * value["c1d"]
+    middle = sum(value[f"sppa_r{r}_c{c}"] for r in (6, 7) for c in (6, 7))
 
     def tell(view: type[View], script: dp.Script, alt: str, *lines: tuple[int, str, str, str]) -> None:
         story.tell(
             recording,
-            [[None, view(script), Tally(script, *lines)]],
+            [[None, view(script), kit.Tally(script, *lines)]],
             script,
             widths=[0.45, 1.9, 1],
             figures={1: alt},
@@ -172,7 +144,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         and {"RESP", "DBP"} & set(data.channels)
     )
     if not has_three and not recording.simulated:
-        falls_back(data, "in the three-dimensional view, which needs IBI, SBP, and RESP or DBP")
+        kit.falls_back(data, "in the three-dimensional view, which needs IBI, SBP, and RESP or DBP")
     three = data if data is not None and has_three else dp.simulate("healthy", seed=seed)
     names = ["IBI", "SBP", "RESP" if "RESP" in three.channels else "DBP"]
     three = three.select(names)
@@ -195,12 +167,9 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         figures={1: alt},
     )
     few = np.round(dp.simulate("healthy", beats=200, seed=seed + 2)["IBI"][20:28])
-    small, steps = made_from(few, "asymmetry"), np.diff(few)
+    small, steps = kit.made_from(few, "asymmetry"), np.diff(few)
     return story.lesson(
-        aims=[
-            "Measure asymmetry with C1d and Porta's index",
-            "Know what the segmented plots and the triangle count",
-        ],
+        aims=["Measure asymmetry with C1d and Porta's index", "Know what the segmented plots and the triangle count"],
         explanation=(
             "SD1 and SD2 reduce the cloud to an ellipse. Asymmetry indices compare its two sides. Segmented analysis "
             "counts points in a grid scaled to the cloud, "
@@ -209,13 +178,13 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
             "Comparing groups on all "
             "1728 cubelets needs a correction for multiple tests."
         ),
-        references=[PISKORSKI, FISCHER, MOHARRERI],
+        references=[kit.PISKORSKI, kit.FISCHER, kit.MOHARRERI],
         data={"asymmetry": small},
         questions=[
             dp.Question(
                 f"Find Porta's index and C1d of the simulated intervals {listed(few)} ms.",
                 f"The differences are {listed(steps)}. Porta's index is {overall(small, 'porta'):.1f} %; "
                 f"C1d = {(steps[steps > 0] ** 2).sum():.0f}/{(steps**2).sum():.0f} = {overall(small, 'c1d'):.3f}.",
-            ),
+            )
         ],
     )

@@ -7,17 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import dynplot as dp
-from dynplot.teaching.lessons.kit import (
-    PISKORSKI,
-    Story,
-    heartbeats,
-    identity,
-    made_from,
-    overall,
-    resting,
-    span_of,
-    square_axes,
-)
+from dynplot.teaching.lessons import kit
+from dynplot.teaching.lessons.kit import overall
 
 _DAY = 100_000
 
@@ -29,10 +20,10 @@ class Middle(dp.Panel):
         self._rows = rows
 
     def setup(self, ax: Axes, recording: dp.Recording) -> None:
-        limits = span_of(recording["IBI"])
-        square_axes(self, ax, limits)
+        limits = kit.span_of(recording["IBI"])
+        kit.square_axes(self, ax, limits)
         self.stage.draw(
-            identity(limits),
+            kit.identity(limits),
             dp.Text(0.04, 0.92, f"{self._rows} beats", size=13, bold=True, color="IBI", coords="axes"),
         )
 
@@ -47,16 +38,16 @@ def simulated_day(seed: int) -> dp.Recording:
     ibi = dp.simulate("healthy", beats=_DAY, seed=seed)["IBI"]
     hour = np.linspace(0, 24, _DAY)
     asleep, running = (np.tanh(2 * (hour - 14)) - np.tanh(2 * (hour - 21))) / 2, np.exp(-(((hour - 6) / 0.7) ** 4))
-    return made_from(
+    return kit.made_from(
         np.round(800 + 240 * asleep - 340 * running + (ibi - ibi.mean()) * (0.4 + 0.45 * asleep - 0.33 * running), 1),
         "a day",
     )
 
 
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
-    own = heartbeats(data, 1200, seed)
+    own = kit.heartbeats(data, 1200, seed)
     recording = simulated_day(seed) if own.simulated else own
-    length, story = min(800, len(recording) // 10), Story("window", theme)
+    length, story = min(800, len(recording) // 10), kit.Story("window", theme)
     sd1 = dp.measure(recording, window=length, step=max(1, length // 4))["sd1"]
     minutes = np.ptp(recording.time) / 60
     lasting = f"{minutes / 60:.0f} hours" if minutes > 150 else f"{minutes:.0f} minutes"
@@ -75,7 +66,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         recording,
         [[[[dp.Tachogram()], [dp.Trend("IBI", "sd1")]], dp.Poincare()]],
         script,
-        resting(partial(dp.Sliding, length), 0, 4),
+        kit.resting(partial(dp.Sliding, length), 0, 4),
         figures={1: alt},
     )
     short, long = max(10, length // 20), min(20 * length, len(recording) // 2)
@@ -86,11 +77,13 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     )
     panels = [[Middle(rows) for rows in (short, length, long)], [dp.Tachogram()]]
     alt = f"The same moment through windows of {short}, {length} and {long} beats: a scatter, a shape, and a smear."
-    story.tell(recording, panels, script, resting(partial(dp.Sliding, long), 0, 6), heights=[2.6, 1], figures={1: alt})
+    story.tell(
+        recording, panels, script, kit.resting(partial(dp.Sliding, long), 0, 6), heights=[2.6, 1], figures={1: alt}
+    )
     rng = np.random.default_rng(seed)
     halves = [np.round(rng.normal(mean, spread, 100)) for mean, spread in ((1000, 25), (800, 8))]
-    both = made_from(np.concatenate(halves), "rest, then work")
-    parts = [overall(made_from(half, both), "sd2") for half in halves]
+    both = kit.made_from(np.concatenate(halves), "rest, then work")
+    parts = [overall(kit.made_from(half, both), "sd2") for half in halves]
     return story.lesson(
         aims=["See what one long plot hides", "Choose a window by trading detail against shape"],
         explanation=(
@@ -100,7 +93,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
             "and SD1 and SD2 become signals in their own right.\n\nPiskorski and "
             "Guzik used 800 beats, found by trial: fewer gave loose points, and more lost the detail."
         ),
-        references=[PISKORSKI],
+        references=[kit.PISKORSKI],
         data={"two-states": both},
         questions=[
             dp.Question(

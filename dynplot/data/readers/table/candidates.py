@@ -134,11 +134,7 @@ def _unnamed_intervals(sheet: Sheet, options: Reading) -> Iterator[Candidate]:
                 w.by_the_clock if against else w.against_stamps,
             ),
             (long and high > limits.widest_spread * low and column not in told, "it spreads too widely", w.too_wide),
-            (
-                against and not even,
-                "the times do not advance by it",
-                w.against_stamps,
-            ),
+            (against and not even, "the times do not advance by it", w.against_stamps),
             (
                 smooth and column not in paced and not column.unit_given,
                 "it changes as smoothly as a wave",
