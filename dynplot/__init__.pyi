@@ -3,7 +3,7 @@ from ._version import __version__ as __version__
 from .analysis.lead import Delay as Delay
 from .apps.studies.batch import batch as batch
 from .apps.studies.compare import compare as compare
-from .apps.studies.inputs import Study as Study
+from .apps.studies.running import Study as Study
 from .core.errors import DynplotError as DynplotError
 from .core.errors import DynplotWarning as DynplotWarning
 from .core.errors import InputError as InputError

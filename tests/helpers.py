@@ -31,7 +31,14 @@ SMALL = (480, 270)
 
 def first_few(cases, count):
     """Parameters of which only so many run by default. The rest are exhaustive."""
-    return [case if place < count else pytest.param(case, marks=exhaustive) for place, case in enumerate(cases)]
+    rows = [case if isinstance(case, tuple) else (case,) for case in cases]
+    return [pytest.param(*row, marks=exhaustive if place >= count else ()) for place, row in enumerate(rows)]
+
+
+def has_marks(clip, index):
+    """Whether anything is painted over the backdrop, between the header and the captions."""
+    tiles = reel_of(clip).painter()(index % len(clip)).tiles
+    return bool((tiles[len(tiles) // 7 : -len(tiles) // 7] == 1).any())
 
 
 def command(*arguments):

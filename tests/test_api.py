@@ -12,7 +12,7 @@ from inspect import Parameter
 from pathlib import Path
 
 import pytest
-from helpers import CASES, ROOT
+from helpers import CASES, ROOT, exhaustive
 
 import dynplot as dp
 from dynplot.apps.cli import _parser
@@ -161,6 +161,7 @@ def test_the_typed_keywords_are_the_declared_options(function, options, others):
     assert sorted(keywords_of(function)) == sorted(expected)
 
 
+@exhaustive
 def test_a_type_checker_sees_mistakes(tmp_path):
     pytest.importorskip("mypy")
     lines = ["import dynplot as dp", "dp.render('a', 'b', window='2min', theme=dp.Theme.named('dark'), exclude=(1, 5))"]

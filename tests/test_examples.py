@@ -6,7 +6,7 @@ import shlex
 import sys
 
 import pytest
-from helpers import ROOT, decode, write_intervals
+from helpers import ROOT, decode, first_few, write_intervals
 
 import dynplot as dp
 from dynplot.data.recordings.simulation import write_recording
@@ -33,7 +33,7 @@ def workplace(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCKS.search(page.read_text("utf-8"))], ids=lambda page: page.name
+    "page", first_few([page for page in PAGES if BLOCKS.search(page.read_text("utf-8"))], 1), ids=lambda page: page.name
 )
 def test_the_snippets_of_a_page(page, workplace, cli):
     names = {"__name__": "snippets"}
@@ -57,7 +57,7 @@ def test_links_lead_somewhere(page):
         assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text("utf-8").lower()
 
 
-@pytest.mark.parametrize("arguments", [[], ["beats.txt"]], ids=["simulated", "a file"])
+@pytest.mark.parametrize("arguments", first_few([[], ["beats.txt"]], 1), ids=["simulated", "a file"])
 @pytest.mark.parametrize("example", sorted((ROOT / "scenes").glob("*.py")), ids=lambda path: path.stem)
 def test_an_example(example, arguments, workplace, monkeypatch):
     monkeypatch.setattr(sys, "argv", [example.name, *arguments])

@@ -9,7 +9,7 @@ permissions:
 jobs:
   everything:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 40
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -33,4 +33,4 @@ jobs:
         with:
           python-version: "3.13"
       - run: pip install -e ".[test]" && playwright install chromium
-      - run: pytest -n 2
+      - run: pytest -n 2 -m ""

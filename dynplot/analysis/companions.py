@@ -15,7 +15,7 @@ _LEAST_CYCLES = 4.5
 
 
 def describe_steps(x: Floats, y: Floats) -> dict[str, float]:
-    """From the plot's points at lag 1. pNN50 divides by the intervals, as the Task Force of 1996 does."""
+    """RMSSD and pNN50, from the points at lag 1. pNN50 divides by the intervals, as the Task Force of 1996 does."""
     if len(x) < LEAST_POINTS:
         return {"rmssd": math.nan, "pnn50": math.nan}
     steps = y - x

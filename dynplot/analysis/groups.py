@@ -53,7 +53,7 @@ def roc_curve(lower: Floats, higher: Floats) -> tuple[Floats, Floats]:
 
 
 def compare_pairs(groups: Mapping[str, Floats]) -> Iterator[dict[str, Any]]:
-    """As `compare_groups`, for the same people in the same order: Wilcoxon's test, and Friedman's over all groups."""
+    """Tests groups of the same people, in the same order: Wilcoxon's test for each two, and Friedman's for all."""
     table = np.array(list(groups.values()))
     complete = table[:, np.isfinite(table).all(axis=0)]
     testable = len(table) > 2 and complete.shape[1] > 1 and np.ptp(complete, axis=0).any()
@@ -71,7 +71,7 @@ def compare_pairs(groups: Mapping[str, Floats]) -> Iterator[dict[str, Any]]:
 
 
 def _chances(ranks: Iterable[int]) -> Floats:
-    """Of each sum of the ranks with a plus, if every sign is a coin's toss."""
+    """The probability of each sum of the positive ranks, if every sign is a coin's toss."""
     chances = np.ones(1)
     for rank in ranks:
         chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
@@ -88,7 +88,7 @@ def _wilcoxon(changes: Floats, ranks: Floats) -> float:
 
 
 def _shift(changes: Floats) -> tuple[float, float, float]:
-    """Hodges and Lehmann's median change, and the 95 % interval that goes with Wilcoxon's test; none under 6 pairs."""
+    """The Hodges–Lehmann estimate of the change, with the 95 % interval of Wilcoxon's test; none under 6 pairs."""
     count = len(changes)
     if not count:
         return math.nan, math.nan, math.nan

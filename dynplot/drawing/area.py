@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from matplotlib.transforms import Affine2D, BboxBase, ScaledTranslation, Transfo
 
 from dynplot.core.errors import InputError
 from dynplot.core.options.values import as_number
-from dynplot.drawing.marks import Cells, Image, Mark
+from dynplot.drawing.marks import Mark
 
 ALIGNMENTS = {"left": 0.0, "center": 0.5, "right": 1.0}
 
@@ -46,7 +45,7 @@ class Area:
         return 0.0, 1.0 if coords == "axes" else self.ax.bbox.height * 72 / self.ax.figure.dpi
 
     def rgba(self, mark: Mark, items: int) -> np.ndarray:
-        """One row, or one for each item."""
+        """The mark's colours as RGBA: one row, or one for each item."""
         color = mark.color
         if color is None or isinstance(color, str):
             color = self.colors.get(color, color)
@@ -69,33 +68,6 @@ class Area:
         return np.fmin(np.fmax(rows, 0), 1)  # which also turns NaN into 0
 
 
-def series(mark: Any) -> tuple[np.ndarray, np.ndarray]:
-    """A mark's x and y as contiguous floats of one shape."""
-    x, y = _floats(mark.x), _floats(mark.y)
-    if x.shape != y.shape:
-        if x.size != 1 and y.size != 1:
-            raise InputError(
-                f"{type(mark).__name__} needs an x for each y, but x has {x.size} values and y has {y.size}"
-            )
-        x, y = (np.full(max(x, y, key=lambda side: side.size != 1).shape, side) for side in (x, y))
-    return x, y
-
-
-def _floats(values: Any) -> np.ndarray:
-    if type(values) is np.ma.MaskedArray:
-        return np.ma.filled(values.astype(float), np.nan)
-    array = np.asarray(values)
-    if array.dtype.kind in "MO" and array.size and isinstance(array.flat[0], np.datetime64 | date):
-        from matplotlib.dates import date2num
-
-        array = date2num(array)
-    return np.ascontiguousarray(array, float)
-
-
-def number(value: Any) -> float:
-    return value if type(value) is float else _floats(value).item()
-
-
 def checked_size(size: Any, what: str) -> float:
     if type(size) is not float and np.size(size) > 1:
         raise InputError(f"{what} takes one number, not {np.size(size)}: yield a mark for each {what}")
@@ -103,36 +75,6 @@ def checked_size(size: Any, what: str) -> float:
     if not 0 <= points <= 200:
         raise InputError(f"{what} must be one number of points, from 0 to 200, not {size!r}")
     return points
-
-
-def cell_edges(mark: Cells) -> np.ndarray:
-    """Rows of left, right, bottom and top."""
-    sides = (mark.left, mark.right, mark.bottom, mark.top)
-    if type(mark.left) is type(mark.right) is type(mark.bottom) is type(mark.top) is float:  # a bar, on every frame
-        return np.array(sides).reshape(4, 1)
-    arrays = [_floats(side) for side in sides]
-    edges = np.empty((4, *np.broadcast(*arrays).shape))
-    edges[0], edges[1], edges[2], edges[3] = arrays
-    return edges.reshape(4, -1)
-
-
-def cell_corners(edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return np.ascontiguousarray(edges[[0, 1, 1, 0]].T), np.ascontiguousarray(edges[[2, 2, 3, 3]].T)
-
-
-def rgba_of(mark: Image) -> np.ndarray:
-    pixels = np.asarray(mark.pixels)
-    pixels = pixels[..., None] if pixels.ndim == 2 else pixels
-    if pixels.ndim != 3 or pixels.shape[2] not in (1, 3, 4) or pixels.dtype.kind not in "biuf" or not pixels.size:
-        raise InputError(f"Image takes height × width, with 1, 3 or 4 channels, not {np.shape(mark.pixels)}")
-    if pixels.dtype != np.uint8:
-        pixels = np.clip(np.nan_to_num(pixels * (255.0 if pixels.dtype.kind in "bf" else 1.0)) + 0.5, 0, 255)
-    if pixels.shape[2] == 4 and pixels.dtype == np.uint8 and mark.alpha == 1:
-        return np.ascontiguousarray(pixels)
-    rgba = np.full((*pixels.shape[:2], 4), 255, np.uint8)
-    rgba[..., : max(3, pixels.shape[2])] = pixels
-    rgba[..., 3] = rgba[..., 3] * np.clip(number(mark.alpha), 0, 1) + 0.5
-    return rgba
 
 
 def alignment(align: str) -> float:

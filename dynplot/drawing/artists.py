@@ -9,31 +9,10 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox, IdentityTransform, TransformedBbox, offset_copy
 
-from dynplot.drawing.area import (
-    Area,
-    alignment,
-    cell_corners,
-    cell_edges,
-    checked_size,
-    not_a_mark,
-    number,
-    rgba_of,
-    series,
-)
+from dynplot.drawing.area import Area, alignment, checked_size, not_a_mark
+from dynplot.drawing.geometry import cell_corners, cell_edges, ellipse_outline, number, rgba_of, series
 from dynplot.drawing.glyphs import baselines, families_for, printable
-from dynplot.drawing.marks import (
-    Cells,
-    Ellipse,
-    Image,
-    Line,
-    Mark,
-    Points,
-    Polygon,
-    Span,
-    Stretch,
-    Text,
-    ellipse_outline,
-)
+from dynplot.drawing.marks import Cells, Ellipse, Image, Line, Mark, Points, Polygon, Span, Stretch, Text
 
 RASTERIZE_ABOVE = 5000  # dots; beyond this a vector file is slow to open
 
@@ -44,19 +23,14 @@ def add_artists(area: Area, mark: Mark, zorder: float) -> list[Artist]:
         (bottom, top), transform = area.heights(mark.line.coords), area.transform(mark.line.coords)
         artists = add_artists(area, mark.line, zorder)
         limits = np.sort((area.ax.transAxes - transform).transform([(0, 0), (1, 1)])[:, 0])
-        band = TransformedBbox(
-            Bbox(list(zip(np.clip(sorted((number(mark.start), number(mark.end))), *limits), (bottom, top)))), transform
-        )
+        left, right = np.clip(sorted((number(mark.start), number(mark.end))), *limits)
+        band = TransformedBbox(Bbox([(left, bottom), (right, top)]), transform)
         artists[0].set(clip_on=True, clip_box=band, visible=bool(np.isfinite(band.extents).all()))
         return artists
     artists = _artists(area, mark)
+    many_cells = isinstance(mark, Cells) and np.size(mark.left) + np.size(mark.bottom) > 2
     for artist in artists:
-        artist.set(
-            zorder=zorder,
-            snap=isinstance(mark, Cells) and np.size(mark.left) + np.size(mark.bottom) > 2,
-            clip_on=mark.coords == "data",
-            in_layout=False,
-        )
+        artist.set(zorder=zorder, snap=many_cells, clip_on=mark.coords == "data", in_layout=False)
         area.ax.add_artist(artist)
     return artists
 
@@ -111,20 +85,13 @@ def _polygons(area: Area, mark: Mark, x: np.ndarray, y: np.ndarray) -> list[Arti
 def _text(area: Area, mark: Text) -> list[Artist]:
     transform, lines = area.transform(mark.coords), printable(mark.text).split("\n")
     alignment(mark.align)
-    if not area.clip(mark.coords).padded(1).contains(*transform.transform((number(mark.x), number(mark.y)))):
+    x, y, color = number(mark.x), number(mark.y), tuple(area.rgba(mark, 1)[0])
+    if not area.clip(mark.coords).padded(1).contains(*transform.transform((x, y))):
         return []
-    return [
-        mtext.Text(
-            number(mark.x),
-            number(mark.y),
-            line,
-            color=tuple(area.rgba(mark, 1)[0]),
-            horizontalalignment=mark.align,
-            parse_math=False,
-            fontsize=mark.size,
-            fontweight="bold" if mark.bold else "normal",
-            fontfamily=families_for(line, area.font),
-            transform=offset_copy(transform, area.ax.figure, 0, -drop * mark.size, "points"),  # type: ignore[arg-type]
-        )
-        for line, drop in zip(lines, baselines(len(lines), mark.valign))
-    ]
+    texts: list[Artist] = []
+    for line, drop in zip(lines, baselines(len(lines), mark.valign)):
+        text = mtext.Text(x, y, line, color=color, horizontalalignment=mark.align, parse_math=False)
+        text.set(size=mark.size, weight="bold" if mark.bold else "normal", family=families_for(line, area.font))
+        text.set_transform(offset_copy(transform, area.ax.figure, 0, -drop * mark.size, "points"))  # type: ignore[arg-type]
+        texts.append(text)
+    return texts

@@ -52,10 +52,8 @@ class Style:
         lacking = "".join(character for character in characters if not family_for(character, family))
         if lacking and not self._warned:
             self._warned = True
-            warn(
-                f"no installed font has the characters {lacking[:20]}, so they show as boxes. Install one, "
-                "such as Noto Sans"
-            )
+            missing = f"no installed font has the characters {lacking[:20]}"
+            warn(f"{missing}, so they show as boxes. Install one, such as Noto Sans")
 
 
 def new_figure(width: int, height: int, scale: float) -> Figure:

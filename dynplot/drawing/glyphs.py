@@ -54,18 +54,12 @@ def _has(path: str, character: str) -> bool:
 @cache
 def family_for(character: str, family: str) -> str | None:
     """The family itself if it has the character, else an installed one that does, else None."""
-    if (
-        character.isascii()
-        or unicodedata.category(character) in ("Cf", "Mn")
-        or _has(font_path(family, False), character)
-    ):
+    needs_no_glyph = unicodedata.category(character) in ("Cf", "Mn")
+    if character.isascii() or needs_no_glyph or _has(font_path(family, False), character):
         return family
-    others = sorted(
-        font_manager.fontManager.ttflist, key=lambda f: (f.name != "DejaVu Sans", "Sans" not in f.name, f.name)
-    )
-    usable = (
-        font for font in others if font.style == "normal" and not re.search("Last ?Resort|Emoji|STIXNon", font.name)
-    )
+    fonts = [font for font in font_manager.fontManager.ttflist if font.style == "normal"]
+    fonts.sort(key=lambda font: (font.name != "DejaVu Sans", "Sans" not in font.name, font.name))
+    usable = (font for font in fonts if not re.search("Last ?Resort|Emoji|STIXNon", font.name))
     return next((font.name for font in usable if _has(font.fname, character)), None)
 
 

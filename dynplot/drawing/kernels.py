@@ -55,7 +55,7 @@ def _project(view: Array, x: float, y: float) -> tuple[float, float]:
 
 @helper
 def _within(value: float, low: float, high: float) -> float:
-    """NaN gives `low`. Every float passes through here, or a like test, before it becomes an index."""
+    """Clips a value; NaN gives `low`. Every float passes through here, or a like test, before it is an index."""
     return high if value > high else value if value > low else low
 
 
@@ -272,7 +272,7 @@ def polygons(pixels: Array, tiles: Array, view: Array, x: Array, y: Array, color
 
 @kernel(PIXELS, TILES, PIXELS, int, int)
 def picture(pixels: Array, tiles: Array, source: Array, left: int, top: int) -> None:
-    """It must lie within the canvas."""
+    """Lays a picture on the canvas, within which it must lie."""
     height, width = source.shape
     _touch(tiles, left, top, left + width, top + height)
     for y in range(height):

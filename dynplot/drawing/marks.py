@@ -1,17 +1,12 @@
 """Marks: the plain values that a panel yields for each frame."""
 
-import math
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import Any, Literal
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 Coords = Literal["data", "axes", "points"]
-_CIRCLE = np.exp(np.linspace(0, 2j * np.pi, 73))
-_WITH_AXES = np.concatenate([_CIRCLE, [np.nan, -1, 1, np.nan, -1j, 1j]])
-_OUTLINES = [np.array([path.real, path.imag, np.ones(len(path))]) for path in (_CIRCLE, _WITH_AXES)]
 
 
 @dataclass(slots=True, kw_only=True, eq=False)
@@ -217,16 +212,6 @@ class Text(Mark):
     valign: Literal["baseline", "center", "top"] = "baseline"
     bold: bool = False
     color: Any = "text"
-
-
-def ellipse_outline(mark: Ellipse) -> tuple[np.ndarray, np.ndarray]:
-    """The ellipse as one broken line."""
-    cos, sin = math.cos(math.radians(mark.angle)), math.sin(math.radians(mark.angle))
-    placing = np.array(
-        ((mark.along * cos, -mark.across * sin, mark.x), (mark.along * sin, mark.across * cos, mark.y)), float
-    )
-    path = placing.dot(_OUTLINES[bool(mark.axes)])
-    return path[0], path[1]
 
 
 # Marks that are placed in points from the axes' corner, as most labels and bars are.

@@ -8,32 +8,11 @@ from typing import Any
 import numpy as np
 
 from dynplot.drawing import kernels
-from dynplot.drawing.area import (
-    Area,
-    alignment,
-    cell_corners,
-    cell_edges,
-    checked_size,
-    not_a_mark,
-    number,
-    rgba_of,
-    series,
-)
+from dynplot.drawing.area import Area, alignment, checked_size, not_a_mark
 from dynplot.drawing.canvas import Canvas, premultiplied
+from dynplot.drawing.geometry import cell_corners, cell_edges, ellipse_outline, number, rgba_of, series
 from dynplot.drawing.glyphs import Typeface, baselines
-from dynplot.drawing.marks import (
-    Cells,
-    Ellipse,
-    Image,
-    Line,
-    Mark,
-    Points,
-    Polygon,
-    Span,
-    Stretch,
-    Text,
-    ellipse_outline,
-)
+from dynplot.drawing.marks import Cells, Ellipse, Image, Line, Mark, Points, Polygon, Span, Stretch, Text
 
 
 @lru_cache(maxsize=128)
@@ -81,7 +60,7 @@ class _View:
         self.is_upright = transform.is_separable or coords != "data"
 
     def straightened(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """With a log scale or a projection applied, so that only the affine map is left."""
+        """Applies any log scale or projection to the points, so that only the affine map is left."""
         if self.bend is None or not x.size:
             return x, y
         with np.errstate(all="ignore"):
@@ -177,18 +156,8 @@ class Brush:
         sheet = Canvas(np.zeros((bottom - top, right - left, 4), np.uint8))
         moved = view.target[2] - [0, 0, left, 0, 0, top, left, top, left, top]
         x, y = view.straightened(*(side.ravel() for side in series(line)))
-        white = np.array([0xFFFFFFFF], np.uint32)
-        kernels.line(
-            sheet.pixels,
-            sheet.tiles,
-            moved,
-            x,
-            y,
-            self._pixels(line.width, "width"),
-            white,
-            painter.cover,
-            painter.touched,
-        )
+        white, width = np.array([0xFFFFFFFF], np.uint32), self._pixels(line.width, "width")
+        kernels.line(sheet.pixels, sheet.tiles, moved, x, y, width, white, painter.cover, painter.touched)
         return sheet.rgba[..., 0].copy()
 
     def _polygon(self, mark: Polygon, view: _View) -> None:

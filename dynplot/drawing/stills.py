@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 
 def save_figure(figure: Figure, path: Path, format: str, dpi: float | None) -> None:
-    """With `dpi`, so many of the figure's pixels make an inch of paper, in a vector file too."""
+    """Writes the figure. With `dpi`, so many of its pixels make an inch of paper, in a vector file too."""
     shrink = figure.dpi / dpi if dpi else 1.0
     if format == "svg":
         _save_svg(figure, path, shrink)
@@ -42,12 +42,8 @@ def _save_pixels(figure: Figure, path: Path, format: str, dpi: float | None) -> 
 def _save_svg(figure: Figure, path: Path, shrink: float) -> None:
     figure.savefig(text := io.StringIO(), format="svg", metadata={"Date": None})
     width, height = 72 * shrink * figure.get_size_inches()
-    sized = re.sub(
-        r'width="[\d.]+pt" height="[\d.]+pt"',
-        f'width="{width:.3f}pt" height="{height:.3f}pt"',
-        text.getvalue(),
-        count=1,
-    )
+    true_size = f'width="{width:.3f}pt" height="{height:.3f}pt"'
+    sized = re.sub(r'width="[\d.]+pt" height="[\d.]+pt"', true_size, text.getvalue(), count=1)
     path.write_text(sized, "utf-8")
 
 

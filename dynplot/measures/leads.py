@@ -72,7 +72,7 @@ def delays_within(recording: Recording, max_delay: float) -> list[Delay]:
 
 
 def delays_between(group: Group, max_delay: float) -> list[Delay]:
-    """For each channel, between every two members."""
+    """The delay between every two members, for each channel."""
     found: list[Delay] = []
     for channel in group.first.shown if group.align else ():
         joint = group.joint([lane for lane in group.lanes(full_names=True) if lane.channel == channel])

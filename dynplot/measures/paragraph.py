@@ -172,7 +172,7 @@ def _cleaning(contents: Contents) -> list[str]:
             said.append(f"Before filtering, {count} {name}{'s were' if count > 1 else ' was'} {what} by hand.")
     if cleaning.keep:
         said.append(f"By hand, {_by_hand(contents, cleaning.keep)} had been marked to be kept.")
-    if irregular := int(contents.verdict.irregular.sum()):
+    if irregular := int(contents.rejections.irregular.sum()):
         said.append(f"Over {irregular} beats of irregular rhythm, the adaptive filter was not applied.")
     if cleaning.detrend:
         said.append(

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import RECORDINGS, needs_recordings
+from helpers import RECORDINGS, exhaustive, needs_recordings
 from scipy.signal import lfilter
 
 import dynplot as dp
@@ -54,6 +54,7 @@ def test_the_triangle_by_hand():
     assert {name: table[f"triangle_{name}"][0] for name in geometry} == pytest.approx(geometry)
 
 
+@exhaustive
 @needs_recordings
 @pytest.mark.parametrize(("group", "shares"), [("nsr2db", (0.412, 0.173, 0.414)), ("chf2db", (0.383, 0.228, 0.388))])
 def test_the_triangle_shares_of_the_physionet_groups(group, shares):
@@ -140,6 +141,7 @@ def test_the_interval_holds_the_true_delay_and_a_delay_under_one_beat_is_togethe
     assert pair.together and "together" in str(pair)
 
 
+@exhaustive
 def test_slow_strangers_and_lone_events_rarely_seem_to_lead():
     rng, clear = np.random.default_rng(0), 0
     for _ in range(60):
@@ -152,6 +154,7 @@ def test_slow_strangers_and_lone_events_rarely_seem_to_lead():
     assert clear <= 8
 
 
+@exhaustive
 @needs_recordings
 def test_real_strangers_rarely_lead_and_a_real_baroreflex_is_clear():
     days = [dp.read(path)["IBI"] for path in sorted((RECORDINGS / "nsr2db").glob("*.ecg"))[:20]]

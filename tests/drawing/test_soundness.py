@@ -7,13 +7,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import ROOT, SMALL, Drawn, run
+from helpers import ROOT, SMALL, Drawn, exhaustive, run
 
 import dynplot as dp
 from dynplot.drawing.canvas import Canvas
 from dynplot.media.export.planes import Planes
 
 
+@exhaustive
 def test_no_value_in_any_mark_writes_out_of_bounds(tmp_path):
     checked = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path), "PYTHONPATH": str(ROOT / "tests")}
     script = Path(__file__).with_name("wild_marks.py")
@@ -28,6 +29,7 @@ def test_a_size_for_each_point_gets_a_clear_message(mark, name, healthy, tmp_pat
         dp.Scene(healthy, Drawn(mark), timeline=dp.Fixed(0.1), size=SMALL).save(tmp_path / name)
 
 
+@exhaustive
 def test_compiling_is_announced_and_a_damaged_cache_is_mended(tmp_path):
     def announced():
         env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}

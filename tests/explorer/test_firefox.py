@@ -7,7 +7,7 @@ import shutil
 import subprocess
 
 import pytest
-from helpers import CASES, wait_until
+from helpers import CASES, exhaustive, wait_until
 from websockets.sync.client import connect
 
 _QUIET = ("app.update.enabled", "network.captive-portal-service.enabled", "network.connectivity-service.enabled")
@@ -39,6 +39,7 @@ def firefox(tmp_path):
             process.terminate()
 
 
+@exhaustive
 def test_from_a_raw_ecg_to_mended_results(serve, firefox):
     context = firefox("browsingContext.getTree")["contexts"][0]["context"]
 

@@ -5,7 +5,7 @@ import json
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
-from helpers import CASES, RR, posix_only, wait_until
+from helpers import CASES, RR, exhaustive, posix_only, wait_until
 
 BOX = {"box": [640, 360]}
 
@@ -91,6 +91,7 @@ def test_the_page_names_no_code_host_or_path(serve, tmp_path):
     assert not api(server, "open", BOX)["channels"] and not (tmp_path / "ran").exists()
 
 
+@exhaustive
 @posix_only
 def test_ctrl_c_ends_exports_and_removes_uploads(serve):
     start_a_long_film(server := serve())
@@ -101,6 +102,7 @@ def test_ctrl_c_ends_exports_and_removes_uploads(serve):
     assert not list(server.scratch.iterdir())
 
 
+@exhaustive
 @posix_only
 def test_a_cancelled_export_is_listed_until_it_is_gone(serve):
     start_a_long_film(server := serve())

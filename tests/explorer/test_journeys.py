@@ -7,7 +7,17 @@ import tomllib
 
 import numpy as np
 from gestures import check_beats, download, drag, press, sd1, sd1_of, settle, type_option
-from helpers import CASES, RECORDINGS, RR, decode, ignore_warnings, needs_recordings, rows_of, write_intervals
+from helpers import (
+    CASES,
+    RECORDINGS,
+    RR,
+    decode,
+    exhaustive,
+    ignore_warnings,
+    needs_recordings,
+    rows_of,
+    write_intervals,
+)
 from PIL import Image
 
 import dynplot as dp
@@ -15,6 +25,7 @@ import dynplot as dp
 pytestmark = ignore_warnings
 
 
+@exhaustive
 def test_from_a_raw_ecg_to_a_film_that_the_command_line_repeats(serve, explore, cli, tmp_path):
     samples = [line.split(",")[1] for line in (CASES / "signals/ecg.csv").read_text().splitlines()[1:]]
     (source := tmp_path / "strap.csv").write_text(text := "\n".join(["ECG", *samples]))
@@ -45,6 +56,7 @@ def test_from_a_raw_ecg_to_a_film_that_the_command_line_repeats(serve, explore, 
     assert "by hand" in page.inner_text("#methods") and source.read_text() == text
 
 
+@exhaustive
 def test_the_picture_is_the_films_and_keeps_its_place(serve, explore, tmp_path):
     source = write_intervals(tmp_path / "beats.txt", 600)
     page = explore(serve(source, "--size", "640x360", "--window", 100, "--step", 1))
@@ -92,6 +104,7 @@ def test_edits_by_keyboard_and_pointer_and_undo(serve, explore, tmp_path):
     assert dp.read(source, settings=tmp_path / "saved.toml").rejected.nonzero()[0].tolist() == [20, 21]
 
 
+@exhaustive
 def test_edits_outlast_a_reload_and_a_killed_server_and_wait_for_their_own_beats(serve, explore, tmp_path):
     (source := tmp_path / "beats.csv").write_text("a,b\n" + "\n".join(f"{a},{b}" for a, b in zip(RR, RR[::-1])))
     page = explore(first := serve(source, "--columns", "IBI,-"))
@@ -113,6 +126,7 @@ def test_edits_outlast_a_reload_and_a_killed_server_and_wait_for_their_own_beats
     assert sd1(page) == sd1_of(RR, [0, 1, 2])
 
 
+@exhaustive
 def test_an_example_a_wrong_option_and_a_cancelled_film(serve, explore):
     page = explore(server := serve())
     page.click("[data-example=pheochromocytoma]")
@@ -130,6 +144,7 @@ def test_an_example_a_wrong_option_and_a_cancelled_film(serve, explore):
     assert not list(server.scratch.rglob("export*"))
 
 
+@exhaustive
 @needs_recordings
 def test_a_records_notes_can_be_added(serve, explore):
     page = explore(serve())

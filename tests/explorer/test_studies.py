@@ -11,7 +11,18 @@ from urllib.request import ProxyHandler, build_opener
 import numpy as np
 import pytest
 from gestures import check_beats, download, drag, press, sd1, sd1_of, settle, type_option
-from helpers import CASES, RECORDINGS, ROOT, RR, ignore_warnings, needs_recordings, posix_only, rows_of, write_intervals
+from helpers import (
+    CASES,
+    RECORDINGS,
+    ROOT,
+    RR,
+    exhaustive,
+    ignore_warnings,
+    needs_recordings,
+    posix_only,
+    rows_of,
+    write_intervals,
+)
 
 import dynplot as dp
 from dynplot.apps.explorer.commands import export_stem, render_command
@@ -37,6 +48,7 @@ def phases(page):
     return [chip.inner_text() for chip in page.locator("#phase-list li button:first-child").all()]
 
 
+@exhaustive
 def test_two_tabs_keep_to_their_own_recordings(serve, explore, tmp_path):
     one, two = (write_intervals(tmp_path / f"{name}.txt", seed=seed) for seed, name in enumerate(("one", "two")))
     first = explore(server := serve(one, "--filter", "none"))
@@ -58,6 +70,7 @@ def test_two_tabs_keep_to_their_own_recordings(serve, explore, tmp_path):
     assert "no longer open" in first.inner_text("#alert")
 
 
+@exhaustive
 def test_a_settings_file_changes_only_what_it_holds_and_undo_outlasts_a_reload(serve, explore, tmp_path):
     source = write_intervals(tmp_path / "beats.txt", 400)
     page, values = explore(serve(source, "--filter", "none")), np.loadtxt(source, skiprows=1)
@@ -82,6 +95,7 @@ def test_a_settings_file_changes_only_what_it_holds_and_undo_outlasts_a_reload(s
     assert "inf" in page.inner_text("#alert") and phases(page) == ["mine"]
 
 
+@exhaustive
 def test_times_of_day_in_settings_work_as_in_the_terminal(serve, explore):
     page = explore(serve(CASES / "protocols/night.csv.gz", "--settings", EDITS / "events_time.toml"))
     check_beats(page)
@@ -95,6 +109,7 @@ def on_the_wave(page, seconds):
     return page.evaluate(script.replace("./page", f"{page.evaluate('document.baseURI')}page"), seconds), 0.6
 
 
+@exhaustive
 def test_beats_are_added_moved_and_removed_on_the_wave(serve, explore, cli, tmp_path):
     page = explore(serve(source := EDITS / "missed-and-false.csv.gz", "--origin", "file"))
     check_beats(page)
@@ -110,6 +125,7 @@ def test_beats_are_added_moved_and_removed_on_the_wave(serve, explore, cli, tmp_
     assert (row["points"], row["edits_by_hand"]) == ("70", "2")
 
 
+@exhaustive
 def test_phases_on_a_late_wave_follow_the_origin_and_their_edges_drag(serve, explore, tmp_path):
     page = explore(serve())
     drop(page, EDITS / "late-start-phases.csv")
@@ -130,6 +146,7 @@ def test_phases_on_a_late_wave_follow_the_origin_and_their_edges_drag(serve, exp
     assert page.locator("#phase-list small").first.inner_text() == "40s – 1m"
 
 
+@exhaustive
 def test_a_study_from_a_folder_to_a_spreadsheet_and_a_paired_report(serve, explore, cli, tmp_path, monkeypatch):
     for seed in range(4):
         write_intervals(tmp_path / "study" / f"r{seed}.txt", 200, seed, "ectopic" if seed == 2 else "healthy")
@@ -170,6 +187,7 @@ def test_a_study_from_a_folder_to_a_spreadsheet_and_a_paired_report(serve, explo
     assert [row["sd1"] for row in again] == [row["sd1"] for row in sheet]
 
 
+@exhaustive
 def test_an_unclear_file_shows_its_rows_and_a_plot_of_each_reading(serve, explore, tmp_path):
     (source := tmp_path / "two.csv").write_text("\n".join(f"{a};{b + 9}" for a, b in zip(RR, RR[::-1])))
     page = explore(serve(source))
@@ -179,6 +197,7 @@ def test_an_unclear_file_shows_its_rows_and_a_plot_of_each_reading(serve, explor
     assert page.inner_text("#facts").startswith("40 beats")
 
 
+@exhaustive
 @needs_recordings
 def test_a_records_files_may_come_in_any_order(serve, explore):
     page = explore(serve())
@@ -188,6 +207,7 @@ def test_a_records_files_may_come_in_any_order(serve, explore):
     assert page.is_hidden("#problem") and page.is_hidden("[data-tab=study]")
 
 
+@exhaustive
 @pytest.mark.parametrize(("name", "rate"), [("tall_t", 250), ("noisy_ppg", 64)])
 def test_drafts_of_format_1_open_whole(serve, explore, tmp_path, name, rate):
     shutil.copytree(ROOT / "tests/released/drafts-1", tmp_path / "state" / "drafts")
@@ -223,6 +243,7 @@ def test_the_command_runs_in_any_shell(tmp_path):
     assert "--settings a.toml" in render_command(["a.csv"], "a", Settings({"title": "5 % up"}), windows=True)
 
 
+@exhaustive
 def test_a_video_is_lined_up_by_one_moment(serve, explore, tmp_path):
     subprocess.run([executable(), "-v", "error", "-f", "lavfi", "-i", "testsrc=d=6", tmp_path / "tilt.mp4"], check=True)
     page = explore(serve(CASES / "clean.csv"))
@@ -235,6 +256,7 @@ def test_a_video_is_lined_up_by_one_moment(serve, explore, tmp_path):
     assert page.inner_text("#place").endswith("of 6.0 s")
 
 
+@exhaustive
 def test_recordings_are_put_beside_one_and_exported_with_their_own_edits(serve, explore, tmp_path):
     first, second = (CASES / "pair" / f"dyad_{side}.csv" for side in "ab")
     page = explore(serve(first))

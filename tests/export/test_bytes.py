@@ -5,7 +5,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from helpers import decode, gif_frames, words_in
+from helpers import decode, exhaustive, first_few, gif_frames, words_in
 
 import dynplot as dp
 from dynplot.core.runtime.ffmpeg import executable
@@ -13,6 +13,7 @@ from dynplot.core.runtime.ffmpeg import executable
 SHORT = ("demo", "--duration", "4s", "--size", "640x360")
 
 
+@exhaustive
 def test_small_is_no_larger_than_x264s_default(case, tmp_path):
     scene = dp.preset("decomposition", case, size=(640, 360), duration=6, end=4000)
     raw = ["-f", "rawvideo", "-pix_fmt", "rgb24", "-s", "640x360", "-r", "30", "-i", "-", "-pix_fmt", "yuv420p"]
@@ -21,7 +22,7 @@ def test_small_is_no_larger_than_x264s_default(case, tmp_path):
     assert scene.save(tmp_path / "small.mp4", quality="small").stat().st_size <= (tmp_path / "usual.mp4").stat().st_size
 
 
-@pytest.mark.parametrize("name", ["a.mp4", "a.webm", "a.html"])
+@pytest.mark.parametrize("name", first_few(["a.mp4", "a.webm", "a.html"], 1))
 def test_a_limit_is_met(cli, tmp_path, name):
     status, _, err = cli(*SHORT, "--max-size", "200kB", "-o", tmp_path / name)
     assert status == 0 and "encoded again" in err and 60_000 < (tmp_path / name).stat().st_size <= 200_000
@@ -58,6 +59,7 @@ def test_a_fast_gif_ends_on_its_last_frame(tmp_path, fps, frames):
     assert gif_frames(dp.encode(images, tmp_path / "a.gif", fps=fps))[0][-1].min() == 255
 
 
+@exhaustive
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_key_frame_follows_each_fade(tmp_path, workers):
     film = dp.Film([dp.Film([dp.card(text, duration=1) for text in "abc"], fade=0.2, size=(320, 180))])

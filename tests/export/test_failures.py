@@ -5,7 +5,7 @@ import subprocess
 
 import psutil
 import pytest
-from helpers import CASES, command, posix_only, run, wait_until
+from helpers import CASES, command, exhaustive, first_few, posix_only, run, wait_until
 
 pytestmark = posix_only
 OLDER = b"an older film"
@@ -47,7 +47,9 @@ def rendering(tmp_path):
     assert out.read_bytes() == OLDER and list(tmp_path.iterdir()) == [out]
 
 
-@pytest.mark.parametrize(("number", "workers"), [(signal.SIGINT, 1), (signal.SIGINT, 2), (signal.SIGTERM, 1)])
+@pytest.mark.parametrize(
+    ("number", "workers"), first_few([(signal.SIGINT, 1), (signal.SIGINT, 2), (signal.SIGTERM, 1)], 1)
+)
 def test_an_interruption(rendering, number, workers):
     process = rendering("--workers", workers)
     process.send_signal(number)
@@ -55,6 +57,7 @@ def test_an_interruption(rendering, number, workers):
     assert process.returncode == 130 and "interrupted" in errors and "Traceback" not in errors
 
 
+@exhaustive
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_dead_encoder(rendering, workers):
     process = rendering("--workers", workers)
@@ -63,7 +66,7 @@ def test_a_dead_encoder(rendering, workers):
     assert process.returncode == 1 and "encoder" in errors and "signal" in errors and "Traceback" not in errors
 
 
-@pytest.mark.parametrize("name", ["a.mp4", "a.gif", "a.png", "a.html"])
+@pytest.mark.parametrize("name", first_few(["a.mp4", "a.gif", "a.png", "a.html"], 1))
 def test_no_room_to_write(tmp_path, name):
     import resource
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import SMALL, Drawn, decode, frame_times, gif_frames, near, probe, psnr
+from helpers import SMALL, Drawn, decode, exhaustive, frame_times, gif_frames, near, probe, psnr
 from PIL import Image
 
 import dynplot as dp
@@ -28,6 +28,7 @@ def test_an_mp4_has_its_index_first(scene, tmp_path):
     assert content.index(b"moov") < content.index(b"mdat")
 
 
+@exhaustive
 def test_luma_keeps_42_db_at_the_default_size_and_quality(case, tmp_path):
     scene = dp.preset("decomposition", case.excerpt(0, 1400), window=800, step=15)
     luma = np.array([0.2126, 0.7152, 0.0722], np.float32) * 219 / 255
@@ -61,6 +62,7 @@ def test_a_gif_lasts_as_intended_with_no_delay_under_20_ms(healthy, tmp_path, fp
     assert min(psnr(frames[0], scene.frame(0)), psnr(frames[-1], scene.frame(-1))) > 38
 
 
+@exhaustive
 def test_a_gif_has_one_palette_no_flicker_and_only_changes(scene, tmp_path):
     frames, _ = gif_frames(path := scene.save(tmp_path / "a.gif"))
     painted = np.array(list(scene.frames()))
@@ -73,6 +75,7 @@ def test_a_gif_has_one_palette_no_flicker_and_only_changes(scene, tmp_path):
         assert image.dispose_extent != (0, 0, 640, 360)
 
 
+@exhaustive
 def test_default_lengths_and_sizes(case, tmp_path):
     assert 55 < dp.preset("decomposition", case).duration <= 60
     frames, delays = gif_frames(dp.render(case.excerpt(0, 5000), tmp_path / "a.gif", channels="IBI"))

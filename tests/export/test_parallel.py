@@ -6,12 +6,25 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from helpers import SMALL, command, decode, frame_times, probe, psnr, rows_of, run, wait_until, write_intervals
+from helpers import (
+    SMALL,
+    command,
+    decode,
+    exhaustive,
+    first_few,
+    frame_times,
+    probe,
+    psnr,
+    rows_of,
+    run,
+    wait_until,
+    write_intervals,
+)
 
 import dynplot as dp
 
 
-@pytest.mark.parametrize(("suffix", "fps"), [("mp4", 30), ("mp4", 29.97), ("webm", 30)])
+@pytest.mark.parametrize(("suffix", "fps"), first_few([("mp4", 30), ("mp4", 29.97), ("webm", 30)], 1))
 def test_joined_segments_have_the_frames_and_timing_of_one_pass(healthy, tmp_path, suffix, fps):
     scene = dp.preset("decomposition", healthy, window=100, step=5, size=SMALL, fps=fps)
     single = scene.save(tmp_path / f"single.{suffix}", workers=1)
@@ -87,6 +100,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@exhaustive
 def test_a_cluster_loses_nothing_when_a_worker_is_killed(cluster, tmp_path):
     client, workers = cluster
     address, out = client.scheduler.address, tmp_path / "a.mp4"

@@ -6,11 +6,12 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from helpers import CASES, command, decode, posix_only, rows_of, wait_until, write_intervals
+from helpers import CASES, command, decode, exhaustive, posix_only, rows_of, wait_until, write_intervals
 
 SHORT = ("demo", "--duration", "0.2s", "--size", "320x180")
 
 
+@exhaustive
 @pytest.mark.parametrize("folder", ["Patient #3", pytest.param("who? it's 50%", marks=posix_only)])
 def test_segments_are_joined_in_a_folder_that_reads_as_a_url(cli, tmp_path, folder):
     (tmp_path / folder).mkdir()

@@ -4,7 +4,20 @@ import subprocess
 
 import numpy as np
 import pytest
-from helpers import CASES, SMALL, Drawn, axes_of, decode, ignore_warnings, psnr, still, words_in, write_video
+from helpers import (
+    CASES,
+    SMALL,
+    Drawn,
+    axes_of,
+    decode,
+    exhaustive,
+    first_few,
+    ignore_warnings,
+    psnr,
+    still,
+    words_in,
+    write_video,
+)
 from PIL import Image
 
 import dynplot as dp
@@ -105,13 +118,14 @@ KINDS = {
 }
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", first_few(KINDS, 1))
 def test_the_flash_falls_on_its_frame(tmp_path, kind):
     video = camera(tmp_path / "in.mp4", *KINDS[kind][0], **KINDS[kind][1])
     dp.render(CASES / "clean.csv", tmp_path / "a.mp4", video=video, video_at="-0.5s", size=SMALL)
     assert abs(flash_in(tmp_path / "a.mp4") - 45) <= 1 and len(decode(tmp_path / "a.mp4")) == pytest.approx(105, abs=2)
 
 
+@exhaustive
 @pytest.mark.parametrize(("speed", "workers"), [(1, 1), (0.5, 2), (3, 2)])
 def test_it_keeps_step_after_an_hour(tmp_path, speed, workers):
     video = camera(
@@ -162,7 +176,7 @@ def test_a_video_that_cannot_serve_is_refused_first(cli, tmp_path):
         assert status == 2 and cause in err and not (tmp_path / "a.mp4").exists()
 
 
-@pytest.mark.parametrize("suffix", ["mp4", "webm", "mov"])
+@pytest.mark.parametrize("suffix", first_few(["mp4", "webm", "mov"], 1))
 def test_sound_is_within_10_ms(tmp_path, suffix):
     recording = dp.read(CASES / "clean.csv", exclude=4)
     dp.render(recording, film := tmp_path / f"a.{suffix}", speed=1, sound="beats", start="0.3s", duration=4, size=SMALL)
@@ -181,6 +195,7 @@ def test_what_has_no_sound_says_so(cli, tmp_path):
     assert "Audio" not in streams(tmp_path / "a.mp4")
 
 
+@exhaustive
 def test_the_player_has_the_sound(visit, tmp_path):
     dp.render(CASES / "clean.csv", tmp_path / "a.html", speed=1, sound="beats", duration=2, size=SMALL)
     page = visit(tmp_path / "a.html")
@@ -191,7 +206,7 @@ def test_the_player_has_the_sound(visit, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "workers"), [("a.mov", 1), ("a.mov", 2), ("a.webm", 1), ("a.webm", 2), ("frames/", 1)]
+    ("name", "workers"), first_few([("a.mov", 1), ("a.mov", 2), ("a.webm", 1), ("a.webm", 2), ("frames/", 1)], 1)
 )
 def test_an_overlay_on_its_paper_is_the_opaque_film(healthy, tmp_path, name, workers):
     options = {"size": SMALL, "duration": 0.2, "theme": "dark", "channels": "IBI"}

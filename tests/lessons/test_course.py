@@ -5,7 +5,18 @@ from importlib import import_module
 
 import numpy as np
 import pytest
-from helpers import CASES, decode, gif_frames, ignore_warnings, psnr, rows_of, words_in
+from helpers import (
+    CASES,
+    decode,
+    exhaustive,
+    first_few,
+    gif_frames,
+    has_marks,
+    ignore_warnings,
+    psnr,
+    rows_of,
+    words_in,
+)
 from PIL import Image
 from pptx import Presentation
 
@@ -28,19 +39,20 @@ def shrunk(film, fps):
     return holding(film, reel_of(film).adapted((320, 180), fps))
 
 
-@pytest.mark.parametrize("name", LESSONS)
+@pytest.mark.parametrize("name", first_few(LESSONS, 2))
 def test_a_lesson_can_be_read_in_time_and_changes_with_the_seed(name):
     first, other = lesson(name), lesson(name, seed=1)
     film = shrunk(first.film, 5)
     assert 30 <= film.duration <= 90 and first.aims and first.references and first.figures and first.questions
     for cue in reel_of(film).cues():
         assert len(cue.text) / (cue.end - cue.start) <= 15 and "nan" not in cue.text.split()
-        assert film.frame(int((cue.start + cue.end) / 2 * 5)).std() > 5
+        assert has_marks(film, int((cue.start + cue.end) / 2 * 5))
     assert all(any("imulated" in word for word in words_in(scene, 0)) for scene in film.scenes[1:])
     assert [question.answer for question in first.questions] != [question.answer for question in other.questions]
     assert [cue.text for cue in reel_of(first.film).cues()] != [cue.text for cue in reel_of(other.film).cues()]
 
 
+@exhaustive
 @pytest.mark.parametrize("name", LESSONS)
 def test_lessons_use_the_lecturers_data_where_they_can(name):
     film = shrunk(lesson(name, real()).film, 2)
@@ -151,6 +163,7 @@ def test_the_deck_is_whole_and_wide_as_keynote_wants(course):
     assert re.search(f'Id="{listed}"[^>]*notesMaster', relations) and "screen4x3" not in main
 
 
+@exhaustive
 def test_it_says_why_the_data_are_not_used(cli, tmp_path):
     small = ("--size", "320x180", "--fps", 0.2, "-o", tmp_path / "course")
     err = cli("teach", "window", "signals", "--data", CASES / "clean.csv", *small)[2]

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import CASES, RECORDINGS, ignore_warnings, needs_recordings, rows_of, words_in
+from helpers import CASES, RECORDINGS, exhaustive, ignore_warnings, needs_recordings, rows_of, words_in
 from scipy import stats
 
 import dynplot as dp
@@ -83,6 +83,7 @@ def test_rounding_is_the_noise_of_a_list(rate):
     assert dp.measure({"IBI": ibi})["sd1_noise"][0] == pytest.approx(1000 / rate / 2)
 
 
+@exhaustive
 @pytest.mark.parametrize("seed", range(3))
 def test_the_noise_of_a_wave_is_what_it_adds(seed):
     time, beats = np.arange(45_000) / 250, 1 + np.cumsum(np.tile([0.8, 0.81], 109))
@@ -119,6 +120,7 @@ def test_every_output_gives_the_same_verdict(cli, tmp_path):
     assert f"{(table['quality'] == 'good').sum()} good" in dp.methods(source, window=100, step=50)
 
 
+@exhaustive
 def test_min_quality_keeps_a_recording_out_of_the_statistics(tmp_path):
     for group in "ab":
         (tmp_path / group).mkdir()

@@ -7,7 +7,7 @@ import shlex
 import made_tables
 import numpy as np
 import pytest
-from helpers import CASES, RR, ignore_warnings
+from helpers import CASES, RR, exhaustive, ignore_warnings
 
 import dynplot as dp
 from dynplot.core.errors import message_of
@@ -108,6 +108,7 @@ def test_no_generated_table_is_misread_silently(seed, tmp_path):
     assert made_tables.outcome(table, tmp_path / "a.csv") in ("right", "asked"), table.holds
 
 
+@exhaustive
 def test_few_ordinary_tables_are_asked_about(tmp_path):
     tables = [table for seed in range(340, 680) if (table := made_tables.made(seed)).ordinary and not table.detected]
     outcomes = [made_tables.outcome(table, tmp_path / "a.csv") for table in tables]

@@ -3,7 +3,7 @@ import json
 import made_files as made
 import numpy as np
 import pytest
-from helpers import RECORDINGS, RR, SMALL, ignore_warnings, needs_recordings
+from helpers import RECORDINGS, RR, SMALL, exhaustive, has_marks, ignore_warnings, needs_recordings
 
 import dynplot as dp
 
@@ -217,6 +217,7 @@ def test_beats_from_pressure_and_breaths_alone(tmp_path):
         read(tmp_path, "e.edf", made.edf({"EEG Fz": waves["ECG II"]}))
 
 
+@exhaustive
 @needs_recordings
 def test_detected_beats_agree_with_the_records_annotations():
     from dynplot.core.options.reading import Reading
@@ -252,6 +253,7 @@ def test_a_subjects_name_reaches_no_output(tmp_path, cli):
         assert json.loads(said[0])["rows"] >= 40 and made.SUBJECT not in "".join(said) and "1970" not in said[0]
 
 
+@exhaustive
 @needs_recordings
 @ignore_warnings
 @pytest.mark.parametrize(
@@ -272,7 +274,7 @@ def test_real_files_need_no_options(name, rows, channels):
     recording = dp.read(RECORDINGS / name)
     assert (len(recording), " ".join(recording.shown)) == (rows, channels)
     assert (recording.row_name == "beat") == ("IBI" in channels)
-    assert dp.preset("decomposition", recording, size=SMALL, duration=1).frame(-1).std() > 10
+    assert has_marks(dp.preset("decomposition", recording, size=SMALL, duration=1), -1)
 
 
 @needs_recordings

@@ -17,7 +17,7 @@ import numpy as np
 import psutil
 import pytest
 from damaging import damage
-from helpers import CASES, RECORDINGS, RR, ignore_warnings, needs_recordings, run
+from helpers import CASES, RECORDINGS, RR, exhaustive, ignore_warnings, needs_recordings, run
 from scipy.io import savemat
 
 import dynplot as dp
@@ -79,6 +79,7 @@ def test_text_stamped_in_late_packets(tmp_path, seed, shared):
     is_the_reference(dp.read(tmp_path / "a.csv"), 2.5)
 
 
+@exhaustive
 def test_markers_triggers_and_the_seventeenth_signal(tmp_path):
     import edfio
 

@@ -8,7 +8,7 @@ import struct
 
 import numpy as np
 import pytest
-from helpers import CASES, RECORDINGS, ignore_warnings, needs_recordings, words_in
+from helpers import CASES, RECORDINGS, exhaustive, ignore_warnings, needs_recordings, words_in
 
 import dynplot as dp
 
@@ -242,6 +242,7 @@ def test_each_format_gives_the_beats_that_it_was_built_from(name, packed, tmp_pa
     assert "Example" not in json.dumps(found.summary())
 
 
+@exhaustive
 @ignore_warnings
 @pytest.mark.parametrize("name", [*MAKERS, "discontinuous.edf", "pulse-opensignals.txt"])
 def test_a_damaged_wave_gives_a_result_or_a_clear_error(name, tmp_path):

@@ -2,7 +2,7 @@ import base64
 import re
 
 import nbformat
-from helpers import decode
+from helpers import decode, exhaustive
 from nbclient import NotebookClient
 
 CELLS = [
@@ -14,6 +14,7 @@ CELLS = [
 ]
 
 
+@exhaustive
 def test_a_notebook_with_a_real_kernel(tmp_path):
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source) for source in CELLS])
     NotebookClient(notebook, timeout=200, resources={"metadata": {"path": str(tmp_path)}}).execute()

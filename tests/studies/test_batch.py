@@ -2,7 +2,7 @@ import os
 import subprocess
 
 import pytest
-from helpers import command, decode, rows_of, wait_until, write_intervals
+from helpers import command, decode, exhaustive, rows_of, wait_until, write_intervals
 
 import dynplot as dp
 
@@ -48,6 +48,7 @@ def test_a_second_run_redoes_only_what_is_missing_or_changed(study):
     assert len(again(theme="dark")) == 3
 
 
+@exhaustive
 def test_a_killed_run_is_taken_up_where_it_stopped(study, cli, tmp_path):
     out, options = tmp_path / "out", (*QUICK[:-2], "--workers", 2)
     for seed in range(5):

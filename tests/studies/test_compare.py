@@ -1,7 +1,7 @@
 import numpy as np
 import pandas
 import pytest
-from helpers import RECORDINGS, needs_recordings, rows_of, run, write_intervals
+from helpers import RECORDINGS, exhaustive, needs_recordings, rows_of, run, write_intervals
 from scipy import stats
 
 import dynplot as dp
@@ -9,6 +9,7 @@ from dynplot.analysis.groups import compare_groups, roc_curve
 from dynplot.data.recordings.simulation import write_recording
 
 
+@exhaustive
 @needs_recordings
 def test_the_table_of_karmakar_et_al(tmp_path):
     groups = ("--group", f"NSR={RECORDINGS / 'nsr2db'}", "--group", f"CHF={RECORDINGS / 'chf2db'}")
@@ -34,6 +35,7 @@ def test_roc_by_hand():
     assert np.trapezoid(true, false) == pytest.approx(7.5 / 9)
 
 
+@exhaustive
 def test_three_groups_with_cubelets(tmp_path):
     groups = {name: tmp_path / name for name in ("rest", "$low^$", "same")}
     for offset, (name, folder) in enumerate(groups.items()):
@@ -78,6 +80,7 @@ def test_wrong_groups(cli, tmp_path):
         assert status == 2 and cause in errors and not (tmp_path / "out").exists()
 
 
+@exhaustive
 def test_an_own_metric_is_corrected_with_the_descriptors_whatever_its_name(tmp_path):
     groups = {name: write_intervals(tmp_path / name / "1.txt").parent for name in "AB"}
     dp.compare(groups, out := tmp_path / "out", metrics={"mean_of_x": lambda x, y: x.mean()}, workers=1)

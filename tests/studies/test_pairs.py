@@ -2,7 +2,7 @@ import shutil
 
 import numpy as np
 import pytest
-from helpers import CASES, rows_of, write_intervals
+from helpers import CASES, exhaustive, rows_of, write_intervals
 
 import dynplot as dp
 from dynplot.analysis.groups import compare_pairs
@@ -14,6 +14,7 @@ def sd1_rows(folder):
     return [row for row in rows_of(folder / "summary.csv") if row["metric"] == "sd1"]
 
 
+@exhaustive
 def test_matched_files_and_the_one_with_no_match(cli, tmp_path):
     for group in ("before", "after"):
         (tmp_path / group).mkdir()
@@ -29,6 +30,7 @@ def test_matched_files_and_the_one_with_no_match(cli, tmp_path):
     assert float(row["effect_low"]) < float(row["effect"]) < float(row["effect_high"])
 
 
+@exhaustive
 def test_matching_names_get_a_note(cli, tmp_path):
     assert (
         "--paired"
@@ -46,6 +48,7 @@ def test_the_effect_is_that_of_hollander_and_wolfes_depression_scores():
     )
 
 
+@exhaustive
 def test_phases_within_files_each_with_its_own_events(tmp_path):
     for person in range(6):
         rng, turn = np.random.default_rng(person), 80 + 5 * person
@@ -68,6 +71,7 @@ def test_phases_within_files_each_with_its_own_events(tmp_path):
     assert [row["phase"] for row in rows_of(tmp_path / "films/summary.csv")] == ["rest", "stress", "after"]
 
 
+@exhaustive
 @pytest.mark.filterwarnings("ignore:.*no match in rest 2")
 def test_a_person_who_lacks_a_repeat_keeps_the_first(tmp_path):
     for person in range(4):

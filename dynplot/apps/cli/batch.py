@@ -28,7 +28,7 @@ def run(options: dict[str, Any]) -> int:
 
 
 def report(study: Any, what: str, quiet: bool) -> int:
-    """One bad file does not stop the rest, but the exit status tells of it."""
+    """Prints what a study did, and returns an exit status that tells of any recording that failed."""
     for error in study.failed.values():
         print(f"error: {error}", file=sys.stderr)
     if not quiet:

@@ -29,7 +29,7 @@ def add_options(parser: shared.Parser) -> None:
 def run(options: dict[str, Any]) -> None:
     from dynplot.apps.explorer.serving import serve
     from dynplot.data.readers.files import as_paths
-    from dynplot.data.readers.registry import group_of
+    from dynplot.data.readers.registry import file_set_of
 
     files, port = options.pop("files"), whole_number(options.pop("port"), "--port", 0, 65535)
     browser, quiet = not options.pop("no_browser"), options.pop("quiet")
@@ -37,7 +37,7 @@ def run(options: dict[str, Any]) -> None:
     checked_options({"scene": options.get("scene", "decomposition")})
     if options and not paths:
         raise InputError("options are for a recording: name its FILE, or set them on the page")
-    if missing := [path for path in paths if not path.exists() and not group_of(path)]:
+    if missing := [path for path in paths if not path.exists() and not file_set_of(path)]:
         raise InputError(f"{missing[0]}: no such file. Check the name and the folder")
 
     def announce(address: str) -> None:

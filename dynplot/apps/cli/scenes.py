@@ -10,7 +10,7 @@ from dynplot.film.presets.catalogue import SCENES
 
 
 def add_options(parser: shared.Parser) -> None:
-    """It has none."""
+    """This command has no options of its own."""
 
 
 def run(options: dict[str, Any]) -> None:

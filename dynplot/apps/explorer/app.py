@@ -31,7 +31,7 @@ from dynplot.core.errors import DynplotError, log, message_of, one_of
 from dynplot.core.messages import Message
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.declaring import spell
-from dynplot.core.options.settings import checked_options, savable, settings_text
+from dynplot.core.options.settings import checked_options, settings_text
 from dynplot.data.readers import limits
 from dynplot.data.readers.format import naming
 from dynplot.data.recordings.saved import later_by
@@ -43,7 +43,7 @@ Result = TypeVar("Result")
 _PAGE = Path(__file__).with_name("page")
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _MOST_UPLOADS, _MOST_VIDEO_BYTES = 5000, 50_000_000_000
-_ATTACHMENT = {"Content-Disposition": "attachment"}
+_JSON, _ATTACHMENT = "application/json", {"Content-Disposition": "attachment"}
 
 
 def _id_of(request: Request) -> str:
@@ -113,14 +113,12 @@ class Explorer:
                 return JSONResponse({"refused": views.problem(fault, self._folder)}, 500)
             if isinstance(result, bytes):
                 return Response(result, media_type="application/octet-stream")
-            return (
-                result if isinstance(result, Response) else Response(json.dumps(result), media_type="application/json")
-            )
+            return result if isinstance(result, Response) else Response(json.dumps(result), media_type=_JSON)
 
         return answer
 
     async def _work(self, function: Callable[[], Result], kind: str = "") -> Result | Response:
-        """In the worker's turn. Work of a `kind` is dropped if more of that kind was asked for meanwhile."""
+        """Runs the function on the one worker thread. Work of a `kind` is dropped if newer work of that kind waits."""
         self._asked[kind] += 1
         number = self._asked[kind]
 
@@ -148,8 +146,7 @@ class Explorer:
                 "only": option.check is None or option.name in ("scene", "theme", "ddof"),
                 "default": "" if option.default is None else spell(option.default),
             }
-            for option in savable().values()
-            if option.name not in views.NOT_IN_THE_FORM
+            for option in views.in_the_form().values()
         ]
         return {"fields": fields, "scenes": SCENES}
 
@@ -206,10 +203,8 @@ class Explorer:
             if asked.revision != session.revision:
                 session.news = [("warning", "another tab changed the settings, so your last change was not made")]
                 return
-            options = checked_options(asked.options)
-            session.change(
-                dataclasses.replace(session.settings, options=options, events=later_by(asked.events, -session.offset))
-            )
+            options, events = checked_options(asked.options), later_by(asked.events, -session.offset)
+            session.change(dataclasses.replace(session.settings, options=options, events=events))
 
         return await self._changing(request, change)
 
@@ -248,9 +243,8 @@ class Explorer:
 
         def place() -> dict[str, Any]:
             settings = self._recordings.settings(id)
-            self._recordings.rewrite(
-                id, dataclasses.replace(settings, place=dataclasses.replace(settings.place, **given))
-            )
+            moved = dataclasses.replace(settings.place, **given)
+            self._recordings.rewrite(id, dataclasses.replace(settings, place=moved))
             return self._opener.study()
 
         return await self._work(place)

@@ -14,7 +14,7 @@ from dynplot.core.options.commands import OPEN
 from dynplot.core.options.settings import Settings, read_settings
 from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.readers.events import as_entries
-from dynplot.data.readers.registry import data_files, device_files, group_of
+from dynplot.data.readers.registry import data_files, device_files, file_set_of
 from dynplot.data.recordings.sources import Source
 from dynplot.media.footage.probing import SUFFIXES
 
@@ -73,7 +73,7 @@ def joined(folder: Path, paths: list[Path]) -> list[Path]:
     """Moves the files that arrived to an uploaded recording, and returns its paths."""
     for file in list(folder.iterdir()):
         file.replace(paths[0].parent / file.name)
-    group = group_of(paths[0])
+    group = file_set_of(paths[0])
     return [group.main] if group and not paths[1:] and _OF_A_RECORD.search(paths[0].name) else paths
 
 
@@ -93,7 +93,7 @@ def sorted_out(folder: Path, open_now: list[Path] | None, *, as_events: bool) ->
     events = [path for path in loose if len(loose) <= _MOST_OF_ONE and _holds_events(path)]
     rest = [path for path in loose if path not in events]
     if any(path.is_dir() for path in folder.iterdir()):
-        return Arrival(in_folder(folder), settings, [], videos)
+        return Arrival(in_folder(folder, Chosen({}, OPEN)), settings, [], videos)
     listed = [path for path in data_files(folder) if path not in events] if rest[1:] else []
     files = listed or rest
     if not files[1:] or (len(files) <= _MOST_OF_ONE and (device_files(folder) or _are_one(files))):
@@ -101,8 +101,8 @@ def sorted_out(folder: Path, open_now: list[Path] | None, *, as_events: bool) ->
     return Arrival([[path] for path in files], settings, events, videos)
 
 
-def in_folder(folder: Path) -> list[list[Path]]:
-    return [[path] for path in find_recordings(folder, folder / ".none")]
+def in_folder(folder: Path, chosen: Chosen) -> list[list[Path]]:
+    return [[path] for path in find_recordings(folder, folder / ".none", chosen)]
 
 
 def _holds_events(path: Path) -> bool:

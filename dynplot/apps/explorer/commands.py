@@ -23,7 +23,7 @@ def line(words: list[str], *, windows: bool = os.name == "nt") -> str:
 
 
 def as_argument(name: str) -> str:
-    """So that no file's name is taken for a flag."""
+    """The file name, spelled so that a command cannot take it for a flag."""
     return f".{os.sep}{name}" if name.startswith("-") else name
 
 
@@ -46,7 +46,7 @@ def render_command(
     as_file: bool = False,
     windows: bool = os.name == "nt",
 ) -> str:
-    """With edits or events, which are too many for a line, or `as_file`, the line names the settings file."""
+    """The command that renders this film. Edits and events are too many for a line, so it names their file."""
     flags = _flags(settings)
     if as_file or settings.has_edits or settings.events or (windows and any(map(_NOT_IN_QUOTES.search, flags))):
         flags = ["--settings", f"{stem}.toml"]

@@ -71,16 +71,12 @@ def recording_job(kind: str, session: Session) -> Job:
     words = [str(path.absolute()) for path in session.paths]
     words += [f"--video={session.video.absolute()}"] if session.video and command == "render" else []
     words += group_flags([[str(path.absolute()) for path in source.paths] for source, _ in beside], session.align)
-    return Job(
-        [command, *words, *(f"--settings={name}" for name in texts), f"--output={output}"],
-        texts,
-        output,
-        session.revision,
-    )
+    words += [f"--settings={name}" for name in texts]
+    return Job([command, *words, f"--output={output}"], texts, output, session.revision)
 
 
 def study_settings(recordings: OpenRecordings) -> dict[str, Settings]:
-    """By file name. Each names its recording under [study], so that it is its own even if that was never read."""
+    """Each recording's settings, by the file to write. Each names its recording under [study], even an unread one."""
     found = {}
     for id, entry in recordings.entries.items():
         settings = recordings.settings(id)
@@ -179,14 +175,8 @@ class _Export:
     def described(self) -> dict[str, Any]:
         size = self.path.stat().st_size if self.state == "done" else 0
         error = "\n".join(self.errors[:5]) or "it stopped early" * (self.state == "failed")
-        return {
-            "state": self.state,
-            "share": self.share,
-            "error": error,
-            "name": self.path.name,
-            "size": size,
-            "revision": self._revision,
-        }
+        outcome = {"error": error, "name": self.path.name, "size": size}
+        return {"state": self.state, "share": self.share, "revision": self._revision} | outcome
 
 
 class Exports:

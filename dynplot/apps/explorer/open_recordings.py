@@ -51,7 +51,7 @@ class Entry:
 
 
 class OpenRecordings:
-    """Only the server's one worker calls this. The survey, which has a thread of its own, only reads drafts."""
+    """The list of recordings. Only the worker thread changes it; the survey's thread only reads drafts."""
 
     def __init__(self) -> None:
         self.entries: dict[str, Entry] = {}
@@ -67,9 +67,8 @@ class OpenRecordings:
         earlier, added = list(self.entries.values()), []
         for paths in recordings:
             entry = Entry(paths, Drafts(paths))
-            same = [
-                each for each in earlier if (each.paths[0].name, each.drafts.key) == (paths[0].name, entry.drafts.key)
-            ]
+            identity = (paths[0].name, entry.drafts.key)
+            same = [each for each in earlier if (each.paths[0].name, each.drafts.key) == identity]
             entry = max(same, key=lambda each: each.paths[0].parent.name == paths[0].parent.name, default=entry)
             earlier = [each for each in earlier if each is not entry]
             added.append(entry)
@@ -106,7 +105,7 @@ class OpenRecordings:
         yield list(map(self.source, entries))
 
     def session(self, id: str) -> Session:
-        """Up to date with its video, and with the recordings that are beside it."""
+        """The recording's session, brought up to date with its video and the recordings beside it."""
         entry = self.entry(id)
         if id not in self._sessions:
             while len(self._sessions) >= _IN_MEMORY:
@@ -150,14 +149,14 @@ class OpenRecordings:
             self.changed(id)
 
     def give_all_options(self, source: Settings) -> None:
-        """Each keeps the options that describe its own file. The rest become the source's, defaults included."""
+        """Gives every recording the source's options, defaults included, but not those that describe one file."""
         for id in self.entries:
             own = self.settings(id)
             options = split_by_scope(own.options)[0] | split_by_scope(source.options)[1]
             self.rewrite(id, dataclasses.replace(own, options=options))
 
     def give_all_phases(self, source: Settings) -> None:
-        """With the origin that their times count from."""
+        """Gives every recording the source's events, and the origin that their times count from."""
         for id in self.entries:
             if (own := self.settings(id)) is not source:
                 options = {name: value for name, value in own.options.items() if name != "origin"}

@@ -9,7 +9,7 @@ from dynplot.apps.explorer import arrivals, views
 from dynplot.apps.explorer.exports import STUDY_KINDS, study_command
 from dynplot.apps.explorer.open_recordings import Entry, OpenRecordings
 from dynplot.apps.explorer.session import as_typed
-from dynplot.apps.studies.inputs import name_recordings, without_events_files
+from dynplot.apps.studies.inputs import name_recordings
 from dynplot.core.errors import DynplotError, InputError, muted
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import EDITS
@@ -48,7 +48,7 @@ class Opener:
             self._news.append(str(error))
 
     def _begin_study(self, folder: Path, chosen: Chosen) -> None:
-        found = without_events_files([each for (each,) in arrivals.in_folder(folder)], chosen)
+        found = [path for (path,) in arrivals.in_folder(folder, chosen)]
         self._folder, self._found = folder, len(found)
         entries = self.open.add([[path] for path in found])
         self._give_options(entries, chosen, trust_names=True)
@@ -56,7 +56,7 @@ class Opener:
             self._give_events(entry, item.events or Path(chosen.given["events"]))
 
     def _begin_group(self, paths: list[Path], chosen: Chosen) -> None:
-        """Those beside it are in the list like any other, so that their beats can be checked too."""
+        """Opens a recording and those beside it. All join the list, so that everyone's beats can be checked."""
         grouping = chosen.grouping
         others = [] if grouping.beside is None else as_sources(grouping.beside)
         first, *rest = entries = self.open.add([paths, *(source.paths for source in others)])
@@ -90,9 +90,8 @@ class Opener:
             unread = self.open.session(id).recording is None
             if arrivals.belongs_to(folder, shown.paths) and (unread or not arrivals.only_events(folder, shown.paths)):
                 return self._completed(shown, folder)
-        recordings, settings, events, videos = arrivals.sorted_out(
-            folder, shown.paths if shown else None, as_events=as_events
-        )
+        open_now = shown.paths if shown else None
+        recordings, settings, events, videos = arrivals.sorted_out(folder, open_now, as_events=as_events)
         if recordings[1:] and not beside:
             self._close_all()
         entries = self.open.add(recordings) or ([shown] if shown else [])
@@ -145,7 +144,7 @@ class Opener:
             self._news.append(f"{entry.name} did not get the events: {error}")
 
     def _give_dropped_settings(self, entries: list[Entry], saved: Settings) -> None:
-        """One recording's settings give the others no option that describes its file."""
+        """Applies dropped settings. A file that one recording saved gives the others only its general options."""
         if saved.made_on and not saved.each:
             saved = Settings(options=split_by_scope(saved.options)[1], each=(saved,))
         self._give_settings(entries, Chosen({"settings": saved}, OPEN), trust_names=len(entries) > 1)
@@ -164,22 +163,18 @@ class Opener:
             self.open.rewrite(entry.id, dataclasses.replace(new, path=None))
 
     def revision(self) -> str:
-        """Of the study: it changes with any recording's settings."""
+        """A token that changes whenever any recording's settings do."""
         return str(hash(tuple((each.id, each.changes, each.place) for each in self.open.entries.values())))
 
     def study(self) -> dict[str, Any]:
         entries = list(self.open.entries.values())
         inputs = [views.without_folders(each.paths[0], self._uploads) for each in entries]
-        if (
-            self._folder
-            and len(entries) == self._found
-            and all(e.paths[0].is_relative_to(self._folder) for e in entries)
-        ):
+        tops = {name.partition(os.sep)[0] for name in inputs}
+        within = [each for each in entries if self._folder and each.paths[0].is_relative_to(self._folder)]
+        if self._folder and len(within) == len(entries) == self._found:
             inputs = [str(self._folder)]
-        elif len(tops := {name.partition(os.sep)[0] for name in inputs}) == 1 and all(
-            os.sep in name[1:] for name in inputs
-        ):
-            inputs = list(tops) if all(tops) else inputs
+        elif len(tops) == 1 and all(tops) and all(os.sep in name for name in inputs):
+            inputs = list(tops)
         listed = self.open.listed()
         for row in listed:
             if row["facts"] and "error" in row["facts"]:

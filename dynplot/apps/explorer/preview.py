@@ -30,7 +30,7 @@ class Preview:
         return int(self._first[0])
 
     def first(self) -> bytes:
-        """Against a canvas of the background's colour."""
+        """The first frame, as the pixels in which it differs from a plain background."""
         return _packed(self._first, self._first != self.background)
 
     def frame(self, index: int) -> bytes:

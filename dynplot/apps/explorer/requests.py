@@ -16,12 +16,12 @@ _MOST_JSON = 20_000_000
 
 
 class BadRequest(Exception):
-    """It is not what the explorer's own page sends."""
+    """A request that the explorer's own page would never send."""
 
 
 @contextmanager
 def parsing() -> Iterator[None]:
-    """Around code that only takes a request apart."""
+    """Turns any error in taking a request apart into a `BadRequest`."""
     try:
         yield
     except (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError) as error:

@@ -18,7 +18,7 @@ from dynplot.core.options.chosen import Chosen
 
 
 def serve(paths: list[Path], chosen: Chosen, port: int, browser: bool, announce: Callable[[str], None]) -> None:
-    """Until Ctrl-C. Port 0 is any free one."""
+    """Serves the explorer until Ctrl-C. Port 0 is any free one."""
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:

@@ -59,9 +59,8 @@ class Session:
         self.problem: Message | None = None
         self.version = 0
         """Of the beats. The page fetches them again only when it is new."""
-        self.news: Remarks = (
-            [("note", "your earlier settings and edits for this recording are restored")] if draft else []
-        )
+        restored = ("note", "your earlier settings and edits for this recording are restored")
+        self.news: Remarks = [restored] if draft else []
         self.about_events: Remarks = []
         """What reading a file of events showed. It holds until they or the origin change."""
         self.about_beats: Remarks = []
@@ -93,7 +92,7 @@ class Session:
 
     @property
     def channels(self) -> list[str]:
-        """Those that it has, and those that its waves can give."""
+        """The channels that the recording has, and those that its waves can give."""
         return [] if self.unfiltered is None else [*self.unfiltered.channels, *offered(self.unfiltered)]
 
     @property
@@ -190,7 +189,7 @@ class Session:
         )
 
     def take_typed_edits(self, edits: dict[str, Any]) -> None:
-        """Their times are the group's. If that cannot be loaded yet, they wait among the options."""
+        """Stores the command line's edits, timed on the group's clock. Until the group loads, they stay options."""
         if self.group is None:
             self.change(dataclasses.replace(self.settings, options=self.settings.options | edits))
             return
@@ -198,21 +197,16 @@ class Session:
             self.change(self._with_edits_of(self._load(**edits)))
 
     def take_events(self, path: Path) -> None:
-        """They become settings, so that they can be edited, and need the file no more."""
+        """Copies a file's events into the settings, where they can be edited and need the file no more."""
         with muted() as said:
             contents = self._load(events=path).contents[0]
         own = self.source.read(self.chosen).file_events
         placed = (contents.clock.shown_event(each) for each in contents.file_events if each not in own)
         events = tuple((each.time, each.end, each.label) for each in placed)
         # Times that count from the origin follow it, as they would on the command line. Others stay with their beats.
-        follow = not contents.clock.offset and not any(
-            entry.start.clock for entry in as_entries(path, self.chosen.reading).items
-        )
-        self.change(
-            dataclasses.replace(
-                self.settings, events=as_typed(events) if follow else later_by(events, -contents.clock.offset)
-            )
-        )
+        on_a_clock = any(entry.start.clock for entry in as_entries(path, self.chosen.reading).items)
+        saved = later_by(events, -contents.clock.offset) if on_a_clock or contents.clock.offset else as_typed(events)
+        self.change(dataclasses.replace(self.settings, events=saved))
         self.about_events = [remark for remark in said if remark not in self.about_beats]
 
     def preview(self, box: tuple[int, int]) -> Preview:

@@ -31,7 +31,7 @@ def home() -> Path:
 
 @contextmanager
 def working_folder() -> Iterator[Path]:
-    """Private, and removed afterwards. So are those that killed servers left."""
+    """A private folder that is removed afterwards. It also removes those that killed servers left."""
     for left in Path(tempfile.gettempdir()).glob("dynplot-open-*-*"):
         owner = left.name.split("-")[2]
         if owner.isdecimal() and not is_running(int(owner)):
@@ -75,7 +75,7 @@ class Drafts:
         return [draft for draft in found if draft and draft.format == 1]
 
     def retire(self, draft: Settings) -> None:
-        """One that has been taken over stays on disk, but does not come back."""
+        """Renames a draft of format 1 that has been migrated, so that it stays on disk but is not applied again."""
         assert draft.path is not None
         with suppress(OSError):
             if (still := _read(draft.path)) and still.format == 1:

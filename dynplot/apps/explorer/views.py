@@ -18,7 +18,7 @@ from dynplot.apps.explorer.session import Session, chosen_of
 from dynplot.core.errors import DynplotError, InputError, muted
 from dynplot.core.messages import Message
 from dynplot.core.options.cleaning import EDITS
-from dynplot.core.options.declaring import name_of, spell
+from dynplot.core.options.declaring import Option, name_of, spell
 from dynplot.core.options.settings import Settings, savable
 from dynplot.core.options.values import comma_list
 from dynplot.core.runtime.progress import showing_reading
@@ -41,13 +41,18 @@ from dynplot.measures.table import joined
 from dynplot.media.footage.decoding import Decoder
 from dynplot.media.footage.probing import probe
 
-NOT_IN_THE_FORM = (*EDITS, "paired", "films")
 _TITLES = {"ibi_range": "IBI range", "dpi": "DPI", "fps": "Frames a second", "ddof": "Variance divides by n −"}
+_OTHER_CONTROLS = {"align": "“Align”", "beside": "“Beside”", "events": "a file of events", "exclude": "Exclude"}
+_OTHER_CONTROLS |= {"keep": "Keep", "add_beat": "the added beat at", "remove_beat": "the removed beat at"}
 _RESULTS = {"sd": "SD", "sd1": "SD1", "sd2": "SD2", "rmssd": "RMSSD", "dfa1": "α1", "lf_hf": "LF/HF"}
 _NOT_FOR_RESULTS = ("window", "step", "lag", "normalize")
 _LONGEST_TRACE, _TRACE_COLUMNS = 40.0, 3000  # seconds
 _STILL_LINES = 540
 _BAND_WINDOWS, _GLIMPSE_BYTES, _GLIMPSE_VALUES = 400, 20_000_000, 200
+
+
+def in_the_form() -> dict[str, Option]:
+    return {name: option for name, option in savable().items() if name not in (*EDITS, "paired", "films")}
 
 
 def title_of(option: str) -> str:
@@ -65,19 +70,10 @@ def without_folders(text: object, hidden: Path) -> str:
 
 def plainly(text: object, hidden: Path) -> str:
     """Rewords a message for the page, which has fields where the terminal has flags."""
-    fields = savable().keys() - NOT_IN_THE_FORM
 
     def field(flag: re.Match[str]) -> str:
         name = name_of(flag[0])
-        others = {
-            "align": "“Align”",
-            "beside": "“Beside”",
-            "events": "a file of events",
-            "exclude": "Exclude",
-            "keep": "Keep",
-        }
-        others |= {"add_beat": "the added beat at", "remove_beat": "the removed beat at"}
-        return f"“{title_of(name)}”" if name in fields else others.get(name, flag[0])
+        return f"“{title_of(name)}”" if name in in_the_form() else _OTHER_CONTROLS.get(name, flag[0])
 
     return re.sub(r"(?<![\w/-])--[a-z]+(-[a-z]+)*\b(?!\.\w)", field, without_folders(text, hidden))
 
@@ -178,24 +174,15 @@ def results(session: Session) -> dict[str, Any]:
     with muted():
         table, methods = joined(tables_of(group, chosen)), methods_of(group, chosen)
     named = ["recording"] * ("recording" in table)
-    head = ["Recording"] * len(named) + [
-        "Phase",
-        "Channel",
-        "Unit",
-        "Heart rate (bpm)",
-        *_RESULTS.values(),
-        "Quality",
-        "Why",
-    ]
+    head = ["Recording"] * len(named) + ["Phase", "Channel", "Unit", "Heart rate (bpm)", *_RESULTS.values()]
     rows = []
     for row, channel in enumerate(table["channel"].tolist()):
         rate = 60_000 / table["mean"][row] if channel == "IBI" else math.nan
         numbers = [_number(float(value)) for value in (rate, *(table[name][row] for name in _RESULTS))]
         where = [*(table[name][row] for name in named), table["phase"][row] if "phase" in table else "whole record"]
-        rows.append(
-            [*where, channel, table["unit"][row], *numbers, table["quality"][row], table["quality_reason"][row]]
-        )
-    return {"head": head, "rows": rows, "methods": methods}
+        verdict = [table["quality"][row], table["quality_reason"][row]]
+        rows.append([*where, channel, table["unit"][row], *numbers, *verdict])
+    return {"head": [*head, "Quality", "Why"], "rows": rows, "methods": methods}
 
 
 def beats(session: Session) -> bytes:
@@ -205,7 +192,7 @@ def beats(session: Session) -> bytes:
     contents = contents_of(session.recording)
     values = contents.channels[session.channel].values - contents.trends.get(session.channel, 0.0)
     kept = contents.rows_in(contents.cleaning.keep)
-    flags = (contents.verdict.reasons, contents.gaps, np.zeros(len(contents)) if kept is None else kept)
+    flags = (contents.rejections.reasons, contents.gaps, np.zeros(len(contents)) if kept is None else kept)
     parts = [contents.time.astype("<f8"), values.astype("<f8"), *(each.astype("u1") for each in flags)]
     return b"".join(part.tobytes() for part in parts)
 
@@ -215,37 +202,30 @@ def trace(session: Session, start: float, end: float) -> dict[str, list[float | 
     contents = None if session.recording is None else contents_of(session.recording)
     if contents is None or (wave := contents.origin.trace) is None or not 0 < end - start <= _LONGEST_TRACE:
         return {"time": [], "values": []}
-    first, stop = (
-        np.clip(wave.sample_at(contents.clock.stored(np.array([start, end]))), 0, wave.length).astype(int).tolist()
-    )
+    ends = wave.sample_at(contents.clock.stored(np.array([start, end])))
+    first, stop = np.clip(ends, 0, wave.length).astype(int).tolist()
     values, every = wave.read(first, stop), (stop - first) // _TRACE_COLUMNS + 1
     blocks = np.nan_to_num(values[: len(values) // every * every]).reshape(-1, every)
     shown = np.unique(np.arange(len(blocks)) * every + [blocks.argmin(axis=1), blocks.argmax(axis=1)])
-    return {
-        "time": contents.clock.shown(wave.time_of(shown + float(first))).tolist(),
-        "values": list(map(_number, values[shown].tolist())),
-    }
+    time = contents.clock.shown(wave.time_of(shown + float(first)))
+    return {"time": time.tolist(), "values": list(map(_number, values[shown].tolist()))}
 
 
 def _command(session: Session, hidden: Path) -> str:
     """Flags serve every recording alike, so where they differ the line names each one's settings file."""
-    names, *others = (
-        [without_folders(path, hidden) for path in each.paths] for each in (session.source, *dict(session.beside))
-    )
-    settings, more = session.settings, group_flags(others, session.align)
-    differ = any(
-        own.has_edits or own.events or own.options != settings.options for own in dict(session.beside).values()
-    )
-    if as_file := bool(session.beside) and bool(differ or settings.has_edits or settings.events):
-        more += [
-            word for source, _ in session.beside for word in ("--settings", f"{export_stem(source.paths[0])}.toml")
-        ]
+    beside, settings = dict(session.beside), session.settings
+    names, *others = ([without_folders(path, hidden) for path in each.paths] for each in (session.source, *beside))
+    more, everyones = group_flags(others, session.align), (settings, *beside.values())
+    differ = any(own.has_edits or own.events or own.options != settings.options for own in everyones)
+    as_file = bool(beside) and differ
+    for source in beside if as_file else ():
+        more += ["--settings", f"{export_stem(source.paths[0])}.toml"]
     video = without_folders(session.video or "", hidden)
     return render_command(names, export_stem(session.paths[0]), settings, video, more, as_file=as_file)
 
 
 def video_frame(session: Session, time: float) -> bytes:
-    """As a JPEG, so that it shows whatever the browser can play."""
+    """The video's frame at a time, as a JPEG, since the browser may not be able to play the video itself."""
     if session.video is None:
         raise InputError("there is no video. Drop one")
     footage = probe(session.video)
@@ -260,16 +240,13 @@ def problem(message: Message, hidden: Path, session: Session | None = None) -> d
     """The cause; the fields that would settle it; and the readings that one click chooses, each with its look."""
     ready = [choice for choice in message.choices if None not in choice.options.values()]
     asked = [name for choice in message.choices for name, value in choice.options.items() if value is None]
-    text = message.text + "".join(
-        f". For {each.meaning}, fill in below" for each in message.choices if each not in ready
-    )
+    unready = [each for each in message.choices if each not in ready]
+    text = message.text + "".join(f". For {each.meaning}, fill in below" for each in unready)
     unread = session if session and session.unfiltered is None else None
     return {
         "code": message.code,
         "message": plainly(text, hidden),
-        "fields": [
-            name for name in dict.fromkeys([*asked, *message.fields]) if name in savable().keys() - NOT_IN_THE_FORM
-        ],
+        "fields": [name for name in dict.fromkeys([*asked, *message.fields]) if name in in_the_form()],
         "choices": [
             {"meaning": each.meaning, "options": dict(each.options), "values": _glimpse(unread, dict(each.options))}
             for each in ready

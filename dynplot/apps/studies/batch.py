@@ -4,11 +4,11 @@ import dataclasses
 import hashlib
 import io
 import json
-import pickle
 import tempfile
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -16,19 +16,9 @@ import cloudpickle
 from PIL import Image
 
 from dynplot._version import __version__
-from dynplot.apps.studies.inputs import (
-    OUTPUT_MARK,
-    Item,
-    Parcel,
-    Study,
-    find_recordings,
-    for_workers,
-    name_recordings,
-    options_of_each,
-    record_failure,
-    without_events_files,
-)
-from dynplot.core.errors import InputError, muted, warn
+from dynplot.apps.studies.inputs import OUTPUT_MARK, Item, find_recordings, name_recordings, options_of_each
+from dynplot.apps.studies.running import Study, for_workers, record_failure, work_on_each
+from dynplot.core.errors import InputError, warn
 from dynplot.core.options import keywords as typed
 from dynplot.core.options.analysis import Analysis, Batching, Columns, Leading, Phasing
 from dynplot.core.options.chosen import Chosen, keywords
@@ -41,9 +31,8 @@ from dynplot.core.options.reading import Excerpt, Reading
 from dynplot.core.options.settings import Place, Settings
 from dynplot.core.options.values import PathLike
 from dynplot.core.runtime.output import check_writable, scratch_folder, write_bytes, write_csv
-from dynplot.core.runtime.parallel import cores, open_pool
+from dynplot.core.runtime.parallel import cores
 from dynplot.core.runtime.partials import remove_abandoned
-from dynplot.core.runtime.progress import progress_bar
 from dynplot.data.recordings.group import Group
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.data.recordings.report import filter_in_use, headline, warnings_of
@@ -103,14 +92,13 @@ def batch(
     chosen = Chosen(keywords(locals(), "inputs", "folder"), BATCH)
     study, running = Study(folder := Path(folder)), chosen.running
     check_writable(folder, folder=True)
-    workers = running.workers or max(1, cores() // 2)
-    items = name_recordings(without_events_files(find_recordings(inputs, folder), chosen), chosen)
+    items = name_recordings(find_recordings(inputs, folder, chosen), chosen)
     owns = options_of_each(chosen, items)
     if not chosen.of(Batching).films:
         return _summary_alone(study, items, owns, running)
     jobs = {id(own): _job(own) for own in {id(own): own for own in owns}.values()}
     _prepare_folder(folder, items)
-    states, pending = {}, []
+    states, pending, keys = {}, [], []
     for item, own in zip(items, owns):
         job, settings = jobs[id(own)]
         try:
@@ -122,22 +110,14 @@ def batch(
             states[item.name] = state
             study.skipped.append(item.name)
         else:
-            pending.append((item, key, own, job))
-    with (
-        progress_bar(len(pending), "recordings", running.shows_progress if pending else False) as advance,
-        scratch_folder(folder / "work") as scratch,
-        open_pool(max(1, min(workers, len(pending))), running.place) as pool,
-    ):
-        here = scratch if pool.local else None
-        tasks = ((item.parcel(own, local=pool.local), job, here) for item, _, own, job in pending)
-        for index, result in pool.attempt(_process, tasks):
-            item, key, *_ = pending[index]
-            if isinstance(result, BaseException):
-                record_failure(study, item, result)
-            else:
-                states[item.name] = _store(folder, item, key, *result)
-                study.done.append(item.name)
-            advance(1)
+            pending.append((item, job))
+            keys.append(key)
+    with scratch_folder(folder / "work") as scratch:
+        make_files = partial(_process, scratch if running.place is None else None)
+        for index, (files, facts) in work_on_each(make_files, pending, study, running, cores() // 2):
+            item = pending[index][0]
+            states[item.name] = _store(folder, item, keys[index], files, facts)
+            study.done.append(item.name)
     _write_overview(study, [(item, states[item.name]) for item in items if item.name in states])
     return study
 
@@ -145,20 +125,7 @@ def batch(
 def _summary_alone(study: Study, items: list[Item], owns: list[Chosen], running: Running) -> Study:
     (study.folder / OUTPUT_MARK).mkdir(parents=True, exist_ok=True)
     check_writable(study.folder / "summary.csv", [item.path for item in items])
-    finished = {}
-    with (
-        progress_bar(len(items), "recordings", running.shows_progress) as advance,
-        open_pool(running.workers or min(cores(), len(items) // 8 + 1), running.place) as pool,
-    ):
-        tasks = (
-            (item.parcel(own, local=pool.local), cloudpickle.dumps(for_workers(own))) for item, own in zip(items, owns)
-        )
-        for index, result in pool.attempt(_summarise, tasks):
-            if isinstance(result, BaseException):
-                record_failure(study, items[index], result)
-            else:
-                finished[index] = result
-            advance(1)
+    finished = dict(work_on_each(_summarise, list(zip(items, owns)), study, running, min(cores(), len(items) // 8 + 1)))
     for index in sorted(finished):
         study.done.append(items[index].name)
         for message in finished[index]["warnings"]:
@@ -167,10 +134,8 @@ def _summary_alone(study: Study, items: list[Item], owns: list[Chosen], running:
     return study
 
 
-def _summarise(parcel: Parcel, job: bytes) -> dict[str, Any]:
-    chosen: Chosen = pickle.loads(job)
-    with muted(), parcel.opened(chosen) as recording:
-        return _facts(recording, _whole_table(recording, chosen), chosen)
+def _summarise(recording: Recording, chosen: Chosen) -> dict[str, Any]:
+    return _facts(recording, _whole_table(recording, chosen), chosen)
 
 
 def _whole_table(recording: Recording, chosen: Chosen) -> Table:
@@ -192,23 +157,19 @@ def _facts(recording: Recording, whole: Table, chosen: Chosen) -> dict[str, Any]
     }
 
 
-def _job(chosen: Chosen) -> tuple[bytes, str]:
-    """What every task needs, pickled; and a digest of it that is the same in the next run."""
+def _job(own: Chosen) -> tuple[Chosen, str]:
+    """The options with their scene file loaded, and a digest of them that is the same in the next run."""
+    chosen = for_workers(own)
     Sliding(step=as_given(chosen.analysis.step), duration=as_given(chosen.arrangement.duration))  # may refuse
-    chosen = for_workers(chosen)
     scene, metrics = chosen.arrangement.scene, chosen.columns.metrics
     file = Path(scene) if is_python_file(scene) else None
     groups = (Reading, Cleaning, Excerpt, Analysis, Leading, Phasing, Columns, Arrangement, Look, Writing)
-    described = [
-        __version__,
-        chosen.values.get("events"),
-        chosen.values.get("settings"),
-        *(spelled(chosen.of(group)) for group in groups),
-    ]
+    described = [__version__, chosen.values.get("events"), chosen.values.get("settings")]
+    described += [spelled(chosen.of(group)) for group in groups]
     code = [file.read_bytes()] if file else []
     code += [cloudpickle.dumps(function) for function in (scene, *metrics.values()) if callable(function)]
     digest = hashlib.sha256(repr(described).encode("utf-8", "replace") + b"".join(code)).hexdigest()
-    return cloudpickle.dumps(chosen.changed(scene=load_scene_file(file)) if file else chosen), digest
+    return own.changed(scene=load_scene_file(file)) if file else own, digest
 
 
 def _prepare_folder(folder: Path, items: list[Item]) -> None:
@@ -222,37 +183,26 @@ def _prepare_folder(folder: Path, items: list[Item]) -> None:
         remove_abandoned(place)
 
 
-def _process(parcel: Parcel, job: bytes, scratch: Path | None) -> tuple[dict[str, bytes], dict[str, Any]]:
+def _process(scratch: Path | None, recording: Recording, chosen: Chosen) -> tuple[dict[str, bytes], dict[str, Any]]:
     """One recording's files, and the facts for the overview."""
-    chosen: Chosen = pickle.loads(job)
-    analysis, columns = dataclasses.replace(chosen.analysis, window=None, step=None), chosen.columns
-    with (
-        muted(),
-        tempfile.TemporaryDirectory(prefix="dynplot-", dir=scratch) as folder,
-        parcel.opened(chosen) as recording,
-    ):
-        reel = build(Group((recording,)), chosen, "mp4")
+    reel = build(Group((recording,)), chosen, "mp4")
+    with tempfile.TemporaryDirectory(prefix="dynplot-", dir=scratch) as folder:
         write(reel, film := Path(folder) / "film.mp4", "mp4", chosen.writing, Running(workers=1, progress=False))
-        whole = _whole_table(recording, chosen)
-        table = _window_table(reel, recording, analysis, columns) or whole
-        files = {
-            "film": film.read_bytes(),
-            "table": (table.to_csv() or "").encode("utf-8", "replace"),
-            "thumbnail": _thumbnail(reel),
-        }
-    return files, _facts(recording, whole, chosen) | {
-        "quality": doubts_in_words(Counter(table["quality_reason"].tolist()))
-    }
+        files = {"film": film.read_bytes(), "thumbnail": _thumbnail(reel)}
+    whole = _whole_table(recording, chosen)
+    table = _window_table(reel, recording, chosen) or whole
+    files["table"] = (table.to_csv() or "").encode("utf-8", "replace")
+    quality = doubts_in_words(Counter(table["quality_reason"].tolist()))
+    return files, _facts(recording, whole, chosen) | {"quality": quality}
 
 
-def _window_table(reel: Reel, recording: Recording, analysis: Analysis, columns: Columns) -> Table | None:
+def _window_table(reel: Reel, recording: Recording, chosen: Chosen) -> Table | None:
     """The descriptors of the windows that the film shows."""
     if not isinstance(reel, SceneReel) or len(reel.windows.recording) != len(recording):
         return None
     lags = tuple(sorted({round(lag) for lag in reel.windows.lags}))
-    return joined(
-        measure_windows(recording, distinct_bounds(reel.windows), dataclasses.replace(analysis, lag=lags), columns)
-    )
+    analysis = dataclasses.replace(chosen.analysis, window=None, step=None, lag=lags)
+    return joined(measure_windows(recording, distinct_bounds(reel.windows), analysis, chosen.columns))
 
 
 def _thumbnail(reel: Reel) -> bytes:
@@ -270,10 +220,8 @@ def _finished_state(folder: Path, item: Item, key: str) -> dict[str, Any] | None
     """What an earlier run recorded, if it had the same input and settings and its files are still whole."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         state = json.loads(_state_path(folder, item).read_bytes())
-        intact = all(
-            (folder / place.format(item.name)).stat().st_size == state["sizes"][kind] for kind, place in _PLACES.items()
-        )
-        if state["format"] == _STATE_FORMAT and state["key"] == key and intact:
+        sizes = {kind: (folder / place.format(item.name)).stat().st_size for kind, place in _PLACES.items()}
+        if state["format"] == _STATE_FORMAT and state["key"] == key and state["sizes"] == sizes:
             return state
     return None
 
@@ -283,11 +231,8 @@ def _store(folder: Path, item: Item, key: str, files: dict[str, bytes], facts: d
     _state_path(folder, item).unlink(missing_ok=True)
     for kind, content in files.items():
         write_bytes(folder / _PLACES[kind].format(item.name), content)
-    state = {
-        "format": _STATE_FORMAT,
-        "key": key,
-        "sizes": {kind: len(content) for kind, content in files.items()},
-    } | facts
+    sizes = {kind: len(content) for kind, content in files.items()}
+    state = {"format": _STATE_FORMAT, "key": key, "sizes": sizes} | facts
     write_bytes(_state_path(folder, item), json.dumps(state).encode())
     for message in facts["warnings"]:
         warn(f"{item.path}: {message}")

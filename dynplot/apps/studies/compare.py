@@ -1,32 +1,20 @@
 """Groups of recordings, compared descriptor by descriptor."""
 
 import dataclasses
-import pickle
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
-import cloudpickle
 import numpy as np
 
 from dynplot.analysis.poincare import DESCRIPTORS
-from dynplot.apps.studies.inputs import (
-    OUTPUT_MARK,
-    Item,
-    Parcel,
-    Study,
-    find_recordings,
-    for_workers,
-    name_recordings,
-    options_of_each,
-    record_failure,
-    without_events_files,
-)
+from dynplot.apps.studies.inputs import OUTPUT_MARK, Item, find_recordings, name_recordings, options_of_each
 from dynplot.apps.studies.pairing import names_match, people
 from dynplot.apps.studies.results import CURVE_LAGS, CURVE_METRICS, Measured, Record, write_results
+from dynplot.apps.studies.running import Study, work_on_each
 from dynplot.core.arrays import Bools
-from dynplot.core.errors import InputError, muted, note, warn
+from dynplot.core.errors import InputError, note, warn
 from dynplot.core.options import keywords as typed
 from dynplot.core.options.analysis import Analysis, Columns, Comparing
 from dynplot.core.options.chosen import Chosen, keywords
@@ -35,8 +23,7 @@ from dynplot.core.options.declaring import overridable
 from dynplot.core.options.settings import Place, Settings
 from dynplot.core.options.values import PathLike
 from dynplot.core.runtime.output import atomic_folder, check_writable
-from dynplot.core.runtime.parallel import cores, open_pool
-from dynplot.core.runtime.progress import progress_bar
+from dynplot.core.runtime.parallel import cores
 from dynplot.data.recordings.placing import confined_to, parts_of, rows_in
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.data.recordings.report import warnings_of
@@ -99,7 +86,7 @@ def compare(
     by, paired, running = chosen.phasing.by, chosen.of(Comparing).paired, chosen.running
     study = Study(folder := Path(folder))
     given = groups if isinstance(groups, Mapping) else {"": groups}
-    paths = {group: without_events_files(find_recordings(places, folder), chosen) for group, places in given.items()}
+    paths = {group: find_recordings(places, folder, chosen) for group, places in given.items()}
     members = _members(paths, chosen)
     members = members if by else [each._replace(chosen=each.chosen.changed(events=None)) for each in members]
     groups = paths = {group: [each.item.path for each in members if each.group == group] for group, *_ in members}
@@ -114,21 +101,8 @@ def compare(
     check_writable(folder, folder=True)
     for name in _TABLES if folder.is_dir() else ():
         check_writable(folder / name, [each.item.path for each in members])
-    workers = running.workers or min(cores(), len(members) // 8 + 1)
-
-    measured: dict[int, list[Measured]] = {}
-    with (
-        progress_bar(len(members), "recordings", running.shows_progress) as advance,
-        open_pool(workers, running.place) as pool,
-    ):
-        tasks = ((item.parcel(own, local=pool.local), cloudpickle.dumps(for_workers(own))) for _, item, own in members)
-        for index, result in pool.attempt(_measure, tasks):
-            if isinstance(result, BaseException):
-                record_failure(study, members[index].item, result)
-            else:
-                measured[index] = result
-            advance(1)
-
+    jobs, workers = [(each.item, each.chosen) for each in members], min(cores(), len(members) // 8 + 1)
+    measured = dict(work_on_each(_measure, jobs, study, running, workers))
     if empty := [name for name in groups if not any(members[index].group == name for index in measured)]:
         example = next((study.failed[item.name] for group, item, _ in members if group == empty[0]), "there is none")
         raise InputError(f"no recording of the group {empty[0]} could be used. The first: {example}")
@@ -176,7 +150,7 @@ def _members(paths: Mapping[str, list[Path]], chosen: Chosen) -> list[_Member]:
 
 
 def _persons(members: list[_Member], paths: Mapping[str, list[Path]]) -> dict[Path, str]:
-    """As their settings say, if any does."""
+    """Whose each recording is: by the settings if any names a person, else by matching the files' names."""
     if not any(each.place.person for each in members):
         return people(paths)
     counts = Counter((each.group, each.place.person) for each in members if each.place.person)
@@ -202,17 +176,14 @@ def _name_the_unmatched(records: list[Record]) -> None:
             warn(f"{record.item.path} has no match in {', '.join(lacking)}, so it is left out of those pairs")
 
 
-def _measure(parcel: Parcel, job: bytes) -> list[Measured]:
-    chosen: Chosen = pickle.loads(job)
-    analysis, columns, by = chosen.analysis, chosen.columns, chosen.phasing.by
-    with muted(), parcel.opened(chosen) as recording:
-        contents = contents_of(recording)
-        if by is None:
-            return [_measured(recording, np.ones(len(recording), bool), "", analysis, columns)]
-        return [
-            _measured(Recording(confined_to(contents, part)), rows_in(contents, part), part.name, analysis, columns)
-            for part in parts_of(contents, by)
-        ]
+def _measure(recording: Recording, chosen: Chosen) -> list[Measured]:
+    analysis, columns, by, contents = chosen.analysis, chosen.columns, chosen.phasing.by, contents_of(recording)
+    if by is None:
+        return [_measured(recording, np.ones(len(recording), bool), "", analysis, columns)]
+    return [
+        _measured(Recording(confined_to(contents, part)), rows_in(contents, part), part.name, analysis, columns)
+        for part in parts_of(contents, by)
+    ]
 
 
 def _measured(recording: Recording, rows: Bools, phase: str, analysis: Analysis, columns: Columns) -> Measured:
@@ -224,19 +195,11 @@ def _measured(recording: Recording, rows: Bools, phase: str, analysis: Analysis,
             key = ("", 0, metric) if _is_cubelet(metric, columns.metrics) else (channel, lag, metric)
             values[key] = table[metric].item(row)
     duration = float(np.diff(recording.time)[rows[1:] & rows[:-1]].sum()) if recording.has_time else None
-    return Measured(
-        phase,
-        {"rows": int(rows.sum()), "rejected": int(recording.rejected[rows].sum()), "duration_s": duration},
-        values,
-        {
-            (name, metric): curves[metric][curves["channel"] == name]
-            for name in recording.shown
-            for metric in CURVE_METRICS
-        },
-        dict(zip(table["channel"].tolist(), table["unit"].tolist())),
-        warnings_of(contents_of(recording)),
-        {name: table[name].item(0) for name in (*QUALITY_COLUMNS, BY_HAND_COLUMN) if name in table},
-    )
+    counts = {"rows": int(rows.sum()), "rejected": int(recording.rejected[rows].sum()), "duration_s": duration}
+    by_lag = {(name, key): curves[key][curves["channel"] == name] for name in recording.shown for key in CURVE_METRICS}
+    units = dict(zip(table["channel"].tolist(), table["unit"].tolist()))
+    verdict = {name: table[name].item(0) for name in (*QUALITY_COLUMNS, BY_HAND_COLUMN) if name in table}
+    return Measured(phase, counts, values, by_lag, units, warnings_of(contents_of(recording)), verdict)
 
 
 def _is_cubelet(metric: str, own: Iterable[str]) -> bool:

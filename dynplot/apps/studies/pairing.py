@@ -46,7 +46,7 @@ _RULES = {
 
 
 def people(groups: Groups) -> People:
-    """By the first rule that pairs any. If another pairs them otherwise, nobody can tell which is right."""
+    """Pairs the groups' files by the first rule that matches any. It refuses if another rule pairs them otherwise."""
     found: dict[str, People] = {}
     for name, rule in _RULES.items():
         keys = [rule(paths) for paths in groups.values()]

@@ -11,6 +11,7 @@ from dynplot.analysis.groups import bonferroni, compare_groups, compare_pairs
 from dynplot.analysis.poincare import DESCRIPTORS
 from dynplot.apps.studies import figures
 from dynplot.apps.studies.inputs import Item
+from dynplot.core.arrays import Floats
 from dynplot.core.errors import InputError
 from dynplot.core.runtime.output import write_csv
 from dynplot.drawing.theme import Theme
@@ -28,7 +29,7 @@ _PAIRED = ("effect", "effect_low", "effect_high", "rank_biserial", "p_friedman")
 
 
 class Measured(NamedTuple):
-    """One recording, or one of its phases."""
+    """The results of one recording, or of one of its phases."""
 
     phase: str
     counts: dict[str, Any]
@@ -72,24 +73,13 @@ def write_results(folder: Path, records: list[Record], theme: Theme, *, paired: 
     }
     more = ["phase"] * bool(records[0].result.phase) + ["person"] * paired
     judged = list(dict.fromkeys(name for record in records for name in record.result.verdict))
-    write_csv(
-        folder / "records.csv",
-        [
-            ["group", "record", "file", *records[0].result.counts, *columns, *more, *judged],
-            *(
-                [
-                    group,
-                    item.name,
-                    str(item.path),
-                    *result.counts.values(),
-                    *(values.item(row) for values in columns.values()),
-                    *({"phase": result.phase, "person": person}[name] for name in more),
-                    *(result.verdict.get(name, 0) for name in judged),
-                ]
-                for row, (group, item, result, person) in enumerate(records)
-            ),
-        ],
-    )
+    rows: list[list[Any]] = [["group", "record", "file", *records[0].result.counts, *columns, *more, *judged]]
+    for row, (group, item, result, person) in enumerate(records):
+        numbers = [*result.counts.values(), *(values.item(row) for values in columns.values())]
+        place = [{"phase": result.phase, "person": person}[name] for name in more]
+        verdict = [result.verdict.get(name, 0) for name in judged]
+        rows.append([group, item.name, str(item.path), *numbers, *place, *verdict])
+    write_csv(folder / "records.csv", rows)
     membership = np.array([group for group, *_ in records])
     groups = list(dict.fromkeys(membership.tolist()))
     split = {name: {group: values[membership == group] for group in groups} for name, values in columns.items()}
@@ -100,21 +90,19 @@ def write_results(folder: Path, records: list[Record], theme: Theme, *, paired: 
     write_csv(folder / "lags.csv", [("group", "record", "channel", "lag", *CURVE_METRICS), *_lag_rows(records)])
     for channel in map(str, channels):
         suffix = "" if channel == channels[0] else "-" + column_name(channel, int(lags[0]), "").rstrip("_")
-        by_metric = {
-            metric: split[column_name(channel, int(lags[0]), metric)]
-            for metric in (*DESCRIPTORS[1:], *HRV)
-            if column_name(channel, int(lags[0]), metric) in split
-        }
-        curves = {
-            metric: {
-                g: [r.curves[channel, metric] for own, _, r, _ in records if own == g and channel in r.units]
-                for g in groups
-            }
-            for metric in CURVE_METRICS
-        }
+        names = {metric: column_name(channel, int(lags[0]), metric) for metric in (*DESCRIPTORS[1:], *HRV)}
+        by_metric = {metric: split[name] for metric, name in names.items() if name in split}
+        curves = {metric: _curves_by_group(records, channel, metric) for metric in CURVE_METRICS}
         figures.write_figures(folder, suffix, channel, units[channel], by_metric, curves, list(CURVE_LAGS), theme)
         if paired:
             figures.write_pairs(folder / f"paired{suffix}", channel, units[channel], by_metric, theme)
+
+
+def _curves_by_group(records: list[Record], channel: str, metric: str) -> dict[str, list[Floats]]:
+    curves: dict[str, list[Floats]] = {record.group: [] for record in records}
+    for group, _, result, _ in records:
+        curves[group] += [result.curves[channel, metric]] if channel in result.units else []
+    return curves
 
 
 def _by_person(records: list[Record], values: np.ndarray) -> dict[str, np.ndarray]:
@@ -134,8 +122,7 @@ def _common_units(records: list[Record]) -> dict[str, str]:
             if unit and known and unit != known:
                 raise InputError(
                     f"{channel} is in {known} in {other.path} and in {unit} in {item.path}, "
-                    "so they cannot be compared. "
-                    "Use --normalize, or leave it out with --channels"
+                    "so they cannot be compared. Use --normalize, or leave it out with --channels"
                 )
     return {channel: unit for channel, (unit, _) in units.items()}
 
@@ -158,10 +145,5 @@ def _lag_rows(records: list[Record]) -> Iterable[list[Any]]:
     for group, item, result, _ in records:
         for channel in result.units:
             for index, lag in enumerate(CURVE_LAGS):
-                yield [
-                    group,
-                    item.name,
-                    channel,
-                    lag,
-                    *(result.curves[channel, metric].item(index) for metric in CURVE_METRICS),
-                ]
+                values = [result.curves[channel, metric].item(index) for metric in CURVE_METRICS]
+                yield [group, item.name, channel, lag, *values]

@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 
-from dynplot.core.options.declaring import option, option_group, switch
+from dynplot.core.options.declaring import Check, option, option_group, switch
 from dynplot.core.options.extents import Extent, parse_duration, parse_extent
 from dynplot.core.options.values import parse_lags, whole_number
 from dynplot.measures.catalogue import METRICS, Descriptor, parse_metrics
 
 _HEADING = "analysis (a bare number counts rows; 90s, 5min, 1.5h and 1:30:00 are times)"
+
+
+def _whole(*limits: int) -> Check:
+    return lambda value, flag: whole_number(value, flag, *limits)
 
 
 @option_group(_HEADING, "analysis")
@@ -17,12 +21,7 @@ class Analysis:
     lag: tuple[int, ...] | None = option(
         None, "such as 1; or 1-20 for tables and the lag scene", lambda value, flag: tuple(parse_lags(value))
     )
-    ddof: int = option(
-        0,
-        "0 (default) or 1: variances divide by n - ddof",
-        lambda value, flag: whole_number(value, flag, 0, 1),
-        choices=("0", "1"),
-    )
+    ddof: int = option(0, "0 (default) or 1: variances divide by n - ddof", _whole(0, 1), choices=("0", "1"))
     normalize: bool | None = option(None, "divide each channel by its mean", switch, form="switch")
 
 
@@ -65,14 +64,6 @@ class Leading:
 @option_group("simulation", "analysis")
 class Simulating:
     beats: int | None = option(
-        None,
-        "rows (default 4000; pheochromocytoma: 346 minutes)",
-        lambda value, flag: whole_number(value, flag, 10, 20_000_000),
-        metavar="N",
+        None, "rows (default 4000; pheochromocytoma: 346 minutes)", _whole(10, 20_000_000), metavar="N"
     )
-    seed: int = option(
-        0,
-        "another seed simulates other data, and the same seed the same (default 0)",
-        lambda value, flag: whole_number(value, flag, 0),
-        metavar="S",
-    )
+    seed: int = option(0, "the same seed simulates the same data (default 0)", _whole(0), metavar="S")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from dynplot.core.errors import InputError, one_of
-from dynplot.core.options.declaring import option, option_group, spell
+from dynplot.core.options.declaring import Check, option, option_group, spell
 from dynplot.core.options.extents import Extent, parse_position, parse_seconds
 from dynplot.core.options.values import as_number, comma_list, positive_number
 from dynplot.data.beats.catalogue import FILTERS, RULES, SPECIES
@@ -50,7 +50,7 @@ class RowRange(NamedTuple):
 
 
 def parse_spans(value: Any, flag: str) -> tuple[RowRange, ...]:
-    """From ``"57"``, ``"21..40,60s..90s"``, a ``(first, last)`` tuple, or a list of those."""
+    """Parses ``"57"``, ``"21..40,60s..90s"``, a ``(first, last)`` tuple, or a list of those."""
     ends: Sequence[Any]
     if isinstance(value, tuple) and len(value) == 2 and not any(".." in str(end) for end in value):
         ends = value
@@ -65,13 +65,8 @@ def parse_spans(value: Any, flag: str) -> tuple[RowRange, ...]:
     first, last = (None if end is None or not str(end).strip() else _end(end, flag) for end in ends)
     if first is None and last is None:
         raise InputError(f"{flag} takes a row or a time, or a stretch such as 21..40 or 60s..90s, not {value!r}")
-    if (
-        first
-        and last
-        and first.is_time == last.is_time
-        and not (first.clock or last.clock)
-        and first.amount > last.amount
-    ):
+    comparable = first and last and first.is_time == last.is_time and not (first.clock or last.clock)
+    if first and last and comparable and first.amount > last.amount:
         raise InputError(f"{flag} {RowRange(first, last)} runs backwards: write {RowRange(last, first)}")
     return (RowRange(first, last),)
 
@@ -102,6 +97,10 @@ def _smoothing(value: Any, flag: str) -> float | None:
     return as_number(value)
 
 
+def _edit(help: str, check: Check, example: str) -> Any:
+    return option((), f"{help}. May be repeated", check, metavar=example, form="repeated", scope="file")
+
+
 @option_group("cleaning", "analysis")
 class Cleaning:
     filter: tuple[str, ...] = option(
@@ -114,42 +113,13 @@ class Cleaning:
     max_change: float | None = option(
         None, "use the quotient filter, and keep changes up to this", positive_number, metavar="0.3"
     )
-    exclude: tuple[RowRange, ...] = option(
-        (),
-        "reject rows or times by hand. May be repeated",
-        parse_spans,
-        metavar="60s..90s",
-        form="repeated",
-        scope="file",
-    )
-    keep: tuple[RowRange, ...] = option(
-        (),
-        "keep rows or times whatever rejects them. May be repeated",
-        parse_spans,
-        metavar="57",
-        form="repeated",
-        scope="file",
-    )
-    add_beat: tuple[float, ...] = option(
-        (),
-        "add one, on the file's own clock. May be repeated",
-        parse_moments,
-        metavar="24.9s",
-        form="repeated",
-        scope="file",
-    )
-    remove_beat: tuple[float, ...] = option(
-        (),
-        "remove the nearest, and join its intervals. May be repeated",
-        parse_moments,
-        metavar="41.7s",
-        form="repeated",
-        scope="file",
-    )
+    exclude: tuple[RowRange, ...] = _edit("reject rows or times by hand", parse_spans, "60s..90s")
+    keep: tuple[RowRange, ...] = _edit("keep rows or times whatever rejects them", parse_spans, "57")
+    add_beat: tuple[float, ...] = _edit("add one, on the file's own clock", parse_moments, "24.9s")
+    remove_beat: tuple[float, ...] = _edit("remove the nearest, and join its intervals", parse_moments, "41.7s")
     detrend: float | None = option(
         None, "remove slow trends by smoothness priors (default λ: 500)", _smoothing, metavar="LAMBDA", form="optional"
     )
-
     min_quality: str | None = option(
         None, "good or doubtful: give no descriptors for a window that is worse", choices=QUALITIES
     )

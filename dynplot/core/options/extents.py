@@ -102,7 +102,7 @@ def parse_duration(value: ExtentLike, option: str) -> Extent:
 
 
 def as_given(extent: Extent | None) -> ExtentLike | None:
-    """For the public classes, whose attributes hold what the user wrote."""
+    """The extent as the user wrote it, which is what the public classes' attributes hold."""
     return None if extent is None else extent.spelling
 
 
@@ -142,7 +142,7 @@ def spell_clock(seconds: float, *, hours: bool = True) -> str:
 
 
 def spell_elapsed(seconds: float, longest: float) -> str:
-    """With units, so that it cannot pass for a time of day; and of one width for all times up to `longest`."""
+    """Spells a time with units, unlike a time of day, and at one width for all times up to `longest`."""
     minutes, second = divmod(int(seconds + 1e-6), 60)
     hours, minute = divmod(minutes, 60)
     if longest < 3600:

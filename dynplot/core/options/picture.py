@@ -85,7 +85,7 @@ class Look:
 
 
 def _length(value: Any, flag: str) -> float:
-    """In points."""
+    """Parses a length on paper, and returns it in points."""
     found = re.fullmatch(r"([\d.]+) ?(mm|cm|in|inch|inches|pt)", str(value).strip().lower())
     points = as_number(found[1]) * {"mm": 72 / 25.4, "cm": 720 / 25.4, "pt": 1}.get(found[2], 72) if found else 0
     if not 72 <= points <= 3600:

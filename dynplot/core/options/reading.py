@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from dynplot.core.errors import InputError, one_of
@@ -122,9 +123,7 @@ class Reading:
 class Excerpt:
     start: Extent | None = option(None, "skip so many rows, or up to a time such as 10min or T02:00", parse_position)
     end: Extent | None = option(
-        None,
-        "stop after so many rows, or at a time such as 1:30:00 or T06:00",
-        lambda value, flag: parse_position(value, flag, least=1),
+        None, "stop after so many rows, or at a time such as 1:30:00 or T06:00", partial(parse_position, least=1)
     )
     events: object = option(
         None, "a table of time,label or start,end,label; a hypnogram; EDF+ or WFDB notes", metavar="FILE"
@@ -145,10 +144,7 @@ class Excerpt:
 @option_group("several recordings", "analysis")
 class Grouping:
     beside: object = option(
-        None,
-        "another recording, whose signals may lie in several files. May be repeated",
-        metavar="FILE",
-        form="several",
+        None, "another recording, in one file or several. May be repeated", metavar="FILE", form="several"
     )
     align: str | None = option(
         None,

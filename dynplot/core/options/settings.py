@@ -115,7 +115,7 @@ def checked_options(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _ranges(value: object, name: str, version: int) -> tuple[RowRange, ...]:
-    """From format 2 on, times count from the file's start."""
+    """Parses stored stretches. From format 2 on, their times count from the file's start."""
 
     def stored(end: Extent | None) -> Extent | None:
         return on_the_file(end.amount) if version > 1 and end and end.is_time and not end.clock else end
@@ -181,7 +181,7 @@ def parse_settings(text: str) -> Settings:
 
 
 def read_settings(value: Any, flag: str = "--settings") -> Settings:
-    """Of several files, those that name a recording are each for their own, and the others are for all."""
+    """Reads one or more settings files. One that names a recording is for that alone; the others are for all."""
     if isinstance(value, Settings):
         return value
     paths = [Path(each) for each in (value if isinstance(value, list | tuple) else [value])]

@@ -32,12 +32,12 @@ def executable() -> str:
 
 
 def file_url(path: Path) -> str:
-    """So that no name is taken for an option or a protocol."""
+    """The path, spelled so that ffmpeg cannot take it for an option or a protocol."""
     return f"file:{path.absolute()}"
 
 
 def own_group() -> dict[str, Any]:
-    """For Popen: so that Ctrl-C reaches only us, and we end the child."""
+    """Arguments for Popen that give the child its own process group: Ctrl-C reaches only us, and we end it."""
     return {"creationflags": 0x200} if os.name == "nt" else {"process_group": 0}
 
 

@@ -69,7 +69,7 @@ def _inherit_access(old: Path, new: Path) -> None:
 
 
 def _put_in_place(new: Path, target: Path) -> None:
-    """If the target cannot be replaced, as when another program holds it open, the work is kept beside it."""
+    """Moves the finished file onto the target. If another program holds that open, it is kept beside it."""
     _inherit_access(target, new)
     try:
         new.replace(target)

@@ -19,7 +19,7 @@ _PATIENCE = 60  # seconds
 
 
 def cores() -> int:
-    """Those that this process may use, which a container or a job scheduler can limit."""
+    """How many cores this process may use, which a container or a job scheduler can limit."""
     from loky import cpu_count
 
     return int(cpu_count())

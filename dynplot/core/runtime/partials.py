@@ -28,7 +28,7 @@ def beside(path: Path) -> Path:
 
 
 def _is_abandoned(path: Path) -> bool:
-    """Its process is gone or, if it is another machine's, it has lain untouched for two days."""
+    """Whether its process is gone or, if it is another machine's, it has lain untouched for two days."""
     name = _NAME.fullmatch(path.name)
     if name is None:
         return False

@@ -12,7 +12,7 @@ _OPEN: weakref.WeakKeyDictionary[BinaryIO, Path] = weakref.WeakKeyDictionary()
 
 
 def kept_open(path: Path) -> BinaryIO:
-    """For a file that is read from for as long as its recording lives."""
+    """Opens a file that will be read from for as long as its recording lives."""
     _OPEN[stream := path.open("rb")] = path.resolve()
     return stream
 

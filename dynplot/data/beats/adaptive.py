@@ -17,7 +17,7 @@ LEAST_BEATS = 30
 
 
 class Limit(NamedTuple):
-    """So many usual steps, and a fixed part for hearts that hardly vary."""
+    """A threshold: a multiple of the usual step, plus a fixed part for hearts that hardly vary."""
 
     steps: float
     fixed: float
@@ -207,7 +207,7 @@ def _zigzag(change: Floats) -> tuple[Floats, Floats]:
 def _surroundings(
     level: Floats, change: Floats, zigzag: tuple[Floats, Floats], kept: Bools, rows: Ints, pace: float
 ) -> Surroundings | None:
-    """None if too few intervals are kept to judge by."""
+    """What is usual around each of the rows. None if too few intervals are kept to judge by."""
     pairs = np.flatnonzero(kept[:-1] & kept[1:] & np.isfinite(change[1:-1]))
     if len(pairs) < RULE.least_pairs:
         return None
@@ -322,7 +322,7 @@ def _long(suspects: Suspects, around: Surroundings) -> Bools:
 
 
 def _split(suspects: Suspects, around: Surroundings) -> Bools:
-    """Where this interval and the next add up to one."""
+    """Marks the intervals that add up with the next to one usual interval, as when a false beat splits it."""
     misfit = np.abs(suspects.joined - (around.before + around.beyond) / 2)
     shorter = suspects.level + np.minimum(suspects.rise, 0)
     fits = (
@@ -345,7 +345,7 @@ def _whole_again(suspects: Suspects, around: Surroundings, halves: Bools) -> Int
 
 
 def _irregular(level: Floats, change: Floats, in_range: Bools, pace: float) -> Bools:
-    """Where nearly all steps are large and follow no pattern, as in atrial fibrillation.
+    """Marks the rows where nearly all steps are large and follow no pattern, as in atrial fibrillation.
 
     Breathing and frequent ectopic beats make large steps too, but a short interval then foretells a long one.
     """

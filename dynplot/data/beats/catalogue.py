@@ -39,6 +39,6 @@ SPECIES = {
 
 
 def likely_species(interval: float) -> list[str]:
-    """Those whose range holds an interval in ms, the nearest in pace first."""
+    """The species whose range holds an interval in ms, the nearest in pace first."""
     fitting = [name for name, (limits, *_) in SPECIES.items() if limits[0] <= interval <= limits[1]]
     return sorted(fitting, key=lambda name: max(SPECIES[name].pace / interval, interval / SPECIES[name].pace))

@@ -130,7 +130,7 @@ def _is_sharp(wave: Wave, interval: float) -> bool:
 
 
 def _by_shape(wave: Wave, search: Search) -> Trial | None:
-    """For a wave with no label that tells, and that is no ticks."""
+    """Tries a wave that has no telling label, and is not a channel of ticks, as the kind that its shape suggests."""
     values = np.concatenate(_sample(wave))
     if wave.rate < LEAST_RATE["PPG"] or shape.is_counter(values) or len(np.unique(values)) < CHOOSING.least_levels:
         return None
@@ -194,13 +194,13 @@ def sort_waves(waves: Sequence[Wave], options: Reading) -> tuple[dict[str, list[
 
 
 def _earns_its_place(trial: Trial) -> bool:
-    """As a wave with no telling label must."""
+    """Whether the beats found are good enough to trust a wave that has no telling label."""
     clear_ecg = trial.kind == "ECG" and trial.clarity > CHOOSING.unlabelled_ecg_clarity
     return clear_ecg or trial.steady >= CHOOSING.unlabelled_steady
 
 
 def _worth_trying(waves: list[Wave], search: Search) -> list[Wave]:
-    """Of a cap's many channels, those with the sharpest peaks."""
+    """The waves to search for beats. Of an EEG cap's many channels, only those with the sharpest peaks."""
 
     def peakedness(wave: Wave) -> float:
         lag = max(1, int(CHOOSING.peak_s * search.scale * wave.rate))

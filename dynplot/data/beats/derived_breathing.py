@@ -50,7 +50,7 @@ DERIVING = Deriving()
 
 
 def breath_intervals(wave: Wave, times: Floats, ibi: Floats, *, is_ecg: bool, scale: float) -> Floats:
-    """In seconds, at each beat; NaN where it is unclear. `ibi` is NaN at rejected beats."""
+    """The breath's length at each beat, in seconds; NaN where it is unclear. `ibi` is NaN at rejected beats."""
     rule, usual = DERIVING, typical(ibi) / 1000
     if not usual > 0 or times[-1] - times[0] < rule.window_s * scale:
         return np.full(len(times), np.nan)

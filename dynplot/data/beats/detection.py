@@ -136,7 +136,7 @@ def timeliness(places: Ints) -> Floats:
 
 
 def outside_square_waves(peaks: Ints, leads: Floats, size: int) -> Ints:
-    """Not in blocks that only jump between two levels, as a calibration signal or a saturated amplifier does."""
+    """Drops the peaks in blocks that only jump between two levels, such as a calibration signal."""
     rule, blocks = JUDGING, blocks_of(leads, size)[:, :, ::2]
     low, high = blocks.min(axis=2, keepdims=True), blocks.max(axis=2, keepdims=True)
     margin = rule.square_margin * (high - low)
@@ -185,6 +185,6 @@ def judged(fit: Fit, errors: Floats, noisy: Bools, refractory: float, least_misf
 
 
 def find_marks(leads: Floats, rate: float, search: Search) -> Found:
-    """For a channel in which a device has marked each beat with a tick."""
+    """Finds the beats in a channel in which a device has marked each with a tick."""
     high = leads[0] > (leads[0].min() + leads[0].max()) / 2
     return Found.unjudged(np.flatnonzero(high[1:] & ~high[:-1]) + 1.0, error=12**-0.5)

@@ -16,16 +16,16 @@ _LONGEST_PAUSE, _NEAR_ROWS = 1.88, 4  # usual intervals, with no odd beat so nea
 _SMOOTH_CHANGE, _LEAST_CUT, _ROWS_TO_A_CUT, _RANGE_MARGIN = 0.12, 8, 500, 0.15
 
 
-class Verdict(NamedTuple):
+class Rejections(NamedTuple):
     by_rule: dict[str, Bools]
     reasons: Ints
     """For each row, an index into REASONS."""
     irregular: Bools
     """Where the adaptive filter stood back."""
 
-    def of_rows(self, rows: slice) -> "Verdict":
+    def of_rows(self, rows: slice) -> "Rejections":
         by_rule = {rule: mask[rows] for rule, mask in self.by_rule.items()}
-        return Verdict(by_rule, self.reasons[rows], self.irregular[rows])
+        return Rejections(by_rule, self.reasons[rows], self.irregular[rows])
 
 
 def rules_of(cleaning: Cleaning, ibi: Floats | None, labels: Labels | None, odd: Bools | None) -> list[str]:
@@ -56,7 +56,7 @@ def apply_filters(
     gaps: Bools,
     *,
     from_ecg: bool,
-) -> Verdict:
+) -> Rejections:
     odd = evidence.odd if evidence else None
     rules, (low, high) = rules_of(cleaning, ibi, labels, odd), cleaning.limits
     by_rule: dict[str, Bools] = {}
@@ -83,7 +83,7 @@ def apply_filters(
             reject("adaptive", found > 0, found)
     if labels is not None and "labels" in rules:
         reject("labels", labels.flagged, _codes(labels))
-    return Verdict({rule: by_rule[rule] for rule in rules}, reasons, irregular)
+    return Rejections({rule: by_rule[rule] for rule in rules}, reasons, irregular)
 
 
 def _codes(labels: Labels) -> int | Ints:
@@ -105,16 +105,16 @@ def _true_pauses(ibi: Floats, reasons: Ints, odd: Bools) -> Ints:
     return rows[(beats < _LONGEST_PAUSE) & ~near_odd]
 
 
-def edited(verdict: Verdict, excluded: Bools | None, kept: Bools | None) -> Verdict:
-    """With the edits by hand on top. Keeping wins."""
-    by_rule, reasons = dict(verdict.by_rule), verdict.reasons
+def edited(rejections: Rejections, excluded: Bools | None, kept: Bools | None) -> Rejections:
+    """Applies the edits by hand on top of the filters' result. Keeping wins over excluding."""
+    by_rule, reasons = dict(rejections.by_rule), rejections.reasons
     if excluded is not None:
         by_rule["exclude"] = excluded
         reasons = np.where(excluded, np.int8(REASONS.index("excluded")), reasons)
     if kept is not None:
         by_rule = {rule: mask & ~kept for rule, mask in by_rule.items()}
         reasons = np.where(kept, np.int8(0), reasons)
-    return Verdict(by_rule, reasons, verdict.irregular)
+    return Rejections(by_rule, reasons, rejections.irregular)
 
 
 def _sudden_changes(ibi: Floats, gaps: Bools, low: float, high: float, max_change: float) -> Bools:

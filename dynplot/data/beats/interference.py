@@ -63,7 +63,7 @@ def without_hum(values: Floats, rate: float, mains: str) -> Floats:
 
 
 def _lines(rate: float, mains: str) -> list[float]:
-    """Where the mains and its harmonics show at this rate."""
+    """The frequencies at which the mains and its harmonics show at this sample rate."""
     multiples = (base * order for base in MAINS_HZ[mains] for order in range(1, INTERFERENCE.harmonics + 1))
     folded = {abs((each + rate / 2) % rate - rate / 2) for each in multiples}
     return sorted(each for each in folded if each > INTERFERENCE.least_alias_hz)
@@ -87,7 +87,7 @@ def _hum(values: Floats, rate: float, frequency: float) -> Floats:
 
 
 def without_spikes(values: Floats, unit: float) -> Floats:
-    """Those of a pacemaker or of static, which are narrower than any complex. `unit` is as in `detection`."""
+    """Removes pacemaker spikes and static, which are narrower than any complex. `unit` is as in `detection`."""
     rule, size = INTERFERENCE, int(INTERFERENCE.block_s * unit)
     if unit < rule.least_spike_rate or len(values) < 2 * size:
         return values

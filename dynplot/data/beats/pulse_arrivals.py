@@ -70,6 +70,6 @@ def _paired(feet: Floats, beats: Floats, expected: Floats | float, tolerance: fl
 
 
 def heights(wave: Wave, feet: Floats, usual: float) -> Floats:
-    """From foot to peak, whichever way up the wave is."""
+    """Each pulse's height from foot to peak, whichever way up the wave is."""
     before, after = np.multiply(ARRIVING.height_intervals, usual)
     return np.asarray(np.ptp(outlines(wave, feet, np.linspace(before, after, 61)), axis=1))

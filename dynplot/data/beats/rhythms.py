@@ -37,7 +37,7 @@ def _by_row(by_block: Bools, size: int, rows: int) -> Bools:
 
 
 def like_a_machine(ibi: Floats) -> Bools:
-    """Where the pace keeps to a clock, as that of a pacemaker, a scanner or hum does."""
+    """Marks the rows whose pace is as steady as that of a pacemaker, a scanner or hum."""
     rule = RHYTHMS
     size = rule.block * rule.machine_blocks
     size = min(size, len(ibi) // rule.block * rule.block)

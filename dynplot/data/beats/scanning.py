@@ -66,7 +66,7 @@ class Intervals(NamedTuple):
 
 
 def _clean(lead: Floats, rate: float, search: Search) -> None:
-    """In place. What is missing stays so."""
+    """Removes interference from the lead, in place. Missing samples stay missing."""
     present = np.isfinite(lead)
     if present.any():
         whole = lead if present.all() else np.interp(np.arange(len(lead)), np.flatnonzero(present), lead[present])
@@ -122,7 +122,7 @@ def scan_piece(waves: Sequence[Wave], search: Search, start: int, stop: int) -> 
 
 
 def scan(waves: Sequence[Wave], search: Search) -> Intervals:
-    """Both beats of an interval come from one piece, so that pieces may mark their beats at different points."""
+    """Finds the intervals piece by piece. Both beats of an interval are marked in the same piece."""
     wave, kind, scale = waves[0], search.kind, search.scale
     margin = int(DETECTORS[kind].margin * wave.rate)
     count = max(1, round(wave.seconds / (_PIECE_SECONDS * max(scale, _LEAST_PIECE_SCALE))))

@@ -61,7 +61,7 @@ def _best_look(leads: Floats, rate: float, search: Search) -> Found:
 
 
 def _loses_beats(first: Found, sharp: Found, unit: float) -> bool:
-    """As it may wide complexes, which would hide ectopy."""
+    """Whether the sharper search drops beats of the first, such as wide complexes, which would hide ectopy."""
     rule = SECOND_LOOKS
     if len(first.places) < LEAST_BEATS:
         return False

@@ -24,7 +24,7 @@ def _name_of(wave: Wave) -> str:
 
 
 def wanted(waves: Sequence[Wave], present: Collection[str], options: Reading) -> dict[str, Wave]:
-    """By channel: those that --channels names, and those whose labels are a channel's."""
+    """The slow waves to keep, by channel: those that --channels names, and those labelled as a channel."""
     asked = {squash(name) for name in options.channels}
     found: dict[str, Wave] = {}
     for wave in waves:
@@ -48,7 +48,7 @@ def at_the_rows(beats: Beats, options: Reading) -> Beats:
 
 
 def as_they_are(raw: Raw, waves: dict[str, Wave]) -> Beats:
-    """For a file with no beats. The rows are the samples of the slowest."""
+    """The slow waves of a file with no beats, with a row for each sample of the slowest."""
     slowest = min(waves.values(), key=lambda wave: wave.rate)
     if slowest.length > _MOST_ROWS:
         raise InputError(f"{slowest.name} has {slowest.length} samples, too many to plot. Export it at a lower rate")

@@ -58,7 +58,7 @@ class Cutouts:
         return sliding_window_view(padded, 2 * self._reach + 1, axis=1)[:, :, ::-1].copy()
 
     def _correlations(self, shapes: Floats, beats: Ints | slice) -> tuple[Floats, Floats]:
-        """By lead, beat and shift; and each lead's norm of the shape."""
+        """The correlations by lead, beat and shift; and each lead's norm of the shape."""
         centred = shapes - shapes.mean(axis=1, keepdims=True)
         norms = np.maximum(np.linalg.norm(centred, axis=1), 1e-15)[:, None, None]
         return self._values[:, beats] @ self._shifted(centred) / (self._norms[:, beats] * norms), norms
@@ -88,7 +88,7 @@ class Cutouts:
         return None if family is None else np.median(self._aligned(*family), axis=1)
 
     def fit(self, shape: Floats) -> Fit:
-        """Each lead counts by how well its neighbouring beats match, so a noisy stretch of one does no harm."""
+        """Matches the beats to a shape. A lead counts by how well its nearby beats match, so noise does no harm."""
         curves, norms = self._correlations(shape, slice(None))
         rule = TEMPLATING
         misfit = 1 - curves.max(axis=2)

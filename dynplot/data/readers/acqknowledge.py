@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from dynplot.core.errors import InputError
-from dynplot.data.readers.format import Format, Source
+from dynplot.data.readers.format import Format, Input
 from dynplot.data.readers.spool import Spool, line_batches, numbers_in
 from dynplot.data.signals.channels import tidy_unit
 from dynplot.data.signals.stages import Raw
@@ -22,7 +22,7 @@ class _Preamble(NamedTuple):
     lines: int
 
 
-def _read(source: Source) -> Raw:
+def _read(source: Input) -> Raw:
     batches = line_batches(source.file, source.options)
     lines = next(batches)
     header = _header(lines)
@@ -60,9 +60,8 @@ def _header(lines: list[str]) -> _Preamble:
             raise InputError("has channels of different rates. Give the .acq file, or resample them to one rate")
         row += 1
     spaced = re.findall(r"[^\s;]+", lines[row + 1])
-    cells = (
-        spaced if spaced[1:] or not re.search(r"\.|,$|,.*,", lines[row + 1]) else lines[row + 1].strip(",").split(",")
-    )
+    only_commas = not spaced[1:] and re.search(r"\.|,$|,.*,", lines[row + 1])
+    cells = lines[row + 1].strip(",").split(",") if only_commas else spaced
     return _Preamble((1000 if found[2] else 1) / period, channels, len(cells) > count, row)
 
 

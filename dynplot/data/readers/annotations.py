@@ -79,9 +79,8 @@ def parse_annotations(content: bytes) -> Annotations:
         raise InputError(
             "is not a WFDB annotation file, or is damaged. Download it again, or name its --format", options=("format",)
         )
-    return Annotations(
-        samples, codes, {int(ordinal[i]): text for i, text in texts.items() if ordinal[i] >= 0}, bool(end)
-    )
+    by_annotation = {int(ordinal[word]): text for word, text in texts.items() if ordinal[word] >= 0}
+    return Annotations(samples, codes, by_annotation, bool(end))
 
 
 def annotated_beats(annotations: Annotations, rate: float) -> Beats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from dynplot.core.errors import InputError
 from dynplot.data.readers.cells.decoding import decode
-from dynplot.data.readers.format import File, Format, Source
+from dynplot.data.readers.format import File, Format, Input
 from dynplot.data.signals.stages import Raw
 from dynplot.data.signals.waves import InMemory, Wave
 
@@ -19,7 +19,7 @@ def _recognises(file: File) -> bool:
     return bool(_RATE.search(details) and re.search(r"Watch ?\d", details))
 
 
-def _read(source: Source) -> Raw:
+def _read(source: Input) -> Raw:
     text = decode(source.file.content, source.options, [])
     stated = _RATE.search(text[:900])
     cells = (line.strip(' ",') for line in text.splitlines())

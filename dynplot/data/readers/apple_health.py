@@ -18,7 +18,7 @@ from dynplot.core.errors import InputError
 from dynplot.core.messages import remark
 from dynplot.core.runtime.progress import reading_bar
 from dynplot.data.readers import limits
-from dynplot.data.readers.format import File, Format, Source
+from dynplot.data.readers.format import File, Format, Input
 from dynplot.data.signals import Channel, Event
 from dynplot.data.signals.stages import Beats, SourceClock
 
@@ -31,9 +31,8 @@ _QUARTER_S, _EARLY_S, _AGREEMENT = 900, 5, 0.1
 
 
 def _recognises(file: File) -> bool:
-    return b"<!DOCTYPE HealthData" in file.head or (
-        file.head[:2] == b"PK" and b"apple_health_export/" in file.head[:200]
-    )
+    zipped = file.head[:2] == b"PK" and b"apple_health_export/" in file.head[:200]
+    return zipped or b"<!DOCTYPE HealthData" in file.head
 
 
 @contextmanager
@@ -86,7 +85,7 @@ def _intervals(reading: bytes) -> tuple[Floats, Floats, float] | None:
     return began.timestamp() + elapsed[1:][joined], steps[joined], zone.total_seconds() if zone else 0.0
 
 
-def _read(source: Source) -> Beats:
+def _read(source: Input) -> Beats:
     found = {each[0][0]: each for each in map(_intervals, _readings(source.file)) if each and len(each[0])}
     if not found:
         raise InputError("is an Apple Health export with no beat lists. A watch writes them with each reading of HRV")

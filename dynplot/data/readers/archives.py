@@ -20,7 +20,7 @@ from dynplot.core.runtime.unpacked import remove_folder
 from dynplot.data.readers import limits
 from dynplot.data.readers.bids import facts_of
 from dynplot.data.readers.folders import read_folder
-from dynplot.data.readers.format import File, Format, Source
+from dynplot.data.readers.format import File, Format, Input
 from dynplot.data.signals.stages import Stage
 
 
@@ -51,7 +51,7 @@ def _unpacking() -> Iterator[tuple[str, Callable[[Stage], Stage]]]:
             unpacked.remove()
 
 
-def _read_gzip(source: Source) -> Stage:
+def _read_gzip(source: Input) -> Stage:
     path = source.file.path
     with _unpacking() as (folder, keep_for):
         inner = Path(folder) / (path.stem if source.file.suffix == ".gz" else path.name)
@@ -59,9 +59,8 @@ def _read_gzip(source: Source) -> Stage:
             packed = path if path.is_file() else io.BytesIO(source.file.content)
             with gzip.open(packed) as stream, inner.open("wb") as unpacked:
                 while piece := stream.read(1 << 22):
-                    limits.check(
-                        unpacked.tell() + len(piece), limits.MOST_UNPACKED_BYTES, "bytes or more when unpacked"
-                    )
+                    size = unpacked.tell() + len(piece)
+                    limits.check(size, limits.MOST_UNPACKED_BYTES, "bytes or more when unpacked")
                     unpacked.write(piece)
         except (gzip.BadGzipFile, zlib.error, EOFError) as error:
             raise InputError(f"is a damaged gzip file ({error}). Download it again") from error
@@ -79,7 +78,7 @@ def _is_gzip(file: File) -> bool:
     return file.head.startswith(b"\x1f\x8b\x08")
 
 
-def _read_zip(source: Source) -> Stage:
+def _read_zip(source: Input) -> Stage:
     limits.check(source.file.path.stat().st_size, limits.MOST_BYTES, "bytes")
     with _unpacking() as (folder, keep_for):
         try:
@@ -98,9 +97,8 @@ def _read_zip(source: Source) -> Stage:
         except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
             raise InputError(f"is a damaged or locked zip file ({error}). Download or unpack it again") from error
         try:
-            return keep_for(
-                read_folder(Path(folder), dataclasses.replace(source.options, format=None), source.read_files)
-            )
+            options = dataclasses.replace(source.options, format=None)
+            return keep_for(read_folder(Path(folder), options, source.read_files))
         except InputError as error:
             raise InputError(reworded(error, without=[f"{folder}{os.sep}", folder])) from error
 

@@ -1,6 +1,7 @@
 """MATLAB and NumPy files, whose arrays are read as a table's columns. Nothing is ever unpickled."""
 
 import io
+import itertools
 import math
 import re
 import zipfile
@@ -14,7 +15,7 @@ from dynplot.core.messages import remark
 from dynplot.core.options.reading import Reading
 from dynplot.core.options.values import as_number
 from dynplot.data.readers import limits
-from dynplot.data.readers.format import Format, Source
+from dynplot.data.readers.format import Format, Input
 from dynplot.data.readers.matlab import variables_of
 from dynplot.data.readers.memory import as_column
 from dynplot.data.readers.table.candidates import interpret
@@ -28,18 +29,15 @@ _SAYS_NOTHING = ("signal", "data", "values", "value", "samples", "x", "y")
 
 
 def read_columns(format: str, series: Mapping[str, Any], options: Reading, rate: float | None = None) -> Stage:
-    columns = [
-        as_column(name.strip("#0123456789") and name, values, position)
-        for position, (name, values) in enumerate(series.items(), 1)
-    ]
+    names = [name if name.strip("#0123456789") else "" for name in series]
+    columns = list(map(as_column, names, series.values(), itertools.count(1)))
     if len(options.columns) > len(columns):
         raise InputError(
             f"--columns names {len(options.columns)} columns, but there are {len(columns)}", options=("columns",)
         )
     columns[: len(options.columns)] = [column.headed(name) for column, name in zip(columns, options.columns)]
-    return interpret(
-        Sheet(tuple(columns), np.arange(1, len(columns[0]) + 1), format=format, place="row", rate=rate), options
-    )
+    rows = np.arange(1, len(columns[0]) + 1)
+    return interpret(Sheet(tuple(columns), rows, format=format, place="row", rate=rate), options)
 
 
 class _Series(NamedTuple):
@@ -57,7 +55,7 @@ def _fields(value: Any) -> dict[str, Any] | None:
 
 
 def _rates(fields: Mapping[str, Any]) -> dict[str, float]:
-    """By the signal that each names, as fs_ecg does; under "" if it is for all."""
+    """The sample rates among the fields, by the signal that each names, as fs_ecg does; under "" if for all."""
     found: dict[str, float] = {}
     for name, value in fields.items():
         if isinstance(value, np.ndarray | np.number | int | float) and np.size(value) == 1:
@@ -67,10 +65,9 @@ def _rates(fields: Mapping[str, Any]) -> dict[str, float]:
             elif name == "interval" and "values" in fields and number > 0:  # as Spike2 does
                 number, words = 1 / number, "fs"
             owners = [squash(key) for key in fields if key != name] + [""]
-            for owner in (
-                each for each in owners if 0 < number < 1e6 and (words.startswith(each) or words.endswith(each))
-            ):
-                if _RATE.fullmatch(words.removeprefix(owner) if words.startswith(owner) else words.removesuffix(owner)):
+            for owner in owners if 0 < number < 1e6 else ():
+                rest = words.removeprefix(owner) if words.startswith(owner) else words.removesuffix(owner)
+                if (words.startswith(owner) or words.endswith(owner)) and _RATE.fullmatch(rest):
                     found.setdefault(owner, number)
     return found
 
@@ -92,7 +89,7 @@ def _all_rates(fields: Mapping[str, Any]) -> set[float]:
 
 
 def _as_waves(format: str, series: list[_Series], options: Reading) -> Raw:
-    """For signals that have rates of their own."""
+    """Reads signals that have different sample rates as separate waves."""
     if options.rate:
         raise InputError("has signals at several rates, so --rate needs --sheet to name one", options=("rate", "sheet"))
     waves: list[Wave] = []
@@ -116,9 +113,8 @@ def _from_variables(format: str, variables: Mapping[str, Any], options: Reading)
     rates = rates or stated  # a lone rate may stand in a header's structure
     arrays, chosen = ([(each.name, each.values) for each in some] for some in (found, wanted))
     if not chosen:
-        held = (
-            f"no variable {options.sheet}: choose from {', '.join(dict(arrays))}" if arrays else "no series of numbers"
-        )
+        choices = ", ".join(dict(arrays))
+        held = f"no variable {options.sheet}: choose from {choices}" if arrays else "no series of numbers"
         raise InputError(f"has {held}. Save the intervals or the signal as a vector")
     # The intervals if a name says so, else the longest; and with it every array of that length.
     rows = max(max(chosen, key=lambda item: (canonical(item[0]) == "IBI", max(item[1].shape)))[1].shape)
@@ -136,7 +132,7 @@ def _from_variables(format: str, variables: Mapping[str, Any], options: Reading)
     return stage
 
 
-def _read_mat(source: Source) -> Stage:
+def _read_mat(source: Input) -> Stage:
     return _from_variables("mat", variables_of(source.file), source.options)
 
 
@@ -152,7 +148,7 @@ def _npy_array(content: bytes) -> np.ndarray:
     return np.load(io.BytesIO(content), allow_pickle=False)
 
 
-def _read_npy(source: Source) -> Stage:
+def _read_npy(source: Input) -> Stage:
     content = source.file.content
     with library_errors("NumPy file", []):
         if not content.startswith(b"PK"):

@@ -9,18 +9,18 @@ import numpy as np
 
 from dynplot.core.errors import InputError
 from dynplot.data.readers import limits
-from dynplot.data.readers.format import Format, Group, Source
+from dynplot.data.readers.format import FileSet, Format, Input
 from dynplot.data.readers.spool import Spool, line_batches, numbers_in
 from dynplot.data.readers.table.waves import plotted_as_it_is
 from dynplot.data.readers.text import read_text
 from dynplot.data.signals.stages import Raw, Stage
-from dynplot.data.signals.waves import Timebase, Wave
+from dynplot.data.signals.waves import Timebase
 
 _NAME = re.compile(r"(.*)\.(?:tsv(?:\.gz)?|json)", re.IGNORECASE)
 
 
 def _sidecars(path: Path) -> list[Path]:
-    """By the inheritance principle: those whose entities the table has too, from the data set's top to beside it."""
+    """A table's sidecars, from the data set's top to beside it. BIDS lets it inherit any whose entities it has."""
     name = _NAME.fullmatch(path.name)
     if not name:
         return []
@@ -50,35 +50,33 @@ def _table_of(path: Path) -> Path | None:
     return next((table for table in tables if table.is_file() and _sidecars(table)), None)
 
 
-def _group(path: Path) -> Group | None:
+def _file_set(path: Path) -> FileSet | None:
     table = _table_of(path) if _NAME.fullmatch(path.name) else None
-    return Group(table, table, [table, *_sidecars(table)]) if table else None
+    return FileSet(table, table, [table, *_sidecars(table)]) if table else None
 
 
-def _read(source: Source) -> Stage:
-    group = _group(source.file.path)
-    if group is None:
+def _read(source: Input) -> Stage:
+    file_set = _file_set(source.file.path)
+    if file_set is None:
         raise InputError("needs its sidecar, a .json of the same name with SamplingFrequency and Columns, beside it")
-    if group.main != source.file.path:
-        return source.read_file(group.main, source.options)
+    if file_set.main != source.file.path:
+        return source.read_file(file_set.main, source.options)
     if plotted_as_it_is(source.options):
         return read_text(source)
-    facts: dict[str, Any] = facts_of(group.main)
+    facts: dict[str, Any] = facts_of(file_set.main)
     try:
         rate, names = float(facts["SamplingFrequency"]), [str(name) for name in facts["Columns"]]
         start = float(facts.get("StartTime", 0))
     except (ValueError, KeyError, TypeError):
         rate, names, start = 0, [], 0
     if not 0 < rate < 1e6 or not names or not np.isfinite(start):
-        raise InputError(f"its sidecar {group.files[-1].name} lacks a SamplingFrequency or Columns. Correct it")
+        raise InputError(f"its sidecar {file_set.files[-1].name} lacks a SamplingFrequency or Columns. Correct it")
     spool, rate = Spool(len(names)), source.options.rate or rate
     for lines in line_batches(source.file, source.options):
         spool.add(numbers_in(lines, len(names), spool.rows + 1))
     timebase = Timebase.of_blocks(np.zeros(1, int), np.array([start]), spool.rows, rate)
-    waves = [
-        Wave(name, index + 1, "", rate, spool.rows, spool.reader(index), timebase) for index, name in enumerate(names)
-    ]
+    waves = [spool.wave(index, name, "", rate, timebase) for index, name in enumerate(names)]
     return Raw(format="bids", waves=tuple(waves))
 
 
-PHYSIO = Format(_read, lambda file: _group(file.path) is not None, group=_group)
+PHYSIO = Format(_read, lambda file: _file_set(file.path) is not None, file_set=_file_set)

@@ -10,14 +10,14 @@ from dynplot.core.arrays import Floats
 from dynplot.core.errors import library_errors, require
 from dynplot.core.messages import Message, caution
 from dynplot.data.readers import limits
-from dynplot.data.readers.format import Format, Source
+from dynplot.data.readers.format import Format, Input
 from dynplot.data.signals import Event
 from dynplot.data.signals.channels import squash
 from dynplot.data.signals.stages import Raw
 from dynplot.data.signals.waves import OTHER, InMemory, Timebase, Wave, kind_by_label
 
 
-def _read(source: Source) -> Raw:
+def _read(source: Input) -> Raw:
     limits.check(source.file.path.stat().st_size, limits.MOST_BYTES, "bytes")
     bioread, said = require("bioread", "waveforms", "reading BIOPAC files"), list[Message]()
     logging.getLogger("bioread").setLevel(logging.CRITICAL)  # it prints what we report
@@ -39,11 +39,8 @@ def _read(source: Source) -> Raw:
         for index, (name, channel) in enumerate(zip(names, data.channels)):
             values, rate = channel.data if index in wanted else np.zeros(0), float(channel.samples_per_second)
             firsts = np.ceil(seams * rate - 1e-6).astype(int)
-            timebase = (
-                Timebase.of_blocks(firsts, starts + firsts / rate - seams, len(values), rate)
-                if len(seams) > 1
-                else None
-            )
+            times = starts + firsts / rate - seams
+            timebase = Timebase.of_blocks(firsts, times, len(values), rate) if len(seams) > 1 else None
             waves.append(Wave(name, index + 1, str(channel.units), rate, len(values), InMemory(values), timebase))
         named = [(mark.sample_index / base, str(mark.text)) for mark in marks if mark.text and mark.sample_index]
     inside = [(time, text) for time, text in named if 0 <= time <= lasts]

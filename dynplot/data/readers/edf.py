@@ -17,7 +17,7 @@ from dynplot.core.arrays import Floats
 from dynplot.core.errors import InputError
 from dynplot.core.messages import caution
 from dynplot.data.readers import limits
-from dynplot.data.readers.format import File, Format, Source
+from dynplot.data.readers.format import File, Format, Input
 from dynplot.data.readers.spool import Stored
 from dynplot.data.readers.triggers import trigger_events
 from dynplot.data.signals import ClockKind, Event
@@ -77,9 +77,8 @@ class Edf:
             fields[name] = [_text(table[place + size * index :][:size]) for index in range(count)]
             place += size * count
         for index in range(count):
-            low, high, least, most = (
-                float(fields[key][index].replace(",", ".")) for key in ("low", "high", "least", "most")
-            )
+            ranges = (fields[key][index] for key in ("low", "high", "least", "most"))
+            low, high, least, most = (float(each.replace(",", ".")) for each in ranges)
             gain, samples = (high - low) / (most - least) if most != least else 1.0, int(fields["samples"][index])
             yield _Signal(fields["label"][index], fields["unit"][index], gain, low - gain * least, offset, samples)
             offset += self._width * samples
@@ -124,9 +123,8 @@ class Edf:
     def began(self) -> tuple[ClockKind, float] | None:
         """An anonymised file has X for its date, and often midnight for its time."""
         try:
-            day, month, year, hour, minute, second = map(
-                int, re.findall(rb"\d+", self._head[168:176] + b" " + self._head[176:184])
-            )
+            stamp = self._head[168:176] + b" " + self._head[176:184]
+            day, month, year, hour, minute, second = map(int, re.findall(rb"\d+", stamp))
             moment = datetime(year + (1900 if year >= 85 else 2000), month, day, hour, minute, second, tzinfo=UTC)
         except ValueError:
             return None
@@ -137,17 +135,15 @@ class Edf:
 
 def _as_stages(events: list[Event]) -> tuple[Event, ...]:
     """Sleep is scored in epochs. Other annotations stay as they are."""
-    scored = [event.end is not None and event.label.lower().startswith("sleep stage") for event in events]
-    epochs = [
-        (each.label, each.time, (each.end or 0) - each.time if is_stage else None)
-        for each, is_stage in zip(events, scored)
-    ]
-    return tuple(
-        Event(events[first].time, events[first].label, events[last].end) for first, last in merged_epochs(epochs)
-    )
+    epochs = []
+    for event in events:
+        is_stage = event.label.lower().startswith("sleep stage")
+        epochs.append((event.label, event.time, event.end - event.time if is_stage and event.end is not None else None))
+    merged = merged_epochs(epochs)
+    return tuple(Event(events[first].time, events[first].label, events[last].end) for first, last in merged)
 
 
-def _read(source: Source) -> Raw:
+def _read(source: Input) -> Raw:
     edf = Edf(source.file.path)
     onsets, events = edf.annotations()
     waves = []
@@ -173,10 +169,8 @@ def _read(source: Source) -> Raw:
 
 
 def is_edf(file: File) -> bool:
-    by_content = file.head.startswith((b"0       ", b"\xffBIOSEMI")) and re.fullmatch(
-        rb"(\d\d.){2}\d\d" * 2, file.head[168:184]
-    )
-    return file.suffix in (".edf", ".bdf") or bool(by_content)
+    dated = bool(re.fullmatch(rb"(\d\d.){2}\d\d" * 2, file.head[168:184]))
+    return file.suffix in (".edf", ".bdf") or (dated and file.head.startswith((b"0       ", b"\xffBIOSEMI")))
 
 
 EDF = Format(_read, is_edf, (".edf", ".bdf"))

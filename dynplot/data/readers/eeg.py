@@ -11,7 +11,7 @@ from dynplot.core.arrays import Floats
 from dynplot.core.errors import InputError, library_errors, require
 from dynplot.core.options.reading import Reading
 from dynplot.data.readers import limits
-from dynplot.data.readers.format import Format, Group, Source
+from dynplot.data.readers.format import File, FileSet, Format, Input
 from dynplot.data.readers.matlab import check_unpacked
 from dynplot.data.readers.triggers import trigger_events
 from dynplot.data.signals import Event
@@ -43,10 +43,9 @@ def from_mne(raw: Any, format: str, options: Reading) -> Raw:
     seams = {round(at * stated) for at, _, text in marks if _BOUNDARY.fullmatch(text)}
     firsts = np.array(sorted({0} | {seam for seam in seams if 0 < seam < length}))
     timebase = Timebase.of_blocks(firsts, firsts / rate, length, rate)
+    kinds = [_KINDS.get(each, OTHER) for each in types]
     waves = tuple(
-        Wave(
-            name, index + 1, "", rate, length, partial(_samples, raw, index), timebase, _KINDS.get(types[index], OTHER)
-        )
+        Wave(name, index + 1, "", rate, length, partial(_samples, raw, index), timebase, kinds[index])
         for index, name in enumerate(raw.ch_names)
     )
     scale = stated / rate
@@ -65,23 +64,21 @@ def from_mne(raw: Any, format: str, options: Reading) -> Raw:
     return Raw(format=format, waves=waves, events=tuple(sorted(events, key=lambda event: event.time)), clock=clock)
 
 
-def _group(path: Path) -> Group | None:
+def _file_set(path: Path) -> FileSet | None:
     for suffix, others in _COMPANIONS.items():
         if path.suffix.lower() in (suffix, *others) and (header := path.with_suffix(suffix)).is_file():
-            return Group(header, header, [header, *filter(Path.is_file, map(path.with_suffix, others))])
+            return FileSet(header, header, [header, *filter(Path.is_file, map(path.with_suffix, others))])
     return None
 
 
-def _read(format: str, source: Source) -> Raw:
-    path = group.main if (group := _group(source.file.path)) else source.file.path
+def _read(format: str, source: Input) -> Raw:
+    path = file_set.main if (file_set := _file_set(source.file.path)) else source.file.path
     if format == "brainvision" and re.search(rb"(?im)^(Data|Marker)File *=.*[/\\:]", limits.read_bytes(path)):
         raise InputError("names a file in another folder. Put the three files together, and correct its DataFile")
     mne = require("mne", "eeg", "reading BrainVision, EEGLAB and FIF")
-    with library_errors(
-        {"brainvision": "BrainVision", "eeglab": "EEGLAB", "fif": "FIF"}[format] + " file", [], (OSError,)
-    ):
+    with library_errors(f"{'BrainVision' if format == 'brainvision' else format.upper()} file", [], (OSError,)):
         if format == "eeglab":
-            check_unpacked(path)
+            check_unpacked(File(path))
         raw = getattr(mne.io, f"read_raw_{format}")(path, verbose="error")
         if any(Path(name).resolve().parent != path.resolve().parent for name in raw.filenames):
             raise InputError("names a file in another folder. Put its files together, and save it again")
@@ -89,9 +86,9 @@ def _read(format: str, source: Source) -> Raw:
 
 
 def _has(suffix: str, path: Path) -> bool:
-    return (group := _group(path)) is not None and group.main.suffix == suffix
+    return (file_set := _file_set(path)) is not None and file_set.main.suffix == suffix
 
 
-BRAINVISION = Format(partial(_read, "brainvision"), lambda file: _has(".vhdr", file.path), group=_group)
+BRAINVISION = Format(partial(_read, "brainvision"), lambda file: _has(".vhdr", file.path), file_set=_file_set)
 EEGLAB = Format(partial(_read, "eeglab"), lambda file: _has(".set", file.path))
 FIF = Format(partial(_read, "fif"), lambda file: file.suffix == ".fif", (".fif",))

@@ -10,7 +10,7 @@ from dynplot.core.errors import InputError
 from dynplot.core.options.reading import Reading
 from dynplot.data.readers.cells.decoding import decode
 from dynplot.data.readers.cells.stamps import parse_stamps
-from dynplot.data.readers.format import File, Format, Source
+from dynplot.data.readers.format import File, Format, Input
 from dynplot.data.readers.text import read_text
 from dynplot.data.signals import Channel, Event
 from dynplot.data.signals.stages import IN_UTC, Beats, Stage
@@ -21,7 +21,7 @@ _OPENING = re.compile(
 _SAMPLED = {"TEMP": "°C", "EDA": "µS"}
 
 
-def _read(source: Source) -> Stage:
+def _read(source: Input) -> Stage:
     first, *lines = decode(source.file.content, source.options, []).strip().splitlines() or [""]
     if "ibi" in first.lower():
         stage = read_text(source)

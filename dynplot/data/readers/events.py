@@ -57,7 +57,7 @@ class Entries(NamedTuple):
 
 
 def as_entries(events: Any, options: Reading | None = None, epoch: float = 30, *, signed: bool = False) -> Entries:
-    """With `signed`, a number in a list of events may be negative."""
+    """Events from a file or from Python. With `signed`, a number in a list of events may be negative."""
     if events is None or isinstance(events, Entries):
         return events or Entries([], [])
     if isinstance(events, str | os.PathLike):
@@ -101,10 +101,8 @@ def _checked(entry: Entry) -> Entry:
 
 
 def backwards(entry: Entry) -> InputError:
-    ends = entry.end and entry.end.spelling
-    return InputError(
-        f"the phase {entry.label!r} ends at {ends}, which is not after its start at {entry.start.spelling}"
-    )
+    start, end = entry.start.spelling, entry.end and entry.end.spelling
+    return InputError(f"the phase {entry.label!r} ends at {end}, which is not after its start at {start}")
 
 
 def _read(file: File, options: Reading, epoch: float) -> Entries:
@@ -114,10 +112,8 @@ def _read(file: File, options: Reading, epoch: float) -> Entries:
     elif record_of(file.path):
         marks = parse_annotations(file.content)
         rate = rate_of_annotations(file.path, marks, options)
-        texts = ((index, text.strip("( ")) for index, text in marks.texts.items() if not text.startswith("##"))
-        items = [
-            Entry(Extent(marks.samples[index] / rate, True, None, "source"), text) for index, text in texts if text
-        ]
+        texts = ((marks.samples[i], text.strip("( ")) for i, text in marks.texts.items() if not text.startswith("##"))
+        items = [Entry(Extent(sample / rate, True, None, "source"), text) for sample, text in texts if text]
     else:
         items = _from_table(list(_rows(file, options, notes)), epoch, notes)
     if not items:
@@ -192,9 +188,8 @@ def _is_bids(header: list[str]) -> bool:
 
 def _from_table(rows: list[Row], epoch: float, notes: list[Message]) -> list[Entry]:
     headers = ((index, _columns(cells)) for index, (_, cells) in enumerate(rows[:30]))
-    index, columns = next(
-        ((i, found) for i, found in headers if len(found) > 1 and ("label" in found or _is_bids(rows[i][1]))), (-1, {})
-    )
+    telling = ((i, found) for i, found in headers if len(found) > 1 and ("label" in found or _is_bids(rows[i][1])))
+    index, columns = next(telling, (-1, {}))
     if index < 0 and rows and (alone := _columns(rows[0][1])).keys() == {"label"} and len(rows[0][1]) == 1:
         index, columns = 0, alone
     header = rows[index][1] if index >= 0 else []
@@ -212,9 +207,8 @@ def _from_table(rows: list[Row], epoch: float, notes: list[Message]) -> list[Ent
         return _epochs(rows, columns, epoch)
     entries = []
     if unknown := [line for line, cells in rows if _cell(cells, columns, "start").lower() == "n/a"]:
-        notes.append(
-            remark("no-onset", f"{len(unknown)} of its events, from line {unknown[0]}, have no time, and are left out")
-        )
+        text = f"{len(unknown)} of its events, from line {unknown[0]}, have no time, and are left out"
+        notes.append(remark("no-onset", text))
         rows = [row for row in rows if row[0] not in unknown]
     for line, cells in rows:
         try:

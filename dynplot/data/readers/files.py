@@ -10,7 +10,7 @@ from typing import Any
 
 from dynplot.core.errors import InputError
 from dynplot.core.options.reading import Reading
-from dynplot.data.readers.format import File, Source, naming
+from dynplot.data.readers.format import File, Input, naming
 from dynplot.data.readers.registry import format_named, format_of
 from dynplot.data.readers.tracks import Reopening, tracked
 from dynplot.data.signals.merge import merge
@@ -36,7 +36,7 @@ def expanded(pattern: Path) -> list[Path]:
 
 
 def _holds_others(file: File) -> bool:
-    """Then --format is that of what is inside."""
+    """Whether it is a folder or a gzip file, so that --format means what is inside."""
     return file.path.is_dir() or (file.path.exists() and file.head.startswith(b"\x1f\x8b\x08"))
 
 
@@ -62,4 +62,4 @@ def _read_file(path: Path, options: Reading, find_beats: FindBeats) -> Stage:
         file = File(path)
         format = format_named(options.format) if options.format and not _holds_others(file) else format_of(file)
         several, one = partial(read_files, find_beats=find_beats), partial(_read_file, find_beats=find_beats)
-        return format.read(Source(file, options, several, one))
+        return format.read(Input(file, options, several, one))

@@ -10,7 +10,7 @@ import numpy as np
 from dynplot.core.arrays import typical
 from dynplot.core.errors import InputError
 from dynplot.core.messages import caution, remark
-from dynplot.data.readers.format import Format, Source
+from dynplot.data.readers.format import Format, Input
 from dynplot.data.signals import Event, Labels
 from dynplot.data.signals.stages import IN_UTC, Beats
 from dynplot.data.signals.timing import from_intervals, lost_time, to_milliseconds
@@ -77,10 +77,9 @@ def _take_hr(series: _Series, message: Any) -> None:
 
 
 def _end_of_lap(message: Any) -> float | None:
-    """Its own stamp says only when the summary was written, which some devices do first, and some last."""
-    start, lasts, stamp = (
-        message.get_value(name, fallback=None) for name in ("start_time", "total_elapsed_time", "timestamp")
-    )
+    """When a lap ended. Its own stamp says only when the summary was written, which may be first or last."""
+    names = ("start_time", "total_elapsed_time", "timestamp")
+    start, lasts, stamp = (message.get_value(name, fallback=None) for name in names)
     if isinstance(start, datetime) and _numbers(lasts):
         return start.timestamp() + _numbers(lasts)[0]
     return stamp.timestamp() if isinstance(stamp, datetime) else None
@@ -112,7 +111,7 @@ def _take(found: dict[str, _Series], message: Any) -> None:
             series.laps.append((len(series.intervals), _end_of_lap(message)))
 
 
-def _read(source: Source) -> Beats:
+def _read(source: Input) -> Beats:
     import fitdecode
 
     content, damage = source.file.content, None

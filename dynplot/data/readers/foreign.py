@@ -4,7 +4,7 @@ import re
 from typing import NoReturn
 
 from dynplot.core.errors import InputError
-from dynplot.data.readers.format import File, Format, Source
+from dynplot.data.readers.format import File, Format, Input
 
 _AS_CSV, _UNPACK = "Export the signal or its intervals as CSV", "Unpack it first"
 _OPENINGS = {
@@ -65,7 +65,7 @@ def _lacks_header(file: File) -> bool:
     return file.suffix == ".dat" and not is_text
 
 
-def _refuse(source: Source) -> NoReturn:
+def _refuse(source: Input) -> NoReturn:
     if header := _HEADERS.get(source.file.suffix):
         raise InputError(f"cannot be read without its header. Add {source.file.path.with_suffix(header).name}")
     if not _known(source.file) and _lacks_header(source.file):

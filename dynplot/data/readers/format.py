@@ -41,7 +41,7 @@ ReadFiles = Callable[[list[Path], Reading], Beats]
 
 
 @dataclass(frozen=True)
-class Source:
+class Input:
     file: File
     options: Reading
     read_files: ReadFiles
@@ -51,7 +51,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Group:
+class FileSet:
     """The files of one recording."""
 
     name: Path
@@ -63,12 +63,12 @@ class Group:
 
 @dataclass(frozen=True)
 class Format:
-    read: Callable[[Source], Stage]
+    read: Callable[[Input], Stage]
     recognises: Callable[[File], bool]
     """By content where it can, since files get renamed."""
     suffixes: tuple[str, ...] = ()
     """What a search of a folder takes for data."""
-    group: Callable[[Path], Group | None] | None = None
+    file_set: Callable[[Path], FileSet | None] | None = None
     """For recordings that lie in several files: the one that a path names or belongs to."""
     in_json: bool = False
     in_folder: Callable[[list[Path]], list[Path]] | None = None

@@ -5,33 +5,17 @@ from datetime import UTC, datetime
 
 from dynplot.core.errors import InputError
 from dynplot.data.readers import limits
-from dynplot.data.readers.format import Format, Source
+from dynplot.data.readers.format import Format, Input
 from dynplot.data.readers.spool import Stored
 from dynplot.data.signals import ClockKind
 from dynplot.data.signals.stages import Raw, SourceClock
 from dynplot.data.signals.waves import Wave
 
-_LEADS = (
-    "ECG",
-    "ECG",
-    "X",
-    "Y",
-    "Z",
-    "I",
-    "II",
-    "III",
-    "aVR",
-    "aVL",
-    "aVF",
-    *(f"V{n}" for n in range(1, 7)),
-    "ES",
-    "AS",
-    "AI",
-)
+_LEADS = dict(enumerate("X Y Z I II III aVR aVL aVF V1 V2 V3 V4 V5 V6 ES AS AI".split(), 2))  # noqa: SIM905
 _HEADER_BYTES = 522
 
 
-def _read(source: Source) -> Raw:
+def _read(source: Input) -> Raw:
     head, stored = source.file.head.ljust(_HEADER_BYTES, b"\0"), Stored.of(source.file.path)
     (offset,), (rate,) = struct.unpack_from("<i", head, 22), struct.unpack_from("<h", head, 272)
     count, *codes = struct.unpack_from("<13h", head, 156)
@@ -41,7 +25,7 @@ def _read(source: Source) -> Raw:
     limits.check(length * count, limits.MOST_SAMPLES, "samples")
     waves = []
     for index, code in enumerate(codes[:count]):
-        name = _LEADS[code] if 1 < code < len(_LEADS) else f"ECG {index + 1}"
+        name = _LEADS.get(code, f"ECG {index + 1}")
         read = stored.column("<i2", count, index, offset)
         waves.append(Wave(name, index + 1, "", source.options.rate or rate, length, read, kind="ECG"))
     return Raw(format="ishne", waves=tuple(waves), clock=SourceClock(began=_began(head)))

@@ -9,13 +9,13 @@ import numpy as np
 from dynplot.core.errors import InputError
 from dynplot.core.messages import remark
 from dynplot.core.options.values import as_number
-from dynplot.data.readers.format import Format, Source
+from dynplot.data.readers.format import Format, Input
 from dynplot.data.readers.spool import Spool, line_batches, numbers_in
 from dynplot.data.readers.table.waves import plotted_as_it_is
 from dynplot.data.readers.text import read_text
 from dynplot.data.signals import Event
 from dynplot.data.signals.stages import Raw, SourceClock, Stage
-from dynplot.data.signals.waves import Timebase, Wave
+from dynplot.data.signals.waves import Timebase
 
 _INTERVAL = re.compile(r"Interval=\s*([\d.,]+(?:e[-+]?\d+)?) ?(ms|µs|s)")
 _HEADER = re.compile(r"[A-Za-z]+=")
@@ -45,7 +45,7 @@ def _step(line: str) -> float:
         return 0.0
 
 
-def _read(source: Source) -> Stage:
+def _read(source: Input) -> Stage:
     if plotted_as_it_is(source.options):
         return read_text(source)
     blocks: list[_Block] = []
@@ -73,9 +73,8 @@ def _read(source: Source) -> Stage:
 
 def _offset(block: _Block, time: str) -> float:
     seconds = as_number(time.replace(",", "."))
-    return (
-        seconds if block.fields.get("TimeFormat", ["StartOfBlock"]) == ["StartOfBlock"] and abs(seconds) < 1e8 else 0.0
-    )
+    from_the_block = block.fields.get("TimeFormat", ["StartOfBlock"]) == ["StartOfBlock"]
+    return seconds if from_the_block and abs(seconds) < 1e8 else 0.0
 
 
 def _take_header(lines: list[str], blocks: list[_Block], row: int) -> None:
@@ -99,15 +98,11 @@ def _raw(blocks: list[_Block], spool: Spool, comments: list[tuple[int, str]], ra
             text = "the blocks' starts are not known, so each follows the last after a gap of no length"
             said = [remark("blocks-joined", text)]
     timebase = Timebase.of_blocks(np.array([block.first for block in blocks]), np.array(starts), spool.rows, rate)
-    titles, ranges, named = (
-        blocks[0].fields.get(key, []) + [""] * spool.width for key in ("ChannelTitle", "Range", "UnitName")
-    )
+    keys = ("ChannelTitle", "Range", "UnitName")
+    titles, ranges, named = (blocks[0].fields.get(key, []) + [""] * spool.width for key in keys)
     # The range is the amplifier's, in volts, even where the samples are converted to another unit.
     units = [unit.strip("* ") or limit.partition(" ")[2] for unit, limit in zip(named, ranges)]
-    waves = [
-        Wave(titles[index], index + 1, units[index], rate, spool.rows, spool.reader(index), timebase)
-        for index in range(spool.width)
-    ]
+    waves = [spool.wave(index, titles[index], units[index], rate, timebase) for index in range(spool.width)]
     events = [Event(float(waves[0].time_of(np.array(row))), text.partition(" ")[2].strip()) for row, text in comments]
     clock = SourceClock(began=("date", blocks[0].began) if 0 < blocks[0].began < 1e10 else None)
     return Raw(format="labchart", waves=tuple(waves), events=tuple(events), clock=clock, messages=tuple(said))

@@ -17,18 +17,14 @@ def _is_hdf5(file: File) -> bool:
     return file.head.startswith(b"MATLAB 7.3")
 
 
-def check_unpacked(path: Path) -> None:
-    _check_unpacked(File(path))
-
-
-def _check_unpacked(file: File) -> None:
+def check_unpacked(file: File) -> None:
     if file.head.startswith(b"MATLAB"):
         total = _size_of_hdf5(file.path) if _is_hdf5(file) else _size_of_variables(file.content)
         limits.check(total, limits.MOST_UNPACKED_BYTES, "bytes when unpacked", "Save only the signals that you need")
 
 
 def _size_of_variables(content: bytes) -> int:
-    """Each may be compressed, and states its true size first."""
+    """The variables' bytes when unpacked. Each may be compressed, and states its true size first."""
     order, place, total = "<" if content[126:128] == b"IM" else ">", 128, 0
     while place + 8 <= len(content):
         kind, size = struct.unpack_from(f"{order}II", content, place)
@@ -57,7 +53,7 @@ def _size_of_hdf5(path: Path) -> int:
 
 def variables_of(file: File) -> dict[str, Any]:
     with library_errors("MATLAB file", [], (OSError,)):
-        _check_unpacked(file)
+        check_unpacked(file)
         if _is_hdf5(file):
             return require("pymatreader", "matlab", "reading MATLAB 7.3").read_mat(file.path)
         from scipy.io import loadmat

@@ -17,7 +17,7 @@ _LEAST_MEDIAN_MS = 100
 
 
 def _segments(rows: Rows) -> list[list[float]]:
-    """Empty for a sheet of any other layout."""
+    """Each segment's values. Empty for a sheet that is not laid out as MindWare's."""
     heads = [re.fullmatch(r"(?:segment ?)?(\d{1,2})", cell.strip(), re.IGNORECASE) for cell in rows[0]] if rows else []
     numbers = [int(head[1]) for head in heads if head]
     if not heads or not all(heads) or numbers != sorted(set(numbers)):
@@ -62,9 +62,8 @@ def read(title: str, sheets: dict[str, Rows]) -> Beats:
 
 def _with_pressure(beats: Beats, channel: str, title: str, segments: list[list[float]], counts: list[int]) -> Beats:
     """A pressure goes with the interval that its beat opens. The last beat opens none that is whole."""
-    if len(segments) != len(counts) or any(
-        len(values) - count not in (0, 1) for values, count in zip(segments, counts)
-    ):
+    surplus = {len(values) - count for values, count in zip(segments, counts)}
+    if len(segments) != len(counts) or surplus - {0, 1}:
         return beats.saying(caution("sheet", f"sheet {title!r} does not have a value for each beat, and is left out"))
     values = np.concatenate([values[:count] for values, count in zip(segments, counts)])
     text = f"{channel} is from sheet {title!r}, in order from each segment's first whole interval"

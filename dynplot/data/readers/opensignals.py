@@ -7,18 +7,18 @@ from itertools import chain
 
 import numpy as np
 
-from dynplot.data.readers.format import Format, Source
+from dynplot.data.readers.format import Format, Input
 from dynplot.data.readers.spool import Spool, line_batches, numbers_in
 from dynplot.data.readers.table.waves import plotted_as_it_is
 from dynplot.data.readers.text import read_text
 from dynplot.data.signals.stages import Raw, Stage
-from dynplot.data.signals.waves import OTHER, Timebase, Wave, kind_by_label
+from dynplot.data.signals.waves import OTHER, Timebase, kind_by_label
 
 _PIECE = 1_000_000
 _BOOKKEEPING = re.compile(r"nSeq|D?[IO]\d?")
 
 
-def _read(source: Source) -> Stage:
+def _read(source: Input) -> Stage:
     batches = line_batches(source.file, source.options)
     first = next(batches)
     labels, rate = _header(first)
@@ -29,22 +29,15 @@ def _read(source: Source) -> Stage:
         spool.add(numbers_in([line for line in lines if not line.startswith("#")], spool.width, spool.rows + 4))
     rate, counted = source.options.rate or rate, labels[0][0] == "nSeq" and spool.rows > 1
     timebase = _with_losses(spool, rate) if counted and not source.options.as_format_1 else None
-    waves = [
-        Wave(name, index + 1, "", rate, spool.rows, spool.reader(index), timebase, kind)
-        for index, (name, kind) in enumerate(labels)
-    ]
+    waves = [spool.wave(index, name, "", rate, timebase, kind) for index, (name, kind) in enumerate(labels)]
     return Raw(format="opensignals", waves=tuple(waves))
 
 
 def _with_losses(spool: Spool, rate: float) -> Timebase | None:
     """nSeq counts the samples, and wraps at a power of two: 16 in a BITalino. A loss of just so many cannot show."""
     read, starts = spool.reader(0), range(0, spool.rows - 1, _PIECE)
-    period = 2 ** math.ceil(
-        math.log2(
-            max(np.fmax.reduce(np.fmin(np.nan_to_num(read(at, at + _PIECE + 1)), 2**52), initial=1) for at in starts)
-            + 1
-        )
-    )
+    highest = max(np.nan_to_num(read(at, at + _PIECE + 1)).clip(1, 2**52).max() for at in starts)
+    period = 2 ** math.ceil(math.log2(highest + 1))
     firsts, lost = [np.zeros(1, int)], [np.zeros(1)]
     for at in starts:
         skipped = np.nan_to_num(np.diff(read(at, at + _PIECE + 1)) - 1) % period

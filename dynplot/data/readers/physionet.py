@@ -19,7 +19,7 @@ from dynplot.core.options.values import as_number
 from dynplot.data.readers import limits
 from dynplot.data.readers.annotations import Annotations, annotated_beats, parse_annotations
 from dynplot.data.readers.cells.stamps import parse_stamps
-from dynplot.data.readers.format import Format, Group, Source
+from dynplot.data.readers.format import FileSet, Format, Input
 from dynplot.data.readers.registry import data_suffixes
 from dynplot.data.signals import ClockKind
 from dynplot.data.signals.stages import Beats, Raw, SourceClock, Stage
@@ -31,7 +31,7 @@ _REFERENCE_SUFFIXES = (".atr", ".ecg")  # reviewed labels, unlike a detector's o
 
 
 class RecordHeader(NamedTuple):
-    """Only what reading needs. The comments, which describe the subject, are never kept."""
+    """The part of a record's header that reading needs. The comments, which describe the subject, are never kept."""
 
     rate: float
     samples: int
@@ -59,13 +59,13 @@ def record_of(path: Path) -> Path | None:
     return None
 
 
-def _group(path: Path) -> Group | None:
+def _file_set(path: Path) -> FileSet | None:
     record = record_of(path)
     if record is None:
         return None
     record = _parent_record(record)
     header = record.with_name(f"{record.name}.hea")
-    return Group(record, header if header.is_file() else path, sorted(_files_of(record)))
+    return FileSet(record, header if header.is_file() else path, sorted(_files_of(record)))
 
 
 def _header_or_none(record: Path) -> RecordHeader | None:
@@ -83,7 +83,7 @@ def _parent_record(record: Path) -> Path:
 
 @lru_cache(maxsize=8)
 def _owners(folder: Path, changed: int) -> dict[str, str]:
-    """By segment. It is kept, since a search asks about every file of the folder."""
+    """The record that each segment belongs to. It is cached, since a search asks about every file of the folder."""
     headers = {path.stem: _header_or_none(path.with_suffix("")) for path in folder.glob("*.hea")}
     return {segment: name for name, header in headers.items() if header for segment in header.segments}
 
@@ -97,7 +97,7 @@ def _files_of(record: Path) -> set[Path]:
     return {path for path in files if path.is_file()}
 
 
-def _read(source: Source) -> Stage:
+def _read(source: Input) -> Stage:
     path = source.file.path
     return read_record(record_of(path) or path.with_suffix(""), path, source.options)
 
@@ -200,7 +200,7 @@ def _read_header(path: Path, *, segment: bool = False) -> RecordHeader | None:
 
 
 def _began(fields: list[str]) -> tuple[ClockKind, float] | None:
-    """From the header's base time and, if it has one, its base date."""
+    """When the record began, from the header's base time and, if it has one, its base date."""
     if not fields or fields[0].count(":") != 2 or not fields[0].strip("0:."):
         return None
     seconds = float(parse_stamps(fields[:1], None, [])[0][0])
@@ -210,5 +210,5 @@ def _began(fields: list[str]) -> tuple[ClockKind, float] | None:
     return ("day", seconds) if math.isfinite(seconds) else None
 
 
-ANNOTATED = Format(_read, lambda file: record_of(file.path) is not None, (".hea",), _group)
+ANNOTATED = Format(_read, lambda file: record_of(file.path) is not None, (".hea",), _file_set)
 WAVEFORM = Format(_read, lambda file: False)

@@ -9,7 +9,7 @@ from dynplot.core.errors import InputError
 from dynplot.core.messages import caution
 from dynplot.data.readers.cells.decoding import decode
 from dynplot.data.readers.cells.stamps import parse_stamps
-from dynplot.data.readers.format import Format, Source
+from dynplot.data.readers.format import Format, Input
 from dynplot.data.signals import Event
 from dynplot.data.signals.stages import Beats, SourceClock
 from dynplot.data.signals.timing import from_intervals
@@ -17,7 +17,7 @@ from dynplot.data.signals.timing import from_intervals
 _RR_MODE = "238"
 
 
-def _read(source: Source) -> Beats:
+def _read(source: Input) -> Beats:
     sections: dict[str, list[tuple[int, str]]] = {}
     current: list[tuple[int, str]] = []
     for number, line in enumerate(decode(source.file.content, source.options, []).splitlines(), 1):
@@ -46,9 +46,8 @@ def _read(source: Source) -> Beats:
     beats = replace(from_intervals("polar-hrm", np.array(values), start), clock=clock, events=events)
     if np.isnan(values).any():
         number, cell = cells[int(np.argmax(np.isnan(values)))]
-        return beats.saying(
-            caution("unread-cell", f"line {number}: {cell!r} is not a number, so that value is missing")
-        )
+        text = f"line {number}: {cell!r} is not a number, so that value is missing"
+        return beats.saying(caution("unread-cell", text))
     return beats
 
 

@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 from dynplot.data.readers.catalogue import FORMATS
-from dynplot.data.readers.format import File, Format, Group
+from dynplot.data.readers.format import File, FileSet, Format
 
 _NOT_DATA = re.compile(  # the last are the tables in which BIDS describes recordings
     r"readme|licen[cs]e|(participants|sub-.*_(events|scans|sessions|channels))\.tsv", re.IGNORECASE
@@ -24,9 +24,10 @@ def _formats() -> Iterator[Format]:
     return map(format_named, FORMATS)
 
 
-def _in_json() -> list[Format]:
+def _is_known_json(file: File) -> bool:
     """Most JSON in a folder describes other files, so it counts only if a format knows it."""
-    return [format for format in _formats() if format.in_json]
+    candidates = _formats() if file.suffix == ".json" and file.opening else ()
+    return any(format.in_json and format.recognises(file) for format in candidates)
 
 
 def format_of(file: File) -> Format:
@@ -39,9 +40,9 @@ def data_suffixes() -> frozenset[str]:
     return frozenset(suffix for format in _formats() for suffix in format.suffixes)
 
 
-def group_of(path: Path) -> Group | None:
+def file_set_of(path: Path) -> FileSet | None:
     """The recording of several files that `path` names or belongs to."""
-    return next(filter(None, (format.group(path) for format in _formats() if format.group)), None)
+    return next(filter(None, (format.file_set(path) for format in _formats() if format.file_set)), None)
 
 
 def data_files(folder: Path) -> list[Path]:
@@ -49,15 +50,10 @@ def data_files(folder: Path) -> list[Path]:
     files = sorted(path for path in folder.iterdir() if path.is_file() and not path.name.startswith((".", "~$")))
     found: dict[Path, Path] = {}
     for path in files:
-        if group := group_of(path):
-            found.setdefault(group.name, group.main)
-        elif (
-            Path(path.name.lower().removesuffix(".gz")).suffix in data_suffixes() and not _NOT_DATA.match(path.name)
-        ) or (
-            path.suffix.lower() == ".json"
-            and File(path).opening
-            and any(each.recognises(File(path)) for each in _in_json())
-        ):
+        by_suffix = Path(path.name.lower().removesuffix(".gz")).suffix in data_suffixes()
+        if file_set := file_set_of(path):
+            found.setdefault(file_set.name, file_set.main)
+        elif (by_suffix and not _NOT_DATA.match(path.name)) or _is_known_json(File(path)):
             found[path] = path
     return list(found.values())
 
@@ -72,5 +68,5 @@ def files_of(path: Path) -> list[Path]:
     """Every file that reading `path` may need."""
     if path.is_dir():
         return device_files(path)
-    group = group_of(path)
-    return group.files if group else [path]
+    file_set = file_set_of(path)
+    return file_set.files if file_set else [path]

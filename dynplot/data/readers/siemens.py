@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from dynplot.core.errors import InputError
-from dynplot.data.readers.format import File, Format, Source
+from dynplot.data.readers.format import File, Format, Input
 from dynplot.data.signals.stages import Raw, SourceClock
 from dynplot.data.signals.waves import InMemory, Wave
 
@@ -22,7 +22,7 @@ def _recognises(file: File) -> bool:
     return file.suffix in _KINDS and bool(re.match(rb"(\d{1,5} ){4}[\d ]{4}", file.head))
 
 
-def _read(source: Source) -> Raw:
+def _read(source: Input) -> Raw:
     text, kind = source.file.content.decode("latin-1"), _KINDS.get(source.file.suffix, "")
     logged = re.split(r"\b5003\b", re.sub(r"\b5002\b.*?\b6002\b", " ", text, flags=re.DOTALL), maxsplit=1)[0]
     if not re.fullmatch(r"[\d\s]*", logged) or re.search(r"\d{6}", logged):

@@ -19,6 +19,7 @@ from dynplot.core.runtime.unpacked import kept_open
 from dynplot.data.readers import limits
 from dynplot.data.readers.cells.decoding import encoding_of
 from dynplot.data.readers.format import File
+from dynplot.data.signals.waves import Timebase, Wave
 
 _BATCH_BYTES = 4_000_000
 
@@ -68,6 +69,9 @@ class Spool(Stored):
 
     def reader(self, index: int) -> Callable[[int, int], Floats]:
         return self.column("f8", self.width, index)
+
+    def wave(self, index: int, name: str, unit: str, rate: float, timebase: Timebase | None, kind: str = "") -> Wave:
+        return Wave(name, index + 1, unit, rate, self.rows, self.reader(index), timebase, kind)
 
 
 def line_batches(file: File, options: Reading) -> Iterator[list[str]]:

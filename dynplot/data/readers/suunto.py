@@ -11,12 +11,12 @@ import numpy as np
 from dynplot.core.errors import InputError
 from dynplot.data.readers.cells.decoding import decode
 from dynplot.data.readers.cells.stamps import parse_stamps, zone_of
-from dynplot.data.readers.format import File, Format, Source
+from dynplot.data.readers.format import File, Format, Input
 from dynplot.data.signals.stages import Beats, SourceClock
 from dynplot.data.signals.timing import from_intervals
 
 
-def _read(source: Source) -> Beats:
+def _read(source: Input) -> Beats:
     cells, start = (_from_json if source.file.opening.startswith(b"{") else _from_xml)(source)
     if odd := next((cell for cell in cells if not re.fullmatch(r"\d{1,9}(\.\d*)?", cell)), None):
         raise InputError(f"has {odd!r} among its intervals, which is not a number. Export it again")
@@ -25,7 +25,7 @@ def _read(source: Source) -> Beats:
     return replace(from_intervals("suunto", np.array(cells, float), np.nan_to_num(origin)), clock=clock)
 
 
-def _from_json(source: Source) -> tuple[list[str], str]:
+def _from_json(source: Input) -> tuple[list[str], str]:
     """The intervals stand under R-R, or in pieces under IBI, at a depth that depends on the app's version."""
     cells: list[str] = []
     starts = []
@@ -48,7 +48,7 @@ def _from_json(source: Source) -> tuple[list[str], str]:
     return cells, starts[0] if starts else ""
 
 
-def _from_xml(source: Source) -> tuple[list[str], str]:
+def _from_xml(source: Input) -> tuple[list[str], str]:
     from defusedxml import ElementTree
 
     # Older logs have several top-level elements, so every log gets a root of ours.

@@ -13,7 +13,7 @@ from dynplot.core.arrays import Floats
 from dynplot.core.errors import InputError, message_of
 from dynplot.core.messages import Message, caution
 from dynplot.data.readers.cells.decoding import decode, opening_text
-from dynplot.data.readers.format import Format, Source
+from dynplot.data.readers.format import Format, Input
 from dynplot.data.readers.nova import nova_signal_files
 from dynplot.data.readers.spool import Spool, line_batches
 from dynplot.data.readers.table import read_sheet, text_sheet
@@ -37,7 +37,7 @@ _PERIOD = re.compile(r"(\d+(?:[.,]\d+)?) ?(msec|ms|sec|s) ?(?:/|per) ?sample", r
 _HERTZ = re.compile(r"(?:^|\b(?:sampled|recorded|at)\b|@)\W*(\d+(?:[.,]\d+)?) ?(k?hz)\W*$", re.IGNORECASE)
 
 
-def read_text(source: Source) -> Stage:
+def read_text(source: Input) -> Stage:
     file, options = source.file, source.options
     if options.format is None and file.opening.startswith((b"{", b"[{")):
         raise InputError("is JSON that dynplot does not know. Export the intervals as text or CSV")
@@ -52,14 +52,14 @@ def read_text(source: Source) -> Stage:
     return read_sheet(sheet, options)
 
 
-def _sheet(text: str, source: Source, said: list[Message]) -> Sheet:
+def _sheet(text: str, source: Input, said: list[Message]) -> Sheet:
     sheet = text_sheet(text, source.options, said)
     above = opening_text(source.file.head, source.options).splitlines()[: sheet.lines[0] - 1]
     return replace(sheet, rate=_stated_rate(above))
 
 
 def _stated_rate(lines: list[str]) -> float | None:
-    """Of several sensors' rates, the ECG's or the pulse wave's. None if that does not settle it."""
+    """The sample rate that a preamble states; of several, the ECG's or the pulse wave's. None if still unclear."""
     rates, cardiac = set(), set()
     for line in lines:
         end, found = 0, [*_RATE.finditer(line), *_PERIOD.finditer(line)] or list(_HERTZ.finditer(line))
@@ -80,7 +80,7 @@ def _in_hertz(stated: re.Match[str]) -> float:
     return 1000 * number if unit == "khz" else number
 
 
-def _long_wave(source: Source) -> Raw | None:
+def _long_wave(source: Input) -> Raw | None:
     """The opening is judged as any table is. None unless it is a waveform, since only those are read in parts."""
     opening = islice(chain.from_iterable(line_batches(source.file, source.options)), OPENING_ROWS + 1000)
     sheet = _sheet("\n".join(opening), source, [])
@@ -93,8 +93,8 @@ def _long_wave(source: Source) -> Raw | None:
     return stage if isinstance(stage, Raw) else None
 
 
-def _parts(source: Source, above: int) -> Iterator[Sheet]:
-    """Each under the file's own preamble. A last few lines go with the part before them."""
+def _parts(source: Input, above: int) -> Iterator[Sheet]:
+    """The file in parts, each under the file's own preamble. A last few lines go with the part before them."""
     batches = line_batches(source.file, source.options)
     lines = next(batches)
     preamble, skipped = lines[:above], 0
@@ -111,7 +111,7 @@ def _broken(text: str) -> NoReturn:
     raise InputError(Message("broken-wave", text, ("time", "rate")))
 
 
-def _in_parts(source: Source, opening: Sheet, raw: Raw, clock: SampleClock | None) -> Raw:
+def _in_parts(source: Input, opening: Sheet, raw: Raw, clock: SampleClock | None) -> Raw:
     positions = [wave.position for wave in raw.waves]
     spool, timebases, runs = Spool(len(positions)), [], []
     for sheet in _parts(source, opening.lines[0] - 1):
@@ -157,9 +157,5 @@ def _joined(parts: list[tuple[int, Timebase]], wave: Wave) -> Timebase:
     return Timebase(np.concatenate(samples), np.maximum.accumulate(np.concatenate(times)), np.concatenate(breaks))
 
 
-TEXT = Format(
-    read_text,
-    lambda file: True,
-    (".csv", ".tsv", ".txt", ".dat", ".rea", *_OF_INTERVALS, ".asc"),
-    in_folder=nova_signal_files,
-)
+_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".rea", *_OF_INTERVALS, ".asc")
+TEXT = Format(read_text, lambda file: True, _SUFFIXES, in_folder=nova_signal_files)

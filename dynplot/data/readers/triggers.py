@@ -12,7 +12,7 @@ _PIECE, _MOST_EVENTS = 1_000_000, 100_000
 
 
 def trigger_events(wave: Wave, codes: Callable[[int, int], Floats] | None = None) -> list[Event]:
-    """One wherever the code changes to other than the one that it rests at."""
+    """An event wherever the code changes to other than the one that it rests at."""
     events: list[Event] = []
     resting = last = np.nan
     for start in range(0, wave.length, _PIECE):

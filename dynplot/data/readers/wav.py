@@ -4,12 +4,12 @@ import io
 
 from dynplot.core.errors import InputError, library_errors
 from dynplot.core.messages import Message
-from dynplot.data.readers.format import Format, Source
+from dynplot.data.readers.format import Format, Input
 from dynplot.data.signals.stages import Raw
 from dynplot.data.signals.waves import InMemory, Wave
 
 
-def _read(source: Source) -> Raw:
+def _read(source: Input) -> Raw:
     from scipy.io import wavfile
 
     said: list[Message] = []

@@ -6,7 +6,7 @@ from dynplot.core.errors import InputError, reworded
 from dynplot.core.messages import caution, remark
 from dynplot.data.readers import mindware
 from dynplot.data.readers.cells.worksheets import is_workbook, sheets
-from dynplot.data.readers.format import File, Format, Source
+from dynplot.data.readers.format import File, Format, Input
 from dynplot.data.readers.table import read_sheet, rows_sheet
 from dynplot.data.signals.channels import canonical
 from dynplot.data.signals.stages import Beats, Stage
@@ -14,7 +14,7 @@ from dynplot.data.signals.stages import Beats, Stage
 _NEGLIGIBLE = 0.1  # of the longest sheet's rows
 
 
-def _read_workbook(source: Source) -> Stage:
+def _read_workbook(source: Input) -> Stage:
     """Read the sheet asked for, else the first with heartbeats, else the longest that holds a table."""
     content, options = source.file.content, source.options
     found: dict[str, Stage] = {}
@@ -23,9 +23,8 @@ def _read_workbook(source: Source) -> Stage:
         if mindware.recognises(title, rows):
             return mindware.read(title, dict(sheets(content, None)))
         try:
-            found[title] = read_sheet(
-                replace(rows_sheet(rows, options, "", []), format="workbook", place="row"), options
-            )
+            sheet = replace(rows_sheet(rows, options, "", []), format="workbook", place="row")
+            found[title] = read_sheet(sheet, options)
         except InputError as error:
             errors.append((len(rows), InputError(reworded(error, f"sheet {title!r}: "))))
     with_beats = [title for title, stage in found.items() if isinstance(stage, Beats) and "IBI" in stage.channels]

@@ -15,7 +15,7 @@ from dynplot.core.options.declaring import spell
 from dynplot.core.options.reading import Reading
 from dynplot.data.readers import limits
 from dynplot.data.readers.arrays import read_columns
-from dynplot.data.readers.format import Format, Source
+from dynplot.data.readers.format import Format, Input
 from dynplot.data.readers.triggers import trigger_events
 from dynplot.data.signals import Event
 from dynplot.data.signals.channels import canonical
@@ -27,9 +27,9 @@ from dynplot.data.signals.waves import InMemory, Timebase, Wave, kind_by_label
 _TRIGGERS = re.compile(r"trig(ger)?s?|status|markers?", re.IGNORECASE)
 
 
-def _read(source: Source) -> Stage:
+def _read(source: Input) -> Stage:
     limits.check(source.file.path.stat().st_size, limits.MOST_BYTES, "bytes")
-    pyxdf, said, events = require("pyxdf", "waveforms", "reading XDF"), list[Message](), []
+    pyxdf, said, events = require("pyxdf", "waveforms", "reading XDF"), list[Message](), list[Event]()
     logging.getLogger("pyxdf").setLevel(logging.CRITICAL)  # it prints what we report
     waves: list[Wave] = []
     intervals = {}
@@ -39,15 +39,11 @@ def _read(source: Source) -> Stage:
         zero = min((stream["time_stamps"][0] for stream in streams), default=0)
         for stream in streams:
             stamps, series, labels = stream["time_stamps"] - zero, stream["time_series"], _labels(stream["info"])
-            nominal = float(stream["info"]["nominal_srate"][0])
-            is_marker = (
-                "marker" in str(stream["info"]["type"]).lower() or str(stream["info"]["type"]).lower() == "['stim']"
-            )
+            nominal, type_ = float(stream["info"]["nominal_srate"][0]), str(stream["info"]["type"]).lower()
+            is_marker = "marker" in type_ or type_ == "['stim']"
             if not isinstance(series, np.ndarray) or (is_marker and not nominal):
-                events += [
-                    Event(float(time), spell(row[0] if isinstance(row[0], str) else float(row[0])))
-                    for time, row in zip(stamps, series)
-                ]
+                texts = (spell(row[0] if isinstance(row[0], str) else float(row[0])) for row in series)
+                events += map(Event, stamps.tolist(), texts)
             elif nominal >= 2 and (timing := _timing(stamps, nominal, source.options, said)):
                 for index, (label, kind) in enumerate(labels):
                     read = InMemory(series[:, index])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dynplot.core.errors import InputError, warn
-from dynplot.data.beats.filters import Verdict
+from dynplot.data.beats.filters import Rejections
 from dynplot.data.recordings.contents import Contents, SharedAxis
 from dynplot.data.recordings.placing import phases_of
 from dynplot.data.signals import DAY, Channel
@@ -39,7 +39,7 @@ def on_one_axis(members: Sequence[Contents], align: str, reference: Contents | N
 
 
 def aligned(members: Sequence[Contents], align: str) -> list[Contents]:
-    """If the first is on an axis of that kind already, the others join it there."""
+    """Gives the members their offsets on one axis. If the first is on such an axis already, the others join it."""
     axis = members[0].axis
     if axis is None or axis.align != align:
         return on_one_axis(with_offsets(members, align), align)
@@ -71,7 +71,7 @@ def _rows_along(members: Sequence[Contents]) -> Contents:
         ibi=None,
         labels=None,
         evidence=None,
-        verdict=Verdict({}, nowhere.astype(np.int8), nowhere),
+        rejections=Rejections({}, nowhere.astype(np.int8), nowhere),
         first_row=first.first_row,
         cut_at=(first.clock.stored(start), first.clock.stored(end)),
     )

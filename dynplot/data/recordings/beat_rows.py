@@ -29,7 +29,7 @@ def beat_rows(contents: Contents) -> Iterator[Sequence[Any]]:
     if contents.cleaning.species != "human":
         columns.append((SPECIES_MARK, np.full(len(contents), contents.cleaning.species)))
     columns.append(("after_gap", contents.gaps.astype(int)))
-    columns.append(("rejected", np.array(REASONS)[contents.verdict.reasons]))
+    columns.append(("rejected", np.array(REASONS)[contents.rejections.reasons]))
     error, doubts = timing_error(contents), named_doubts(contents)
     if error is not None or any(doubts):
         columns.append((DOUBT_MARK, np.array(doubts)))

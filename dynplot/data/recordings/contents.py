@@ -19,7 +19,7 @@ from dynplot.core.options.cleaning import Cleaning, RowRange
 from dynplot.core.options.declaring import name_of, spell
 from dynplot.core.options.extents import Extent, spell_duration
 from dynplot.core.options.reading import Reading
-from dynplot.data.beats.filters import Verdict, apply_filters, edited
+from dynplot.data.beats.filters import Rejections, apply_filters, edited
 from dynplot.data.recordings.clock import Clock
 from dynplot.data.recordings.mending import mended
 from dynplot.data.recordings.origin import Origin
@@ -41,7 +41,7 @@ def find_beats(raw: Raw, options: Reading) -> Beats:
 
 
 def _file_start(beats: Beats, first_row: float) -> float:
-    """On the source's own clock: the first sample, the 0 of elapsed times, or else the first stamp."""
+    """Where the file starts on the source's clock: the first sample, the 0 of elapsed times, or the first stamp."""
     if beats.lead is not None and beats.detection:
         return float(beats.waves[beats.lead].time_of(np.zeros(1))[0])
     return 0.0 if beats.clock.kind in (None, "elapsed") and 0 <= first_row < DAY else first_row
@@ -66,7 +66,7 @@ class SharedAxis(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """Its fields hold times on the file's own clock. `time`, `events`, `span` and its methods deal in shown times."""
+    """A recording's data. Its fields hold times on the file's own clock; its properties and methods, shown times."""
 
     origin: Origin
     clock: Clock
@@ -80,7 +80,7 @@ class Contents:
     """What the filters judge, even if the channel is not selected."""
     labels: Labels | None
     evidence: BeatEvidence | None
-    verdict: Verdict
+    rejections: Rejections
     first_row: int = 0
     cleaning: Cleaning = field(default_factory=Cleaning)
     trends: dict[str, Floats] = field(default_factory=dict)
@@ -142,14 +142,14 @@ class Contents:
             ibi=channels["IBI"].values if "IBI" in channels else None,
             labels=beats.labels,
             evidence=beats.detection.evidence if beats.detection and beats.row_name == "beat" else None,
-            verdict=Verdict({}, np.zeros(rows, np.int8), np.zeros(rows, bool)),
+            rejections=Rejections({}, np.zeros(rows, np.int8), np.zeros(rows, bool)),
         )
 
     def __len__(self) -> int:
         return len(self.file_time)
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without what can be computed again."""
+        """Pickles the fields alone, since all that is cached can be computed again."""
         return {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}
 
     @cached_property
@@ -179,7 +179,7 @@ class Contents:
 
     @property
     def rejected_by(self) -> dict[str, Bools]:
-        return self.verdict.by_rule
+        return self.rejections.by_rule
 
     @cached_property
     def rejected(self) -> Bools:
@@ -189,7 +189,7 @@ class Contents:
         return frozen(rejected)
 
     def rejected_share(self, start: Ints, stop: Ints) -> Floats:
-        """Of each window's rows that are `counted`; NaN for an empty window."""
+        """The share rejected among each window's `counted` rows; NaN for an empty window."""
         counted = np.ones(len(self), bool) if self.counted is None else self.counted
         rows, rejected = counts_before(counted), counts_before(counted & self.rejected)
         return (rejected[stop] - rejected[start]) / np.where(stop > start, rows[stop] - rows[start], np.nan)
@@ -300,16 +300,16 @@ class Contents:
         self._need_rows(exclude, self.cleaning.exclude, "--exclude")
         self._need_rows(keep, self.cleaning.keep, "--keep")
         cleaning = dataclasses.replace(cleaning, exclude=exclude, keep=keep)
-        verdict = edited(
+        rejections = edited(
             apply_filters(
                 cleaning, self.ibi, self.labels, self.evidence, self.gaps, from_ecg=self.origin.detected_in == "ECG"
             ),
             self.rows_in(exclude),
             self.rows_in(keep),
         )
-        for mask in verdict.by_rule.values():
+        for mask in rejections.by_rule.values():
             frozen(mask)
-        filtered = dataclasses.replace(self, cleaning=cleaning, verdict=verdict, means={}, trends={}, whole=None)
+        filtered = dataclasses.replace(self, cleaning=cleaning, rejections=rejections, means={}, trends={}, whole=None)
         if cleaning.detrend is None:
             return filtered
         trends = {name: slow_trend(filtered.kept(name), cleaning.detrend) for name in self.channels}
@@ -328,7 +328,7 @@ class Contents:
         return tuple(RowRange(pin(first), pin(last, None if last == first else first)) for first, last in spans)
 
     def _need_rows(self, spans: tuple[RowRange, ...], checked: tuple[RowRange, ...], option: str) -> None:
-        """Not of spans that were `checked` before an excerpt was cut, nor of saved ones, made on another lead."""
+        """Refuses a span with no rows, unless it was `checked` before an excerpt was cut, or saved on another lead."""
         for span in set(spans) - set(checked):
             first, stop = self._bounds(span)
             if first >= stop and not span.is_saved:
@@ -359,9 +359,9 @@ class Contents:
         return row(span.first, after=False) if span.first else 0, row(span.last, after=True) if span.last else len(self)
 
     def under(self, *rules: str) -> "Contents":
-        """As if only these of its rules had rejected anything."""
-        verdict = self.verdict._replace(by_rule={rule: self.rejected_by[rule] for rule in rules})
-        return dataclasses.replace(self, verdict=verdict, means={}, whole=None)
+        """A copy in which only these of its rules have rejected anything."""
+        rejections = self.rejections._replace(by_rule={rule: self.rejected_by[rule] for rule in rules})
+        return dataclasses.replace(self, rejections=rejections, means={}, whole=None)
 
     def with_events(self, events: Iterable[Event], *, alone: bool = False) -> "Contents":
         """Adds events that are in shown times or, if `alone`, puts them in place of its own."""
@@ -391,7 +391,7 @@ class Contents:
                 name: dataclasses.replace(channel, values=channel.values[rows])
                 for name, channel in self.channels.items()
             },
-            verdict=self.verdict.of_rows(rows),
+            rejections=self.rejections.of_rows(rows),
             trends={name: trend[rows] for name, trend in self.trends.items()},
             file_time=self.file_time[rows],
             gaps=self.gaps[rows],

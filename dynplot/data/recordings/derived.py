@@ -56,7 +56,7 @@ def with_derived(contents: Contents, asked: Iterable[object]) -> Contents:
 
 
 def with_channels(contents: Contents, channels: Channels) -> Contents:
-    """Only the channels named, in that order. Those that waves can give are made."""
+    """Keeps only the channels named, in that order, and derives any of them that the waves can give."""
     items: list[Any] = comma_list(channels)
     with suppress(InputError):  # a header may hold a comma
         items = [contents.resolve(channels)] if isinstance(channels, str) else items
@@ -117,7 +117,7 @@ def estimates(contents: Contents) -> list[str]:
 
 
 def independent_pairs(contents: Contents) -> list[tuple[str, str]]:
-    """Those of the channels shown between which a lead can mean something."""
+    """The pairs of shown channels between which a lead can mean something."""
     channels = contents.channels
     pairs = combinations(contents.shown, 2)
     return [(a, b) for a, b in pairs if a not in channels[b].echoes and b not in channels[a].echoes]

@@ -86,7 +86,9 @@ def _found(contents: Contents) -> RowDoubts:
     if not (contents.labels and contents.labels.reviewed and "labels" in contents.rejected_by):
         barely_kept[kept] = _outlying(ibi[kept], step[kept]) | _shaky(variance[kept])
     barely_kept &= True if by_hand is None else ~by_hand
-    lost = np.isin(contents.verdict.reasons, (adaptive.MISSED, adaptive.EXTRA, adaptive.NOISE, REASONS.index("range")))
+    lost = np.isin(
+        contents.rejections.reasons, (adaptive.MISSED, adaptive.EXTRA, adaptive.NOISE, REASONS.index("range"))
+    )
     barely_rejected = _barely_rejected(contents, ibi, kept, step)
     return RowDoubts(variance, barely_kept, barely_rejected, lost, false | _false_rhythms(contents, ibi, kept))
 
@@ -113,7 +115,7 @@ def _as_saved(contents: Contents, names: np.ndarray) -> RowDoubts:
 
 
 def timing_error(contents: Contents) -> Floats | None:
-    """Of each row's beats, in ms, if they were detected in a wave."""
+    """The timing error of each row's beats, in ms, if they were detected in a wave."""
     if contents.evidence:
         return contents.evidence.error
     return contents.labels.timing_error if contents.labels else None
@@ -136,7 +138,7 @@ def _usual_step(ibi: Floats, kept: Ints) -> Floats:
 
 
 def _outlying(values: Floats, step: Floats) -> Bools:
-    """Those that end a step far beyond the usual."""
+    """Marks the values that end a step far beyond the usual."""
     least = np.maximum(step, 0.002 * values)  # on a coarse grid most steps are 0
     return np.abs(np.diff(values, prepend=values[0])) > DOUBTS.outlying_steps * least
 
@@ -163,7 +165,7 @@ def _barely_rejected(contents: Contents, ibi: Floats, kept: Ints, step: Floats) 
     # An ectopic beat that is clearly so spoils both of its intervals.
     barely = guessed & ~(clear | np.roll(clear, 1) | np.roll(clear, -1))
     if contents.evidence and contents.origin.detected_in == "ECG":  # the wave shows no beat, so it may be a true pause
-        barely |= guessed & (contents.verdict.reasons == adaptive.MISSED) & ~contents.evidence.odd
+        barely |= guessed & (contents.rejections.reasons == adaptive.MISSED) & ~contents.evidence.odd
     return barely
 
 
@@ -173,7 +175,9 @@ def _false_rhythms(contents: Contents, ibi: Floats, kept: Ints) -> dict[str, Boo
     present = np.flatnonzero(ibi > 0)
     halved, steps = rhythms.switched(ibi[present], contents.time[present], pace, pulse=contents.origin.pulse)
     found = (
-        {IRREGULAR: contents.verdict.irregular} if contents.origin.pulse and contents.verdict.irregular.any() else {}
+        {IRREGULAR: contents.rejections.irregular}
+        if contents.origin.pulse and contents.rejections.irregular.any()
+        else {}
     )
     for words, rows, false in (
         (MACHINE, kept, rhythms.like_a_machine(ibi[kept])),

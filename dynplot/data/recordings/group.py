@@ -46,13 +46,13 @@ class Lane(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Each member's clock holds its offset, and each refers to the axis that they share."""
+    """Recordings side by side. Each member's clock holds its offset on the axis that they share."""
 
     members: tuple[Recording, ...]
 
     @classmethod
     def of(cls, members: Sequence[Contents], align: str | None) -> "Group":
-        """From members that have their offsets. A group of one has no alignment."""
+        """A group of members that already have their offsets. A group of one has no alignment."""
         return cls(tuple(map(Recording, members if align is None else on_one_axis(members, align))))
 
     @property
@@ -129,7 +129,7 @@ class Group:
         return self._with_members(cut)
 
     def usual_window(self) -> str | None:
-        """On a shared axis the default is a time, since hearts fill it with different numbers of beats."""
+        """The default window on a shared axis. It is a time, since hearts fill it with different numbers of beats."""
         if self.align in (None, "progress"):
             return None
         seconds = default_window(min(map(len, self.members))) * typical(np.diff(self.first.time))

@@ -56,7 +56,7 @@ class _Beats:
             setattr(self, name, np.delete(values, beat))
 
     def add(self, moment: float, usual: float) -> None:
-        """In a gap, it is joined to a neighbour only if no other beat could lie between them."""
+        """Adds a beat. In a gap, it is joined to a neighbour only if no other beat could lie between them."""
         beat = int(np.searchsorted(self.time, moment))
         since = moment - self.time[beat - 1] if beat else np.inf
         until = self.time[beat] - moment if beat < len(self.time) else np.inf

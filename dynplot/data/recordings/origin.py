@@ -45,7 +45,7 @@ class Origin:
 
     @property
     def duration(self) -> float:
-        """From the whole recording's first row to its last."""
+        """The seconds from the whole recording's first row to its last."""
         return self.end - float(self.as_read[0][0])
 
     @cached_property
@@ -57,7 +57,7 @@ class Origin:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Of the samples where the beats lie in a wave, so that it outlasts any change of the detector."""
+        """Identifies the recording: for a wave by its samples, so that it outlasts any change of the detector."""
         return self.rows_fingerprint if self.trace is None else _of_wave(self.trace)
 
     def is_known_as(self, fingerprint: str) -> bool:

@@ -20,7 +20,7 @@ _USUAL_LEAD_IN = 5.0
 
 
 def clock_hint(contents: Contents, position: Extent | None, option: str) -> str | None:
-    """For an elapsed time that looks like a time of day, in a recording that has a clock."""
+    """Advice on an elapsed time that looks like a time of day, in a recording that has a clock."""
     meant = position and as_time_of_day(position)
     if not position or not meant or contents.clock.wall is None:
         return None
@@ -44,7 +44,7 @@ def _placed(contents: Contents, entry: Entry, after: float) -> Event:
 
 
 def _in_order(contents: Contents, entries: list[Entry]) -> list[Event]:
-    """In a recording of several days, a time of day is the first after the event above it."""
+    """Places the events. In a recording of several days, a time of day is the first after the event above it."""
     events: list[Event] = []
     for entry in entries:
         events.append(_placed(contents, entry, events[-1].time if events and contents.origin.duration > 86400 else 0))
@@ -85,11 +85,8 @@ def with_entries(contents: Contents, entries: Entries) -> Contents:
         other, example = _in_order(contents, by_clock), entries.items[0].start.spelling
         if _misfits(contents, other) < _misfits(contents, events):
             events = other
-            said.append(
-                remark(
-                    "event-times", f"the events' times, such as {example}, fit only as times of day, and are read so"
-                )
-            )
+            words = f"the events' times, such as {example}, fit only as times of day, and are read so"
+            said.append(remark("event-times", words))
         elif entries.from_file and not _misfits(contents, other):
             text = (
                 f"the events' times, such as {example}, count from the start, but would fit as times of day too. "
@@ -97,11 +94,8 @@ def with_entries(contents: Contents, entries: Entries) -> Contents:
             )
             said.append(caution("event-times", text))
         else:
-            said.append(
-                remark(
-                    "event-times", f"the events' times count from the start; for times of day, write them as T{example}"
-                )
-            )
+            words = f"the events' times count from the start; for times of day, write them as T{example}"
+            said.append(remark("event-times", words))
     elif by_clock and _pass_midnight(events) and _outside(contents, events[:1]):
         raise InputError(
             f"the events run from {entries.items[0].start.spelling} past midnight, so they have times of day, and the "

@@ -179,7 +179,7 @@ class Recording:
     @property
     def reasons(self) -> np.ndarray:
         """Why each row is rejected, as a word such as ``"premature"``; empty where it is kept."""
-        return np.array(REASONS)[self._contents.verdict.reasons]
+        return np.array(REASONS)[self._contents.rejections.reasons]
 
     @property
     def events(self) -> tuple[Event, ...]:

@@ -26,7 +26,7 @@ def filter_in_use(contents: Contents) -> str:
 
 
 def counts_by_reason(contents: Contents) -> dict[str, int]:
-    counts = np.bincount(contents.verdict.reasons, minlength=len(REASONS)).tolist()
+    counts = np.bincount(contents.rejections.reasons, minlength=len(REASONS)).tolist()
     return {reason: count for reason, count in zip(REASONS, counts) if reason and count}
 
 
@@ -69,7 +69,7 @@ def _range_warning(contents: Contents) -> str | None:
 
 
 def _irregular(contents: Contents) -> str:
-    irregular = contents.verdict.irregular
+    irregular = contents.rejections.irregular
     first = contents.first_row + irregular.argmax() + 1
     where = "throughout" if irregular.mean() > 0.9 else f"over {irregular.sum()} beats, the first at row {first}"
     return (
@@ -85,7 +85,7 @@ def warnings_of(contents: Contents) -> list[str]:
         found.append(_advice(by_filters))
     if cutting := _range_warning(contents):
         found.append(cutting)
-    if contents.verdict.irregular.mean() > _WARN_IRREGULAR_ABOVE:
+    if contents.rejections.irregular.mean() > _WARN_IRREGULAR_ABOVE:
         found.append(_irregular(contents))
     if (gaps := int(contents.gaps[1:].sum())) > max(5, _WARN_ABOVE * len(contents)):
         found.append(f"there are {gaps} gaps among {len(contents)} rows. No point spans a gap, so few may be left")
@@ -109,7 +109,7 @@ def _choices(contents: Contents) -> list[str]:
         found.append("there are too few beats to adapt to, so the filter is the paper's: range and quotient")
     if cleaning.max_change is not None and "quotient" not in rules and "adaptive" in rules:
         found.append("--max-change belongs to the quotient filter, which is not in use")
-    if 0 < contents.verdict.irregular.mean() <= _WARN_IRREGULAR_ABOVE:
+    if 0 < contents.rejections.irregular.mean() <= _WARN_IRREGULAR_ABOVE:
         found.append(_irregular(contents))
     return found
 
@@ -175,7 +175,7 @@ def summarise(contents: Contents) -> dict[str, Any]:
         "rejected": int(contents.rejected.sum()),
         "rejected_by": {rule: int(mask.sum()) for rule, mask in by_released_rule(contents).items()},
         "reasons": counts_by_reason(contents),
-        "irregular": int(contents.verdict.irregular.sum()),
+        "irregular": int(contents.rejections.irregular.sum()),
         "simulated": contents.origin.simulated,
         "channels": channels,
         "shown": list(contents.shown),

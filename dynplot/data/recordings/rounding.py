@@ -12,7 +12,7 @@ _ON_THE_GRID = 0.85  # the mean cosine, which a later rounding to whole ms lower
 
 
 def grid_of(ibi: Floats) -> float:
-    """In ms: the period of the slowest clock that could have counted these intervals. NaN if there is none."""
+    """The period in ms of the slowest clock that could have counted these intervals. NaN if there is none."""
     sample = ibi[:: len(ibi) // 4001 | 1]
     values = np.unique(sample[np.isfinite(sample)])
     if len(values) < _LEAST_VALUES:

@@ -41,7 +41,7 @@ def _wave(rng: Generator, period: Floats | float, count: int) -> Floats:
 
 
 def _premature_beats(series: Series, rows: np.ndarray, rng: Generator) -> None:
-    """Each comes early, ejects little, and is followed by a compensatory pause."""
+    """Makes these rows premature beats: each comes early, ejects little, and is followed by a pause."""
     early = series["IBI"][rows] * rng.normal(0.38, 0.03, len(rows))
     series["IBI"][rows] -= early
     series["IBI"][rows + 1] += early
@@ -57,7 +57,7 @@ def _pheochromocytoma(rng: Generator, beats: int | None) -> Series:
     strength = rng.uniform(0.78, 1.15, len(onsets))
 
     def surge(moments: Floats) -> Floats:
-        """From -1 at rest to about 1 at a crisis, rising faster than it falls."""
+        """The level of catecholamines, from -1 at rest to about 1 at a crisis. It rises faster than it falls."""
         phase = np.interp(moments, onsets, np.arange(len(onsets)))
         angle = 2 * np.pi * (phase % 1)
         rise = (1 - np.cos(angle + 0.45 * (1 - np.cos(angle)))) / 2

@@ -20,7 +20,7 @@ from dynplot.data.recordings.recording import Recording, contents_of
 
 
 class Source:
-    """One recording. Its files are read again only if an option that reading depends on has changed."""
+    """One recording's files, which are read again only if an option that reading depends on has changed."""
 
     def __init__(self, given: Any, name: str = "") -> None:
         self.given, self.name = given, name

@@ -15,7 +15,7 @@ def kind_of(origin: Origin, wave: Wave) -> str:
 
 
 def find_wave(origin: Origin, wanted: str | int | None = None) -> Wave | None:
-    """By default, the one that the beats are in. Of a kind, that one comes first."""
+    """The wave of a kind or name; by default, the one that the beats are in, which also comes first of its kind."""
     if wanted is None:
         return None if origin.detected_in == MARKS else origin.trace
     waves, key = [*filter(None, [origin.trace]), *origin.waves], squash(str(wanted))

@@ -100,7 +100,7 @@ def samples_per_beat(values: Floats) -> float | None:
 
 
 def _without_hum(values: Floats) -> Floats | None:
-    """None if no narrow line towers over its part of the spectrum."""
+    """The values with their hum removed. None if no narrow line towers over its part of the spectrum."""
     rule, spectrum = SHAPE, np.fft.rfft(values - np.linspace(values[0], values[-1], len(values)))
     power = np.abs(spectrum) ** 2
     first, width = int(rule.hum_slowest * len(values)), min(rule.hum_bins, len(power) // 4)
@@ -173,7 +173,7 @@ def _faster_sine(cycle: Floats) -> float:
 
 
 def _zigzags(steps: Floats) -> bool:
-    """As a short interval and its pause do."""
+    """Whether the steps go down and up by turns, as a short interval and its pause do."""
     return bool(steps[1:] @ steps[:-1] < SHAPE.zigzag_r * (steps @ steps))
 
 

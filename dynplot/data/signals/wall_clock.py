@@ -37,7 +37,7 @@ class WallClock:
         return cls(first, kind == "date", zone is not None, tuple(changes), unknown and len(changes) == 1)
 
     def in_place(self, name: str, duration: float) -> "WallClock":
-        """With the offsets that a place had then."""
+        """A copy with the offsets from UTC that a named place had during the recording."""
         from zoneinfo import ZoneInfo
 
         if not self.has_date:
@@ -61,7 +61,7 @@ class WallClock:
         return self.zero + elapsed + offset
 
     def elapsed(self, position: Extent, first: float, last: float) -> float:
-        """When the clock first shows it, from `first` to `last`; else the nearest moment outside them."""
+        """The time at which the clock first shows a position, from `first` to `last`; else the nearest outside."""
         daily = position.clock == "day" or not self.has_date
         starts = [-np.inf, *(start for start, _ in self.changes[1:]), np.inf]
         spans = [(offset, start, stop) for (_, offset), start, stop in zip(self.changes, starts, starts[1:])]

@@ -48,7 +48,7 @@ class Timebase:
 
     @classmethod
     def of_blocks(cls, firsts: Ints, starts: Floats, length: int, rate: float) -> "Timebase":
-        """From each block's first sample and its time."""
+        """A timebase from each block's first sample and its time."""
         lasts = np.append(firsts[1:], length) - 1
         times = np.column_stack([starts, starts + (lasts - firsts) / rate]).ravel()
         return cls(np.column_stack([firsts, lasts]).ravel().astype(float), times, firsts[1:])

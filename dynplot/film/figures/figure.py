@@ -93,11 +93,9 @@ def _shown(group: Group, chosen: Chosen, theme: Theme) -> dict[str, list[Shown]]
     pooled = "label" if any(part.spans[1:] for part in parts) else "phase"
     shown = {}
     for name, member in zip(group.names, group.contents):
-        if phased and member.events:  # its own phases, which need not lie at the first member's times
-            own = {part.name: part for part in parts_of(member, by or pooled)} if member is not first else {}
-            found = [
-                part if member is first else own.get(part.name, Part(part.label, part.name, (), ())) for part in parts
-            ]
+        if phased and member.events and member is not first:  # its own, which may lie at other times
+            own = {part.name: part for part in parts_of(member, by or pooled)}
+            found = [own.get(part.name, Part(part.label, part.name, (), ())) for part in parts]
         else:
             found = [_in_member(part, first, member, by_progress=group.align == "progress") for part in parts]
         shown[name] = [Shown(part, colors.get(part.label)) for part in found]

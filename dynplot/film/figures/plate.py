@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from dataclasses import replace
 from string import ascii_uppercase
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ from dynplot.drawing.marks import Mark, Points
 from dynplot.drawing.theme import Theme
 from dynplot.film.panels.base import area_for
 from dynplot.film.panels.elements import identity_line, off_scale, phase_shades, rejected_ticks, sd_ellipse, trace
+from dynplot.film.panels.plane import Cloud
 from dynplot.film.panels.scales import (
     Limits,
     Scale,
@@ -102,7 +104,7 @@ class Plate:
         self.height = printing.height or layout.height
 
     def _arranged(self, count: int, groups: int, room: float, printing: Printing, *, across: bool) -> _Layout:
-        """For rows of `count` plots. Lanes that run `across` each need room for their own scale."""
+        """The layout for rows of `count` plots. Lanes that run `across` each need room for their own scale."""
         em = self._em
         one_scale = len({lane.channel for lane in self._lanes}) == 1 and self._many
         between = self._left if across and not one_scale else self._between
@@ -115,9 +117,8 @@ class Plate:
         one_line = len(self._lanes) > 1 and pitch > 12.5 * em
         heading = 1.4 * em if across or all(self._fits_heading(each, pitch) for each in self._shown) else 2.6 * em
         head = ((2.0 if one_line else 3.0) + 1.2 * self._many) * em
-        fixed = (
-            self._above + rows * (head + self._foot) + (groups if across else blocks) * heading + 1.4 * em * self._many
-        )
+        headings = (groups if across else blocks) * heading
+        fixed = self._above + rows * (head + self._foot) + headings + 1.4 * em * self._many
         # Unless told otherwise, it stays within the height of a page.
         most = ((printing.height or max(1.3 * self._width, 660)) - fixed) / rows
         side = min(pitch - between, 24 * em, most if printing.height else max(most, _LEAST_SIDE * em))
@@ -161,7 +162,7 @@ class Plate:
             add_artists(area, mark, zorder=2)
 
     def _write(self, ax: Axes, text: str, at: tuple[float, float], offset: tuple[float, float], **style: Any) -> None:
-        """At a place on the axes, moved by so many ems."""
+        """Writes text at a place on the axes, moved by so many ems."""
         style = {"color": self._theme.text, "va": "baseline"} | style
         points = (offset[0] * self._em, offset[1] * self._em)
         ax.annotate(text, at, points, "axes fraction", "offset points", fontsize=self._em, parse_math=False, **style)
@@ -204,27 +205,18 @@ class Plate:
         if self._many:
             ax.set_yticks([])
             self._write(ax, self._cut(lane.label, self._left - 0.6 * em), (0, 0.5), (-0.4, 0), ha="right", va="center")
-            title += f"; {name} from {limits[0]:.4g} to {limits[1]:.4g} {lane.unit}".rstrip() * (
-                lane.label == lane.member
-            )
+            if lane.label == lane.member:
+                title += f"; {name} from {limits[0]:.4g} to {limits[1]:.4g} {lane.unit}".rstrip()
         else:
             ax.set_yticks(*tick_labels(limits, self._strip, 3.4 * em))
             self._title_y(ax, _title_lines(lane, name, lane.unit), self._strip + 0.8 * em)
         ax.set(xlim=span, ylim=limits)
-        stretches = [
-            (times, self._color(shown)) for shown in self._by_member[lane.member] for times in shown.part.spans
-        ]
-        edges = (
-            np.clip((np.reshape([times for times, _ in stretches], (-1, 2)) - span[0]) / (span[1] - span[0]), 0, 1)
-            * width
-        )
-        self._draw(
-            ax,
-            lane,
-            *phase_shades(edges.tolist(), [color for _, color in stretches], self._strip),
-            trace(recording, name, 4 * width, color="text", width=0.35),
-            rejected_ticks(recording, width, 4, min(3, self._strip / 8)),
-        )
+        stretches = [(times, shown) for shown in self._by_member[lane.member] for times in shown.part.spans]
+        shares = (np.reshape([times for times, _ in stretches], (-1, 2)) - span[0]) / (span[1] - span[0])
+        edges, colors = width * np.clip(shares, 0, 1), [self._color(shown) for _, shown in stretches]
+        self._draw(ax, lane, *phase_shades(edges.tolist(), colors, self._strip))
+        self._draw(ax, lane, trace(recording, name, 4 * width, color="text", width=0.35))
+        self._draw(ax, lane, rejected_ticks(recording, width, 4, min(3, self._strip / 8)))
         if lane is self._lanes[0]:
             self._letter_strip(ax, span, width)
         if last or own_axis:
@@ -259,7 +251,7 @@ class Plate:
         recording, contents, name = lane.recording, contents_of(lane.recording), lane.channel
         norm = lane.norm(self._analysis.normalize)
         limits = joint_limits(self._marked_values(each) for each in self._lanes if each.channel == name)
-        unit = lane.unit if norm == 1 else ""
+        unit, titled_unit = (lane.unit, lane.unit) if norm == 1 else ("", "relative")
         parts = [Recording(confined_to(contents, shown.part)) for shown in self._by_member[lane.member]]
         whole = np.array([[0], [len(recording)]])
         tables = [Describer(part, name, lag, self._analysis.ddof, norm).columns("sd1", *whole) for part in parts]
@@ -276,23 +268,22 @@ class Plate:
             if layout.between == self._between and layout.across:
                 first = not row % layout.columns
             x, y = (side / norm for side in part.pairs(name, lag))
-            self._draw_plot(ax, lane, x, y, sds[index], limits, self._color(self._shown[index]), labelled=first)
+            self._draw_plot(ax, lane, (x, y), sds[index], limits, self._color(self._shown[index]))
+            ax.tick_params(labelleft=first)
             self._write_above(ax, numbers[index], unit if with_unit else "")
             self._write_doubt(ax, verdicts[index])
             if not row:
                 self._write_heading(ax, index)
             if not self._many:
-                self._title_plot(ax, lane, "relative" if norm != 1 else unit, lag, first=first)
+                self._title_plot(ax, lane, titled_unit, lag, first=first)
                 continue
             self._write(ax, self._cut(lane.label, self._room - self._em), (0, 1), (0, layout.head / self._em - 1.3))
             if index == len(parts) - 1 and row == (len(self._lanes) - 1) // layout.columns * layout.columns:
                 bare = lane._replace(member="", channel=name if lane.label == lane.member else "x")
-                self._title_plot(
-                    ax, bare, ("relative" if norm != 1 else unit) * (bare.channel == name), lag, first=True
-                )
+                self._title_plot(ax, bare, titled_unit * (bare.channel == name), lag, first=True)
 
     def _write_heading(self, ax: Axes, index: int) -> None:
-        """Beside its letter or, where that would cut it, below."""
+        """Writes a part's name beside its letter or, where that would cut it, below."""
         layout, name = self._layout, self._shown[index].part.name
         low, high = layout.head / self._em + 0.1, (layout.head + layout.heading) / self._em - 1.3
         self._write(ax, ascii_uppercase[index], (0, 1), (0, high), fontweight="bold")
@@ -301,7 +292,7 @@ class Plate:
         self._write(ax, self._cut(name, room - indent * self._em), (0, 1), (indent, low))
 
     def _write_doubt(self, ax: Axes, verdict: Verdicts) -> None:
-        """In the plot's free corner, with the reason where the plot is large enough for it."""
+        """Writes the verdict in the plot's free corner, with the reason where the plot is large enough for it."""
         if verdict.level.any():
             lines = textwrap.wrap(verdict.reason[0], max(1, int(1.15 * self._side / self._em)))
             lines = lines if len(lines) * 4 * self._em < self._side else []
@@ -310,7 +301,7 @@ class Plate:
 
     @property
     def _room(self) -> float:
-        """For text that starts at a plot's left edge."""
+        """The width for text that starts at a plot's left edge."""
         return (self._layout.pitch - self._between + self._side) / 2 + 0.7 * self._em
 
     def _write_above(self, ax: Axes, numbers: list[str], unit: str) -> None:
@@ -328,28 +319,17 @@ class Plate:
         if first:
             self._title_y(ax, _title_lines(lane, f"{name}[n+{lag}]", unit), self._side + 2 * self._em)
 
-    def _draw_plot(
-        self,
-        ax: Axes,
-        lane: Lane,
-        x: np.ndarray,
-        y: np.ndarray,
-        sds: np.ndarray,
-        limits: Limits,
-        color: str,
-        *,
-        labelled: bool,
-    ) -> None:
+    def _draw_plot(self, ax: Axes, lane: Lane, cloud: Cloud, sds: Floats, limits: Limits, color: str) -> None:
+        x, y = cloud
         size = float(np.clip(0.016 * self._side * (500 / max(len(x), 1)) ** 0.2, 0.7, 2.6))
         self._draw(ax, lane, identity_line(self._side), Points(x, y, color=color, size=size, alpha=0.45))
-        for width, ink in (
-            ((1.4, "background"), (0.8, "text")) if np.isfinite(sds).all() else ()
-        ):  # a rim, for black points
-            self._draw(ax, lane, sd_ellipse(x.mean(), y.mean(), *sds, width=width, color=ink))
+        if np.isfinite(sds).all():
+            ellipse = sd_ellipse(x.mean(), y.mean(), *sds, width=0.8)
+            self._draw(ax, lane, replace(ellipse, width=1.4, color="background"), ellipse)  # a rim, for black points
         if beyond := np.count_nonzero(off_scale(x, y, limits)):
             self._write(ax, f"{beyond} outside", (1, 0), (-0.1, 0.4), ha="right", color=self._theme.muted)
         ticks, labels = tick_labels(limits, self._side, 5.5 * self._em)
         every = math.ceil((max(map(self._measure, labels), default=0) + 0.6 * self._em) * len(ticks) / self._side) or 1
         ax.set_xticks(ticks[::every], labels[::every])
-        ax.set_yticks(ticks[::every], labels[::every] if labelled else [])
+        ax.set_yticks(ticks[::every], labels[::every])
         ax.set(xlim=limits, ylim=limits)

@@ -48,7 +48,7 @@ class Asymmetry(Poincare):
         self._stride = max(1, round(_TRAIL_SECONDS * windows.fps / _TRAIL_POINTS))
 
     def _centre_trail(self, index: int) -> Floats:
-        """At fixed frames, so that the trail does not shimmer."""
+        """The centroid's recent places, taken at fixed frames so that the trail does not shimmer."""
         latest = index - index % self._stride
         frames = [*range(max(0, latest - _TRAIL_POINTS * self._stride), latest + 1, self._stride), index]
         return self._ellipses[frames, :2].T

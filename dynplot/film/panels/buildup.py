@@ -31,9 +31,8 @@ class Buildup(Poincare):
         pace = (windows.stop[-1] - windows.stop[0]) / len(windows) * windows.fps
         self._fading = int(np.clip(pace * _FADE_SECONDS, 12, _MOST_FADING))
         # Settled points are opaque, so one for each small cell draws them all, however many there are.
-        self._settled = first_in_each_cell(
-            self._x, self._y, self._plane.limits, self._plane.side / (0.6 * self._plane.dot)
-        )
+        cells = self._plane.side / (0.6 * self._plane.dot)
+        self._settled = first_in_each_cell(self._x, self._y, self._plane.limits, cells)
         self._old = self._x[self._settled], self._y[self._settled]
         self._pale = self.stage.theme.mix(self.stage.color(self._color), 0.3)
         age = np.linspace(0, 1, self._fading)[:, None] ** 1.5

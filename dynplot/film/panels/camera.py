@@ -55,7 +55,7 @@ class Camera(Panel):
 
 
 def placed(camera: Camera, recording: Recording) -> tuple[Footage, float]:
-    """Its video, and the recording's time at the first frame."""
+    """The camera's video, and the recording's time at its first frame."""
     at = parse_moment(camera.at, "--video-at")
     return probe(Path(camera.video).expanduser()), contents_of(recording).seconds(at, "--video-at", after=0)
 

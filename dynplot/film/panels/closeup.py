@@ -48,9 +48,8 @@ class CloseUp(Panel):
         label = f"{row} in the window" if self._rows == longest else f"the window's last {self._rows} {row}s"
         set_label(ax.xaxis, stage, label, self._width, 18)
         self._limits = checked_limits(self.limits) or robust_limits(recording[self._name])
-        set_value_axis(
-            ax, stage, self._limits, height, self._name, recording.units[self._name], stage.color(self._name)
-        )
+        unit, color = recording.units[self._name], stage.color(self._name)
+        set_value_axis(ax, stage, self._limits, height, self._name, unit, color)
         self._tick = self._limits[0] + 3 / height * (self._limits[1] - self._limits[0])
         self._x = np.arange(1.0, self._rows + 1)
 

@@ -79,23 +79,18 @@ class Cubelets(Panel):
         if self._lane:  # the grid names the axes, and all the boxes are shaded alike
             self._unit, self._full = min(width / 17.2, (height - 14) / 17.6), FULL_IN_A_LANE
             self._centre = np.array([width / 2, height / 2 - 7])
-            draw_lane_name(
-                stage, self._lane, width / 2 - 8.5 * self._unit, height / 2 + 8.8 * self._unit - 4, 17 * self._unit
-            )
+            left, top = width / 2 - 8.5 * self._unit, height / 2 + 8.8 * self._unit - 4
+            draw_lane_name(stage, self._lane, left, top, 17 * self._unit)
             return
         self._list_width = min(205.0, 0.33 * width)
         self._unit = min((width - self._list_width - 85) / 17.2, (height - 42) / 17.6)
         self._centre = np.array([(width - self._list_width) / 2 + 12, height / 2 + 12])
-        sampled = [
-            self._box.probabilities(windows.start.item(i), windows.stop.item(i))[:-1]
-            for i in np.linspace(0, len(windows) - 1, 30).astype(int)
-        ]
+        frames = np.linspace(0, len(windows) - 1, 30).astype(int)
+        sampled = [self._box.probabilities(windows.start.item(i), windows.stop.item(i))[:-1] for i in frames]
         self._full = float(np.percentile(np.nan_to_num(sampled).max(axis=1), 85)) or 1.0
         self._ticks = [edges_of(axis)[::4] for axis in self._box.axes]
-        self._titles = [
-            stage.fit(with_unit(axis.channel, recording.units[axis.channel]), 110, 10.5, bold=True)
-            for axis in self._box.axes
-        ]
+        titles = [with_unit(axis.channel, recording.units[axis.channel]) for axis in self._box.axes]
+        self._titles = [stage.fit(title, 110, 10.5, bold=True) for title in titles]
         left, top = width - self._list_width, min(height - 14, height / 2 + 120)
         self._ranking = Ranking(stage, self._box, recording.units, left, top, self._list_width)
         self._draw_key(left, self._ranking.bottom + 8, self._list_width)
@@ -108,32 +103,17 @@ class Cubelets(Panel):
 
     def _draw_key(self, left: float, bottom: float, width: float) -> None:
         shares = np.linspace(0, 1, 41)
+        edges, most = left + width * shares, f"{100 * self._full:.{int(self._full < 0.1)}f} % or more"
         self.stage.draw(
-            cells_at(
-                left + width * shares[:-1],
-                left + width * shares[1:] + 0.3,
-                bottom - 34,
-                bottom - 26,
-                color=self._shades(shares[:-1]),
-            ),
+            cells_at(edges[:-1], edges[1:] + 0.3, bottom - 34, bottom - 26, color=self._shades(shares[:-1])),
             text_at(left, bottom - 46, "0", size=9, color="muted"),
-            text_at(
-                left + width,
-                bottom - 46,
-                f"{100 * self._full:.{int(self._full < 0.1)}f} % or more",
-                size=9,
-                align="right",
-                color="muted",
-            ),
+            text_at(left + width, bottom - 46, most, size=9, align="right", color="muted"),
         )
 
     def _shades(self, fullness: Floats) -> Floats:
         level = 2 * np.sqrt(fullness)[:, None]
-        return (
-            self._pale
-            + (self._deep - self._pale) * np.minimum(level, 1)
-            + (self._hot - self._deep) * np.maximum(level - 1, 0)
-        )
+        deepened = self._pale + (self._deep - self._pale) * np.minimum(level, 1)
+        return deepened + (self._hot - self._deep) * np.maximum(level - 1, 0)
 
     def marks(self, window: Window) -> Iterator[Mark]:
         turn = _MIDDLE + _SWING * math.sin(2 * math.pi * window.film_time / _PERIOD)
@@ -149,9 +129,8 @@ class Cubelets(Panel):
         fullness = np.minimum(shares[filled] / self._full, 1)
         # Sparse cubelets are drawn smaller, so that they do not hide the full ones inside.
         size = (0.3 + 0.66 * np.sqrt(fullness))[:, None, None, None]
-        corners = ((_CENTRES[filled] @ project + self._centre)[:, None, None] + size * (_FACES @ project)).reshape(
-            -1, 4, 2
-        )
+        centres = _CENTRES[filled] @ project + self._centre
+        corners = (centres[:, None, None] + size * (_FACES @ project)).reshape(-1, 4, 2)
         colors = (self._shades(fullness)[:, None] * _LIGHT[:, None]).reshape(-1, 3)
         yield Polygon(corners[..., 0], corners[..., 1], color=colors, coords="points")
         yield from () if self._lane else self._ranking.marks(shares, filled)
@@ -166,9 +145,8 @@ class Cubelets(Panel):
         summed = np.stack([shares.sum(axis=1), shares.sum(axis=0), shares.sum(axis=2)]).ravel()
         cells = np.flatnonzero(summed)
         corners = _WALL_CELLS[cells] @ project + self._centre
-        return Polygon(
-            corners[..., 0], corners[..., 1], color="muted", alpha=0.06 + 0.6 * np.sqrt(summed[cells]), coords="points"
-        )
+        alpha = 0.06 + 0.6 * np.sqrt(summed[cells])
+        return Polygon(corners[..., 0], corners[..., 1], color="muted", alpha=alpha, coords="points")
 
     def _axis_labels(self, project: Floats) -> Iterator[Mark]:
         out, places = _HALF + 1.1, _TICKS - _HALF
@@ -177,28 +155,12 @@ class Cubelets(Panel):
             [*((out, p, -_HALF) for p in places), (out + 1.9, 0, -_HALF)],
             [*((-_HALF, -_HALF, p) for p in places), (-_HALF, -_HALF, _HALF + 1.1)],
         ]
-        for index, (axis, points) in enumerate(
-            zip(self._box.axes, (np.array(anchors) @ project + self._centre).tolist())
-        ):
+        projected = (np.array(anchors) @ project + self._centre).tolist()
+        for index, (axis, points) in enumerate(zip(self._box.axes, projected)):
             align: Literal["left", "right"] = "left" if index == 1 else "right"
-            shift = (6, -6, -5)[index]
+            across, up = ((6, -4), (-6, -4), (-5, 4))[index]
             for (x, y), label in zip(points, self._ticks[index]):
-                yield text_at(
-                    x + shift,
-                    y + (4 if index == 2 else -4),
-                    label,
-                    size=9.5,
-                    align=align,
-                    valign="center",
-                    color="muted",
-                )
+                yield text_at(x + across, y + up, label, size=9.5, align=align, valign="center", color="muted")
             (x, y), (title, size) = points[-1], self._titles[index]
-            yield text_at(
-                max(x + 14, self.stage.text_width(title, size, bold=True)) if index == 2 else x,
-                y - 14 * (index < 2),
-                title,
-                size=size,
-                bold=True,
-                align=align,
-                color=axis.channel,
-            )
+            x, y = (max(x + 14, self.stage.text_width(title, size, bold=True)), y) if index == 2 else (x, y - 14)
+            yield text_at(x, y, title, size=size, bold=True, align=align, color=axis.channel)

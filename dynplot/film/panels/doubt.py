@@ -23,7 +23,7 @@ def shown_verdicts(windows: Windows, channel: str, lag: int | None = None) -> Ve
 
 
 def draw_band(stage: Stage, channel: str, span: Limits, width: float, height: float) -> None:
-    """Along the top of a strip, at each window's cursor: thin and pale for doubtful, thick and dark for poor."""
+    """Draws the verdicts along a strip's top: thin and pale for doubtful, thick and dark for poor."""
     if not np.ptp(stage.windows.cursor):
         return
     windows = for_curves(stage.windows)

@@ -20,7 +20,7 @@ def trace(recording: Recording, channel: str, pixels: float, *, color: Any, widt
 
 
 def rejected_ticks(recording: Recording, width: float, scale: float, height: float = 3) -> Mark:
-    """Along a strip's bottom, as dark as their pixel column's share, so that a day's few are no solid line."""
+    """Ticks for rejected rows, each as dark as its pixel column's share, so that a day's few are no solid line."""
     first, last = time_limits(recording)
     inside = (recording.time >= first) & (recording.time <= last)
     columns = np.rint((recording.time[inside] - first) / (last - first) * width * scale).astype(int)
@@ -31,7 +31,7 @@ def rejected_ticks(recording: Recording, width: float, scale: float, height: flo
 
 
 def phase_shades(edges: Sequence[tuple[float, float]], colors: list[Any], height: float) -> Iterator[Mark]:
-    """Each stretch tinted, under a bar of its colour. The edges are in points along the strip."""
+    """Tints each stretch, under a bar of its colour. The edges are in points along the strip."""
     if edges:
         starts, ends = zip(*edges)
         yield cells_at(starts, ends, 0, height, color=colors, alpha=0.11)
@@ -39,7 +39,7 @@ def phase_shades(edges: Sequence[tuple[float, float]], colors: list[Any], height
 
 
 def identity_line(side: float) -> Line:
-    """Dashed, across a square plot of so many points."""
+    """The dashed diagonal of a square plot whose side is so many points."""
     on, off = (0.5 * length / 2**0.5 for length in _DASHES)
     starts = np.arange(0, side, on + off)
     along = np.column_stack([starts, np.minimum(starts + on, side), np.full(len(starts), np.nan)]).ravel() / side
@@ -69,9 +69,8 @@ def outline(time: Floats, values: Floats, stretch: Ints, limits: Limits, columns
     rising = y[first] <= y[last]
     left, right = x[first], x[last] + 0.02 * pixel  # a lone value still needs a length to show
     before, after = rows[last[:-1]], rows[first[1:]]
-    opens = np.append(
-        ((after - before > 1) | (stretch[after] != stretch[before])) & (left[1:] - right[:-1] > pixel), False
-    )
+    broken = (after - before > 1) | (stretch[after] != stretch[before])
+    opens = np.append(broken & (left[1:] - right[:-1] > pixel), False)
     xs = np.column_stack([left, right, right])
     ys = np.column_stack([np.where(rising, low, high), np.where(rising, high, low), np.full(len(left), np.nan)])
     used = np.column_stack([np.ones((len(left), 2), bool), opens])
@@ -81,9 +80,8 @@ def outline(time: Floats, values: Floats, stretch: Ints, limits: Limits, columns
 def first_in_each_cell(x: Floats, y: Floats, limits: Limits, cells: float) -> Ints:
     """The indices of the points that are first in their cell of a square grid: a cloud's shape at a bounded cost."""
     side = int(cells) + 1
-    column, row = (
-        np.clip((values - limits[0]) * (cells / (limits[1] - limits[0])), -1, side).astype(int) + 1 for values in (x, y)
-    )
+    per_unit = cells / (limits[1] - limits[0])
+    column, row = (np.clip((values - limits[0]) * per_unit, -1, side).astype(int) + 1 for values in (x, y))
     first = np.full((side + 2) ** 2, len(x))
     np.minimum.at(first, row * (side + 2) + column, np.arange(len(x)))
     return np.sort(first[first < len(x)])

@@ -15,7 +15,7 @@ _OVERHANG = 12.0  # of the last label, into the strip's margin
 
 
 def phase_colors(recording: Recording, theme: Theme) -> dict[str, str]:
-    """By label. They start far along the palette, away from the first channels' colours."""
+    """A colour for each label. They start far along the palette, away from the first channels' colours."""
     contents = contents_of(recording)
     own = (event.label for event in phases_of(contents) or contents.events)
     labels = dict.fromkeys([*(contents.axis.phases if contents.axis else ()), *own])
@@ -28,24 +28,18 @@ def draw_events(stage: Stage, recording: Recording, width: float, height: float,
     first, last = time_limits(recording)
     events = [event for event in recording.events if event.time <= last and (event.end or event.time) >= first]
     places = [max(0.0, (event.time - first) / (last - first) * width) for event in events]
-    moments = (
-        np.unique(np.rint([x * stage.scale for x, event in zip(places, events) if event.end is None])) / stage.scale
-    )
+    moments = np.unique([round(x * stage.scale) / stage.scale for x, event in zip(places, events) if event.end is None])
     strength = 0.55 if len(moments) < 20 else 0.25
     stage.draw(cells_at(moments, moments + 0.5, 0, height + 3 * labelled, color="muted", alpha=strength))
-    phases = [
-        (x, min(width, (event.end - first) / (last - first) * width), event.label)
-        for x, event in zip(places, events)
-        if event.end
-    ]
+    ends = [((event.end or 0) - first) / (last - first) * width for event in events]
+    phases = [(x, min(width, end), event.label) for x, end, event in zip(places, ends, events) if event.end]
     by_label = phase_colors(recording, stage.theme)
     colors = [by_label.get(label, stage.theme.muted) for *_, label in phases]
     stage.draw(*phase_shades([(start, end) for start, end, _ in phases], colors, height))
     free = 0.0
-    for index, (x, event) in enumerate(zip(places, events) if labelled else ()):
+    for index, (x, end, event) in enumerate(zip(places, ends, events) if labelled else ()):
         following = next((later for later in places[index + 1 : index + 200] if later > x + 45), width + _OVERHANG)
         if event.end:  # its label stays over it, or is left to the key
-            end = (event.end - first) / (last - first) * width
             following = min(following, end + 6 if end < width - 1 else width + _OVERHANG)
             if len(phases) > 12 or following - x - 6 < min(24, stage.text_width(event.label, 6.5)):
                 continue

@@ -41,13 +41,9 @@ class Header(Panel):
             dash = self._width - self._row_field - 8
             stage.draw(text_at(dash, self._lines[1], DASH, size=9.5, align="center", color="muted"))
             stage.draw(text_at(self._width - rows, self._lines[1], f"{recording.row_name}s", size=9.5, color="muted"))
-        rooms = (
-            self._width - stage.text_width(clock, 16) - 30,
-            self._width - (rows + 20) * (self.clock and self._counts_rows),
-        )
-        title, size = stage.fit(self.title, rooms[0], 16, bold=True)
+        title, size = stage.fit(self.title, self._width - stage.text_width(clock, 16) - 30, 16, bold=True)
         stage.draw(text_at(0, self._lines[0], title, size=size, bold=True))
-        subtitle, size = stage.fit(self.subtitle, rooms[1], 9.5)
+        subtitle, size = stage.fit(self.subtitle, self._width - (rows + 20) * (self.clock and self._counts_rows), 9.5)
         stage.draw(text_at(0, self._lines[bool(self.title)], subtitle, size=size, color="muted"))
 
     def _spell_time(self, seconds: float) -> str:
@@ -59,20 +55,15 @@ class Header(Panel):
 
     def _texts(self, window: Window) -> tuple[str, str, str]:
         recording = window.recording
-        rows = [
-            spell_count(recording.first_row + row) if len(window) else "" for row in (window.start + 1, window.stop)
-        ]
+        rows = (recording.first_row + window.start + 1, recording.first_row + window.stop)
+        first, last = map(spell_count, rows) if len(window) else ("", "")
         if self._sweeps:
-            return f"lag {window.lag:\u2007>2}", rows[0], rows[1]
+            return f"lag {window.lag:\u2007>2}", first, last
         if not recording.has_time:
-            return (
-                f"{recording.row_name}s {rows[0]:\u2007>{len(str(len(recording)))}} {DASH} "
-                f"{rows[1]:\u2007>{len(str(len(recording)))}}",
-                "",
-                "",
-            )
+            field = f"\u2007>{len(str(len(recording)))}"
+            return f"{recording.row_name}s {first:{field}} {DASH} {last:{field}}", "", ""
         start, end = map(self._spell_time, (window.start_time, window.end_time))
-        return f"{start} {DASH} {end}", rows[0], rows[1]
+        return f"{start} {DASH} {end}", first, last
 
     def marks(self, window: Window) -> Iterator[Mark]:
         if self.clock:
@@ -100,7 +91,7 @@ class PhaseKey(Panel):
         self._draw_key(room + 50, width)
 
     def _draw_key(self, left: float, right: float) -> None:
-        """On two lines of smaller type, if one would cut the names."""
+        """Draws the phases' colours and names: on two lines of smaller type, if one would cut the names."""
         labels = list(self._colors)
         if sum(self.stage.text_width(label, 8) + 22 for label in labels) <= right - left or len(labels) < 4:
             self._draw_line(labels, left, right, 4.5, 9.5)

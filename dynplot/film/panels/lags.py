@@ -12,7 +12,7 @@ from dynplot.core.options.values import comma_list
 from dynplot.data.recordings.recording import Recording
 from dynplot.data.recordings.simulation import simulate
 from dynplot.drawing.marks import Line, Mark, Points, text_at
-from dynplot.film.panels.scales import number_format, padded, set_label, set_ticks
+from dynplot.film.panels.scales import Limits, number_format, padded, set_label, set_ticks
 from dynplot.film.panels.strip import RIGHT, Strip
 from dynplot.film.panels.trend import Curve, Legend, curve_colors
 from dynplot.film.timeline.window import Window
@@ -52,12 +52,10 @@ class LagCurve(Strip):
             raise InputError(
                 "a LagCurve needs two or more lags: give the scene timeline=LagSweep(), or --lag 1-20", options=("lag",)
             )
-        self._lags = (
-            np.arange(self._lags[0], self._lags[-1] + 1) if len(windows) < np.ptp(self._lags) * 2 + 2 else self._lags
-        )
-        part = recording.excerpt(
-            *(int(row) + recording.first_row for row in (windows.start[frames[0]], windows.stop[frames[0]]))
-        )
+        if len(windows) < np.ptp(self._lags) * 2 + 2:  # so few frames that they skip lags
+            self._lags = np.arange(self._lags[0], self._lags[-1] + 1)
+        first = windows[int(frames[0])]
+        part = recording.excerpt(first.start + recording.first_row, first.stop + recording.first_row)
         series = [self._against_lag(part, name, descriptor) for descriptor in descriptors]
         references = {kind: self._against_lag(simulate(kind), "noise", descriptors[0]) for kind in NOISES if self.noise}
         known = np.concatenate([[0.0], *series, *references.values()])
@@ -74,28 +72,17 @@ class LagCurve(Strip):
         ax.axhline(0, color=stage.theme.line, linewidth=0.5)
         self._draw_references(references, limits, width, height)
         format_ = number_format(max(map(abs, limits))) if unit or limits[1] > 1.5 else ".3f"
-        self._curves = [
-            Curve(label_of(descriptor), color, format_, values)
-            for descriptor, color, values in zip(
-                descriptors, curve_colors(stage, (self._lane and self._lane.color) or name), series
-            )
-        ]
+        labels, colors = map(label_of, descriptors), curve_colors(stage, (self._lane and self._lane.color) or name)
+        self._curves = [Curve(label, color, format_, values) for label, color, values in zip(labels, colors, series)]
         self._legend = Legend(stage, [] if self._is_low else self._curves, limits, width, height)
 
     def _against_lag(self, recording: Recording, channel: str, descriptor: Descriptor) -> Floats:
         extra = {"own": descriptor} if callable(descriptor) else {"pacf": "pacf"} if descriptor == "pacf" else {}
-        table = measure(
-            recording,
-            channels=channel,
-            lag=self._lags.astype(int).tolist(),
-            ddof=self.stage.windows.ddof,
-            metrics=extra,
-        )
+        lags, ddof = self._lags.astype(int).tolist(), self.stage.windows.ddof
+        table = measure(recording, channels=channel, lag=lags, ddof=ddof, metrics=extra)
         return table["own" if callable(descriptor) else descriptor].astype(float)
 
-    def _draw_references(
-        self, references: dict[str, Floats], limits: tuple[float, float], width: float, height: float
-    ) -> None:
+    def _draw_references(self, references: dict[str, Floats], limits: Limits, width: float, height: float) -> None:
         free = -np.inf
         for kind, values in sorted(references.items(), key=lambda item: item[1][-1]):
             self.stage.draw(Line(self._lags, values, color=NOISES[kind], width=1.0))

@@ -14,6 +14,10 @@ from dynplot.film.panels.scales import spell
 from dynplot.film.panels.words import blank
 from dynplot.measures.leads import delays
 
+_FOOTNOTE = (
+    "Delay of the largest cross-correlation with the first channel over the whole recording, and its 95 % interval"
+)
+
 
 def _follows(pair: Delay) -> bool:
     return pair.clear and not pair.together and pair.delay_s > 0
@@ -39,9 +43,8 @@ def followers(channels: Sequence[str], pairs: Sequence[Delay]) -> tuple[str, lis
         return sum(map(_follows, clear)), len(clear)
 
     leader = max(channels, key=lead)
-    return leader, sorted(
-        (pair for pair in both_ways if pair.first == leader), key=lambda pair: (not pair.clear, pair.delay_s)
-    )
+    behind = [pair for pair in both_ways if pair.first == leader]
+    return leader, sorted(behind, key=lambda pair: (not pair.clear, pair.delay_s))
 
 
 @dataclass(eq=False)
@@ -65,21 +68,15 @@ class Leads(Panel):
         width, height = blank(ax, stage, 12)
         leader, behind = followers(chosen.shown, delays(chosen, max_delay=self.max_delay))
         stage.draw(text_at(0, height - 12, "Which moves first?", size=min(13, width / 12), bold=True))
-        footnote = stage.wrap(
-            "Delay of the largest cross-correlation with the first channel over the whole recording, "
-            "and its 95 % interval",
-            width,
-            8.5,
-        )
+        footnote = stage.wrap(_FOOTNOTE, width, 8.5)
         stage.draw(text_at(0, height - 22, footnote, size=8.5, valign="top", color="muted"))
         top = height - 52 - 11 * (footnote.count("\n") + 1)
         pitch = min(100.0, top / (len(behind) + 0.8))
         size = min(13.0, 0.42 * pitch, width / 15)
         apart = [pair for pair in behind if pair.clear and not pair.together]
         longest = max((abs(end) for pair in apart for end in (pair.low_s, pair.high_s)), default=0) or 1.0
-        long = pitch > 3.4 * size and any(
-            stage.fit(name, 0.3 * width, size, bold=True)[0] != name for name in chosen.shown
-        )
+        cut_short = any(stage.fit(name, 0.3 * width, size, bold=True)[0] != name for name in chosen.shown)
+        long = cut_short and pitch > 3.4 * size
         first = (leader, "first" if any(map(_follows, behind)) else "reference", "", (0.0, 0.0, 0.0))
         for row, (name, delay, r, shares) in enumerate([first, *(_row(pair, longest) for pair in behind)]):
             y = top - row * pitch

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from matplotlib.axes import Axes
 
@@ -14,17 +13,15 @@ from dynplot.film.panels.words import blank
 
 @dataclass(eq=False)
 class AxisTitle(Panel):
-    """In a cell that is taller than wide, it reads upwards."""
+    """One title for a grid's axes. In a cell that is taller than wide, it reads upwards."""
 
     text: str
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         width, height = blank(ax, self.stage)
         text, size = self.stage.fit(self.text, max(width, height), 9.5)
-        style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": size, "color": self.stage.theme.muted}
-        ax.annotate(
-            text, (0.5, 0.5), xycoords="axes fraction", rotation=90 * (height > width), parse_math=False, **style
-        )
+        label = ax.text(0.5, 0.5, text, ha="center", va="center", parse_math=False, transform=ax.transAxes)
+        label.set(size=size, color=self.stage.theme.muted, rotation=90 * (height > width))
 
 
 @dataclass(eq=False)

@@ -1,6 +1,7 @@
 """Read-outs: labelled numbers over bars."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 from dynplot.drawing.marks import Cells, Mark, Text, cells_at, text_at
@@ -14,9 +15,9 @@ ROW = 20.0
 DOUBTED = 0.5
 _BAR, _BETWEEN, _LABEL_LINE = 2.6, 8.0, 11.5
 
-_FIXED_SCALES = dict.fromkeys(("r", "pacf", "c1d", "c2d"), (".3f", 1.0)) | dict.fromkeys(
-    ("porta", "pnn50"), (".1f", 100.0)
-)
+_FIXED_SCALES = dict.fromkeys(("r", "pacf", "c1d", "c2d"), (".3f", 1.0))
+_FIXED_SCALES |= dict.fromkeys(("porta", "pnn50"), (".1f", 100.0))
+_SPREADS = ("sd", "sd1", "sd2")
 
 
 class Meter(NamedTuple):
@@ -44,12 +45,10 @@ def descriptor_meters(
     """Meters whose bars and digits suit every frame of every lane on the scale."""
     values = [scale.values(windows, descriptor, lag) for descriptor in descriptors]
     tops = [max(map(ceiling, lanes)) for lanes in values]
-    spreads = [top for top, descriptor in zip(tops, descriptors) if descriptor in ("sd", "sd1", "sd2")]
+    spreads = [top for top, descriptor in zip(tops, descriptors) if descriptor in _SPREADS]
     meters = []
     for descriptor, lanes, top in zip(descriptors, values, tops):
-        format_ = (
-            number_format(max(spreads), min(spreads)) if descriptor in ("sd", "sd1", "sd2") else number_format(top)
-        )
+        format_ = number_format(max(spreads), min(spreads)) if descriptor in _SPREADS else number_format(top)
         if descriptor == "points" or str(descriptor).startswith("n_"):
             format_ = ".0f"
         format_, top = _FIXED_SCALES.get(descriptor, (format_, top)) if isinstance(descriptor, str) else (format_, top)
@@ -89,16 +88,8 @@ class Meters:
             y = top - 10 * size - lift - index * pitch * size * (flow == "down")
             room = width - (stage.text_width(meter.widest, 11.5 * size) + 3) * (not lift)
             label, label_size = stage.fit(meter.label, room, 9.5 * size)
-            stage.draw(
-                text_at(
-                    x + width * bool(lift),
-                    y + lift,
-                    label,
-                    size=label_size,
-                    align="right" if lift else "left",
-                    color="muted",
-                )
-            )
+            name = text_at(x, y + lift, label, size=label_size, color="muted")
+            stage.draw(replace(name, x=x + width, align="right") if lift else name)
             self._numbers.append((meter.format, text_at(x + width, y, "", size=11.5 * size, align="right")))
             if meter.top:
                 high = round((y - 3.4 * size) * stage.scale) / stage.scale  # on whole pixels, so that bars are crisp

@@ -7,7 +7,7 @@ _LEAST_LETTERS = 4
 
 
 def fit_name(stage: Stage, name: str, width: float, size: float, *, bold: bool = False) -> tuple[str, float]:
-    """As `Stage.fit`, but it cuts the longest words and then the middle, since names tend to differ at the end."""
+    """Fits a name to a width, cutting its longest words and then its middle, since names tend to differ at the end."""
     words = name[:400].split()
     while (fit := stage.fit(" ".join(words), width, size, bold=bold))[0].endswith("…") and words[1:]:
         longest = max(range(len(words)), key=lambda index: len(words[index]) * words[index].rstrip(".").isalpha())

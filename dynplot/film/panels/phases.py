@@ -10,7 +10,6 @@ from dynplot.data.recordings.placing import Part, confined_to, rows_in
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.drawing.marks import Mark, Points, Span, Stretch
 from dynplot.film.panels.doubt import shown_verdicts
-from dynplot.film.panels.elements import first_in_each_cell
 from dynplot.film.panels.events import phase_colors
 from dynplot.film.panels.meters import Meter
 from dynplot.film.panels.poincare import Poincare
@@ -25,7 +24,7 @@ _MOST_POINTS = 3000
 
 
 class PhaseStrip(Tachogram):
-    """With a cursor in place of the window's shade, which would tint the phases' colours."""
+    """A strip with a cursor in place of the window's shade, which would tint the phases' colours."""
 
     def marks(self, window: Window) -> Iterator[Mark]:
         yield Stretch(self._bold, window.start_time, window.end_time)
@@ -51,17 +50,13 @@ class PhasePlot(Poincare):
         stage.windows = stage.windows.of(Recording(confined_to(contents, self._part)))
         super().setup(ax, stage.windows.recording)
         self._plane.draw_whole(*self._everything)
-        self._drawn = np.arange(0, len(self._x), len(self._x) // _MOST_POINTS + 1)
-        if len(self._drawn) < len(self._x):  # a sample for the density, and the whole outline
-            self._drawn = np.union1d(
-                self._drawn, first_in_each_cell(self._x, self._y, self._plane.limits, self._plane.side / 2)
-            )
+        self._drawn = self._plane.thinned(self._x, self._y, _MOST_POINTS)
 
     def _peer_titles(self) -> list[str]:
         return [peer.name for peer in self._peers]
 
     def _axis_titles(self, recording: Recording, unit: str, lag: int | None) -> tuple[str, str]:
-        """Among several channels, only this names a row's, since the plots' titles name phases."""
+        """Among several channels, the y title names the row's channel, since the plots' titles name phases."""
         across, up = super()._axis_titles(recording, unit, lag)
         return across, up if self.labels is None else with_unit(recording.resolve(self.channel), unit)
 

@@ -6,14 +6,14 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from dynplot.core.arrays import Floats
+from dynplot.core.arrays import Floats, Ints
 from dynplot.core.options.extents import spell_count
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.marks import Mark, text_at
 from dynplot.film.panels.base import Stage
 from dynplot.film.panels.density import draw_shaded
 from dynplot.film.panels.doubt import Caveat
-from dynplot.film.panels.elements import identity_line, sd_ellipse
+from dynplot.film.panels.elements import first_in_each_cell, identity_line, sd_ellipse
 from dynplot.film.panels.meters import ROW, Flow, Meter, Meters, meters_size
 from dynplot.film.panels.names import fit_name
 from dynplot.film.panels.scales import Limits, set_label, set_ticks, tick_labels, with_unit
@@ -87,9 +87,8 @@ class Plane:
             tighter = self._arrange(*room, brief) if chosen.side < 150 else chosen
             if tighter.side > chosen.side + 2 or tighter.size > chosen.size + 0.15:
                 chosen, meters = tighter, brief
-        self.side = stage.place(
-            margins[0], margins[1], margins[2] + chosen.right, margins[3] + chosen.top, square=True
-        )[0]
+        right, top = margins[2] + chosen.right, margins[3] + chosen.top
+        self.side = stage.place(margins[0], margins[1], right, top, square=True)[0]
         self._spare = (room[1] - self.side) / 2 + margins[3]  # above the plot
         for name, axis, text, offset in zip("xy", (ax.xaxis, ax.yaxis), titles, (18, left)):
             titled = labels is None or name in labels
@@ -182,6 +181,11 @@ class Plane:
             for row, (label, color) in enumerate(entries):
                 self._stage.draw(text_at(left, top - 13 * row, f"● {label}", size=9.5, color=color))
 
+    def thinned(self, x: Floats, y: Floats, most: int) -> Ints:
+        """The indices of about so many points, for the cloud's density, and of those that draw its outline."""
+        sample = np.arange(0, len(x), len(x) // most + 1)
+        return sample if len(x) < most else np.union1d(sample, first_in_each_cell(x, y, self.limits, self.side / 2))
+
     def draw_whole(self, x: Floats, y: Floats) -> None:
         draw_shaded(self._ax, x, y, self.limits, self.side, 0.9 * self.dot, self._stage.theme)
 
@@ -189,7 +193,7 @@ class Plane:
         return sd_ellipse(x, y, sd1, sd2, width=self._ellipse_width, color=color)
 
     def caveat(self, verdicts: Verdicts) -> Caveat:
-        """In the upper left corner, which a cloud along the diagonal leaves free."""
+        """Words for the verdicts, in the upper left corner, which a cloud along the diagonal leaves free."""
         top = self.side - (24 if self._title_inside else 3)
         return Caveat(self._stage, verdicts, 8.0 if self._title_inside else 4.0, top, 0.6 * self.side, 0.36 * self.side)
 

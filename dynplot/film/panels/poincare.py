@@ -14,7 +14,7 @@ from dynplot.drawing.marks import Mark, Points
 from dynplot.film.panels.arrivals import Arrivals
 from dynplot.film.panels.base import Panel
 from dynplot.film.panels.doubt import shown_verdicts
-from dynplot.film.panels.elements import first_in_each_cell, off_scale
+from dynplot.film.panels.elements import off_scale
 from dynplot.film.panels.meters import Meter, descriptor_meters
 from dynplot.film.panels.plane import Plane, axis_titles
 from dynplot.film.panels.scales import Limits, Scale, checked_limits, number_format, with_unit
@@ -111,15 +111,12 @@ class Poincare(Panel):
         )  # fmt: skip
         self._lag = int(lags[0])
         self._lagged: _Lagged | None = None
-        self._arrivals = (
-            Arrivals(contents_of(recording), name, self._color, limits, self._norm) if self.arrivals else None
-        )
+        contents = contents_of(recording)
+        self._arrivals = Arrivals(contents, name, self._color, limits, self._norm) if self.arrivals else None
         self._x, self._y = (side / self._norm for side in recording.pairs(name, self._lag))
         if self.whole:
             self._plane.draw_whole(self._x, self._y)
-        self._readings = np.array([self._reading(descriptor) for descriptor in self.readout]).reshape(
-            -1, len(self.stage.windows)
-        )
+        self._readings = np.reshape(list(map(self._reading, self.readout)), (-1, len(self.stage.windows)))
         self._index_frames(recording.pair_rows(name, self._lag))
         self._caveat = self._plane.caveat(self._verdicts()) if self.readout and self._says_doubts else None
 
@@ -175,10 +172,9 @@ class Poincare(Panel):
             named_by_title = len(unit) > 4 and f"({unit})" in (self.title or "")
             return label if named_by_title else with_unit(label, unit_of(descriptor, unit))
 
+        terse = self._lane and self._lane.terse
         return [
-            meter._replace(
-                label=labelled(meter.label, each), brief="" if self._lane and self._lane.terse else meter.label
-            )
+            meter._replace(label=labelled(meter.label, each), brief="" if terse else meter.label)
             for meter, each in zip(meters, self.readout)
         ]
 
@@ -190,11 +186,10 @@ class Poincare(Panel):
             points = slice(self._first.item(index), self._last.item(index))
             x, y = self._x[points], self._y[points]
             ellipse, beyond = self._ellipses[index].tolist(), int(self._beyond[index])
-        yield from (
-            self._arrivals.on_plot(window, self._lag, self._plane.dot, self._plane.spot)
-            if self._arrivals
-            else self._cloud(window, x, y)
-        )
+        if self._arrivals:
+            yield from self._arrivals.on_plot(window, self._lag, self._plane.dot, self._plane.spot)
+        else:
+            yield from self._cloud(window, x, y)
         if self.ellipse:
             yield self._plane.ellipse(*ellipse)
         doubted = self._caveat is not None and self._caveat.doubts(index)
@@ -206,24 +201,20 @@ class Poincare(Panel):
         yield Points(x, y, color=self._color, size=self._plane.dot, alpha=0.5 if len(x) < 5000 else 0.4)
 
     def _at_lag(self, window: Window, lag: int) -> _Lagged:
-        """Kept from frame to frame, and thinned, so that a day-long window costs little more than a short one."""
+        """The window's cloud at a lag. It is cached and thinned, so that a day costs little more than a minute."""
         key = (window.start, window.stop, lag)
         if self._lagged is None or self._lagged.key != key:
             x, y = (side / self._norm for side in window.pairs(self._name, lag))
             rows = np.minimum(window.pair_rows(self._name, lag) + lag + 1, window.stop - 1)
             following = window.recording[self._name][rows] / self._norm
-            shown = np.arange(0, len(x), len(x) // _MOST_MORPHING + 1)
-            if len(shown) < len(x):  # a sample for the density, and the whole outline
-                shown = np.union1d(shown, first_in_each_cell(x, y, self._plane.limits, self._plane.side / 2))
+            shown = self._plane.thinned(x, y, _MOST_MORPHING)
             centre = (float(x.mean()), float(y.mean())) if len(x) else (np.nan, np.nan)
-            change = np.nan_to_num(following - y)[shown]
-            self._lagged = _Lagged(
-                key, x[shown], y[shown], change, centre, int(off_scale(x, y, self._plane.limits).sum())
-            )
+            change, beyond = np.nan_to_num(following - y)[shown], int(off_scale(x, y, self._plane.limits).sum())
+            self._lagged = _Lagged(key, x[shown], y[shown], change, centre, beyond)
         return self._lagged
 
     def _morphed(self, window: Window) -> tuple[Floats, Floats, list[float], int]:
-        """Between two lags, each point moves straight up or down to its next place."""
+        """The cloud between two lags, where each point moves straight up or down to its next place."""
         position = self.stage.windows.lags.item(window.index)
         lag, share = int(position), position % 1
         cloud, y = self._at_lag(window, lag), None

@@ -30,7 +30,7 @@ def reason_color(reason: str, theme: Theme) -> str:
 
 
 def rows_by_reason(recording: Recording) -> dict[str, Bools]:
-    codes = contents_of(recording).verdict.reasons
+    codes = contents_of(recording).rejections.reasons
     return {REASONS[code]: codes == code for code in np.unique(codes[recording.rejected]).tolist()}
 
 
@@ -80,9 +80,8 @@ class Rejections(Poincare):
         kept = ~np.logical_or.reduce([np.zeros(len(x), bool), *hits.values()])
         yield from super()._cloud(window, x[kept], y[kept])
         for reason, hit in reversed(hits.items()):
-            yield Points(
-                x[hit], y[hit], color=reason_color(reason, self.stage.theme), size=1.5 * self._plane.dot, alpha=0.85
-            )
+            color = reason_color(reason, self.stage.theme)
+            yield Points(x[hit], y[hit], color=color, size=1.5 * self._plane.dot, alpha=0.85)
 
 
 @dataclass(eq=False)
@@ -109,39 +108,31 @@ class FilterEffects(Panel):
             cases.append(("by hand" if rule == "exclude" else f"{rule} alone", color, Recording(contents.under(rule))))
         if "adaptive" in rules and "quotient" not in rules:
             paper = dataclasses.replace(contents.cleaning, filter=("paper",), exclude=(), keep=())
-            cases.insert(
-                1, ("paper's filter", reason_color("quotient", stage.theme), Recording(contents.cleaned(paper)))
-            )
+            color = reason_color("quotient", stage.theme)
+            cases.insert(1, ("paper's filter", color, Recording(contents.cleaned(paper))))
         cases += [("together", name, recording)] if len(rules) > 1 else []
         pitch = min(21.0, height / (len(cases) + 1))
         self._size = size = min(10.5, 0.62 * pitch, width / 34)
         self._rights = [0.44 * width, 0.72 * width, width]
         top = (height + pitch * (len(cases) + 1)) / 2 - size
-        for right, title in zip(
-            self._rights, ("rejected", *(with_unit(sd, recording.units[name]) for sd in ("SD1", "SD2")))
-        ):
+        titles = ("rejected", *(with_unit(sd, recording.units[name]) for sd in ("SD1", "SD2")))
+        for right, title in zip(self._rights, titles):
             title, title_size = stage.fit(title, 0.26 * width, 0.9 * size)
             stage.draw(text_at(right, top, title, size=title_size, align="right", color="muted"))
         self._rows: list[tuple[float, str, tuple[np.ndarray, ...]]] = []
         for row, (label, color, case) in enumerate(cases, 1):
             windows, before = stage.windows.of(case), counts_before(case.rejected)
-            columns = (
-                before[windows.stop] - before[windows.start],
-                windows.values(name, "sd1"),
-                windows.values(name, "sd2"),
-            )
+            rejected = before[windows.stop] - before[windows.start]
+            columns = (rejected, windows.values(name, "sd1"), windows.values(name, "sd2"))
             self._rows.append((top - row * pitch, color, columns))
             stage.draw(Points(3, top - row * pitch + 0.36 * size, color=color, size=6, alpha=1.0, coords="points"))
             stage.draw(text_at(11, top - row * pitch, label, size=size))
         # An unfiltered dropout of hours must not flatten every other bar.
-        self._tops = [
-            ceiling(np.fmin(self._rows[0][2][column], 4 * ceiling(self._rows[-1][2][column]))) for column in (1, 2)
-        ]
+        (*_, raw), (*_, filtered) = self._rows[0], self._rows[-1]
+        self._tops = [ceiling(np.fmin(raw[column], 4 * ceiling(filtered[column]))) for column in (1, 2)]
         self._formats, self._bar = (".0f", *[number_format(max(self._tops), min(self._tops))] * 2), 0.23 * width
-        for y, _, _ in self._rows:
-            stage.draw(
-                cells_at(np.subtract(self._rights[1:], self._bar), self._rights[1:], y - 5, y - 3, color="faint")
-            )
+        rights = np.array(self._rights[1:])
+        stage.draw(*(cells_at(rights - self._bar, rights, y - 5, y - 3, color="faint") for y, _, _ in self._rows))
 
     def marks(self, window: Window) -> Iterator[Mark]:
         for y, color, columns in self._rows:

@@ -55,9 +55,8 @@ class Segments(Panel):
             set_label(axis, stage, "" if lane else text, side + 20, 18)
         ends, repeated = np.tile([_EDGES[0], _EDGES[-1], np.nan], BINS + 1), np.repeat(_EDGES, 3)
         stage.draw(Line(ends, repeated, color="line", width=0.5), Line(repeated, ends, color="line", width=0.5))
-        stage.draw(
-            Line((_EDGES[0], _EDGES[-1], np.nan, 0, 0), (0, 0, np.nan, _EDGES[0], _EDGES[-1]), color="muted", width=0.7)
-        )
+        across, level = (*_EDGES[[0, -1]], np.nan, 0, 0), (0, 0, np.nan, *_EDGES[[0, -1]])
+        stage.draw(Line(across, level, color="muted", width=0.7))
         if lane:
             draw_lane_name(stage, lane, 0, side + margins[3] - 13, side)
         else:
@@ -74,9 +73,8 @@ class Segments(Panel):
             outside = f"{beyond:.1f}"
             rows, columns = np.nonzero(shares)
             strength = 0.5 * np.sqrt(np.minimum(shares[rows, columns] / _FULL_CELL, 1))
-            yield Cells(
-                _EDGES[columns], _EDGES[columns + 1], _EDGES[rows], _EDGES[rows + 1], color=self._color, alpha=strength
-            )
+            left, bottom = _EDGES[columns], _EDGES[rows]
+            yield Cells(left, left + 1, bottom, bottom + 1, color=self._color, alpha=strength)
             yield Points(*cloud, color=self._color, size=self._dot, alpha=0.6)
             yield Ellipse(0, 0, 1, 1, color="text")
             if not self._bare:

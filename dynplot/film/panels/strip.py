@@ -33,7 +33,7 @@ class Strip(Panel):
         set_time_axis(ax, self.stage, recording, width, labelled=self._shows_x)
 
     def _value_axis(self, ax: Axes, limits: Limits, height: float, name: str, unit: str, color: str | None) -> None:
-        """In a lane, the lane's name takes the title's place."""
+        """Draws the y axis. In a lane, the lane's name takes the title's place."""
         stage, lane = self.stage, self._lane
         if lane is None:
             set_value_axis(ax, stage, limits, height, name, unit, color)

@@ -37,12 +37,9 @@ class Curve(NamedTuple):
 
 
 def curve_colors(stage: Stage, channel: str) -> list[str]:
-    """For several descriptors of one channel."""
-    return [
-        stage.color(channel),
-        stage.theme.text,
-        *(color for color in stage.theme.palette if color != stage.color(channel)),
-    ]
+    """Colours for several descriptors of one channel, beginning with the channel's own."""
+    own = stage.color(channel)
+    return [own, stage.theme.text, *(color for color in stage.theme.palette if color != own)]
 
 
 def _shrink(names: Sequence[float], digits: Sequence[float], width: float) -> float:
@@ -135,7 +132,7 @@ class Trend(Strip):
         self._legend = Legend(stage, self._curves, self._limits, width, height)
 
     def _draw_curve(self, fine: Windows, curve: Curve, width: float) -> None:
-        """Pale and thin where the windows are not good."""
+        """Draws a curve, pale and thin where the windows are not good."""
         stage, parts = self.stage, [(curve.values, curve.color, 1.1)]
         if curve.doubted is not None and curve.doubted.any():
             sound = np.where(curve.doubted, np.nan, curve.values)
@@ -151,9 +148,8 @@ class Trend(Strip):
         curves = []
         for lane, (index, descriptor) in product(scale.lanes, enumerate(self._descriptors)):
             name = lane.channel
-            label = " ".join(
-                [name] * (many or not (several or self._lane)) + [meters[index].label] * (several or not many)
-            )
+            names_channel, names_descriptor = many or not (several or self._lane), several or not many
+            label = " ".join([name] * names_channel + [meters[index].label] * names_descriptor)
             label = f"{title} {label}" if title and not index else label
             shades = curve_colors(stage, own_color or name)
             color = stage.theme.mix(stage.color(name), 0.6**index) if many else shades[index % len(shades)]
@@ -163,9 +159,8 @@ class Trend(Strip):
         return curves
 
     def _natural_limits(self, scale: Scale) -> Limits:
-        traces = (
-            each for name in self._descriptors for each in scale.values(self.stage.windows, name, self.lag, fine=True)
-        )
+        windows = self.stage.windows
+        traces = [each for name in self._descriptors for each in scale.values(windows, name, self.lag, fine=True)]
         curves = [values for values in traces if np.isfinite(values).any()] or [np.zeros(1)]
         if all(descriptor in _FROM_ZERO for descriptor in self._descriptors):
             return 0.0, 1.08 * max(map(ceiling, curves))

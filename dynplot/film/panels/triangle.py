@@ -18,15 +18,15 @@ from dynplot.film.panels.scales import number_format, robust_limits, set_label, 
 from dynplot.film.panels.strip import LEFT
 from dynplot.film.timeline.window import Window
 
+COUNTS = ("in", "on", "out")
 _MINIATURE_SHAPE = 0.7  # its height over its width
 _GEOMETRY = ("slope", "angle", "a", "b", "c", "perimeter", "area", "quality")
 
 
 def triangle_titles(recording: Recording, channel: str, lag: int) -> tuple[str, str]:
     row, unit = recording.row_name, recording.units[channel]
-    return with_unit(f"{channel}, this {row}", unit), with_unit(
-        f"|mean − {'next' if lag == 1 else 'later'} {row}|", unit
-    )
+    later = "next" if lag == 1 else "later"
+    return with_unit(f"{channel}, this {row}", unit), with_unit(f"|mean − {later} {row}|", unit)
 
 
 @dataclass(eq=False)
@@ -75,41 +75,33 @@ class TriangleMap(Panel):
         set_label(ax.yaxis, stage, up, height, LEFT - 16)
         size = min(1.1, (height + 25) / (ROW * (len(counts) + 1) + 17 * len(geometry)))
         self._counts = Meters(stage, counts, width + 18, height, block, size=size, pitch=ROW + 2)
-        self._geometry = Meters(
-            stage, geometry, width + 18, height - size * (ROW + 2) * len(counts) - 8, block, size=size, pitch=17
-        )
+        below_counts = height - size * (ROW + 2) * len(counts) - 8
+        self._geometry = Meters(stage, geometry, width + 18, below_counts, block, size=size, pitch=17)
         self._dot, self._lift = dot_size(stage, height), 6 / scale
 
     def _as_miniature(self, ax: Axes, lane: InLane) -> None:
-        """With the counts above it and no geometry."""
+        """Sets up a lane's small plot, with the counts above it and no geometry."""
         stage, (low, high) = self.stage, lane.scale.limits
         self._limits, self._top = (low, high), _MINIATURE_SHAPE * (high - low)
         width = min(stage.width - 12, (stage.height - 36) / _MINIATURE_SHAPE)
         across, down = (stage.width - width) / 2, (stage.height - 36 - _MINIATURE_SHAPE * width) / 2
         width, height = stage.place(across, down + 4, across, down + 32)
-        for name, axis, limits, length in zip(
-            "xy", (ax.xaxis, ax.yaxis), (self._limits, (0, 0.96 * self._top)), (width, height)
-        ):
-            set_ticks(axis, limits, length, 46, least=30 if name == "x" else 11)
-            axis.set_tick_params(label1On=name in lane.edges)
+        set_ticks(ax.xaxis, self._limits, width, 46, least=30)
+        set_ticks(ax.yaxis, (0, 0.96 * self._top), height, 46)
+        ax.tick_params(labelbottom="x" in lane.edges, labelleft="y" in lane.edges)
         ax.set(xlim=self._limits, ylim=(-0.04 * self._top, 0.96 * self._top))
         draw_lane_name(stage, lane, 0, height + 22, width)
-        counts, _ = self._meter_lists(
-            "", high - low, int(np.max(lane.scale.values(stage.windows, "points", self.lag))) or 1
-        )
+        most_points = int(np.max(lane.scale.values(stage.windows, "points", self.lag))) or 1
+        counts, _ = self._meter_lists("", high - low, most_points)
         counts = [meter._replace(label=meter.label * (not lane.terse)) for meter in counts]
         size = min(0.9, width / meters_size(stage, counts, "across")[0])
         self._counts = Meters(stage, counts, 0, height + 19, width, size=size, flow="across")
         self._geometry, self._dot, self._lift = Meters(stage, [], 0, 0, 0), dot_size(stage, height), 0.0
 
     def _meter_lists(self, unit: str, span: float, rows: int) -> tuple[list[Meter], list[Meter]]:
-        counts = [
-            Meter(label, ".0f", rows, self._colors[kind]) for label, kind in (("in", IN), ("on", ON), ("out", OUT))
-        ]
-        length = number_format(span)
-        sides = [
-            with_unit(label, unit if len(unit) < 5 else "") for label in ("side a", "side b", "side c", "perimeter")
-        ]
+        counts = [Meter(label, ".0f", rows, self._colors[kind]) for label, kind in zip(COUNTS, (IN, ON, OUT))]
+        length, brief = number_format(span), unit if len(unit) < 5 else ""
+        sides = [with_unit(label, brief) for label in ("side a", "side b", "side c", "perimeter")]
         return counts, [
             Meter("slope of AB", ".3f", signed=True),
             Meter("angle A (°)", ".1f", largest=90),
@@ -128,20 +120,12 @@ class TriangleMap(Panel):
         for kind in (IN, OUT, ON):
             yield Points(x[kinds == kind], height[kinds == kind], color=self._colors[kind], size=self._dot, alpha=0.7)
         if triangle.high > triangle.low and not self._lane:
-            for letter, corner_x, corner_y in zip(
-                "ABC", xs, (ys[0] + self._lift, ys[1] + self._lift, -1.7 * self._lift)
-            ):
+            heights = (ys[0] + self._lift, ys[1] + self._lift, -1.7 * self._lift)
+            for letter, corner_x, corner_y in zip("ABC", xs, heights):
                 yield Text(corner_x, corner_y, letter, size=10, bold=True, align="center")
         yield from self._counts.marks(np.bincount(kinds, minlength=3).tolist())
         geometry = triangle.geometry()
         yield from self._geometry.marks([geometry[f"triangle_{name}"] if len(x) > 2 else np.nan for name in _GEOMETRY])
         if beyond := np.count_nonzero((x < self._limits[0]) | (x > self._limits[1]) | (height > 0.96 * self._top)):
-            yield Text(
-                0.99,
-                0.015,
-                f"{spell_count(int(beyond))} off scale",
-                size=8.5,
-                align="right",
-                color="accent",
-                coords="axes",
-            )
+            words = f"{spell_count(int(beyond))} off scale"
+            yield Text(0.99, 0.015, words, size=8.5, align="right", color="accent", coords="axes")

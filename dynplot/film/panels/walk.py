@@ -38,11 +38,8 @@ class ShuffledCCM:
         across -= across.sum() / len(x)
         ellipse = np.pi * np.sqrt((along @ along) * (across @ across)) / (len(x) - self._ddof)
         run, rise = along[1:] - along[:-1], across[1:] - across[:-1]
-        return (
-            float(np.abs(run[:-1] * rise[1:] - run[1:] * rise[:-1]).sum() / (2 * (len(x) - 2)) / ellipse)
-            if ellipse
-            else np.nan
-        )
+        mean_triangle = np.abs(run[:-1] * rise[1:] - run[1:] * rise[:-1]).sum() / (2 * (len(x) - 2))
+        return float(mean_triangle / ellipse) if ellipse else np.nan
 
 
 @dataclass(eq=False)
@@ -70,9 +67,8 @@ class TriangleWalk(Poincare):
         pace, begin = windows.fps / _STEPS_PER_SECOND, 0
         self._walk_start, self._walk_end = np.zeros((2, len(windows)), int)
         while begin < len(windows):
-            leaves = np.searchsorted(
-                windows.start, windows.start[begin] + 0.7 * (windows.stop[begin] - windows.start[begin])
-            )
+            length = windows.stop[begin] - windows.start[begin]
+            leaves = np.searchsorted(windows.start, windows.start[begin] + 0.7 * length)
             end = min(len(windows), max(begin + 1, min(int(leaves), begin + round(_LONGEST_WALK * pace))))
             self._walk_start[begin:end], self._walk_end[begin:end], begin = begin, end - 1, end
         self._pace = pace

@@ -73,7 +73,7 @@ class Wave(Strip):
             self._value_axis(ax, self._limits(), self._height, self._wave.name, self._wave.unit, stage.theme.text)
 
     def _seconds_a_pixel(self) -> float:
-        """Such that the wave moves by whole pixels in every frame, and so keeps its exact shape."""
+        """A time scale at which the wave moves by whole pixels in every frame, and so keeps its exact shape."""
         pace, pixels = pace_of(self.stage.windows), self._width * self.stage.scale
         speed = pace.speed if pace else 1.0
         natural = max(self._usual * min(_BEATS_SHOWN, self._width / _POINTS_A_BEAT), _LEAST_CROSSING_S * speed)
@@ -96,7 +96,7 @@ class Wave(Strip):
         return time[inside], values[inside]
 
     def _limits(self) -> Limits:
-        """Those of nearly every stretch that will be shown, so that one artefact does not flatten the rest."""
+        """Limits that hold nearly every stretch that will be shown, so that one artefact does not flatten the rest."""
         first, last = self.stage.windows.end_time[[0, -1]].tolist()
         starts = np.linspace(first - self._span, max(last - _PROBE_S, first), _PROBES).tolist()
         pieces = [values[np.isfinite(values)] for _, values in (self._samples(at, at + _PROBE_S) for at in starts)]

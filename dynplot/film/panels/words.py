@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from matplotlib.axes import Axes
@@ -32,13 +33,12 @@ class Cue(NamedTuple):
 
 
 def as_cues(captions: Captions | str) -> list[Cue]:
-    """In order. One with no end lasts until the next."""
+    """The captions as cues, in order. One with no end lasts until the next."""
     items: list[tuple] = [(0, captions)] if isinstance(captions, str) else list(captions)
     if any(not isinstance(item, tuple | list) or len(item) not in (2, 3) for item in items):
         raise InputError("a caption is (start, text) or (start, end, text), with times in seconds of film")
-    timed = sorted(
-        ((parse_seconds(item[0], "a caption's start", zero=True), item) for item in items), key=lambda pair: pair[0]
-    )
+    timed = [(parse_seconds(item[0], "a caption's start", zero=True), item) for item in items]
+    timed.sort(key=lambda pair: pair[0])
     cues = []
     for (start, item), following in zip(timed, [*(start for start, _ in timed[1:]), float("inf")]):
         end = parse_seconds(item[1], "a caption's end") if len(item) == 3 else following
@@ -55,17 +55,16 @@ def blank(ax: Axes, stage: Stage, margin: float = 0) -> tuple[float, float]:
 
 
 def _paragraph(stage: Stage, text: str, width: float, height: float, size: float, bold: bool) -> tuple[str, float]:
-    """Wrapped, and made smaller until it fits."""
+    """The text wrapped to the width, and the largest size up to `size` at which it fits the height."""
     while True:
         wrapped = stage.wrap(text, width, size, bold=bold)
         if (breaks := wrapped.count("\n") + 1) * LINE_HEIGHT * size <= height or size < 4:
             # As narrow as gives no more lines, so that no word is left alone on the last.
-            narrower = (
-                stage.wrap(text, share * width, size, bold=bold) for share in (0.55, 0.65, 0.75, 0.85) if breaks > 1
-            )
-            return next(
-                (even for even in narrower if even.count("\n") < breaks and even.split() == wrapped.split()), wrapped
-            ), size
+            for share in (0.55, 0.65, 0.75, 0.85) if breaks > 1 else ():
+                narrower = stage.wrap(text, share * width, size, bold=bold)
+                if narrower.count("\n") < breaks and narrower.split() == wrapped.split():
+                    return narrower, size
+            return wrapped, size
         size *= 0.92
 
 
@@ -93,20 +92,15 @@ class Label(Panel):
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         self._room = blank(ax, self.stage, 4)
-        self._last: tuple[str, Text | None] = ("", None)
+        self._mark = lru_cache(maxsize=1)(self._set)
         if isinstance(self.text, str):
             self.stage.draw(self._mark(self.text))
 
-    def _mark(self, text: str) -> Text:
-        if self._last[1] is None or self._last[0] != text:
-            wrapped, size = _paragraph(self.stage, text, *self._room, self.size, self.bold)
-            mark = Text(
-                alignment(self.align), 0.5, wrapped, size=size, align=self.align, valign="center", bold=self.bold
-            )
-            mark.color, mark.coords = self.color, "axes"
-            self._last = (text, mark)
-        assert self._last[1]
-        return self._last[1]
+    def _set(self, text: str) -> Text:
+        wrapped, size = _paragraph(self.stage, text, *self._room, self.size, self.bold)
+        mark = Text(alignment(self.align), 0.5, wrapped, size=size, align=self.align, valign="center", bold=self.bold)
+        mark.color, mark.coords = self.color, "axes"
+        return mark
 
     def marks(self, window: Window) -> Iterator[Mark]:
         if not isinstance(self.text, str):
@@ -175,9 +169,8 @@ class Readout(Panel):
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, name = self.stage, recording.resolve(self.channel)
         width, height = blank(ax, stage, 8)
-        bare = descriptor_meters(
-            stage.windows, Scale.of_channels(recording, [name], False), self._descriptors, self.lag, name
-        )
+        scale = Scale.of_channels(recording, [name], False)
+        bare = descriptor_meters(stage.windows, scale, self._descriptors, self.lag, name)
         meters = [
             meter._replace(label=with_unit(meter.label, unit_of(descriptor, recording.units[name])))
             for meter, descriptor in zip(bare, self._descriptors)

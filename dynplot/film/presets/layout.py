@@ -14,7 +14,7 @@ from dynplot.film.panels.poincare import Poincare
 from dynplot.film.panels.scales import Limits, Scale, spell, with_unit
 from dynplot.film.panels.strip import EVENT_ROOM, LOW_LANE, NAME_ROOM
 from dynplot.film.panels.tachogram import Tachogram
-from dynplot.film.panels.triangle import TriangleMap
+from dynplot.film.panels.triangle import COUNTS, TriangleMap
 from dynplot.film.presets.request import MOST_CHANNELS, Request, is_upright
 from dynplot.film.staging.grid import Grid, panels_of
 from dynplot.measures.descriptors import label_of
@@ -47,7 +47,7 @@ def stack(request: Request, *panels: Any) -> Grid:
 
 
 def with_readout(plot: Poincare, lanes: Sequence[Lane], *briefly: str) -> Poincare:
-    """Among many lanes, a plot has room for two numbers."""
+    """Cuts a plot's read-outs to those named `briefly` if there are many lanes, where only two numbers fit."""
     return replace(plot, readout=briefly) if len(lanes) > MOST_CHANNELS else plot
 
 
@@ -73,10 +73,8 @@ class Multiples:
         for name in self._channels:
             peers = shared if name in shared else [name]
             by_channel[name] = Scale([lane for lane in lanes if lane.channel in peers], name in normalised)
-        own = request.arrangement.scale == "own"
-        self._scales = [
-            Scale([lane], lane.channel in normalised) if own else by_channel[lane.channel] for lane in lanes
-        ]
+        alone = [Scale([lane], lane.channel in normalised) for lane in lanes]
+        self._scales = alone if request.arrangement.scale == "own" else [by_channel[lane.channel] for lane in lanes]
         self._one_scale = all(len(scale.lanes) == len(lanes) for scale in self._scales)
 
     def bound(self, panel: Any, index: int, edges: str = "") -> Any:
@@ -87,9 +85,8 @@ class Multiples:
         slot = index if len(self.lanes) <= MOST_CHANNELS else members.index(lane.recording)
         color = lane.channel if self._key is not None else f"C{slot % len(self._request.theme.palette)}"
         recording = None if lane.recording is members[0] else lane.recording
-        return in_lane(
-            panel, recording, InLane(lane.label, color, self._scales[index], len(self.lanes) > MOST_CHANNELS, edges)
-        )
+        terse = len(self.lanes) > MOST_CHANNELS
+        return in_lane(panel, recording, InLane(lane.label, color, self._scales[index], terse, edges))
 
     def arranged(
         self,
@@ -130,9 +127,8 @@ class Multiples:
         """A group's have the same limits, channel by channel."""
         if not self._named or self._request.arrangement.scale == "own":
             return [kind(lane.channel, limits=limits, **options) for lane in self.lanes]
-        by_channel = {
-            name: Scale([lane for lane in self.lanes if lane.channel == name]).limits for name in self._channels
-        }
+        alike = {name: [lane for lane in self.lanes if lane.channel == name] for name in self._channels}
+        by_channel = {name: Scale(lanes).limits for name, lanes in alike.items()}
         return [kind(lane.channel, limits=limits or by_channel[lane.channel], **options) for lane in self.lanes]
 
     def _plot(self, plots: Sequence[Panel], index: int, labels: str, ticks: str) -> Any:
@@ -183,7 +179,7 @@ class Multiples:
         units = {"relative" if lane.channel in self._normalised else lane.unit for lane in self.lanes}
         lag = None if titles else self._request.one_lag
         across, up = titles or axis_titles(self._request.recording, units.pop() if len(units) == 1 else "", lag)
-        numbers = ["in", "on", "out"] if isinstance(first := panels_of(plots)[0], TriangleMap) else []
+        numbers = list(COUNTS) if isinstance(first := panels_of(plots)[0], TriangleMap) else []
         numbers = numbers or list(dict.fromkeys(map(label_of, getattr(first, "readout", ()))))
         if numbers and len(self.lanes) > MOST_CHANNELS:
             across += f" · above each plot: {', '.join(numbers)}"

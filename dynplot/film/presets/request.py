@@ -23,12 +23,12 @@ MOST_CHANNELS, MOST_LANES = 8, 24
 
 
 def is_upright(width: float, height: float) -> bool:
-    """About square or taller, so that panels go one above another."""
+    """Whether a frame is about square or taller, so that panels go one above another."""
     return width < 1.25 * height
 
 
 class Request:
-    """With `gif`, the scene will be written as one, and so be shorter."""
+    """What a preset is asked for: the recordings and the options. With `gif`, the film will be shorter."""
 
     def __init__(self, group: Group, chosen: Chosen, gif: bool = False) -> None:
         self.group, self.chosen, self.gif = group, chosen, gif

@@ -65,9 +65,8 @@ def filters(request: Request) -> Scene:
             plots += [Poincare(name, limits=limits, title=f"{lane.label}, filtered") for lane in lanes]
         else:
             title += ": the unfiltered beats"
-        return request.scene(
-            title, multiples.arranged(plots, multiples.strips(RejectedStrip, limits=limits, event_labels=False))
-        )
+        strips = multiples.strips(RejectedStrip, limits=limits, event_labels=False)
+        return request.scene(title, multiples.arranged(plots, strips))
     plots = [Rejections(name, limits=limits, title="unfiltered"), Poincare(name, limits=limits, title="filtered")]
     strip, effects = RejectedStrip(name, limits=limits, event_labels=False), FilterEffects(name)
     top = Grid([[strip], [effects]], heights=[1.3, 1]) if request.is_tall else Grid([[strip, effects]], widths=[1.7, 1])
@@ -86,7 +85,7 @@ def _filtered(contents: Contents) -> Contents:
 
 
 def unfiltered_limits(lanes: list[Lane]) -> Limits:
-    """Wide enough for early and missed beats, but not for a dropout of minutes."""
+    """Limits that are wide enough for early and missed beats, but not for a dropout of minutes."""
     low, high = Scale(lanes).limits
     raw, reach = np.concatenate([lane.recording.raw(lane.channel) for lane in lanes]), max(high - low, 0.8 * abs(high))
     near = raw[(raw > low - reach) & (raw < high + reach)]
@@ -144,9 +143,8 @@ def sppa(request: Request) -> Scene:
     lanes, title = request.lanes_of_one_channel(), "Segmented Poincaré plot analysis"
     name = lanes[0].channel
     if lanes[1:]:
-        return request.scene(
-            title, Multiples(request, lanes).arranged([Segments(name) for _ in lanes], titles=SEGMENT_TITLES)
-        )
+        grid = Multiples(request, lanes).arranged([Segments(name) for _ in lanes], titles=SEGMENT_TITLES)
+        return request.scene(title, grid)
     others = Grid([[Tachogram(name)], [Poincare(name, normalize=bool(request.analysis.normalize))]], heights=[1, 2.2])
     return request.scene(title, beside(request, Segments(name), others))
 
@@ -158,16 +156,15 @@ def sppa3(request: Request) -> Scene:
     if (lanes := request.group.lanes(channels[:1]))[1:]:
         left, right, up = (_range_of(axis, request.group) for axis in axes)
         titles = (f"left: {left} · right: {right} · darkest: {100 * FULL_IN_A_LANE:g} % of the points", f"up: {up}")
-        return request.scene(
-            title, Multiples(request, lanes, key=()).arranged([Cubelets(channels) for _ in lanes], titles=titles)
-        )
+        grid = Multiples(request, lanes, key=()).arranged([Cubelets(channels) for _ in lanes], titles=titles)
+        return request.scene(title, grid)
     strips, box = stack(request, *map(Tachogram, channels)), Cubelets(channels)
     grid = Grid([[strips], [box]], heights=[1, 1.6]) if request.is_tall else Grid([[strips, box]], widths=[1, 2.3])
     return request.scene(title, grid)
 
 
 def _range_of(axis: Axis, group: Group) -> str:
-    """Only the paper's channels have the same box for everyone."""
+    """An axis's range in words. Only the paper's channels have the same box for everyone."""
     if any(axis not in box_of(member).axes for member in group.members):
         return f"{axis.channel}, own mean ± 6 SD"
     edges = edges_of(axis)
@@ -179,9 +176,8 @@ def triangle(request: Request) -> Scene:
     name = lanes[0].channel
     if lanes[1:]:
         titles = triangle_titles(request.recording, name, request.one_lag)
-        return request.scene(
-            title, Multiples(request, lanes, key=()).arranged([TriangleMap(name) for _ in lanes], titles=titles)
-        )
+        grid = Multiples(request, lanes, key=()).arranged([TriangleMap(name) for _ in lanes], titles=titles)
+        return request.scene(title, grid)
     if request.is_tall:
         below = Grid([[Poincare(name, readout=()), Tachogram(name)]], widths=[1, 1.3])
         return request.scene(title, [[TriangleMap(name)], [below]], heights=[1.7, 1])

@@ -21,7 +21,7 @@ _TITLE, _USUAL_S = "From each beat, a point", 60.0
 
 
 def _played(request: Request) -> Group:
-    """Only the beats that will be seen, so that they fill the strip and the plot."""
+    """The group cut to the beats that will be seen, so that they fill the strip and the plot."""
     group, contents, speed = request.group, contents_of(request.recording).axis_rows, request.arrangement.speed or 1.0
     has_end = "end" in request.chosen.given or contents_of(request.recording).cut_at[1] is not None
     first, last = request.span
@@ -30,9 +30,8 @@ def _played(request: Request) -> Group:
     elif last - first > 1.1 * _USUAL_S * speed and not has_end and request.camera is None:
         note("this shows a minute; --start, --end and --duration choose another stretch")
         last = first + _USUAL_S * speed
-    if (first, last) == contents.span or not all(
-        ((each.time >= first) & (each.time < last)).any() for each in group.members
-    ):
+    all_have_beats = all(((each.time >= first) & (each.time < last)).any() for each in group.members)
+    if (first, last) == contents.span or not all_have_beats:
         return group
     return group.excerpt(Extent(first, True), Extent(last, True))
 
@@ -47,10 +46,8 @@ def wave(request: Request) -> Scene:
     plot = Poincare(name, limits=limits, whole=False, arrivals=True)
     if lanes[1:]:
         plots = [with_readout(copy.copy(plot), lanes, "sd1", "sd2") for _ in lanes]
-        grid = Multiples(request, lanes).arranged(
-            plots, [Wave() for _ in lanes], strips_title="each wave on its own scale"
-        )
-        return request.scene(_TITLE, grid, timeline)
+        each_wave, title = [Wave() for _ in lanes], "each wave on its own scale"
+        return request.scene(_TITLE, Multiples(request, lanes).arranged(plots, each_wave, strips_title=title), timeline)
     main = find_wave(origin)
     if main is None:
         note("the file has no raw wave, so the beats are shown alone")

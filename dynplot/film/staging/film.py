@@ -31,20 +31,10 @@ def card(title: str, text: str = "", *, duration: ExtentLike = 3, theme: Theme |
     -------
     Scene
     """
-    rows = [
-        [None] * 3,
-        [None, Label(title, size=34, bold=True), None],
-        [None, Label(text, size=17, color="muted"), None],
-        [None] * 3,
-    ]
-    scene = Scene(
-        None,
-        rows,
-        widths=[1, 10, 1],
-        heights=[2.6 if text else 3.6, 2.2, 1.6, 2.6],
-        timeline=Fixed(duration),
-        theme=theme,
-    )
+    headline, words = Label(title, size=34, bold=True), Label(text, size=17, color="muted")
+    rows = [[None, cell, None] for cell in (None, headline, words, None)]
+    heights = [2.6 if text else 3.6, 2.2, 1.6, 2.6]
+    scene = Scene(None, rows, widths=[1, 10, 1], heights=heights, timeline=Fixed(duration), theme=theme)
     return changed_scene(scene, settings={"card": title})
 
 
@@ -68,9 +58,8 @@ class Film(Clip):
             raise InputError("a Film takes a list of one or more scenes")
         look = Chosen({"size": size, "fps": fps}, declared(Look)).look
         self._scenes = given
-        self._reel: FilmReel = FilmReel(
-            [reel_of(scene) for scene in given], parse_seconds(fade, "fade", zero=True), look.size, look.fps
-        )
+        overlap = parse_seconds(fade, "fade", zero=True)
+        self._reel: FilmReel = FilmReel(list(map(reel_of, given)), overlap, look.size, look.fps)
 
     @property
     def scenes(self) -> tuple[Clip, ...]:

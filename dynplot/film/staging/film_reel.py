@@ -132,8 +132,5 @@ class FilmReel(Reel):
             f"scene {number}": " · ".join(filter(None, [title, page["subtitle"]]))
             for number, (title, page) in enumerate(zip(titles, pages), 1)
         }
-        return {
-            "title": next(filter(None, titles), ""),
-            "subtitle": "",
-            "settings": settings | {"fade": f"{self._fade:g} s"},
-        }
+        settings["fade"] = f"{self._fade:g} s"
+        return {"title": next(filter(None, titles), ""), "subtitle": "", "settings": settings}

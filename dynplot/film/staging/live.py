@@ -37,7 +37,7 @@ class Live:
         """The last picture, if `update` named no artists: it serves until the limits move."""
 
     def _children(self) -> list[Artist]:
-        """In the order in which matplotlib draws them."""
+        """The axes' artists, in the order in which matplotlib draws them."""
         return [
             child
             for ax in self.axes

@@ -25,11 +25,10 @@ _LABEL_POINTS = 9.5  # a scene's usual type
 
 
 def on_paper(chosen: Chosen, format: str) -> Chosen:
-    """With a true size or a clear background turned into the size and theme that scenes take."""
+    """Turns a true size and a clear background into the size and theme that scenes take."""
     if format not in STILLS:
-        chosen = chosen.without_saved(
-            each for each in declared(Printing) if each.name != "transparent" or format not in WITH_ALPHA
-        )
+        usable = ("transparent",) if format in WITH_ALPHA else ()
+        chosen = chosen.without_saved(each for each in declared(Printing) if each.name not in usable)
     asked, printing, look = chosen.among(declared(Printing)), chosen.printing, chosen.look
     if format not in STILLS and (of_paper := [name for name in asked if name != "transparent"]):
         flag = of_paper[0].replace("_", "-")
@@ -55,7 +54,7 @@ def paper_pixels(width: float, height: float, dpi: int) -> tuple[int, int]:
 
 
 def for_format(reel: Reel, format: str, size: Pixels | None = None, fps: float | None = None) -> Reel:
-    """At a size and length that suit the format."""
+    """The reel at a size and length that suit the format."""
     reel = reel.adapted(size, fps, gif=format == "gif")
     width, height = reel.size
     if format in (*VIDEOS, "html") and (width % 2 or height % 2):
@@ -142,9 +141,8 @@ def preview_html(reel: Reel) -> str:
     thin = Thinned(small, every := math.ceil(len(small) / _PREVIEW_FRAMES))
     rate = max(10.0, thin.fps) if every > 1 else thin.fps
     with tempfile.TemporaryDirectory() as folder:
-        Video("mp4", thin.size, rate, "draft").write(
-            map(thin.painter(), range(len(thin))), path := Path(folder) / "preview.mp4"
-        )
+        path = Path(folder) / "preview.mp4"
+        Video("mp4", thin.size, rate, "draft").write(map(thin.painter(), range(len(thin))), path)
         content = base64.b64encode(path.read_bytes()).decode()
     thinned = f"{len(thin)} of its {len(small)} frames, from first to last" if every > 1 else f"all {len(small)} frames"
     speed = f", at {rate * every / small.fps:.2g} times the speed" if rate * every > 1.05 * small.fps else ""

@@ -65,7 +65,7 @@ class SceneReel(Reel):
     """The options that it was made with, for the player to show."""
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without what can be made again."""
+        """Pickles the fields alone, since all that is cached can be made again."""
         return {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}
 
     @property
@@ -177,11 +177,8 @@ class SceneReel(Reel):
 
     def sources(self) -> list[Path]:
         videos = [Path(camera.video) for camera in self.cameras()]
-        return [
-            *self.extra_sources,
-            *videos,
-            *(path for each in self.recordings() for path in contents_of(each).origin.files),
-        ]
+        files = [path for each in self.recordings() for path in contents_of(each).origin.files]
+        return [*self.extra_sources, *videos, *files]
 
     def with_sources(self, files: list[Path]) -> Self:
         return dataclasses.replace(self, extra_sources=files)

@@ -15,10 +15,11 @@ from matplotlib.transforms import Bbox
 
 from dynplot.core.errors import blame, users_line
 from dynplot.core.options.values import PaperSize
-from dynplot.drawing.area import Area, series
+from dynplot.drawing.area import Area
 from dynplot.drawing.artists import add_artists
 from dynplot.drawing.canvas import Canvas
 from dynplot.drawing.figures import Style, new_figure
+from dynplot.drawing.geometry import series
 from dynplot.drawing.marks import Mark
 from dynplot.drawing.sizes import pixels_per_point
 from dynplot.drawing.stills import save_figure
@@ -137,7 +138,7 @@ class Set:
         return paint
 
     def save_still(self, index: int, path: Path, format: str) -> None:
-        """Through matplotlib, so that SVG and PDF are true vector drawings, and a PNG needs no compiled code."""
+        """Draws a frame through matplotlib, so that SVG and PDF are true vectors, and a PNG needs no compiled code."""
         added: list[Artist] = []
         with self.style.applied():
             try:

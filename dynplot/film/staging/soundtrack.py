@@ -15,7 +15,7 @@ _SHORTEST_BEAT_S = 0.16
 
 
 def soundtrack_of(windows: Windows, cameras: Sequence[Camera], wanted: str | None) -> Soundtrack:
-    """By default, a video's own. What is asked for and cannot be had is told."""
+    """The sound that is `wanted`; by default, a video's own. It warns of any that cannot be had."""
     pace = pace_of(windows)
     if wanted == "none" or (wanted is None and not cameras):
         return Soundtrack()
@@ -50,7 +50,7 @@ def _beats(windows: Windows, pace: Pace) -> np.ndarray:
 
 
 def _cuts(windows: Windows, camera: Camera) -> tuple[Cut, ...]:
-    """One for each stretch between holds."""
+    """The pieces of the video's sound: one for each stretch between holds."""
     (footage, begins), now, cuts = placed(camera, windows.recording), windows.end_time, []
     for first, last in np.flatnonzero(np.diff(np.pad(np.diff(now) > 0, 1))).reshape(-1, 2).tolist():
         start, end = max(now[first], begins), min(now[last] + 1 / windows.fps, begins + footage.duration)

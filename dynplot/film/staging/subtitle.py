@@ -8,7 +8,7 @@ _MOST_NAMED = 3
 
 
 def subtitle_of(given: str | None, recordings: list[Recording], timeline: Timeline, *, has_own: bool) -> str:
-    """With `has_own`, the first of the recordings is the scene's own."""
+    """The subtitle, with what a viewer must know of the data. With `has_own`, the first recording is the scene's."""
     parts = [] if given is None else given.split(" · ")
     if given is None and has_own:
         parts = _usual_parts(recordings, timeline)
@@ -30,20 +30,16 @@ def facts_of(recordings: list[Recording]) -> list[str]:
     pulses = [each.origin.name for each in contents if each.origin.pulse and "IBI" in each.shown]
     if pulses:
         whose = f" in {pulses[0]}" + f" and {len(pulses) - 1} more" * (len(pulses) > 1)
-        facts.append(
-            "pulse intervals" + whose * any(not each.origin.pulse and "IBI" in each.shown for each in contents)
-        )
+        mixed = any(not each.origin.pulse and "IBI" in each.shown for each in contents)
+        facts.append("pulse intervals" + whose * mixed)
     return list(dict.fromkeys(facts))
 
 
 def _usual_parts(recordings: list[Recording], timeline: Timeline) -> list[str]:
     first, axis = recordings[0], contents_of(recordings[0]).axis
     # By file, since a scene may show one recording in several forms.
-    by_file = {
-        id(contents_of(each).origin.as_read): each
-        for each in reversed(recordings)
-        if axis and contents_of(each).axis is axis
-    }
+    on_the_axis = [each for each in recordings if axis and contents_of(each).axis is axis]
+    by_file = {id(contents_of(each).origin.as_read): each for each in reversed(on_the_axis)}
     members = [each for each in recordings if each in by_file.values()] or [first]
     shares = [100 * each.rejected.mean() for each in members]
     if len(members) > _MOST_NAMED:
@@ -52,8 +48,5 @@ def _usual_parts(recordings: list[Recording], timeline: Timeline) -> list[str]:
     else:
         names = ", ".join(filter(None, (each.name for each in members)))
         share = ", ".join(f"{each:.1f}" for each in shares)
-    return [
-        names,
-        describe_timeline(timeline, first),
-        f"{share} % of {first.row_name}s rejected" * bool(first.rejected_by),
-    ]
+    rejected = f"{share} % of {first.row_name}s rejected" if first.rejected_by else ""
+    return [names, describe_timeline(timeline, first), rejected]

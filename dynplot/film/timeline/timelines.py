@@ -423,7 +423,7 @@ class LagSweep(Timeline):
 def plan_windows(
     timeline: Timeline, recordings: Sequence[Recording], fps: float, ddof: int, longest: float
 ) -> list[Windows]:
-    """For a scene: each recording's windows, in a film of at most `longest` seconds unless the timeline says."""
+    """Each recording's windows in a scene. The film lasts at most `longest` seconds unless the timeline says."""
     return as_siblings(timeline._windows(recordings, fps, ddof, longest))  # noqa: SLF001
 
 

@@ -20,7 +20,7 @@ _CURVE_POINTS = 1000
 
 
 class Pace(NamedTuple):
-    """Of a film that keeps real time."""
+    """How a film that keeps real time runs against the recording."""
 
     start: float
     """The recording's time in the first frame."""
@@ -121,7 +121,7 @@ class Windows:
 
 
 def verdicts_of(windows: Windows, channel: str | None = None, lag: int | None = None) -> Verdicts:
-    """On every frame's window. The arguments are those of `Windows.values`."""
+    """The verdict on every frame's window. The arguments are those of `Windows.values`."""
     known, channel = windows._verdicts, windows.recording.resolve(channel)  # noqa: SLF001
     if (channel, lag) not in known:
         lags = np.rint(windows.lags).astype(int) if lag is None else np.full(len(windows), lag)
@@ -162,7 +162,7 @@ def pace_of(windows: Windows) -> Pace | None:
 
 
 def is_waiting(windows: Windows, channel: str) -> Bools:
-    """Where a window in real time is still filling, and has too few points for its numbers to mean anything."""
+    """Marks the frames whose window in real time is still filling, and has too few points to mean anything."""
     if pace_of(windows) is None:
         return np.zeros(len(windows), bool)
     first, last = contents_of(windows.recording).cloud(channel, int(windows.lags[0])).spans(windows.start, windows.stop)
@@ -183,7 +183,7 @@ def for_curves(windows: Windows) -> Windows:
 
 
 def distinct_bounds(windows: Windows) -> Bounds:
-    """Without the repeats of holds and slow motion."""
+    """The windows' bounds, without the repeats of holds and slow motion."""
     moves = np.flatnonzero(np.diff(windows.start, prepend=-1) | np.diff(windows.stop, prepend=-1))
     return Bounds(windows.start, windows.stop, windows.start_time, windows.end_time).take(moves)
 

@@ -118,7 +118,7 @@ def _totals(values: np.ndarray, start: Ints, stop: Ints) -> Floats:
 
 
 def _sd1(cloud: Cloud, start: Ints, stop: Ints) -> Floats:
-    """By running totals, which are quick, and exact enough for a verdict."""
+    """SD1 of each window by running totals, which are quick, and exact enough for a verdict."""
     first, last = cloud.spans(start, stop)
     steps, count = cloud.y - cloud.x, last - first
     mean = _totals(steps, first, last) / count
@@ -148,7 +148,7 @@ def _of_intervals(
 def _lost_share(
     contents: Contents, channel: str, doubts: RowDoubts, start: Ints, stop: Ints, times: Times | None
 ) -> Floats:
-    """Of the window's time: in gaps, in rows with no value, and in rows that are rejected as faults."""
+    """The share of a window's time that lies in gaps, in rows with no value, and in rows rejected as faults."""
     time, counted = contents.time, contents.counted
     steps = np.diff(time, prepend=time[0])
     usual = typical(steps[1:][~contents.gaps[1:]]) if len(time) > 1 else 1.0

@@ -8,7 +8,7 @@ def commonest(reasons: Counter[str]) -> str:
 
 
 def doubts_in_words(reasons: Counter[str]) -> str:
-    """Empty if all are good."""
+    """How many windows are in doubt, and mostly why. Empty if all are good."""
     doubted = reasons.total() - reasons[""]
     if reasons.total() == 1:
         return f"the result is in doubt: {commonest(reasons)}" * doubted

@@ -57,7 +57,7 @@ def stretch(paint: Paint, indexer: Indexer, frames: int, fps: float, start: int,
 
 
 def write_stream(canvases: Iterable[Canvas], path: Path, fps: float) -> None:
-    """For frames that come once, each on a canvas of its own. The palette grows with them, and is written last."""
+    """Writes frames that come only once. The palette grows with them, and is written last."""
     canvases = iter(canvases)
     first = next(canvases)
     size = (first.width, first.height)

@@ -33,7 +33,7 @@ def choose_palette(canvases: Iterable[Canvas], count: int = 255) -> np.ndarray:
 
 
 def open_palette(first: Canvas) -> np.ndarray:
-    """For frames that cannot be seen ahead: the first one's colours, a coarse cube, and room for more."""
+    """A palette for frames that cannot be seen ahead: the first one's colours, a coarse cube, and room for more."""
     cube = np.stack(np.meshgrid(*[[0, 85, 170, 255]] * 3), axis=-1).reshape(-1, 3)
     return np.concatenate([choose_palette([first], 96), cube])
 

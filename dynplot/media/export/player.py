@@ -18,7 +18,7 @@ _TOO_LARGE_TO_OPEN = 350_000_000
 
 
 def _packed(columns: Mapping[str, np.ndarray]) -> dict[str, str]:
-    """As base64 doubles: exact, and shorter than digits."""
+    """The columns as base64 doubles, which are exact, and shorter than digits."""
     return {name: base64.b64encode(np.asarray(values, "<f8").tobytes()).decode() for name, values in columns.items()}
 
 

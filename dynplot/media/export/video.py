@@ -103,7 +103,7 @@ class Video:
         return map(Planes(*self.size).update, canvases)
 
     def join(self, segments: Sequence[Path], path: Path) -> None:
-        """Without encoding again. Each frame's time is set from its number, so no rounding builds up."""
+        """Joins segments without encoding again. Each frame's time is set from its number, so no rounding builds up."""
         listing = segments[0].with_name("segments.txt")
         listing.write_text("".join(f"file '{segment.name}'\n" for segment in segments), encoding="ascii")
         timing = f"setts=ts=round(N*{self.rate.denominator}/({self.rate.numerator}*TB))"

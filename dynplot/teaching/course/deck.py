@@ -25,9 +25,8 @@ def write_deck(folder: Path, units: Sequence[Unit]) -> None:
     _widen(deck)
     deck.core_properties.title, deck.core_properties.author = "Poincaré plots", "dynplot"
     deck.core_properties.last_modified_by, deck.core_properties.comments = "dynplot", ""
-    cover = _slide(
-        deck, _TITLE_SLIDE, "Poincaré plots", "\n".join(f"{unit.number}. {unit.lesson.title}" for unit in units)
-    )
+    contents = "\n".join(f"{unit.number}. {unit.lesson.title}" for unit in units)
+    cover = _slide(deck, _TITLE_SLIDE, "Poincaré plots", contents)
     cover.placeholders[1].text = "Seeing variability, beat by beat\nFor research and teaching, not diagnosis"
     for unit in units:
         lesson, files = unit.lesson, folder / unit.slug
@@ -36,7 +35,7 @@ def write_deck(folder: Path, units: Sequence[Unit]) -> None:
             _bullets(deck, f"{unit.number}. {lesson.title}", lesson.aims, 28, notes, unit.paragraphs[:1])
         transcript = "\n".join(f"{cue.start:.0f} s: {cue.text}" for cue in unit.cues)
         slide = _slide(deck, _TITLE_ONLY, lesson.title, f"Click the picture to play. {unit.provenance}\n\n{transcript}")
-        box = _fitted(unit.reel.size)
+        box = _picture_box(unit.reel.size)
         movie = slide.shapes.add_movie(str(files / "film.mp4"), *box, _light(files / "figure-1.png"), "video/mp4")
         _describe(movie, f"Film: {lesson.title}")
         for number, alt in enumerate(unit.figures.values(), 1):
@@ -62,9 +61,8 @@ def _widen(deck: Any) -> None:
     deck.slide_width, deck.slide_height = _WIDTH, _HEIGHT
     deck.element.sldSz.attrib.pop("type", None)
     shapes = [shape for owner in (*deck.slide_layouts, deck.slide_master) for shape in owner.placeholders]
-    for shape, (left, top, width, height) in [
-        (shape, (shape.left, shape.top, shape.width, shape.height)) for shape in shapes
-    ]:
+    boxes = [(shape.left, shape.top, shape.width, shape.height) for shape in shapes]  # before any inherits a change
+    for shape, (left, top, width, height) in zip(shapes, boxes):
         shape.left, shape.top, shape.width, shape.height = int(left * stretch), top, int(width * stretch), height
 
 
@@ -75,8 +73,8 @@ def _list_notes_master(deck: Any) -> None:
     deck.element.sldMasterIdLst.addnext(parse_xml(listing))
 
 
-def _fitted(size: tuple[int, int]) -> tuple[int, int, int, int]:
-    """As large as the slide allows. The picture has the title in it, and covers the slide's own."""
+def _picture_box(size: tuple[int, int]) -> tuple[int, int, int, int]:
+    """The largest box on a slide for a picture. That has the title in it, and covers the slide's own."""
     scale = min(_WIDTH / size[0], _HEIGHT / size[1])
     width, height = int(size[0] * scale), int(size[1] * scale)
     return (_WIDTH - width) // 2, (_HEIGHT - height) // 2, width, height

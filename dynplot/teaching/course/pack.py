@@ -79,10 +79,8 @@ def teach(
         raise InputError("there are no lessons to teach: name some, or leave them out for all")
     inputs = {"data": recording, "seed": chosen.of(Simulating).seed, "theme": as_theme(look.theme)}
     units = [_unit(item, number, inputs, look) for number, item in enumerate(wanted, 1)]
-    sources = [
-        *(contents_of(recording).origin.files if recording else ()),
-        *(Path(item) for item in wanted if is_python_file(item)),
-    ]
+    sources = [Path(item) for item in wanted if is_python_file(item)]
+    sources += contents_of(recording).origin.files if recording else ()
     with atomic_folder(folder, inputs=sources) as partial:
         _write_handouts(partial, units, chosen.of(Simulating).seed)
         with progress_bar(sum(len(unit.reel) + len(unit.gif) for unit in units), "frames", progress) as advance:
@@ -112,12 +110,8 @@ def _made(item: Any, inputs: dict[str, Any]) -> tuple[str, Lesson]:
     if isinstance(item, Lesson):
         return item.title, item
     if not is_python_file(item):
-        names = list(LESSONS)
-        name = (
-            names[int(item) - 1]
-            if str(item).isdigit() and 1 <= int(item) <= len(names)
-            else one_of("lesson", item, names)
-        )
+        numbered = {str(number): name for number, name in enumerate(LESSONS, 1)}
+        name = numbered.get(str(item).lstrip("0")) or one_of("lesson", item, LESSONS)
         return name, import_module(f"dynplot.teaching.lessons.{name}").lesson(**inputs)
     function = load_function(Path(item), "lesson", "lesson(data, seed, theme) that returns a dynplot.Lesson")
     lesson = call_function(function, "lesson", inputs)
@@ -147,18 +141,10 @@ def _write_lesson(course: Path, unit: Unit, units: Sequence[Unit], quality: str,
             unit.reel.save_still(unit.reel.index_at(at), folder / f"figure-{number}.{format}", format)
     for reel in (unit.reel, unit.gif.reel):
         reel.release()
-    vtt = "WEBVTT\n" + "".join(
-        f"\n{_stamp(cue.start)} --> {_stamp(cue.end)}\n{_cue_text(cue.text)}\n" for cue in unit.cues
-    )
-    (folder / "captions.vtt").write_text(vtt, "utf-8", "replace")
-    transcript = [
-        unit.lesson.title,
-        unit.provenance,
-        "",
-        *(f"{_stamp(cue.start)[3:8]}  {cue.text}" for cue in unit.cues),
-        "",
-    ]
-    (folder / "transcript.txt").write_text("\n".join(transcript), "utf-8", "replace")
+    cues = (f"\n{_stamp(cue.start)} --> {_stamp(cue.end)}\n{_cue_text(cue.text)}\n" for cue in unit.cues)
+    (folder / "captions.vtt").write_text(vtt := "WEBVTT\n" + "".join(cues), "utf-8", "replace")
+    spoken = "".join(f"{_stamp(cue.start)[3:8]}  {cue.text}\n" for cue in unit.cues)
+    (folder / "transcript.txt").write_text(f"{unit.lesson.title}\n{unit.provenance}\n\n{spoken}", "utf-8", "replace")
     write_page(folder / "index.html", "lesson.html", unit=unit, units=units, vtt=vtt)
 
 

@@ -41,23 +41,14 @@ class Unit:
         real = ", ".join(dict.fromkeys(each.name or "a real recording" for each in recordings if not each.simulated))
         if not any(each.simulated for each in recordings):
             return f"The data are from {real}." if real else ""
-        return (
-            f"The data are from {real}, except where the film says that they are simulated."
-            if real
-            else "The data are simulated."
-        )
+        if not real:
+            return "The data are simulated."
+        return f"The data are from {real}, except where the film says that they are simulated."
 
 
 def make_unit(name: str, lesson: Lesson, number: int, look: Look) -> Unit:
-    film = for_format(
-        reel_of(Film([lesson.film])), "mp4", look.size, look.fps
-    )  # in a film, a figure's time is the film's
-    small = (min(_GIF_WIDTH, film.size[0]), max(90, round(min(_GIF_WIDTH, film.size[0]) * film.size[1] / film.size[0])))
+    film = for_format(reel_of(Film([lesson.film])), "mp4", look.size, look.fps)  # a Film's figures go by its time
+    width = min(_GIF_WIDTH, film.size[0])
+    small = film.adapted((width, max(90, round(width * film.size[1] / film.size[0]))), None)
     slug = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:40] or "lesson"
-    return Unit(
-        lesson,
-        number,
-        f"{number:02}-{slug}",
-        film,
-        Thinned(film.adapted(small, None), max(1, round(film.fps / _GIF_FPS))),
-    )
+    return Unit(lesson, number, f"{number:02}-{slug}", film, Thinned(small, max(1, round(film.fps / _GIF_FPS))))

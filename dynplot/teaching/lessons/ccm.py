@@ -25,9 +25,8 @@ class Path(dp.Panel):
     def setup(self, ax: Axes, recording: dp.Recording) -> None:
         kit.square_axes(self, ax, limits := kit.span_of(recording["IBI"]))
         self._x, self._y = x, y = recording.pairs()
-        ellipse = dp.Ellipse(
-            x.mean(), y.mean(), overall(recording, "sd2"), overall(recording, "sd1"), color="text", width=1.2
-        )
+        sd1, sd2 = overall(recording, "sd1"), overall(recording, "sd2")
+        ellipse = dp.Ellipse(x.mean(), y.mean(), sd2, sd1, color="text", width=1.2)
         self.stage.draw(kit.identity(limits), ellipse)
 
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
@@ -35,9 +34,8 @@ class Path(dp.Panel):
         x, y = (blend(side, side[self._order], at(_SHUFFLE, 0.15, 0.6)) for side in (self._x, self._y))
         reached = round(at(_PATH, 0.15, 0.9) * len(x))
         yield dp.Line(x[:reached], y[:reached], width=0.7, alpha=0.5)
-        first_round = (at(_TRIANGLE, 0.2, 0.21) + 3 * at(_TRIANGLE, 0.5, 1) + (len(x) - 6) * at(_MEAN, 0, 0.5)) * (
-            not at(_SHUFFLE, 0, 0.01)
-        )
+        in_order = at(_TRIANGLE, 0.2, 0.21) + 3 * at(_TRIANGLE, 0.5, 1) + (len(x) - 6) * at(_MEAN, 0, 0.5)
+        first_round = 0 if at(_SHUFFLE, 0, 0.01) else in_order
         if count := round(first_round + (len(x) - 2) * at(_LARGER, 0, 0.5)):
             corners = np.arange(count)[:, None] + np.arange(3)
             yield dp.Polygon(x[corners], y[corners], color="accent", alpha=0.07)
@@ -111,27 +109,18 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         for title, each in (("kept", ectopic), ("filtered", cleaned))
     ]
     alt = "Two plots of one recording: with the ectopic beats' islands and a high CCM, and filtered, with a lower one."
-    story.tell(
-        ectopic,
-        [plots, [dp.Tachogram()]],
-        script,
-        kit.resting(dp.Growing, 0, script.duration - script.starts[1]),
-        heights=[3, 1],
-        figures={1: alt},
-    )
+    timeline = kit.resting(dp.Growing, 0, script.duration - script.starts[1])
+    story.tell(ectopic, [plots, [dp.Tachogram()]], script, timeline, heights=[3, 1], figures={1: alt})
     few = np.round(run["IBI"][:5])
     small, areas = kit.made_from(few, run), triangle_areas(few[:-1], few[1:])
     ratio = f"CCM = {overall(small, 'ccm'):.3f}" if overall(small, "area") > 0 else "CCM is undefined"
     return story.lesson(
         aims=["Compute CCM from triangles of successive points", "See how ectopic beats drive it"],
         explanation=(
-            "The complex correlation measure is the mean area of the triangles of three successive points, "
-            "divided by the "
-            "ellipse's area, π·SD1·SD2. It has no unit, "
-            "and it is 0 when the points move along a straight line.\n\nKarmakar "
-            "and colleagues found it higher in heart failure than in normal rhythm. "
-            "On the same public recordings, much of "
-            "that difference goes once sudden changes are filtered out."
+            "The complex correlation measure is the mean area of the triangles of three successive points, divided by "
+            "the ellipse's area, π·SD1·SD2. It has no unit, and it is 0 when the points move along a straight "
+            "line.\n\nKarmakar and colleagues found it higher in heart failure than in normal rhythm. On the same "
+            "public recordings, much of that difference goes once sudden changes are filtered out."
         ),
         references=[kit.KARMAKAR],
         data={"five-intervals": small},

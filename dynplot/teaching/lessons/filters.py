@@ -39,7 +39,7 @@ class Case:
 
 
 class Zooming(dp.Panel):
-    """Its limits follow the story, so matplotlib draws its axes again whenever they change."""
+    """A panel whose limits follow the story, so that matplotlib draws its axes again whenever they change."""
 
     def __init__(self, case: Case) -> None:
         self.case = case
@@ -67,10 +67,8 @@ class Strip(Zooming):
         yield dp.Points(x[~rejected], values[~rejected], size=5, alpha=1.0)
         for rows, color, alpha in self.case.rules(window):
             yield dp.Points(x[rows], values[rows], size=8, color=color, alpha=alpha)
-        seam = seam_rows(rejected)
-        yield dp.Line(
-            x[seam], values[seam], color="accent", width=2.5, alpha=script.progress(window, _SPLICE, 0.65, 0.8)
-        )
+        seam, spliced = seam_rows(rejected), script.progress(window, _SPLICE, 0.65, 0.8)
+        yield dp.Line(x[seam], values[seam], color="accent", width=2.5, alpha=spliced)
 
 
 class Plot(Zooming):
@@ -113,10 +111,8 @@ def _tell_of_deep_breaths(story: kit.Story, rng: np.random.Generator) -> None:
         f"A fixed limit of 30 % rejects {fixed.rejected.sum()} true beats of {len(ibi)}. "
         f"The adaptive filter rejects {adaptive.rejected.sum()}.",
     )
-    titles = (("fixed limit", fixed), ("adaptive", adaptive))
-    plots = [
-        dp.Rejections(title=title, readout=(), ellipse=False, limits=(700, 1500)).on(each) for title, each in titles
-    ]
+    plot = partial(dp.Rejections, readout=(), ellipse=False, limits=(700, 1500))
+    plots = [plot(title="fixed limit").on(fixed), plot(title="adaptive").on(adaptive)]
     story.tell(adaptive, [plots], script)
 
 
@@ -171,13 +167,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         "coloured by the rule that rejects them.",
         _FALSE: "The strip spliced shut, and the one false point that this puts far below the diagonal.",
     }
-    story.tell(
-        noisy,
-        [[dp.Grid([[Strip(case)], tallies], heights=[3.6, 1]), Plot(case)]],
-        script,
-        widths=[1.25, 1],
-        figures=figures,
-    )
+    panels = [[dp.Grid([[Strip(case)], tallies], heights=[3.6, 1]), Plot(case)]]
+    story.tell(noisy, panels, script, widths=[1.25, 1], figures=figures)
     _tell_of_deep_breaths(story, rng)
     _tell_of_doubt(story, rng)
     if not (own := kit.heartbeats(data, 100, seed)).simulated and own.rejected.any():
@@ -198,10 +189,9 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         ],
         explanation=(
             "SD1 squares each distance, so one wild interval can outweigh hundreds of good ones. A filter marks such "
-            "intervals, and every point that would use one is left out.\n\nDeleting the intervals instead "
-            "joins beats that "
-            "were not neighbours. Filters have a cost too. The quotient filter, which rejects any jump of over 30 %, "
-            "also takes true beats in strong sinus arrhythmia. The adaptive filter judges each beat against the "
+            "intervals, and every point that would use one is left out.\n\nDeleting the intervals instead joins beats "
+            "that were not neighbours. Filters have a cost too. The quotient filter, which rejects any jump of over 30 "
+            "%, also takes true beats in strong sinus arrhythmia. The adaptive filter judges each beat against the "
             "person's own variability, but no filter is perfect: always report how many beats were rejected."
         ),
         references=[kit.PISKORSKI],

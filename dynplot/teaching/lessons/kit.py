@@ -1,6 +1,7 @@
 """What the built-in lessons share. Like them, it draws with the public API alone."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,9 @@ from dynplot.core.errors import note
 from dynplot.teaching.lessons.catalogue import LESSONS
 
 PISKORSKI = (
-    "Piskorski J, Guzik P (2010). Dynamic decomposition of Poincaré plots for multivariate analysis and "
-    "visualization of "
-    "simultaneously recorded physiological time series. Computational Methods in Science and Technology 16(2), 181–186."
+    "Piskorski J, Guzik P (2010). Dynamic decomposition of Poincaré plots for multivariate analysis and visualization "
+    "of simultaneously recorded physiological time series. Computational Methods in Science and Technology 16(2), "
+    "181–186."
 )
 KARMAKAR = (
     "Karmakar CK, Khandoker AH, Gubbi J, Palaniswami M (2009). Novel feature for quantifying temporal variability of "
@@ -87,7 +88,7 @@ def steady_run(recording: dp.Recording, rows: int) -> dp.Recording | None:
 
 
 def opening(recording: dp.Recording, points: int) -> dp.Recording:
-    """From the first row, as far as it takes to give so many points."""
+    """The recording from its first row, as far as it takes to give so many points."""
     rows = recording.pair_rows()
     return recording.excerpt(None, recording.first_row + int(rows[:points][-1]) + 2)
 
@@ -146,9 +147,8 @@ class Tally(dp.Panel):
         for row, (step, label, value, color) in enumerate(self._lines):
             if alpha := self._script.progress(window, step, 0.45, 0.65):
                 y = (self._height + self._pitch * (len(self._lines) - 2 * row - 1)) / 2
+                write = partial(dp.Text, alpha=alpha, coords="points")
                 label, size = self.stage.fit(label, self._width, min(12, 0.25 * self._pitch))
-                yield dp.Text(0, y + 0.13 * self._pitch, label, size=size, color="muted", alpha=alpha, coords="points")
+                yield write(0, y + 0.13 * self._pitch, label, size=size, color="muted")
                 value, size = self.stage.fit(value, self._width + 16, 0.33 * self._pitch, bold=True)
-                yield dp.Text(
-                    0, y - 0.25 * self._pitch, value, size=size, bold=True, color=color, alpha=alpha, coords="points"
-                )
+                yield write(0, y - 0.25 * self._pitch, value, size=size, bold=True, color=color)

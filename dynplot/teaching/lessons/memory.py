@@ -22,9 +22,8 @@ class Reach(dp.Panel):
     def setup(self, ax: Axes, recording: dp.Recording) -> None:
         low, self._high = span_of(self._values)
         self._rise = 0.45 * (self._high - low)
-        ax.set(
-            xlim=(0, len(self._values) + 1), ylim=(low, self._high + self._rise), xlabel="beat", ylabel="interval (ms)"
-        )
+        ax.set(xlim=(0, len(self._values) + 1), ylim=(low, self._high + self._rise))
+        ax.set(xlabel="beat", ylabel="interval (ms)")
         beats = np.arange(1, len(self._values) + 1)
         self.stage.draw(dp.Line(beats, self._values, alpha=0.4), dp.Points(beats, self._values, size=5, alpha=1.0))
 
@@ -35,15 +34,8 @@ class Reach(dp.Panel):
         arc = level + (self._high + 0.6 * self._rise - level) * np.sin(np.pi * share) ** 0.6
         yield dp.Line(3 + lag * share, np.nan_to_num(arc, nan=ends[1]), color="accent", width=1.4)
         yield dp.Points((3, 3 + lag), ends, color="accent", size=9, alpha=1.0)
-        yield dp.Text(
-            3 + lag / 2,
-            self._high + 0.72 * self._rise,
-            f"lag {window.lag}",
-            size=13,
-            bold=True,
-            align="center",
-            color="accent",
-        )
+        x, y = 3 + lag / 2, self._high + 0.72 * self._rise
+        yield dp.Text(x, y, f"lag {window.lag}", size=13, bold=True, align="center", color="accent")
 
 
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
@@ -63,13 +55,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     alt = (
         "An arc joins a beat to one many places later, beside the lagged Poincaré plot and the curve of r against lag."
     )
-    story.tell(
-        recording,
-        panels,
-        script,
-        resting(sweep, script.starts[1] + 1.5, script.duration - script.starts[2] + 1.5),
-        figures={1: alt},
-    )
+    timeline = resting(sweep, script.starts[1] + 1.5, script.duration - script.starts[2] + 1.5)
+    story.tell(recording, panels, script, timeline, figures={1: alt})
     noises = {kind: dp.simulate(kind, beats=1000, seed=seed) for kind in _NOISES}
     far = {kind: overall(noise, "r", lag=_LAST) for kind, noise in noises.items()}
     script = dp.Script(
@@ -78,23 +65,12 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         f"Pink noise lies between. At lag {_LAST}, r is {far['white']:z.2f} for white, "
         f"{far['pink']:.2f} for pink and {far['brown']:.2f} for brown.",
     )
-    panels = [
-        [
-            dp.Poincare(title=kind, color=color, readout=("r",), whole=False).on(noises[kind])
-            for kind, color in _NOISES.items()
-        ],
-        [dp.Tachogram(color=color).on(noises[kind]) for kind, color in _NOISES.items()],
-    ]
+    colors = _NOISES.items()
+    plots = [dp.Poincare(title=kind, color=ink, readout=("r",), whole=False).on(noises[kind]) for kind, ink in colors]
+    strips = [dp.Tachogram(color=ink).on(noises[kind]) for kind, ink in colors]
     alt = "Lagged plots over their strips: round for white noise, oval for pink, and a thin line for brown."
-    story.tell(
-        noises["white"],
-        panels,
-        script,
-        resting(sweep, 3, script.duration - script.starts[2] + 3),
-        subtitle="",
-        heights=[2.4, 1],
-        figures={2: alt},
-    )
+    timeline = resting(sweep, 3, script.duration - script.starts[2] + 3)
+    story.tell(noises["white"], [plots, strips], script, timeline, subtitle="", heights=[2.4, 1], figures={2: alt})
     script = dp.Script(
         "Set the heartbeats beside the noises, to see where they lie on that scale.",
         "But a memory can be handed on from beat to beat. The partial autocorrelation keeps only what each lag adds.",
@@ -106,9 +82,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         aims=["Read a Poincaré plot at any lag", "Place a signal between white and brown noise"],
         explanation=(
             "The extended Poincaré plot pairs each value with the one k steps later. Pearson's r of that cloud is the "
-            "autocorrelation at lag k. As r falls, SD1 grows and SD2 shrinks, "
-            "until the cloud is round.\n\nIf each value "
-            "depends only on the last, with correlation ρ, then r at lag k is ρ to the power k, and the partial "
+            "autocorrelation at lag k. As r falls, SD1 grows and SD2 shrinks, until the cloud is round.\n\nIf each "
+            "value depends only on the last, with correlation ρ, then r at lag k is ρ to the power k, and the partial "
             "autocorrelation is 0 beyond lag 1."
         ),
         references=[SATTI],

@@ -69,20 +69,13 @@ class Birth(dp.Panel):
         place = (self._ibi - low) / (high - low) * self._side
         yield from self._trace_marks(at(_BEATS, 0, 0.7), at(_STRIP, 0.05, 0.45))
         yield from self._ticks(low, high)
-        count = (
-            1 * (at(_SECOND, 0.6, 0.65) > 0) + (at(_AGAIN, 0.7, 0.75) > 0) + round((_BARS - 3) * at(_MANY, 0.1, 0.9))
-        )
-        yield from self._strip(
-            round(_TRACED + (_BARS - _TRACED) * at(_STRIP, 0.45, 0.9)) * (at(_STRIP, 0.44, 0.45) > 0),
-            count,
-            at(_MANY, 0, 0.1),
-        )
-        yield from self._flight(
-            0, place, at(_FIRST), at(_SECOND, 0.05, 0.5), at(_SECOND, 0.5, 0.65), 1 - at(_AGAIN, 0, 0.1)
-        )
-        yield from self._flight(
-            1, place, at(_AGAIN, 0.1, 0.4), at(_AGAIN, 0.35, 0.65), at(_AGAIN, 0.65, 0.75), 1 - at(_MANY, 0, 0.1)
-        )
+        count = (at(_SECOND, 0.6, 0.65) > 0) + (at(_AGAIN, 0.7, 0.75) > 0) + round((_BARS - 3) * at(_MANY, 0.1, 0.9))
+        bars = round(_TRACED + (_BARS - _TRACED) * at(_STRIP, 0.45, 0.9)) if at(_STRIP, 0.44, 0.45) else 0
+        yield from self._strip(bars, count, at(_MANY, 0, 0.1))
+        first_pair = at(_FIRST), at(_SECOND, 0.05, 0.5), at(_SECOND, 0.5, 0.65)
+        second_pair = at(_AGAIN, 0.1, 0.4), at(_AGAIN, 0.35, 0.65), at(_AGAIN, 0.65, 0.75)
+        yield from self._flight(0, place, *first_pair, 1 - at(_AGAIN, 0, 0.1))
+        yield from self._flight(1, place, *second_pair, 1 - at(_MANY, 0, 0.1))
         count += round((len(place) - _BARS) * at(_ZOOM, 0.4, 0.95))
         x, y = place[:count], place[1 : count + 1]
         sides = at(_SIDES, 0.05, 0.25)
@@ -126,15 +119,8 @@ class Birth(dp.Panel):
                 ys = blend(np.array([0, height]), np.array([0, end[1]]), share)
                 yield _line(xs, ys, color=color, width=5, alpha=alpha)
                 label = f"{'x' if row == index else 'y'} = {self._ibi[row]:.0f}"
-                yield _text(
-                    xs[1] - 62 * (row == index) * share + 7,
-                    ys[1] + 8,
-                    label,
-                    size=12,
-                    bold=True,
-                    color=color,
-                    alpha=alpha * share,
-                )
+                left = xs[1] - 62 * (row == index) * share + 7
+                yield _text(left, ys[1] + 8, label, size=12, bold=True, color=color, alpha=alpha * share)
         if met and alpha:
             yield _line((x, x, np.nan, 0, x * met), (0, y * met, np.nan, y, y), color="muted", width=0.8, alpha=alpha)
 
@@ -149,11 +135,8 @@ class Birth(dp.Panel):
 
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
     source = kit.heartbeats(data, _BARS + 10, seed)
-    runs = (
-        kit.steady_run(each, rows)
-        for each in (source, kit.heartbeats(None, 0, seed))
-        for rows in (400, 200, 100, _BARS + 5)
-    )
+    sources = (source, kit.heartbeats(None, 0, seed))
+    runs = (kit.steady_run(each, rows) for each in sources for rows in (400, 200, 100, _BARS + 5))
     run = next(run for run in runs if run is not None)
     if run.simulated and not source.simulated:
         kit.falls_back(data, f"it needs {_BARS + 5} beats in a row with none rejected")
@@ -185,9 +168,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         aims=["Build a Poincaré plot from a list of intervals", "Read which side of the diagonal means slowing"],
         explanation=(
             "A Poincaré plot sets each interval between heartbeats against the next one. A series of n intervals gives "
-            "n − 1 points.\n\nThe diagonal, or identity line, holds the pairs of equal intervals. "
-            "A point's distance from "
-            "it shows how much the rhythm changed in one beat; its place along it shows how slow the heart was."
+            "n − 1 points.\n\nThe diagonal, or identity line, holds the pairs of equal intervals. A point's distance "
+            "from it shows how much the rhythm changed in one beat; its place along it shows how slow the heart was."
         ),
         references=[kit.PISKORSKI],
         data={"eight-intervals": kit.made_from(few, run)},

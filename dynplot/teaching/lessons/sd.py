@@ -38,24 +38,15 @@ class Collapse(dp.Panel):
         for side, color in ((self._across > 0, "IBI"), (self._across <= 0, "C1" if at(_FOLD, 0, 0.01) else "IBI")):
             yield dp.Points(x[side], y[side], size=3.6, color=color, alpha=0.45)
         sd1, sd2 = self._across.std(), self._along.std()
-        yield from self._histogram(
-            across, at(_SD1, 0, 0.3) - at(_ALONG, 0, 0.1) + at(_FOLD, 0.2, 0.35) - at(_SIGNED, 0.45, 0.55), turned=True
-        )
+        piled = at(_SD1, 0, 0.3) - at(_ALONG, 0, 0.1) + at(_FOLD, 0.2, 0.35) - at(_SIGNED, 0.45, 0.55)
+        yield from self._histogram(across, piled, turned=True)
         yield from self._histogram(self._along, at(_SD2, 0, 0.3) - at(_ELLIPSE, 0, 0.1), turned=False)
         shown = 1 - at(_FOLD, 0, 0.1) + at(_SIGNED, 0.75, 0.9)
         yield dp.Ellipse(*self._centre, sd2, sd1, color="text", width=1.3, alpha=at(_ELLIPSE, 0.3, 0.5) * shown)
-        yield dp.Line(
-            *self._xy(0, np.array([0, sd1 * at(_SD1, 0.3, 0.6)])),
-            color="accent",
-            width=3.5,
-            alpha=shown * at(_SD1, 0.3, 0.35),
-        )
-        yield dp.Line(
-            *self._xy(np.array([0, sd2 * at(_SD2, 0.3, 0.6)]), 0),
-            color="text",
-            width=3.5,
-            alpha=shown * at(_SD2, 0.3, 0.35),
-        )
+        for step, along, up, color in ((_SD1, 0, sd1, "accent"), (_SD2, sd2, 0, "text")):
+            grown = np.array([0, at(step, 0.3, 0.6)])
+            bar = self._xy(along * grown, up * grown)
+            yield dp.Line(*bar, color=color, width=3.5, alpha=shown * at(step, 0.3, 0.35))
         yield dp.Points(*self._centre, color="text", size=7, alpha=at(_CLOUD))
 
     def _histogram(self, values: np.ndarray, grown: float, *, turned: bool) -> Iterator[dp.Mark]:
@@ -102,12 +93,10 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     return story.lesson(
         aims=["See SD1 and SD2 as standard deviations along two axes", "Explain why the distances are signed"],
         explanation=(
-            "For a point (x, y), the signed distance from the identity line is (y − x)/√2, "
-            "and the position along it is "
-            "(x + y)/√2. SD1 and SD2 are the standard deviations of these two.\n\nSD1 depends only on successive "
-            "differences, so it reflects fast changes, such as those that follow breathing. "
-            "SD2 also grows with slow drift. "
-            "Variances here divide by the number of points; some programs divide by one less."
+            "For a point (x, y), the signed distance from the identity line is (y − x)/√2, and the position along it is"
+            " (x + y)/√2. SD1 and SD2 are the standard deviations of these two.\n\nSD1 depends only on successive "
+            "differences, so it reflects fast changes, such as those that follow breathing. SD2 also grows with slow "
+            "drift. Variances here divide by the number of points; some programs divide by one less."
         ),
         references=[kit.PISKORSKI],
         data={"six-intervals": small},

@@ -1,6 +1,7 @@
 """Lesson: four rhythms, and the shapes that they draw."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,7 +14,7 @@ _BEATS = 1200
 
 
 class LastBeats(dp.CloseUp):
-    """It stands still, since at the pace of the cloud nobody could read it."""
+    """A close-up that stands still, since at the pace of the cloud nobody could read it."""
 
     def setup(self, ax: Axes, recording: dp.Recording) -> None:
         super().setup(ax, recording)
@@ -57,16 +58,11 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         strips = [[LastBeats(rows=50, limits=_LIMITS)], [dp.Tachogram(limits=_LIMITS)]]
         plot = dp.Buildup(limits=_LIMITS, title=name, readout=("sd1", "sd2"), ellipse=False)
         script = dp.Script(*scripts[name])
-        story.tell(
-            recording, [[strips, plot]], script, resting(dp.Growing, 0, script.duration - script.starts[1]), clock=False
-        )
-    gallery = [
-        [
-            dp.Poincare(limits=_LIMITS, title=name, readout=(), ellipse=False, whole=False).on(each)
-            for name, each in rhythms.items()
-        ],
-        [dp.CloseUp(rows=40, limits=_LIMITS).on(each) for each in rhythms.values()],
-    ]
+        timeline = resting(dp.Growing, 0, script.duration - script.starts[1])
+        story.tell(recording, [[strips, plot]], script, timeline, clock=False)
+    bare = dp.Poincare(limits=_LIMITS, readout=(), ellipse=False, whole=False)
+    plots = [replace(bare, title=name).on(each) for name, each in rhythms.items()]
+    gallery = [plots, [dp.CloseUp(rows=40, limits=_LIMITS).on(each) for each in rhythms.values()]]
     closing = dp.Script(
         "Side by side, the shapes say more than any one number. A large SD1 is not always a healthy one."
     )
@@ -78,23 +74,16 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
             "Now a real recording, after filtering.",
             f"Its SD1 is {overall(part, 'sd1'):.0f} ms. Which shape is it nearest?",
         )
-        story.tell(
-            part,
-            [[[[LastBeats(rows=50)], [dp.Tachogram()]], dp.Buildup(readout=("sd1", "sd2"))]],
-            script,
-            resting(dp.Growing, 0, 3),
-            clock=False,
-        )
+        panels = [[[[LastBeats(rows=50)], [dp.Tachogram()]], dp.Buildup(readout=("sd1", "sd2"))]]
+        story.tell(part, panels, script, resting(dp.Growing, 0, 3), clock=False)
     order = np.random.default_rng(seed).permutation(list(rhythms)).tolist()
     return story.lesson(
         aims=["Recognise four common shapes", "Link each shape to its strip"],
         explanation=(
-            "A comet is typical of a healthy sinus rhythm. A small, narrow cloud means low variability. "
-            "Islands away from "
-            "the diagonal come from premature beats and the pauses after them. A broad fan is typical of atrial "
-            "fibrillation.\n\nThese four are simulated, and tidier than real recordings. "
-            "A shape suggests a rhythm; it does "
-            "not diagnose one."
+            "A comet is typical of a healthy sinus rhythm. A small, narrow cloud means low variability. Islands away "
+            "from the diagonal come from premature beats and the pauses after them. A broad fan is typical of atrial "
+            "fibrillation.\n\nThese four are simulated, and tidier than real recordings. A shape suggests a rhythm; it "
+            "does not diagnose one."
         ),
         references=[PISKORSKI],
         data={f"rhythm-{letter}": rhythms[name] for letter, name in zip("abcd", order)},

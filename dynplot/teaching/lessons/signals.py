@@ -40,23 +40,14 @@ class Race(dp.Panel):
         for row, (name, (relative, own)) in enumerate(self._curves.items()):
             rows = slice(0, max(2, round(drawn * len(own))), 3)
             yield dp.Line(self._minutes[rows], (relative + (own - relative) * turned)[rows], color=name, width=2)
-            y = 0.88 - 0.2 * row
-            yield dp.Text(
-                1.03,
-                y,
-                name + " (inverted)" * (turned > 0.5 and name in ("IBI", "SV")),
-                size=14,
-                bold=True,
-                color=name,
-                coords="axes",
-            )
+            y, title = 0.88 - 0.2 * row, name + " (inverted)" * (turned > 0.5 and name in ("IBI", "SV"))
+            yield dp.Text(1.03, y, title, size=14, bold=True, color=name, coords="axes")
             yield dp.Text(1.03, y - 0.05, _NAMES[name].removeprefix("the "), size=10, color="muted", coords="axes")
             shown = self._script.progress(window, _ORDER, 0.1 + 0.15 * row, 0.2 + 0.15 * row)
             rising = np.argmax(own[: np.argmax(own)][::-1] < 0)
             yield dp.Points(self._minutes[np.argmax(own) - rising], 0, color=name, size=10, alpha=shown)
-            yield dp.Text(
-                1.03, y - 0.105, f"+{self._behind[name]:.0f} s" if row else "first", size=12, alpha=shown, coords="axes"
-            )
+            delay = f"+{self._behind[name]:.0f} s" if row else "first"
+            yield dp.Text(1.03, y - 0.105, delay, size=12, alpha=shown, coords="axes")
 
 
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
@@ -97,18 +88,15 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     story.tell(hour, dp.preset("decomposition", hour).grid, script, partial(dp.Sliding, 300), figures={1: alt})
     part = dp.measure(surge)
     relative = dict(zip(part["channel"].tolist(), (100 * part["sd"] / part["mean"]).tolist()))
+    most_first = sorted(relative, key=lambda name: -relative[name])
     return story.lesson(
         aims=["Compare signals in different units by normalising", "Read order and size of change from four plots"],
         explanation=(
-            "Dividing each signal by its mean puts milliseconds, "
-            "millimetres of mercury and millilitres on one scale. In "
-            "the case of Piskorski and Guzik, total peripheral resistance changed first and most, "
-            "followed by the interbeat "
-            "interval, systolic pressure and stroke volume.\n\nTheir recording is not public. "
-            "This one is simulated with that "
-            "order built in; the delays in seconds are the simulation's, not the patient's. "
-            "Coming first suggests a cause, "
-            "and does not prove one."
+            "Dividing each signal by its mean puts milliseconds, millimetres of mercury and millilitres on one scale. "
+            "In the case of Piskorski and Guzik, total peripheral resistance changed first and most, followed by the "
+            "interbeat interval, systolic pressure and stroke volume.\n\nTheir recording is not public. This one is "
+            "simulated with that order built in; the delays in seconds are the simulation's, not the patient's. Coming "
+            "first suggests a cause, and does not prove one."
         ),
         references=[PISKORSKI],
         data={"one-crisis": surge},
@@ -116,10 +104,7 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
             dp.Question(
                 "For each signal in the simulated one-crisis.csv, give the SD as a percentage of the mean, leaving out "
                 "what the range and quotient filters reject. Which varies most, and which least?",
-                ", ".join(
-                    f"{name} {value:.1f} %" for name, value in sorted(relative.items(), key=lambda item: -item[1])
-                )
-                + ".",
+                ", ".join(f"{name} {relative[name]:.1f} %" for name in most_first) + ".",
             )
         ],
     )

@@ -44,9 +44,8 @@ class Turn(View):
         self._cloud = (self.x - self.x.mean()) + 1j * (self.y - self.y.mean())
         self._level = self._cloud * np.exp(-0.25j * np.pi)
         self._unit = (self.limits[1] - self.limits[0]) / 12
-        counts = np.histogram2d(
-            self._level.real / self._level.real.std(), self._level.imag / self._level.imag.std(), [np.arange(-6, 7)] * 2
-        )[0]
+        along, across = self._level.real, self._level.imag
+        counts = np.histogram2d(along / along.std(), across / across.std(), [np.arange(-6, 7)] * 2)[0]
         self._cells, self._strength = np.argwhere(counts).T - 6, 0.55 * np.sqrt(counts[counts > 0] / counts.max())
 
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
@@ -56,9 +55,8 @@ class Turn(View):
         diagonal = np.array([-6, 6]) * np.exp(0.25j * np.pi) * turn
         grid = self.script.progress(window, 1, 0.3, 0.5)
         (columns, rows), ends, lines = self._cells, np.tile([-6, 6, np.nan], 13), np.repeat(np.arange(-6.0, 7), 3)
-        yield dp.Cells(
-            columns, columns + 1, rows, rows + 1, alpha=self._strength * self.script.progress(window, 1, 0.5, 0.7)
-        )
+        shaded = self.script.progress(window, 1, 0.5, 0.7)
+        yield dp.Cells(columns, columns + 1, rows, rows + 1, alpha=self._strength * shaded)
         yield dp.Line(np.append(ends, lines), np.append(lines, ends), color="line", width=0.5, alpha=grid)
         yield dp.Line(diagonal.real, diagonal.imag, color="muted", width=0.8)
         wide, high = (blend(self._unit, side.std(), stretch) for side in (self._level.real, self._level.imag))
@@ -97,13 +95,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     middle = sum(value[f"sppa_r{r}_c{c}"] for r in (6, 7) for c in (6, 7))
 
     def tell(view: type[View], script: dp.Script, alt: str, *lines: tuple[int, str, str, str]) -> None:
-        story.tell(
-            recording,
-            [[None, view(script), kit.Tally(script, *lines)]],
-            script,
-            widths=[0.45, 1.9, 1],
-            figures={1: alt},
-        )
+        panels = [[None, view(script), kit.Tally(script, *lines)]]
+        story.tell(recording, panels, script, widths=[0.45, 1.9, 1], figures={1: alt})
 
     script = dp.Script(
         f"Asymmetry. Colour the two sides of the diagonal: {porta:.0f} % of the points off it lie below, "
@@ -118,31 +111,18 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         "Cut it into cells, SD2 wide and SD1 high, and count. "
         f"The four middle cells hold {middle:.0f} % of the points.",
     )
-    tell(
-        Turn,
-        script,
-        "The turned cloud on a 12 by 12 grid, with fuller cells darker.",
-        (1, "in the four middle cells", f"{middle:.0f} %", "IBI"),
-    )
+    alt = "The turned cloud on a 12 by 12 grid, with fuller cells darker."
+    tell(Turn, script, alt, (1, "in the four middle cells", f"{middle:.0f} %", "IBI"))
     script = dp.Script(
         "The triangle. Measure each next interval from the mean, and fold the lower half upward.",
         "The shortest interval, the longest and the mean give three corners. "
         f"{value['n_in']} points lie inside, {value['n_on']} on it and {value['n_out']} outside.",
     )
     alt = "The cloud folded about the mean, with a right-angled triangle and the points outside it in another colour."
-    tell(
-        Fold,
-        script,
-        alt,
-        (1, "in or on", str(value["n_in"] + value["n_on"]), "IBI"),
-        (1, "out", str(value["n_out"]), "C1"),
-    )
-    has_three = (
-        data is not None
-        and not recording.simulated
-        and {"IBI", "SBP"} <= set(data.channels)
-        and {"RESP", "DBP"} & set(data.channels)
-    )
+    within, without = str(value["n_in"] + value["n_on"]), str(value["n_out"])
+    tell(Fold, script, alt, (1, "in or on", within, "IBI"), (1, "out", without, "C1"))
+    channels = set() if data is None or recording.simulated else set(data.channels)
+    has_three = {"IBI", "SBP"} <= channels and {"RESP", "DBP"} & channels
     if not has_three and not recording.simulated:
         kit.falls_back(data, "in the three-dimensional view, which needs IBI, SBP, and RESP or DBP")
     three = data if data is not None and has_three else dp.simulate("healthy", seed=seed)
@@ -153,30 +133,19 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         f"and {'the length of the breath' if 'RESP' in names else 'the diastolic one'}.",
         "Cut that space into 12 × 12 × 12 cubelets, and count again. Which ones fill shows how the three are coupled.",
     )
-    strips = dp.Grid(
-        [[dp.Tachogram(name, labels="x" * (name == names[-1]), event_labels=False)] for name in names],
-        pad=(0, 26, 0, 0),
-    )
+    strips = [[dp.Tachogram(name, labels="x" * (name == names[-1]), event_labels=False)] for name in names]
     alt = "A box with three axes, holding a cluster of cubelets sized and shaded by their share of the beats."
-    story.tell(
-        three,
-        [[strips, dp.Cubelets(names)]],
-        script,
-        partial(dp.Sliding, min(800, len(three) // 2)),
-        widths=[1, 2.4],
-        figures={1: alt},
-    )
+    panels = [[dp.Grid(strips, pad=(0, 26, 0, 0)), dp.Cubelets(names)]]
+    story.tell(three, panels, script, partial(dp.Sliding, min(800, len(three) // 2)), widths=[1, 2.4], figures={1: alt})
     few = np.round(dp.simulate("healthy", beats=200, seed=seed + 2)["IBI"][20:28])
     small, steps = kit.made_from(few, "asymmetry"), np.diff(few)
     return story.lesson(
         aims=["Measure asymmetry with C1d and Porta's index", "Know what the segmented plots and the triangle count"],
         explanation=(
             "SD1 and SD2 reduce the cloud to an ellipse. Asymmetry indices compare its two sides. Segmented analysis "
-            "counts points in a grid scaled to the cloud, "
-            "and its three-dimensional form does so for three signals in a "
-            "fixed box. The triangle mapping folds the plot about the mean.\n\nEach adds many numbers. "
-            "Comparing groups on all "
-            "1728 cubelets needs a correction for multiple tests."
+            "counts points in a grid scaled to the cloud, and its three-dimensional form does so for three signals in a"
+            " fixed box. The triangle mapping folds the plot about the mean.\n\nEach adds many numbers. Comparing "
+            "groups on all 1728 cubelets needs a correction for multiple tests."
         ),
         references=[kit.PISKORSKI, kit.FISCHER, kit.MOHARRERI],
         data={"asymmetry": small},

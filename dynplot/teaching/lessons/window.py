@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +15,7 @@ _DAY = 100_000
 
 
 class Middle(dp.Panel):
-    """Only the middle `rows` of the scene's window, so that several lengths can run side by side."""
+    """A plot of only the middle `rows` of the scene's window, so that several lengths can run side by side."""
 
     def __init__(self, rows: int) -> None:
         self._rows = rows
@@ -22,10 +23,8 @@ class Middle(dp.Panel):
     def setup(self, ax: Axes, recording: dp.Recording) -> None:
         limits = kit.span_of(recording["IBI"])
         kit.square_axes(self, ax, limits)
-        self.stage.draw(
-            kit.identity(limits),
-            dp.Text(0.04, 0.92, f"{self._rows} beats", size=13, bold=True, color="IBI", coords="axes"),
-        )
+        title = dp.Text(0.04, 0.92, f"{self._rows} beats", size=13, bold=True, color="IBI", coords="axes")
+        self.stage.draw(kit.identity(limits), title)
 
     def marks(self, window: dp.Window) -> Iterator[dp.Mark]:
         first = (window.start + window.stop - self._rows) // 2
@@ -38,10 +37,8 @@ def simulated_day(seed: int) -> dp.Recording:
     ibi = dp.simulate("healthy", beats=_DAY, seed=seed)["IBI"]
     hour = np.linspace(0, 24, _DAY)
     asleep, running = (np.tanh(2 * (hour - 14)) - np.tanh(2 * (hour - 21))) / 2, np.exp(-(((hour - 6) / 0.7) ** 4))
-    return kit.made_from(
-        np.round(800 + 240 * asleep - 340 * running + (ibi - ibi.mean()) * (0.4 + 0.45 * asleep - 0.33 * running), 1),
-        "a day",
-    )
+    level, swing = 800 + 240 * asleep - 340 * running, 0.4 + 0.45 * asleep - 0.33 * running
+    return kit.made_from(np.round(level + (ibi - ibi.mean()) * swing, 1), "a day")
 
 
 def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Lesson:
@@ -62,13 +59,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
         f"SD1 runs from {np.nanmin(sd1):.1f} to {np.nanmax(sd1):.1f} ms. The single number was a blend of these.",
     )
     alt = "One window's small cloud within the grey cloud of the whole recording, beside the strip and SD1 over time."
-    story.tell(
-        recording,
-        [[[[dp.Tachogram()], [dp.Trend("IBI", "sd1")]], dp.Poincare()]],
-        script,
-        kit.resting(partial(dp.Sliding, length), 0, 4),
-        figures={1: alt},
-    )
+    panels: list[Any] = [[[[dp.Tachogram()], [dp.Trend("IBI", "sd1")]], dp.Poincare()]]
+    story.tell(recording, panels, script, kit.resting(partial(dp.Sliding, length), 0, 4), figures={1: alt})
     short, long = max(10, length // 20), min(20 * length, len(recording) // 2)
     script = dp.Script(
         f"How long should the window be? With {short} beats it follows every change, but the points make no shape.",
@@ -77,9 +69,8 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     )
     panels = [[Middle(rows) for rows in (short, length, long)], [dp.Tachogram()]]
     alt = f"The same moment through windows of {short}, {length} and {long} beats: a scatter, a shape, and a smear."
-    story.tell(
-        recording, panels, script, kit.resting(partial(dp.Sliding, long), 0, 6), heights=[2.6, 1], figures={1: alt}
-    )
+    timeline = kit.resting(partial(dp.Sliding, long), 0, 6)
+    story.tell(recording, panels, script, timeline, heights=[2.6, 1], figures={1: alt})
     rng = np.random.default_rng(seed)
     halves = [np.round(rng.normal(mean, spread, 100)) for mean, spread in ((1000, 25), (800, 8))]
     both = kit.made_from(np.concatenate(halves), "rest, then work")
@@ -87,11 +78,10 @@ def lesson(data: dp.Recording | None, seed: int, theme: dp.Theme | str) -> dp.Le
     return story.lesson(
         aims=["See what one long plot hides", "Choose a window by trading detail against shape"],
         explanation=(
-            "A Poincaré plot ignores the order of its points, so a long one piles sleep, "
-            "work and exercise into one cloud. "
-            "A sliding window gives a series of plots, "
-            "and SD1 and SD2 become signals in their own right.\n\nPiskorski and "
-            "Guzik used 800 beats, found by trial: fewer gave loose points, and more lost the detail."
+            "A Poincaré plot ignores the order of its points, so a long one piles sleep, work and exercise into one "
+            "cloud. A sliding window gives a series of plots, and SD1 and SD2 become signals in their own "
+            "right.\n\nPiskorski and Guzik used 800 beats, found by trial: fewer gave loose points, and more lost the "
+            "detail."
         ),
         references=[kit.PISKORSKI],
         data={"two-states": both},

@@ -45,14 +45,12 @@ def decode(content: bytes, options: Reading, said: list[Message]) -> str:
 def _not_quite_utf8(content: bytes, said: list[Message]) -> str:
     text = content.decode("utf-8", "surrogateescape")
     head = text[:1_000_000]
-    if len(re.findall("[\x80-\u052f\u2000-\u2bff\ufeff]", head)) > len(
-        re.findall(_STRAY, head)
-    ):  # edited in two programs
+    in_utf8, strays = re.findall("[\x80-\u052f\u2000-\u2bff\ufeff]", head), re.findall(_STRAY, head)
+    if len(in_utf8) > len(strays):  # edited in two programs
         return re.sub(_STRAY, lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
     encoding = _code_page(content)
-    said.append(
-        remark("encoding", f"the text is not UTF-8, and is read as {encoding} (--encoding changes that)", "encoding")
-    )
+    words = f"the text is not UTF-8, and is read as {encoding} (--encoding changes that)"
+    said.append(remark("encoding", words, "encoding"))
     return content.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace")
 
 
@@ -74,7 +72,7 @@ def _refuse_binary(head: str) -> None:
 
 
 def _code_page(content: bytes) -> str:
-    """Only the lines with other than ASCII tell; in a table of numbers they are few."""
+    """Guesses the legacy encoding from the lines that are not ASCII, which in a table of numbers are few."""
     telling = b"\n".join([line for line in content[:1_000_000].splitlines() if not line.isascii()][:200])
     if re.fullmatch(rb"(?:[\x00-\x7f]|[\xa0\xb0\xb2\xb3\xb5\xb7](?![\x80-\xff]))*", telling):  # °, ², µ and the like
         return "cp1252"
@@ -100,7 +98,7 @@ def _reads_as_hangul(telling: bytes) -> bool:
 
 
 def encoding_of(head: bytes, options: Reading) -> str:
-    """For a file that is read in parts, by its opening alone."""
+    """The encoding of a file that is read in parts, judged by its opening alone."""
     if encoding := options.encoding or _wide_encoding(head):
         return encoding
     return "cp1252" if "\ufffd" in head.decode("utf-8", "replace")[:-3] else "utf-8-sig"

@@ -34,16 +34,16 @@ class Kind(Enum):
 
 
 def clean_text(cell: str) -> str:
-    """Without terminal codes, control characters or runs of white space."""
+    """The cell's text without terminal codes, control characters or runs of white space."""
     cell = re.sub(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b]", "", cell)
     return unicodedata.normalize("NFC", " ".join(cell.split()))
 
 
 def _normal(cell: str) -> str:
     cell = cell.strip()
-    return (
-        cell if cell.isascii() else unicodedata.normalize("NFKC", clean_text(cell)).replace("−", "-").replace("’", "'")
-    )
+    if cell.isascii():
+        return cell
+    return unicodedata.normalize("NFKC", clean_text(cell)).replace("−", "-").replace("’", "'")
 
 
 def split_number(cell: str) -> tuple[str, str] | None:
@@ -69,7 +69,7 @@ def kind_of(cell: str) -> Kind:
 
 
 def is_plain_number(cell: str) -> bool:
-    """With no thousands marks, which could be separators; no-break spaces cannot be."""
+    """Whether it is a number with no thousands marks that could be separators. No-break spaces cannot be."""
     number = split_number(re.sub("[\u00a0\u202f']", "", cell))
     return bool(number and _PLAIN.fullmatch(number[0]))
 
@@ -90,7 +90,7 @@ def decimal_mark(rows: Iterable[Sequence[str]], separator: str) -> str | None:
 
 
 def may_hide_thousands(values: Floats) -> bool:
-    """For numbers that a simple parser read: whether a 1.012 among 790s may have meant a thousand."""
+    """Whether a 1.012 that a simple parser read among 790s may have meant a thousand."""
     if np.isinf(values).any():
         return True
     spread = np.fmin.reduce(values, initial=np.inf) * _FAR_APART < np.fmax.reduce(values, initial=0)
@@ -108,7 +108,7 @@ class Numbers(NamedTuple):
 
 
 def parse_numbers(cells: Sequence[str], forced: str | None, usual: str | None) -> Numbers:
-    """NaN where a cell is no number. ``1,234`` goes by the rest of its column, else by the file's `usual` mark."""
+    """The cells as numbers, or NaN. ``1,234`` goes by the rest of its column, else by the file's `usual` mark."""
     parts = {cell: number for cell in dict.fromkeys(cells) if (number := split_number(cell))}
     values, doubtful, marks = {}, {}, set()
     for cell, (digits, _) in parts.items():

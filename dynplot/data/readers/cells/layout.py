@@ -16,6 +16,7 @@ Rows = list[list[str]]
 _VALUES = (Kind.NUMBER, Kind.STAMP)
 _NO_DATA = "has no data rows. Check that the export is complete, and that --separator and --format fit it"
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+_INFINITY = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE)
 _LONGEST_HEADER, _MOST_HEADER_WORDS = 200, 5
 _LONGEST_FOOTER, _MOST_STRAYS, _MOST_SIDEWAYS_LINES, _SAMPLED_LINES = 16, 5, 40, 60
 _FEW_ROWS, _SHORT_RUN, _STEADY_RUN = 5, 8, 12  # of data rows
@@ -39,9 +40,8 @@ def lies_sideways(rows: Rows) -> bool:
         return False
     lone = sum(kind_of(row[0]) in _VALUES for row in rows if sum(map(bool, row)) in (1, 2))
     labelled = len(wide) == 1 or all(kind_of(row[0]) is Kind.TEXT for row in wide)
-    numeric = all(
-        sum(kind_of(cell) is Kind.NUMBER for cell in row[:30]) > _NUMERIC_SHARE * len(row[:30]) for row in wide
-    )
+    openings = [list(map(kind_of, row[:30])) for row in wide]
+    numeric = all(kinds.count(Kind.NUMBER) > _NUMERIC_SHARE * len(kinds) for kinds in openings)
     headed = any(sum(kind_of(cell) is Kind.TEXT for cell in row) > 1 for row in rows if len(row) == len(wide[0]))
     return labelled and numeric and not lone and not headed
 
@@ -93,9 +93,8 @@ class Layout:
         if not body:
             raise InputError(_NO_DATA)
         if inner := [line for line in blank if line < lines[-1]]:
-            self.said.append(
-                remark("empty-lines", f"{_lines(inner)}: empty and skipped; write NaN for a missing value")
-            )
+            words = f"{_lines(inner)}: empty and skipped; write NaN for a missing value"
+            self.said.append(remark("empty-lines", words))
         if footer:
             self.said.append(caution("footer", f"{_lines(sorted(footer))}: not data, and skipped"))
         if ragged:
@@ -124,11 +123,7 @@ def _lines(numbers: list[int]) -> str:
 
 def _is_wordy(cell: str) -> bool:
     """Text, and not a mistyped number or a spreadsheet's error."""
-    if (
-        kind_of(cell) is not Kind.TEXT
-        or _SPREADSHEET_ERROR.match(cell)
-        or re.fullmatch(r"[-+]?inf(inity)?", cell.strip(), re.I)
-    ):
+    if kind_of(cell) is not Kind.TEXT or _SPREADSHEET_ERROR.match(cell) or _INFINITY.fullmatch(cell.strip()):
         return False
     return "=" in cell[1:] or sum(map(str.isalpha, cell)) >= min(3, sum(map(str.isdigit, cell)))
 
@@ -217,10 +212,8 @@ def _first_data_row(content: list[int], rows: Rows, votes: Callable[[int], tuple
         run = [index for index in content if votes(index)[0] and not votes(index)[1]]
     if not run:
         raise InputError(_NO_DATA)
-    position = content.index(run[0])
-    while position and _is_flawed_data(
-        [rows[index] for index in content[:position]], *votes(content[position - 1]), rows[run[0]]
-    ):
+    position, sound = content.index(run[0]), rows[run[0]]
+    while position and _is_flawed_data([rows[i] for i in content[:position]], *votes(content[position - 1]), sound):
         position -= 1
     return content[position]
 
@@ -242,13 +235,10 @@ def _is_flawed_data(upper: Rows, values: int, words: int, sound: list[str]) -> b
         return values > 0 or under_header or not any(map(_is_wordy, row))
     if len(row) != len(sound):
         return False
-    return (
-        (values > words and not above)
-        or (values and under_header and len(above) == len(row))
-        or all(
-            _is_like(cell, other) for cell, other in zip(row, sound) if _is_wordy(cell) and kind_of(other) in _VALUES
-        )
-    )
+    if (values > words and not above) or (values and under_header and len(above) == len(row)):
+        return True
+    flaws = [(cell, other) for cell, other in zip(row, sound) if _is_wordy(cell) and kind_of(other) in _VALUES]
+    return all(_is_like(cell, other) for cell, other in flaws)
 
 
 def _is_like(cell: str, other: str) -> bool:
@@ -262,22 +252,14 @@ def _is_like(cell: str, other: str) -> bool:
 
 def names_channel(row: list[str]) -> bool:
     names = (split_header(clean_text(cell).lstrip("#%/ "))[0] for cell in row if len(cell) < LONGEST_VALUE)
-    return any(
-        canonical(name) or squash(name).startswith("datetime") or squash(name) in ("time", "timestamp")
-        for name in names
-    )
+    return any(canonical(name) or re.fullmatch("datetime.*|time|timestamp", squash(name)) for name in names)
 
 
 def _is_units(row: list[str]) -> bool:
     cells = [cell.strip() for cell in row if kind_of(cell) is not Kind.EMPTY]
-    unit_like = [
-        cell for cell in cells if known_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|%|[^#\s]+/\S+|hh:mm.*", cell)
-    ]
-    return (
-        bool(cells)
-        and len(unit_like) >= _UNITS_SHARE * len(cells)
-        and not names_channel([c for c in cells if c.lower() != "bpm"])
-    )
+    units = sum(bool(known_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|%|[^#\s]+/\S+|hh:mm.*", cell)) for cell in cells)
+    mostly_units = bool(cells) and units >= _UNITS_SHARE * len(cells)
+    return mostly_units and not names_channel([cell for cell in cells if cell.lower() != "bpm"])
 
 
 def _headers(above: Rows, kinds: list[Kind], first_data: list[str]) -> tuple[list[str], list[str]]:
@@ -288,13 +270,13 @@ def _headers(above: Rows, kinds: list[Kind], first_data: list[str]) -> tuple[lis
         above = above[:-1]
     units: list[str] = []
     if above and _is_units(above[-1]):
-        units, above = _fitted(above[-1], width), above[:-1]
+        units, above = _header_cells(above[-1], width), above[:-1]
     row = above[-1] if above and _is_header(above[-1], kinds) else []
-    names = _fitted(row, max(width, len(row)) if row else width)
+    names = _header_cells(row, max(width, len(row)) if row else width)
     if 0 < len(row) == width - 1 and row[-1].strip() and first_data[0].strip() in ("0", "1") and kinds[-1] in _VALUES:
         names = ["", *names[:-1]]  # R leaves the row numbers without a header
     if row and len(above) > 1 and width > 1 and len(above[-2]) == len(row) and names_channel(above[-2]):
-        upper = _fitted(above[-2], len(names))
+        upper = _header_cells(above[-2], len(names))
         names = [_joined(top, name) for top, name in zip(upper, names)]
     for index, unit in enumerate(units):
         if kind_of(unit) is not Kind.EMPTY and not split_header(names[index])[1]:
@@ -311,7 +293,7 @@ def _joined(top: str, name: str) -> str:
     return both if not name or canonical(split_header(both)[0]) else name
 
 
-def _fitted(row: list[str], width: int) -> list[str]:
+def _header_cells(row: list[str], width: int) -> list[str]:
     cells = [clean_text(cell[:_LONGEST_HEADER]) for cell in row]
     if cells and is_comment(cells) and len(cells[0]) > 1:
         cells[0] = cells[0].lstrip("#%/ ")
@@ -330,9 +312,6 @@ def _is_header(row: list[str], kinds: list[Kind]) -> bool:
     if names_channel(row) and len(filled) >= min(used, 2):
         return True
     if len(kinds) == 1:  # a title or a detail, such as "Name: ...", may stand right above a bare column
-        return (
-            len(filled) == 1
-            and not re.search(r"[:=]|\d{4}", filled[0])
-            and len(filled[0].split()) <= _MOST_HEADER_WORDS
-        )
+        title = filled[0] if len(filled) == 1 else ""
+        return bool(title) and not re.search(r"[:=]|\d{4}", title) and len(title.split()) <= _MOST_HEADER_WORDS
     return len(filled) >= used - 1 and len(filled) >= min(used, 2) and not any(kind_of(c) is Kind.STAMP for c in row)

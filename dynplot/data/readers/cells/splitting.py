@@ -90,10 +90,8 @@ def _one_column_or_two(lines: list[str], options: Reading, said: list[Message], 
     above = [split_rows([line], ",")[0] for line in lines[max(0, first - 4) : first] if ": " not in line]
     header = next((row for row in reversed(above) if names_channel(row)), None)
     header = header or (above[-1] if above and ": " not in lines[first - 1] else [])
-    if len(header) == 2 and (
-        header[1].strip().isdigit()
-        or (known_unit(header[1]) and not known_unit(header[0]) and not canonical(header[1]))
-    ):
+    unit_follows = len(header) == 2 and known_unit(header[1]) and not (known_unit(header[0]) or canonical(header[1]))
+    if unit_follows or (len(header) == 2 and header[1].strip().isdigit()):
         header = header[:1]  # as in "RR, ms"
     headed = len(header) > 1 and any(line.count(",") == len(header) - 1 for line in data[-5:])
     if options.decimal == "," or (len(options.columns) == 1 and not headed):
@@ -121,13 +119,8 @@ def _bare_pairs(pairs: list[list[str]], said: list[Message]) -> str:
         return ""
     example, (left, right) = ",".join(pairs[0]), np.array(pairs, float).T
     if len(left) >= _LEAST_ROW_NUMBERS and (np.diff(left) == 1).all():
-        said.append(
-            remark(
-                "decimal",
-                "the comma is read as a separator after a row number (--decimal comma reads one column)",
-                "decimal",
-            )
-        )
+        text = "the comma is read as a separator after a row number (--decimal comma reads one column)"
+        said.append(remark("decimal", text, "decimal"))
         return ","
     if left.min() > _LEAST_INTERVAL_MS and right.min() >= _PRESSURES_MMHG[0] and right.max() <= _PRESSURES_MMHG[1]:
         raise InputError(
@@ -136,19 +129,9 @@ def _bare_pairs(pairs: list[list[str]], said: list[Message]) -> str:
             options=("columns", "decimal"),
         )
     if np.median(left) > _LEAST_INTERVAL_MS and right.max() <= _LARGEST_FLAG and _MOST_LINES < np.mean(right == 0) < 1:
-        said.append(
-            remark(
-                "decimal",
-                "the comma is read as a separator before a flag (--decimal comma reads one column)",
-                "decimal",
-            )
-        )
+        text = "the comma is read as a separator before a flag (--decimal comma reads one column)"
+        said.append(remark("decimal", text, "decimal"))
         return ","
-    said.append(
-        remark(
-            "separator",
-            f"the comma in {example!r} is read as a decimal mark (--separator comma reads two columns)",
-            "separator",
-        )
-    )
+    text = f"the comma in {example!r} is read as a decimal mark (--separator comma reads two columns)"
+    said.append(remark("separator", text, "separator"))
     return ""

@@ -51,7 +51,7 @@ def _date_fields(text: str) -> tuple[str, ...]:
 
 
 def _midnight(text: str, order: str) -> float:
-    """NaN if the date is impossible in that order."""
+    """The date's midnight in seconds since 1970; NaN if the date is impossible in that order."""
     year, month, day = (_date_fields(text)[index] for index in _ORDERS[order])
     if not (year.isdigit() and day.isdigit()) or day[2:] or len(year) not in (2, 4):
         return np.nan
@@ -76,7 +76,7 @@ def _offset(clock: re.Match[str]) -> int:
 
 
 def zone_of(cell: str) -> float | None:
-    """As `SourceClock.zone`. A stamp in UTC says nothing of the wall's clock."""
+    """A stamp's offset from UTC, as `SourceClock.zone` holds it. One in UTC says nothing of the wall's clock."""
     clock = _CLOCK.search(cell.lower())
     if clock is None or not (clock[6] or clock[0].endswith(("z", "utc", "gmt"))):
         return None
@@ -86,9 +86,7 @@ def zone_of(cell: str) -> float | None:
 def zone_changes(cells: Sequence[str], stamps: Floats) -> tuple[tuple[float, float], ...]:
     """The stamps at which the offset from UTC changes, and each new offset."""
     rows = np.flatnonzero(np.isfinite(stamps)).tolist()
-    turns = (
-        row for last, row in pairwise(rows) if cells[last][-5:] != cells[row][-5:] and "z" not in cells[row][-1].lower()
-    )
+    turns = (row for last, row in pairwise(rows) if cells[last][-5:] != cells[row][-5:] and cells[row][-1] not in "zZ")
     changes, current = [], zone_of(cells[rows[0]]) if rows else None
     for row in turns:
         zone = zone_of(cells[row])
@@ -118,11 +116,8 @@ def parse_stamps(cells: Sequence[str], order: str | None, said: list[Message]) -
     if len(two_fields) == len(known):
         if _are_hours_and_minutes(seconds[known], two_fields):
             seconds *= 60
-            said.append(
-                remark(
-                    "clock", "times such as 10:30 are read as hours and minutes; write 0:10:30 for minutes and seconds"
-                )
-            )
+            text = "times such as 10:30 are read as hours and minutes; write 0:10:30 for minutes and seconds"
+            said.append(remark("clock", text))
         else:
             period = HOUR  # a spreadsheet's mm:ss.0 hides the hour
     seconds[known] += period * np.cumsum(np.diff(seconds[known], prepend=seconds[known[0]]) < -period / 2)
@@ -153,11 +148,6 @@ def _with_dates(days: list[str], seconds: Floats, order: str | None, said: list[
             options=("date_order",),
         )
     if any(disorder(other)[0] == disorder(best)[0] < 0 for other in others):
-        said.append(
-            remark(
-                "date-order",
-                f"dates such as {example} are read in the order {best} (--date-order changes that)",
-                "date_order",
-            )
-        )
+        words = f"dates such as {example} are read in the order {best} (--date-order changes that)"
+        said.append(remark("date-order", words, "date_order"))
     return readings[best]

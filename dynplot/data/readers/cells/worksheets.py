@@ -16,9 +16,8 @@ _SPARE_CELLS, _CELLS_PER_VALUE, _LONGEST_DURATION_DAYS = 200_000, 30, 366
 
 def is_workbook(content: bytes) -> bool:
     if content.startswith(b"PK\x03\x04"):
-        return b"opendocument.spreadsheet" in content[:200] or any(
-            name in content for name in (b"xl/workbook", b"xl/worksheets", b"META-INF/manifest.xml")
-        )
+        names = (b"xl/workbook", b"xl/worksheets", b"META-INF/manifest.xml")
+        return b"opendocument.spreadsheet" in content[:200] or any(name in content for name in names)
     return content.startswith(_OLE)
 
 
@@ -45,7 +44,7 @@ def _zipped_sheets(content: bytes, wanted: str | None) -> Iterator[tuple[str, li
 
 
 def _old_sheets(content: bytes, wanted: str | None) -> Iterator[tuple[str, list[list[Any]]]]:
-    """By xlrd, since a damaged .xls can make calamine abort the whole process."""
+    """Reads an .xls with xlrd, since a damaged one can make calamine abort the whole process."""
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)

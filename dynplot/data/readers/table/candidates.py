@@ -32,7 +32,7 @@ _LEAST_SMOOTH_ROWS = 300
 
 
 def interpret(sheet: Sheet, options: Reading, stream: waves.Stream | None = None) -> Stage:
-    """With a `stream`, the sheet is only the opening of a long file, and that reads the rest if it is a wave."""
+    """Decides what a table holds, and reads it. With a `stream`, the sheet is only the opening of a long file."""
     with np.errstate(all="ignore"):
         sheet = prepared(sheet, options)
         asked = waves.asked_for(sheet, options)
@@ -40,7 +40,7 @@ def interpret(sheet: Sheet, options: Reading, stream: waves.Stream | None = None
             return waves.as_raw(sheet, options, stream) if asked else rows.as_named(sheet, options)
         beats = list(_beats(sheet, options))
         plain = _plain(sheet, options)
-        others = [*_wave(sheet, options, stream), *_unsaid(sheet, options), *plain]
+        others = [*_wave(sheet, options, stream), *_needing_an_option(sheet, options), *plain]
         if not _said_to_be_intervals(sheet, options):
             others += [summary(sheet, options), stack(sheet)]
         return decide([*beats, *others], plain_if_unclear=waves.plotted_as_it_is(options) or bool(options.columns))
@@ -146,8 +146,8 @@ def _unnamed_intervals(sheet: Sheet, options: Reading) -> Iterator[Candidate]:
         yield Candidate(choice, reasons, partial(rows.from_intervals, sheet, options, column))
 
 
-def _unsaid(sheet: Sheet, options: Reading) -> Iterator[Candidate]:
-    """What a lone column would be, given an option that is missing. These never win, but they are offered."""
+def _needing_an_option(sheet: Sheet, options: Reading) -> Iterator[Candidate]:
+    """The readings of a lone column that need an option that was not given. They never win, but are offered."""
     column, w = sheet.signals[0] if len(sheet.signals) == 1 else None, weights.WEIGHTS
     if column and not column.channel and not sheet.times and column.moves == 1 and not is_even(column.steps):
         reasons = evidence((True, f"{column.label} rises unevenly", w.any_numbers - w.margin))

@@ -17,7 +17,7 @@ DOUBT_MARK, ERROR_MARK = "row_doubts", "timing_error (ms)"
 
 
 def _columns(sheet: Sheet) -> tuple[list[Column], dict[str, Column]]:
-    """Those that every such file has, and the evidence that may follow them."""
+    """The columns that every file of checked beats has, and the optional ones of evidence that follow them."""
     evidence = {column.header: column for column in sheet.columns if column.header in (DOUBT_MARK, ERROR_MARK)}
     return [column for column in sheet.columns if column.key and column.header not in evidence], evidence
 

@@ -79,7 +79,7 @@ class Column:
 
     @property
     def is_unnamed(self) -> bool:
-        """With no header, or one that a program made up, such as Var1."""
+        """Whether it has no header, or one that a program made up, such as Var1."""
         return bool(_PLACEHOLDER.fullmatch(self.key))
 
     @cached_property
@@ -114,7 +114,7 @@ class Column:
 
     @cached_property
     def is_spiky(self) -> bool:
-        """As a heart's wave is, though it may show no one shape."""
+        """Whether it has sharp peaks, as a heart's wave has even where it shows no one shape."""
         return shape.has_smooth_spikes(opening := self.values[:OPENING_ROWS]) or shape.has_even_bursts(opening)
 
     @cached_property

@@ -25,7 +25,7 @@ class Candidate(NamedTuple):
 
 
 def evidence(*signs: tuple[object, str, float]) -> list[Reason]:
-    """Those of the signs that hold: each is a test, what it shows, and its points."""
+    """The signs that hold, as reasons. Each sign is a test, what it shows, and its points."""
     return [Reason(text, points) for holds, text, points in signs if holds]
 
 

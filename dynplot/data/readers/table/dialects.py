@@ -152,7 +152,7 @@ def _hexoskin(sheet: Sheet) -> Sheet:
 
 
 def _emotibit(sheet: Sheet) -> Sheet:
-    """Each file holds one signal. The other columns describe its packets."""
+    """Keeps the one signal that an EmotiBit file holds. Its other columns describe packets."""
     sheet = sheet.without(*(column for column in sheet.columns if column.key in _EMOTIBIT_PACKET))
     lights = [column for column in sheet.columns if column.key in ("pg", "pi", "pr")]
     return sheet.changed(*(column.but(name=f"{column.name} (PPG)") for column in lights))

@@ -32,7 +32,7 @@ def paces(stamps: Floats, intervals: Floats) -> bool:
 
 
 def follows(time: Column, column: Column) -> bool:
-    """As `paces`, or roughly so in some unit of time."""
+    """Whether the times advance by the column's values, as in `paces`, or roughly so in some unit of time."""
     steps, values = np.diff(time.values), column.values[1:]
     ratio = typical(values / steps)
     near = np.abs(values / steps / ratio - 1) < 1 - _LOOSE_RATIO[0]

@@ -51,7 +51,7 @@ def _with_unread_named(sheet: Sheet) -> Sheet:
 
 
 def _in_order(sheet: Sheet) -> Sheet:
-    """With dates and clock times as one column, the oldest row first, and daylight saving undone."""
+    """Joins dates and clock times in one column, puts the oldest row first, and undoes daylight saving."""
     days = next((c for c in sheet.times if c.clock.kind == "date" and not (c.present % DAY).any()), None)
     clock = next((c for c in sheet.times if c.clock.kind in ("day", "elapsed")), None)
     if days and clock:

@@ -146,13 +146,13 @@ def _counts_up(column: Column) -> bool:
 
 
 def _unit_as_header(column: Column) -> str:
-    """For times that are headed only "min" or "micros". A count of days or hours, which seldom moves, is no clock."""
+    """The unit of times that are headed only "min" or "micros". A count of days or hours is no clock."""
     unit = known_unit(column.name) or ""
     return unit if unit in SECONDS_PER and len(column.present) >= _LEAST_ROWS and column.moves > _MOST else ""
 
 
 def _is_time(column: Column) -> bool:
-    """With no name to go by, a slow drift must not pass for a clock."""
+    """Whether an unnamed column is a clock. A slow drift must not pass for one."""
     named = _TIME.fullmatch(column.key) or column.unit in SECONDS_PER or _unit_as_header(column)
     return column.rises and (column.moves > _MOST if column.is_unnamed else bool(named))
 

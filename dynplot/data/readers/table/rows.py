@@ -19,7 +19,7 @@ from dynplot.data.signals.stages import Beats
 
 
 def as_named(sheet: Sheet, options: Reading) -> Beats:
-    """For channels that the caller named."""
+    """Reads the channels that the caller named, with no guessing."""
     named = any(column.channel == "IBI" for column in sheet.signals)
     return as_rows(sheet, options, None if named else timebase.beats_by_stamps(sheet, options))
 
@@ -42,7 +42,7 @@ def from_intervals(sheet: Sheet, options: Reading, column: Column) -> Beats:
 
 
 def packet_columns(sheet: Sheet, columns: list[Column]) -> list[Column]:
-    """Of columns that are headed as intervals: one with several in a cell, or those that rows fill from the left."""
+    """The columns that hold packets of intervals: one with several in a cell, or those filled from the left."""
     if packed := [column for column in columns if column.packets]:
         return packed[:1]
     known = np.isfinite([column.values for column in columns])

@@ -47,7 +47,7 @@ class Sheet:
         return next((column for column in self.columns if column.key in keys), None)
 
     def find(self, wanted: str) -> Column | None:
-        """By header, canonical name or position from 1."""
+        """The column with that header, canonical name or position from 1."""
         key, channel = squash(wanted), canonical(wanted)
         found = [column for column in self.columns if key and key in (squash(column.header), column.key)]
         found += [column for column in self.columns if channel and column.channel == channel]
@@ -55,7 +55,7 @@ class Sheet:
         return found[0] if found else None
 
     def changed(self, *columns: Column) -> "Sheet":
-        """With these in place of the columns at their positions, or added."""
+        """A copy with these columns added, or in place of those at their positions."""
         by_position = {column.position: column for column in (*self.columns, *columns)}
         return replace(self, columns=tuple(by_position.values()))
 

@@ -47,7 +47,7 @@ def _finest(sheet: Sheet, options: Reading) -> Stamps:
 
 
 def beats_by_stamps(sheet: Sheet, options: Reading) -> BeatSource | None:
-    """For a table with no intervals: whether its rows are heartbeats all the same."""
+    """Whether the rows of a table with no intervals are heartbeats all the same, judged by their stamps."""
     rate = next((column for column in sheet.signals if column.channel == "HR"), None)
     channels = {column.channel for column in sheet.signals}
     if not sheet.signals or not sheet.times:
@@ -100,14 +100,13 @@ def _with_intervals_from_rate(beats: Beats, *, stamped: bool) -> Beats:
     text = "IBI is 60000/HR, taking each row for one beat; for a rate sampled by the clock give --rate"
     beats = beats.saying(remark("from-rate", text, "rate"))
     if len(rate) > weights.LIMITS.least_rows and 2 * np.mean(np.diff(rate) == 0) > 1:
-        return replace(beats, resampled=True).saying(
-            caution("resampled", "the heart rate mostly repeats, as a smoothed one does; SD1 means little then")
-        )
+        words = "the heart rate mostly repeats, as a smoothed one does; SD1 means little then"
+        return replace(beats, resampled=True).saying(caution("resampled", words))
     return beats
 
 
 def _by_both(beats: Beats, sheet: Sheet, options: Reading, intervals: Floats) -> Beats:
-    """By the stamps and the intervals together."""
+    """Times the beats by the stamps and the intervals together."""
     clocks = [in_seconds(column, sheet, options, intervals) for column in sheet.times]
     fits = [timing.against_intervals(each.seconds, intervals) for each in clocks]
     # A column that merely sums the intervals fits them best, but only a real clock can show gaps.
@@ -141,7 +140,7 @@ def _by_both(beats: Beats, sheet: Sheet, options: Reading, intervals: Floats) ->
 
 
 def _by_stamps(beats: Beats, sheet: Sheet, options: Reading, source: BeatSource | None) -> Beats:
-    """With no intervals to check them against: they are beat times, or the times of samples."""
+    """Times the rows by their stamps alone, which are beat times or the times of samples."""
     column, stamps, clock, said = _finest(sheet, options)
     known, steps = np.flatnonzero(np.isfinite(stamps)), np.diff(stamps)
     if (back := np.diff(stamps[known]) < 0).any():

@@ -72,14 +72,14 @@ def _finest(times: list[Column]) -> Column:
 
 
 def stamps_of(sheet: Sheet) -> Column | None:
-    """With no unit, steps of 1 could be samples at any rate, so they are no stamps."""
+    """The column that times the samples. Steps of 1 with no unit could be at any rate, so they do not count."""
     bare = [column for column in sheet.times if not column.clock.kind and column.unit in ("", "samples")]
     counting = [column for column in bare if np.mean(column.steps[:OPENING_ROWS] == 1) > _NEARLY_ALL]
     return _finest(times) if (times := [column for column in sheet.times if column not in counting]) else None
 
 
 def _unit_of(time: Column, columns: list[Column], asked: bool) -> str | None:
-    """For stamps with no unit: the one in which they count from 1970, or in which the wave has a heart's pace."""
+    """Guesses the stamps' unit: the one in which they count from 1970, or in which the wave has a heart's pace."""
     if stated := "s" if time.clock.kind else time.unit if time.unit in SECONDS_PER else unit_since_1970(time):
         return stated
     steps = time.steps[:OPENING_ROWS]
@@ -120,7 +120,7 @@ def _stamped(sheet: Sheet, options: Reading, rows: int | None) -> tuple[Column, 
 
 
 def rate_of(sheet: Sheet, options: Reading) -> float | None:
-    """As the user, the stamps or the file's header give it."""
+    """The sample rate, as the user, the stamps or the file's header give it."""
     if options.rate or not stamps_of(sheet):
         return options.rate or sheet.rate
     return stamped[2] if (stamped := _stamped(sheet, options, OPENING_ROWS)) else None
@@ -135,7 +135,7 @@ def _start_of(sheet: Sheet, time: Column) -> SourceClock:
 
 
 def _gaps_at(rate: float, time: Column, options: Reading) -> tuple[SampleClock, Timebase] | None:
-    """Where the rate is known, stamps and sample numbers still show what was lost, whatever their unit."""
+    """Finds the lost samples at a known rate, which stamps and sample numbers show whatever their unit."""
     if len(time.present) < weights.LIMITS.least_wave_rows or not (span := time.present[-1] - time.present[0]) > 0:
         return None
     elapsed, scale = time.values - time.present[0], len(time) / rate / span
@@ -169,20 +169,11 @@ def as_raw(sheet: Sheet, options: Reading, stream: Stream | None) -> Raw:
         choices = Choice("its beats", {"rate": None}), Choice("intervals after all", {"columns": "IBI"})
         raise InputError(Message("no-rate", text, choices=choices))
     moving = {column.position for column in (*varying(sheet), *asked)}
-    waves = tuple(
-        Wave(
-            c.name,
-            c.position,
-            c.unit,
-            rate,
-            len(c),
-            InMemory(c.values),
-            timebase,
-            "" if c.position in moving else OTHER,
-        )
-        for c in sorted(sheet.signals, key=lambda column: column.position not in moving)
-    )
-    raw = replace(raw, waves=waves, events=as_events(marked_runs(sheet), waves[0]))
+    waves = []
+    for each in sorted(sheet.signals, key=lambda column: column.position not in moving):
+        kind = "" if each.position in moving else OTHER
+        waves.append(Wave(each.name, each.position, each.unit, rate, len(each), InMemory(each.values), timebase, kind))
+    raw = replace(raw, waves=tuple(waves), events=as_events(marked_runs(sheet), waves[0]))
     return stream(raw, clock) if stream else raw
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Weights:
-    """In points. A reading wins if it has `floor`, and `margin` more than any other."""
+    """What each sign is worth, in points. A reading wins if it has `floor`, and `margin` more than any other."""
 
     floor: float = 2
     margin: float = 2
@@ -34,7 +34,7 @@ class Weights:
 
 @dataclass(frozen=True)
 class Limits:
-    """Where evidence begins to count."""
+    """The thresholds from which a sign begins to count."""
 
     slowest_wave_hz: float = 12
     fastest_plain_hz: float = 24
