@@ -30,6 +30,11 @@ def main() -> None:
         ("triangle", healthy, {"end": 2000}),
     ):
         dp.render(recording, HERE / f"{scene}.gif", scene=scene, **SMALL, **options)
+    people = [
+        dp.Recording({"IBI": dp.simulate(kind, beats=1500, seed=seed).raw("IBI")}, name=name, simulated=True)
+        for seed, (name, kind) in enumerate(zip("ABCDEF", ("healthy", "healthy", "af", "healthy", "af", "healthy")))
+    ]
+    dp.render(people, HERE / "group.gif", window="3min", **SMALL)
     if sys.argv[1:]:
         real = dp.preset("decomposition", Path(sys.argv[1]) / "mitdb/119.atr", filter="range", window=300, **SMALL)
         real.replace(title="Ventricular ectopic beats", subtitle=CREDIT).save(HERE / "mitdb-119.gif")
