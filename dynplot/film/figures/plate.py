@@ -209,7 +209,7 @@ class Plate:
                 title += f"; {name} from {limits[0]:.4g} to {limits[1]:.4g} {lane.unit}".rstrip()
         else:
             ax.set_yticks(*tick_labels(limits, self._strip, 3.4 * em))
-            self._title_y(ax, _title_lines(lane, name, lane.unit), self._strip + 0.8 * em)
+            self._title_y(ax, _title_lines(lane, name, lane.unit), self._strip + 0.8 * em * (not lane.member))
         ax.set(xlim=span, ylim=limits)
         stretches = [(times, shown) for shown in self._by_member[lane.member] for times in shown.part.spans]
         shares = (np.reshape([times for times, _ in stretches], (-1, 2)) - span[0]) / (span[1] - span[0])
@@ -261,15 +261,16 @@ class Plate:
         known = sds[sds > 0] if (sds > 0).any() else np.ones(1)
         format_ = number_format(float(known.max()), float(known.min()))
         numbers = [[f"{key} {spell(sd, format_)}" for key, sd in zip(("SD1", "SD2"), own)] for own in sds]
-        # Every number has its unit, or none has.
-        with_unit = all(self._measure(f"{number} {unit}") < self._room for own in numbers for number in own)
+        # Every number has its unit, or none has. Among many lanes, only the axes have.
+        widest = max(self._measure(f"{number} {unit}") for own in numbers for number in own)
+        with_unit = widest < self._room and not self._many
         for index, part in enumerate(parts):
             ax, first = self._plot_axes(row, index), layout.across or not index % layout.columns
             if layout.between == self._between and layout.across:
                 first = not row % layout.columns
             x, y = (side / norm for side in part.pairs(name, lag))
             self._draw_plot(ax, lane, (x, y), sds[index], limits, self._color(self._shown[index]))
-            ax.tick_params(labelleft=first)
+            ax.tick_params(labelleft=first, labelbottom=first or self._side > _LEAST_SIDE * self._em or not self._many)
             self._write_above(ax, numbers[index], unit if with_unit else "")
             self._write_doubt(ax, verdicts[index])
             if not row:

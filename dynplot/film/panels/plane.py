@@ -92,7 +92,9 @@ class Plane:
         self._spare = (room[1] - self.side) / 2 + margins[3]  # above the plot
         for name, axis, text, offset in zip("xy", (ax.xaxis, ax.yaxis), titles, (18, left)):
             titled = labels is None or name in labels
-            set_ticks(axis, limits, self.side, max(42, 1.9 * widest), least=widest + 6)
+            # A miniature must show two ticks, or its scale cannot be read.
+            least = {"x": widest, "y": 11}[name] if chosen.where == "miniature" else widest + 6
+            set_ticks(axis, limits, self.side, max(42, 1.9 * widest), least=least)
             axis.set_tick_params(label1On=name in ticks or titled, length=2.5 * bool(ticks or titled))
             if titled:
                 set_label(axis, stage, text, max(self.side + 12, 85), offset)

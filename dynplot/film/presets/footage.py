@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dynplot.data.recordings.recording import Recording
+from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.film.panels.camera import Camera, placed
 from dynplot.film.panels.wave import Wave
 from dynplot.film.staging.grid import Grid
@@ -29,11 +29,11 @@ def split_for(camera: Camera, recording: Recording, room: tuple[float, float]) -
 
 
 def with_camera(grid: Grid, camera: Camera, recording: Recording, room: tuple[float, float]) -> Grid:
-    """The heartbeat runs in what a wide video leaves of its column."""
+    """Adds the camera to the grid. A lone recording's heartbeat runs in what a wide video leaves of its column."""
     beside, share, _, spare = split_for(camera, recording, room)
     if not beside:
         return Grid([[camera], [grid]], heights=[share, 1 - share])
     column = Grid([[camera]])
-    if spare > _LEAST_WAVE and recording.row_name == "beat":
+    if spare > _LEAST_WAVE and recording.row_name == "beat" and contents_of(recording).axis is None:
         column = Grid([[camera], [Wave()]], heights=[room[1] - spare, spare])
     return Grid([[column, grid]], widths=[share, 1 - share])
