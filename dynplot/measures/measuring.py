@@ -1,6 +1,7 @@
 """Tables of descriptors."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any, Unpack
 
 import numpy as np
@@ -83,7 +84,10 @@ def measure(
 
 def tables_of(group: Group, chosen: Chosen) -> Iterator[Table]:
     """Each member's rows in turn. If there are several, a last column says whose they are."""
-    chosen = for_tables(chosen)
+    return _at_least_one(_tables_of(group, for_tables(chosen)))
+
+
+def _tables_of(group: Group, chosen: Chosen) -> Iterator[Table]:
     by, files = chosen.phasing.by, group.files
     if by is None and "events" in chosen.given and phases_of(group.contents[0]):
         note("the phases are measured together; --by phase gives each its own row")
@@ -106,7 +110,13 @@ def for_tables(chosen: Chosen) -> Chosen:
 
 
 def measure_recording(recording: Recording, analysis: Analysis, columns: Columns, by: str | None = None) -> Table:
-    return joined(measure_in_parts(recording, analysis, columns, by))
+    return joined(_at_least_one(measure_in_parts(recording, analysis, columns, by)))
+
+
+def _at_least_one(tables: Iterator[Table]) -> Iterator[Table]:
+    if (first := next(tables, None)) is None:
+        raise InputError("every phase is shorter than the window: choose a shorter --window", options=("window",))
+    return chain([first], tables)
 
 
 def measure_in_parts(recording: Recording, analysis: Analysis, columns: Columns, by: str | None) -> Iterator[Table]:
@@ -123,7 +133,7 @@ def measure_in_parts(recording: Recording, analysis: Analysis, columns: Columns,
 
 
 def _by_part(recording: Recording, parts: list[Part], analysis: Analysis, columns: Columns) -> Iterator[Table]:
-    contents, measured = contents_of(recording), False
+    contents = contents_of(recording)
     for part in parts:
         start, stop = min(row for row, _ in part.rows), max(row for _, row in part.rows)
         bounds = windows.Bounds(*(np.array([end]) for end in (start, stop, part.spans[0][0], part.spans[-1][1])))
@@ -137,11 +147,7 @@ def _by_part(recording: Recording, parts: list[Part], analysis: Analysis, column
                 continue
             own = recording.excerpt(start + recording.first_row, stop + recording.first_row)
             bounds = _bounds(own, analysis)
-        for table in measure_windows(own, bounds, analysis, columns, part.label):
-            measured = True
-            yield table
-    if not measured:
-        raise InputError("every phase is shorter than the window: choose a shorter --window", options=("window",))
+        yield from measure_windows(own, bounds, analysis, columns, part.label)
 
 
 def measure_windows(

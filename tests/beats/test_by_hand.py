@@ -125,3 +125,13 @@ def test_a_list_of_beats_keeps_the_species_and_that_they_are_pulses(cli, tmp_pat
 def test_a_stretch_with_a_dash_is_answered_with_its_spelling():
     with pytest.raises(dp.InputError, match=r"as 60s\.\.90s"):
         dp.Recording({"IBI": [800.0] * 200}, exclude="60s-90s")
+
+
+def test_the_file_of_beats_outlasts_a_spreadsheet_that_moves_and_adds_columns(tmp_path):
+    recording = dp.read(CASES / "signals" / "ecg.csv")
+    recording.to_csv(path := tmp_path / "beats.csv")
+    header, *rows = (line.split(",") for line in path.read_text("utf-8").splitlines())
+    lines = [["Comment", *map(str.title, reversed(header))], *(["seen", *reversed(row)] for row in rows)]
+    path.write_text("\n".join(map(",".join, lines)).replace("Ibi (Ms)", "IBI (ms)"), "utf-8")
+    for column in ("sd1", "sd1_noise"):
+        assert dp.measure(path)[column] == pytest.approx(dp.measure(recording)[column])

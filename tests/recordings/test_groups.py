@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import CASES, axes_of, ignore_warnings, rows_of, words_in, write_stamped
+from helpers import CASES, SMALL, axes_of, has_marks, ignore_warnings, rows_of, words_in, write_stamped
 
 import dynplot as dp
 from dynplot.apps.cli import main
@@ -261,3 +261,73 @@ def test_a_figure_shows_each_members_own_phases(tmp_path):
         for each, at in ((first, 0), (second, 300))
     ]
     assert [float(number) for number in re.findall(r"SD1 ([\d.]+)", drawing)] == pytest.approx(by_hand, abs=0.051)
+
+
+@pytest.fixture
+def three(tmp_path):
+    """Beats of 1 s, so that a phase from 10 s holds the rows from 11. Each has its own phase in two forms."""
+    (tmp_path / "own").mkdir()
+    for number, name in enumerate("abc", 1):
+        (tmp_path / f"{name}.txt").write_text("RR\n" + "990\n1010\n" * 60)
+        (tmp_path / f"{name}_events.csv").write_text(
+            f"start,end,label\n{10 * number - 0.5},{10 * number + 29.5},tilt\n"
+        )
+        events = f'[[events]]\nstart = {10 * number - 0.5}\nend = {10 * number + 29.5}\nlabel = "tilt"\n'
+        (tmp_path / "own" / f"{name}.toml").write_text(f'format = 2\n[options]\nexclude = "1..{number}"\n{events}')
+    return [[tmp_path / f"{name}.txt"] for name in "abc"]
+
+
+@pytest.mark.parametrize("way", ["folder", "files", "pattern"])
+def test_each_gets_the_events_that_are_named_after_it(three, tmp_path, way):
+    own = {"folder": tmp_path / "own", "files": sorted((tmp_path / "own").iterdir())}
+    options = {"settings": own[way]} if way in own else {"events": "{}_events.csv"}
+    table = dp.measure(three, by="phase", align="tilt", **options)
+    assert table["start_row"].tolist() == [11, 21, 31] and table["start_s"].tolist() == [29.5] * 3
+
+
+def test_hand_written_settings_go_to_their_own_recordings_only(three, tmp_path):
+    with pytest.warns(dp.DynplotWarning, match="c.toml is named after none of these recordings, so it is not used"):
+        assert dp.measure(three[:2], settings=tmp_path / "own")["edits_by_hand"].tolist() == [1, 2]
+    dp.batch([path for (path,) in three], tmp_path / "out", settings=tmp_path / "own", films=False)
+    assert [row["rejected"] for row in rows_of(tmp_path / "out" / "summary.csv")] == ["1", "2", "3"]
+    with pytest.raises(dp.InputError, match="Name each after its recording"):
+        dp.measure(A, beside=B, settings=tmp_path / "own")
+
+
+def test_a_flag_that_is_given_twice_is_not_dropped_unsaid(three, tmp_path, cli):
+    events = [word for name in "ab" for word in ("--events", tmp_path / f"{name}_events.csv")]
+    assert "--events is given more than once" in cli("measure", *three[0], "--beside", *three[1], *events)[2]
+
+
+def test_a_phase_that_has_ended_is_not_stretched_over_what_follows(three):
+    with pytest.raises(dp.InputError, match="no phase lies within"):
+        dp.measure(three[0], events=[(10, 40, "tilt")], start="60s", by="phase")
+
+
+@ignore_warnings
+def test_a_member_that_no_phase_touches_is_left_out_by_name(tmp_path):
+    long, short = (dp.simulate(beats=beats).select("IBI") for beats in (400, 60))
+    options = {"events": [(200, 260, "tilt")], "beside": short}
+    with pytest.warns(dp.DynplotWarning, match="no phase lies within"):
+        assert len(dp.measure(long, by="phase", **options)) == 1
+    assert has_marks(dp.preset("phases", long, size=SMALL, duration=1, **options), -1)
+    assert dp.figure(long, tmp_path / "figure.svg", **options).exists()
+
+
+def test_a_figure_takes_names_that_are_shortened(three, tmp_path):
+    files = [[path.rename(path.with_name(f"subject_0{number}_at_rest.txt"))] for number, (path,) in enumerate(three)]
+    assert ">02 IBI[n+1] (ms)<" in dp.figure(files, tmp_path / "figure.svg").read_text("utf-8")
+
+
+def test_a_late_start_is_no_doubt_and_clocks_that_are_set_aside_are_named(tmp_path):
+    drive = wandering(1)
+    early = write_stamped(tmp_path / "early.csv", person(drive, 800, 400, 1), "2026-03-01T10:00:00")
+    late = write_stamped(tmp_path / "late.csv", person(drive, 700, 200, 2), "2026-03-01T10:04:00")
+    assert reel_of(dp.preset("buildup", early, beside=late, duration=1)).plan[1][-1].quality == "good"
+    with pytest.warns(dp.DynplotWarning, match="only some of the recordings overlap by their clocks"):
+        dp.measure([[early], [late], [A]])
+
+
+def test_an_error_names_its_member(three):
+    with pytest.raises(dp.InputError, match=r"a\.txt: there is no channel 'SBP'"):
+        dp.measure(dp.simulate(beats=100), beside=three[0], channels="IBI,SBP")

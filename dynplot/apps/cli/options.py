@@ -17,6 +17,14 @@ def add_files(parser: Parser) -> None:
     )
 
 
+class _LastCounts(argparse.Action):
+    def __call__(self, parser: Parser, given: argparse.Namespace, value: Any, flag: str | None = None) -> None:
+        if getattr(given, self.dest) not in (None, value):
+            hint = ". For a file beside each recording, write it as {}_events.csv" * (self.dest == "events")
+            print(f"warning: {flag} is given more than once, and only the last counts{hint}", file=sys.stderr)
+        setattr(given, self.dest, value)
+
+
 def add_declared(parser: Parser, options: Iterable[Option]) -> None:
     groups: dict[str, Any] = {}
     for option in options:
@@ -25,7 +33,7 @@ def add_declared(parser: Parser, options: Iterable[Option]) -> None:
         if option.heading not in groups:
             groups[option.heading] = parser.add_argument_group(option.heading)
         forms: dict[str, dict[str, Any]] = {
-            "value": {"metavar": option.metavar},
+            "value": {"metavar": option.metavar, "action": _LastCounts},
             "repeated": {"metavar": option.metavar, "action": "append"},
             "several": {"metavar": option.metavar, "nargs": "+", "action": "append"},
             "optional": {"metavar": option.metavar, "nargs": "?", "const": True},

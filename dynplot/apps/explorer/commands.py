@@ -6,11 +6,11 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
-from dynplot.apps.studies.inputs import stem_of
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import RENDER
 from dynplot.core.options.declaring import spell
 from dynplot.core.options.settings import Settings
+from dynplot.data.recordings.sources import stem_of
 
 _PLAIN = re.compile(r"[\w.:/\\=+-]+")
 _NOT_IN_QUOTES = re.compile(r'["%$`!\n]|\\$')  # cmd and PowerShell would each need its own escape

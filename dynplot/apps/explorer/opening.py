@@ -9,7 +9,6 @@ from dynplot.apps.explorer import arrivals, views
 from dynplot.apps.explorer.exports import STUDY_KINDS, study_command
 from dynplot.apps.explorer.open_recordings import Entry, OpenRecordings
 from dynplot.apps.explorer.session import as_typed
-from dynplot.apps.studies.inputs import name_recordings
 from dynplot.core.errors import DynplotError, InputError, muted
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import EDITS
@@ -17,7 +16,7 @@ from dynplot.core.options.commands import OPEN
 from dynplot.core.options.settings import Place, Settings, checked_options, read_settings, savable, split_by_scope
 from dynplot.data.readers.registry import device_files
 from dynplot.data.recordings.ownership import settings_of_each
-from dynplot.data.recordings.sources import as_sources
+from dynplot.data.recordings.sources import as_sources, each_has_events, own_events_file
 
 
 class Opener:
@@ -52,8 +51,8 @@ class Opener:
         self._folder, self._found = folder, len(found)
         entries = self.open.add([[path] for path in found])
         self._give_options(entries, chosen, trust_names=True)
-        for entry, item in zip(entries, name_recordings(found, chosen)) if chosen.is_typed("events") else ():
-            self._give_events(entry, item.events or Path(chosen.given["events"]))
+        for entry in entries if chosen.is_typed("events") else ():
+            self._give_events(entry, own_events_file(entry.paths[0], chosen) or Path(chosen.given["events"]))
 
     def _begin_group(self, paths: list[Path], chosen: Chosen) -> None:
         """Opens a recording and those beside it. All join the list, so that everyone's beats can be checked."""
@@ -61,14 +60,17 @@ class Opener:
         others = [] if grouping.beside is None else as_sources(grouping.beside)
         first, *rest = entries = self.open.add([paths, *(source.paths for source in others)])
         edits = {name: chosen.given[name] for name in EDITS if chosen.is_typed(name)}
-        self.open.put_beside(first.id, [each.id for each in rest], grouping.align)
         with self.open.reading_once(entries):
             self._give_options(entries, chosen.changed(**dict.fromkeys(edits)), trust_names=False)
+            for entry in entries:  # before they are a group, since these times are each one's own
+                if path := own_events_file(entry.paths[0], chosen):
+                    self._give_events(entry, path)
+            self.open.put_beside(first.id, [each.id for each in rest], grouping.align)
             own = self.open.settings(first.id)  # a typed edit takes the place of a saved option of its name
             options = {name: value for name, value in own.options.items() if name not in edits}
             self.open.rewrite(first.id, dataclasses.replace(own, options=options))
             session = self.open.session(first.id)
-        if chosen.is_typed("events"):
+        if chosen.is_typed("events") and not each_has_events(chosen):
             self._give_events(first, Path(chosen.given["events"]))
         if edits:
             session.take_typed_edits(checked_options(edits))
@@ -145,8 +147,9 @@ class Opener:
 
     def _give_dropped_settings(self, entries: list[Entry], saved: Settings) -> None:
         """Applies dropped settings. A file that one recording saved gives the others only its general options."""
-        if saved.made_on and not saved.each:
-            saved = Settings(options=split_by_scope(saved.options)[1], each=(saved,))
+        if saved.made_on:
+            general = Settings(split_by_scope(saved.options)[1])
+            saved = Settings(each=(*(saved.each or [saved]), general))
         self._give_settings(entries, Chosen({"settings": saved}, OPEN), trust_names=len(entries) > 1)
 
     def _give_settings(self, entries: list[Entry], chosen: Chosen, *, trust_names: bool) -> None:

@@ -14,7 +14,7 @@ from dynplot.core.options.values import PathLike
 from dynplot.data.readers.files import expanded
 from dynplot.data.readers.registry import data_files, device_files, file_set_of, files_of
 from dynplot.data.recordings.ownership import settings_of_each
-from dynplot.data.recordings.sources import Source
+from dynplot.data.recordings.sources import Source, own_events_file, stem_of
 
 OUTPUT_MARK = ".dynplot"
 """In every folder of results, so that a later search does not take results for recordings."""
@@ -48,21 +48,10 @@ def options_of_each(chosen: Chosen, items: list[Item]) -> list[Chosen]:
     return [chosen.with_settings(own) for own in settings_of_each(sources, chosen, trust_names=True)]
 
 
-def own_events(chosen: Chosen) -> str | None:
-    """The pattern, such as ``{}_events.csv``, if each recording has its own events beside it."""
-    events = chosen.excerpt.events
-    return str(events) if isinstance(events, str | os.PathLike) and "{}" in str(events) else None
-
-
-def _events_file(path: Path, chosen: Chosen) -> Path | None:
-    pattern = own_events(chosen)
-    return path.parent / pattern.replace("{}", stem_of(path)) if pattern else None
-
-
 def _without_events_files(paths: list[Path], chosen: Chosen) -> list[Path]:
     """A search finds them too, since they are tables."""
     given = chosen.excerpt.events
-    files = [_events_file(path, chosen) for path in paths]
+    files = [own_events_file(path, chosen) for path in paths]
     files += [Path(given)] if isinstance(given, str | os.PathLike) else []
     events = {file.resolve() for file in files if file}
     return [path for path in paths if path.resolve() not in events]
@@ -104,12 +93,6 @@ def _search(path: Path, output: Path) -> list[Path]:
     return [*data_files(path), *(recording for folder in below for recording in _search(folder, output))]
 
 
-def stem_of(path: Path) -> str:
-    if path.is_dir():
-        return path.resolve().name
-    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
-
-
 def name_recordings(paths: list[Path], chosen: Chosen) -> list[Item]:
     """Names each recording by its stem, adding its suffix or as many folders as it takes to make that unique."""
 
@@ -134,4 +117,4 @@ def name_recordings(paths: list[Path], chosen: Chosen) -> list[Item]:
     names = [next(choice) for choice in choices]
     while clashes := {name for name, count in Counter(map(str.casefold, names)).items() if count > 1}:
         names = [next(choice) if name.casefold() in clashes else name for name, choice in zip(names, choices)]
-    return [Item(path, name, _events_file(path, chosen)) for path, name in zip(paths, names)]
+    return [Item(path, name, own_events_file(path, chosen)) for path, name in zip(paths, names)]

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from itertools import combinations, takewhile
 from pathlib import Path
 
-from dynplot.apps.studies.inputs import stem_of
 from dynplot.core.errors import InputError, note
+from dynplot.data.recordings.sources import stem_of
 
 Groups = Mapping[str, list[Path]]
 People = dict[Path, str]

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import cloudpickle
 
-from dynplot.apps.studies.inputs import Item, own_events
+from dynplot.apps.studies.inputs import Item
 from dynplot.core.errors import DynplotError, InputError, muted
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.declaring import declared
@@ -24,6 +24,7 @@ from dynplot.data.readers import limits
 from dynplot.data.readers.events import Entries, as_entries
 from dynplot.data.recordings.loading import as_recording
 from dynplot.data.recordings.recording import Recording
+from dynplot.data.recordings.sources import each_has_events
 
 Result = TypeVar("Result")
 
@@ -138,5 +139,5 @@ def for_workers(chosen: Chosen) -> Chosen:
         chosen = copy.copy(chosen)
         chosen.values = chosen.values | {"settings": dataclasses.replace(settings, for_many=True)}
     if chosen.is_typed("events"):
-        here["events"] = None if own_events(chosen) else as_entries(part.events, chosen.reading, part.epoch)
+        here["events"] = None if each_has_events(chosen) else as_entries(part.events, chosen.reading, part.epoch)
     return chosen.changed(**here)

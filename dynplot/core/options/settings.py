@@ -5,6 +5,7 @@ import re
 import tomllib
 from dataclasses import dataclass, field, replace
 from datetime import date, time
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -59,7 +60,7 @@ class Settings:
     place: Place = Place()
     format: int = FORMAT
     each: tuple["Settings", ...] = ()
-    """For several recordings: each one's own settings, which go over these."""
+    """Where several files were given, each of them as it was read."""
     path: Path | None = field(default=None, repr=False)
     for_many: bool = False
     """Whether it serves a study, in which the edits belong to one recording of many."""
@@ -72,6 +73,11 @@ class Settings:
     def made_on(self) -> str:
         """The name of the recording that these were saved from; empty if they were written by hand."""
         return self.place.file or (self.owner.name if self.owner else "")
+
+    @property
+    def is_general(self) -> bool:
+        """Whether nothing in the file says which recording it is for."""
+        return self.owner is None and self.place == Place()
 
     def over(self, base: "Settings") -> "Settings":
         """These settings, with those of `base` for whatever they leave out."""
@@ -181,7 +187,7 @@ def parse_settings(text: str) -> Settings:
 
 
 def read_settings(value: Any, flag: str = "--settings") -> Settings:
-    """Reads one or more settings files. One that names a recording is for that alone; the others are for all."""
+    """Reads one or more settings files. `ownership.py` decides which of several goes to which recording."""
     if isinstance(value, Settings):
         return value
     paths = [Path(each) for each in (value if isinstance(value, list | tuple) else [value])]
@@ -191,11 +197,14 @@ def read_settings(value: Any, flag: str = "--settings") -> Settings:
     read = [_read(file) for file in files]
     if files == paths and len(read) == 1:
         return read[0]
-    own = tuple(each for each in read if each.owner or each.place != Place())
-    shared = Settings()
-    for each in read:
-        shared = shared if each in own else each.over(shared)
-    return own[0].over(shared) if len(own) == 1 and files == paths else replace(shared, each=own)
+    own = [each for each in read if not each.is_general]
+    merged = laid_over([each for each in read if each.is_general] + (own if len(own) == 1 and files == paths else []))
+    return replace(merged, each=tuple(read))
+
+
+def laid_over(files: list[Settings]) -> Settings:
+    """Several files as one, in which the later ones win."""
+    return reduce(lambda below, above: above.over(below), files, Settings())
 
 
 def _read(path: Path) -> Settings:

@@ -374,6 +374,7 @@ class Contents:
         last = len(self) if end is None else self.row_at(end, "--end", after=self.time.item(min(first, len(self) - 1)))
         if first >= last:
             extent = f" over {spell_duration(self.duration)}" if self.has_time else ""
+            extent += f", from {spell_duration(self.time[0])} on the group's axis" * (self.clock.offset > 1)
             raise InputError(
                 f"--start and --end leave no rows: the recording has {len(self)}{extent}", options=("start", "end")
             )

@@ -2,6 +2,8 @@
 
 import dataclasses
 import os
+from contextlib import nullcontext
+from itertools import combinations
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,7 +15,8 @@ from dynplot.core.options.commands import READ
 from dynplot.core.options.declaring import all_of
 from dynplot.core.options.settings import Saving
 from dynplot.data.readers.events import as_entries
-from dynplot.data.recordings.aligning import usual_alignment, with_offsets
+from dynplot.data.readers.format import naming
+from dynplot.data.recordings.aligning import overlap_by_clock, usual_alignment, with_offsets
 from dynplot.data.recordings.contents import Contents
 from dynplot.data.recordings.derived import offered, with_channels, with_derived
 from dynplot.data.recordings.group import MOST_MEMBERS, Group
@@ -22,7 +25,7 @@ from dynplot.data.recordings.placing import clock_hint, with_entries
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.data.recordings.report import announce, announce_news, need_kept_rows
 from dynplot.data.recordings.saved import with_saved
-from dynplot.data.recordings.sources import Source, as_sources
+from dynplot.data.recordings.sources import Source, as_sources, each_has_events, own_events_file
 
 
 class _Member(NamedTuple):
@@ -50,9 +53,11 @@ def load_group(given: Any, chosen: Chosen) -> tuple[Group, Chosen]:
     latest = [member.contents for member in members]
     try:
         for place, member in enumerate(members):
-            latest[place] = member.contents if member.cleaning is None else member.contents.cleaned(member.cleaning)
-            if member.chosen.is_typed("channels") or (place == 0 and "channels" in chosen.given):
-                latest[place] = with_channels(latest[place], chosen.given["channels"])
+            with naming(member.contents.origin.name or f"recording {place + 1}") if align else nullcontext():
+                if member.cleaning is not None:
+                    latest[place] = member.contents.cleaned(member.cleaning)
+                if member.chosen.is_typed("channels") or (place == 0 and "channels" in chosen.given):
+                    latest[place] = with_channels(latest[place], chosen.given["channels"])
             latest[place] = _with_typed_events(latest[place], member.chosen)
         group = _cut(Group.of(_made_alike(latest, align) if align else latest, align), chosen)
         latest = group.contents
@@ -98,14 +103,17 @@ def _options_of_each(sources: list[Source], chosen: Chosen) -> list[Chosen]:
     else:
         options = [chosen] * len(sources)
     first, *others = options
-    untouched = chosen.changed(**dict.fromkeys((*EDITS, "events")))
+    untouched = chosen.changed(**dict.fromkeys(EDITS if each_has_events(chosen) else (*EDITS, "events")))
     others = [untouched.with_settings(own.saving.settings) for own in others]
     return [first, *(own.changed(clock=first.given.get("clock")) for own in others)]
 
 
 def _opened(source: Source, chosen: Chosen) -> _Member:
     contents = with_clock_options(source.read(chosen), chosen)
-    if isinstance(events := chosen.excerpt.events, str | os.PathLike):
+    if source.paths and (own := own_events_file(source.paths[0], chosen)):  # its times are this recording's own
+        contents = _with_typed_events(contents, chosen.changed(events=own)).made_from([own])
+        chosen = chosen.changed(events=None)
+    elif isinstance(events := chosen.excerpt.events, str | os.PathLike):
         if Path(events).resolve() in map(Path.resolve, contents.origin.files):  # its events would come twice
             contents = contents.with_events([], alone=True)
         contents = contents.made_from([Path(events)])
@@ -117,8 +125,13 @@ def _opened(source: Source, chosen: Chosen) -> _Member:
 def _aligned(members: list[_Member], asked: str | None) -> tuple[list[_Member], str]:
     first = members[0]
     align = asked or usual_alignment([member.contents for member in members])
-    if asked is None:
+    pairs = combinations((member.contents for member in members), 2)
+    if asked is None and align != "clock" and any(overlap_by_clock(*pair) for pair in pairs):
+        warn(f"only some of the recordings overlap by their clocks, so all are aligned by {align}, and no clock counts")
+    elif asked is None:
         note(f"the recordings are aligned by {align} (--align chooses another way)")
+    if (window := first.chosen.analysis.window) and not window.is_time and align != "progress":
+        note("a --window of rows counts the first recording's; the others give theirs in that time. Or give a time")
     sets_alignment = align not in ("clock", "start", "progress") and first.chosen.is_typed("events")
     if sets_alignment:
         placed = _with_typed_events(first.contents, first.chosen)

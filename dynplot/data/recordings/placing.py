@@ -8,7 +8,7 @@ import numpy as np
 
 from dynplot.analysis.windows import row_at
 from dynplot.core.arrays import Bools
-from dynplot.core.errors import InputError, note
+from dynplot.core.errors import InputError, note, warn
 from dynplot.core.messages import Message, caution, remark
 from dynplot.core.options.extents import Extent, as_time_of_day, spell_duration, spell_time_of_day
 from dynplot.data.readers.events import Entries, Entry, backwards
@@ -142,9 +142,9 @@ def phases_of(contents: Contents) -> list[Event]:
 
 
 def parts_of(contents: Contents, by: str) -> list[Part]:
-    """A row belongs to a phase from its start up to, but not at, its end."""
-    phases = phases_of(contents)
-    if not phases and (moments := [event for event in contents.events if event.time <= contents.time[-1]]):
+    """The phases, each with its rows from its start up to, but not at, its end. Some of a group may have none."""
+    phases, lasting = phases_of(contents), any(event.end is not None for event in contents.events)
+    if not lasting and (moments := [event for event in contents.events if event.time <= contents.time[-1]]):
         note("the events have no ends, so each lasts until the next")
         ends = [*(event.time for event in moments[1:]), float(contents.time[-1]) + 1e-3]
         phases = [
@@ -153,10 +153,11 @@ def parts_of(contents: Contents, by: str) -> list[Part]:
             if end > max(event.time, contents.time[0])
         ]
     if not phases:
-        whose = contents.origin.name if contents.axis and contents.origin.name else "this recording"
-        raise InputError(
-            Message("no-phases", f"there are no phases in {whose}. Give --events, a table of start,end,label")
-        )
+        axis, whose = contents.axis, (contents.axis and contents.origin.name) or "this recording"
+        lack = f"no phase lies within the rows of {whose}" if lasting else f"there are no phases in {whose}"
+        if axis is None or (not axis.phases and contents.origin.as_read is axis.reference.origin.as_read):
+            raise InputError(Message("no-phases", f"{lack}. Give --events, a table of start,end,label"))
+        warn(f"{lack}, so it has no results by phase")
     grouped: dict[object, list[Event]] = {}
     for index, phase in enumerate(phases):
         grouped.setdefault(phase.label if by == "label" else index, []).append(phase)

@@ -80,6 +80,11 @@ def with_saved(contents: Contents, chosen: Chosen, cleaning: Cleaning) -> tuple[
     return contents, dataclasses.replace(cleaning, **edits)
 
 
+def file_options(settings: Settings) -> set[str]:
+    """The saved options that would change another file's numbers if they did not fit it."""
+    return split_by_scope(settings.options)[0].keys() - {"origin", "video_at"}
+
+
 def _misfits(settings: Settings, contents: Contents, chosen: Chosen) -> list[str]:
     """What to say of settings that were made on another recording. Outside a study, their edits are refused."""
     assert settings.owner is not None
@@ -90,5 +95,5 @@ def _misfits(settings: Settings, contents: Contents, chosen: Chosen) -> list[str
             "read now. Give that file and the same reading options, or delete the [edits] section"
         )
     warnings = [f"the saved edits {other}, and are not applied"] * settings.has_edits
-    doubtful = chosen.saved & {"events", *split_by_scope(settings.options)[0]} - {"origin", "video_at"}
+    doubtful = chosen.saved & {"events", *file_options(settings)}
     return warnings + [f"the settings {other}: check that the saved {name} fits" for name in sorted(doubtful)]

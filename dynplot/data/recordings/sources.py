@@ -66,6 +66,21 @@ def as_sources(given: Any) -> list[Source]:
     return [each if isinstance(each, Source) else Source(each) for each in (given if several else [given])]
 
 
+def stem_of(path: Path) -> str:
+    if path.is_dir():
+        return path.resolve().name
+    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+
+
+def own_events_file(path: Path, chosen: Chosen) -> Path | None:
+    """The recording's own events beside it, if --events is a pattern such as ``{}_events.csv``."""
+    return path.parent / str(chosen.excerpt.events).replace("{}", stem_of(path)) if each_has_events(chosen) else None
+
+
+def each_has_events(chosen: Chosen) -> bool:
+    return isinstance(events := chosen.excerpt.events, str | os.PathLike) and "{}" in str(events)
+
+
 def _names_files(given: Any) -> bool:
     return isinstance(given[0] if isinstance(given, list | tuple) and given else given, str | os.PathLike)
 

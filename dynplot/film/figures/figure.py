@@ -89,16 +89,18 @@ def _shown(group: Group, chosen: Chosen, theme: Theme) -> dict[str, list[Shown]]
         raise InputError("--at marks windows and --by marks phases: give one or the other", options=("by",))
     phased = bool(by or (not at and (phases_of(first) or "events" in chosen.given)))
     parts = parts_to_show(first, by) if phased else _windows(group, at, chosen)
+    if not parts:
+        raise InputError("a figure shows the first recording's phases, and it has none: name another one first")
     colors = phase_colors(group.first, theme) if phased else {}
     pooled = "label" if any(part.spans[1:] for part in parts) else "phase"
     shown = {}
-    for name, member in zip(group.names, group.contents):
+    for lane, member in zip(group.lanes(), group.contents):
         if phased and member.events and member is not first:  # its own, which may lie at other times
             own = {part.name: part for part in parts_of(member, by or pooled)}
             found = [own.get(part.name, Part(part.label, part.name, (), ())) for part in parts]
         else:
             found = [_in_member(part, first, member, by_progress=group.align == "progress") for part in parts]
-        shown[name] = [Shown(part, colors.get(part.label)) for part in found]
+        shown[lane.member] = [Shown(part, colors.get(part.label)) for part in found]
     return shown
 
 

@@ -40,7 +40,7 @@ def draw_events(stage: Stage, recording: Recording, width: float, height: float,
     for index, (x, end, event) in enumerate(zip(places, ends, events) if labelled else ()):
         following = next((later for later in places[index + 1 : index + 200] if later > x + 45), width + _OVERHANG)
         if event.end:  # its label stays over it, or is left to the key
-            following = min(following, end + 6 if end < width - 1 else width + _OVERHANG)
+            following = min(following, end + 3 if end < width - 1 else width + _OVERHANG)
             if len(phases) > 12 or following - x - 6 < min(24, stage.text_width(event.label, 6.5)):
                 continue
         if x >= free and width + _OVERHANG - x > 18:

@@ -88,7 +88,8 @@ class PhaseClouds(Poincare):
         self._colors = [by_label[part.label] for part in self._parts]
         self._phases = [self.stage.windows.of(Recording(confined_to(contents, part))) for part in self._parts]
         super().setup(ax, recording)
-        self._readings = np.array([each.values(self._name, "sd1") for each in self._phases])[: len(self.readout)]
+        sd1 = [each.values(self._name, "sd1") for each in self._phases[: len(self.readout)]]
+        self._readings = np.reshape(sd1, (-1, len(self.stage.windows)))
         self._caveat = self._plane.caveat(self._verdicts())
 
     def _meters(self, limits: Limits) -> list[Meter]:
@@ -97,7 +98,7 @@ class PhaseClouds(Poincare):
 
     def _verdicts(self) -> Verdicts:
         """The worst of the phases that have enough points to be judged."""
-        each = [shown_verdicts(windows, self._name) for windows in self._phases]
+        each = [shown_verdicts(windows, self._name) for windows in self._phases or [self.stage.windows]]
         levels = np.array([own.level * (own.reason != FEW) for own in each])
         worst, frames = levels.argmax(axis=0), np.arange(levels.shape[1])
         causes = np.array([own.cause for own in each])[worst, frames] * levels.any(axis=0)

@@ -94,8 +94,9 @@ class TriangleMap(Panel):
         most_points = int(np.max(lane.scale.values(stage.windows, "points", self.lag))) or 1
         counts, _ = self._meter_lists("", high - low, most_points)
         counts = [meter._replace(label=meter.label * (not lane.terse)) for meter in counts]
-        size = min(0.9, width / meters_size(stage, counts, "across")[0])
-        self._counts = Meters(stage, counts, 0, height + 19, width, size=size, flow="across")
+        needed = meters_size(stage, counts, "across")[0]
+        size = min(0.9, width / needed)
+        self._counts = Meters(stage, counts, 0, height + 19, size * needed, size=size, flow="across")
         self._geometry, self._dot, self._lift = Meters(stage, [], 0, 0, 0), dot_size(stage, height), 0.0
 
     def _meter_lists(self, unit: str, span: float, rows: int) -> tuple[list[Meter], list[Meter]]:

@@ -126,12 +126,14 @@ def verdicts_of(windows: Windows, channel: str | None = None, lag: int | None = 
     if (channel, lag) not in known:
         lags = np.rint(windows.lags).astype(int) if lag is None else np.full(len(windows), lag)
         level, cause, noise = np.zeros(len(lags), int), np.zeros(len(lags), int), np.zeros(len(lags))
+        contents = contents_of(windows.recording)
+        # Such a window starts before a late member does, which loses none of that member's beats.
+        grows_in_a_group = contents.axis is not None and not np.ptp(windows.start_time)
         for one_lag in np.unique(lags).tolist():
             frames = np.flatnonzero(lags == one_lag)
             times = windows.start_time[frames], windows.end_time[frames]
-            own = judge(
-                contents_of(windows.recording), channel, windows.start[frames], windows.stop[frames], one_lag, times
-            )
+            start, stop = windows.start[frames], windows.stop[frames]
+            own = judge(contents, channel, start, stop, one_lag, None if grows_in_a_group else times)
             level[frames], cause[frames], causes, noise[frames] = own
         known[channel, lag] = Verdicts(level, cause, causes, noise)
     return known[channel, lag]

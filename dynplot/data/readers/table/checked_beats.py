@@ -10,16 +10,15 @@ from dynplot.data.readers.table.column import Column
 from dynplot.data.readers.table.roles import SIMULATED_MARK, flagged_rows
 from dynplot.data.readers.table.sheet import Sheet
 from dynplot.data.signals import Channel, Labels
+from dynplot.data.signals.channels import squash
 from dynplot.data.signals.stages import ELAPSED, Beats, SourceClock
 
 PULSE_MARK, SPECIES_MARK = "from_pulse_wave", "species"
 DOUBT_MARK, ERROR_MARK = "row_doubts", "timing_error (ms)"
 
 
-def _columns(sheet: Sheet) -> tuple[list[Column], dict[str, Column]]:
-    """The columns that every file of checked beats has, and the optional ones of evidence that follow them."""
-    evidence = {column.header: column for column in sheet.columns if column.header in (DOUBT_MARK, ERROR_MARK)}
-    return [column for column in sheet.columns if column.key and column.header not in evidence], evidence
+_MARKS = (PULSE_MARK, SPECIES_MARK, DOUBT_MARK, SIMULATED_MARK, "timing error")
+_ROW_NAMES = ("beat", "breath", "sample")
 
 
 def _words(column: Column) -> np.ndarray:
@@ -27,8 +26,9 @@ def _words(column: Column) -> np.ndarray:
 
 
 def is_checked_beats(sheet: Sheet) -> bool:
-    keys = [column.key for column in _columns(sheet)[0]]
-    return keys[-2:] == ["aftergap", "rejected"] and keys[1:2] == ["time"] and keys[0] in ("beat", "breath", "sample")
+    """Its columns are known by their names, since a spreadsheet may have moved them or added to them."""
+    keys = {column.key for column in sheet.columns}
+    return keys >= {"time", "aftergap", "rejected"} and not keys.isdisjoint(_ROW_NAMES)
 
 
 def _channel(column: Column) -> Channel:
@@ -38,20 +38,22 @@ def _channel(column: Column) -> Channel:
 
 
 def read_checked_beats(sheet: Sheet) -> Beats:
-    (number, time, *values, gap, rejected), evidence = _columns(sheet)
-    species = next((column for column in values if column.header == SPECIES_MARK and column.text), None)
-    values = [column for column in values if column is not species]
-    error = evidence.get(ERROR_MARK)
-    for column in (number, time, *values, gap, *([] if error is None else [error])):
+    by_key = {column.key: column for column in reversed(sheet.columns)}
+    number = next(column for column in sheet.columns if column.key in _ROW_NAMES)
+    time, gap, rejected = by_key["time"], by_key["aftergap"], by_key["rejected"]
+    pulse, species, named_doubts, simulated, error = (by_key.get(squash(mark)) for mark in _MARKS)
+    own = (number, time, gap, rejected, pulse, species, named_doubts, simulated, error)
+    others = [column for column in sheet.columns if column.key and all(column is not each for each in own)]
+    signals = [column for column in others if column.text is None or column.unit]  # the rest are someone's notes
+    for column in (number, time, *signals, gap, *([] if error is None else [error])):
         if column.text is not None or column.unread:
             where = sheet.where(min(column.unread, default=0))
             raise InputError(f"{where}: {column.label} holds something that is not a number. Correct it, or empty it")
-    signals = [column for column in values if column.key != SIMULATED_MARK and column.header != PULSE_MARK]
     if not signals:
         raise InputError("has no column of values. Write it again with dynplot beats")
     if (timed := bool(time.present.size)) and (len(time.present) < len(time) or (time.steps < 0).any()):
         raise InputError("has times that are missing or out of order. Sort its rows by time, or write it again")
-    doubts = _words(evidence[DOUBT_MARK]) if DOUBT_MARK in evidence else None
+    doubts = None if named_doubts is None else _words(named_doubts)
     return Beats(
         format="dynplot-beats",
         channels={each.name: _channel(each) for each in signals},
@@ -71,6 +73,6 @@ def read_checked_beats(sheet: Sheet) -> Beats:
         ),
         resampled=doubts is not None and "resampled" in doubts[0],
         species=one_of("species", species.text[0], SPECIES) if species and species.text else None,
-        simulated=any(column.key == SIMULATED_MARK for column in values),
-        pulse=any(column.header == PULSE_MARK for column in values),
+        simulated=simulated is not None,
+        pulse=pulse is not None,
     )
