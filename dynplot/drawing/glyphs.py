@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, lru_cache
+from itertools import product
 
 import numpy as np
 from matplotlib import font_manager
@@ -87,13 +88,11 @@ def _runs(text: str, family: str) -> list[tuple[str, str]]:
 @lru_cache(maxsize=4096)
 def text_width(text: str, family: str, bold: bool, pixels: float) -> float:
     """The widest line's width in pixels. Small type is fitted to whole pixels, which can make it wider."""
-    return max(
-        sum(_font(own, bold, size, ImageFont.Layout.BASIC).getlength(run) for run, own in _runs(line, family))
-        * pixels
-        / size
-        for line in printable(text).split("\n")
-        for size in (_MEASURING_SIZE, max(1, round(pixels)))
-    )
+    widths = []
+    for line, size in product(printable(text).split("\n"), (_MEASURING_SIZE, max(1, round(pixels)))):
+        runs = (_font(own, bold, size, ImageFont.Layout.BASIC).getlength(run) for run, own in _runs(line, family))
+        widths.append(sum(runs) * pixels / size)
+    return max(widths)
 
 
 def baselines(lines: int, valign: str) -> list[float]:

@@ -147,9 +147,5 @@ def box_of(recording: Recording, channels: tuple[str, ...] | None = None, *, fit
             f"{' and '.join(lacking) or 'none'}. Add a file that has them, or name any three with --channels",
             options=("channels",),
         )
-    return segmented.Box(
-        {name: recording[name] for name in map(recording.resolve, channels)},
-        recording.units,
-        contents_of(recording).stretch,
-        fit,
-    )
+    series = {name: recording[name] for name in map(recording.resolve, channels)}
+    return segmented.Box(series, recording.units, contents_of(recording).stretch, fit)

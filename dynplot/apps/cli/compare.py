@@ -14,12 +14,8 @@ from dynplot.core.options.commands import COMPARE
 
 
 def add_options(parser: shared.Parser) -> None:
-    parser.add_argument(
-        "inputs",
-        nargs="*",
-        metavar="FILE_OR_DIR",
-        help="the recordings: one group with --by, or in those that their --settings name",
-    )
+    meaning = "the recordings: one group with --by, or in those that their --settings name"
+    parser.add_argument("inputs", nargs="*", metavar="FILE_OR_DIR", help=meaning)
     parser.add_argument("--group", action="append", metavar="NAME=DIR_OR_GLOB", help="give two or more")
     parser.add_argument("-o", "--output", required=True, metavar="DIR")
     shared.add_declared(parser, COMPARE)

@@ -120,13 +120,8 @@ def _roc(ax: Axes, by_metric: Mapping[str, ByGroup], theme: Theme) -> None:
             ax.plot(*roc_curve(pair[lower], pair[higher]), linewidth=1.3, label=label)
     ax.set(xlabel="1 − specificity", ylabel="sensitivity", xlim=(-0.01, 1), ylim=(0, 1.01), aspect="equal")
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(
-            loc="upper left",
-            bbox_to_anchor=(1.02, 1) if len(ax.figure.axes) == 1 else (0, -0.16),
-            fontsize=8.5,
-            title="ROC area",
-            alignment="left",
-        )
+        corner = (1.02, 1) if len(ax.figure.axes) == 1 else (0, -0.16)
+        ax.legend(loc="upper left", bbox_to_anchor=corner, fontsize=8.5, title="ROC area", alignment="left")
 
 
 def _lag_curve(ax: Axes, lags: Sequence[int], rows: Floats, color: str) -> Any:

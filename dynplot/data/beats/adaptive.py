@@ -284,12 +284,8 @@ def _in_runs(suspects: Suspects, around: Surroundings, level: Floats) -> Bools:
     edges = np.flatnonzero(np.abs(suspects.fall) > limit)
     opens, closes = edges[:-1], edges[1:]
     first, last = suspects.rows[opens], suspects.rows[closes]
-    dips = (
-        (suspects.fall[opens] > 0)
-        & (suspects.fall[closes] < 0)
-        & (last - first > 1)
-        & (last - first <= RULE.longest_run)
-    )
+    falls_then_rises = (suspects.fall[opens] > 0) & (suspects.fall[closes] < 0)
+    dips = falls_then_rises & (last - first > 1) & (last - first <= RULE.longest_run)
     rows = np.zeros(len(level), bool)
     if dips.any():
         opens, closes, first, last = opens[dips], closes[dips], first[dips], last[dips]

@@ -7,16 +7,7 @@ from scipy import ndimage, signal
 
 from dynplot.core.arrays import Bools, Floats
 from dynplot.data.beats import detection
-from dynplot.data.beats.detection import (
-    LEAST_BEATS,
-    NOTHING,
-    Found,
-    Search,
-    band,
-    running_median,
-    soundness,
-    strength_of,
-)
+from dynplot.data.beats.detection import LEAST_BEATS, NOTHING, Found, Search, band, running_median, soundness
 from dynplot.data.beats.templates import Cutouts
 from dynplot.data.beats.timing_errors import timing_errors
 
@@ -86,7 +77,7 @@ def find_qrs(leads: Floats, rate: float, search: Search, *, sharply: bool = Fals
     if (sound := soundness(found, leads)) < rule.poor_soundness and search.trusting and _is_scribbled(leads):
         # Where a converter overflowed, each complex is a different scribble, and only its outline repeats.
         outline = ndimage.gaussian_filter1d(np.abs(np.gradient(leads, axis=1)), rule.outline_s * unit, axis=1)
-        if np.median(strength_of(outline, size)[1]) > rule.outline_contrast:
+        if np.median(detection.strength_of(outline, size)[1]) > rule.outline_contrast:
             by_outline = _complexes(leads, outline, outline, unit, 0)
             if soundness(by_outline, leads) > max(rule.outline_soundness, rule.outline_gain * sound):
                 return by_outline
@@ -101,7 +92,7 @@ def _is_scribbled(leads: Floats) -> bool:
 
 def _complexes(leads: Floats, envelopes: Floats, shapes: Floats, unit: float, ripple: float) -> Found:
     rule, size = QRS, int(detection.JUDGING.block_s * unit)
-    strength, contrast, weights = strength_of(envelopes, size)
+    strength, contrast, weights = detection.strength_of(envelopes, size)
     peaks = signal.find_peaks(strength, height=rule.least_height, distance=max(1, rule.refractory_s * unit))[0]
     peaks = detection.outside_square_waves(peaks, leads, size)
     heights = strength[peaks]

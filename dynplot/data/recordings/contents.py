@@ -300,13 +300,9 @@ class Contents:
         self._need_rows(exclude, self.cleaning.exclude, "--exclude")
         self._need_rows(keep, self.cleaning.keep, "--keep")
         cleaning = dataclasses.replace(cleaning, exclude=exclude, keep=keep)
-        rejections = edited(
-            apply_filters(
-                cleaning, self.ibi, self.labels, self.evidence, self.gaps, from_ecg=self.origin.detected_in == "ECG"
-            ),
-            self.rows_in(exclude),
-            self.rows_in(keep),
-        )
+        from_ecg = self.origin.detected_in == "ECG"
+        by_filters = apply_filters(cleaning, self.ibi, self.labels, self.evidence, self.gaps, from_ecg=from_ecg)
+        rejections = edited(by_filters, self.rows_in(exclude), self.rows_in(keep))
         for mask in rejections.by_rule.values():
             frozen(mask)
         filtered = dataclasses.replace(self, cleaning=cleaning, rejections=rejections, means={}, trends={}, whole=None)

@@ -174,11 +174,8 @@ def _false_rhythms(contents: Contents, ibi: Floats, kept: Ints) -> dict[str, Boo
     # A filter may have rejected the start of a false rhythm and kept the rest, so the switch is sought in all rows.
     present = np.flatnonzero(ibi > 0)
     halved, steps = rhythms.switched(ibi[present], contents.time[present], pace, pulse=contents.origin.pulse)
-    found = (
-        {IRREGULAR: contents.rejections.irregular}
-        if contents.origin.pulse and contents.rejections.irregular.any()
-        else {}
-    )
+    irregular = contents.rejections.irregular
+    found = {IRREGULAR: irregular} if contents.origin.pulse and irregular.any() else {}
     for words, rows, false in (
         (MACHINE, kept, rhythms.like_a_machine(ibi[kept])),
         (HALVED, present, halved),

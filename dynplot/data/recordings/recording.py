@@ -106,11 +106,8 @@ class Recording:
         stage = read_memory(data, reading, time=time, flags=flags)
         beats = find_beats(stage, reading) if isinstance(stage, Raw) else stage
         cleaning = chosen.of(Cleaning, Cleaning(species=beats.species or "human"))
-        again = (
-            partial(find_beats, stage, dataclasses.replace(reading, as_format_1=True))
-            if isinstance(stage, Raw)
-            else None
-        )
+        as_format_1 = dataclasses.replace(reading, as_format_1=True)
+        again = partial(find_beats, stage, as_format_1) if isinstance(stage, Raw) else None
         contents = Contents.of(dataclasses.replace(beats, simulated=simulated), name, as_format_1=again)
         if isinstance(data, Mapping):
             contents = contents.selected(tuple(contents.channels))

@@ -21,13 +21,9 @@ def merge(parts: list[tuple[str, Beats]]) -> Beats:
     if any(part.detection and part.detection.kind == "ECG" for _, part in parts):
         parts = [(name, _giving_way(part)) for name, part in parts]
     base_name, base = min(parts, key=lambda part: _rank(part[1]))
-    merged = replace(
-        base,
-        format=" + ".join(dict.fromkeys(part.format for _, part in parts)),
-        channels={},
-        messages=(),
-        simulated=any(part.simulated for _, part in parts),
-    )
+    formats = " + ".join(dict.fromkeys(part.format for _, part in parts))
+    simulated = any(part.simulated for _, part in parts)
+    merged = replace(base, format=formats, channels={}, messages=(), simulated=simulated)
     owners: dict[str, str] = {}
     for name, part in sorted(parts, key=lambda item: item[1] is not base):
         merged = merged.saying(*(message.about(name) for message in part.messages))

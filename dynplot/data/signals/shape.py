@@ -269,12 +269,8 @@ def is_ticks(values: Floats) -> bool:
         return False
     low, high = (np.mean(np.abs(values - end) <= SHAPE.tick_margin * height) for end in (values.min(), values.max()))
     ticks = np.count_nonzero(np.diff(values > values.min() + height / 2)) // 2
-    return bool(
-        low + high > SHAPE.tick_share
-        and high < SHAPE.tick_duty
-        and high > SHAPE.counter_share * (1 - low)
-        and ticks > SHAPE.least_cycles
-    )
+    two_levels, brief = low + high > SHAPE.tick_share, SHAPE.counter_share * (1 - low) < high < SHAPE.tick_duty
+    return bool(two_levels and brief and ticks > SHAPE.least_cycles)
 
 
 def is_counter(values: Floats) -> bool:

@@ -109,14 +109,11 @@ class Timeline:
             for each in recordings
         ]
         order = np.repeat(np.arange(len(lead.cursor)), self._repeats(first, lead, fps))
-        return [
-            resampled_by(
-                Windows(recording, *plan.take(order), fps, ddof),
-                partial(self._resampled, recording, fps, ddof) if isinstance(self, _Stepping) or pace else None,
-                pace,
-            )
-            for recording, plan in zip(recordings, plans)
-        ]
+        found, can_resample = [], isinstance(self, _Stepping) or pace
+        for recording, plan in zip(recordings, plans):
+            resample = partial(self._resampled, recording, fps, ddof) if can_resample else None
+            found.append(resampled_by(Windows(recording, *plan.take(order), fps, ddof), resample, pace))
+        return found
 
     def _resampled(self, recording: Recording, fps: float, ddof: int, progress: Floats) -> Windows:
         return Windows(recording, *self._over(recording, progress), fps, ddof)

@@ -56,15 +56,8 @@ def write_frames(
         elif format == "gif":
             _write_gif(source, path, pool, advance)
         else:
-            video = Video(
-                format,
-                source.size,
-                source.fps,
-                quality,
-                coarser=coarser,
-                key_frames=source.fresh_starts(),
-                is_clear=source.is_clear,
-            )
+            keys, clear = source.fresh_starts(), source.is_clear
+            video = Video(format, source.size, source.fps, quality, coarser=coarser, key_frames=keys, is_clear=clear)
             _write_video(source, path, video, pool, advance)
 
 

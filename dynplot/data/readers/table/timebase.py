@@ -80,11 +80,9 @@ def timed(beats: Beats, sheet: Sheet, options: Reading, source: BeatSource | Non
     elif "RESP" in beats.channels and not cardiac:
         intervals, beats = beats.channels["RESP"].values, replace(beats, row_name="breath")
     if sheet.times:
-        return (
-            _by_stamps(beats, sheet, options, source)
-            if intervals is None
-            else _by_both(beats, sheet, options, intervals)
-        )
+        if intervals is None:
+            return _by_stamps(beats, sheet, options, source)
+        return _by_both(beats, sheet, options, intervals)
     if intervals is not None:
         return replace(beats, time=timing.running_time(intervals), time_base=timing.RUNNING_SUM)
     if options.rate:
@@ -119,11 +117,9 @@ def _by_both(beats: Beats, sheet: Sheet, options: Reading, intervals: Floats) ->
         text = f"rows come every {typical(steps) if even else np.mean(steps):.3g} s, not with the beats, so the "
         text += "intervals are resampled, repeated or averaged, and SD1 is not the beat-to-beat one. "
         text += "If the stamps are wrong, give --time none"
-        return (
-            replace(beats, resampled=True).saying(caution("resampled", text, "time"))
-            if "IBI" in beats.channels
-            else beats
-        )
+        if "IBI" in beats.channels:
+            beats = replace(beats, resampled=True).saying(caution("resampled", text, "time"))
+        return beats
     beats = replace(beats, time=fit.time, gaps=fit.gaps, time_base=column.label if fit.accurate else timing.RUNNING_SUM)
     if "IBI" in beats.channels and (warning := pacing.disagreement(stamps, intervals, column.label)):
         beats = beats.saying(warning)
