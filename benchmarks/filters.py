@@ -14,9 +14,11 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
-from dynplot.data.recordings.pairs import pair_of
 
 import dynplot as dp
+from dynplot.core.options.chosen import Chosen
+from dynplot.core.options.commands import DELAYS
+from dynplot.data.recordings.loading import load_group
 from dynplot.measures.leads import lead_maps
 
 Filter = Callable[[np.ndarray], np.ndarray]
@@ -139,7 +141,8 @@ def false_people(series: list[np.ndarray], beats: int, pairs: int) -> str:
         a, b = (
             dp.Recording({"IBI": each[(start := rng.integers(len(each) - beats)) : start + beats]}) for each in (a, b)
         )
-        joint = pair_of(a, b, "start").joint("IBI")
+        group, _ = load_group([a, b], Chosen({"align": "start"}, DELAYS))
+        joint = group.joint(group.lanes())
         (delay,) = dp.delays(joint)
         (found,) = lead_maps(joint, delay.first, [delay.second], 0, 120).values()
         leads, marked = leads + (delay.clear and not delay.together), marked + bool(found.findings)

@@ -112,16 +112,16 @@ def finding_breaths(recordings: Path) -> Task:
 
 
 RULES = {
-    "weights": ("readers.table.weights.WEIGHTS", reading_tables),
-    "limits": ("readers.table.weights.LIMITS", reading_tables),
-    "shape": ("signals.shape.SHAPE", reading_tables),
-    "choosing": ("beats.choosing.CHOOSING", reading_tables),
-    "adaptive": ("beats.adaptive.RULE", filtering),
-    "qrs": ("beats.qrs.QRS", finding_complexes),
-    "judging": ("beats.detection.JUDGING", finding_complexes),
-    "templating": ("beats.templates.TEMPLATING", finding_complexes),
-    "pulse": ("beats.pulses.PULSE", finding_pulses),
-    "breath": ("beats.breaths.BREATH", finding_breaths),
+    "weights": ("dynplot.data.readers.table.weights.WEIGHTS", reading_tables),
+    "limits": ("dynplot.data.readers.table.weights.LIMITS", reading_tables),
+    "shape": ("dynplot.data.signals.shape.SHAPE", reading_tables),
+    "choosing": ("dynplot.data.beats.choosing.CHOOSING", reading_tables),
+    "adaptive": ("dynplot.data.beats.adaptive.RULE", filtering),
+    "qrs": ("dynplot.data.beats.qrs.QRS", finding_complexes),
+    "judging": ("dynplot.data.beats.detection.JUDGING", finding_complexes),
+    "templating": ("dynplot.data.beats.templates.TEMPLATING", finding_complexes),
+    "pulse": ("dynplot.data.beats.pulses.PULSE", finding_pulses),
+    "breath": ("dynplot.data.beats.breaths.BREATH", finding_breaths),
 }
 
 
@@ -141,7 +141,7 @@ def neighbours(value: Any) -> Iterator[Any]:
 
 def fit(place: str, task: Task, rounds: int, only: list[str]) -> None:
     path, _, constant = place.rpartition(".")
-    module = import_module(f"dynplot.{path}")
+    module = import_module(path)
     start = best = getattr(module, constant)
     least = task.loss(task.tuning)
     print(f"as it is: loss {least:.4f} on the tuning records, and {task.loss(task.held_out):.4f} held out")

@@ -1,9 +1,10 @@
-"""Every snippet in the docs and every example in scenes/, run at a small size."""
+"""Every snippet in the docs and every example in scenes/, run at a small size; and what the benchmarks import."""
 
 import re
 import runpy
 import shlex
 import sys
+from pkgutil import resolve_name
 
 import pytest
 from helpers import ROOT, decode, first_few, write_intervals
@@ -72,3 +73,14 @@ def test_the_gallery_has_every_scene_and_stays_small():
 
     films = list((ROOT / "renders").glob("*.gif"))
     assert {film.stem for film in films} > set(SCENES) and sum(film.stat().st_size for film in films) < 15e6
+
+
+def test_the_benchmarks_name_only_what_the_package_has():
+    """They take too long to run here, and reach into modules that may move."""
+    code = "\n".join(script.read_text("utf-8") for script in (ROOT / "benchmarks").glob("*.py"))
+    imports = re.findall(r"from (dynplot\S*) import (.+)", code)
+    names = [f"{module}.{name}" for module, imported in imports for name in imported.split(", ")]
+    tuned = re.findall(r'"(dynplot\.[\w.]+[A-Z])"', code)
+    assert names and tuned
+    for name in names + tuned:
+        assert resolve_name(name) is not None

@@ -47,7 +47,7 @@ def settings_of_each(sources: Sequence[Source], chosen: Chosen, *, trust_names: 
     for own in unclaimed:
         made_on = own.made_on or "another"
         warn(f"{own.path} belongs to none of these recordings, but to {made_on}: its edits and events are not used")
-    if lone and None in found and (names := sorted(file_options(lone))):
+    if lone and None in found and (names := sorted(file_options(lone) - set(EDITS))):
         flags = ", ".join(f"--{name.replace('_', '-')}" for name in names)
         warn(f"the saved {flags} described {lone.made_on}, and is now used for other files: check that it fits them")
     return [shared if own is None else own.over(shared) for own in found]

@@ -158,7 +158,7 @@ class Request:
         if self.camera:
             grid = panels if isinstance(panels, Grid) else Grid(panels, **more)
             panels, more = with_camera(grid, self.camera, self.recording, self.whole_room), {}
-        title, sound = title if self.arrangement.title is None else self.arrangement.title, self.arrangement.sound
-        align = self.group.align
+        title = title if self.arrangement.title is None else self.arrangement.title
+        sound, align = self.arrangement.sound, self.group.align
         more |= {"theme": self.theme, "size": self.look.size, "fps": self.look.fps, "ddof": self.analysis.ddof}
         return Scene(self.recording, panels, timeline=timeline, sound=sound, title=title, align=align, **more)
