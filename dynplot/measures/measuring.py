@@ -116,7 +116,7 @@ def measure_recording(recording: Recording, analysis: Analysis, columns: Columns
 def _at_least_one(tables: Iterator[Table]) -> Iterator[Table]:
     if (first := next(tables, None)) is None:
         raise InputError("every phase is shorter than the window: choose a shorter --window", options=("window",))
-    return chain([first], tables)
+    return chain(iter([first]), tables)  # a list itself would keep its table in memory to the end
 
 
 def measure_in_parts(recording: Recording, analysis: Analysis, columns: Columns, by: str | None) -> Iterator[Table]:
