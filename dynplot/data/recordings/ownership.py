@@ -28,8 +28,8 @@ def settings_of_each(sources: Sequence[Source], chosen: Chosen, *, trust_names: 
     shared = _shared([each for each in by_hand if each not in named], among_named=bool(named))
     lone = next((each for each in files if each.made_on), None) if saved.made_on else None
     if lone:  # one saved file, and no folder: its options serve the others too
-        options = {name: value for name, value in lone.options.items() if name not in EDITS}
-        shared = Settings(options, path=lone.path).over(shared)
+        lent = Settings({name: value for name, value in lone.options.items() if name not in EDITS}, path=lone.path)
+        shared = lent.over(shared)
 
     def fits(own: Settings, source: Source) -> bool:
         with suppress(DynplotError), muted(), showing_reading(False):
@@ -47,7 +47,7 @@ def settings_of_each(sources: Sequence[Source], chosen: Chosen, *, trust_names: 
     for own in unclaimed:
         made_on = own.made_on or "another"
         warn(f"{own.path} belongs to none of these recordings, but to {made_on}: its edits and events are not used")
-    if lone and None in found and (names := sorted(file_options(lone) - set(EDITS))):
+    if lone and None in found and (names := sorted(file_options(lent))):
         flags = ", ".join(f"--{name.replace('_', '-')}" for name in names)
         warn(f"the saved {flags} described {lone.made_on}, and is now used for other files: check that it fits them")
     return [shared if own is None else own.over(shared) for own in found]

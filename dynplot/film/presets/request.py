@@ -158,7 +158,16 @@ class Request:
         if self.camera:
             grid = panels if isinstance(panels, Grid) else Grid(panels, **more)
             panels, more = with_camera(grid, self.camera, self.recording, self.whole_room), {}
-        title = title if self.arrangement.title is None else self.arrangement.title
-        sound, align = self.arrangement.sound, self.group.align
-        more |= {"theme": self.theme, "size": self.look.size, "fps": self.look.fps, "ddof": self.analysis.ddof}
-        return Scene(self.recording, panels, timeline=timeline, sound=sound, title=title, align=align, **more)
+        return Scene(
+            self.recording,
+            panels,
+            timeline=timeline,
+            sound=self.arrangement.sound,
+            title=title if self.arrangement.title is None else self.arrangement.title,
+            theme=self.theme,
+            size=self.look.size,
+            fps=self.look.fps,
+            ddof=self.analysis.ddof,
+            align=self.group.align,
+            **more,
+        )
