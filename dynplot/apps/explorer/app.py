@@ -164,6 +164,7 @@ class Explorer:
             return general
         session, picture, trouble = self._recordings.session(id), None, None
         self._recordings.latest = id
+        self._recordings.release(self._recordings.entries.values())
         if screen.shows_film:  # while beats are checked, an edit need not wait for the scene
             try:
                 preview = session.preview(screen.box)

@@ -19,12 +19,13 @@ from dynplot.data.recordings.sources import Source
 from dynplot.media.footage.probing import SUFFIXES
 
 _MOST_OF_ONE, _LARGEST_EVENTS, _DEEPEST = 16, 5_000_000, 8
+_NO_OPTIONS = Chosen({}, OPEN)
 _PART = re.compile(r"[^./\\:\0][^/\\:\0]{0,199}")
 _OF_A_RECORD = re.compile(r"\.(hea|dat|json|vhdr|vmrk|eeg|set|fdt)$", re.IGNORECASE)
 
 
 class Arrival(NamedTuple):
-    recordings: list[list[Path]]
+    recordings: list[Source]
     settings: list[Settings]
     events: list[Path]
     videos: list[Path]
@@ -59,7 +60,7 @@ def belongs_to(folder: Path, paths: list[Path]) -> bool:
 
 def only_events(folder: Path, paths: list[Path]) -> bool:
     _lend_header(folder, paths)
-    return all(_holds_events(path) for path in folder.iterdir() if path.suffix != ".hea")
+    return all(_holds_events(Source(path)) for path in folder.iterdir() if path.suffix != ".hea")
 
 
 def _lend_header(folder: Path, paths: list[Path] | None) -> None:
@@ -90,23 +91,35 @@ def sorted_out(folder: Path, open_now: list[Path] | None, *, as_events: bool) ->
     _lend_header(folder, open_now)
     if as_events:
         return Arrival([], [], sorted(loose, key=lambda path: path.suffix == ".hea")[:1], [])
-    events = [path for path in loose if len(loose) <= _MOST_OF_ONE and _holds_events(path)]
+    sources = {path: Source(path) for path in loose}
+    events = [path for path in loose if len(loose) <= _MOST_OF_ONE and _holds_events(sources[path])]
     rest = [path for path in loose if path not in events]
     if any(path.is_dir() for path in folder.iterdir()):
-        return Arrival(in_folder(folder, Chosen({}, OPEN)), settings, [], videos)
+        return Arrival(in_folder(folder, _NO_OPTIONS), settings, [], videos)
     listed = [path for path in data_files(folder) if path not in events] if rest[1:] else []
-    files = listed or rest
-    if not files[1:] or (len(files) <= _MOST_OF_ONE and (device_files(folder) or _are_one(files))):
-        return Arrival([files] if files else [], settings, events, videos)
-    return Arrival([[path] for path in files], settings, events, videos)
+    files = [sources.get(path) or Source(path) for path in listed or rest]
+    return Arrival(_as_recordings(files, folder), settings, events, videos)
 
 
-def in_folder(folder: Path, chosen: Chosen) -> list[list[Path]]:
-    return [[path] for path in find_recordings(folder, folder / ".none", chosen)]
+def _as_recordings(files: list[Source], folder: Path) -> list[Source]:
+    """One recording if a device wrote the files, or if their signals differ and share a clock. Otherwise one each."""
+    if not 1 < len(files) <= _MOST_OF_ONE:
+        return files
+    together = Source([file.paths[0] for file in files])
+    if device_files(folder):
+        return [together]
+    for file in files:
+        file.try_reading(_NO_OPTIONS)
+    return [together] if together.try_reading(_NO_OPTIONS, parts=files) else files
 
 
-def _holds_events(path: Path) -> bool:
+def in_folder(folder: Path, chosen: Chosen) -> list[Source]:
+    return [Source(path) for path in find_recordings(folder, folder / ".none", chosen)]
+
+
+def _holds_events(file: Source) -> bool:
     """Whether it holds times with words, and no beats."""
+    path = file.paths[0]
     with suppress(DynplotError), muted(), showing_reading(False):
         if path.stat().st_size > _LARGEST_EVENTS or _OF_A_RECORD.search(path.name):
             return False
@@ -114,14 +127,7 @@ def _holds_events(path: Path) -> bool:
         if not any(re.search(r"[^\W\d]", label) for label in labels):
             return False
         try:
-            return Source(path).read(Chosen({}, OPEN)).origin.row_name == "sample"
+            return file.read(_NO_OPTIONS).origin.row_name == "sample"
         except InputError as error:
             return "rate" not in message_of(error).fields
-    return False
-
-
-def _are_one(files: list[Path]) -> bool:
-    """Whether they hold different signals, which can be laid on one clock."""
-    with suppress(DynplotError), muted(), showing_reading(False):
-        return bool(Source(files).read(Chosen({}, OPEN)).channels)
     return False

@@ -64,7 +64,7 @@ def recording_job(kind: str, session: Session) -> Job:
     everyones = [dataclasses.replace(settings, options=settings.options | more), *(own for _, own in beside)]
     names = [f"recording-{number}" for number in range(len(everyones))]
     texts = {}
-    for name, source, own in zip(names, [session.source, *(source for source, _ in beside)], everyones):
+    for name, source, own in zip(names, session.sources, everyones):
         named = dataclasses.replace(own, place=Place(file=source.file_name))
         texts[f"{name}.toml"] = settings_text(named if beside else own)
     output = export_stem(session.paths[0]) + ending

@@ -4,12 +4,10 @@ import dataclasses
 import secrets
 import threading
 from collections import OrderedDict
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-from weakref import WeakValueDictionary
 
 from dynplot.apps.explorer.session import Session, as_typed, chosen_of
 from dynplot.apps.explorer.storage import Drafts
@@ -34,7 +32,7 @@ _IN_MEMORY = 3
 
 @dataclass(eq=False)
 class Entry:
-    paths: list[Path]
+    source: Source
     drafts: Drafts
     id: str = field(default_factory=lambda: secrets.token_hex(6))
     name: str = ""
@@ -45,6 +43,10 @@ class Entry:
     facts: dict[str, Any] | None = None
     """For the list; None until it has been surveyed with its present settings."""
     changes: int = 0
+
+    @property
+    def paths(self) -> list[Path]:
+        return self.source.paths
 
     def settings(self) -> Settings:
         return dataclasses.replace(self.drafts.load() or Settings(), path=None)
@@ -57,16 +59,14 @@ class OpenRecordings:
         self.entries: dict[str, Entry] = {}
         self.latest = ""
         self._sessions: OrderedDict[str, Session] = OrderedDict()
-        self._sources: WeakValueDictionary[str, Source] = WeakValueDictionary()
-        """Each lasts while a session uses it, so that a file that is in several groups is read once."""
         self._wake = threading.Event()
         threading.Thread(target=self._survey, daemon=True).start()
 
-    def add(self, recordings: list[list[Path]]) -> list[Entry]:
+    def add(self, recordings: list[Source]) -> list[Entry]:
         """A recording that was open before, under the same name, is not added again."""
         earlier, added = list(self.entries.values()), []
-        for paths in recordings:
-            entry = Entry(paths, Drafts(paths))
+        for source in recordings:
+            entry = Entry(source, Drafts(paths := source.paths))
             identity = (paths[0].name, entry.drafts.key)
             same = [each for each in earlier if (each.paths[0].name, each.drafts.key) == identity]
             entry = max(same, key=lambda each: each.paths[0].parent.name == paths[0].parent.name, default=entry)
@@ -75,7 +75,7 @@ class OpenRecordings:
         new = [entry for entry in added if entry.id not in self.entries]
         everyone = [*self.entries.values(), *new]
         for each, item in zip(everyone, name_recordings([each.paths[0] for each in everyone], Chosen({}, OPEN))):
-            each.name = item.name
+            each.name = each.source.name = item.name
         taken = {each.drafts.stem for each in self.entries.values()}
         for entry in new:
             entry.drafts.tell_from_copies(entry.name, taken)
@@ -94,15 +94,13 @@ class OpenRecordings:
         for each in self.entries.values():
             each.beside = [other for other in each.beside if other.id != id]
 
-    def source(self, entry: Entry) -> Source:
-        source = self._sources.setdefault(entry.id, Source(entry.paths))
-        source.name = entry.name
-        return source
-
-    @contextmanager
-    def reading_once(self, entries: list[Entry]) -> Iterator[list[Source]]:
-        """Keeps what is read of these recordings until a session can hold it."""
-        yield list(map(self.source, entries))
+    def release(self, entries: Iterable[Entry]) -> None:
+        """Frees the beats that no session uses. They are surveyed first, so that the list needs no new reading."""
+        used = {source for session in self._sessions.values() for source in session.sources}
+        for entry in entries:
+            if entry.source.latest and entry.source not in used:
+                entry.facts = entry.facts or _facts(entry.source, self.settings(entry.id))
+                entry.source.latest = None
 
     def session(self, id: str) -> Session:
         """The recording's session, brought up to date with its video and the recordings beside it."""
@@ -110,9 +108,9 @@ class OpenRecordings:
         if id not in self._sessions:
             while len(self._sessions) >= _IN_MEMORY:
                 self._sessions.popitem(last=False)
-            self._sessions[id] = Session(self.source(entry), entry.drafts)
+            self._sessions[id] = Session(entry.source, entry.drafts)
         self._sessions.move_to_end(id)
-        beside = [(self.source(each), self.settings(each.id)) for each in entry.beside]
+        beside = [(each.source, self.settings(each.id)) for each in entry.beside]
         self._sessions[id].keep_company(entry.video, beside, entry.align)
         return self._sessions[id]
 
@@ -179,14 +177,15 @@ class OpenRecordings:
     def survey(self, *, only_in_memory: bool = False) -> None:
         """Finds the facts that are missing, now. The files that are in memory are not read again."""
         for entry in self.entries.values():
-            if entry.facts is None and (entry.id in self._sources or not only_in_memory):
-                entry.facts = _facts(self.source(entry), self.settings(entry.id))
+            if entry.facts is None and (entry.source.latest or not only_in_memory):
+                entry.facts = _facts(entry.source, self.settings(entry.id))
+                self.release([entry])
 
     def _survey(self) -> None:
         while self._wake.wait():
             self._wake.clear()
             for entry in list(self.entries.values()):
-                if entry.facts is None and entry.id not in self._sources:
+                if entry.facts is None and not entry.source.latest:
                     changes, facts = entry.changes, _facts(Source(entry.paths), entry.settings())
                     entry.facts = facts if changes == entry.changes else None
 

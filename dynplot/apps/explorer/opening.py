@@ -16,7 +16,7 @@ from dynplot.core.options.commands import OPEN
 from dynplot.core.options.settings import Place, Settings, checked_options, read_settings, savable, split_by_scope
 from dynplot.data.readers.registry import device_files
 from dynplot.data.recordings.ownership import settings_of_each
-from dynplot.data.recordings.sources import as_sources, each_has_events, own_events_file
+from dynplot.data.recordings.sources import Source, as_sources, each_has_events, own_events_file
 
 
 class Opener:
@@ -47,29 +47,28 @@ class Opener:
             self._news.append(str(error))
 
     def _begin_study(self, folder: Path, chosen: Chosen) -> None:
-        found = [path for (path,) in arrivals.in_folder(folder, chosen)]
-        self._folder, self._found = folder, len(found)
-        entries = self.open.add([[path] for path in found])
+        entries = self.open.add(arrivals.in_folder(folder, chosen))
+        self._folder, self._found = folder, len(entries)
         self._give_options(entries, chosen, trust_names=True)
-        for entry in entries if chosen.is_typed("events") else ():
+        for done, entry in enumerate(entries if chosen.is_typed("events") else ()):
             self._give_events(entry, own_events_file(entry.paths[0], chosen) or Path(chosen.given["events"]))
+            self.open.release(entries[1:done])  # the first is about to be shown
 
     def _begin_group(self, paths: list[Path], chosen: Chosen) -> None:
         """Opens a recording and those beside it. All join the list, so that everyone's beats can be checked."""
         grouping = chosen.grouping
         others = [] if grouping.beside is None else as_sources(grouping.beside)
-        first, *rest = entries = self.open.add([paths, *(source.paths for source in others)])
+        first, *rest = entries = self.open.add([Source(paths), *others])
         edits = {name: chosen.given[name] for name in EDITS if chosen.is_typed(name)}
-        with self.open.reading_once(entries):
-            self._give_options(entries, chosen.changed(**dict.fromkeys(edits)), trust_names=False)
-            for entry in entries:  # before they are a group, since these times are each one's own
-                if path := own_events_file(entry.paths[0], chosen):
-                    self._give_events(entry, path)
-            self.open.put_beside(first.id, [each.id for each in rest], grouping.align)
-            own = self.open.settings(first.id)  # a typed edit takes the place of a saved option of its name
-            options = {name: value for name, value in own.options.items() if name not in edits}
-            self.open.rewrite(first.id, dataclasses.replace(own, options=options))
-            session = self.open.session(first.id)
+        self._give_options(entries, chosen.changed(**dict.fromkeys(edits)), trust_names=False)
+        for entry in entries:  # before they are a group, since these times are each one's own
+            if path := own_events_file(entry.paths[0], chosen):
+                self._give_events(entry, path)
+        self.open.put_beside(first.id, [each.id for each in rest], grouping.align)
+        own = self.open.settings(first.id)  # a typed edit takes the place of a saved option of its name
+        options = {name: value for name, value in own.options.items() if name not in edits}
+        self.open.rewrite(first.id, dataclasses.replace(own, options=options))
+        session = self.open.session(first.id)
         if chosen.is_typed("events") and not each_has_events(chosen):
             self._give_events(first, Path(chosen.given["events"]))
         if edits:
@@ -105,9 +104,7 @@ class Opener:
             return ""
         if settings:
             targets = entries if recordings or not settings[1:] else list(self.open.entries.values())
-            with self.open.reading_once(entries[:1]):
-                self._give_dropped_settings(targets, read_settings([each.path for each in settings]))
-                self.open.session(entries[0].id)
+            self._give_dropped_settings(targets, read_settings([each.path for each in settings]))
         for entry in entries:
             for path in (*self._waiting, *events):
                 self._give_events(entry, path, quietly=len(entries) > 1 or bool(recordings))
@@ -131,7 +128,7 @@ class Opener:
         """Opens the recording anew with its further files. Its new draft starts as the old one was."""
         settings = self.open.settings(entry.id)
         self.open.remove(entry.id)
-        (whole,) = self.open.add([arrivals.joined(folder, entry.paths)])
+        (whole,) = self.open.add([Source(arrivals.joined(folder, entry.paths))])
         if whole.drafts.load() is None:
             whole.drafts.save(settings)
         return whole.id
@@ -155,7 +152,7 @@ class Opener:
     def _give_settings(self, entries: list[Entry], chosen: Chosen, *, trust_names: bool) -> None:
         """Settings that were saved from a recording take the place of its own. Others only add what they hold."""
         with muted() as said:
-            owns = settings_of_each([self.open.source(entry) for entry in entries], chosen, trust_names=trust_names)
+            owns = settings_of_each([entry.source for entry in entries], chosen, trust_names=trust_names)
         self._news += [text for _, text in said]
         for entry, own in zip(entries, owns):
             mine = self.open.settings(entry.id)

@@ -72,6 +72,10 @@ class Session:
         return self.source.paths
 
     @property
+    def sources(self) -> list[Source]:
+        return [self.source, *(source for source, _ in self.beside)]
+
+    @property
     def revision(self) -> int:
         """The same for the same settings, also after the recording has left memory and come back."""
         everyones = [(self.source, self.settings), *self.beside]
@@ -88,7 +92,7 @@ class Session:
 
     @property
     def unfiltered(self) -> Contents | None:
-        return self.source.latest[1] if self.source.latest else None
+        return self.source.latest.contents if self.source.latest else None
 
     @property
     def channels(self) -> list[str]:
@@ -151,8 +155,7 @@ class Session:
         self.source.settings = self.settings
         for source, settings in self.beside:
             source.settings = dataclasses.replace(settings, for_many=True)
-        sources = [self.source, *(source for source, _ in self.beside)]
-        return load_group(sources, chosen_of(self.settings, align=self.align if self.beside else None, **typed))[0]
+        return load_group(self.sources, chosen_of(self.settings, align=self.align if self.beside else None, **typed))[0]
 
     def _keeping(self, write: Callable[[], None]) -> None:
         try:

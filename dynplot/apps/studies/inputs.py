@@ -26,7 +26,9 @@ class Item:
 
     path: Path
     name: str
-    events: Path | None = None
+    events: Path | None
+    source: Source
+    """Holds its beats if they were needed to find its settings, so that they are not found again."""
 
     def files(self) -> list[Path]:
         return files_of(self.path)
@@ -44,7 +46,7 @@ def options_of_each(chosen: Chosen, items: list[Item]) -> list[Chosen]:
     """The options for each recording. A lone settings file is passed on whole, so only workers read recordings."""
     if not (chosen.saving.settings or Settings()).each:
         return [chosen] * len(items)
-    sources = [Source(item.path, item.name) for item in items]
+    sources = [item.source for item in items]
     return [chosen.with_settings(own) for own in settings_of_each(sources, chosen, trust_names=True)]
 
 
@@ -117,4 +119,7 @@ def name_recordings(paths: list[Path], chosen: Chosen) -> list[Item]:
     names = [next(choice) for choice in choices]
     while clashes := {name for name, count in Counter(map(str.casefold, names)).items() if count > 1}:
         names = [next(choice) if name.casefold() in clashes else name for name, choice in zip(names, choices)]
-    return [Item(path, name, own_events_file(path, chosen)) for path, name in zip(paths, names)]
+    return [
+        Item(path, name, own_events_file(path, chosen), Source(path.absolute(), name))
+        for path, name in zip(paths, names)
+    ]

@@ -24,7 +24,7 @@ from dynplot.data.readers import limits
 from dynplot.data.readers.events import Entries, as_entries
 from dynplot.data.recordings.loading import as_recording
 from dynplot.data.recordings.recording import Recording
-from dynplot.data.recordings.sources import each_has_events
+from dynplot.data.recordings.sources import Source, each_has_events
 
 Result = TypeVar("Result")
 
@@ -90,6 +90,8 @@ class _Parcel:
     problem: str = ""
     events: Entries | None = None
     """Its own, where each recording has a file of them."""
+    source: Source | None = None
+    """What has been read of it already, for a worker on this machine."""
 
     @contextmanager
     def opened(self, chosen: Chosen) -> Iterator[Recording]:
@@ -102,9 +104,10 @@ class _Parcel:
             folder.mkdir(exist_ok=True)
             for name, content in (self.contents or {}).items():
                 (folder / name).write_bytes(content)
+            chosen = chosen.changed(events=self.events) if self.events else chosen
             try:
                 with showing_reading(False):
-                    recording = as_recording(path, chosen.changed(events=self.events) if self.events else chosen)
+                    recording = as_recording(self.source or path, chosen)
             except InputError as error:
                 raise InputError(str(error).removeprefix(f"{path}: ")) from None
             yield recording
@@ -116,7 +119,8 @@ def _packed(item: Item, chosen: Chosen, local: bool) -> _Parcel:
     except InputError as error:
         return _Parcel(item.path, problem=str(error))
     if local:
-        return _Parcel(item.path.absolute(), events=events)
+        # A copy, so that the study does not keep what a worker in this process reads.
+        return _Parcel(item.path.absolute(), events=events, source=copy.copy(item.source))
     try:
         limits.check(sum(path.stat().st_size for path in item.files()), limits.MOST_BYTES, "bytes")
         contents = {path.name: path.read_bytes() for path in item.files()}

@@ -43,18 +43,21 @@ def _holds_others(file: File) -> bool:
 FindBeats = Callable[[Raw, Reading], Beats]
 
 
-def read_files(paths: list[Path], options: Reading, find_beats: FindBeats) -> Beats:
-    """`find_beats` makes rows of a file's raw waves, which readers know nothing of."""
+def read_files(
+    paths: list[Path], options: Reading, find_beats: FindBeats, known: dict[Path, Beats] | None = None
+) -> Beats:
+    """`find_beats` makes rows of a file's raw waves, which readers know nothing of. `known` files are not reread."""
     if len(paths) > 1:
         options = dataclasses.replace(options, one_of_several_files=True)
-    parts = []
-    for path in paths:
-        stage = _read_file(path, options, find_beats)
-        with naming(path):
-            beats = find_beats(stage, options) if isinstance(stage, Raw) else stage
-        again = Reopening(str(path), partial(_read_file, path.absolute(), options, find_beats))
-        parts.append((path.name, tracked(beats, again)))
-    return merge(parts)
+    known = known or {}
+    return merge([(path.name, known.get(path) or _beats_in(path, options, find_beats)) for path in paths])
+
+
+def _beats_in(path: Path, options: Reading, find_beats: FindBeats) -> Beats:
+    stage = _read_file(path, options, find_beats)
+    with naming(path):
+        beats = find_beats(stage, options) if isinstance(stage, Raw) else stage
+    return tracked(beats, Reopening(str(path), partial(_read_file, path.absolute(), options, find_beats)))
 
 
 def _read_file(path: Path, options: Reading, find_beats: FindBeats) -> Stage:

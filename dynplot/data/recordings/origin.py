@@ -13,8 +13,6 @@ from dynplot.core.messages import Message
 from dynplot.data.signals.stages import Beats, Score
 from dynplot.data.signals.waves import Wave
 
-_SAMPLED, _PLACES = 4096, 5
-
 
 @dataclass(frozen=True)
 class Origin:
@@ -55,22 +53,13 @@ class Origin:
         digest.update(np.nan_to_num(np.round(values, 1) + 0.0, nan=-1).astype("<f8").tobytes())
         return digest.hexdigest()[:16]
 
-    @cached_property
+    @property
     def fingerprint(self) -> str:
         """Identifies the recording: for a wave by its samples, so that it outlasts any change of the detector."""
-        return self.rows_fingerprint if self.trace is None else _of_wave(self.trace)
+        return self.rows_fingerprint if self.trace is None else self.trace.fingerprint
 
     def is_known_as(self, fingerprint: str) -> bool:
         """Whether the fingerprint is that of its rows, or of any of its leads."""
         if fingerprint == self.fingerprint:
             return True
-        return self.trace is not None and any(_of_wave(wave) == fingerprint for wave in self.waves)
-
-
-def _of_wave(wave: Wave) -> str:
-    """The rate counts too, since edits are kept by time."""
-    digest = hashlib.sha256(f"{wave.length} {wave.rate:.4g}".encode())
-    for start in np.linspace(0, max(0, wave.length - _SAMPLED), _PLACES).astype(int).tolist():
-        samples = wave.read(start, min(start + _SAMPLED, wave.length))
-        digest.update(np.nan_to_num(np.clip(samples, -1e30, 1e30) + 0.0).astype("<f4").tobytes())
-    return digest.hexdigest()[:16]
+        return self.trace is not None and any(wave.fingerprint == fingerprint for wave in self.waves)

@@ -1,14 +1,12 @@
 """Whose settings a file holds. Groups, studies and the explorer all decide it here."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
-from dynplot.core.errors import DynplotError, InputError, muted, warn
+from dynplot.core.errors import InputError, warn
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import EDITS
 from dynplot.core.options.settings import Settings, laid_over
-from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.recordings.saved import file_options, migrated
 from dynplot.data.recordings.sources import Source, stem_of
 
@@ -32,9 +30,8 @@ def settings_of_each(sources: Sequence[Source], chosen: Chosen, *, trust_names: 
         shared = lent.over(shared)
 
     def fits(own: Settings, source: Source) -> bool:
-        with suppress(DynplotError), muted(), showing_reading(False):
-            return own.owner is not None and bool(migrated(own, source.read(chosen.with_settings(own.over(shared)))))
-        return False
+        contents = own.owner and source.try_reading(chosen.with_settings(own.over(shared)))
+        return bool(contents and migrated(own, contents))
 
     found = [_by_name(candidates, source, sources) for source in sources]
     found = [
@@ -42,8 +39,11 @@ def settings_of_each(sources: Sequence[Source], chosen: Chosen, *, trust_names: 
     ]
     unclaimed = [own for own in candidates if all(own is not other for other in found)]
     for place, source in enumerate(sources):
-        if found[place] is None and (own := next((own for own in unclaimed if fits(own, source)), None)):
-            found[place], unclaimed = own, [other for other in unclaimed if other is not own]
+        if found[place] is None and unclaimed:
+            found[place] = next((own for own in unclaimed if fits(own, source)), None)
+            unclaimed = [own for own in unclaimed if own is not found[place]]
+            if trust_names:  # a whole study's samples may not fit in memory
+                source.free_samples()
     for own in unclaimed:
         made_on = own.made_on or "another"
         warn(f"{own.path} belongs to none of these recordings, but to {made_on}: its edits and events are not used")

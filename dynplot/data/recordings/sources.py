@@ -1,22 +1,40 @@
 """What a caller passes for a recording: files, data in memory, or a Recording."""
 
+import copy
 import dataclasses
 import os
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from dynplot.core.errors import InputError, muted
+from dynplot.core.errors import DynplotError, InputError, muted
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import Cleaning
 from dynplot.core.options.commands import FOR_ARRAYS
 from dynplot.core.options.declaring import declared
 from dynplot.core.options.reading import Reading
 from dynplot.core.options.settings import Settings
+from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.readers.files import as_paths, read_files
 from dynplot.data.recordings.contents import Contents, find_beats
 from dynplot.data.recordings.derived import offered
 from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.data.signals.stages import Beats
+
+
+class _Read(NamedTuple):
+    options: Reading
+    beats: Beats
+    contents: Contents
+
+    def serves(self, wanted: Reading) -> bool:
+        """A choice among channels that were read with none named needs no new reading."""
+        if wanted == self.options:
+            return True
+        known = {*self.contents.channels, *offered(self.contents)}
+        return dataclasses.replace(wanted, channels=()) == self.options and known >= set(wanted.channels)
 
 
 class Source:
@@ -27,21 +45,32 @@ class Source:
         self.paths = as_paths([given]) if _names_files(given) else []
         self.settings: Settings | None = None
         """Its own, where the caller knows them."""
-        self.latest: tuple[Reading, Contents] | None = None
+        self.latest: _Read | None = None
 
     @property
     def file_name(self) -> str:
         return self.paths[0].name if self.paths else getattr(self.given, "name", "")
 
-    def read(self, chosen: Chosen) -> Contents:
-        """All its rows and channels, unfiltered. A Recording is taken as it is."""
+    def read(self, chosen: Chosen, parts: Sequence["Source"] = ()) -> Contents:
+        """All its rows and channels, unfiltered. `parts` are its single files, which `chosen` may have read already."""
         if not self.paths:
             return self._from_memory(chosen.without_saved(declared(Reading)))
         options = chosen.for_readers()
-        if self.latest is None or not _serves(*self.latest, options):
+        if self.latest is None or not self.latest.serves(options):
             self.latest = None  # it stays so if reading fails
-            self.latest = options, _from_files(self.paths, options)
-        return self.latest[1]
+            known = {part.paths[0]: part.latest.beats for part in parts if part.latest}
+            self.latest = _from_files(self.paths, options, known)
+        return self.latest.contents
+
+    def try_reading(self, chosen: Chosen, parts: Sequence["Source"] = ()) -> Contents | None:
+        """Reads without a word. None if the files are refused."""
+        with suppress(DynplotError), muted(), showing_reading(False):
+            return self.read(chosen, parts)
+        return None
+
+    def free_samples(self) -> None:
+        """Keeps the beats alone. A copy of a wave fetches its samples from the file, if they are ever needed."""
+        self.latest = copy.deepcopy(self.latest)
 
     def _from_memory(self, chosen: Chosen) -> Contents:
         for_arrays = {} if isinstance(self.given, Recording) else chosen.among(FOR_ARRAYS)
@@ -85,18 +114,10 @@ def _names_files(given: Any) -> bool:
     return isinstance(given[0] if isinstance(given, list | tuple) and given else given, str | os.PathLike)
 
 
-def _serves(read_with: Reading, contents: Contents, wanted: Reading) -> bool:
-    """A choice among channels that were read with none named needs no new reading."""
-    if wanted == read_with:
-        return True
-    known = {*contents.channels, *offered(contents)}
-    return dataclasses.replace(wanted, channels=()) == read_with and known >= set(wanted.channels)
-
-
-def _from_files(paths: list[Path], options: Reading) -> Contents:
+def _from_files(paths: list[Path], options: Reading, known: dict[Path, Beats]) -> _Read:
     name = paths[0].resolve().name if paths[0].is_dir() else paths[0].name
-    beats = read_files(paths, options, find_beats)
+    beats = read_files(paths, options, find_beats, known)
     absolute = [path.absolute() for path in paths]
     again = partial(read_files, absolute, dataclasses.replace(options, as_format_1=True), find_beats)
     unfiltered = Contents.of(beats, name + (f" + {len(paths) - 1}" if paths[1:] else ""), tuple(paths), again)
-    return dataclasses.replace(unfiltered, cleaning=Cleaning(species=beats.species or "human"))
+    return _Read(options, beats, dataclasses.replace(unfiltered, cleaning=Cleaning(species=beats.species or "human")))

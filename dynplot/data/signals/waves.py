@@ -1,14 +1,17 @@
 """Raw waveforms, which are read a piece at a time, and what their labels say."""
 
+import hashlib
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from dynplot.core.arrays import Floats, Ints
 
 OTHER, MARKS = "other", "marks"
+_HASHED_SAMPLES, _HASHED_PLACES = 4096, 5
 WAVE_NAMES = {"ECG": "ECG", "PPG": "pulse wave", "ABP": "pressure wave", MARKS: "beat marks", "RESP": "breathing"}
 _NOT_CARDIAC = (
     r"eeg|eog|emg|eda|gsr|scl|acc\w*|gyro?\w*|temp\w*|sp ?o2|sao2|snore|position|angle|light|ambient|trigger|status"
@@ -80,6 +83,15 @@ class Wave:
     @property
     def breaks(self) -> Ints:
         return np.zeros(0, int) if self.timebase is None else self.timebase.breaks
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of some of its samples. The rate counts too, since edits are kept by time."""
+        digest = hashlib.sha256(f"{self.length} {self.rate:.4g}".encode())
+        for start in np.linspace(0, max(0, self.length - _HASHED_SAMPLES), _HASHED_PLACES).astype(int).tolist():
+            samples = self.read(start, min(start + _HASHED_SAMPLES, self.length))
+            digest.update(np.nan_to_num(np.clip(samples, -1e30, 1e30) + 0.0).astype("<f4").tobytes())
+        return digest.hexdigest()[:16]
 
     def time_of(self, samples: Floats) -> Floats:
         base = self.timebase
