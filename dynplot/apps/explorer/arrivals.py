@@ -12,7 +12,6 @@ from dynplot.core.errors import DynplotError, InputError, message_of, muted
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import OPEN
 from dynplot.core.options.settings import Settings, read_settings
-from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.readers.events import as_entries
 from dynplot.data.readers.registry import data_files, device_files, file_set_of
 from dynplot.data.recordings.sources import Source
@@ -120,7 +119,7 @@ def in_folder(folder: Path, chosen: Chosen) -> list[Source]:
 def _holds_events(file: Source) -> bool:
     """Whether it holds times with words, and no beats."""
     path = file.paths[0]
-    with suppress(DynplotError), muted(), showing_reading(False):
+    with suppress(DynplotError), muted():
         if path.stat().st_size > _LARGEST_EVENTS or _OF_A_RECORD.search(path.name):
             return False
         labels = [entry.label for entry in as_entries(path).items]

@@ -17,7 +17,6 @@ from dynplot.core.messages import Message
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import OPEN
 from dynplot.core.options.settings import Place, Settings, split_by_scope
-from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.recordings.group import MOST_MEMBERS
 from dynplot.data.recordings.loading import load_group
 from dynplot.data.recordings.placing import phases_of
@@ -192,7 +191,7 @@ class OpenRecordings:
 
 def _facts(source: Source, settings: Settings) -> dict[str, Any]:
     try:
-        with muted(), showing_reading(False):
+        with muted():
             source.settings = dataclasses.replace(settings, for_many=True)
             group, chosen = load_group(source, chosen_of(settings))
             need_kept_rows(contents := group.contents[0])

@@ -15,7 +15,6 @@ from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import EDITS
 from dynplot.core.options.commands import MEASURE, READ, RENDER
 from dynplot.core.options.settings import FORMAT, Place, SavedEvent, Settings, settings_text
-from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.readers.events import as_entries
 from dynplot.data.recordings.contents import Contents
 from dynplot.data.recordings.derived import offered
@@ -141,7 +140,7 @@ class Session:
         self.settings, self._preview, self.about_picture = settings, None, []
         if reload:
             self.group, self.problem, self.version = None, None, next(_VERSIONS)
-            with muted() as self.about_beats, showing_reading(False):
+            with muted() as self.about_beats:
                 try:
                     self._tie_to(with_clock_options(self.source.read(self.chosen), self.chosen))
                     self.group = self._load()

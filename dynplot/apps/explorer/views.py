@@ -21,7 +21,6 @@ from dynplot.core.options.cleaning import EDITS
 from dynplot.core.options.declaring import Option, name_of, spell
 from dynplot.core.options.settings import Settings, savable
 from dynplot.core.options.values import comma_list
-from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.beats.filters import REASONS
 from dynplot.data.readers.cells.decoding import opening_text
 from dynplot.data.readers.events import as_entries
@@ -265,7 +264,7 @@ def _first_lines(session: Session) -> str:
 
 def _glimpse(session: Session | None, options: dict[str, Any]) -> list[float | None]:
     """The first values that those options would give."""
-    with suppress(OSError, DynplotError), muted(), showing_reading(False):
+    with suppress(OSError, DynplotError), muted():
         if session and sum(path.stat().st_size for path in session.paths) < _GLIMPSE_BYTES:
             settings = dataclasses.replace(session.settings, options=session.settings.options | options)
             contents = Source(session.paths).read(chosen_of(settings))

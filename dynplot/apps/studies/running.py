@@ -106,8 +106,7 @@ class _Parcel:
                 (folder / name).write_bytes(content)
             chosen = chosen.changed(events=self.events) if self.events else chosen
             try:
-                with showing_reading(False):
-                    recording = as_recording(self.source or path, chosen)
+                recording = as_recording(self.source or path, chosen)
             except InputError as error:
                 raise InputError(str(error).removeprefix(f"{path}: ")) from None
             yield recording
@@ -131,7 +130,7 @@ def _packed(item: Item, chosen: Chosen, local: bool) -> _Parcel:
 
 def _in_a_worker(work: Callable[[Recording, Chosen], Result], parcel: _Parcel, options: bytes) -> Result:
     chosen: Chosen = pickle.loads(options)
-    with muted(), parcel.opened(chosen) as recording:
+    with muted(), showing_reading(False), parcel.opened(chosen) as recording:
         return work(recording, chosen)
 
 

@@ -136,9 +136,9 @@ def spell_duration(seconds: float) -> str:
     return f"{seconds:.3g} s"
 
 
-def spell_clock(seconds: float, *, hours: bool = True) -> str:
+def spell_clock(seconds: float) -> str:
     minutes, second = divmod(int(seconds + 1e-6), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if hours else f"{minutes}:{second:02}"
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
 
 
 def spell_elapsed(seconds: float, longest: float) -> str:

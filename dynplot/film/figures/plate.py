@@ -167,8 +167,8 @@ class Plate:
         points = (offset[0] * self._em, offset[1] * self._em)
         ax.annotate(text, at, points, "axes fraction", "offset points", fontsize=self._em, parse_math=False, **style)
 
-    def _measure(self, text: str, *, bold: bool = False) -> float:
-        return text_width(text, self._theme.font, bold, 40) * self._em / 40
+    def _measure(self, text: str) -> float:
+        return text_width(text, self._theme.font, False, 40) * self._em / 40
 
     def _cut(self, text: str, room: float) -> str:
         """Shortens text to fit. It is never made smaller, since a journal sets the type's size."""

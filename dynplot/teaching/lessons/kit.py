@@ -64,7 +64,7 @@ def resting(timeline: Callable[..., dp.Timeline], before: float, after: float) -
     return lambda duration: timeline(duration=duration - before - after, hold=(before, after))
 
 
-def heartbeats(data: dp.Recording | None, points: int, seed: int, *, beats: int = 1500) -> dp.Recording:
+def heartbeats(data: dp.Recording | None, points: int, seed: int) -> dp.Recording:
     """The lecturer's own heartbeats if they give so many points that vary, else simulated ones."""
     own = data.select("IBI") if data is not None and "IBI" in data.channels else None
     if own is not None and len(own.pairs()[0]) >= points and overall(own, "area") > 0:
@@ -72,7 +72,7 @@ def heartbeats(data: dp.Recording | None, points: int, seed: int, *, beats: int 
     if data is not None:
         has = "none" if own is None else f"{len(own.pairs()[0])}" if overall(own, "area") > 0 else "only constant ones"
         falls_back(data, f"it needs {points} usable pairs of heartbeats, and has {has}")
-    return dp.simulate("healthy", beats=beats, seed=seed).select("IBI")
+    return dp.simulate("healthy", beats=1500, seed=seed).select("IBI")
 
 
 def falls_back(data: dp.Recording | None, why: str) -> None:
