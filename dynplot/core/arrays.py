@@ -1,4 +1,4 @@
-"""The types of arrays, and their typical value."""
+"""The types of arrays, and two things that are done with them everywhere."""
 
 from typing import Any
 
@@ -8,6 +8,11 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+
+
+def frozen(array: np.ndarray) -> Any:
+    array.flags.writeable = False
+    return array
 
 
 def typical(values: Floats) -> float:

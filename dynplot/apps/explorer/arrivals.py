@@ -108,8 +108,11 @@ def _as_recordings(files: list[Source], folder: Path) -> list[Source]:
     if device_files(folder):
         return [together]
     for file in files:
-        file.try_reading(_NO_OPTIONS)
-    return [together] if together.try_reading(_NO_OPTIONS, parts=files) else files
+        with suppress(DynplotError):  # a table of heart rates is refused alone, but not beside beats
+            file.read(_NO_OPTIONS)
+    with suppress(DynplotError):
+        together.read(_NO_OPTIONS, parts=files)
+    return [together] if together.latest else files
 
 
 def in_folder(folder: Path, chosen: Chosen) -> list[Source]:

@@ -23,8 +23,6 @@ _SUMMARY = (
     "metric", "group_a", "group_b", "n_a", "n_b", "mean_a", "mean_b", "sd_a", "sd_b", "auc", "higher",
     "u", "p", "p_bonferroni", "p_kruskal", "p_kruskal_bonferroni", "tests",
 )  # fmt: skip
-
-
 _PAIRED = ("effect", "effect_low", "effect_high", "rank_biserial", "p_friedman")
 
 

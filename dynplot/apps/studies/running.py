@@ -85,8 +85,7 @@ class _Parcel:
     """A recording's path or, for a machine that may not share our disk, its files."""
 
     path: Path
-    contents: dict[str, bytes] | None = None
-    is_folder: bool = False
+    files: dict[Path, bytes] = field(default_factory=dict)
     problem: str = ""
     events: Entries | None = None
     """Its own, where each recording has a file of them."""
@@ -99,11 +98,10 @@ class _Parcel:
         if self.problem:
             raise InputError(self.problem)
         with private_folder() as scratch:
-            path = self.path if self.contents is None else scratch / self.path
-            folder = path if self.is_folder else scratch
-            folder.mkdir(exist_ok=True)
-            for name, content in (self.contents or {}).items():
-                (folder / name).write_bytes(content)
+            for name, content in self.files.items():
+                (scratch / name).parent.mkdir(exist_ok=True)
+                (scratch / name).write_bytes(content)
+            path = scratch / self.path if self.files else self.path
             chosen = chosen.changed(events=self.events) if self.events else chosen
             try:
                 recording = as_recording(self.source or path, chosen)
@@ -120,12 +118,13 @@ def _packed(item: Item, chosen: Chosen, local: bool) -> _Parcel:
     if local:
         # A copy, so that the study does not keep what a worker in this process reads.
         return _Parcel(item.path.absolute(), events=events, source=copy.copy(item.source))
+    folder = item.path.name if item.path.is_dir() else ""
     try:
         limits.check(sum(path.stat().st_size for path in item.files()), limits.MOST_BYTES, "bytes")
-        contents = {path.name: path.read_bytes() for path in item.files()}
+        files = {Path(folder, path.name): path.read_bytes() for path in item.files()}
     except (OSError, InputError) as error:
         return _Parcel(item.path, problem=f"cannot be sent to a worker: {error}")
-    return _Parcel(Path(item.path.name), contents, item.path.is_dir(), events=events)
+    return _Parcel(Path(item.path.name), files, events=events)
 
 
 def _in_a_worker(work: Callable[[Recording, Chosen], Result], parcel: _Parcel, options: bytes) -> Result:

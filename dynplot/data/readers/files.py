@@ -3,7 +3,7 @@
 import dataclasses
 import glob
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -43,13 +43,10 @@ def _holds_others(file: File) -> bool:
 FindBeats = Callable[[Raw, Reading], Beats]
 
 
-def read_files(
-    paths: list[Path], options: Reading, find_beats: FindBeats, known: dict[Path, Beats] | None = None
-) -> Beats:
+def read_files(paths: list[Path], options: Reading, find_beats: FindBeats, known: Mapping[Path, Beats] = {}) -> Beats:
     """`find_beats` makes rows of a file's raw waves, which readers know nothing of. `known` files are not reread."""
     if len(paths) > 1:
         options = dataclasses.replace(options, one_of_several_files=True)
-    known = known or {}
     return merge([(path.name, known.get(path) or _beats_in(path, options, find_beats)) for path in paths])
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from dynplot.analysis.detrending import slow_trend
 from dynplot.analysis.poincare import Cloud, counts_before
 from dynplot.analysis.windows import row_at
-from dynplot.core.arrays import Bools, Floats, Ints
+from dynplot.core.arrays import Bools, Floats, Ints, frozen
 from dynplot.core.errors import InputError
 from dynplot.core.messages import Message
 from dynplot.core.options.cleaning import Cleaning, RowRange
@@ -27,11 +27,6 @@ from dynplot.data.signals import DAY, Channel, Event, Labels, shifted
 from dynplot.data.signals.channels import default_channels, find_channel
 from dynplot.data.signals.stages import BeatEvidence, Beats, Raw
 from dynplot.data.signals.wall_clock import WallClock
-
-
-def frozen(array: np.ndarray) -> Any:
-    array.flags.writeable = False
-    return array
 
 
 def find_beats(raw: Raw, options: Reading) -> Beats:

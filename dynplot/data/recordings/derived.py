@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from dynplot.analysis.detrending import slow_trend
-from dynplot.core.arrays import typical
+from dynplot.core.arrays import frozen, typical
 from dynplot.core.errors import InputError
 from dynplot.core.messages import Message, caution, remark
 from dynplot.core.options.keywords import Channels
 from dynplot.core.options.values import comma_list
 from dynplot.data.beats.catalogue import SPECIES
-from dynplot.data.recordings.contents import Contents, frozen
+from dynplot.data.recordings.contents import Contents
 from dynplot.data.signals import Channel
 from dynplot.data.signals.channels import squash, tidy_unit
 from dynplot.data.signals.derivable import MEANINGS, NEEDS, Sources

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dynplot.analysis.windows import default_window
-from dynplot.core.arrays import typical
+from dynplot.core.arrays import frozen, typical
 from dynplot.core.errors import InputError, reworded
 from dynplot.core.options.extents import Extent
 from dynplot.data.recordings.aligning import on_one_axis, overlap_by_clock
-from dynplot.data.recordings.contents import Contents, frozen
+from dynplot.data.recordings.contents import Contents
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.data.signals import Channel
 from dynplot.data.signals.merge import interpolate

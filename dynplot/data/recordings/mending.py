@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynplot.core.arrays import Bools, Floats, Ints, typical
+from dynplot.core.arrays import Bools, Floats, Ints, frozen, typical
 from dynplot.core.errors import InputError
 from dynplot.core.messages import caution
 from dynplot.data.signals.stages import BeatEvidence
@@ -128,15 +128,13 @@ def _rebuilt(contents: "Contents", beats: _Beats) -> "Contents":
         """A new row gets the value `new`. With `stale`, so does one whose interval has changed."""
         return np.where(changed if stale else source == _NEW, new, values[source])  # type: ignore[call-overload]
 
-    ibi = np.round(beats.interval[ends], 6)
+    ibi = frozen(np.round(beats.interval[ends], 6))
     channels = {
-        name: dataclasses.replace(channel, values=ibi if name == "IBI" else carried(channel.values, np.nan))
+        name: dataclasses.replace(channel, values=ibi if name == "IBI" else frozen(carried(channel.values, np.nan)))
         for name, channel in contents.channels.items()
     }
-    time, gaps = beats.time[ends], np.roll(beats.opens, 1)[ends]
+    time, gaps = frozen(beats.time[ends]), np.roll(beats.opens, 1)[ends]
     gaps[0] = False
-    for array in (ibi, time, gaps, *(channel.values for channel in channels.values())):
-        array.flags.writeable = False
     labels, evidence = contents.labels, contents.evidence
     if labels:
         blank = {"flagged": False, "reasons": "", "doubts": "", "timing_error": np.nan}
@@ -146,5 +144,5 @@ def _rebuilt(contents: "Contents", beats: _Beats) -> "Contents":
         fresh = (1.0, False, typical(evidence.error))
         evidence = BeatEvidence._make(carried(values, new, stale=True) for values, new in zip(evidence, fresh))
     return dataclasses.replace(
-        contents, channels=channels, file_time=time, gaps=gaps, ibi=ibi, labels=labels, evidence=evidence
+        contents, channels=channels, file_time=time, gaps=frozen(gaps), ibi=ibi, labels=labels, evidence=evidence
     )

@@ -1,12 +1,14 @@
 """Whose settings a file holds. Groups, studies and the explorer all decide it here."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from dynplot.core.errors import InputError, warn
+from dynplot.core.errors import DynplotError, InputError, muted, warn
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import EDITS
 from dynplot.core.options.settings import Settings, laid_over
+from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.recordings.saved import file_options, migrated
 from dynplot.data.recordings.sources import Source, stem_of
 
@@ -30,8 +32,9 @@ def settings_of_each(sources: Sequence[Source], chosen: Chosen, *, trust_names: 
         shared = lent.over(shared)
 
     def fits(own: Settings, source: Source) -> bool:
-        contents = own.owner and source.try_reading(chosen.with_settings(own.over(shared)))
-        return bool(contents and migrated(own, contents))
+        with suppress(DynplotError), muted(), showing_reading(False):
+            return own.owner is not None and bool(migrated(own, source.read(chosen.with_settings(own.over(shared)))))
+        return False
 
     found = [_by_name(candidates, source, sources) for source in sources]
     found = [

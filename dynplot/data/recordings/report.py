@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from dynplot.core.arrays import Bools, typical
+from dynplot.core.arrays import Bools, frozen, typical
 from dynplot.core.errors import InputError, note, warn
 from dynplot.core.options.extents import spell_duration, spell_time_of_day
 from dynplot.data.beats.catalogue import likely_species
 from dynplot.data.beats.filters import REASONS, cut_from_the_bulk, way_out, wider_range
-from dynplot.data.recordings.contents import Contents, frozen
+from dynplot.data.recordings.contents import Contents
 from dynplot.data.recordings.derived import offered
 
 _WARN_ABOVE = 0.2

@@ -4,19 +4,17 @@ import copy
 import dataclasses
 import os
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dynplot.core.errors import DynplotError, InputError, muted
+from dynplot.core.errors import InputError, muted
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import Cleaning
 from dynplot.core.options.commands import FOR_ARRAYS
 from dynplot.core.options.declaring import declared
 from dynplot.core.options.reading import Reading
 from dynplot.core.options.settings import Settings
-from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.readers.files import as_paths, read_files
 from dynplot.data.recordings.contents import Contents, find_beats
 from dynplot.data.recordings.derived import offered
@@ -61,12 +59,6 @@ class Source:
             known = {part.paths[0]: part.latest.beats for part in parts if part.latest}
             self.latest = _from_files(self.paths, options, known)
         return self.latest.contents
-
-    def try_reading(self, chosen: Chosen, parts: Sequence["Source"] = ()) -> Contents | None:
-        """Reads without a word. None if the files are refused."""
-        with suppress(DynplotError), muted(), showing_reading(False):
-            return self.read(chosen, parts)
-        return None
 
     def free_samples(self) -> None:
         """Keeps the beats alone. A copy of a wave fetches its samples from the file, if they are ever needed."""

@@ -7,7 +7,6 @@ from functools import cached_property
 from itertools import product
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
@@ -178,12 +177,3 @@ def _clock_ticks(clock: Clock, first: float, last: float, count: int) -> tuple[F
     ticks = np.arange(first + -clock.time_of_day(first) % min(step, 86400), last, step)
     title = "time of day" + " (UTC)" * bool(clock.wall and clock.wall.zone_unknown)
     return ticks, [spell_time_of_day(round(clock.time_of_day(tick + 1e-3)), exact=step < 60) for tick in ticks], title
-
-
-def set_time_axis(ax: Axes, stage: Stage, recording: Recording, width: float, *, labelled: bool) -> None:
-    """x stays in seconds, whatever the ticks show."""
-    ticks, labels, title = time_ticks(recording, max(2, int(width / 42)))
-    ax.set_xticks(ticks, labels if labelled else [])
-    ax.set_xlim(time_limits(recording))
-    if labelled:
-        set_label(ax.xaxis, stage, title, width, 18)

@@ -6,7 +6,7 @@ from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.marks import text_at
 from dynplot.film.panels.base import Panel, Stage
 from dynplot.film.panels.names import fit_name
-from dynplot.film.panels.scales import Limits, set_ticks, set_time_axis, with_unit
+from dynplot.film.panels.scales import Limits, set_label, set_ticks, time_limits, time_ticks, with_unit
 
 LEFT, RIGHT, EVENT_ROOM = 56.0, 12.0, 12.0
 LOW_LANE, NAME_ROOM = 80.0, 26.0
@@ -30,7 +30,12 @@ class Strip(Panel):
         return self.stage.place(LEFT, 33 if self.labels is None else 7, right, top)
 
     def _time_axis(self, ax: Axes, recording: Recording, width: float) -> None:
-        set_time_axis(ax, self.stage, recording, width, labelled=self._shows_x)
+        """x stays in seconds, whatever the ticks show."""
+        ticks, labels, title = time_ticks(recording, max(2, int(width / 42)))
+        ax.set_xticks(ticks, labels if self._shows_x else [])
+        ax.set_xlim(time_limits(recording))
+        if self._shows_x:
+            set_label(ax.xaxis, self.stage, title, width, 18)
 
     def _value_axis(self, ax: Axes, limits: Limits, height: float, name: str, unit: str, color: str | None) -> None:
         """Draws the y axis. In a lane, the lane's name takes the title's place."""

@@ -12,7 +12,7 @@ from dynplot.core.options.extents import Extent, ExtentLike, Position, parse_ext
 from dynplot.core.options.extents import spell_duration as spelled
 from dynplot.core.options.values import positive_number, whole_number
 from dynplot.data.recordings.recording import Recording, contents_of
-from dynplot.film.timeline.timelines import LONGEST_VIDEO, MOST_FRAMES, Plan, Timeline
+from dynplot.film.timeline.timelines import LONGEST_VIDEO, MOST_FRAMES, Plan, Timeline, window_length
 from dynplot.film.timeline.window import Pace
 
 _LONG_FILM = 600.0
@@ -53,11 +53,6 @@ class RealTime(Timeline):
         if self.ease:
             raise InputError("real time cannot ease: use Sliding, or drop ease")
 
-    def _window(self, recording: Recording) -> Extent:
-        if self.window is None:
-            return Extent(cuts.default_window(len(recording)), False)
-        return parse_extent(self.window, "--window", least=2)
-
     def _span(self, recording: Recording) -> tuple[float, float]:
         contents = contents_of(recording)
         contents.need_time(Extent(1, True), "--speed")
@@ -90,7 +85,7 @@ class RealTime(Timeline):
         return self._at(recording, np.arange(frames) * float(self.speed) / fps / max(last - first, 1e-9))
 
     def _at(self, recording: Recording, progress: Floats) -> Plan:
-        (first, last), window, time = self._span(recording), self._window(recording), recording.time
+        (first, last), window, time = self._span(recording), window_length(self.window, recording), recording.time
         now, earliest = first + progress * (last - first), min(first, float(time[0]))
         stop = cuts.row_at(time, now + 2e-7)
         if window.is_time:
@@ -106,7 +101,7 @@ class RealTime(Timeline):
         return Pace(self._span(recording)[0], float(self.speed))
 
     def _describe(self, recording: Recording) -> str:
-        window = self._window(recording)
+        window = window_length(self.window, recording)
         size = f"{window} window" if window.is_time else f"{window}-{recording.row_name} window"
         size = "growing window" if not window.is_time and window.rows >= len(recording) else size
         return f"{size} · " + ("real time" if self.speed == 1 else f"{float(self.speed):g} times real time")

@@ -269,6 +269,13 @@ class _Stepping(Timeline):
         return step
 
 
+def window_length(given: ExtentLike | None, recording: Recording) -> Extent:
+    if given is None:
+        return Extent(cuts.default_window(len(recording)), False)
+    contents_of(recording).need_time(window := parse_extent(given, "--window", least=2), "--window")
+    return window
+
+
 @dataclass(frozen=True)
 class Sliding(_Stepping):
     """A window of fixed length that slides along the recording. The first and the last are always shown.
@@ -292,10 +299,7 @@ class Sliding(_Stepping):
             parse_extent(self.window, "--window", least=2)
 
     def _window(self, recording: Recording) -> Extent:
-        if self.window is None:
-            return Extent(cuts.default_window(len(recording)), False)
-        contents_of(recording).need_time(window := parse_extent(self.window, "--window", least=2), "--window")
-        return window
+        return window_length(self.window, recording)
 
     def _plan(self, recording: Recording, fps: float, longest: float) -> Plan:
         if self.window is None and len(recording) < 1600:

@@ -7,7 +7,7 @@ import numpy as np
 
 from dynplot.analysis.poincare import DESCRIPTORS
 from dynplot.analysis.windows import Bounds
-from dynplot.core.arrays import Bools, Floats, Ints
+from dynplot.core.arrays import Bools, Floats, Ints, frozen
 from dynplot.core.errors import InputError
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.measures.catalogue import Descriptor, name_of
@@ -116,8 +116,7 @@ class Windows:
         waiting = is_waiting(self, channel)
         for name, column in table.items():
             column[waiting & (name != "points")] = np.nan
-            column.flags.writeable = False
-            self._values[channel, wanted if callable(wanted) else name, lag] = column
+            self._values[channel, wanted if callable(wanted) else name, lag] = frozen(column)
 
 
 def verdicts_of(windows: Windows, channel: str | None = None, lag: int | None = None) -> Verdicts:
