@@ -101,7 +101,7 @@ class _Parcel:
             for name, content in self.files.items():
                 (scratch / name).parent.mkdir(exist_ok=True)
                 (scratch / name).write_bytes(content)
-            path = scratch / self.path if self.files else self.path
+            path = scratch / self.path  # an absolute path stays as it is
             chosen = chosen.changed(events=self.events) if self.events else chosen
             try:
                 recording = as_recording(self.source or path, chosen)
