@@ -13,6 +13,7 @@ from dynplot.apps.cli import main
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import MEASURE
 from dynplot.core.options.settings import Settings, settings_text
+from dynplot.data.recordings import sources
 from dynplot.data.recordings.loading import load_group
 from dynplot.data.recordings.recording import contents_of
 from dynplot.data.recordings.saved import owner_of
@@ -223,6 +224,17 @@ def test_delays_and_methods_take_a_group():
 
 
 @ignore_warnings
+def test_each_file_is_read_once(tmp_path, monkeypatch):
+    files = [CASES / "signals/ecg.csv", CASES / "edits/missed-and-false.csv.gz"]
+    for number, file in enumerate(files):
+        saved = Settings(owner=owner_of(contents_of(dp.read(file))), remove_beat=(10.0,))
+        (tmp_path / f"{number}.toml").write_text(settings_text(saved))
+    read, read_files = [], sources.read_files
+    monkeypatch.setattr(sources, "read_files", lambda paths, *rest: read.extend(paths) or read_files(paths, *rest))
+    assert dp.measure(files[0], beside=files[1], settings=tmp_path)["edits_by_hand"].tolist() == [1, 1]
+    assert read == files
+
+
 def test_options_that_described_another_file_are_not_used_unsaid(tmp_path):
     options = {"unit": "IBI=ms", "filter": "none"}
     (path := tmp_path / "a.toml").write_text(settings_text(Settings(options, owner=owner_of(contents_of(dp.read(A))))))
