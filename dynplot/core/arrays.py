@@ -1,4 +1,4 @@
-"""The types of arrays, and two things that are done with them everywhere."""
+"""The types of arrays, making one read-only, and its typical value."""
 
 from typing import Any
 

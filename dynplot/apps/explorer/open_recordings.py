@@ -34,7 +34,6 @@ class Entry:
     source: Source
     drafts: Drafts
     id: str = field(default_factory=lambda: secrets.token_hex(6))
-    name: str = ""
     place: Place = field(default_factory=Place)
     video: Path | None = None
     beside: list["Entry"] = field(default_factory=list)
@@ -42,6 +41,10 @@ class Entry:
     facts: dict[str, Any] | None = None
     """For the list; None until it has been surveyed with its present settings."""
     changes: int = 0
+
+    @property
+    def name(self) -> str:
+        return self.source.name
 
     @property
     def paths(self) -> list[Path]:
@@ -74,7 +77,7 @@ class OpenRecordings:
         new = [entry for entry in added if entry.id not in self.entries]
         everyone = [*self.entries.values(), *new]
         for each, item in zip(everyone, name_recordings([each.paths[0] for each in everyone], Chosen({}, OPEN))):
-            each.name = each.source.name = item.name
+            each.source.name = item.name
         taken = {each.drafts.stem for each in self.entries.values()}
         for entry in new:
             entry.drafts.tell_from_copies(entry.name, taken)

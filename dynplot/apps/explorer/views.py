@@ -213,7 +213,7 @@ def trace(session: Session, start: float, end: float) -> dict[str, list[float | 
 def _command(session: Session, hidden: Path) -> str:
     """Flags serve every recording alike, so where they differ the line names each one's settings file."""
     beside, settings = dict(session.beside), session.settings
-    names, *others = ([without_folders(path, hidden) for path in each.paths] for each in (session.source, *beside))
+    names, *others = ([without_folders(path, hidden) for path in each.paths] for each in session.sources)
     more, everyones = group_flags(others, session.align), (settings, *beside.values())
     differ = any(own.has_edits or own.events or own.options != settings.options for own in everyones)
     as_file = bool(beside) and differ
