@@ -91,6 +91,13 @@ def decode(path):
     return np.frombuffer(raw.stdout, np.uint8).reshape(-1, height, width, 3)
 
 
+def heard(film):
+    """Its sound, 48,000 samples a second, from the film's start."""
+    sound = ["-af", "aresample=async=1:first_pts=0", "-ac", "1", "-ar", "48000", "-f", "f32le", "-"]
+    raw = subprocess.run([executable(), "-v", "error", "-i", film, *sound], capture_output=True, check=True)
+    return np.frombuffer(raw.stdout, np.float32)
+
+
 def frame_times(path):
     said = subprocess.run(
         [executable(), "-i", path, "-vf", "showinfo", "-f", "null", "-"], capture_output=True, text=True

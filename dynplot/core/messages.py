@@ -14,6 +14,8 @@ class Choice(NamedTuple):
 
     meaning: str
     options: Mapping[str, str | None]
+    column: int | None = None
+    """The column that it takes for a wave, so that its samples can be shown before their rate is known."""
 
     def __str__(self) -> str:
         flags = []

@@ -60,7 +60,9 @@ def covering_cases():
 
 @pytest.fixture(scope="module")
 def video(tmp_path_factory):
-    return write_video(tmp_path_factory.mktemp("video") / "camera.mp4", 120)
+    """A take in two parts, whose seam the films cross."""
+    folder = tmp_path_factory.mktemp("video")
+    return [write_video(folder / f"part{number}.mp4", seconds) for number, seconds in enumerate((0.4, 119.6))]
 
 
 def person(seed, doubtful):

@@ -22,6 +22,7 @@ from helpers import (
     posix_only,
     rows_of,
     write_intervals,
+    write_video,
 )
 
 import dynplot as dp
@@ -254,6 +255,9 @@ def test_a_video_is_lined_up_by_one_moment(serve, explore, tmp_path):
     press(page, "Enter")
     assert "--video-at 8.500s --video tilt.mp4" in page.inner_text("#command")
     assert page.inner_text("#place").endswith("of 6.0 s")
+    drop(page, write_video(tmp_path / "part2.mp4", 3), write_video(tmp_path / "part1.mp4", 4))
+    assert "--video part1.mp4 --video part2.mp4" in page.inner_text("#command")
+    assert page.inner_text("#place").endswith("of 7.0 s")
 
 
 @exhaustive
@@ -278,3 +282,16 @@ def test_recordings_are_put_beside_one_and_exported_with_their_own_edits(serve, 
     page.click("#export-table button")
     rows = rows_of(download(page, "#export-table a", tmp_path / "table.csv"))
     assert [(row["recording"], row["edits_by_hand"]) for row in rows] == [("dyad_a", "0"), ("dyad_b", "1")]
+
+
+@exhaustive
+def test_a_waves_sketch_is_not_that_of_intervals(serve, explore):
+    page = explore(serve(CASES / "devices/humming-ecg-no-rate.txt.gz"))
+    wave, intervals = page.locator("#readings button").all_inner_texts()
+    assert (
+        "give the rate" in wave and wave.endswith(" samples") and "intervals" in intervals and " beats in " in intervals
+    )
+    page.locator("#readings button").first.click()
+    page.keyboard.type("250\n")
+    settle(page)
+    assert page.inner_text("#facts").startswith("62 beats")

@@ -12,6 +12,7 @@ from helpers import (
     decode,
     exhaustive,
     first_few,
+    heard,
     ignore_warnings,
     psnr,
     still,
@@ -45,11 +46,6 @@ def flash_in(film):
     frames = decode(film).astype(int)
     red = (frames[..., 0] > 120) & (frames[..., 0] > 2.5 * frames[..., 2]) & (frames[..., 0] > 3.5 * frames[..., 1])
     return int(np.argmax(red.mean(axis=(1, 2)) > 0.03))
-
-
-def heard(film):
-    samples = ffmpeg("-i", film, "-af", "aresample=async=1:first_pts=0", "-ac", "1", "-ar", "48000", "-f", "f32le", "-")
-    return np.frombuffer(samples.stdout, np.float32)
 
 
 def onsets(film):

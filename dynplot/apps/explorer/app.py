@@ -25,6 +25,7 @@ from dynplot.apps.explorer import arrivals, views
 from dynplot.apps.explorer.editing import edited
 from dynplot.apps.explorer.exports import KINDS, STUDY, STUDY_KINDS, Exports, recording_job, study_job, study_settings
 from dynplot.apps.explorer.opening import Opener
+from dynplot.apps.explorer.problems import problem
 from dynplot.apps.explorer.requests import BadRequest, Change, Edit, Screen, body_of, numbers_of, parsing
 from dynplot.apps.explorer.session import Session
 from dynplot.core.errors import DynplotError, log, message_of, one_of
@@ -103,14 +104,14 @@ class Explorer:
             try:
                 result = await handle(request)
             except DynplotError as error:
-                result = {"refused": views.problem(message_of(error), self._folder)}
+                result = {"refused": problem(message_of(error), self._folder)}
             except (BadRequest, ClientDisconnect) as error:
                 refusal = Message("bad-request", f"the request cannot be served ({error})")
-                return JSONResponse({"refused": views.problem(refusal, self._folder)}, 400)
+                return JSONResponse({"refused": problem(refusal, self._folder)}, 400)
             except Exception as error:
                 log.exception("the explorer failed")
                 fault = Message("fault", f"unexpected {type(error).__name__}: {error}. This is a fault in dynplot")
-                return JSONResponse({"refused": views.problem(fault, self._folder)}, 500)
+                return JSONResponse({"refused": problem(fault, self._folder)}, 500)
             if isinstance(result, bytes):
                 return Response(result, media_type="application/octet-stream")
             return result if isinstance(result, Response) else Response(json.dumps(result), media_type=_JSON)
@@ -174,8 +175,8 @@ class Explorer:
                 trouble = message_of(error)
             self._collect_soon()
         trouble = session.problem or trouble
-        problem = trouble and views.problem(trouble, self._folder, session)
-        shown = {"picture": picture, "problem": problem, "deferred": not screen.shows_film}
+        refusal = trouble and problem(trouble, self._folder, session)
+        shown = {"picture": picture, "problem": refusal, "deferred": not screen.shows_film}
         entry = self._recordings.entry(id)
         others = [{"id": each.id, "name": each.name} for each in self._recordings.entries.values() if each is not entry]
         grouping = {"others": others, "beside": [each.id for each in entry.beside], "align": entry.align or ""}
@@ -328,7 +329,7 @@ class Explorer:
         return Response(still, media_type="image/jpeg")
 
     async def _no_video(self, request: Request) -> Any:
-        return await self._changing(request, lambda *_: self._recordings.give_video(_id_of(request), None))
+        return await self._changing(request, lambda *_: self._recordings.give_video(_id_of(request), ()))
 
     async def _results(self, request: Request) -> Any:
         id = _id_of(request)

@@ -40,7 +40,7 @@ def render_command(
     names: list[str],
     stem: str,
     settings: Settings,
-    video: str = "",
+    video: Sequence[str] = (),
     more: Sequence[str] = (),
     *,
     as_file: bool = False,
@@ -50,8 +50,8 @@ def render_command(
     flags = _flags(settings)
     if as_file or settings.has_edits or settings.events or (windows and any(map(_NOT_IN_QUOTES.search, flags))):
         flags = ["--settings", f"{stem}.toml"]
-    flags += ["--video", as_argument(video)] if video else []
-    output = f"{stem}-dynplot.mp4" if Path(video).name == f"{stem}.mp4" else f"{stem}.mp4"
+    flags += [word for part in video for word in ("--video", as_argument(part))]
+    output = f"{stem}-dynplot.mp4" if any(Path(part).name == f"{stem}.mp4" for part in video) else f"{stem}.mp4"
     return line(["dynplot", "render", *map(as_argument, names), *flags, *more, "-o", output], windows=windows)
 
 

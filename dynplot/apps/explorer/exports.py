@@ -69,7 +69,7 @@ def recording_job(kind: str, session: Session) -> Job:
         texts[f"{name}.toml"] = settings_text(named if beside else own)
     output = export_stem(session.paths[0]) + ending
     words = [str(path.absolute()) for path in session.paths]
-    words += [f"--video={session.video.absolute()}"] if session.video and command == "render" else []
+    words += [f"--video={part.absolute()}" for part in session.video if command == "render"]
     words += group_flags([[str(path.absolute()) for path in source.paths] for source, _ in beside], session.align)
     words += [f"--settings={name}" for name in texts]
     return Job([command, *words, f"--output={output}"], texts, output, session.revision)

@@ -35,7 +35,7 @@ class Entry:
     drafts: Drafts
     id: str = field(default_factory=lambda: secrets.token_hex(6))
     place: Place = field(default_factory=Place)
-    video: Path | None = None
+    video: tuple[Path, ...] = ()
     beside: list["Entry"] = field(default_factory=list)
     align: str | None = None
     facts: dict[str, Any] | None = None
@@ -116,9 +116,8 @@ class OpenRecordings:
         self._sessions[id].keep_company(entry.video, beside, entry.align)
         return self._sessions[id]
 
-    def give_video(self, id: str, video: Path | None) -> None:
-        if video:
-            probe(video)
+    def give_video(self, id: str, video: tuple[Path, ...]) -> None:
+        probe(video)
         self.entry(id).video = video
 
     def put_beside(self, id: str, others: list[str], align: str | None) -> None:

@@ -13,6 +13,7 @@ from dynplot.core.errors import DynplotError, InputError, muted
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import EDITS
 from dynplot.core.options.commands import OPEN
+from dynplot.core.options.picture import Filming
 from dynplot.core.options.settings import Place, Settings, checked_options, read_settings, savable, split_by_scope
 from dynplot.data.readers.registry import device_files
 from dynplot.data.recordings.ownership import settings_of_each
@@ -73,7 +74,7 @@ class Opener:
             self._give_events(first, Path(chosen.given["events"]))
         if edits:
             session.take_typed_edits(checked_options(edits))
-        self.open.give_video(first.id, Path(chosen.given["video"]) if "video" in chosen.given else None)
+        self.open.give_video(first.id, chosen.of(Filming).video or ())
 
     def _give_options(self, entries: list[Entry], chosen: Chosen, *, trust_names: bool) -> None:
         """The command line's: its settings files over each one's draft, and its flags over both."""
@@ -111,7 +112,7 @@ class Opener:
             self.open.changed(entry.id)
         self._waiting = []
         if videos:
-            self.open.give_video(entries[0].id, videos[0])
+            self.open.give_video(entries[0].id, tuple(sorted(videos)))  # cameras number a take's parts
         if beside and shown:
             self.open.put_beside(id, [each.id for each in (*shown.beside, *entries)], shown.align)
             return id

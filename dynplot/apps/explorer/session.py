@@ -51,7 +51,7 @@ class Session:
     def __init__(self, source: Source, drafts: Drafts) -> None:
         self.source, self.drafts, draft = source, drafts, drafts.load()
         self.settings = dataclasses.replace(draft, path=None) if draft else Settings()
-        self.video: Path | None = None
+        self.video: tuple[Path, ...] = ()
         self.beside: list[tuple[Source, Settings]] = []
         self.align: str | None = None
         self.group: Group | None = None
@@ -83,7 +83,7 @@ class Session:
 
     @property
     def chosen(self) -> Chosen:
-        return chosen_of(self.settings, video=self.video)
+        return chosen_of(self.settings, video=self.video or None)
 
     @property
     def recording(self) -> Recording | None:
@@ -114,7 +114,7 @@ class Session:
             raise InputError(self.problem or "nothing is open")
         return self.group
 
-    def keep_company(self, video: Path | None, beside: list[tuple[Source, Settings]], align: str | None) -> None:
+    def keep_company(self, video: tuple[Path, ...], beside: list[tuple[Source, Settings]], align: str | None) -> None:
         """Takes what is shown with the recording, and loads the group if that is new."""
         regroup = not self.version or (beside, align) != (self.beside, self.align)
         if regroup or video != self.video:

@@ -5,7 +5,6 @@ import hashlib
 import io
 import math
 import re
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,22 +14,18 @@ from PIL import Image
 from dynplot.analysis import windows
 from dynplot.apps.explorer.commands import export_stem, group_flags, render_command
 from dynplot.apps.explorer.session import Session, chosen_of
-from dynplot.core.errors import DynplotError, InputError, muted
-from dynplot.core.messages import Message
+from dynplot.core.errors import InputError, muted
 from dynplot.core.options.cleaning import EDITS
 from dynplot.core.options.declaring import Option, name_of, spell
 from dynplot.core.options.settings import Settings, savable
 from dynplot.core.options.values import comma_list
 from dynplot.data.beats.filters import REASONS
-from dynplot.data.readers.cells.decoding import opening_text
 from dynplot.data.readers.events import as_entries
-from dynplot.data.readers.format import File
 from dynplot.data.recordings.contents import Contents
 from dynplot.data.recordings.derived import offered
 from dynplot.data.recordings.placing import phases_of, with_entries
 from dynplot.data.recordings.recording import contents_of
 from dynplot.data.recordings.saved import later_by
-from dynplot.data.recordings.sources import Source
 from dynplot.data.signals.derivable import MEANINGS
 from dynplot.measures.descriptors import Describer
 from dynplot.measures.measuring import tables_of
@@ -47,7 +42,7 @@ _RESULTS = {"sd": "SD", "sd1": "SD1", "sd2": "SD2", "rmssd": "RMSSD", "dfa1": "Î
 _NOT_FOR_RESULTS = ("window", "step", "lag", "normalize")
 _LONGEST_TRACE, _TRACE_COLUMNS = 40.0, 3000  # seconds
 _STILL_LINES = 540
-_BAND_WINDOWS, _GLIMPSE_BYTES, _GLIMPSE_VALUES = 400, 20_000_000, 200
+_BAND_WINDOWS = 400
 
 
 def in_the_form() -> dict[str, Option]:
@@ -98,7 +93,9 @@ def described(session: Session, hidden: Path) -> dict[str, Any]:
         "can_redo": bool(steps["redo"]),
         "said": sorted(said, key=lambda item: item[0] != "warning"),
         "command": _command(session, hidden),
-        "video": session.video and {"name": session.video.name, "duration": probe(session.video).duration},
+        "video": {"name": footage.name, "duration": footage.duration}
+        if (footage := probe(session.video)).clips
+        else None,
         "channels": session.channels,
         "offered": {name: MEANINGS[name] for name in offered(unfiltered)} if unfiltered else {},
     }
@@ -219,13 +216,13 @@ def _command(session: Session, hidden: Path) -> str:
     as_file = bool(beside) and differ
     for source in beside if as_file else ():
         more += ["--settings", f"{export_stem(source.paths[0])}.toml"]
-    video = without_folders(session.video or "", hidden)
+    video = [without_folders(part, hidden) for part in session.video]
     return render_command(names, export_stem(session.paths[0]), settings, video, more, as_file=as_file)
 
 
 def video_frame(session: Session, time: float) -> bytes:
     """The video's frame at a time, as a JPEG, since the browser may not be able to play the video itself."""
-    if session.video is None:
+    if not session.video:
         raise InputError("there is no video. Drop one")
     footage = probe(session.video)
     size = (max(2, round(_STILL_LINES * footage.aspect)), _STILL_LINES)
@@ -233,40 +230,3 @@ def video_frame(session: Session, time: float) -> bytes:
     assert pixels is not None
     Image.fromarray(pixels[..., :3]).save(content := io.BytesIO(), "jpeg", quality=85)
     return content.getvalue()
-
-
-def problem(message: Message, hidden: Path, session: Session | None = None) -> dict[str, Any]:
-    """The cause; the fields that would settle it; and the readings that one click chooses, each with its look."""
-    ready = [choice for choice in message.choices if None not in choice.options.values()]
-    asked = [name for choice in message.choices for name, value in choice.options.items() if value is None]
-    unready = [each for each in message.choices if each not in ready]
-    text = message.text + "".join(f". For {each.meaning}, fill in below" for each in unready)
-    unread = session if session and session.unfiltered is None else None
-    return {
-        "code": message.code,
-        "message": plainly(text, hidden),
-        "fields": [name for name in dict.fromkeys([*asked, *message.fields]) if name in in_the_form()],
-        "choices": [
-            {"meaning": each.meaning, "options": dict(each.options), "values": _glimpse(unread, dict(each.options))}
-            for each in ready
-        ],
-        "opening": _first_lines(unread) if unread else "",
-    }
-
-
-def _first_lines(session: Session) -> str:
-    with suppress(OSError, DynplotError):
-        text = opening_text(File(session.paths[0]).head, session.chosen.reading)
-        if not re.search("[\x00-\x08\ufffd]", text[:-4]):
-            return "\n".join(line[:160] for line in text.splitlines()[:7])
-    return ""
-
-
-def _glimpse(session: Session | None, options: dict[str, Any]) -> list[float | None]:
-    """The first values that those options would give."""
-    with suppress(OSError, DynplotError), muted():
-        if session and sum(path.stat().st_size for path in session.paths) < _GLIMPSE_BYTES:
-            settings = dataclasses.replace(session.settings, options=session.settings.options | options)
-            contents = Source(session.paths).read(chosen_of(settings))
-            return list(map(_number, contents.channels[contents.shown[0]].values[:_GLIMPSE_VALUES].tolist()))
-    return []

@@ -126,7 +126,7 @@ class _Scene(_Described, total=False):
 
 
 class Preset(_Scene, _Grouping, total=False):
-    video: PathLike | None
+    video: PathLike | Sequence[PathLike] | None
     video_at: Position | None
 
 

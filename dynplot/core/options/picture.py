@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Protocol, TypeGuard
 
 from dynplot.core.errors import InputError, one_of
@@ -12,6 +13,7 @@ from dynplot.core.options.values import (
     PathLike,
     as_number,
     comma_list,
+    file_list,
     parse_fps,
     parse_size,
     positive_number,
@@ -69,7 +71,13 @@ class Arrangement:
 
 @option_group("a camera's film", "file")
 class Filming:
-    video: PathLike | None = option(None, "set it beside the plots, in real time", metavar="FILE")
+    video: tuple[Path, ...] | None = option(
+        None,
+        "set it beside the plots, in real time. Repeat it for the parts of one take",
+        file_list,
+        metavar="FILE",
+        form="repeated",
+    )
     video_at: Extent | None = option(
         None, "where in the recording its first frame lies, such as 3s, -3s or T14:05:10", parse_moment, metavar="TIME"
     )

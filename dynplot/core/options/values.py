@@ -5,6 +5,7 @@ import operator
 import os
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from dynplot.core.errors import InputError
@@ -93,3 +94,10 @@ def parse_fps(fps: float | str) -> float:
     if not 0.1 <= rate <= 240:
         raise InputError(f"--fps takes frames per second from 0.1 to 240, not {fps!r}")
     return rate
+
+
+def file_list(value: Any, flag: str) -> tuple[Path, ...]:
+    paths = value if isinstance(value, list | tuple) else [value]
+    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError(f"{flag} takes a file or a list of files, not {value!r}")
+    return tuple(Path(path).expanduser() for path in paths)

@@ -25,7 +25,7 @@ from dynplot.drawing.stills import save_figure
 from dynplot.drawing.theme import Theme, as_theme
 from dynplot.film.figures.plate import MOST_IN_FULL, Plate, Shown
 from dynplot.film.panels.events import phase_colors
-from dynplot.film.panels.scales import time_unit
+from dynplot.film.panels.scales import time_limits, time_unit
 from dynplot.film.staging.saving import paper_pixels
 from dynplot.film.timeline.timelines import Sliding, frame_at
 from dynplot.media.export.formats import STILLS, format_of
@@ -142,6 +142,6 @@ def _span_name(recording: Recording, start: float, end: float, shortest: float) 
         return "–".join(spell_time_of_day(clock.time_of_day(time), exact=shortest < 300) for time in (start, end))
     if not recording.has_time:
         return f"{recording.row_name}s {start + 1:.0f}–{end + 1:.0f}"
-    seconds, unit = time_unit(recording)
+    seconds, unit = time_unit(time_limits(recording))
     digits = int(np.clip(np.ceil(-np.log10(max(shortest, 1e-3) / seconds / 10)), 0, 1 + (seconds > 60)))
     return f"{start / seconds:.{digits}f}–{end / seconds:.{digits}f} {unit}"

@@ -197,7 +197,7 @@ class Plate:
         recording, name, em, last = lane.recording, lane.channel, self._em, lane is self._lanes[-1]
         width, span = self._width - self._left - self._right, time_limits(recording)
         limits = Scale([each for each in self._lanes if each.channel == name]).limits
-        ticks, labels, title = time_ticks(recording, max(2, int(width / (5 * em))))
+        ticks, labels, title = time_ticks(recording, span, max(2, int(width / (5 * em))))
         own_axis = self._own_axes and not self._many
         if self._own_axes and self._many:
             ticks, labels, title = ticks[:0], [], "each from its start to its end"
@@ -215,8 +215,8 @@ class Plate:
         shares = (np.reshape([times for times, _ in stretches], (-1, 2)) - span[0]) / (span[1] - span[0])
         edges, colors = width * np.clip(shares, 0, 1), [self._color(shown) for _, shown in stretches]
         self._draw(ax, lane, *phase_shades(edges.tolist(), colors, self._strip))
-        self._draw(ax, lane, trace(recording, name, 4 * width, color="text", width=0.35))
-        self._draw(ax, lane, rejected_ticks(recording, width, 4, min(3, self._strip / 8)))
+        self._draw(ax, lane, trace(recording, name, span, 4 * width, color="text", width=0.35))
+        self._draw(ax, lane, rejected_ticks(recording, span, width, 4, min(3, self._strip / 8)))
         if lane is self._lanes[0]:
             self._letter_strip(ax, span, width)
         if last or own_axis:

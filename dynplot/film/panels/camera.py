@@ -1,20 +1,20 @@
 """The experiment's own film."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
-from pathlib import Path
 
 from matplotlib.axes import Axes
 
-from dynplot.core.errors import InputError
+from dynplot.core.errors import InputError, warn
 from dynplot.core.options.extents import Position, parse_moment, spell_duration
-from dynplot.core.options.values import PathLike
+from dynplot.core.options.values import PathLike, file_list
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.drawing.marks import Image, Mark
 from dynplot.film.panels.base import Panel
 from dynplot.film.timeline.window import Window, pace_of
 from dynplot.media.footage.decoding import Decoder
-from dynplot.media.footage.probing import Footage, probe
+from dynplot.media.footage.probing import probe
+from dynplot.media.footage.take import Footage
 
 _MARGIN = 5.0
 
@@ -25,12 +25,13 @@ class Camera(Panel):
 
     Parameters
     ----------
-    video : path
+    video : path, or list of paths
+        Several are the parts of one take, and play one after another.
     at : float or str, default 0
         Where in the recording its first frame lies: seconds, a time such as ``"-3s"``, or a time of day.
     """
 
-    video: PathLike
+    video: PathLike | Sequence[PathLike]
     _: KW_ONLY
     at: Position = 0
 
@@ -40,6 +41,8 @@ class Camera(Panel):
             raise InputError("a Camera needs a RealTime timeline, so that its film keeps step: give --speed")
         footage, begins = placed(self, recording)
         shared_span(self, recording, (pace.start, float(stage.windows.end_time[-1])))
+        for fault in footage.faults:
+            warn(fault)
         room = stage.width - 2 * _MARGIN, stage.height - 2 * _MARGIN
         height = min(room[1], room[0] / footage.aspect)
         across, down = (stage.width - height * footage.aspect) / 2, (stage.height - height) / 2
@@ -57,7 +60,7 @@ class Camera(Panel):
 def placed(camera: Camera, recording: Recording) -> tuple[Footage, float]:
     """The camera's video, and the recording's time at its first frame."""
     at = parse_moment(camera.at, "--video-at")
-    return probe(Path(camera.video).expanduser()), contents_of(recording).seconds(at, "--video-at", after=0)
+    return probe(file_list(camera.video, "--video")), contents_of(recording).seconds(at, "--video-at", after=0)
 
 
 def shared_span(camera: Camera, recording: Recording, span: tuple[float, float]) -> tuple[float, float]:
@@ -65,7 +68,7 @@ def shared_span(camera: Camera, recording: Recording, span: tuple[float, float])
     first, last = max(span[0], begins), min(span[1], begins + footage.duration - 1e-3)
     if last < first:
         raise InputError(
-            f"{footage.path.name} does not overlap the recording: it lasts {spell_duration(footage.duration)} from "
+            f"{footage.name} does not overlap the recording: it lasts {spell_duration(footage.duration)} from "
             f"{begins:g} s, and the recording runs from {span[0]:.0f} to {span[1]:.0f} s. Check --video-at",
             options=("video_at",),
         )

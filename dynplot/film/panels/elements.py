@@ -8,20 +8,20 @@ import numpy as np
 from dynplot.core.arrays import Bools, Floats, Ints
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.drawing.marks import Ellipse, Line, Mark, cells_at
-from dynplot.film.panels.scales import Limits, time_limits
+from dynplot.film.panels.scales import Limits
 
 _DASHES = (5.0, 3.0)  # points, on and off
 
 
-def trace(recording: Recording, channel: str, pixels: float, *, color: Any, width: float) -> Line:
+def trace(recording: Recording, channel: str, span: Limits, pixels: float, *, color: Any, width: float) -> Line:
     """A channel against time, across so many pixels, and open at gaps."""
-    x, y = outline(recording.time, recording[channel], contents_of(recording).stretch, time_limits(recording), pixels)
+    x, y = outline(recording.time, recording[channel], contents_of(recording).stretch, span, pixels)
     return Line(x, y, color=color, width=width)
 
 
-def rejected_ticks(recording: Recording, width: float, scale: float, height: float = 3) -> Mark:
+def rejected_ticks(recording: Recording, span: Limits, width: float, scale: float, height: float = 3) -> Mark:
     """Ticks for rejected rows, each as dark as its pixel column's share, so that a day's few are no solid line."""
-    first, last = time_limits(recording)
+    first, last = span
     inside = (recording.time >= first) & (recording.time <= last)
     columns = np.rint((recording.time[inside] - first) / (last - first) * width * scale).astype(int)
     rejected = np.bincount(columns, recording.rejected[inside])

@@ -9,7 +9,7 @@ from dynplot.drawing.theme import Theme
 from dynplot.film.panels.base import Stage
 from dynplot.film.panels.elements import phase_shades
 from dynplot.film.panels.names import fit_name
-from dynplot.film.panels.scales import time_limits
+from dynplot.film.panels.scales import strip_limits
 
 _OVERHANG = 12.0  # of the last label, into the strip's margin
 
@@ -25,7 +25,7 @@ def phase_colors(recording: Recording, theme: Theme) -> dict[str, str]:
 
 def draw_events(stage: Stage, recording: Recording, width: float, height: float, *, labelled: bool) -> None:
     """Lines for moments and shades for phases. A label is left out where it would run into the last one."""
-    first, last = time_limits(recording)
+    first, last = strip_limits(stage.windows)
     events = [event for event in recording.events if event.time <= last and (event.end or event.time) >= first]
     places = [max(0.0, (event.time - first) / (last - first) * width) for event in events]
     moments = np.unique([round(x * stage.scale) / stage.scale for x, event in zip(places, events) if event.end is None])

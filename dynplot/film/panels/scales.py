@@ -17,7 +17,7 @@ from dynplot.data.recordings.clock import Clock
 from dynplot.data.recordings.group import Lane
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.film.panels.base import Stage
-from dynplot.film.timeline.window import Windows, for_curves, sibling_over
+from dynplot.film.timeline.window import Windows, for_curves, pace_of, sibling_over
 from dynplot.measures.catalogue import Descriptor
 from dynplot.measures.descriptors import power_of
 
@@ -147,19 +147,25 @@ def time_limits(recording: Recording) -> Limits:
     return (first, last) if last > first else (first - 1, first + 1)
 
 
-def time_unit(recording: Recording) -> tuple[int, str]:
-    """The unit of time that suits the recording's length: its seconds, and its name."""
-    first, last = time_limits(recording)
+def strip_limits(windows: Windows) -> Limits:
+    """The time that a film's strips and curves cover."""
+    pace = pace_of(windows)
+    return (pace.start, float(windows.end_time[-1])) if pace and pace.close else time_limits(windows.recording)
+
+
+def time_unit(span: Limits) -> tuple[int, str]:
+    """The unit of time that suits a span: its seconds, and its name."""
+    first, last = span
     units = ((86400, "days", 4 * 86400), (3600, "h", 6.5 * 3600), (60, "min", 240), (1, "s", 0))
     return next((size, unit) for size, unit, least in units if last - first >= least)
 
 
-def time_ticks(recording: Recording, count: int) -> tuple[Floats, list[str], str]:
+def time_ticks(recording: Recording, span: Limits, count: int) -> tuple[Floats, list[str], str]:
     """Up to `count` ticks in seconds, their labels in the unit that suits the length, and the axis's title."""
-    first, last = time_limits(recording)
+    first, last = span
     if (clock := contents_of(recording).axis_rows.clock).shows_wall:
         return _clock_ticks(clock, first, last, max(3, count * 3 // 4 + 1))
-    size, unit = time_unit(recording)
+    size, unit = time_unit(span)
     size, offset = (size, 0) if recording.has_time else (1, 1)
     steps = [1, 2, 3, 5, 6, 10] if size == 3600 else [1, 2, 5, 10]
     locator = MaxNLocator(count, steps=steps, integer=not recording.has_time)

@@ -6,7 +6,7 @@ from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.marks import text_at
 from dynplot.film.panels.base import Panel, Stage
 from dynplot.film.panels.names import fit_name
-from dynplot.film.panels.scales import Limits, set_label, set_ticks, time_limits, time_ticks, with_unit
+from dynplot.film.panels.scales import Limits, set_label, set_ticks, strip_limits, time_ticks, with_unit
 
 LEFT, RIGHT, EVENT_ROOM = 56.0, 12.0, 12.0
 LOW_LANE, NAME_ROOM = 80.0, 26.0
@@ -31,9 +31,10 @@ class Strip(Panel):
 
     def _time_axis(self, ax: Axes, recording: Recording, width: float) -> None:
         """x stays in seconds, whatever the ticks show."""
-        ticks, labels, title = time_ticks(recording, max(2, int(width / 42)))
+        span = strip_limits(self.stage.windows)
+        ticks, labels, title = time_ticks(recording, span, max(2, int(width / 42)))
         ax.set_xticks(ticks, labels if self._shows_x else [])
-        ax.set_xlim(time_limits(recording))
+        ax.set_xlim(span)
         if self._shows_x:
             set_label(ax.xaxis, self.stage, title, width, 18)
 

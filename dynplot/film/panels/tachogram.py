@@ -12,7 +12,7 @@ from dynplot.film.panels.arrivals import Arrivals
 from dynplot.film.panels.doubt import draw_band
 from dynplot.film.panels.elements import rejected_ticks, trace
 from dynplot.film.panels.events import draw_events
-from dynplot.film.panels.scales import checked_limits, robust_limits, time_limits
+from dynplot.film.panels.scales import checked_limits, robust_limits, strip_limits
 from dynplot.film.panels.strip import EVENT_ROOM, Strip
 from dynplot.film.timeline.window import Window
 
@@ -55,17 +55,21 @@ class Tachogram(Strip):
         top = 6 + EVENT_ROOM * (labelled_events and self.labels is None)
         width, height = self._place(top)
         self._time_axis(ax, recording, width)
-        limits = checked_limits(self.limits) or robust_limits(recording[name])
+        span = strip_limits(stage.windows)
+        inside = (recording.time >= span[0]) & (recording.time <= span[1])
+        shown = recording[name][inside]
+        limits = checked_limits(self.limits) or robust_limits(
+            shown if np.isfinite(shown).sum() > 1 else recording[name]
+        )
         self._value_axis(ax, limits, height, name, recording.units[name], self._color)
         draw_events(stage, recording, width, height, labelled=labelled_events)
 
-        span = time_limits(recording)
-        weight = 0.6 if len(recording) > 2 * width else 1.0
-        pale = trace(recording, name, width * stage.scale, color=stage.theme.mix(self._color, 0.42), width=weight)
+        weight = 0.6 if len(shown) > 2 * width else 1.0
+        pale = trace(recording, name, span, width * stage.scale, color=stage.theme.mix(self._color, 0.42), width=weight)
         self._arrivals = Arrivals(contents_of(recording), name, self._color, limits) if self.arrivals else None
-        self._dot = float(np.clip(0.8 * width / len(recording), 1.5, 4))
+        self._dot = float(np.clip(0.8 * width / max(1, len(shown)), 1.5, 4))
         if not self.arrivals:
-            stage.draw(pale, rejected_ticks(recording, width, stage.scale, min(3, height / 8)))
+            stage.draw(pale, rejected_ticks(recording, span, width, stage.scale, min(3, height / 8)))
         draw_band(stage, name, span, width, height)
         self._bold = Line(pale.x, pale.y, color=self._color, width=weight + 0.15)
         self._least = (span[1] - span[0]) / width

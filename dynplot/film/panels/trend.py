@@ -18,7 +18,16 @@ from dynplot.film.panels.elements import outline
 from dynplot.film.panels.events import draw_events
 from dynplot.film.panels.meters import DOUBTED, Meter, descriptor_meters
 from dynplot.film.panels.names import fit_name
-from dynplot.film.panels.scales import Limits, Scale, ceiling, checked_limits, padded, robust_limits, spell, time_limits
+from dynplot.film.panels.scales import (
+    Limits,
+    Scale,
+    ceiling,
+    checked_limits,
+    padded,
+    robust_limits,
+    spell,
+    strip_limits,
+)
 from dynplot.film.panels.strip import LEFT, RIGHT, Strip, set_value_axis
 from dynplot.film.timeline.window import Window, Windows, for_curves, verdicts_of
 from dynplot.measures.catalogue import Descriptor
@@ -128,7 +137,7 @@ class Trend(Strip):
             ax.axhline(0.5, color=stage.theme.line, linewidth=0.6)
         for curve in traces:
             self._draw_curve(fine, curve, width)
-        draw_band(stage, own.lanes[0].channel, time_limits(recording), width, height)
+        draw_band(stage, own.lanes[0].channel, strip_limits(stage.windows), width, height)
         self._legend = Legend(stage, self._curves, self._limits, width, height)
 
     def _draw_curve(self, fine: Windows, curve: Curve, width: float) -> None:
@@ -138,7 +147,7 @@ class Trend(Strip):
             sound = np.where(curve.doubted, np.nan, curve.values)
             parts = [(curve.values, stage.theme.mix(curve.color, 0.45), 0.7), (sound, curve.color, 1.1)]
         for values, color, weight in parts:
-            span = time_limits(fine.recording)
+            span = strip_limits(stage.windows)
             x, y = outline(fine.cursor, values, np.zeros(len(fine), int), span, width * stage.scale)
             stage.draw(Line(x, y, color=color, width=weight))
 

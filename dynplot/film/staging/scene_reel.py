@@ -13,6 +13,7 @@ from dynplot.analysis.poincare import DESCRIPTORS
 from dynplot.core.errors import warn
 from dynplot.core.options.declaring import spell, spelled
 from dynplot.core.options.extents import Position
+from dynplot.core.options.values import file_list
 from dynplot.data.recordings.aligning import aligned
 from dynplot.data.recordings.group import Group
 from dynplot.data.recordings.placing import phases_of
@@ -29,7 +30,7 @@ from dynplot.film.staging.set import Set
 from dynplot.film.staging.soundtrack import soundtrack_of
 from dynplot.film.staging.subtitle import subtitle_of
 from dynplot.film.timeline.timelines import LONGEST_VIDEO, Sliding, Timeline, describe_timeline, frame_at, plan_windows
-from dynplot.film.timeline.window import Windows, verdicts_of
+from dynplot.film.timeline.window import Windows, close_up, verdicts_of
 from dynplot.measures.descriptors import label_of
 from dynplot.measures.quality.catalogue import QUALITIES
 from dynplot.media.export.frame_source import Paint
@@ -108,7 +109,8 @@ class SceneReel(Reel):
     def plan(self) -> list[Windows]:
         """The windows over each recording; the first are the scene's own."""
         recordings = self.lined_up or [Recording({"progress": [0.0, 1.0]})]
-        return plan_windows(self.timeline, recordings, self.fps, self.ddof, self.longest)
+        plan = plan_windows(self.timeline, recordings, self.fps, self.ddof, self.longest)
+        return close_up(plan) if self.cameras() else plan
 
     @property
     def windows(self) -> Windows:
@@ -176,7 +178,7 @@ class SceneReel(Reel):
         return super().index_at(at)
 
     def sources(self) -> list[Path]:
-        videos = [Path(camera.video) for camera in self.cameras()]
+        videos = [path for camera in self.cameras() for path in file_list(camera.video, "--video")]
         files = [path for each in self.recordings() for path in contents_of(each).origin.files]
         return [*self.extra_sources, *videos, *files]
 

@@ -31,7 +31,7 @@ def soundtrack_of(windows: Windows, cameras: Sequence[Camera], wanted: str | Non
     elif pace.speed != 1:
         say("the video's sound is left out, since the speed is not 1")
     elif not placed(cameras[0], windows.recording)[0].has_sound:
-        say("the video has no sound; --sound beats gives the heart's")
+        say("the video has no sound that can be read; --sound beats gives the heart's")
     else:
         return Soundtrack(beats, _cuts(windows, cameras[0]))
     return Soundtrack(beats)
@@ -50,10 +50,12 @@ def _beats(windows: Windows, pace: Pace) -> np.ndarray:
 
 
 def _cuts(windows: Windows, camera: Camera) -> tuple[Cut, ...]:
-    """The pieces of the video's sound: one for each stretch between holds."""
+    """The pieces of the video's sound: one for each clip in each stretch between holds."""
     (footage, begins), now, cuts = placed(camera, windows.recording), windows.end_time, []
     for first, last in np.flatnonzero(np.diff(np.pad(np.diff(now) > 0, 1))).reshape(-1, 2).tolist():
-        start, end = max(now[first], begins), min(now[last] + 1 / windows.fps, begins + footage.duration)
-        if end > start:
-            cuts.append(Cut(footage, start - begins, end - start, first / windows.fps + start - now[first]))
+        for since, clip in footage.placed():
+            opens = begins + since
+            start, end = max(now[first], opens), min(now[last] + 1 / windows.fps, opens + clip.duration)
+            if end > start and clip.sound:
+                cuts.append(Cut(clip, start - opens, end - start, first / windows.fps + start - now[first]))
     return tuple(cuts)

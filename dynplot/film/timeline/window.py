@@ -25,6 +25,8 @@ class Pace(NamedTuple):
     start: float
     """The recording's time in the first frame."""
     speed: float
+    close: bool = False
+    """Whether strips cover only the time that is played."""
 
 
 class Windows:
@@ -160,6 +162,14 @@ def sibling_over(windows: Windows, recording: Recording) -> Windows:
 
 def pace_of(windows: Windows) -> Pace | None:
     return windows._pace  # noqa: SLF001
+
+
+def close_up(plan: list[Windows]) -> list[Windows]:
+    """A camera's film may be a minute of a day, in which the window would hardly move along the strips."""
+    for windows in plan:
+        if (pace := pace_of(windows)) and windows.end_time[-1] > pace.start:
+            windows._pace = pace._replace(close=True)  # noqa: SLF001
+    return plan
 
 
 def is_waiting(windows: Windows, channel: str) -> Bools:

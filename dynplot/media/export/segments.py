@@ -14,7 +14,7 @@ import cloudpickle
 import numpy as np
 from PIL import Image
 
-from dynplot.core.errors import InputError, muted
+from dynplot.core.errors import InputError, muted, warn
 from dynplot.core.runtime.parallel import Pool
 from dynplot.drawing.canvas import Canvas
 from dynplot.media.export.frame_source import FrameSource, Paint
@@ -41,8 +41,18 @@ def farm_out(
             f"the scene cannot be sent to other processes ({error}). Open such things in setup, or use --workers 1"
         ) from error
     shared, segments = pool.share(payload), cut(len(source), pool.size, longest)
-    for index, result in pool.run(task, ((shared, *segment, *settings) for segment in segments)):
+    warned: set[str] = set()
+    for index, (result, warnings) in pool.run(_listening, ((shared, task, *each, *settings) for each in segments)):
+        for warning in sorted(warnings - warned):
+            warn(warning)
+        warned |= warnings
         yield *segments[index], result
+
+
+def _listening(payload: bytes, task: Callable[..., Any], *arguments: Any) -> tuple[Any, set[str]]:
+    """A task's result, and what it warned of: a worker's own output may be on another machine."""
+    with muted() as heard:
+        return task(payload, *arguments), {text for kind, text in heard if kind == "warning"}
 
 
 def _open(payload: bytes) -> tuple[FrameSource, Paint]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from dynplot.core.runtime.ffmpeg import ffmpeg, file_url
 from dynplot.media.export.video import container_arguments
-from dynplot.media.footage.probing import Footage
+from dynplot.media.footage.take import Clip
 
 _RATE = 48_000
 _TONES_HZ = (196.0, 523.0)  # a kept beat, and a rejected one
@@ -18,9 +18,9 @@ _CODECS = {"mp4": ["aac", "-b:a", "128k"], "webm": ["libopus", "-b:a", "96k"], "
 
 
 class Cut(NamedTuple):
-    """A stretch of a video's own sound."""
+    """A stretch of a clip's own sound."""
 
-    footage: Footage
+    clip: Clip
     start: float
     """From its first frame."""
     length: float
@@ -63,16 +63,25 @@ def _seconds(beats: np.ndarray, length: float) -> Iterator[np.ndarray]:
         yield (np.clip(second, -1, 1) * 32767).astype("<i2").view(np.uint8)
 
 
+def _copy_out(cut: Cut, path: Path) -> None:
+    """Writes the samples in one format, stamped from the cut's start. A camera's own format may change midway."""
+    assert cut.clip.sound is not None
+    start = cut.clip.sound.origin + cut.start
+    filters = f"asetpts=PTS-({start:.6f})/TB,atrim=start=0:end={cut.length:.6f}"
+    samples = ["-af", filters, "-ar", str(_RATE), "-ac", "2", "-c:a", "pcm_s16le", "-f", "nut", file_url(path)]
+    with ffmpeg([*cut.clip.sound_from(start), "-map", f"0:{cut.clip.sound.stream}", *samples], strict=False):
+        pass
+
+
 def add_sound(picture: Path, sound: Soundtrack, length: float, format: str, path: Path) -> None:
-    """Nothing but the samples is taken from a video: its metadata may say where and of whom it was made."""
-    inputs = ["-i", file_url(picture), "-f", "s16le", "-ar", str(_RATE), "-ac", "1", "-i", "pipe:0"]
+    """`picture` lies in a scratch folder. Of a video only the samples are taken: its metadata may name a place."""
+    inputs = ["-copyts", "-i", file_url(picture), "-f", "s16le", "-ar", str(_RATE), "-ac", "1", "-i", "pipe:0"]
     graph = ["[1:a]pan=stereo|c0=c0|c1=c0[s1]"]
     for number, cut in enumerate(sound.cuts, 2):
-        inputs += ["-ss", f"{cut.footage.first + cut.start:.6f}", *cut.footage.input_arguments]
-        aligned = f"aresample={_RATE}:async=1:min_hard_comp=0.005:first_pts=0,aformat=channel_layouts=stereo"
-        graph.append(
-            f"[{number}:a:0]{aligned},atrim=0:{cut.length:.6f},adelay={round(cut.at * _RATE)}S:all=1[s{number}]"
-        )
+        _copy_out(cut, samples := picture.with_name(f"sound-{number}.nut"))
+        inputs += ["-i", file_url(samples)]
+        by_stamps = "aresample=async=1:min_hard_comp=0.005:first_pts=0"
+        graph.append(f"[{number}:a:0]{by_stamps},adelay={round(cut.at * _RATE)}S:all=1[s{number}]")
     tracks = "".join(f"[s{number}]" for number in range(1, len(graph) + 1))
     graph.append(f"{tracks}amix={len(graph)}:duration=first:normalize=0[sound]")
     streams = ["-filter_complex", ";".join(graph), "-map", "0:v", "-map", "[sound]", "-c:v", "copy", "-c:a"]

@@ -53,19 +53,32 @@ function showChannels(state) {
   };
 }
 
-function sketch(values) {
-  const canvas = element("canvas", { width: 400, height: 110, ariaHidden: true });
-  const known = values.filter((value) => value !== null);
-  const [low, high, pen] = [Math.min(...known), Math.max(...known), canvas.getContext("2d")];
-  Object.assign(pen, { strokeStyle: colours().blue, lineWidth: 2 });
-  values.forEach((value, index) => value !== null && pen.lineTo((400 * index) / (values.length - 1), 105 - (100 * (value - low)) / (high - low || 1)));
+// Beats as their Poincaré plot, and samples as a trace.
+function sketch(plot, values) {
+  const canvas = element("canvas", { width: 400, height: 160, ariaHidden: true });
+  const [low, high, pen] = [Math.min(...values), Math.max(...values), canvas.getContext("2d")];
+  const along = (value) => (150 * (value - low)) / (high - low || 1);
+  Object.assign(pen, { strokeStyle: colours().blue, fillStyle: colours().blue, lineWidth: 2 });
+  if (plot === "cloud") {
+    values.slice(1).forEach((next, index) => pen.fillRect(123.5 + along(values[index]), 153.5 - along(next), 3, 3));
+    pen.strokeStyle = colours().line;
+    pen.rect(121, 1, 158, 158);
+  } else {
+    values.forEach((value, index) => pen.lineTo((400 * index) / (values.length - 1), 155 - along(value)));
+  }
   pen.stroke();
-  return [canvas, element("small", {}, `${Number(low.toPrecision(4))} to ${Number(high.toPrecision(4))}`)];
+  return canvas;
 }
 
-function readingButton({ meaning, options, values }) {
-  const button = element("button", { type: "button" }, `Read as ${meaning}`, ...(values.some((value) => value !== null) ? sketch(values) : []));
-  button.addEventListener("click", () => Object.entries(options).forEach(([name, value]) => setOption(name, value)));
+// A reading that lacks a value leads to that value's field.
+function readingButton({ meaning, options, plot, values, caption }) {
+  const lacking = Object.keys(options).find((name) => options[name] === null);
+  const title = lacking ? `For ${meaning}, give the ${declared[lacking].title.toLowerCase()}` : `Read as ${meaning}`;
+  const button = element("button", { type: "button" }, title, ...(values.length ? [sketch(plot, values), element("small", {}, caption)] : []));
+  button.addEventListener("click", () => {
+    if (lacking) $(`#problem [name=${lacking}]`).focus();
+    else Object.entries(options).forEach(([name, value]) => setOption(name, value));
+  });
   return button;
 }
 
