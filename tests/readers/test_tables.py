@@ -309,9 +309,9 @@ def test_every_guess_can_be_overridden(table):
     same(table("time,RR", *(f"{100 * i**2},{v}" for i, v in enumerate(RR)), time="none"))
     assert not table("RR,flag", *(f"{v},1" for v in RR), flags="none").rejected.any()
     assert table("a,b,c", "1,5,7", "2,4,9", "4,6,8", time="a", channels="3").time.tolist() == [0, 1, 3]
-    assert table("t;level", "01/02/2024;10", "01/03/2024;20", date_order="dmy").time[-1] == 29 * 86400
+    assert table("t;temp", "01/02/2024;10", "01/03/2024;20", date_order="dmy").time[-1] == 29 * 86400
     assert table("Time,HR", *(f"0:00:{i:02},70" for i in range(50)), channels="HR").row_name == "sample"
-    assert table("Łódź", 10, 20, 10, saved_as="cp1250", encoding="cp1250").channels == ("Łódź",)
+    assert table("Łódź", 10, 20, 10, saved_as="cp1250", encoding="cp1250", channels="1").channels == ("Łódź",)
 
 
 def test_channels_go_by_name_alias_header_or_position():

@@ -104,7 +104,7 @@ class Reading:
     mains: str = option(
         "auto", "the hum to take out of an ECG: 50, 60 or off", _mains, metavar="HZ", choices=("50", "60", "off")
     )
-    sheet: str | None = option(None, "a workbook's sheet or a MATLAB variable, by name or number", text)
+    sheet: str | None = option(None, "a workbook's sheet, a MATLAB variable or an XDF stream, by name or number", text)
     format: str | None = option(None, ", ".join(FILE_FORMATS), choices=FILE_FORMATS)
     encoding: str | None = option(None, "such as utf-8 or cp1250", _encoding)
     separator: str | None = option(None, "comma, semicolon, tab, space, pipe or none", _separator, choices=SEPARATORS)

@@ -11,8 +11,10 @@ from dynplot.core.arrays import Floats
 from dynplot.core.errors import InputError
 from dynplot.core.options.reading import Reading
 from dynplot.data.beats.detection import TINY, Search
+from dynplot.data.beats.interference import folded
 from dynplot.data.beats.rhythms import like_a_machine
-from dynplot.data.beats.scanning import COARSE_ECG_HZ, scan_piece
+from dynplot.data.beats.scanning import COARSE_ECG_HZ, Intervals, scan_piece
+from dynplot.data.beats.second_opinions import are_one_heart
 from dynplot.data.signals import shape
 from dynplot.data.signals.channels import squash
 from dynplot.data.signals.waves import MARKS, OTHER, Wave, kind_by_label
@@ -40,6 +42,7 @@ class Choosing:
     small_steady_loss: float = 0.1
     small_longest_s: float = 0.28
     small_ratio: float = 0.7
+    small_disputed: float = 0.25
 
     spectrum_beats: float = 8
     longest_beat_s: float = 0.8
@@ -54,6 +57,11 @@ class Choosing:
     ecg_preference: float = 2
     helper_clarity: float = 0.2
     """Of the best lead's."""
+    rival_clarity: float = 0.5
+    """Two waves that are both so clear must show the same heart."""
+    rival_beats: int = 12
+    flicker_hz: tuple[int, ...] = (100, 120, 200, 240)
+    flicker_within_hz: float = 0.08
     machine_samples: float = 2.1
     """Ticks whose intervals mostly lie within so many samples of one another are a machine's."""
 
@@ -73,11 +81,27 @@ class Trial(NamedTuple):
     """The share of the time in intervals between well-matched beats, at an even pace."""
     clarity: float
     """The share in intervals that end in a well-matched beat, at any pace, weighted by how well they match."""
-    lengths: Floats
+    found: Intervals
 
     @property
     def interval(self) -> float:
-        return float(np.median(self.lengths)) if len(self.lengths) else np.inf
+        return float(np.median(self.found.lengths)) if len(self.found.lengths) else np.inf
+
+    @property
+    def is_mechanical(self) -> bool:
+        return bool(like_a_machine(self.found.lengths, self.found.error).mean() >= _HALF)
+
+    @property
+    def is_suspect(self) -> bool:
+        return self.is_mechanical or bool(self.found.disputed.mean() > CHOOSING.small_disputed)
+
+
+class Leads(NamedTuple):
+    best: Trial
+    helper: Trial | None
+    """A second lead of the same heart."""
+    rival: Trial | None
+    """A wave of the same kind that shows another heart."""
 
 
 def _probes(wave: Wave) -> list[tuple[int, int]]:
@@ -95,11 +119,12 @@ def _sample(wave: Wave) -> list[Floats]:
 
 def _trial(wave: Wave, search: Search) -> Trial:
     rule, pieces = CHOOSING, [scan_piece([wave], search, *probe) for probe in _probes(wave)]
-    _, lengths, odd, match, *_ = map(np.concatenate, zip(*pieces))
-    total, good = sum(stop - start for start, stop in _probes(wave)) / wave.rate, match > rule.good_match
+    _, lengths, odd, match, *_ = found = Intervals(*map(np.concatenate, zip(*pieces)))
+    present = [stop - start for start, stop in _probes(wave)] if search.single_pass else map(len, _sample(wave))
+    total, good = max(1, sum(present)) / wave.rate, match > rule.good_match
     even = np.abs(np.diff(np.log(lengths), prepend=np.log(lengths[:1]))) < rule.even_change
     clarity = float((lengths * match**rule.match_power)[good].sum() / total)
-    return Trial(wave, search.kind, search.scale, float(lengths[good & ~odd & even].sum() / total), clarity, lengths)
+    return Trial(wave, search.kind, search.scale, float(lengths[good & ~odd & even].sum() / total), clarity, found)
 
 
 def _at_its_pace(wave: Wave, search: Search) -> Trial:
@@ -110,7 +135,7 @@ def _at_its_pace(wave: Wave, search: Search) -> Trial:
             other = _trial(wave, search._replace(scale=small))
             steady = other.steady > max(rule.small_steady, best.steady - rule.small_steady_loss)
             faster = other.interval < min(rule.small_longest_s, rule.small_ratio * best.interval)
-            if steady and faster and (search.single_pass or like_a_machine(1000 * other.lengths).mean() < _HALF):
+            if steady and faster and (search.single_pass or not other.is_suspect):
                 best = other
     return best
 
@@ -150,7 +175,7 @@ def _tried(wave: Wave, search: Search) -> Trial | None:
     if not shape.is_ticks(np.concatenate(_sample(wave))):
         return None if kind == MARKS else _at_its_pace(wave, search) if kind else _by_shape(wave, search)
     ticks = _trial(wave, search._replace(kind=MARKS))
-    spread = np.ptp(np.percentile(ticks.lengths, (10, 90))) if len(ticks.lengths) else 0
+    spread = np.ptp(np.percentile(ticks.found.lengths, (10, 90))) if len(ticks.found.lengths) else 0
     return ticks if kind or spread * wave.rate > CHOOSING.machine_samples else None  # a trigger is no heart
 
 
@@ -199,6 +224,31 @@ def _earns_its_place(trial: Trial) -> bool:
     return clear_ecg or trial.steady >= CHOOSING.unlabelled_steady
 
 
+def _is_flicker(trial: Trial) -> bool:
+    """Whether a light sensor sees a lamp: a machine's rhythm, at a rate to which the sampling folds a lamp's own."""
+    rule, aliases = CHOOSING, (folded(each, trial.wave.rate) for each in CHOOSING.flicker_hz)
+    is_alias = any(abs(alias - 1 / trial.interval) < rule.flicker_within_hz for alias in aliases)
+    return trial.kind == "PPG" and is_alias and trial.is_mechanical
+
+
+def _is_rival(trial: Trial, best: Trial, search: Search) -> bool:
+    """Whether two clear waves of one kind show different beats, at the times at which the best was tried."""
+    if search.single_pass or trial.kind != best.kind or min(trial.clarity, best.clarity) < CHOOSING.rival_clarity:
+        return False
+    wave, ends, own = trial.wave, trial.found.ends, best.found.ends
+    if not _are_alike(wave, best.wave):
+        probes = np.clip(wave.sample_at(best.wave.time_of(np.array(_probes(best.wave), float))), 0, wave.length)
+        search = search._replace(kind=trial.kind, scale=trial.scale)
+        ends = np.concatenate([scan_piece([wave], search, *probe).ends for probe in probes.astype(int).tolist()])
+    return min(len(ends), len(own)) >= CHOOSING.rival_beats and not are_one_heart(own, ends, best.interval)
+
+
+def _are_alike(wave: Wave, other: Wave) -> bool:
+    """Whether they are sampled at the same times, as two leads of one device are."""
+    starts = wave.time_of(np.zeros(1)), other.time_of(np.zeros(1))
+    return (wave.rate, wave.length) == (other.rate, other.length) and bool(starts[0] == starts[1])
+
+
 def _worth_trying(waves: list[Wave], search: Search) -> list[Wave]:
     """The waves to search for beats. Of an EEG cap's many channels, only those with the sharpest peaks."""
 
@@ -212,21 +262,24 @@ def _worth_trying(waves: list[Wave], search: Search) -> list[Wave]:
     return (sorted(waves, key=peakedness, reverse=True) if ranked else waves)[: CHOOSING.most_waves]
 
 
-def choose_source(kinds: dict[str, list[Wave]], asked: list[str], search: Search) -> list[Trial]:
-    """The wave to find beats in and, for an ECG, a second lead to help. Empty if none shows a heartbeat."""
+def choose_source(kinds: dict[str, list[Wave]], asked: list[str], search: Search) -> Leads | None:
+    """The waves to find beats in; None if none shows a heartbeat."""
     rule, named = CHOOSING, [kind for kind in (*_FOR_BEATS, "") if kind in asked]
     trials: list[Trial] = []
     for kind in named[:1] or (*_FOR_BEATS, ""):
         tried = (_tried(wave, search._replace(kind=kind)) for wave in _worth_trying(kinds.get(kind, []), search))
         trials += [each for each in tried if each and each.clarity > 0 and (kind or named or _earns_its_place(each))]
+        trials = [each for each in trials if named or search.single_pass or not _is_flicker(each)]
         if any(trial.clarity > rule.enough_clarity for trial in trials):
             break
     if not trials:
-        return []
+        return None
     best = max(trials, key=lambda trial: trial.clarity * (rule.ecg_preference if trial.kind == "ECG" else 1))
-    helpers = [
-        trial for trial in trials
-        if trial is not best and trial.kind == best.kind == "ECG" and trial.clarity > rule.helper_clarity * best.clarity
-        and (trial.wave.rate, trial.wave.length) == (best.wave.rate, best.wave.length)
-    ]  # fmt: skip
-    return [best, *sorted(helpers, key=lambda trial: -trial.clarity)[:1]]
+    helper = rival = None
+    for trial in sorted((each for each in trials if each is not best), key=lambda each: -each.clarity):
+        helps = trial.kind == best.kind == "ECG" and trial.clarity > rule.helper_clarity * best.clarity
+        if _is_rival(trial, best, search):
+            rival = rival or trial
+        elif helps and _are_alike(trial.wave, best.wave):
+            helper = helper or trial
+    return Leads(best, helper, rival)

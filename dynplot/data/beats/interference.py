@@ -1,11 +1,11 @@
-"""What a machine adds to a wave, taken out before beats are looked for: mains hum, and spikes."""
+"""What a machine adds to a wave, taken out before beats are looked for: mains hum, spikes and saturation."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
-from dynplot.core.arrays import Floats
+from dynplot.core.arrays import Bools, Floats, typical
 from dynplot.data.beats.detection import blocks_of
 
 MAINS_HZ = {"auto": (50, 60), "50": (50,), "60": (60,), "off": ()}
@@ -32,6 +32,12 @@ class Interference:
     least_spike: float = 0.4
     least_spike_rate: float = 200
     """Below this, for a human, the top of a true complex may be a single sample."""
+
+    rail_s: float = 0.15
+    recovery_s: float = 0.4
+    rail_distance: float = 0.25
+    rail_margin: float = 0.005
+    """Over the lead's whole range: a rail's least distance from the median, and how near to it is on it."""
 
 
 INTERFERENCE = Interference()
@@ -65,8 +71,12 @@ def without_hum(values: Floats, rate: float, mains: str) -> Floats:
 def _lines(rate: float, mains: str) -> list[float]:
     """The frequencies at which the mains and its harmonics show at this sample rate."""
     multiples = (base * order for base in MAINS_HZ[mains] for order in range(1, INTERFERENCE.harmonics + 1))
-    folded = {abs((each + rate / 2) % rate - rate / 2) for each in multiples}
-    return sorted(each for each in folded if each > INTERFERENCE.least_alias_hz)
+    aliases = {folded(each, rate) for each in multiples}
+    return sorted(each for each in aliases if each > INTERFERENCE.least_alias_hz)
+
+
+def folded(frequency: float, rate: float) -> float:
+    return abs((frequency + rate / 2) % rate - rate / 2)
 
 
 def _hum(values: Floats, rate: float, frequency: float) -> Floats:
@@ -84,6 +94,18 @@ def _hum(values: Floats, rate: float, frequency: float) -> Floats:
     for wave in (np.cos(angle), np.sin(angle)):
         hum += wave * around(level * wave) / np.maximum(around(wave * wave), 1e-9)
     return hum
+
+
+def saturated(values: Floats, unit: float) -> Bools:
+    """Marks where a lead rests on the end of its range for longer than a complex lasts, and the leaps to and fro."""
+    rule, stuck, size = INTERFERENCE, np.zeros(len(values), bool), max(3, int(INTERFERENCE.rail_s * unit))
+    low, high = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
+    for rail in (low, high):
+        at_rail = np.abs(values - rail) < rule.rail_margin * (high - low)
+        if at_rail.sum() >= size and abs(rail - typical(values)) > rule.rail_distance * (high - low):
+            resting = ndimage.minimum_filter1d(at_rail, size)
+            stuck |= ndimage.maximum_filter1d(resting, size + 2 * int(rule.recovery_s * unit))
+    return stuck
 
 
 def without_spikes(values: Floats, unit: float) -> Floats:

@@ -18,6 +18,8 @@ from dynplot.data.signals.waves import Wave
 class Arriving:
     delays_s: tuple[float, float] = (0.04, 1.5)
     """For a human. A monitor's own filters can add most of a second."""
+    ahead_s: float = 1.0
+    """How long before its beat a pulse is looked for too, in case its device's clock is wrong."""
     telling: float = 0.35
     as_good: float = 0.1
     """Correlations of the pulses' intervals with the beats': the least that tells, and how near the best is a tie."""
@@ -35,6 +37,8 @@ class Arrivals(NamedTuple):
     """For each beat; NaN if it has no pulse."""
     ambiguous: bool
     """Whether the pulses a whole beat later fit as well."""
+    too_early: bool = False
+    """Whether each beat's own pulse comes sooner than any can."""
 
 
 def arrivals(wave: Wave, beats: Floats, usual: float, scale: float) -> Arrivals:
@@ -43,18 +47,22 @@ def arrivals(wave: Wave, beats: Floats, usual: float, scale: float) -> Arrivals:
     openers = (found.ends - found.lengths)[found.gaps | (np.arange(len(found.ends)) == 0)]
     feet, fits = np.sort(np.concatenate([found.ends, openers])), []
     low, high = np.multiply(rule.delays_s, scale)
-    for guess in np.arange(low, high, usual / 4) if min(len(feet), len(beats)) >= LEAST_BEATS else ():
+    earliest = low - np.ceil(rule.ahead_s * scale / usual) * usual
+    for guess in np.arange(earliest, high, usual / 4) if min(len(feet), len(beats)) >= LEAST_BEATS else ():
         delays = _paired(feet, beats, guess, usual / 2)
-        if np.isfinite(np.diff(delays, 2)).sum() >= LEAST_BEATS and low <= typical(delays) <= high:
+        if np.isfinite(np.diff(delays, 2)).sum() >= LEAST_BEATS and typical(delays) <= high:
             fits.append((typical(delays), _agreement(beats, beats + delays)))
     if not fits:
         return Arrivals(np.full(len(beats), np.nan), False)
     best = max(agreement for _, agreement in fits)
     fitting = [delay for delay, agreement in fits if best < rule.telling or agreement >= best - rule.as_good]
+    possible = [delay for delay in fitting if delay >= low]
+    fitting = possible or [max(fitting)]
     delays = _paired(feet, beats, min(fitting), usual / 2)
     known = np.isfinite(delays)
     recent = np.interp(beats, beats[known], running_median(delays[known], rule.tracked_beats))
-    return Arrivals(beats + _paired(feet, beats, recent, rule.tolerance * usual), np.ptp(fitting) > usual / 2)
+    own_feet = beats + _paired(feet, beats, recent, rule.tolerance * usual)
+    return Arrivals(own_feet, ambiguous=np.ptp(fitting) > usual / 2, too_early=not possible)
 
 
 def _agreement(beats: Floats, feet: Floats) -> float:

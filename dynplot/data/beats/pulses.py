@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
-from dynplot.core.arrays import Floats
+from dynplot.core.arrays import Bools, Floats, Ints
 from dynplot.data.beats import detection
 from dynplot.data.beats.detection import LEAST_BEATS, NOTHING, Found, Search, band, soundness
 from dynplot.data.beats.templates import Cutouts
@@ -21,6 +21,8 @@ class Pulse:
     refractory_s: float = 0.25
     dicrotic_span: tuple[float, float] = (0.55, 0.7)
     dicrotic_height: float = 0.7
+    whole_period: float = 0.15
+    """How near to one period two pulses are apart, if a low bump between them is a dicrotic wave however late."""
     early_periods: float = 0.55
     early_height: float = 0.6
     before_span: tuple[float, float] = (0.2, 0.3)
@@ -57,12 +59,12 @@ def find_pulses(leads: Floats, rate: float, search: Search) -> Found:
     rule, unit = PULSE, rate * search.scale
     if leads.shape[1] < 2 * int(detection.JUDGING.block_s * unit):
         return NOTHING
-    found = _pulses(leads, np.gradient(band(leads[0], unit, *rule.band_hz)), unit)
+    found = _pulses(leads, np.gradient(band(leads[0], unit, *rule.band_hz)), unit, search)
     if soundness(found, leads) < rule.faint_soundness and (pace := _pulse_rate(leads[0], unit)):
         # A faint pulse, as a camera sees, shows only in its first harmonics.
         wide, narrow = (pace * harmonic for harmonic in rule.faint_harmonics)
         slow = band(band(leads[0], unit, rule.band_hz[0], wide), unit, rule.faint_low_hz, narrow)
-        faint = _pulses(leads, np.gradient(slow), unit)
+        faint = _pulses(leads, np.gradient(slow), unit, search)
         return faint if soundness(faint, leads) > soundness(found, leads) + rule.faint_gain else found
     return found
 
@@ -93,7 +95,13 @@ def _pulse_rate(values: Floats, unit: float) -> float | None:
     return float(paces[np.argmax(top * standing)])
 
 
-def _pulses(leads: Floats, slope: Floats, unit: float) -> Found:
+def _between_beats(peaks: Ints, heights: Floats, period: float) -> Bools:
+    """Marks the low bumps between two pulses that the wave's own period shows to be successive."""
+    low = heights[1:-1] < PULSE.dicrotic_height * np.minimum(heights[:-2], heights[2:])
+    return np.pad(low & (np.abs((peaks[2:] - peaks[:-2]) / period - 1) < PULSE.whole_period), 1)
+
+
+def _pulses(leads: Floats, slope: Floats, unit: float, search: Search) -> Found:
     rule, size = PULSE, int(detection.JUDGING.block_s * unit)
     # A pulse rises faster than it falls. Raw light from the skin is upside down.
     if np.median((detection.blocks_of(slope, size) ** 3).mean(axis=1)) < 0:
@@ -111,6 +119,8 @@ def _pulses(leads: Floats, slope: Floats, unit: float) -> Found:
     peaks = peaks[~(early & (heights < rule.early_height * np.roll(heights, -1)))]
     if len(peaks) < LEAST_BEATS:
         return NOTHING
+    if not search.single_pass:
+        peaks = peaks[~_between_beats(peaks, strength[peaks], period)]
     before, after = int(span(rule.before_span)) + 1, int(span(rule.after_span)) + 1
     cutouts = Cutouts(slope[None], peaks, before, after, max(2, int(rule.reach_s * unit)))
     shape = cutouts.usual_shape(np.arange(len(peaks)), np.ones(1), detection.timeliness(peaks))

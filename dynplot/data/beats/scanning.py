@@ -11,9 +11,10 @@ from dynplot.core.arrays import Bools, Floats
 from dynplot.core.runtime.progress import reading_bar
 from dynplot.data.beats.breaths import find_breaths
 from dynplot.data.beats.detection import NOTHING, TINY, Found, Search, find_marks, running_median
-from dynplot.data.beats.interference import without_hum, without_spikes
+from dynplot.data.beats.interference import saturated, without_hum, without_spikes
 from dynplot.data.beats.pulses import find_pulses
 from dynplot.data.beats.second_looks import find_complexes
+from dynplot.data.beats.second_opinions import second_opinions
 from dynplot.data.signals.waves import Wave
 
 
@@ -56,6 +57,9 @@ class Intervals(NamedTuple):
     """Of a beat's time, in seconds: the root mean square over the two."""
     height: Floats
     """Of the beat that ends it, in the waves' own units."""
+    stray: Bools
+    disputed: Bools
+    """As in `BeatEvidence`."""
 
     def of(self, rows: Bools) -> "Intervals":
         return Intervals._make(column[rows] for column in self)
@@ -66,7 +70,8 @@ class Intervals(NamedTuple):
 
 
 def _clean(lead: Floats, rate: float, search: Search) -> None:
-    """Removes interference from the lead, in place. Missing samples stay missing."""
+    """Removes interference from the lead, in place. Missing samples stay missing, and saturated ones become so."""
+    lead[saturated(lead, rate * search.scale)] = np.nan
     present = np.isfinite(lead)
     if present.any():
         whole = lead if present.all() else np.interp(np.arange(len(lead)), np.flatnonzero(present), lead[present])
@@ -100,10 +105,14 @@ def scan_piece(waves: Sequence[Wave], search: Search, start: int, stop: int) -> 
     wave, detector, scale = waves[0], DETECTORS[search.kind], search.scale
     factor = max(1, int(wave.rate * scale / detector.enough_rate))
     leads, scales, missing = _prepared(waves, search, start, stop, factor)
+    if not search.single_pass and (present := np.flatnonzero(~missing)).size:  # a flat end would pass for a faint wave
+        leads, missing = leads[:, present[0] : present[-1] + 1], missing[present[0] : present[-1] + 1]
+        start += factor * int(present[0])
     finer = _REFINED if search.kind == "ECG" and wave.rate < COARSE_ECG_HZ else 1
     with np.errstate(all="ignore"):
         leads = signal.resample_poly(leads, finer, 1, axis=1, padtype="edge") if finer > 1 and leads.any() else leads
         found = detector.find(leads, wave.rate * finer / factor, search) if leads.any() else NOTHING
+        stray, disputed = second_opinions(leads, found, wave.rate * finer / factor, search)
     reach = int(_EDGE_S * scale * wave.rate * finer / factor)
     around = leads.take(found.places.astype(int)[:, None] + np.arange(-reach, reach + 1), axis=1, mode="clip")
     heights = scales @ np.ptp(around, axis=2)
@@ -117,8 +126,8 @@ def scan_piece(waves: Sequence[Wave], search: Search, start: int, stop: int) -> 
     rows = found.readable[1:] & ~dropped & (np.diff(block) == 0) & ~cut_off[1:] & ~cut_off[:-1]
     rows &= (lengths > 0) & (lengths < detector.longest * max(scale, _LEAST_INTERVAL_SCALE))
     error = np.sqrt((found.error[1:] ** 2 + found.error[:-1] ** 2) / 2) * factor / (finer * wave.rate)
-    columns = (times[1:], lengths, found.odd[1:] | found.odd[:-1], found.match[1:], error, heights[1:])
-    return Intervals(*columns).of(rows)
+    odd, stray = found.odd[1:] | found.odd[:-1], stray[1:] | stray[:-1]
+    return Intervals(times[1:], lengths, odd, found.match[1:], error, heights[1:], stray, disputed[1:]).of(rows)
 
 
 def scan(waves: Sequence[Wave], search: Search) -> Intervals:

@@ -1,13 +1,15 @@
 """Text saved by BIOPAC's AcqKnowledge: the sample period, a name and a unit for each channel, and the samples."""
 
+import math
 import re
 from typing import NamedTuple
 
 from dynplot.core.errors import InputError
+from dynplot.data.readers.cells.stamps import parse_stamps
 from dynplot.data.readers.format import Format, Input
 from dynplot.data.readers.spool import Spool, line_batches, numbers_in
 from dynplot.data.signals.channels import tidy_unit
-from dynplot.data.signals.stages import Raw
+from dynplot.data.signals.stages import Raw, SourceClock
 from dynplot.data.signals.waves import Wave
 
 _OPENING = r"(\d+(?:[.,]\d+)?) ?(m?)sec/sample[^\r\n]*[\r\n]+(\d{1,3}) channels?\b"
@@ -20,6 +22,7 @@ class _Preamble(NamedTuple):
     timed: bool
     """Whether a column of times comes first."""
     lines: int
+    clock: SourceClock
 
 
 def _read(source: Input) -> Raw:
@@ -36,7 +39,7 @@ def _read(source: Input) -> Raw:
         Wave(name, header.timed + index + 1, unit, rate, spool.rows, spool.reader(index))
         for index, (name, unit) in enumerate(header.channels)
     ]
-    return Raw(format="acqknowledge", waves=tuple(waves))
+    return Raw(format="acqknowledge", waves=tuple(waves), clock=header.clock)
 
 
 def _header(lines: list[str]) -> _Preamble:
@@ -62,7 +65,9 @@ def _header(lines: list[str]) -> _Preamble:
     spaced = re.findall(r"[^\s;]+", lines[row + 1])
     only_commas = not spaced[1:] and re.search(r"\.|,$|,.*,", lines[row + 1])
     cells = lines[row + 1].strip(",").split(",") if only_commas else spaced
-    return _Preamble((1000 if found[2] else 1) / period, channels, len(cells) > count, row)
+    began = parse_stamps(re.findall(r"Recording on: *(\d{4}-[\d :.-]+\d)", opening)[:1] or [""], "ymd", [])[0].item()
+    clock = SourceClock(began=("date", began) if math.isfinite(began) else None)
+    return _Preamble((1000 if found[2] else 1) / period, channels, len(cells) > count, row, clock)
 
 
 ACQKNOWLEDGE = Format(_read, lambda file: bool(re.search(_OPENING.encode(), file.opening[:1000])))

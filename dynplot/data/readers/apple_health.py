@@ -19,7 +19,7 @@ from dynplot.core.messages import remark
 from dynplot.core.runtime.progress import reading_bar
 from dynplot.data.readers import limits
 from dynplot.data.readers.format import File, Format, Input
-from dynplot.data.signals import Channel, Event
+from dynplot.data.signals import MINUTE, Channel, Event
 from dynplot.data.signals.stages import Beats, SourceClock
 
 _PIECE = 8_000_000
@@ -92,6 +92,9 @@ def _read(source: Input) -> Beats:
     ends, steps, zones = zip(*(found[first] for first in sorted(found)))
     time, first = np.unique(np.concatenate(ends), return_index=True)
     lengths = np.concatenate(steps)[first]
+    changes = tuple(
+        (float(own[0]) - MINUTE, zone) for own, zone, last in zip(ends[1:], zones[1:], zones) if zone != last
+    )
     text = f"{len(ends)} short readings, with gaps between them: --by phase measures each, and --start chooses a day"
     return Beats(
         format="apple-health",
@@ -100,7 +103,7 @@ def _read(source: Input) -> Beats:
         time_base="the beats' own times, to 10 ms",
         row_name="beat",
         gaps=np.insert(np.diff(time) > 1.5 * lengths[1:], 0, False),
-        clock=SourceClock("date", zones[0]),
+        clock=SourceClock("date", zones[0], changes),
         events=tuple(Event(float(own[0]), "reading", float(own[-1]) + 0.01) for own in ends),
         pulse=True,
         messages=(remark("readings", text, "by", "start"),),

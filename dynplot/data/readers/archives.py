@@ -54,7 +54,7 @@ def _unpacking() -> Iterator[tuple[str, Callable[[Stage], Stage]]]:
 def _read_gzip(source: Input) -> Stage:
     path = source.file.path
     with _unpacking() as (folder, keep_for):
-        inner = Path(folder) / (path.stem if source.file.suffix == ".gz" else path.name)
+        inner = Path(folder) / (path.stem if source.file.suffix in (".gz", ".xdfz") else path.name)
         try:
             packed = path if path.is_file() else io.BytesIO(source.file.content)
             with gzip.open(packed) as stream, inner.open("wb") as unpacked:

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dynplot.core.errors import InputError, library_errors
-from dynplot.core.messages import remark
+from dynplot.core.errors import InputError, library_errors, message_of
+from dynplot.core.messages import Choice, Message, caution
 from dynplot.core.options.reading import Reading
 from dynplot.core.options.values import as_number
 from dynplot.data.readers import limits
@@ -26,6 +26,7 @@ from dynplot.data.signals.waves import InMemory, Wave
 
 _RATE = re.compile(r"fs|sr|srate|sfreq|hz|(sampl(e|ing))?(rate|freq|frequency)(hz)?")
 _SAYS_NOTHING = ("signal", "data", "values", "value", "samples", "x", "y")
+_MOST_LISTED = 6
 
 
 def read_columns(format: str, series: Mapping[str, Any], options: Reading, rate: float | None = None) -> Stage:
@@ -45,12 +46,35 @@ class _Series(NamedTuple):
     values: np.ndarray
     rate: float | None
     within: str
-    """The structure that it is a field of."""
+    """The structures that it is a field of, joined by dots."""
+
+    @property
+    def path(self) -> str:
+        return f"{self.within}.{self.name}".removeprefix(".")
+
+    @property
+    def length(self) -> int:
+        return max(self.values.shape)
+
+    @property
+    def is_intervals(self) -> bool:
+        return canonical(self.name) == "IBI"
+
+    def answers_to(self, name: str) -> bool:
+        return f".{name}." in f".{self.path}."
+
+    def rivals(self, other: "_Series") -> bool:
+        """Whether both are intervals, or namesakes, in different structures."""
+        both_intervals = self.is_intervals and other.is_intervals
+        namesakes = self.name == other.name and self.name.lower() not in _SAYS_NOTHING
+        return (both_intervals or namesakes) and (self.within != other.within or self.length != other.length)
 
 
 def _fields(value: Any) -> dict[str, Any] | None:
     if isinstance(value, np.ndarray) and value.dtype.names:
         return {key: value[key] for key in value.dtype.names}
+    if isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype == object):  # cells, or structures
+        return {str(number): item for number, item in enumerate(value if np.iterable(value) else (), 1)}
     return {str(key): item for key, item in value.items()} if isinstance(value, Mapping) else None
 
 
@@ -78,7 +102,7 @@ def _series_in(fields: Mapping[str, Any], within: str = "", rate: float | None =
     for name, value in fields.items():
         own = rates.get(squash(name), rates.get("", rate))
         if (inner := _fields(value)) is not None:
-            yield from _series_in(inner, name, own)
+            yield from _series_in(inner, f"{within}.{name}".removeprefix("."), own)
         elif isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and value.size > 2:
             yield from [_Series(name, np.squeeze(value), own, within)] * (np.squeeze(value).ndim in (1, 2))
 
@@ -96,8 +120,8 @@ def _as_waves(format: str, series: list[_Series], options: Reading) -> Raw:
     for name, values, rate, within in series:
         table = np.atleast_2d(values if values.shape[-1] == max(values.shape) else values.T)
         limits.check(len(table), limits.MOST_COLUMNS, "columns", "Keep only the columns that you need")
-        label = within if within and name.lower() in _SAYS_NOTHING else name
-        for number, samples in enumerate(table if rate else (), 1):
+        label = within.rpartition(".")[2] if within and name.lower() in _SAYS_NOTHING else name
+        for number, samples in enumerate(table, 1):
             header = label if len(table) == 1 else f"{label} {number}"
             waves.append(Wave(header, len(waves) + 1, "", rate or 0, len(samples), InMemory(samples)))
     return Raw(format=format, waves=tuple(waves))
@@ -105,35 +129,57 @@ def _as_waves(format: str, series: list[_Series], options: Reading) -> Raw:
 
 def _from_variables(format: str, variables: Mapping[str, Any], options: Reading) -> Stage:
     variables = {name: value for name, value in variables.items() if not name.startswith(("__", "#"))}
-    found, stated = list(_series_in(variables)), _all_rates(variables)
-    wanted = [each for each in found if options.sheet in (None, each.name, each.within)]
+    found = list(_series_in(variables))
+    wanted = [each for each in found if options.sheet is None or each.answers_to(options.sheet)]
+    if not wanted:
+        choices = ", ".join(each.path for each in found)
+        held = f"no variable {options.sheet}: choose from {choices}" if found else "no series of numbers"
+        raise InputError(Message("no-series", f"has {held}. Save the intervals or the signal as a vector", ("sheet",)))
     rates = {each.rate for each in wanted if each.rate}
-    if len(rates) > 1 and not any(canonical(each.name) == "IBI" for each in wanted):
-        return _as_waves(format, wanted, options)
-    rates = rates or stated  # a lone rate may stand in a header's structure
-    arrays, chosen = ([(each.name, each.values) for each in some] for some in (found, wanted))
-    if not chosen:
-        choices = ", ".join(dict(arrays))
-        held = f"no variable {options.sheet}: choose from {choices}" if arrays else "no series of numbers"
-        raise InputError(f"has {held}. Save the intervals or the signal as a vector")
-    # The intervals if a name says so, else the longest; and with it every array of that length.
-    rows = max(max(chosen, key=lambda item: (canonical(item[0]) == "IBI", max(item[1].shape)))[1].shape)
+    if len(rates) > 1 and not any(each.is_intervals for each in wanted):
+        used = [each for each in wanted if each.rate]
+        return _naming_the_rest(_as_waves(format, used, options), used, wanted)
+    # The intervals if a name says so, else the longest; and with it every array of that length, but for namesakes.
+    main = max(wanted, key=lambda each: (each.is_intervals, each.length))
+    used = [each for each in wanted if each.length == main.length and (each is main or not each.rivals(main))]
     series: dict[str, Any] = {}
-    for name, value in (item for item in chosen if max(item[1].shape) == rows):
-        table = value.reshape(rows, -1) if len(value) == rows else value.T
+    for name, values, *_ in used:
+        table = values.reshape(main.length, -1) if len(values) == main.length else values.T
         limits.check(table.shape[1], limits.MOST_COLUMNS, "columns", "Keep only the columns that you need")
         for column in table.T:
             plain = table.shape[1] > 1 or name in series or name.startswith("arr_")
             series[f"#{len(series)}" if plain else name] = column
+    rates = rates or _all_rates(variables)  # a lone rate may stand in a header's structure
     stage = read_columns(format, series, options, rates.pop() if len(rates) == 1 else None)
-    if others := [name for name, value in chosen if max(value.shape) != rows]:
-        text = f"{', '.join(others[:8])}: of another length, and not used (--sheet names a variable)"
-        return stage.saying(remark("variables-unused", text, "sheet"))
-    return stage
+    return _naming_the_rest(stage, used, wanted)
+
+
+def _naming_the_rest(stage: Stage, used: list[_Series], wanted: list[_Series]) -> Stage:
+    """Warns if one of the rest is of a kind with one that is used, as another session's or person's would be."""
+    rest = [each for each in wanted if all(each is not other for other in used)]
+    if not rest:
+        return stage
+    rivals = [each for each in rest if any(each.rivals(other) for other in used)]
+    text = f"read {_listed(used)}, and not {_listed(rest)} (--sheet names a variable)"
+    choices = tuple(Choice(each.path, {"sheet": each.within or each.name}) for each in rivals[:_MOST_LISTED])
+    return stage.saying(Message("variables-unused", text, ("sheet",), choices, warns=bool(rivals)))
+
+
+def _listed(series: list[_Series]) -> str:
+    more = len(series) - _MOST_LISTED
+    return ", ".join(each.path for each in series[:_MOST_LISTED]) + f" and {more} more" * (more > 0)
 
 
 def _read_mat(source: Input) -> Stage:
-    return _from_variables("mat", variables_of(source.file), source.options)
+    variables, objects = variables_of(source.file)
+    text = f"{', '.join(objects)}: MATLAB's tables and other objects are not read. Save their columns as vectors, or "
+    said = [caution("objects-unread", text + "use writetable for a CSV")] if objects else []
+    try:
+        return _from_variables("mat", variables, source.options).saying(*said)
+    except InputError as error:
+        if objects and message_of(error).code == "no-series":
+            raise InputError(said[0]) from error
+        raise
 
 
 def _npy_array(content: bytes) -> np.ndarray:

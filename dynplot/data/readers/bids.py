@@ -13,6 +13,7 @@ from dynplot.data.readers.format import FileSet, Format, Input
 from dynplot.data.readers.spool import Spool, line_batches, numbers_in
 from dynplot.data.readers.table.waves import plotted_as_it_is
 from dynplot.data.readers.text import read_text
+from dynplot.data.signals.channels import tidy_unit
 from dynplot.data.signals.stages import Raw, Stage
 from dynplot.data.signals.waves import Timebase
 
@@ -75,7 +76,8 @@ def _read(source: Input) -> Stage:
     for lines in line_batches(source.file, source.options):
         spool.add(numbers_in(lines, len(names), spool.rows + 1))
     timebase = Timebase.of_blocks(np.zeros(1, int), np.array([start]), spool.rows, rate)
-    waves = [spool.wave(index, name, "", rate, timebase) for index, name in enumerate(names)]
+    units = [str(about.get("Units", "")) if isinstance(about := facts.get(name), dict) else "" for name in names]
+    waves = [spool.wave(index, name, tidy_unit(units[index]), rate, timebase) for index, name in enumerate(names)]
     return Raw(format="bids", waves=tuple(waves))
 
 

@@ -51,11 +51,31 @@ def _size_of_hdf5(path: Path) -> int:
     return sum(sizes)
 
 
-def variables_of(file: File) -> dict[str, Any]:
+def variables_of(file: File) -> tuple[dict[str, Any], list[str]]:
+    """The variables; and the names of those that are objects, such as tables, which only MATLAB can open."""
     with library_errors("MATLAB file", [], (OSError,)):
         check_unpacked(file)
         if _is_hdf5(file):
-            return require("pymatreader", "matlab", "reading MATLAB 7.3").read_mat(file.path)
-        from scipy.io import loadmat
+            objects, read = _objects_in_hdf5(file.path), require("pymatreader", "matlab", "reading MATLAB 7.3").read_mat
+            return _by_name(read(file.path, ignore_fields=list(objects))), objects
+        from scipy.io import loadmat, matlab
 
-        return loadmat(io.BytesIO(file.content), simplify_cells=True)
+        variables = loadmat(io.BytesIO(file.content), simplify_cells=True)
+        opaque = {name: value for name, value in variables.items() if isinstance(value, matlab.MatlabOpaque)}
+        # SciPy has called each of them None, and kept its name as its first field.
+        objects = [name if name != "None" else value.item()[0].decode("latin-1") for name, value in opaque.items()]
+        return {name: value for name, value in variables.items() if name not in opaque}, objects
+
+
+def _objects_in_hdf5(path: Path) -> list[str]:
+    names: list[str] = []
+    with require("h5py", "matlab", "reading MATLAB 7.3").File(path, "r") as whole:
+        whole.visititems(lambda name, item: names.extend([name] * ("MATLAB_object_decode" in item.attrs)))
+    return [name.rpartition("/")[2] for name in names if not name.startswith("#")]
+
+
+def _by_name(value: Any) -> Any:
+    """pymatreader gives the fields in an order that changes from run to run."""
+    if isinstance(value, dict):
+        return {name: _by_name(value[name]) for name in sorted(value)}
+    return list(map(_by_name, value)) if isinstance(value, list) else value

@@ -90,8 +90,8 @@ def line_batches(file: File, options: Reading) -> Iterator[list[str]]:
 
 def numbers_in(lines: list[str], width: int, first_line: int) -> Floats:
     """The first `width` numbers of each line. A comma is a decimal mark, unless nothing else separates them."""
-    lines = [line for line in lines if line.strip()]
-    text = "\n".join(lines).replace('"', "").replace(";", " ")
+    lines = [line.removesuffix(",") for line in lines if line.strip()]
+    text = "\n".join(lines).replace('"', "").replace(";", " ").replace("n/a", "nan")
     only_commas = width > 1 and len(text[:2000].partition("\n")[0].split()) == 1
     lines = text.replace(",", " " if only_commas else ".").splitlines()
     if not lines:

@@ -123,7 +123,7 @@ class Contents:
             detected_in=beats.detection.kind if beats.detection else "",
             waves=waves,
             trace=None if beats.lead is None else waves[beats.lead],
-            resampled=beats.resampled,
+            doubts=beats.doubts,
         )
         return cls(
             origin=origin,

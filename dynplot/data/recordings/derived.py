@@ -65,7 +65,8 @@ def with_channels(contents: Contents, channels: Channels) -> Contents:
         raise InputError(
             f"--channels names no channel: choose from {', '.join(contents.channels)}", options=("channels",)
         )
-    return contents.selected(names)
+    named = {name: dataclasses.replace(contents.channels[name], unknown=False) for name in names}
+    return dataclasses.replace(contents, channels=named).selected(names)
 
 
 def _breathing(contents: Contents) -> Made:
@@ -86,13 +87,13 @@ def _breathing(contents: Contents) -> Made:
 
 
 def _pulses(contents: Contents, wanted: list[str]) -> Made:
-    from dynplot.data.beats.pulse_arrivals import arrivals, heights
+    from dynplot.data.beats.pulse_arrivals import Arrivals, arrivals, heights
 
     _, kind, wave = _sources(contents)
     assert wave is not None and contents.ibi is not None
     beats, usual = contents.file_time, typical(contents.ibi) / 1000
     scale = SPECIES[contents.cleaning.species].scale
-    feet, ambiguous = arrivals(wave, beats, usual, scale) if kind == "ECG" else (beats, False)
+    feet, ambiguous, too_early = arrivals(wave, beats, usual, scale) if kind == "ECG" else Arrivals(beats, False)
     channels, said = {}, []
     if "PAT" in wanted:
         channels["PAT"] = Channel(frozen(1000 * (feet - beats)), "ms", "PAT")
@@ -104,6 +105,9 @@ def _pulses(contents: Contents, wanted: list[str]) -> Made:
     if ambiguous:
         text = "the rhythm is too even to show which pulse belongs to which beat, so each has the first that follows it"
         said.append(caution("arrival-ambiguous", text))
+    if too_early:
+        text = f"each beat's own pulse in {wave.name} comes at {1000 * typical(feet - beats):.0f} ms, sooner than any "
+        said.append(caution("arrival-early", text + "can. So its clock is ahead, and only PAT's changes hold"))
     if missing := int(np.isnan(feet).sum()):
         say = caution if missing > len(feet) / 2 else remark
         said.append(say("arrival-missing", f"{missing} of {len(feet)} beats have no clear pulse in {wave.name}"))

@@ -5,43 +5,48 @@ from typing import ClassVar, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from dynplot.core.arrays import Bools, Floats, Ints, typical
 from dynplot.data.beats import adaptive, rhythms
 from dynplot.data.beats.catalogue import SPECIES
 from dynplot.data.beats.filters import REASONS
+from dynplot.data.readers.table.checked_beats import UNKNOWN_MARK
 from dynplot.data.recordings.contents import Contents
 from dynplot.data.recordings.rounding import grid_of
 
-MACHINE = "as regular as a machine: pacing or interference"
-HALVED = "the rate suddenly halves or doubles"
-FOOTSTEPS = "the rate suddenly leaps, as to footsteps"
-IRREGULAR = "so irregular a pulse may hide beats"
-RESAMPLED = "resampled by the clock, not beat to beat"
 _ROW_NAMES = ("outlying", "borderline", "lost")
-_RHYTHM_NAMES = {
-    "resampled": RESAMPLED,
-    "irregular": IRREGULAR,
-    "machine": MACHINE,
-    "halved": HALVED,
-    "footsteps": FOOTSTEPS,
+RHYTHM_WORDS = {
+    "unvouched": "nothing shows that these are heartbeats",
+    "irregular": "so irregular a pulse may hide beats",
+    "disputed": "the wave keeps another rhythm than these beats",
+    "machine": "as regular as a machine: pacing or interference",
+    "halved": "the rate suddenly halves or doubles",
+    "footsteps": "the rate suddenly leaps, as to footsteps",
+    "resampled": "resampled by the clock, not beat to beat",
+    "two-hearts": "its leads show different heartbeats",
 }
+"""By the names under which they are saved. Where several hold, the last is the reason."""
 
 
 @dataclass(frozen=True)
 class Doubts:
-    fitted: ClassVar = ("outlying_steps", "shaky_errors", "near_share", "near_steps", "alike_match")
+    fitted: ClassVar = ("outlying_steps", "shaky_errors", "near_share", "near_steps", "alike_match", "clean_misfit")
 
     block: int = 64
     outlying_steps: float = 5
     """A kept row is barely so if it stands out from both neighbours by so many usual steps."""
     shaky_errors: float = 3
-    """Or if its timing error is so many times the usual."""
+    shaky_steps: float = 0.03
+    """Or if its timing error is so many times the usual, and at least so much of a step."""
     near_share: float = 0.05
     near_steps: float = 2.4
     """A rejected row is barely so if it lies within this share, plus so many usual steps, of its kept neighbours."""
     alike_match: float = 0.6
     """A beat that matches worse is clearly of another kind."""
+    clean_rows: int = 9
+    clean_misfit: float = 0.02
+    """The wave around a row is clean if most of so many beats match the usual one within this."""
 
 
 DOUBTS = Doubts()
@@ -55,7 +60,7 @@ class RowDoubts(NamedTuple):
     lost: Bools
     """Rejected as a fault of the recording, and not as a beat of another kind or by hand."""
     rhythms: dict[str, Bools]
-    """By the words for it."""
+    """Rows that may be no heart's beats, by the names in RHYTHM_WORDS."""
 
 
 _KNOWN: WeakKeyDictionary[Contents, RowDoubts] = WeakKeyDictionary()
@@ -66,7 +71,7 @@ def doubts_of(contents: Contents) -> RowDoubts:
     if contents not in _KNOWN and (whole := contents.whole) is not None:
         rows = slice(first := contents.first_row - whole.first_row, first + len(contents))
         variance, kept, rejected, lost, false = doubts_of(whole)
-        own = {words: mask[rows] for words, mask in false.items()}
+        own = {name: mask[rows] for name, mask in false.items()}
         _KNOWN[contents] = RowDoubts(variance[rows], kept[rows], rejected[rows], lost[rows], own)
     elif contents not in _KNOWN:
         _KNOWN[contents] = _found(contents)
@@ -77,18 +82,21 @@ def _found(contents: Contents) -> RowDoubts:
     ibi, nothing = contents.ibi, np.zeros(len(contents), bool)
     if contents.labels and contents.labels.doubts is not None and "labels" in contents.rejected_by:
         return _as_saved(contents, contents.labels.doubts)
-    false = {RESAMPLED: ~nothing} if contents.origin.resampled else {}
+    false: dict[str, Bools] = dict.fromkeys(contents.origin.doubts, ~nothing)
     if ibi is None or len(kept := np.flatnonzero(~contents.rejected & (ibi > 0))) < DOUBTS.block // 4:
         return RowDoubts(_variance(contents), nothing, nothing, nothing, false)
     step, variance = _usual_step(ibi, kept), _variance(contents)
     by_hand = contents.rows_in(contents.cleaning.keep)
-    barely_kept = nothing.copy()
+    barely_kept, clean = nothing.copy(), _in_a_clean_wave(contents)
     if not (contents.labels and contents.labels.reviewed and "labels" in contents.rejected_by):
-        barely_kept[kept] = _outlying(ibi[kept], step[kept]) | _shaky(variance[kept])
+        outlying = _outlying(ibi[kept], step[kept], _vouched(contents, clean)[kept])
+        barely_kept[kept] = outlying | _shaky(variance[kept], step[kept])
     barely_kept &= True if by_hand is None else ~by_hand
     lost = np.isin(
         contents.rejections.reasons, (adaptive.MISSED, adaptive.EXTRA, adaptive.NOISE, REASONS.index("range"))
     )
+    if contents.evidence:  # noise changes shapes too
+        lost |= contents.evidence.stray & ~clean & contents.rejected
     barely_rejected = _barely_rejected(contents, ibi, kept, step)
     return RowDoubts(variance, barely_kept, barely_rejected, lost, false | _false_rhythms(contents, ibi, kept))
 
@@ -97,7 +105,8 @@ def named_doubts(contents: Contents) -> list[str]:
     """Each row's doubts by name, for a file that `_as_saved` reads back."""
     doubts = doubts_of(contents)
     masks = dict(zip(_ROW_NAMES, (doubts.barely_kept, doubts.barely_rejected, doubts.lost)))
-    masks |= {name: doubts.rhythms[words] for name, words in _RHYTHM_NAMES.items() if words in doubts.rhythms}
+    masks |= doubts.rhythms
+    masks[UNKNOWN_MARK] = np.full(len(contents), any(each.unknown for each in contents.channels.values()))
     names: list[list[str]] = [[] for _ in range(len(contents))]
     for name, mask in masks.items():
         for row in np.flatnonzero(mask).tolist():
@@ -107,9 +116,9 @@ def named_doubts(contents: Contents) -> list[str]:
 
 def _as_saved(contents: Contents, names: np.ndarray) -> RowDoubts:
     """The wave and the filter's reasoning are gone from a saved file, so its doubts cannot be found again."""
-    masks = {name: np.char.find(names, name) >= 0 for name in (*_ROW_NAMES, *_RHYTHM_NAMES)}
+    masks = {name: np.char.find(names, name) >= 0 for name in (*_ROW_NAMES, *RHYTHM_WORDS)}
     outlying, borderline, lost = (masks[name] for name in _ROW_NAMES)
-    false = {words: masks[name] for name, words in _RHYTHM_NAMES.items() if masks[name].any()}
+    false = {name: masks[name] for name in RHYTHM_WORDS if masks[name].any()}
     rejected = contents.rejected
     return RowDoubts(_variance(contents), outlying & ~rejected, borderline & rejected, lost & rejected, false)
 
@@ -137,14 +146,40 @@ def _usual_step(ibi: Floats, kept: Ints) -> Floats:
     return np.interp(np.arange(len(ibi)), kept[np.arange(count) * size + size // 2], quartiles)
 
 
-def _outlying(values: Floats, step: Floats) -> Bools:
-    """Marks the values that end a step far beyond the usual."""
-    least = np.maximum(step, 0.002 * values)  # on a coarse grid most steps are 0
-    return np.abs(np.diff(values, prepend=values[0])) > DOUBTS.outlying_steps * least
+def _median_around(values: Floats) -> Floats:
+    size = DOUBTS.clean_rows
+    return np.partition(sliding_window_view(np.pad(values, size // 2, "reflect"), size), size // 2)[:, size // 2]
 
 
-def _shaky(variance: Floats) -> Bools:
-    return variance > DOUBTS.shaky_errors**2 * typical(variance)
+def _in_a_clean_wave(contents: Contents) -> Bools:
+    if not contents.evidence or contents.origin.detected_in == "marks":
+        return np.zeros(len(contents), bool)
+    return _median_around(1 - contents.evidence.match) < DOUBTS.clean_misfit
+
+
+def _vouched(contents: Contents, clean: Bools) -> Bools:
+    """The rows of a clean wave whose beats, and those of the row before, all have the usual shape."""
+    if not contents.evidence:
+        return clean
+    sound = (1 - contents.evidence.match < DOUBTS.clean_misfit) & ~contents.rejected
+    return clean & sound & np.roll(sound, 1) & np.roll(sound, 2)
+
+
+def _outlying(values: Floats, step: Floats, vouched: Bools) -> Bools:
+    """Marks the values that end a step far beyond the usual.
+
+    A healthy heart may suddenly wait, so the wave can vouch for that. An early beat may be ectopic however it looks.
+    """
+    before, least = np.insert(values[:-1], 0, values[0]), np.maximum(step, 0.002 * values)  # most steps may be 0
+    leaps = np.abs(values - before) > DOUBTS.outlying_steps * least
+    if (leaps & vouched).any():
+        early = _median_around(values) - np.minimum(values, before) > np.abs(values - before) / 2
+        return leaps & (early | ~vouched)
+    return leaps
+
+
+def _shaky(variance: Floats, step: Floats) -> Bools:
+    return variance > np.maximum(DOUBTS.shaky_errors**2 * typical(variance), (DOUBTS.shaky_steps * step) ** 2)
 
 
 def _barely_rejected(contents: Contents, ibi: Floats, kept: Ints, step: Floats) -> Bools:
@@ -160,6 +195,8 @@ def _barely_rejected(contents: Contents, ibi: Floats, kept: Ints, step: Floats) 
     if contents.evidence:
         match = contents.evidence.match
         near &= np.minimum(match[rows], match[np.maximum(rows - 1, 0)]) > rule.alike_match
+    if contents.origin.detected_in == "ECG":  # a beat that comes late is no early ectopic one, whatever its shape
+        near |= ibi[rows] > beside
     clear = np.zeros(len(ibi), bool)
     clear[rows[~near]] = True
     # An ectopic beat that is clearly so spoils both of its intervals.
@@ -174,15 +211,16 @@ def _false_rhythms(contents: Contents, ibi: Floats, kept: Ints) -> dict[str, Boo
     # A filter may have rejected the start of a false rhythm and kept the rest, so the switch is sought in all rows.
     present = np.flatnonzero(ibi > 0)
     halved, steps = rhythms.switched(ibi[present], contents.time[present], pace, pulse=contents.origin.pulse)
-    irregular = contents.rejections.irregular
-    found = {IRREGULAR: irregular} if contents.origin.pulse and irregular.any() else {}
-    for words, rows, false in (
-        (MACHINE, kept, rhythms.like_a_machine(ibi[kept])),
-        (HALVED, present, halved),
-        (FOOTSTEPS, present, steps),
+    irregular, evidence = contents.rejections.irregular, contents.evidence
+    found = {"irregular": irregular} if contents.origin.pulse and irregular.any() else {}
+    for name, rows, false in (
+        ("disputed", kept, evidence.disputed[kept] if evidence else np.zeros(0, bool)),
+        ("machine", kept, rhythms.like_a_machine(ibi[kept], evidence and evidence.error[kept])),
+        ("halved", present, halved),
+        ("footsteps", present, steps),
     ):
         if false.any():
-            found[words] = np.zeros(len(ibi), bool)
-            found[words][rows[false]] = True
-            found[words] &= ~contents.rejected
+            found[name] = np.zeros(len(ibi), bool)
+            found[name][rows[false]] = True
+            found[name] &= ~contents.rejected
     return found

@@ -83,6 +83,7 @@ class Group:
             [each.name for each in self.members],
             [file.absolute().parent.name for file in files],
             [f"{file.absolute().parent.name}-{file.stem}" for file in files],
+            [each.origin.trace.name if each.origin.trace else "" for each in self.contents],
             [f"{file.stem} #{number}".strip() for number, file in enumerate(files, 1)],
         )
         return next(names for names in choices if all(names) and len(set(names)) == len(names))

@@ -105,7 +105,19 @@ def _options_of_each(sources: list[Source], chosen: Chosen) -> list[Chosen]:
     first, *others = options
     untouched = chosen.changed(**dict.fromkeys(EDITS if each_has_events(chosen) else (*EDITS, "events")))
     others = [untouched.with_settings(own.saving.settings) for own in others]
-    return [first, *(own.changed(clock=first.given.get("clock")) for own in others)]
+    return _a_wave_each(sources, [first, *(own.changed(clock=first.given.get("clock")) for own in others)])
+
+
+def _a_wave_each(sources: list[Source], options: list[Chosen]) -> list[Chosen]:
+    """One file holds several people if it is given as often as --signal names waves of one kind."""
+    signal, count = options[0].reading.signal, len(sources)
+    one_file = sources[0].paths and all(source.paths == sources[0].paths for source in sources)
+    if count == 1 or not one_file or not any(len(names) == count for names in signal.values()):
+        return options
+    return [
+        own.changed(signal={kind: names[place] if len(names) == count else names for kind, names in signal.items()})
+        for place, own in enumerate(options)
+    ]
 
 
 def _opened(source: Source, chosen: Chosen) -> _Member:

@@ -141,7 +141,7 @@ def _rebuilt(contents: "Contents", beats: _Beats) -> "Contents":
         present = (name for name in blank if getattr(labels, name) is not None)
         labels = labels._replace(**{name: carried(getattr(labels, name), blank[name], stale=True) for name in present})  # type: ignore[arg-type]
     if evidence:
-        fresh = (1.0, False, typical(evidence.error))
+        fresh = (1.0, False, typical(evidence.error), False, False)
         evidence = BeatEvidence._make(carried(values, new, stale=True) for values, new in zip(evidence, fresh))
     return dataclasses.replace(
         contents, channels=channels, file_time=time, gaps=frozen(gaps), ibi=ibi, labels=labels, evidence=evidence

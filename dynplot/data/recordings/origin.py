@@ -10,6 +10,7 @@ import numpy as np
 
 from dynplot.core.arrays import Floats
 from dynplot.core.messages import Message
+from dynplot.data.signals import Doubt
 from dynplot.data.signals.stages import Beats, Score
 from dynplot.data.signals.waves import Wave
 
@@ -31,7 +32,7 @@ class Origin:
     waves: tuple[Wave, ...]
     trace: Wave | None
     """The one of them that the beats are in."""
-    resampled: bool
+    doubts: tuple[Doubt, ...]
     as_read: tuple[Floats, Floats]
     """The file's times and the first channel of the whole recording, before any edit."""
     as_format_1: Callable[[], Beats] | None = None

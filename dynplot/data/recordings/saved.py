@@ -5,13 +5,15 @@ import dataclasses
 from dynplot.core.errors import InputError, muted
 from dynplot.core.messages import caution
 from dynplot.core.options.chosen import Chosen
-from dynplot.core.options.cleaning import EDITS, Cleaning
+from dynplot.core.options.cleaning import EDITS, Cleaning, RowRange, on_the_file
+from dynplot.core.options.extents import Extent
 from dynplot.core.options.settings import FORMAT, Owner, SavedEvent, Settings, split_by_scope
 from dynplot.data.readers.events import as_entries
 from dynplot.data.recordings.clock import Clock
 from dynplot.data.recordings.contents import Contents
 from dynplot.data.recordings.placing import with_entries
 from dynplot.data.recordings.spans import by_time
+from dynplot.data.signals.waves import Earlier
 
 
 def owner_of(contents: Contents) -> Owner:
@@ -28,12 +30,37 @@ def migrated(settings: Settings, contents: Contents) -> Settings | None:
         if (made_on := _beats_of_format_1(settings.owner, contents)) is None:
             return None
         exclude, keep = (by_time(made_on, ranges) for ranges in (settings.exclude, settings.keep))
-        settings, zero = dataclasses.replace(settings, exclude=exclude, keep=keep), owner_of(made_on).zero
-    elif not contents.origin.is_known_as(fingerprint):
+        settings = dataclasses.replace(settings, exclude=exclude, keep=keep)
+        zero, fingerprint = owner_of(made_on).zero, made_on.origin.fingerprint
+    known_as = (each for wave in contents.origin.waves for each in wave.earlier if each.fingerprint == fingerprint)
+    if earlier := next(known_as, None):
+        settings = _on_todays_clock(settings, earlier, zero)
+    elif settings.format > 1 and not contents.origin.is_known_as(fingerprint):
         return None
     owner = owner_of(contents)
     return dataclasses.replace(
         settings, events=later_by(settings.events, zero - owner.zero), owner=owner, format=FORMAT
+    )
+
+
+def _on_todays_clock(settings: Settings, earlier: Earlier, zero: float) -> Settings:
+    """Moves the stored times past the pauses and streams that an earlier reader left out. Events count from `zero`."""
+
+    def edge(end: Extent | None) -> Extent | None:
+        return on_the_file(earlier.today(end.amount)) if end and end.clock == "file" else end
+
+    def moment(time: float | str) -> float | str:
+        return time if isinstance(time, str) else earlier.today(time + zero) - zero
+
+    return dataclasses.replace(
+        settings,
+        exclude=tuple(RowRange(*map(edge, span)) for span in settings.exclude),
+        keep=tuple(RowRange(*map(edge, span)) for span in settings.keep),
+        add_beat=tuple(map(earlier.today, settings.add_beat)),
+        remove_beat=tuple(map(earlier.today, settings.remove_beat)),
+        events=tuple(
+            (moment(start), None if end is None else moment(end), label) for start, end, label in settings.events
+        ),
     )
 
 

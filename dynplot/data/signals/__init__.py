@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 from dynplot.core.arrays import Bools, Floats
 
 ClockKind = Literal["date", "day", "elapsed"]
+Doubt = Literal["resampled", "unvouched", "two-hearts"]
+"""Of all of a recording's intervals: that they were sampled by the clock; that only their size suggests
+heartbeats; or that another lead shows another heart."""
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86400.0
 
 
@@ -46,6 +49,8 @@ class Channel:
     estimated_from: str = ""
     echoes: tuple[str, ...] = ()
     """The channels that an estimate is made of."""
+    unknown: bool = False
+    """Whether it stands where heartbeats were looked for, and neither its header nor the user says what it is."""
 
 
 class Labels(NamedTuple):

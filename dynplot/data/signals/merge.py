@@ -9,6 +9,7 @@ from dynplot.core.errors import InputError
 from dynplot.core.messages import Message, caution, remark
 from dynplot.data.signals import DAY, shifted
 from dynplot.data.signals.stages import Beats
+from dynplot.data.signals.unknown import beside_heartbeats
 
 _SAME_EVENT_S = 2.0
 _SAME_BEAT = 0.45  # of an interval
@@ -21,6 +22,8 @@ def merge(parts: list[tuple[str, Beats]]) -> Beats:
     if any(part.detection and part.detection.kind == "ECG" for _, part in parts):
         parts = [(name, _giving_way(part)) for name, part in parts]
     base_name, base = min(parts, key=lambda part: _rank(part[1]))
+    if base.row_name != "sample":
+        parts = [(name, part if part is base else beside_heartbeats(part)) for name, part in parts]
     formats = " + ".join(dict.fromkeys(part.format for _, part in parts))
     simulated = any(part.simulated for _, part in parts)
     merged = replace(base, format=formats, channels={}, messages=(), simulated=simulated)

@@ -6,7 +6,7 @@ import numpy as np
 
 from dynplot.core.arrays import Floats, typical
 
-_TINY = 1e-300
+_TINY, _MOST_SECONDS = 1e-300, 10
 _SAMPLE, _PADDING = 10_000, 8  # values, and times a spectrum's own length
 
 
@@ -63,6 +63,7 @@ class Shape:
     ripple_smoothness: float = 0.6
     spiky_kurtosis: float = 4.5
     spiky_least_rows: int = 500
+    spiky_part_rows: int = 500
     tick_margin: float = 0.12
     tick_share: float = 0.99
     tick_duty: float = 0.3
@@ -71,6 +72,11 @@ class Shape:
     resampled_smoothness: float = 0.7
     resampled_floor: float = 0.1
     """The fastest changes' size, over that of a step."""
+    kinked_floor: float = 0.2
+    kinked_rates: tuple[int, ...] = (2, 3, 4, 5, 7, 8, 10)
+    kinked_rows: int = 100
+    kinked_r: float = 0.25
+    """Straight lines between beats leave a higher floor, and bend only where a beat falls at one of these rates."""
     held_single_share: float = 0.1
     held_least_values: int = 20
 
@@ -209,7 +215,12 @@ def has_smooth_spikes(values: Floats) -> bool:
         level = _averaged(values, factor)
         if smoothness(level) > rule.spiky_smoothness:
             power = (np.diff(level) / np.abs(np.diff(level)).max()) ** 2
-            if np.mean(power**2) > rule.spiky_kurtosis * np.mean(power) ** 2:
+            # In most parts, since intervals that are lively here and calm there have steep steps too.
+            parts = np.array_split(power, max(1, len(power) // rule.spiky_part_rows))
+            if (
+                typical(np.array([np.mean(each**2) / (np.mean(each) ** 2 + _TINY) for each in parts]))
+                > rule.spiky_kurtosis
+            ):
                 return True
     return False
 
@@ -289,6 +300,19 @@ def is_resampled(intervals: Floats) -> bool:
     if len(runs) > rule.held_least_values and np.mean(runs == 1) < rule.held_single_share:
         return len(np.unique(values)) > rule.held_least_values
     floor = typical(np.abs(np.diff(values, 4))) / np.sqrt(70)  # what white noise of that size would give
-    return bool(
-        floor < rule.resampled_floor * typical(np.abs(steps)) and smoothness(values) > rule.resampled_smoothness
-    )
+    usual = typical(np.abs(steps))
+    if floor >= rule.kinked_floor * usual or smoothness(values) <= rule.resampled_smoothness:
+        return False
+    return bool(floor < rule.resampled_floor * usual or _bends_at_each_beat(values))
+
+
+def _bends_at_each_beat(intervals: Floats) -> bool:
+    rule, seconds = SHAPE, intervals[1:-1] / (1000 if typical(intervals) > _MOST_SECONDS else 1)
+    size = min(rule.kinked_rows, len(seconds))
+    bends = np.abs(np.diff(intervals, 2))[: len(seconds) // size * size].reshape(-1, size)
+    bends -= bends.mean(axis=1, keepdims=True)
+    for rate in rule.kinked_rates:
+        turns = np.exp(2j * np.pi * np.cumsum(1 / (rate * seconds)))[: bends.size].reshape(bends.shape)
+        if typical(np.abs((bends * turns).mean(axis=1)) / bends.std(axis=1)) > rule.kinked_r:
+            return True
+    return False

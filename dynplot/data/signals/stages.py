@@ -8,7 +8,7 @@ import numpy as np
 
 from dynplot.core.arrays import Bools, Floats
 from dynplot.core.messages import Message
-from dynplot.data.signals import Channel, ClockKind, Event, Labels
+from dynplot.data.signals import Channel, ClockKind, Doubt, Event, Labels
 from dynplot.data.signals.waves import Wave
 
 
@@ -61,6 +61,10 @@ class BeatEvidence(NamedTuple):
     """Whether either of its beats has another shape than the usual."""
     error: Floats
     """The standard error of its beats' times, in ms."""
+    stray: Bools
+    """Whether either of its beats is odd, and resembles no other odd ones."""
+    disputed: Bools
+    """Whether the wave around it keeps another rhythm than the beats do."""
 
     def of_rows(self, rows: slice) -> "BeatEvidence":
         return BeatEvidence._make(each[rows] for each in self)
@@ -106,8 +110,7 @@ class Beats(_Stage):
     """Which of the `waves` the rows are in."""
     pulse: bool = False
     """Whether IBI is timed on a pulse wave."""
-    resampled: bool = False
-    """Whether IBI was sampled by the clock, and so is not beat to beat."""
+    doubts: tuple[Doubt, ...] = ()
     simulated: bool = False
     species: str | None = None
     """If the file shows that it is no human's."""
@@ -127,6 +130,8 @@ class Raw(_Stage):
     """Beats that the file marks in them, and that stand in for detection."""
     spare: Beats | None = None
     """What the file is if its waves show no heartbeat: a device's own intervals, or plain signals."""
+    of_a_person: bool = False
+    """Whether the device is for people, so that a fast rhythm is no small animal's."""
 
     def __len__(self) -> int:
         return max((wave.length for wave in self.waves), default=0)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -57,6 +58,17 @@ class Timebase:
         return cls(np.column_stack([firsts, lasts]).ravel().astype(float), times, firsts[1:])
 
 
+class Earlier(NamedTuple):
+    """How an earlier release knew a wave, so that the edits that were stored with it find their beats."""
+
+    fingerprint: str
+    shifts: tuple[tuple[float, float], ...] = ()
+    """From each of its times on, what to add to be on today's clock."""
+
+    def today(self, time: float) -> float:
+        return time + next((shift for start, shift in reversed(self.shifts) if start <= max(time, 0)), 0)
+
+
 @dataclass(frozen=True, eq=False)
 class Wave:
     header: str
@@ -71,6 +83,7 @@ class Wave:
     """Where the format itself says, and the label need not."""
     offset: float = 0.0
     """Seconds that put its own times on the clock of the recording that it is part of."""
+    earlier: tuple[Earlier, ...] = ()
 
     @property
     def name(self) -> str:
@@ -87,7 +100,7 @@ class Wave:
     @cached_property
     def fingerprint(self) -> str:
         """A hash of some of its samples. The rate counts too, since edits are kept by time."""
-        digest = hashlib.sha256(f"{self.length} {self.rate:.4g}".encode())
+        digest = hashlib.sha256(f"{self.length} {self.rate:.4g}".encode() + b"+" * len(self.earlier))
         for start in np.linspace(0, max(0, self.length - _HASHED_SAMPLES), _HASHED_PLACES).astype(int).tolist():
             samples = self.read(start, min(start + _HASHED_SAMPLES, self.length))
             digest.update(np.nan_to_num(np.clip(samples, -1e30, 1e30) + 0.0).astype("<f4").tobytes())

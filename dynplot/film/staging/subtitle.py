@@ -25,6 +25,7 @@ def facts_of(recordings: list[Recording]) -> list[str]:
     """How the data differ from plain beats on their own clock."""
     contents = list(map(contents_of, recordings))
     facts = ["detrended"] * any(each.trends for each in contents)
+    facts += ["no heartbeats found"] * any(each.channels[name].unknown for each in contents for name in each.shown)
     facts += [words for each in contents for words in estimates(each)]
     facts += [each.axis.words for each in contents[:1] if each.axis]
     pulses = [each.origin.name for each in contents if each.origin.pulse and "IBI" in each.shown]

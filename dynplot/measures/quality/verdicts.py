@@ -12,7 +12,7 @@ import numpy as np
 from dynplot.analysis.poincare import Cloud, counts_before
 from dynplot.core.arrays import Floats, Ints, typical
 from dynplot.data.recordings.contents import Contents
-from dynplot.data.recordings.doubts import RowDoubts, doubts_of, timing_error
+from dynplot.data.recordings.doubts import RHYTHM_WORDS, RowDoubts, doubts_of, timing_error
 from dynplot.measures.quality.catalogue import QUALITIES, QUALITY_COLUMNS
 
 GOOD, DOUBTFUL, POOR = range(3)
@@ -21,18 +21,20 @@ FEW = "too few points"
 _TIMING, _UNREADABLE = "the intervals are too coarse for so small an SD1", "much is unreadable or missing"
 _BARELY_KEPT, _BARELY_REJECTED = "SD1 rests on a few outlying beats", "SD1 hangs on barely rejected beats"
 _NOISE = "noise blurs the beats' timing"
+_UNKNOWN = "an unknown signal, with no heartbeats found"
+_UNSETTLED = ("unvouched", "two-hearts")  # nothing shows that these rows are wrong, only not whose or what they are
 
 
 @dataclass(frozen=True)
 class Weighing:
     """How much of each makes a burden of 1."""
 
-    fitted: ClassVar = ("ecg_noise", "pulse_noise", "kept_shift", "rejected_shift", "unreadable")
+    fitted: ClassVar = ("ecg_noise", "pulse_noise", "kept_shift", "rejected_shift", "unreadable", "pulse_leeway")
 
     rounding: float = 0.42
     """Of SD1. Independent errors of this size make it 10 % too large."""
     ecg_noise: float = 0.42
-    pulse_noise: float = 0.42
+    pulse_noise: float = 0.45
     kept_shift: float = 0.15
     """SD1's relative change without the rows that were barely kept."""
     rejected_shift: float = 0.24
@@ -40,6 +42,10 @@ class Weighing:
     """Of the window's time."""
     false_rhythm: float = 0.1
     """Of its kept rows."""
+    unknown: float = 1.5
+    """The burden of rows that nothing identifies."""
+    pulse_leeway: float = 1.6
+    """Both shifts may be so many times larger in a pulse, whose SD1 is a rougher guide to the heart's anyway."""
     points: tuple[int, int] = (20, 6)
     """With fewer, a window is doubtful, and poor."""
     poor: float = 2.2
@@ -86,10 +92,13 @@ def judge(
     noise = np.full(len(start), np.nan)
     with np.errstate(all="ignore"):
         rows = _totals(kept, start, stop)
-        burdens: dict[str, Floats] = {
-            words: _totals(false & kept, start, stop) / rows / rule.false_rhythm
-            for words, false in doubts.rhythms.items()
-        }
+        burdens: dict[str, Floats] = {}
+        for name in (name for name in RHYTHM_WORDS if name in doubts.rhythms):
+            weight = rule.unknown if name in _UNSETTLED else 1 / rule.false_rhythm
+            burdens[RHYTHM_WORDS[name]] = weight * _totals(doubts.rhythms[name] & kept, start, stop) / rows
+        if contents.channels[channel].unknown:
+            burdens[_UNKNOWN] = np.full(len(start), rule.unknown)
+        of_the_kind = len(burdens)
         burdens[_UNREADABLE] = _lost_share(contents, channel, doubts, start, stop, times) / rule.unreadable
         if channel == "IBI":
             sd1 = _sd1(cloud, start, stop)
@@ -101,7 +110,7 @@ def judge(
     total = np.sqrt((table**2).sum(axis=0))
     level = np.select([total > rule.poor, total > 1], [POOR, DOUBTFUL], GOOD)
     cause = table.argmax(axis=0)
-    for number in range(len(doubts.rhythms)):  # a false rhythm explains whatever else is amiss
+    for number in range(of_the_kind):  # rows of the wrong kind explain whatever else is amiss
         cause[table[number] > 1] = number
     by_count = np.select([last - first < rule.points[1], last - first < rule.points[0]], [POOR, DOUBTFUL], GOOD)
     cause = np.where(by_count > level, 1, (cause + 2) * (level > GOOD))
@@ -134,6 +143,7 @@ def _of_intervals(
         burdens = {_TIMING: noise / sd1 / rule.rounding}
     else:
         burdens = {_NOISE: noise / sd1 / (rule.pulse_noise if origin.pulse else rule.ecg_noise)}
+    leeway = rule.pulse_leeway if origin.pulse else 1
     unfiltered = contents.channels["IBI"].values - contents.trends.get("IBI", 0.0)
     for words, rows, instead, limit in (
         (_BARELY_KEPT, doubts.barely_kept, np.nan, rule.kept_shift),
@@ -141,7 +151,7 @@ def _of_intervals(
     ):
         if rows.any():
             other = Cloud(np.where(rows, instead, cloud.values), contents.stretch, cloud.lag)
-            burdens[words] = np.abs(_sd1(other, start, stop) / sd1 - 1) / limit
+            burdens[words] = np.abs(_sd1(other, start, stop) / sd1 - 1) / (limit * leeway)
     return burdens
 
 

@@ -1,6 +1,7 @@
 """The table that ``dynplot beats`` writes. Nothing in it is guessed, and its rejections are final."""
 
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 
@@ -9,13 +10,13 @@ from dynplot.data.beats.catalogue import SPECIES
 from dynplot.data.readers.table.column import Column
 from dynplot.data.readers.table.roles import SIMULATED_MARK, flagged_rows
 from dynplot.data.readers.table.sheet import Sheet
-from dynplot.data.signals import Channel, Labels
+from dynplot.data.signals import Channel, Doubt, Labels
 from dynplot.data.signals.channels import squash
 from dynplot.data.signals.stages import ELAPSED, Beats, SourceClock
 
 PULSE_MARK, SPECIES_MARK = "from_pulse_wave", "species"
 DOUBT_MARK, ERROR_MARK = "row_doubts", "timing_error (ms)"
-
+UNKNOWN_MARK = "unknown"  # among the doubts
 
 _MARKS = (PULSE_MARK, SPECIES_MARK, DOUBT_MARK, SIMULATED_MARK, "timing error")
 _ROW_NAMES = ("beat", "breath", "sample")
@@ -31,8 +32,10 @@ def is_checked_beats(sheet: Sheet) -> bool:
     return keys >= {"time", "aftergap", "rejected"} and not keys.isdisjoint(_ROW_NAMES)
 
 
-def _channel(column: Column) -> Channel:
-    channel = Channel(column.values, column.unit, column.header, column.position)
+def _channel(column: Column, *, unknown: bool) -> Channel:
+    channel = Channel(
+        column.values, column.unit, column.header, column.position, unknown=unknown and not column.channel
+    )
     estimated = column.name == "EDR" and column.unit == "s"
     return replace(channel, estimated_from="beats", echoes=("IBI", "HR")) if estimated else channel
 
@@ -54,9 +57,10 @@ def read_checked_beats(sheet: Sheet) -> Beats:
     if (timed := bool(time.present.size)) and (len(time.present) < len(time) or (time.steps < 0).any()):
         raise InputError("has times that are missing or out of order. Sort its rows by time, or write it again")
     doubts = None if named_doubts is None else _words(named_doubts)
+    of_all = [] if doubts is None else doubts[0].split("+")
     return Beats(
         format="dynplot-beats",
-        channels={each.name: _channel(each) for each in signals},
+        channels={each.name: _channel(each, unknown=UNKNOWN_MARK in of_all) for each in signals},
         row_name=number.key,
         messages=sheet.messages,
         time=time.values if timed else None,
@@ -71,7 +75,7 @@ def read_checked_beats(sheet: Sheet) -> Beats:
             doubts=doubts,
             timing_error=None if error is None else error.values,
         ),
-        resampled=doubts is not None and "resampled" in doubts[0],
+        doubts=tuple(name for name in get_args(Doubt) if name in of_all),
         species=one_of("species", species.text[0], SPECIES) if species and species.text else None,
         simulated=simulated is not None,
         pulse=pulse is not None,

@@ -17,6 +17,7 @@ from dynplot.core.messages import Message, remark
 from dynplot.core.options.reading import Reading
 from dynplot.data.readers.cells.kinds import MISSING, Kind, clean_text, kind_of, may_hide_thousands, parse_numbers
 from dynplot.data.readers.cells.stamps import parse_stamps, zone_changes, zone_of
+from dynplot.data.readers.table import weights
 from dynplot.data.signals import shape
 from dynplot.data.signals.channels import canonical, split_header, squash
 from dynplot.data.signals.stages import SourceClock
@@ -127,6 +128,15 @@ class Column:
     def cycle(self) -> float | None:
         """The rows in a heartbeat, if it has the shape of a heart's wave."""
         return shape.samples_per_beat(self.values[:OPENING_ROWS])
+
+    def memory(self, lag: int) -> float:
+        """The correlation of values so many rows apart, over the least that counts. NaN if there are too few."""
+        values, limits = self.present[:OPENING_ROWS], weights.LIMITS
+        if len(values) < limits.least_rows:
+            return np.nan
+        values = np.clip(values, *np.percentile(values, (10, 90)))  # a few artefacts would hide it
+        least = max(limits.related_rows, limits.errors / np.sqrt(len(values)))
+        return float(np.corrcoef(values[lag:], values[:-lag])[0, 1] / least)
 
     @cached_property
     def smoothness(self) -> float:

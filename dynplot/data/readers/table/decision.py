@@ -7,7 +7,8 @@ from typing import NamedTuple
 from dynplot.core.errors import InputError
 from dynplot.core.messages import Choice, Message
 from dynplot.data.readers.table import weights
-from dynplot.data.signals.stages import Reason, Score, Stage
+from dynplot.data.signals.stages import Raw, Reason, Score, Stage
+from dynplot.data.signals.unknown import without_heartbeats
 
 
 class Candidate(NamedTuple):
@@ -18,6 +19,8 @@ class Candidate(NamedTuple):
     plan: Callable[[], Stage]
     """Carries it out, or refuses the table for what it is."""
     is_plain: bool = False
+    otherwise: tuple[Choice, ...] = ()
+    """The ways to heartbeats to offer, if this wins and nothing speaks for any."""
 
     @property
     def score(self) -> Score:
@@ -31,9 +34,11 @@ def evidence(*signs: tuple[object, str, float]) -> list[Reason]:
 
 def decide(candidates: Iterable[Candidate], *, plain_if_unclear: bool) -> Stage:
     """Carry out the winner. With none, ask: the error lists the readings, and the options that choose each."""
-    ranked = sorted((each for each in candidates if each.reasons), key=lambda each: -each.score.points)
+    spoken_for = (each for each in candidates if any(reason.points >= 0 for reason in each.reasons))
+    ranked = sorted(spoken_for, key=lambda each: -each.score.points)
     best, rule = ranked[0].score.points, weights.WEIGHTS
-    close = [each for each in ranked if each.score.points > best - rule.margin or best < rule.floor]
+    least = best - rule.margin
+    close = [each for each in ranked if each.score.points > least or (best < rule.floor and each.score.points >= 0)]
     if best < rule.floor or close[1:]:
         plain = [each for each in ranked if each.is_plain]
         if not (plain and plain_if_unclear):
@@ -44,8 +49,9 @@ def decide(candidates: Iterable[Candidate], *, plain_if_unclear: bool) -> Stage:
             raise InputError(Message("unclear-table", f"is unclear: {'; '.join(seen)}", choices=choices))
         ranked = [*plain, *(each for each in ranked if not each.is_plain)]
     result = replace(ranked[0].plan(), scores=tuple(each.score for each in ranked))
-    doubts = tuple(each.choice for each in ranked[1:] if each.choice.options)
-    if ranked[0].is_plain and doubts and not plain_if_unclear:
-        text = "it is read as plain signals, unfiltered, and has no heartbeats"
-        return result.saying(Message("plain-signal", text, choices=doubts, warns=True))
-    return result
+    if plain_if_unclear:
+        return result
+    nearest = [each.choice for each in ranked if each.choice.options and not each.is_plain and each.score.points >= 0]
+    if isinstance(result, Raw):
+        return replace(result, spare=result.spare and without_heartbeats(result.spare, nearest))
+    return without_heartbeats(result, nearest or ranked[0].otherwise) if ranked[0].is_plain else result

@@ -26,7 +26,7 @@ STATISTIC = re.compile(
 )
 _KIND = re.compile(r"(signal|sensor|channel|data|record|measure(ment)?)?(type|kind|id|code)|sensor|variable|parameter")
 _MOST_KINDS, _MOST_STACKED_COLUMNS, _ROWS_OF_A_KIND, _TURNS_OF_A_KIND = 40, 3, 4, 3
-_NEARLY_ALL = 0.9
+_NEARLY_ALL, _LONGEST_SERIES_STEP_S = 0.9, 3 * 3600
 
 
 def _refuse(code: str, text: str) -> NoReturn:
@@ -38,10 +38,10 @@ def _kinds(column: Column) -> set[str] | set[float]:
 
 
 def summary(sheet: Sheet, options: Reading) -> Candidate:
-    """Rows that have times of their own are a series, whatever they hold."""
-    w, limits = weights.WEIGHTS, weights.LIMITS
-    timed = any(time.rises for time in sheet.times) or plotted_as_it_is(options)
-    columns = [column for column in sheet.columns if column.header != "-" and not timed]
+    w = weights.WEIGHTS
+    columns = [column for column in sheet.columns if column.header != "-" and not plotted_as_it_is(options)]
+    timed = [time for time in sheet.times if time.rises]
+    daily = any(time.clock.kind == "date" and typical(time.steps) > _LONGEST_SERIES_STEP_S for time in timed)
     cases = [
         c
         for c in columns
@@ -51,17 +51,17 @@ def summary(sheet: Sheet, options: Reading) -> Candidate:
     for column in (column for column in columns if column.text and len(_kinds(column)) > _NEARLY_ALL * len(sheet)):
         if named := [cell for cell in column.text or () if STATISTIC.fullmatch(squash(split_header(cell)[0]))]:
             cases, statistics = [*cases, column], statistics + named
-    unrelated = (cases or statistics) and not any(
-        len(values) >= limits.least_rows
-        and np.corrcoef(values[1:], values[:-1])[0, 1] > max(limits.related_rows, limits.errors / np.sqrt(len(values)))
-        for values in (column.present for column in sheet.signals if not column.rises)
-    )
+    told = cases or statistics
+    unrelated = told and not any(column.memory(1) > 1 for column in sheet.signals if not column.rises)
     reasons = evidence(
         (cases, f"each row has its own {cases and cases[0].label}", w.rows_are_cases),
         (statistics, f"it lists {', '.join(statistics[:3])}", w.statistics),
         (unrelated, "no row follows from the one above", w.unrelated_rows),
+        (told and daily, "its rows are hours or days apart", w.days_apart),
+        (told and timed and not daily, "its rows have times, as a series has", w.timed_rows),
     )
-    text = f"is a table of results, and holds no beats: {'; '.join(reason.text for reason in reasons)}. "
+    signs = "; ".join(reason.text for reason in reasons if reason.points > 0)
+    text = f"is a table of results, and holds no beats: {signs}. "
     text += "Give one recording's own intervals or ECG; or, if a column does hold them, name it IBI with --columns"
     return Candidate(Choice("a table of results", {}), reasons, partial(_refuse, "no-beats", text))
 

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from dynplot.core.arrays import typical
 from dynplot.core.errors import InputError
 from dynplot.core.messages import caution, remark
 from dynplot.core.options.reading import Reading
 from dynplot.data.readers.table.column import Column, Role
 from dynplot.data.readers.table.roles import with_roles
 from dynplot.data.readers.table.sheet import Sheet
+from dynplot.data.readers.table.stamp_units import unit_since_1970
 from dynplot.data.signals import DAY
 from dynplot.data.signals.channels import SECONDS_PER, canonical, tidy_unit
 from dynplot.data.signals.wall_clock import without_daylight_saving
@@ -18,6 +20,7 @@ from dynplot.data.signals.wall_clock import without_daylight_saving
 GENERIC = re.compile(r"(interval|intervalo|intervalle|value|duration|period|data|ms|msec|s|sec|x|col(umn)?)s?")
 _BY_UNIT = {"bpm": "HR", "°C": "TEMP", "°F": "TEMP"}
 _LARGEST = 1e100  # beyond this, squares overflow
+_LONGEST_STEP_S = 0.2  # in ms, such steps would be 5,000 samples a second or more
 _BREATHS_A_MINUTE, _BREATH_S, _BREATH_MS = (5, 60), (0.3, 10), (300, 15000)
 
 
@@ -29,6 +32,8 @@ def prepared(sheet: Sheet, options: Reading) -> Sheet:
             options=("separator", "decimal", "columns"),
         )
     sheet = _with_given_units(_in_order(_with_unread_named(sheet)), options)
+    for column in sheet.times:
+        sheet = _in_its_true_unit(sheet, column)
     for column in sheet.signals:
         sheet = _as_its_values_allow(sheet, column)
     return sheet
@@ -94,6 +99,16 @@ def _only_one_for(sheet: Sheet, channel: str | None, unit: str) -> Column | None
     intervals = [column for column in free if column.channel in ("IBI", "RESP") and unit in (*SECONDS_PER, "samples")]
     times = sheet.times if not sheet.signals and channel in (None, "IBI") else []
     return next((found[0] for found in (times, intervals, free) if len(found) == 1), None)
+
+
+def _in_its_true_unit(sheet: Sheet, time: Column) -> Sheet:
+    """Some loggers head their stamps as ms, and write seconds since 1970 to the millisecond."""
+    if time.unit != "ms" or time.unit_given or time.is_integer or unit_since_1970(time.but(unit="")) != "s":
+        return sheet
+    if typical(time.steps[time.steps > 0]) > _LONGEST_STEP_S:
+        return sheet
+    text = f"{time.label} holds seconds since 1970, whatever its header says (--unit time=ms changes that)"
+    return sheet.changed(time.but(unit="s")).saying(remark("unit-corrected", text, "unit"))
 
 
 def _as_its_values_allow(sheet: Sheet, column: Column) -> Sheet:

@@ -14,7 +14,7 @@ from dynplot.data.readers.table.column import Column, Role
 from dynplot.data.readers.table.roles import flagged_rows
 from dynplot.data.readers.table.sheet import Sheet
 from dynplot.data.readers.table.units import channels_of
-from dynplot.data.signals import Event, Labels, shape
+from dynplot.data.signals import Doubt, Event, Labels, shape
 from dynplot.data.signals.stages import Beats
 
 
@@ -24,7 +24,7 @@ def as_named(sheet: Sheet, options: Reading) -> Beats:
     return as_rows(sheet, options, None if named else timebase.beats_by_stamps(sheet, options))
 
 
-def from_intervals(sheet: Sheet, options: Reading, column: Column) -> Beats:
+def from_intervals(sheet: Sheet, options: Reading, column: Column, *, unvouched: bool = False) -> Beats:
     if column.channel != "IBI":
         text = f"{column.label} is read as heartbeat intervals (--columns names it otherwise)"
         sheet = sheet.changed(column.but(channel="IBI")).saying(remark("intervals-guessed", text, "columns"))
@@ -34,31 +34,17 @@ def from_intervals(sheet: Sheet, options: Reading, column: Column) -> Beats:
             sheet = sheet.saying(Message("rate-unused", text, choices=choices, warns=True))
     clocks = [time for time in pacing.clocks_among_signals(sheet, options) if pacing.follows(time, column)]
     sheet = sheet.changed(*(time.but(role=Role.TIME) for time in clocks))
-    if resampled := not sheet.times and shape.is_resampled(column.values):
+    doubts: tuple[Doubt, ...] = ()
+    if not sheet.times and shape.is_resampled(column.values):
+        doubts = ("resampled",)
         text = f"{column.label} is so smooth that it was resampled by the clock: its rows are no beats, and SD1 is "
         sheet = sheet.saying(caution("resampled", text + "not the beat-to-beat one. Export the intervals themselves"))
+    elif unvouched:
+        doubts = ("unvouched",)
+        text = f"only its size suggests that {column.label} holds heartbeats: no value follows from the one above. "
+        sheet = sheet.saying(caution("unvouched", text + "If they are, name it IBI with --columns", "columns"))
     beats = as_rows(pacing.without_repeated_rows(sheet, column), options)
-    return replace(beats, resampled=True) if resampled else beats
-
-
-def packet_columns(sheet: Sheet, columns: list[Column]) -> list[Column]:
-    """The columns that hold packets of intervals: one with several in a cell, or those filled from the left."""
-    if packed := [column for column in columns if column.packets]:
-        return packed[:1]
-    known = np.isfinite([column.values for column in columns])
-    if len(columns) <= 1 or (known[1:] > known[:-1]).any():
-        return []
-    # Series of unequal length, side by side, change from full to empty only once.
-    return columns if np.count_nonzero(np.diff(known), axis=1).max() > 1 else []
-
-
-def from_packets(sheet: Sheet, options: Reading, columns: list[Column]) -> Beats:
-    by_row = columns[0].packets or [row[np.isfinite(row)] for row in np.column_stack([c.values for c in columns])]
-    values = np.array([interval for packet in by_row for interval in packet])
-    sheet = sheet.without(*columns[1:]).of_rows(np.repeat(np.arange(len(sheet)), [len(packet) for packet in by_row]))
-    text = f"the {len(by_row)} rows hold {len(values)} intervals, which are read in order"
-    intervals = columns[0].but(values=values, channel="IBI", packets=())
-    return as_rows(sheet.changed(intervals).saying(remark("packets", text)), options)
+    return replace(beats, doubts=beats.doubts or doubts)
 
 
 def as_rows(sheet: Sheet, options: Reading, source: timebase.BeatSource | None = None) -> Beats:

@@ -11,6 +11,7 @@ from dynplot.core.messages import caution, remark
 from dynplot.core.options.reading import Reading
 from dynplot.data.beats.catalogue import SPECIES
 from dynplot.data.readers.table import pacing, weights
+from dynplot.data.readers.table.column import Column, Role
 from dynplot.data.readers.table.sheet import Sheet
 from dynplot.data.readers.table.stamp_units import Stamps, in_seconds
 from dynplot.data.signals import Channel, timing
@@ -99,7 +100,7 @@ def _with_intervals_from_rate(beats: Beats, *, stamped: bool) -> Beats:
     beats = beats.saying(remark("from-rate", text, "rate"))
     if len(rate) > weights.LIMITS.least_rows and 2 * np.mean(np.diff(rate) == 0) > 1:
         words = "the heart rate mostly repeats, as a smoothed one does; SD1 means little then"
-        return replace(beats, resampled=True).saying(caution("resampled", words))
+        return replace(beats, doubts=("resampled",)).saying(caution("resampled", words))
     return beats
 
 
@@ -118,7 +119,7 @@ def _by_both(beats: Beats, sheet: Sheet, options: Reading, intervals: Floats) ->
         text += "intervals are resampled, repeated or averaged, and SD1 is not the beat-to-beat one. "
         text += "If the stamps are wrong, give --time none"
         if "IBI" in beats.channels:
-            beats = replace(beats, resampled=True).saying(caution("resampled", text, "time"))
+            beats = replace(beats, doubts=("resampled",)).saying(caution("resampled", text, "time"))
         return beats
     beats = replace(beats, time=fit.time, gaps=fit.gaps, time_base=column.label if fit.accurate else timing.RUNNING_SUM)
     if "IBI" in beats.channels and (warning := pacing.disagreement(stamps, intervals, column.label)):
@@ -162,6 +163,9 @@ def _by_stamps(beats: Beats, sheet: Sheet, options: Reading, source: BeatSource 
     # Stamps that count from 1970 are only good to a microsecond.
     ibi = np.round(steps * 1000, 3) if clock.kind == "date" else timing.to_milliseconds(steps)
     if not beats.channels:
+        if sign := None if told else _of_a_logger(sheet, time):
+            text = f"{sign}, so the times may be a logger's and no heartbeats. If they are beats, give --unit time=..."
+            beats = replace(beats, doubts=("unvouched",)).saying(caution("unvouched", text, "unit"))
         return replace(beats, channels={"IBI": Channel(ibi, "ms", derived=True)}, time=time[1:])
     most = np.full(len(steps), max(_LONGEST_STEP_S, 3 * usual))
     if "HR" in beats.channels:
@@ -170,6 +174,17 @@ def _by_stamps(beats: Beats, sheet: Sheet, options: Reading, source: BeatSource 
     gaps = np.insert(steps > most, 0, False)
     derived = Channel(np.where(gaps, np.nan, np.insert(ibi, 0, np.nan)), "ms", derived=True)
     return replace(beats, gaps=gaps, channels={"IBI": derived, **beats.channels})
+
+
+def _of_a_logger(sheet: Sheet, time: Floats) -> str | None:
+    """What speaks against bare times being those of beats."""
+    unread = (column for column in sheet.having(Role.UNUSED) if column.header != "-")
+    if any(len(set(column.text or ())) > len(sheet) / 2 for column in unread):
+        return "each row also holds text of its own"
+    steps = Column(0, values=np.diff(time))
+    off_the_clock = time - np.linspace(time[0], time[-1], len(time))
+    scatter, jitter = (typical(np.abs(each - typical(each))) for each in (off_the_clock, steps.values))
+    return "they only jitter about a steady clock" if scatter < jitter and abs(steps.memory(2)) < 1 else None
 
 
 def _as_samples(beats: Beats, sheet: Sheet, options: Reading, time: Floats) -> Beats:

@@ -73,7 +73,7 @@ def _finest(times: list[Column]) -> Column:
 
 def stamps_of(sheet: Sheet) -> Column | None:
     """The column that times the samples. Steps of 1 with no unit could be at any rate, so they do not count."""
-    bare = [column for column in sheet.times if not column.clock.kind and column.unit in ("", "samples")]
+    bare = [column for column in sheet.times if not column.clock.kind and column.unit not in SECONDS_PER]
     counting = [column for column in bare if np.mean(column.steps[:OPENING_ROWS] == 1) > _NEARLY_ALL]
     return _finest(times) if (times := [column for column in sheet.times if column not in counting]) else None
 
@@ -93,12 +93,9 @@ def _unit_of(time: Column, columns: list[Column], asked: bool) -> str | None:
     headed = any(not c.channel and kind_by_label(c.name) in ("ECG", "PPG") and c.smoothness > 0 for c in columns)
     if not (asked or headed or step < 1 or (np.ptp(steps) > 0 and not any(column.channel for column in columns))):
         return None
-    fast = (
-        unit
-        for unit in SMALL_UNITS[: None if asked else 2]
-        if step * SECONDS_PER[unit] * weights.LIMITS.slowest_wave_hz <= 1
-    )
-    return next(fast, None)
+    sure = asked or (headed and any(column.smoothness > weights.LIMITS.smooth_wave for column in columns[:MOST_TRIED]))
+    units = SMALL_UNITS if sure else SMALL_UNITS[:2]
+    return next((unit for unit in units if step * SECONDS_PER[unit] * weights.LIMITS.slowest_wave_hz <= 1), None)
 
 
 def _timing(seconds: Floats, options: Reading) -> tuple[float, Timebase] | None:
@@ -166,7 +163,8 @@ def as_raw(sheet: Sheet, options: Reading, stream: Stream | None) -> Raw:
             raw = raw.saying(remark("rate", f"the file gives its rate as {rate:g} Hz (--rate changes that)", "rate"))
     else:
         text = "is a raw waveform, such as an ECG or a pulse wave, and does not say how many samples it has a second"
-        choices = Choice("its beats", {"rate": None}), Choice("intervals after all", {"columns": "IBI"})
+        first = (asked or [column for column in sheet.signals[:MOST_TRIED] if column.cycle] or sheet.signals)[0]
+        choices = Choice("its beats", {"rate": None}, first.position), Choice("intervals after all", {"columns": "IBI"})
         raise InputError(Message("no-rate", text, choices=choices))
     moving = {column.position for column in (*varying(sheet), *asked)}
     waves = []

@@ -1,4 +1,4 @@
-"""The tuned numbers by which a table is judged. benchmarks/fit.py fits them, on the generated tables."""
+"""The numbers by which a table is judged. They are set by hand; benchmarks/fit.py tries others."""
 
 from dataclasses import dataclass
 
@@ -20,15 +20,21 @@ class Weights:
     too_smooth: float = -3
     too_wide: float = -3
     erratic: float = -1
+    better_column: float = -4
     bare_counts: float = -2
     packets: float = 12
+    named_beside: float = -12
     heart_shape: float = 9
     wave_header: float = 5
     spikes: float = 3
     fast_rows: float = 5
+    paced_rows: float = -14
+    slow_rows: float = -14
     rows_are_cases: float = 5
     statistics: float = 4
     unrelated_rows: float = 3
+    days_apart: float = 3
+    timed_rows: float = -12
     stacked: float = 14
 
 
@@ -42,10 +48,12 @@ class Limits:
     least_wave_s: float = 4
     least_rows: int = 20
     """To judge how rows follow one another."""
+    least_smooth_rows: int = 300
     smooth_wave: float = 0.4
     too_smooth: float = 0.93
     """Correlations of successive steps."""
     steady_step: float = 0.1
+    sensor_step: float = 0.012
     """Over the median."""
     related_rows: float = 0.25
     errors: float = 2.5
