@@ -44,7 +44,7 @@ COMMANDS = {
     "upright.mp4": f"-i master.mov -t 1 -vf transpose {X264}",
     "primaries_only.mp4": f"-i master.mov -t 1 -vf {HD} {X264} -an",
     "opencv.avi": "-i master.mov -t 1 -s 1280x720 -c:v mpeg4 -q:v 2 -pix_fmt yuv420p -an",
-    "hlg_only.mp4": f"-i master.mov -t 1 -vf {HLG} -c:v libx265 -preset ultrafast -x265-params log-level=0 -an",
+    "hlg_only.mp4": f"-i master.mov -t 1 -vf {HLG} -c:v libx265 -preset ultrafast -x265-params log-level=0:crf=8 -an",
 }
 
 

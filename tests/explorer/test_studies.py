@@ -285,8 +285,10 @@ def test_recordings_are_put_beside_one_and_exported_with_their_own_edits(serve, 
 
 
 @exhaustive
-def test_a_waves_sketch_is_not_that_of_intervals(serve, explore):
-    page = explore(serve(CASES / "devices/humming-ecg-no-rate.txt.gz"))
+def test_a_waves_sketch_is_not_that_of_intervals(serve, explore, tmp_path):
+    samples = np.loadtxt(CASES / "devices/humming-ecg-no-rate.txt.gz")
+    np.savetxt(source := tmp_path / "ecg.txt", samples - np.median(samples) + 800, "%.1f")  # of intervals' size
+    page = explore(serve(source))
     wave, intervals = page.locator("#readings button").all_inner_texts()
     assert (
         "give the rate" in wave and wave.endswith(" samples") and "intervals" in intervals and " beats in " in intervals

@@ -150,7 +150,9 @@ def time_limits(recording: Recording) -> Limits:
 def strip_limits(windows: Windows) -> Limits:
     """The time that a film's strips and curves cover."""
     pace = pace_of(windows)
-    return (pace.start, float(windows.end_time[-1])) if pace and pace.close else time_limits(windows.recording)
+    if pace is None or not pace.close:
+        return time_limits(windows.recording)
+    return pace.start, float(windows.end_time[-1]) + pace.speed / windows.fps  # the last frame takes its time too
 
 
 def time_unit(span: Limits) -> tuple[int, str]:

@@ -6,6 +6,7 @@ import pickle
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
+from functools import wraps
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -42,17 +43,22 @@ def farm_out(
         ) from error
     shared, segments = pool.share(payload), cut(len(source), pool.size, longest)
     warned: set[str] = set()
-    for index, (result, warnings) in pool.run(_listening, ((shared, task, *each, *settings) for each in segments)):
+    for index, (result, warnings) in pool.run(task, ((shared, *each, *settings) for each in segments)):
         for warning in sorted(warnings - warned):
             warn(warning)
         warned |= warnings
         yield *segments[index], result
 
 
-def _listening(payload: bytes, task: Callable[..., Any], *arguments: Any) -> tuple[Any, set[str]]:
-    """A task's result, and what it warned of: a worker's own output may be on another machine."""
-    with muted() as heard:
-        return task(payload, *arguments), {text for kind, text in heard if kind == "warning"}
+def _with_warnings(task: Callable[..., Any]) -> Callable[..., tuple[Any, set[str]]]:
+    """Makes a task return what it warned of too: a worker's own output may be on another machine."""
+
+    @wraps(task)
+    def listening(*arguments: Any) -> tuple[Any, set[str]]:
+        with muted() as heard:
+            return task(*arguments), {text for kind, text in heard if kind == "warning"}
+
+    return listening
 
 
 def _open(payload: bytes) -> tuple[FrameSource, Paint]:
@@ -65,6 +71,7 @@ def _open(payload: bytes) -> tuple[FrameSource, Paint]:
     return _loaded.scene
 
 
+@_with_warnings
 def video_segment(payload: bytes, start: int, stop: int, video: Video, scratch: Path | None) -> bytes:
     _, paint = _open(payload)
     with tempfile.TemporaryDirectory(prefix="dynplot-", dir=scratch) as folder:
@@ -72,6 +79,7 @@ def video_segment(payload: bytes, start: int, stop: int, video: Video, scratch: 
         return path.read_bytes()
 
 
+@_with_warnings
 def gif_segment(payload: bytes, start: int, stop: int, colors: np.ndarray) -> bytes:
     from dynplot.media.export import gif
     from dynplot.media.export.palette import Indexer
@@ -80,6 +88,7 @@ def gif_segment(payload: bytes, start: int, stop: int, colors: np.ndarray) -> by
     return b"".join(gif.stretch(paint, Indexer(colors, source.size), len(source), source.fps, start, stop))
 
 
+@_with_warnings
 def png_segment(payload: bytes, start: int, stop: int) -> list[bytes]:
     return [png_bytes(canvas) for canvas in map(_open(payload)[1], range(start, stop))]
 
