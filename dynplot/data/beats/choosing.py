@@ -17,7 +17,7 @@ from dynplot.data.beats.scanning import COARSE_ECG_HZ, Intervals, scan_piece
 from dynplot.data.beats.second_opinions import are_one_heart
 from dynplot.data.signals import shape
 from dynplot.data.signals.channels import squash
-from dynplot.data.signals.waves import MARKS, OTHER, Wave, kind_by_label
+from dynplot.data.signals.waves import MARKS, OTHER, Wave
 
 LEAST_RATE = {"ECG": 45, "ABP": 20, "PPG": 12, "RESP": 2, MARKS: 12}
 _FOR_BEATS = ("ECG", "ABP", "PPG", MARKS)
@@ -205,7 +205,7 @@ def sort_waves(waves: Sequence[Wave], options: Reading) -> tuple[dict[str, list[
     for wave in waves:
         kind = next((kind for kind, found in asked.items() if wave in found), None)
         if kind is None:
-            kind = wave.kind or kind_by_label(wave.name)
+            kind = wave.stated_kind
             if kind in asked or kind == OTHER:
                 continue
         elif wave.rate < LEAST_RATE.get(kind, 0):
@@ -245,8 +245,7 @@ def _is_rival(trial: Trial, best: Trial, search: Search) -> bool:
 
 def _are_alike(wave: Wave, other: Wave) -> bool:
     """Whether they are sampled at the same times, as two leads of one device are."""
-    starts = wave.time_of(np.zeros(1)), other.time_of(np.zeros(1))
-    return (wave.rate, wave.length) == (other.rate, other.length) and bool(starts[0] == starts[1])
+    return (wave.rate, wave.length, wave.start) == (other.rate, other.length, other.start)
 
 
 def _worth_trying(waves: list[Wave], search: Search) -> list[Wave]:

@@ -19,7 +19,7 @@ from dynplot.data.signals.channels import canonical, tidy_unit
 from dynplot.data.signals.merge import interpolate
 from dynplot.data.signals.stages import BeatEvidence, Beats, Detection, Raw
 from dynplot.data.signals.timing import to_milliseconds
-from dynplot.data.signals.waves import MARKS, WAVE_NAMES, Wave, kind_by_label
+from dynplot.data.signals.waves import MARKS, WAVE_NAMES, Wave
 
 _FASTEST_PERSON_MS = 270
 _LEAST_LOSS_S, _LEAST_LOST_ROWS, _LOSS_TO_WARN_OF = 5, 3, 0.1
@@ -59,7 +59,7 @@ def _search(raw: Raw, options: Reading) -> Search:
 
 def _without_heartbeat(raw: Raw, breathing: list[Wave], asked: list[str], options: Reading) -> Beats:
     """What else the file holds; with a warning, if a wave's label promised heartbeats or it is too short to tell."""
-    labelled = [wave for wave in raw.waves if (wave.kind or kind_by_label(wave.name)) in LEAST_RATE.keys() - {"RESP"}]
+    labelled = [wave for wave in raw.waves if wave.stated_kind in LEAST_RATE.keys() - {"RESP"}]
     labelled = labelled or [wave for wave in raw.waves if raw.spare and wave.seconds < CHOOSING.least_s]
     others = _other_rows(raw, breathing, asked, options)
     if others is None:
@@ -91,7 +91,7 @@ def _no_heartbeat(likely: Sequence[Wave], where: str) -> Message:
         text = f"{wave.name} lasts {wave.seconds:.2g} s at {wave.rate:.4g} Hz, too short to find heartbeats in. "
         text += f"Export at least {CHOOSING.least_s:g} s of it"
         return Message("too-short", text, choices=(another_rate, as_they_are))
-    kind = likely and (likely[0].kind or kind_by_label(likely[0].name))
+    kind = likely and likely[0].stated_kind
     choices = (
         another_rate,
         Choice("an animal's heart", {"species": None}),

@@ -153,10 +153,8 @@ def _waves(stream: _Stream, others: list[Wave], options: Reading, said: list[Mes
         waves.append(Wave(name, position, "", timing[0], len(stream.stamps), read, timing[1], kind))
     for part in stream.parts:  # each was once read alone, from its own start
         for index, alone in enumerate(_waves(part, [], options, [])):
-            later = float(alone.time_of(np.zeros(1))[0] - waves[index].time_of(np.zeros(1))[0])
-            waves[index] = replace(
-                waves[index], earlier=(*waves[index].earlier, Earlier(alone.fingerprint, ((0, later),)))
-            )
+            earlier = Earlier(alone.fingerprint, ((0, alone.start - waves[index].start),))
+            waves[index] = replace(waves[index], earlier=(*waves[index].earlier, earlier))
     return waves
 
 

@@ -38,7 +38,7 @@ def find_beats(raw: Raw, options: Reading) -> Beats:
 def _file_start(beats: Beats, first_row: float) -> float:
     """Where the file starts on the source's clock: the first sample, the 0 of elapsed times, or the first stamp."""
     if beats.lead is not None and beats.detection:
-        return float(beats.waves[beats.lead].time_of(np.zeros(1))[0])
+        return beats.waves[beats.lead].start
     return 0.0 if beats.clock.kind in (None, "elapsed") and 0 <= first_row < DAY else first_row
 
 

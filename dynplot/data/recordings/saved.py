@@ -1,6 +1,7 @@
 """Stored edits and events, put on the recording that they were made on and on no other."""
 
 import dataclasses
+from collections.abc import Callable
 
 from dynplot.core.errors import InputError, muted
 from dynplot.core.messages import caution
@@ -49,18 +50,13 @@ def _on_todays_clock(settings: Settings, earlier: Earlier, zero: float) -> Setti
     def edge(end: Extent | None) -> Extent | None:
         return on_the_file(earlier.today(end.amount)) if end and end.clock == "file" else end
 
-    def moment(time: float | str) -> float | str:
-        return time if isinstance(time, str) else earlier.today(time + zero) - zero
-
     return dataclasses.replace(
         settings,
         exclude=tuple(RowRange(*map(edge, span)) for span in settings.exclude),
         keep=tuple(RowRange(*map(edge, span)) for span in settings.keep),
         add_beat=tuple(map(earlier.today, settings.add_beat)),
         remove_beat=tuple(map(earlier.today, settings.remove_beat)),
-        events=tuple(
-            (moment(start), None if end is None else moment(end), label) for start, end, label in settings.events
-        ),
+        events=_moved(settings.events, lambda time: earlier.today(time + zero) - zero),
     )
 
 
@@ -83,10 +79,14 @@ def _beats_of_format_1(owner: Owner, contents: Contents) -> Contents | None:
 
 
 def later_by(events: tuple[SavedEvent, ...], seconds: float) -> tuple[SavedEvent, ...]:
+    return _moved(events, lambda time: round(time + seconds, 6) if seconds else time)
+
+
+def _moved(events: tuple[SavedEvent, ...], move: Callable[[float], float]) -> tuple[SavedEvent, ...]:
     """Moves the times that are numbers. Those that are text stay as typed."""
 
     def moved(time: float | str) -> float | str:
-        return time if isinstance(time, str) or not seconds else round(time + seconds, 6)
+        return time if isinstance(time, str) else move(time)
 
     return tuple((moved(start), None if end is None else moved(end), label) for start, end, label in events)
 

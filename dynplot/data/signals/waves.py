@@ -94,6 +94,15 @@ class Wave:
         return self.length / self.rate
 
     @property
+    def start(self) -> float:
+        return float(self.time_of(np.zeros(1))[0])
+
+    @property
+    def stated_kind(self) -> str:
+        """What its format or else its label says that it is; empty if neither tells."""
+        return self.kind or kind_by_label(self.name)
+
+    @property
     def breaks(self) -> Ints:
         return np.zeros(0, int) if self.timebase is None else self.timebase.breaks
 
