@@ -1,6 +1,7 @@
 """The laboratory readers drop nothing unsaid. The files are made from specifications and public readers."""
 
 import gzip
+import struct
 
 import numpy as np
 import pytest
@@ -118,3 +119,21 @@ def test_matlab_gives_the_same_variable_in_every_run(monkeypatch):
         monkeypatch.setenv("PYTHONHASHSEED", seed)
         tables.add(run("measure", case("m73_structs")).stdout)
     assert len(tables) == 1 and "IBI" in tables.pop()
+
+
+def test_a_second_amplifiers_triggers_are_events_too(tmp_path):
+    def chunk(tag, content):
+        return struct.pack("<BIH", 4, len(content) + 2, tag) + content
+
+    def amplifier(number):
+        info = f"<info><name>amp {number}</name><type>EEG</type><channel_count>1</channel_count><desc><channels>"
+        info += "<channel><label>Trigger</label></channel></channels></desc><nominal_srate>100</nominal_srate>"
+        info += "<channel_format>float32</channel_format></info>"
+        samples = b"".join(struct.pack("<Bdf", 8, 1000 + i / 100, number * (i == 10 * number)) for i in range(2000))
+        header = chunk(2, struct.pack("<I", number) + info.encode())
+        return header + chunk(3, struct.pack("<IBI", number, 4, 2000) + samples)
+
+    content = gzip.decompress(case("x_irregular").read_bytes()) + amplifier(70) + amplifier(80)
+    (tmp_path / "a.xdf").write_bytes(content)
+    events = dp.read(tmp_path / "a.xdf", origin="file").events
+    assert [(round(event.time), event.label) for event in events] == [(7, "trigger 70"), (8, "trigger 80")]

@@ -72,8 +72,8 @@ def _read(source: Input) -> Stage:
                 events += map(Event, stream.stamps.tolist(), texts)
             elif own := _waves(stream, waves, options, said):
                 waves += own
-                for wave in own:
-                    events += trigger_events(wave) if stream.of_markers or _TRIGGERS.fullmatch(wave.name) else []
+                for wave, (label, _) in zip(own, stream.labels):
+                    events += trigger_events(wave) if stream.of_markers or _TRIGGERS.fullmatch(label) else []
             else:
                 (unused if stream.intervals is None else lists).append(stream)
     if not waves and not lists:
