@@ -12,6 +12,8 @@ from .data.recordings.reading import read as read
 from .data.recordings.recording import Recording as Recording
 from .data.recordings.simulation import simulate as simulate
 from .data.signals import Event as Event
+from .drawing.formulas import Math as Math
+from .drawing.marks import Arrow as Arrow
 from .drawing.marks import Cells as Cells
 from .drawing.marks import Ellipse as Ellipse
 from .drawing.marks import Image as Image
@@ -51,12 +53,16 @@ from .film.staging.film import Film as Film
 from .film.staging.film import card as card
 from .film.staging.grid import Grid as Grid
 from .film.staging.scene import Scene as Scene
+from .film.timeline.easing import tween as tween
 from .film.timeline.real_time import RealTime as RealTime
+from .film.timeline.stops import Note as Note
+from .film.timeline.stops import Stop as Stop
 from .film.timeline.timelines import Fixed as Fixed
 from .film.timeline.timelines import Growing as Growing
 from .film.timeline.timelines import LagSweep as LagSweep
 from .film.timeline.timelines import Sliding as Sliding
 from .film.timeline.timelines import Timeline as Timeline
+from .film.timeline.tour import Tour as Tour
 from .film.timeline.window import Window as Window
 from .film.timeline.window import Windows as Windows
 from .measures.leads import delays as delays

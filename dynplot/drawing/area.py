@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,6 +14,14 @@ from dynplot.core.options.values import as_number
 from dynplot.drawing.marks import Mark
 
 ALIGNMENTS = {"left": 0.0, "center": 0.5, "right": 1.0}
+
+
+class Blend(NamedTuple):
+    """A colour between two that only the scene can look up, such as a channel's and a role's."""
+
+    first: Any
+    second: Any
+    share: float
 
 
 @dataclass
@@ -46,7 +54,16 @@ class Area:
 
     def rgba(self, mark: Mark, items: int) -> np.ndarray:
         """The mark's colours as RGBA: one row, or one for each item."""
-        color = mark.color
+        rows, alpha = self._rows(mark.color), np.asarray(mark.alpha, float).ravel()
+        if len(rows) not in (1, items) or len(alpha) not in (1, items):
+            raise InputError(f"{type(mark).__name__} of {items} takes one colour and alpha, or one for each")
+        rows = np.repeat(rows, len(alpha), axis=0) if len(rows) == 1 else rows.copy()
+        rows[:, 3] *= alpha
+        return np.fmin(np.fmax(rows, 0), 1)  # which also turns NaN into 0
+
+    def _rows(self, color: Any) -> np.ndarray:
+        if isinstance(color, Blend):
+            return (1 - color.share) * self._rows(color.first) + color.share * self._rows(color.second)
         if color is None or isinstance(color, str):
             color = self.colors.get(color, color)
         elif isinstance(color, list) and color and isinstance(color[0], str):
@@ -55,17 +72,11 @@ class Area:
             color = color.reshape(-1, color.shape[-1])
             rows = np.ones((len(color), 4))
             rows[:, : color.shape[1]] = color
-        else:
-            try:
-                rows = np.zeros((1, 4)) if isinstance(color, str) and color == "none" else to_rgba_array(color)
-            except (TypeError, ValueError):
-                raise InputError(f"{color!r:.60} is not a colour, a theme's role or a channel") from None
-        alpha = np.asarray(mark.alpha, float).ravel()
-        if len(rows) not in (1, items) or len(alpha) not in (1, items):
-            raise InputError(f"{type(mark).__name__} of {items} takes one colour and alpha, or one for each")
-        rows = np.repeat(rows, len(alpha), axis=0) if len(rows) == 1 else rows.copy()
-        rows[:, 3] *= alpha
-        return np.fmin(np.fmax(rows, 0), 1)  # which also turns NaN into 0
+            return rows
+        try:
+            return np.zeros((1, 4)) if isinstance(color, str) and color == "none" else to_rgba_array(color)
+        except (TypeError, ValueError):
+            raise InputError(f"{color!r:.60} is not a colour, a theme's role or a channel") from None
 
 
 def checked_size(size: Any, what: str) -> float:
@@ -85,6 +96,6 @@ def alignment(align: str) -> float:
 
 def not_a_mark(item: object) -> InputError:
     return InputError(
-        f"marks must yield Points, Line, Stretch, Polygon, Ellipse, Span, Cells, Image or Text, "
+        f"marks must yield Points, Line, Arrow, Stretch, Polygon, Ellipse, Span, Cells, Image or Text, "
         f"not {type(item).__name__}"
     )

@@ -1,27 +1,53 @@
 """The second painter: marks as matplotlib artists, for backdrops, stills and vector files."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib import text as mtext
 from matplotlib.artist import Artist
-from matplotlib.collections import PathCollection, PolyCollection
+from matplotlib.collections import LineCollection, PathCollection, PolyCollection
 from matplotlib.image import BboxImage
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox, IdentityTransform, TransformedBbox, offset_copy
 
 from dynplot.drawing.area import Area, alignment, checked_size, not_a_mark
-from dynplot.drawing.geometry import cell_corners, cell_edges, ellipse_outline, number, rgba_of, series
+from dynplot.drawing.formulas import Math
+from dynplot.drawing.geometry import (
+    arrow_outline,
+    cell_corners,
+    cell_edges,
+    ellipse_outline,
+    fading,
+    number,
+    rgba_of,
+    series,
+)
 from dynplot.drawing.glyphs import baselines, families_for, printable
-from dynplot.drawing.marks import Cells, Ellipse, Image, Line, Mark, Points, Polygon, Span, Stretch, Text
+from dynplot.drawing.marks import (
+    Arrow,
+    Cells,
+    Ellipse,
+    Image,
+    Line,
+    Mark,
+    Points,
+    Polygon,
+    Span,
+    Stipple,
+    Stretch,
+    Text,
+)
 
 RASTERIZE_ABOVE = 5000  # dots; beyond this a vector file is slow to open
+_FADING_PIECES = 200
 
 
 def add_artists(area: Area, mark: Mark, zorder: float) -> list[Artist]:
     """Add the mark to the area's axes, leaving their limits alone."""
     if isinstance(mark, Stretch):
         (bottom, top), transform = area.heights(mark.line.coords), area.transform(mark.line.coords)
-        artists = add_artists(area, mark.line, zorder)
+        artists = add_artists(area, replace(mark.line, alpha=mark.line.alpha * mark.alpha), zorder)
         limits = np.sort((area.ax.transAxes - transform).transform([(0, 0), (1, 1)])[:, 0])
         left, right = np.clip(sorted((number(mark.start), number(mark.end))), *limits)
         band = TransformedBbox(Bbox([(left, bottom), (right, top)]), transform)
@@ -41,9 +67,13 @@ def _artists(area: Area, mark: Mark) -> list[Artist]:
     if isinstance(mark, Line | Ellipse):
         x, y = series(mark) if isinstance(mark, Line) else ellipse_outline(mark)
         width = checked_size(mark.width, "width")
+        if isinstance(mark, Line) and (alphas := fading(mark, x.size)) is not None:
+            return [_fading_line(area, mark, np.column_stack([x.ravel(), y.ravel(), alphas]), width)]
         line = Line2D(x.ravel(), y.ravel(), linewidth=width, color=tuple(area.rgba(mark, 1)[0]))
         line.set(solid_capstyle="round", solid_joinstyle="round", transform=area.transform(mark.coords))
         return [line]
+    if isinstance(mark, Arrow):
+        return _arrow(area, mark)
     if isinstance(mark, Polygon):
         return _polygons(area, mark, *series(mark))
     if isinstance(mark, Cells):
@@ -61,10 +91,37 @@ def _artists(area: Area, mark: Mark) -> list[Artist]:
     raise not_a_mark(mark)
 
 
+def _fading_line(area: Area, mark: Line, points: np.ndarray, width: float) -> Artist:
+    """Short pieces, each of one opacity. `points` has rows of x, y and alpha."""
+    cuts = np.linspace(0, 1, max(1, _FADING_PIECES // max(1, len(points))) + 1)[:, None]
+    along = points[:-1, None] + cuts * (points[1:, None] - points[:-1, None])
+    pieces = np.stack([along[:, :-1], along[:, 1:]], axis=2).reshape(-1, 2, 3)
+    pieces = pieces[np.isfinite(pieces).all(axis=(1, 2))]
+    colors = area.rgba(replace(mark, alpha=1.0), 1).repeat(len(pieces), axis=0)
+    colors[:, 3] *= pieces[..., 2].mean(axis=1)
+    transform = area.transform(mark.coords)
+    return LineCollection(list(pieces[..., :2]), colors=colors, linewidths=width, capstyle="butt", transform=transform)
+
+
+def _arrow(area: Area, mark: Arrow) -> list[Artist]:
+    transform, width = area.transform(mark.coords), checked_size(mark.width, "width")
+    tail, tip = (
+        complex(*transform.transform((number(x), number(y)))) for x, y in ((mark.x, mark.y), (mark.to_x, mark.to_y))
+    )
+    parts = arrow_outline(tail, tip, mark.bend, width, area.ax.figure.dpi / 72)
+    shaft, head = (transform.inverted().transform(np.column_stack([part.real, part.imag])).T for part in parts)
+    line = Line(*shaft, width=width, color=mark.color, alpha=mark.alpha, coords=mark.coords)
+    return [*_artists(area, line), *_polygons(area, mark, *head)]
+
+
 def _points(area: Area, mark: Points) -> list[Artist]:
     x, y = series(mark)
     colors = area.rgba(mark, x.size) if x.size else np.zeros((1, 4))
     size = checked_size(mark.size, "size")
+    if isinstance(mark, Stipple):
+        markers = Line2D(x, y, linestyle="", marker="o", markersize=size, markeredgewidth=0, color=tuple(colors[0]))
+        markers.set(transform=area.transform(mark.coords), rasterized=x.size > RASTERIZE_ABOVE / 5)
+        return [markers]
     dots = PathCollection(
         [Path.circle(radius=0.5)], [size**2], offsets=np.column_stack([x.ravel(), y.ravel()]),
         offset_transform=area.transform(mark.coords), facecolors=colors, linewidths=0, edgecolors="none",
@@ -92,6 +149,8 @@ def _text(area: Area, mark: Text) -> list[Artist]:
     for line, drop in zip(lines, baselines(len(lines), mark.valign)):
         text = mtext.Text(x, y, line, color=color, horizontalalignment=mark.align, parse_math=False)
         text.set(size=mark.size, weight="bold" if mark.bold else "normal", family=families_for(line, area.font))
+        if isinstance(mark.text, Math):
+            text.set(text=f"${line}$", parse_math=True, math_fontfamily="dejavusans", weight="normal")
         text.set_transform(offset_copy(transform, area.ax.figure, 0, -drop * mark.size, "points"))  # type: ignore[arg-type]
         texts.append(text)
     return texts

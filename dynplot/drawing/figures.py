@@ -16,7 +16,7 @@ from dynplot.drawing.glyphs import families_for, family_for, font_path, quiet_fo
 from dynplot.drawing.theme import Theme, matplotlib_settings
 
 # matplotlib's settings belong to the process, and a cluster's worker runs tasks on several threads.
-_LOCK = threading.RLock()
+MATPLOTLIB_LOCK = threading.RLock()
 
 
 class Style:
@@ -31,7 +31,7 @@ class Style:
 
     @contextmanager
     def applied(self) -> Iterator[None]:
-        with _LOCK:
+        with MATPLOTLIB_LOCK:
             # Swapped directly: rc_context would validate some 300 settings, on every frame of a live panel.
             before = {key: dict.__getitem__(matplotlib.rcParams, key) for key in self._settings}
             dict.update(matplotlib.rcParams, self._settings)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dynplot.core.errors import InputError
-from dynplot.drawing.marks import Cells, Ellipse, Image
+from dynplot.drawing.marks import Cells, Ellipse, Image, Line
 
 _CIRCLE = np.exp(np.linspace(0, 2j * np.pi, 73))
 _WITH_AXES = np.concatenate([_CIRCLE, [np.nan, -1, 1, np.nan, -1j, 1j]])
@@ -69,6 +69,27 @@ def rgba_of(mark: Image) -> np.ndarray:
     rgba[..., : max(3, pixels.shape[2])] = pixels
     rgba[..., 3] = rgba[..., 3] * np.clip(number(mark.alpha), 0, 1) + 0.5
     return rgba
+
+
+def fading(mark: Line, points: int) -> np.ndarray | None:
+    """The opacity at each point of a line that fades along its length; None for any other."""
+    if type(mark.alpha) is float or np.size(mark.alpha) == 1:
+        return None
+    if np.size(mark.alpha) != points:
+        raise InputError(f"a Line through {points} points takes one alpha, or one for each, not {np.size(mark.alpha)}")
+    return np.fmin(np.fmax(_floats(mark.alpha).ravel(), 0), 1)
+
+
+def arrow_outline(tail: complex, tip: complex, bend: float, width: float, scale: float) -> tuple[np.ndarray, ...]:
+    """The shaft's points and the head's corners, as x + iy in pixels. `width` is in points, of `scale` pixels."""
+    way = tip - tail
+    if not 0 < abs(way) < math.inf:
+        return np.zeros(0, complex), np.zeros(0, complex)
+    length, control = min((3 + 3.5 * width) * scale, 0.7 * abs(way)), tail + way * (0.5 + 2j * bend)
+    heading = (tip - control) / abs(tip - control)
+    neck, along = tip - length * heading, np.linspace(0, 1, 25 if bend else 2)
+    shaft = (1 - along) ** 2 * tail + 2 * along * (1 - along) * control + along**2 * neck
+    return shaft, np.array([tip, neck + 0.4j * length * heading, neck - 0.4j * length * heading])
 
 
 def ellipse_outline(mark: Ellipse) -> tuple[np.ndarray, np.ndarray]:

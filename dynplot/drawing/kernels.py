@@ -16,6 +16,7 @@ from dynplot.drawing.simd import LANES, blend_eight
 
 Array = np.ndarray
 SUBPIXELS = 8
+SLICES = 4  # of a pixel column, in a trace
 _FAR = 1e150  # pixels; squares of anything beyond would overflow
 _BYTES = array("uint8", 1, writable=True)
 _INDICES = array("uint32", 1, writable=True)
@@ -127,19 +128,23 @@ def dots(
                 seen[u(row * width + column)] = 0
 
 
-@kernel(PIXELS, TILES, FLOATS, FLOATS, FLOATS, float, COLORS, _BYTES, _INDICES)
+@kernel(PIXELS, TILES, FLOATS, FLOATS, FLOATS, FLOATS, float, COLORS, _BYTES, _INDICES)
 def line(
     pixels: Array,
     tiles: Array,
     view: Array,
     x: Array,
     y: Array,
+    fade: Array,
     width: float,
     colors: Array,
     cover: Array,
     touched: Array,
 ) -> None:
-    """Coverage is gathered first and blended once, so joints and crossings are no darker than the rest."""
+    """Coverage is gathered first and blended once, so joints and crossings are no darker than the rest.
+
+    `fade` is empty, or holds the opacity at each point.
+    """
     reach, stride, count = max(width, 1.0) / 2 + 0.5, pixels.shape[1], 0
     bx = by = math.nan
     for i in range(len(x)):
@@ -149,6 +154,7 @@ def line(
         length = dx * dx + dy * dy
         if not length < _FAR * _FAR:
             continue
+        full, change = (255 * fade[i - 1], 255 * (fade[i] - fade[i - 1])) if len(fade) else (255.0, 0.0)
         inverse = 1 / length if length > 0 else 0.0
         run = dx / dy if abs(dy) > 1e-9 else 0.0
         # Each row is searched only where the stroke crosses it.
@@ -167,7 +173,7 @@ def line(
                 rx = column + 0.5 - ax
                 along = _within((rx * dx + ry * dy) * inverse, 0.0, 1.0)
                 ex, ey = rx - along * dx, ry - along * dy
-                level = int(255 * _within(reach - math.sqrt(ex * ex + ey * ey), 0.0, 1.0))
+                level = int((full + along * change) * _within(reach - math.sqrt(ex * ex + ey * ey), 0.0, 1.0))
                 place = u(row * stride + column)
                 old = np.int64(cover[place])
                 cover[place] = max(old, level)
@@ -180,6 +186,60 @@ def line(
         pixels[u(row), u(column)] = _blend(pixels[u(row), u(column)], color, (cover[place] * opacity + 0x8000) >> 16)
         tiles[u(row // TILE_HEIGHT), u(column // TILE_WIDTH)] = 1
         cover[place] = 0
+
+
+@helper
+def _slice_extents(view: Array, x: Array, y: Array, left: float, count: int, extents: Array) -> None:
+    """Finds the highest and the lowest pixel that a line reaches in each of `count` slices, from `left` on."""
+    for place in range(count):
+        extents[0, place], extents[1, place] = math.inf, -math.inf
+    bx = by = math.nan
+    for i in range(len(x)):
+        ax, ay = bx, by
+        bx, by = (view[0] * x[i] + view[2] - left) * SLICES, view[4] * y[i] + view[5]
+        if not abs(ax) + abs(ay) + abs(bx) + abs(by) < _FAR:
+            continue
+        low, high = min(ax, bx), max(ax, bx)
+        for place in range(int(_within(low, 0.0, count)), int(_within(high + 1, 0.0, count))):
+            enter, leave = ay, by
+            if high - low > 1e-9:
+                slope = (by - ay) / (bx - ax)
+                enter, leave = ay + (max(low, place) - ax) * slope, ay + (min(high, place + 1) - ax) * slope
+            extents[0, u(place)] = min(extents[0, u(place)], min(enter, leave))
+            extents[1, u(place)] = max(extents[1, u(place)], max(enter, leave))
+
+
+@kernel(PIXELS, TILES, FLOATS, FLOATS, FLOATS, float, COLORS, array("float64", 2, writable=True))
+def trace(
+    pixels: Array, tiles: Array, view: Array, x: Array, y: Array, width: float, colors: Array, extents: Array
+) -> None:
+    """A line whose x never falls covers one stretch of each slice of a column. `extents` is four rows of scratch."""
+    radius, left, right = _within(width, 1.0, 16.0) / 2, int(view[6]), int(view[8])
+    reach = int(radius * SLICES)
+    _slice_extents(view, x, y, left - reach / SLICES, (right - left) * SLICES + 2 * reach, extents)
+    color, opacity = colors[0], _opacity(colors[0]) * min(width, 1.0)
+    for column in range(left, right):
+        top = solid_bottom = math.inf
+        bottom = solid_top = -math.inf
+        for part in range(SLICES):
+            upper, lower, middle = math.inf, -math.inf, (column - left) * SLICES + part + reach
+            for offset in range(-reach, reach + 1):  # the round pen
+                lift = math.sqrt(max(radius * radius - (offset / SLICES) ** 2, 0.0))
+                upper = min(upper, extents[0, u(middle + offset)] - lift)
+                lower = max(lower, extents[1, u(middle + offset)] + lift)
+            extents[2, part], extents[3, part] = upper, lower
+            top, bottom = min(top, upper), max(bottom, lower)
+            solid_top, solid_bottom = max(solid_top, upper), min(solid_bottom, lower)
+        first, last = int(_within(top, view[7], view[9])), math.ceil(_within(bottom, view[7], view[9]))
+        for row in range(first, last):
+            covered = 1.0
+            if not (row >= solid_top and row + 1 <= solid_bottom):
+                covered = 0.0
+                for part in range(SLICES):
+                    covered += max(min(row + 1.0, extents[3, part]) - max(row + 0.0, extents[2, part]), 0.0) / SLICES
+            pixels[u(row), u(column)] = _blend(pixels[u(row), u(column)], color, int(covered * opacity + 0.5))
+        if first < last:
+            _touch(tiles, column, first, column + 1, last)
 
 
 @kernel(PIXELS, TILES, FLOATS, array("float64", 2), COLORS)
@@ -286,6 +346,22 @@ def picture(pixels: Array, tiles: Array, source: Array, left: int, top: int) -> 
             for x in range(width):
                 over = source[u(y), u(x)]
                 pixels[u(top + y), u(left + x)] = _blend(pixels[u(top + y), u(left + x)], over, _opacity(over))
+
+
+@kernel(PIXELS, TILES, PIXELS, TILES, int)
+def fade_toward(pixels: Array, tiles: Array, other: Array, differing: Array, weight: int) -> None:
+    """Mixes in another backdrop, in the tiles that were painted on and those in which it differs."""
+    height, width = pixels.shape
+    for row in range(tiles.shape[0]):
+        start = 0
+        for column in range(tiles.shape[1] + 1):
+            if column < tiles.shape[1] and (tiles[row, column] == 1 or differing[row, column]):
+                tiles[row, column] = 1
+                continue
+            for y in range(row * TILE_HEIGHT, min((row + 1) * TILE_HEIGHT, height)):
+                for x in range(u(start * TILE_WIDTH), u(min(column * TILE_WIDTH, width))):
+                    pixels[u(y), x] = _mix(pixels[u(y), x], other[u(y), x], weight)
+            start = column + 1
 
 
 @kernel(PIXELS, PIXELS, PIXELS, int)

@@ -1,9 +1,12 @@
 """Marks: the plain values that a panel yields for each frame."""
 
+import copy
+from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 Coords = Literal["data", "axes", "points"]
@@ -51,6 +54,12 @@ class Points(Mark):
     alpha: Any = 0.55
 
 
+class Stipple(Points):
+    """Opaque dots of one colour. matplotlib stamps them as markers, many times faster than it draws a collection."""
+
+    __slots__ = ()
+
+
 @dataclass(slots=True, eq=False)
 class Line(Mark):
     """A line through points, broken at NaN.
@@ -60,13 +69,44 @@ class Line(Mark):
     x, y : array
     width : float, default 1
     color, alpha, coords
-        See `Mark`.
+        See `Mark`. With an `alpha` for each point, it fades along its length, as a trail does.
     """
 
     x: ArrayLike
     y: ArrayLike
     _: KW_ONLY
     width: float = 1.0
+
+
+class Trace(Line):
+    """A line whose x never falls. It is painted a column at a time, so a dense one costs no more than its area."""
+
+    __slots__ = ()
+
+
+@dataclass(slots=True, eq=False)
+class Arrow(Mark):
+    """An arrow from one point to another.
+
+    Parameters
+    ----------
+    x, y, to_x, to_y : float
+        Its tail and its tip.
+    bend : float, default 0
+        How far it bows to its left, as a share of its length.
+    width : float, default 1.2
+    color, alpha, coords
+        See `Mark`; `color` defaults to the theme's text.
+    """
+
+    x: float
+    y: float
+    to_x: float
+    to_y: float
+    _: KW_ONLY
+    bend: float = 0.0
+    width: float = 1.2
+    color: Any = "text"
 
 
 @dataclass(slots=True, eq=False)
@@ -193,7 +233,7 @@ class Text(Mark):
     Parameters
     ----------
     x, y : float
-    text : str
+    text : str or Math
     size : float, default 10
     align : {"left", "center", "right"}, default "left"
     valign : {"baseline", "center", "top"}, default "baseline"
@@ -212,6 +252,16 @@ class Text(Mark):
     valign: Literal["baseline", "center", "top"] = "baseline"
     bold: bool = False
     color: Any = "text"
+
+
+def faded(marks: Iterable[Mark], share: float) -> Iterator[Mark]:
+    """The marks at a share of their opacity."""
+    if share >= 1:
+        yield from marks
+    elif share > 0:
+        for mark in map(copy.copy, marks):
+            mark.alpha = mark.alpha * share if isinstance(mark.alpha, float) else np.multiply(mark.alpha, share)
+            yield mark
 
 
 # Marks that are placed in points from the axes' corner, as most labels and bars are.

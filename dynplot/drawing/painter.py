@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -9,10 +10,36 @@ import numpy as np
 
 from dynplot.drawing import kernels
 from dynplot.drawing.area import Area, alignment, checked_size, not_a_mark
-from dynplot.drawing.canvas import Canvas, premultiplied
-from dynplot.drawing.geometry import cell_corners, cell_edges, ellipse_outline, number, rgba_of, series
+from dynplot.drawing.canvas import TILE_HEIGHT, TILE_WIDTH, Canvas, premultiplied
+from dynplot.drawing.formulas import Math, formula_mask
+from dynplot.drawing.geometry import (
+    arrow_outline,
+    cell_corners,
+    cell_edges,
+    ellipse_outline,
+    fading,
+    number,
+    rgba_of,
+    series,
+)
 from dynplot.drawing.glyphs import Typeface, baselines
-from dynplot.drawing.marks import Cells, Ellipse, Image, Line, Mark, Points, Polygon, Span, Stretch, Text
+from dynplot.drawing.marks import (
+    Arrow,
+    Cells,
+    Ellipse,
+    Image,
+    Line,
+    Mark,
+    Points,
+    Polygon,
+    Span,
+    Stipple,
+    Stretch,
+    Text,
+    Trace,
+)
+
+_EVEN = np.zeros(0)  # for a line that does not fade
 
 
 @lru_cache(maxsize=128)
@@ -36,10 +63,22 @@ class Painter:
         self.cover = np.zeros(self._backdrop.size, np.uint8)
         self.touched = np.zeros(self._backdrop.size + 1, np.uint32)
         self.winding = np.zeros(self.canvas.width + 2, np.float32)
+        self.extents = np.zeros((4, (self.canvas.width + 17) * kernels.SLICES))
         self.typeface = lru_cache(maxsize=64)(lambda family, bold, size: Typeface(family, bold, size * scale))
 
     def clear(self) -> None:
         kernels.restore(self.canvas.pixels, self.canvas.tiles, self._backdrop)
+
+    def fader(self, backdrop: np.ndarray) -> Callable[[float], None]:
+        """A function that fades the frame so far toward another backdrop. What both backdrops show stays as it is."""
+        canvas = self.canvas
+        other = Canvas(backdrop if canvas.paper is None else premultiplied(backdrop))
+        other.tiles[:] = 0
+        rows, columns = np.nonzero(other.pixels != self._backdrop)
+        other.tiles[rows // TILE_HEIGHT, columns // TILE_WIDTH] = 1
+        return lambda share: kernels.fade_toward(
+            canvas.pixels, canvas.tiles, other.pixels, other.tiles, round(256 * share)
+        )
 
 
 class _View:
@@ -59,6 +98,13 @@ class _View:
         self.heights = area.heights(coords)
         self.is_upright = transform.is_separable or coords != "data"
 
+    def look(self, xlim: tuple[float, float], ylim: tuple[float, float], frame: list[float]) -> None:
+        """Takes new limits for rectangular axes, whose `frame` is their left, bottom, right and top in pixels."""
+        (x0, x1), (y0, y1) = (xlim, ylim) if self.bend is None else self.straightened(np.array(xlim), np.array(ylim))
+        across, down = (frame[2] - frame[0]) / (x1 - x0), (frame[3] - frame[1]) / (y1 - y0)
+        self.plain[:6] = across, 0.0, frame[0] - across * x0, 0.0, down, frame[1] - down * y0
+        self.target[2][:], self.heights = self.plain, ylim
+
     def straightened(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Applies any log scale or projection to the points, so that only the affine map is left."""
         if self.bend is None or not x.size:
@@ -76,12 +122,19 @@ class Brush:
         self._views: dict[str, _View] = {}
         self._packed: dict[Any, np.ndarray] = {}
         self._coverage = lru_cache(maxsize=16)(self._draw_coverage)
-        self._lines = lru_cache(maxsize=256)(self._set_lines)
+        self._lines = lru_cache(maxsize=256, typed=True)(self._set_lines)
         self._methods: dict[type, Callable[[Any, _View], None]] = {
             Points: self._points, Line: self._line, Polygon: self._polygon, Ellipse: self._ellipse,
             Span: self._span, Cells: self._cells, Text: self._text, Stretch: self._stretch,
-            Image: self._image,
+            Image: self._image, Trace: self._trace, Arrow: self._arrow, Stipple: self._points,
         }  # fmt: skip
+        left, bottom, right, top = map(float, area.ax.bbox.extents)
+        self._frame = [left, painter.canvas.height - bottom, right, painter.canvas.height - top]
+
+    def look(self, xlim: tuple[float, float], ylim: tuple[float, float]) -> None:
+        """Paints data within these limits from now on. It spares matplotlib's transforms, which are slow to change."""
+        self._view("data").look(xlim, ylim, self._frame)
+        self._coverage.cache_clear()
 
     def paint(self, mark: Mark) -> None:
         method = self._methods.get(type(mark)) or self._inherited(mark)
@@ -124,15 +177,37 @@ class Brush:
             kernels.dots(*view.target, x.ravel(), y.ravel(), discs, colors, self._painter.cover)
 
     def _line(self, mark: Line, view: _View) -> None:
-        self._stroke(mark, view, *series(mark))
+        x, y = series(mark)
+        if (alphas := fading(mark, x.size)) is None:
+            self._stroke(mark, view, x, y)
+        else:
+            self._stroke(replace(mark, alpha=1.0), view, x, y, alphas)
+
+    def _trace(self, mark: Trace, view: _View) -> None:
+        x, y = view.straightened(*series(mark))
+        kernels.trace(*view.target, x, y, self._pixels(mark.width, "width"), self._colors(mark), self._painter.extents)
+
+    def _arrow(self, mark: Arrow, view: _View) -> None:
+        painter, (a, b, c, d, e, f, *box) = self._painter, view.plain
+        x, y = view.straightened(*np.array([[number(mark.x), number(mark.to_x)], [number(mark.y), number(mark.to_y)]]))
+        tail, tip = map(complex, a * x + b * y + c, d * x + e * y + f)
+        width, colors = checked_size(mark.width, "width"), self._colors(mark)
+        shaft, head = arrow_outline(tail, tip, -mark.bend, width, painter.scale)  # rows count downwards
+        if len(head):
+            target = (*view.target[:2], np.array([1.0, 0, 0, 0, 1, 0, *box]))
+            x, y = shaft.real.copy(), shaft.imag.copy()
+            kernels.line(*target, x, y, _EVEN, width * painter.scale, colors, painter.cover, painter.touched)
+            kernels.polygons(*target, head.real[None].copy(), head.imag[None].copy(), colors, painter.winding)
 
     def _ellipse(self, mark: Ellipse, view: _View) -> None:
         self._stroke(mark, view, *ellipse_outline(mark))
 
-    def _stroke(self, mark: Line | Ellipse, view: _View, x: np.ndarray, y: np.ndarray) -> None:
+    def _stroke(
+        self, mark: Line | Ellipse, view: _View, x: np.ndarray, y: np.ndarray, fade: np.ndarray = _EVEN
+    ) -> None:
         x, y = view.straightened(x.ravel(), y.ravel())
         width, painter = self._pixels(mark.width, "width"), self._painter
-        kernels.line(*view.target, x, y, width, self._colors(mark), painter.cover, painter.touched)
+        kernels.line(*view.target, x, y, fade, width, self._colors(mark), painter.cover, painter.touched)
 
     def _stretch(self, mark: Stretch, _: _View) -> None:
         view = self._view(mark.line.coords)
@@ -146,7 +221,8 @@ class Brush:
             narrowed = numbers.copy()
             narrowed[6] = math.floor(min(max(min(start, end), left), right))
             narrowed[8] = math.ceil(min(max(start, end, left), right))
-            coverage, colors = self._coverage(mark.line), self._colors(mark.line)
+            line = mark.line if mark.alpha == 1 else replace(mark.line, alpha=mark.line.alpha * mark.alpha)
+            coverage, colors = self._coverage(mark.line), self._colors(line)
             kernels.mask(pixels, tiles, narrowed, coverage, int(left), int(top), colors)
 
     def _draw_coverage(self, line: Line) -> np.ndarray:
@@ -157,7 +233,7 @@ class Brush:
         moved = view.target[2] - [0, 0, left, 0, 0, top, left, top, left, top]
         x, y = view.straightened(*(side.ravel() for side in series(line)))
         white, width = np.array([0xFFFFFFFF], np.uint32), self._pixels(line.width, "width")
-        kernels.line(sheet.pixels, sheet.tiles, moved, x, y, width, white, painter.cover, painter.touched)
+        kernels.line(sheet.pixels, sheet.tiles, moved, x, y, _EVEN, width, white, painter.cover, painter.touched)
         return sheet.rgba[..., 0].copy()
 
     def _polygon(self, mark: Polygon, view: _View) -> None:
@@ -217,6 +293,10 @@ class Brush:
     ) -> list[tuple[np.ndarray, float, float]]:
         """Each line's mask, and where its corner lies from the anchor."""
         pixels, lines = self._pixels(size, "size"), text.split("\n")
+        if isinstance(text, Math):
+            mask, indent, ascent = formula_mask(text, max(pixels, 1.0))
+            across = -alignment(align) * (mask.shape[1] - 2 * indent) - indent
+            return [(mask, across, baselines(1, valign)[0] * pixels - ascent)]
         typeface = self._painter.typeface(self._area.font, bold, size)
         masks = zip(map(typeface.mask, lines), baselines(len(lines), valign))
         return [(mask, -alignment(align) * mask.shape[1], drop * pixels - typeface.ascent) for mask, drop in masks]

@@ -21,20 +21,23 @@ from dynplot.core.runtime.own_code import call_function, load_function
 from dynplot.core.runtime.progress import showing_reading
 from dynplot.data.recordings.group import Group
 from dynplot.data.recordings.loading import load_group
+from dynplot.drawing.pictures import read_logo
 from dynplot.film.panels.camera import shared_span
 from dynplot.film.presets.catalogue import SCENES
 from dynplot.film.presets.footage import with_camera
 from dynplot.film.presets.request import Request
-from dynplot.film.staging.clip import reel_of
+from dynplot.film.staging.clip import holding, reel_of
 from dynplot.film.staging.film import Film
 from dynplot.film.staging.reel import GIF_SIZE, Reel
 from dynplot.film.staging.saving import for_format, on_paper, write
 from dynplot.film.staging.scene import Scene, changed_scene
 from dynplot.film.timeline.real_time import RealTime, span_played
 from dynplot.film.timeline.timelines import Sliding
+from dynplot.film.timeline.tour import Tour, as_tour
 from dynplot.media.export.formats import FOLDER, format_of
 
 _IN_OWN_FILES = ("decomposition", "wave", "phases", "trends")
+_LOOK = ("title", "theme", "ddof", "sound")
 
 
 def preset(name: str, recording: Any, **options: Unpack[typed.Preset]) -> Scene:
@@ -70,7 +73,16 @@ def _preset(group: Group, chosen: Chosen, gif: bool = False) -> Scene:
     module = import_module(f"dynplot.film.presets.{name if name in _IN_OWN_FILES else 'specialised'}")
     scene = getattr(module, name)(Request(group, chosen, gif))
     asked = chosen.among(all_of(Arrangement, Analysis, Leading))
-    return changed_scene(scene, settings={"scene": name} | {key: spell(chosen.values[key]) for key in asked})
+    said = {key: spell(chosen.values[key]) for key in asked if key not in ("tour", "logo")}
+    scene = changed_scene(scene, settings={"scene": name} | said)
+    return holding(scene, _with_look(reel_of(scene), chosen))
+
+
+def _with_look(reel: Reel, chosen: Chosen) -> Reel:
+    follow, logo = bool(chosen.arrangement.follow), chosen.arrangement.logo
+    if logo is not None:
+        return reel.with_look(follow, read_logo(logo)).with_sources([*reel.sources(), logo])
+    return reel.with_look(follow, None) if follow else reel
 
 
 def render(
@@ -91,7 +103,8 @@ def render(
     scene : str, path or function, default "decomposition"
         A `preset`'s name; or a function ``scene(recording, **options)``, or a ``.py`` file that defines one.
     **options
-        The command's options, with ``_`` for ``-``; and ``executor`` and ``progress`` as for `Scene.save`.
+        The command's options, with ``_`` for ``-``; ``tour``, a `Tour`; and ``executor`` and ``progress`` as for
+        `Scene.save`.
 
     Returns
     -------
@@ -137,6 +150,8 @@ def _custom(scene: SceneLike, group: Group, chosen: Chosen) -> Reel:
     options = {key: value for key, value in chosen.among((*SCENE, *FILMING)).items() if key != "scene"}
     if "size" in options:
         options["size"] = chosen.look.size
+    if "tour" in options:
+        options["tour"] = as_tour(options["tour"])
     recording, *others = group.members
     if others:
         if "beside" not in inspect.signature(function).parameters:
@@ -146,12 +161,17 @@ def _custom(scene: SceneLike, group: Group, chosen: Chosen) -> Reel:
     if not isinstance(clip, Scene | Film):
         raise InputError(f"the function scene must return a dynplot.Scene or Film, not {type(clip).__name__}")
     rest = {key: value for key, value in options.items() if key not in inspect.signature(function).parameters}
+    unnamed = chosen.changed(**dict.fromkeys(options.keys() - rest.keys()))
     if isinstance(clip, Scene):
-        clip = _in_real_time(_overridden(clip, rest), Request(Group((clip.recording or recording,)), chosen), rest)
-    elif unused := sorted(rest.keys() & {"speed", "sound", "video"}):
+        if isinstance(tour := rest.get("tour", clip.timeline), Tour):
+            timeline = Request(Group((recording,)), unnamed).timed(tour)
+            clip = _overridden(clip.replace(timeline=timeline), {key: rest[key] for key in rest.keys() & _LOOK})
+        else:
+            clip = _in_real_time(_overridden(clip, rest), Request(Group((clip.recording or recording,)), chosen), rest)
+    elif unused := sorted(rest.keys() & {"speed", "sound", "video", "tour"}):
         raise InputError(f"--{unused[0]} cannot be laid over a Film: let the function scene take {unused[0]} itself")
     own_file = [] if callable(scene) else [Path(scene)]
-    return reel_of(clip).with_sources([*group.files, *own_file])
+    return _with_look(reel_of(clip).with_sources([*group.files, *own_file]), unnamed)
 
 
 def _in_real_time(scene: Scene, request: Request, options: dict[str, Any]) -> Scene:
@@ -178,7 +198,7 @@ def _in_real_time(scene: Scene, request: Request, options: dict[str, Any]) -> Sc
 
 def _overridden(scene: Scene, options: dict[str, Any]) -> Scene:
     """Options that the function does not name still apply, so that a scene file need not pass each one on."""
-    changes: dict[str, Any] = {key: options[key] for key in ("title", "theme", "ddof", "sound") if key in options}
+    changes: dict[str, Any] = {key: options[key] for key in _LOOK if key in options}
     fields = {field.name for field in dataclasses.fields(scene.timeline)}
     timing: dict[str, Any] = {key: options[key] for key in ("window", "step", "duration", "lag") if key in options}
     for key in timing.keys() - fields:

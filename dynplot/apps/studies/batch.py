@@ -36,11 +36,13 @@ from dynplot.core.runtime.partials import remove_abandoned
 from dynplot.data.recordings.group import Group
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.data.recordings.report import filter_in_use, headline, warnings_of
+from dynplot.drawing.pictures import read_logo
 from dynplot.film.rendering import build, load_scene_file
 from dynplot.film.staging.reel import Reel
 from dynplot.film.staging.saving import write
 from dynplot.film.staging.scene_reel import SceneReel
 from dynplot.film.timeline.timelines import Sliding
+from dynplot.film.timeline.tour import as_tour
 from dynplot.film.timeline.window import distinct_bounds
 from dynplot.measures.measuring import measure_recording, measure_windows
 from dynplot.measures.quality.wording import doubts_in_words
@@ -167,6 +169,11 @@ def _job(own: Chosen) -> tuple[Chosen, str]:
     described = [__version__, chosen.values.get("events"), chosen.values.get("settings")]
     described += [spelled(chosen.of(group)) for group in groups]
     code = [file.read_bytes()] if file else []
+    code += [read_logo(logo).tobytes()] if (logo := chosen.arrangement.logo) else []
+    if tour := chosen.arrangement.tour:
+        code += [
+            Path(stop.voice).read_bytes() for stop in as_tour(tour).stops if stop.voice and Path(stop.voice).is_file()
+        ]
     code += [cloudpickle.dumps(function) for function in (scene, *metrics.values()) if callable(function)]
     digest = hashlib.sha256(repr(described).encode("utf-8", "replace") + b"".join(code)).hexdigest()
     return own.changed(scene=load_scene_file(file)) if file else own, digest
@@ -207,7 +214,7 @@ def _window_table(reel: Reel, recording: Recording, chosen: Chosen) -> Table | N
 
 def _thumbnail(reel: Reel) -> bytes:
     size = (640, max(90, 2 * round(320 * reel.size[1] / reel.size[0])))
-    middle = Image.fromarray(reel.painter()(len(reel) // 2).rgb())
+    middle = Image.fromarray(reel.painter()(reel.middle()).rgb())
     middle.resize(size, Image.Resampling.LANCZOS).save(content := io.BytesIO(), "png")
     return content.getvalue()
 

@@ -30,4 +30,4 @@ DEMO = _SEED + SCENE + WRITE + _FOR_SIMULATED + all_of(Cleaning, Saving)
 BATCH = SCENE + all_of(Batching, Columns) + _FITTING + declared(Running) + READ
 COMPARE = _NUMBERS + all_of(Columns, Phasing, Comparing) + _THEME + declared(Running) + READ
 TEACH = _SEED + declared(Look) + declared(Writing, "quality") + declared(Running, "progress") + READ
-OPEN = SCENE + all_of(Filming, Grouping) + _FITTING + declared(Columns) + READ
+OPEN = SCENE + all_of(Filming, Grouping) + _FITTING + declared(Writing, "loop") + declared(Columns) + READ

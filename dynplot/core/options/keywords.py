@@ -119,6 +119,9 @@ class _Scene(_Described, total=False):
     title: str | None
     layout: Literal["grid", "rows"] | None
     scale: Literal["shared", "own"] | None
+    follow: bool | None
+    logo: PathLike | None
+    tour: object
     max_delay: ExtentLike | None
     size: Size | None
     fps: float | None
@@ -140,7 +143,7 @@ class _Fitting(_Running, total=False):
 
 
 class Save(_Fitting, _Paper, total=False):
-    pass
+    loop: int | None
 
 
 class Batch(_Scene, _Fitting, total=False):

@@ -49,6 +49,10 @@ def _theme(value: Any, flag: str) -> ThemeLike:
     return value if hasattr(value, "palette") else one_of("theme", value, THEMES)
 
 
+def _one_file(value: Any, flag: str) -> Path:
+    return file_list([value], flag)[0]
+
+
 @option_group("scene", "picture")
 class Arrangement:
     scene: SceneLike = option(
@@ -67,6 +71,9 @@ class Arrangement:
     title: str | None = option(None, "any text", text)
     layout: str = option("grid", "grid (default) or rows, with each plot beside its strip", choices=("grid", "rows"))
     scale: str | None = option(None, "shared or own: whether the plots have the same axes", choices=("shared", "own"))
+    follow: bool | None = option(None, "the plots' axes close in on the window's cloud", switch, form="switch")
+    logo: Path | None = option(None, "a picture for the upper right corner", _one_file, metavar="FILE")
+    tour: object = option(None, "a Tour; in a settings file, its [[stops]]", form="python")
 
 
 @option_group("a camera's film", "file")
@@ -86,7 +93,9 @@ class Filming:
 @option_group("picture", "picture")
 class Look:
     size: tuple[int, int] | None = option(
-        None, "1080p (default; a GIF: 540p), 720p, 4k, or pixels such as 854x480", lambda value, flag: parse_size(value)
+        None,
+        "1080p (default; a GIF: 540p), 720p, 4k, vertical, square, 4:5, or pixels such as 854x480",
+        lambda value, flag: parse_size(value),
     )
     fps: float | None = option(None, "frames per second (default 30)", lambda value, flag: parse_fps(value))
     theme: ThemeLike = option("light", "light (default), dark, or print for greyscale", _theme, choices=THEMES)
@@ -144,7 +153,15 @@ def _parse_bytes(value: Any, flag: str) -> int:
 class Writing:
     quality: str = option("standard", "draft, standard (default), high, or small, which is slower", choices=QUALITIES)
     max_size: int | None = option(None, "encode again, more coarsely, until it fits", _parse_bytes, metavar="20MB")
-    at: Position | None = option(None, "for a still: the row or time that its window is centred on", metavar="TIME")
+    loop: int | None = option(
+        None,
+        "how often a GIF plays; default, or 0: for ever",
+        lambda value, flag: whole_number(value, flag, 0, 65536),
+        metavar="N",
+    )
+    at: Position | None = option(
+        None, "for a still: the row or time that its window is centred on; in a tour, the film's time", metavar="TIME"
+    )
     """As given, since the scene decides whether it is a place in the recording or a time of the film."""
 
 

@@ -1,4 +1,4 @@
-"""The settings file: options, edits by hand and events, as TOML. It holds only data, and can name no code or host."""
+"""The settings file: options, edits, events and stops, as TOML. It holds only data, and can name no code or host."""
 
 import json
 import re
@@ -19,7 +19,17 @@ from dynplot.core.options.reading import Excerpt, Reading
 from dynplot.film.presets.catalogue import SCENES
 
 FORMAT = 2
-_NEVER_SAVED = ("settings", "events", "at", "video", "beside", "align", *(each.name for each in declared(Running)))
+_NEVER_SAVED = (
+    "settings",
+    "events",
+    "at",
+    "video",
+    "beside",
+    "align",
+    "logo",
+    "tour",
+    *(each.name for each in declared(Running)),
+)
 _NAMING = ("group", "person", "file")
 _MOST_BYTES, _LATEST = 20_000_000, 1e11
 SavedEvent = tuple[float | str, float | str | None, str]
@@ -56,6 +66,8 @@ class Settings:
     add_beat: tuple[float, ...] = ()
     remove_beat: tuple[float, ...] = ()
     events: tuple[SavedEvent, ...] = ()
+    stops: tuple[dict[str, Any], ...] = ()
+    """A tour's, as a user writes them. They are checked when a film is made of them."""
     owner: Owner | None = None
     place: Place = Place()
     format: int = FORMAT
@@ -83,10 +95,12 @@ class Settings:
         """These settings, with those of `base` for whatever they leave out."""
         top = self if self.owner or not base.owner else base
         place = base.place if self.place == Place() else self.place
-        return replace(top, options=base.options | self.options, events=self.events or base.events, place=place)
+        events, stops = self.events or base.events, self.stops or base.stops
+        return replace(top, options=base.options | self.options, events=events, stops=stops, place=place)
 
     def as_options(self) -> dict[str, Any]:
-        return self.options | ({"events": list(self.events)} if self.events else {})
+        lists = {"events": list(self.events), "tour": list(self.stops)}
+        return self.options | {name: items for name, items in lists.items() if items}
 
 
 def savable() -> dict[str, Option]:
@@ -104,6 +118,8 @@ def split_by_scope(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, A
 
 def checked_options(given: dict[str, Any]) -> dict[str, Any]:
     options, known = {name.replace("-", "_"): value for name, value in given.items()}, savable()
+    if "tour" in options:
+        raise InputError("a tour is not written under [options]: give each of its stops as [[stops]]")
     if barred := [name for name in options if name in _NEVER_SAVED]:
         raise InputError(f"{barred[0]} cannot be a setting: give --{barred[0]} on the command line")
     refuse_unknown(options, known)
@@ -140,6 +156,12 @@ def saved_time(value: object) -> float | str:
     return value
 
 
+def _stops(tables: object) -> tuple[dict[str, Any], ...]:
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise InputError("each stop of a tour begins with a line [[stops]], in double brackets")
+    return tuple(json.loads(json.dumps(tables, default=saved_time)))  # which spells TOML's own times as text
+
+
 def _parsed(document: dict[str, Any], version: int) -> Settings:
     edits, recording, study = document.get("edits", {}), document.get("recording"), document.get("study", {})
     refuse_unknown(edits, EDITS)
@@ -158,6 +180,7 @@ def _parsed(document: dict[str, Any], version: int) -> Settings:
             (saved_time(each["start"]), saved_time(each["end"]) if "end" in each else None, str(each["label"]))
             for each in document.get("events", ())
         ),
+        stops=_stops(document.get("stops", [])),
         owner=owner,
         place=Place(checked=bool(study.get("checked")), **{key: str(study.get(key, "")) for key in _NAMING}),
         format=version,
@@ -174,7 +197,7 @@ def parse_settings(text: str) -> Settings:
         raise InputError("is not a dynplot settings file: its first setting must be format = 1 or 2")
     if version > FORMAT:
         raise InputError(f"is in format {version}, and this dynplot reads up to {FORMAT}. Install a later one")
-    refuse_unknown(document, ("format", "options", "recording", "edits", "events", "study"))
+    refuse_unknown(document, ("format", "options", "recording", "edits", "events", "study", "stops"))
     try:
         settings = _parsed(document, version)
     except InputError:
@@ -231,8 +254,12 @@ def _value(value: Any) -> str:
     return re.sub("[\x7f\ud800-\udfff]", "\ufffd", json.dumps(value, ensure_ascii=False))
 
 
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"\w+", key, re.ASCII) else _value(key)
+
+
 def _table(title: str, values: dict[str, Any]) -> list[str]:
-    return ["", title, *(f"{key} = {_value(value)}" for key, value in values.items() if value is not None)]
+    return ["", title, *(f"{_key(key)} = {_value(value)}" for key, value in values.items() if value is not None)]
 
 
 def settings_text(settings: Settings) -> str:
@@ -249,6 +276,8 @@ def settings_text(settings: Settings) -> str:
         lines += _table(title, {name: values for name, values in edits.items() if values})
     for start, end, label in settings.events:
         lines += _table("[[events]]", {"start": start, "end": end, "label": label})
+    for stop in settings.stops:
+        lines += _table("[[stops]]", stop)
     return "\n".join(lines) + "\n"
 
 

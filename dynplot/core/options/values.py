@@ -12,7 +12,13 @@ from dynplot.core.errors import InputError
 
 PathLike = str | os.PathLike[str]
 Size = str | Sequence[int]
-_NAMED = {"4k": (3840, 2160), "2160p": (3840, 2160), "480p": (854, 480)}
+_NAMED = {
+    "4k": (3840, 2160),
+    "2160p": (3840, 2160),
+    "480p": (854, 480),
+    "vertical": (1080, 1920),
+    "square": (1080, 1080),
+}
 _SMALLEST, _LARGEST = 90, 8192
 
 
@@ -35,9 +41,12 @@ def parse_size(size: Size) -> tuple[int, int]:
         width, height = 2 * round(int(match[1]) * 8 / 9), int(match[1])
     elif match := re.fullmatch(r"(\d{1,5}) ?[x×] ?(\d{1,5})", text):
         width, height = int(match[1]), int(match[2])
+    elif match := re.fullmatch(r"([1-9]\d?):([1-9]\d?)", text):  # a shape, whose shorter side has 1080 pixels
+        sides = [int(side) for side in match.groups()]
+        width, height = (2 * round(540 * side / min(sides)) for side in sides)
     if not (min(width, height) >= _SMALLEST and max(width, height) <= _LARGEST):
         raise InputError(
-            f"--size takes a name such as 720p, 1080p or 4k, or pixels such as 1280x720, "
+            f"--size takes a name such as 720p, 4k or vertical, a shape such as 9:16, or pixels such as 1280x720, "
             f"from {_SMALLEST} to {_LARGEST} a side, not {size!r}"
         )
     return width, height

@@ -19,11 +19,11 @@ from dynplot.data.recordings.placing import Part, confined_to, rows_in
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.drawing.artists import add_artists
 from dynplot.drawing.glyphs import printable, text_width
-from dynplot.drawing.marks import Mark, Points
+from dynplot.drawing.marks import Line, Mark, Points
 from dynplot.drawing.theme import Theme
 from dynplot.film.panels.base import area_for
-from dynplot.film.panels.elements import identity_line, off_scale, phase_shades, rejected_ticks, sd_ellipse, trace
-from dynplot.film.panels.plane import Cloud
+from dynplot.film.panels.elements import identity_line, off_scale, phase_shades, sd_ellipse
+from dynplot.film.panels.passages import Cloud
 from dynplot.film.panels.scales import (
     Limits,
     Scale,
@@ -34,6 +34,7 @@ from dynplot.film.panels.scales import (
     time_limits,
     time_ticks,
 )
+from dynplot.film.panels.series import RejectedTicks, outline
 from dynplot.film.staging.subtitle import facts_of
 from dynplot.measures.descriptors import Describer
 from dynplot.measures.quality.verdicts import Verdicts, judge
@@ -215,8 +216,9 @@ class Plate:
         shares = (np.reshape([times for times, _ in stretches], (-1, 2)) - span[0]) / (span[1] - span[0])
         edges, colors = width * np.clip(shares, 0, 1), [self._color(shown) for _, shown in stretches]
         self._draw(ax, lane, *phase_shades(edges.tolist(), colors, self._strip))
-        self._draw(ax, lane, trace(recording, name, span, 4 * width, color="text", width=0.35))
-        self._draw(ax, lane, rejected_ticks(recording, span, width, 4, min(3, self._strip / 8)))
+        trace = outline(recording.time, recording[name], contents_of(recording).stretch, span, 4 * width)
+        self._draw(ax, lane, Line(*trace, color="text", width=0.35))
+        self._draw(ax, lane, RejectedTicks(recording, width, 4, min(3, self._strip / 8)).mark(span))
         if lane is self._lanes[0]:
             self._letter_strip(ax, span, width)
         if last or own_axis:

@@ -8,7 +8,7 @@ from dynplot.core.arrays import Floats, typical
 from dynplot.data.recordings.contents import Contents
 from dynplot.drawing.marks import Line, Mark, Points
 from dynplot.film.panels.scales import Limits
-from dynplot.film.timeline.timelines import smooth
+from dynplot.film.timeline.easing import smooth
 from dynplot.film.timeline.window import Window
 
 _FLIGHT = 0.4  # of a usual interval, so that even an early beat finds the last one landed

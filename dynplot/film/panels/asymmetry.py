@@ -44,6 +44,8 @@ class Asymmetry(Poincare):
         keys = zip(side_names(self._name), (self._above, self._below, "text"))
         for row, (label, color) in enumerate(keys if side > 150 and not self._lane else ()):
             stage.draw(text_at(8, side - 35 - 14 * row, f"● {label}", size=10, color=color))
+        if self._caveat and side > 150 and not self._lane:
+            self._caveat = self._plane.caveat(self._verdicts(), below=70)
         self._weight = min(1.0, side / 150)
         self._stride = max(1, round(_TRAIL_SECONDS * windows.fps / _TRAIL_POINTS))
 

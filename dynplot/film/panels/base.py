@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeVar
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -10,10 +10,12 @@ from matplotlib.axes import Axes
 from dynplot.core.errors import InputError
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.area import Area
-from dynplot.drawing.artists import add_artists
+from dynplot.drawing.formulas import Math, formula_size
 from dynplot.drawing.glyphs import printable, text_width
 from dynplot.drawing.marks import Mark
 from dynplot.drawing.theme import ROLES, Theme, is_transparent
+from dynplot.film.panels.view import View
+from dynplot.film.timeline.gliding import Limits
 from dynplot.film.timeline.window import Window, Windows
 
 if TYPE_CHECKING:
@@ -53,6 +55,8 @@ class Panel:
     projection: str | None = None
     _bound: Recording | None = None
     _lane: "InLane | None" = None
+    _dissolves: ClassVar[bool] = False
+    """Whether its marks fade away during a morph. Else they change from the one stop's to the other's halfway."""
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         """Draw, once and in plain matplotlib, all that does not move; and set the axes' limits."""
@@ -60,6 +64,15 @@ class Panel:
     def marks(self, window: Window) -> Iterable[Mark]:
         """Yield what moves, for one frame."""
         return ()
+
+    def frame_limits(self, window: Window) -> tuple[Limits | None, Limits | None] | None:
+        """For a view that moves: this frame's ``(xlim, ylim)``. None, for both or for one, keeps those of `setup`.
+
+        Marks and ticks follow, and so does all that `Stage.draw` drew. Matplotlib artists do too, but slowly.
+        """
+        planned = view_of(self.stage).planned
+        x, y = (tuple(planned[name][window.index].tolist()) if name in planned else None for name in "xy")
+        return (x, y) if planned else None
 
     def update(self, window: Window) -> Iterable[Artist] | None:
         """For what marks cannot express: change matplotlib artists made in `setup`, for one frame.
@@ -82,6 +95,14 @@ class Panel:
 def bound_recording(panel: Panel) -> Recording | None:
     """The recording that `Panel.on` gave it."""
     return panel._bound  # noqa: SLF001
+
+
+def lane_of(panel: Panel) -> InLane | None:
+    return panel._lane  # noqa: SLF001
+
+
+def dissolves(panel: Panel) -> bool:
+    return panel._dissolves  # noqa: SLF001
 
 
 def in_lane(panel: AnyPanel, recording: Recording | None, lane: InLane | None) -> AnyPanel:
@@ -108,7 +129,7 @@ class Stage:
     def __init__(self, area: Area, cell: tuple[float, float, float, float], theme: Theme, windows: Windows) -> None:
         self.theme, self.windows, self.scale = theme, windows, area.ax.figure.dpi / 72
         self._left, self._bottom, self.width, self.height = cell
-        self._area = area
+        self._area, self._view = area, View(area, windows.fps)
         self.place(52, 36, 10, 10)
         area.placed = False
 
@@ -133,7 +154,7 @@ class Stage:
     def draw(self, *marks: Mark) -> None:
         """Draw marks once, on the backdrop. Call it in `setup`, after the limits are set."""
         for mark in marks:
-            add_artists(self._area, mark, zorder=2)
+            self._view.draw(mark)
 
     def color(self, name: str | None = None) -> str:
         """The matplotlib colour for a name that marks take: a channel, a theme's role, or a colour."""
@@ -141,10 +162,14 @@ class Stage:
 
     def text_width(self, text: str, size: float = 10, *, bold: bool = False) -> float:
         """How wide `Text` of that size is."""
+        if isinstance(text, Math):
+            return formula_size(text, size * self.scale)[0] / self.scale
         return text_width(text, self.theme.font, bold, size * self.scale) / self.scale
 
     def fit(self, text: str, width: float, size: float = 10, *, bold: bool = False) -> tuple[str, float]:
         """The text and a size at which it fits `width`: a little smaller if need be, and then cut short."""
+        if isinstance(text, Math):
+            return text, size * min(1.0, max(width, 1.0) / max(self.text_width(text, size), 1.0))
         text = " ".join(printable(text).split("\n"))[:400]
         least = 0.76 * size
         while len(text) > 1 and (full := self.text_width(text, size, bold=bold)) > width + 0.01:
@@ -156,6 +181,8 @@ class Stage:
 
     def wrap(self, text: str, width: float, size: float = 10, *, bold: bool = False) -> str:
         """The text with line breaks, so that no line is wider than `width`."""
+        if isinstance(text, Math):
+            return text
         lines = []
         for paragraph in printable(text).split("\n"):
             line = ""
@@ -170,6 +197,10 @@ class Stage:
                     line = line[cut:]
             lines.append(line)
         return "\n".join(lines)
+
+
+def view_of(stage: Stage) -> View:
+    return stage._view  # noqa: SLF001
 
 
 def area_for(ax: Axes, recording: Recording, theme: Theme) -> Area:

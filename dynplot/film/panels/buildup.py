@@ -40,7 +40,7 @@ class Buildup(Poincare):
 
     def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
         fresh, size = min(len(x), self._fading), self._plane.dot
-        if window.start == 0 and not self._sweeps:
+        if window.start == 0 and not self._sweeps and not self._view.moves:
             settled = np.searchsorted(self._settled, len(x) - fresh)
             yield Points(self._old[0][:settled], self._old[1][:settled], color=self._pale, size=size, alpha=1.0)
         else:

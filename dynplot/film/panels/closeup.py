@@ -34,6 +34,7 @@ class CloseUp(Panel):
     _: KW_ONLY
     rows: int | None = None
     limits: Sequence[float] | None = None
+    _dissolves = True
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, windows = self.stage, self.stage.windows

@@ -6,28 +6,10 @@ from typing import Any
 import numpy as np
 
 from dynplot.core.arrays import Bools, Floats, Ints
-from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.drawing.marks import Ellipse, Line, Mark, cells_at
 from dynplot.film.panels.scales import Limits
 
 _DASHES = (5.0, 3.0)  # points, on and off
-
-
-def trace(recording: Recording, channel: str, span: Limits, pixels: float, *, color: Any, width: float) -> Line:
-    """A channel against time, across so many pixels, and open at gaps."""
-    x, y = outline(recording.time, recording[channel], contents_of(recording).stretch, span, pixels)
-    return Line(x, y, color=color, width=width)
-
-
-def rejected_ticks(recording: Recording, span: Limits, width: float, scale: float, height: float = 3) -> Mark:
-    """Ticks for rejected rows, each as dark as its pixel column's share, so that a day's few are no solid line."""
-    first, last = span
-    inside = (recording.time >= first) & (recording.time <= last)
-    columns = np.rint((recording.time[inside] - first) / (last - first) * width * scale).astype(int)
-    rejected = np.bincount(columns, recording.rejected[inside])
-    marked = np.flatnonzero(rejected)
-    alpha = 0.25 + 0.6 * np.sqrt(rejected[marked] / np.bincount(columns)[marked])
-    return cells_at(marked / scale, marked / scale + 0.6, 0, height, color="accent", alpha=alpha)
 
 
 def phase_shades(edges: Sequence[tuple[float, float]], colors: list[Any], height: float) -> Iterator[Mark]:
@@ -52,29 +34,6 @@ def sd_ellipse(x: float, y: float, sd1: float, sd2: float, *, width: float, colo
 
 def off_scale(x: Floats, y: Floats, limits: Limits) -> Bools:
     return (np.minimum(x, y) < limits[0]) | (np.maximum(x, y) > limits[1])
-
-
-def outline(time: Floats, values: Floats, stretch: Ints, limits: Limits, columns: float) -> tuple[Floats, Floats]:
-    """A series as a line of at most three vertices a pixel column: its extremes there, and a break where it is open.
-
-    However long the recording, this line costs the same to draw.
-    """
-    rows = np.flatnonzero(np.isfinite(values))
-    if not rows.size:
-        return np.zeros(0), np.zeros(0)
-    x, y, pixel = time[rows], values[rows], (limits[1] - limits[0]) / columns
-    first = np.flatnonzero(np.diff(((x - limits[0]) / pixel).astype(np.int64), prepend=-1))
-    last = np.append(first[1:], len(x)) - 1
-    low, high = np.minimum.reduceat(y, first), np.maximum.reduceat(y, first)
-    rising = y[first] <= y[last]
-    left, right = x[first], x[last] + 0.02 * pixel  # a lone value still needs a length to show
-    before, after = rows[last[:-1]], rows[first[1:]]
-    broken = (after - before > 1) | (stretch[after] != stretch[before])
-    opens = np.append(broken & (left[1:] - right[:-1] > pixel), False)
-    xs = np.column_stack([left, right, right])
-    ys = np.column_stack([np.where(rising, low, high), np.where(rising, high, low), np.full(len(left), np.nan)])
-    used = np.column_stack([np.ones((len(left), 2), bool), opens])
-    return xs[used], ys[used]
 
 
 def first_in_each_cell(x: Floats, y: Floats, limits: Limits, cells: float) -> Ints:

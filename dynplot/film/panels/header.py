@@ -9,11 +9,26 @@ from matplotlib.axes import Axes
 from dynplot.core.options.extents import DASH, spell_count, spell_elapsed, spell_time_of_day
 from dynplot.data.recordings.placing import phases_of
 from dynplot.data.recordings.recording import Recording, contents_of
-from dynplot.drawing.marks import Mark, cells_at, text_at
-from dynplot.film.panels.base import Panel
+from dynplot.drawing.formulas import Math
+from dynplot.drawing.marks import Image, Mark, cells_at, faded, text_at
+from dynplot.film.panels.base import Panel, view_of
 from dynplot.film.panels.events import phase_colors
 from dynplot.film.panels.names import fit_name
-from dynplot.film.timeline.window import Window
+from dynplot.film.timeline.window import Window, shots_of
+
+NARROW = 560.0  # points: in a header that is no wider, the clock goes below the title
+LOGO_HEIGHT = 36.0
+_WITHIN = 0.9  # of a tour's window, for it to be in one phase
+
+
+@dataclass(eq=False)
+class Logo(Panel):
+    pixels: np.ndarray
+
+    def setup(self, ax: Axes, recording: Recording) -> None:
+        ax.set_axis_off()
+        self.stage.place(0, 0, 0, 0)
+        self.stage.draw(Image(self.pixels, coords="axes"))
 
 
 @dataclass(eq=False)
@@ -23,12 +38,16 @@ class Header(Panel):
     title: str
     subtitle: str
     clock: bool
+    narrow: bool
+    _dissolves = True
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, windows = self.stage, self.stage.windows
         ax.set_axis_off()
         self._width, height = stage.place(10, 0, 12, 0)
-        self._lines = (height - 23, height - 38)
+        self._title_line, self._lines = height - 23, (6.0, 6.0) if self.narrow else (height - 23, height - 38)
+        """The baselines of the title; and of the clock and the rows."""
+        self._clock_at = (0.0, "left") if self.narrow else (self._width, "right")
         self._sweeps = windows.lags.min() != windows.lags.max()
         self._length = max(float(recording.time[-1]), float(windows.end_time.max()))
         # Each field keeps the width of its longest value, so that the rest does not shift as digits are added.
@@ -41,10 +60,42 @@ class Header(Panel):
             dash = self._width - self._row_field - 8
             stage.draw(text_at(dash, self._lines[1], DASH, size=9.5, align="center", color="muted"))
             stage.draw(text_at(self._width - rows, self._lines[1], f"{recording.row_name}s", size=9.5, color="muted"))
-        title, size = stage.fit(self.title, self._width - stage.text_width(clock, 16) - 30, 16, bold=True)
-        stage.draw(text_at(0, self._lines[0], title, size=size, bold=True))
-        subtitle, size = stage.fit(self.subtitle, self._width - (rows + 20) * (self.clock and self._counts_rows), 9.5)
-        stage.draw(text_at(0, self._lines[bool(self.title)], subtitle, size=size, color="muted"))
+        beside = (
+            (0.0, 0.0)
+            if self.narrow
+            else (stage.text_width(clock, 16) + 30, (rows + 20) * (self.clock and self._counts_rows))
+        )
+        self._draw_subtitle(height - (38 if self._set_titles(self._width - beside[0]) else 23), self._width - beside[1])
+
+    def _set_titles(self, room: float) -> bool:
+        """The scene's title, or those of a tour's stops. Returns whether there is any."""
+        stage, self._shots = self.stage, shots_of(self.stage.windows)
+        texts = (
+            [self.title if stop.title is None else stop.title for stop in self._shots.stops]
+            if self._shots
+            else [self.title]
+        )
+        fits = [stage.fit(text, room, 16, bold=True) for text in texts]
+        self._titles = [text_at(0, self._title_line, text, size=size, bold=True) for text, size in fits]
+        if len(set(texts)) > 1:
+            view_of(stage).companions.append(self._changing_title)
+        else:
+            stage.draw(self._titles[0])
+        return any(texts)
+
+    def _changing_title(self, window: Window) -> Iterator[Mark]:
+        assert self._shots is not None
+        stop, share = self._shots.stop.item(window.index), self._shots.setting_out(window.index)
+        old, new = self._titles[stop - 1], self._titles[stop]
+        return faded([new if share > 0.5 else old], 1.0 if old.text == new.text else abs(2 * share - 1))
+
+    def _draw_subtitle(self, baseline: float, room: float) -> None:
+        stage, lines = self.stage, [self.subtitle]
+        if self.narrow and not isinstance(self.subtitle, Math) and baseline > 20:
+            lines = [line.replace("\n", " ") for line in stage.wrap(self.subtitle, room, 9.5).split("\n", 1)]
+        for number, line in enumerate(lines):
+            text, size = stage.fit(line, room, 9.5)
+            stage.draw(text_at(0, baseline - 12.5 * number, text, size=size, color="muted"))
 
     def _spell_time(self, seconds: float) -> str:
         if not self._times.shows_wall:
@@ -68,7 +119,8 @@ class Header(Panel):
     def marks(self, window: Window) -> Iterator[Mark]:
         if self.clock:
             clock, first, last = self._texts(window)
-            yield text_at(self._width, self._lines[0], clock, size=16, align="right")
+            x, align = self._clock_at
+            yield text_at(x, self._lines[0], clock, size=14 if self.narrow else 16, align=align)  # type: ignore[arg-type]
             if self._counts_rows:
                 for text, right in ((first, self._width - self._row_field - 15), (last, self._width)):
                     yield text_at(right, self._lines[1], text, size=9.5, align="right", color="muted")
@@ -76,6 +128,8 @@ class Header(Panel):
 
 class PhaseKey(Panel):
     """The phase at the window's cursor by name, and the colours of all."""
+
+    _dissolves = True
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, phases = self.stage, phases_of(contents_of(recording))
@@ -88,6 +142,12 @@ class PhaseKey(Panel):
         self._current = np.full(len(stage.windows), -1)
         for index, phase in enumerate(phases):
             self._current[(stage.windows.cursor >= phase.time) & (stage.windows.cursor <= (phase.end or 0))] = index
+        if shots_of(windows := stage.windows):  # a window may span several phases, and is then in none
+            starts, ends = (
+                np.array(each)[self._current] for each in zip(*((phase.time, phase.end) for phase in phases))
+            )
+            shared = np.minimum(ends, windows.end_time) - np.maximum(starts, windows.start_time)
+            self._current[shared < _WITHIN * (windows.end_time - windows.start_time)] = -1
         self._draw_key(room + 50, width)
 
     def _draw_key(self, left: float, right: float) -> None:
@@ -115,7 +175,8 @@ class PhaseKey(Panel):
     def marks(self, window: Window) -> Iterator[Mark]:
         index = self._current.item(window.index)
         if index < 0:
-            yield text_at(0, 4, "between phases", size=9.5, color="muted")
+            if not shots_of(self.stage.windows):
+                yield text_at(0, 4, "between phases", size=9.5, color="muted")
             return
         text, size = self._names[label := self._labels[index]]
         yield cells_at(0.0, 10.0, 3.5, 13.5, color=self._colors[label])

@@ -12,7 +12,7 @@ from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.marks import Cells, Line, Mark, Points, text_at
 from dynplot.film.panels.leads import followers
 from dynplot.film.panels.strip import Strip
-from dynplot.film.timeline.window import Window
+from dynplot.film.timeline.window import Window, for_curves, shots_of
 from dynplot.measures.leads import delays, lead_maps
 
 
@@ -26,6 +26,7 @@ class DelayMap(Strip):
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, windows = self.stage, self.stage.windows
+        windows = for_curves(windows) if shots_of(windows) else windows
         leader, behind = followers(self.channels, delays(recording.select(self.channels), max_delay=self.max_delay))
         window = float(np.median(windows.end_time - windows.start_time))
         followed = [pair.second for pair in behind]
@@ -35,9 +36,9 @@ class DelayMap(Strip):
         width, height = self._place(19)
         self._time_axis(ax, recording, width)
         self._value_axis(ax, self._limits, height, "delay", "s", None)
-        ax.axhline(0, color=stage.theme.line, linewidth=0.6)
+        self._add_level(0.0)
         for name, found in maps.items():
-            self._shade(found, name, 0.5 / len(maps) ** 0.5, 4 if len(maps) == 1 else 60)
+            self._draw_map(found, name, 0.5 / len(maps) ** 0.5, 4 if len(maps) == 1 else 60)
         for name, found in maps.items():
             for middle, delay in found.findings:
                 stage.draw(Line((middle, middle), (delay.low_s, delay.high_s), color=name, width=0.8))
@@ -47,7 +48,7 @@ class DelayMap(Strip):
         text, size = stage.fit(words, width - 6, 9.5)
         stage.draw(text_at(6, height + 5, text, size=size, color="muted"))
 
-    def _shade(self, found: LeadMap, color: str, strongest: float, sharpness: int) -> None:
+    def _draw_map(self, found: LeadMap, color: str, strongest: float, sharpness: int) -> None:
         across = (np.diff(found.middles).mean() if len(found.middles) > 1 else found.length) / 2
         up = (found.shifts[1] - found.shifts[0]) / 2
         x, y = (each.ravel() for each in np.meshgrid(found.middles, found.shifts, indexing="ij"))

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import repeat
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
+from dynplot.core.arrays import Floats
 from dynplot.drawing.marks import Cells, Mark, Text, cells_at, text_at
 from dynplot.film.panels.base import Stage
-from dynplot.film.panels.scales import Scale, ceiling, number_format, spell
-from dynplot.film.timeline.window import Windows
+from dynplot.film.panels.scales import Scale, ceiling, number_format, spell, with_unit
+from dynplot.film.timeline.window import Windows, shots_of
 from dynplot.measures.catalogue import Descriptor
 from dynplot.measures.descriptors import label_of
 
@@ -33,10 +37,43 @@ class Meter(NamedTuple):
     """For the width of one with no bar."""
     brief: str | None = None
     """The label without its unit, for a plot so small that the unit would shrink it."""
+    compared: str | None = None
+    """If it is to show a kept stop's value too, as in "20 → 10 ms": the unit."""
 
     @property
     def widest(self) -> str:
-        return spell((self.top or self.largest) * (-1 if self.signed else 1), self.format)
+        value = (self.top or self.largest) * (-1 if self.signed else 1)
+        return self.spelled(value, value)
+
+    def spelled(self, value: float, before: float | None = None) -> str:
+        if self.compared is None:
+            return spell(value, self.format)
+        change = "" if before is None else f"{spell(before, self.format)} → "
+        return f"{change}{spell(value, self.format)} {self.compared}".rstrip()
+
+
+class Readings:
+    """Descriptors in every frame; in a tour, with those of the stop that is kept."""
+
+    def __init__(self, windows: Windows, columns: Sequence[Floats]) -> None:
+        self._table, shots = np.reshape(columns, (-1, len(windows))), shots_of(windows)
+        self._kept = shots.kept_frames() if shots else None
+
+    def at(self, index: int) -> list[float]:
+        return self._table[:, index].tolist()
+
+    def before(self, index: int) -> list[float] | None:
+        return None if self._kept is None or self._kept[index] < 0 else self.at(self._kept[index])
+
+
+def keeps_stops(windows: Windows) -> bool:
+    shots = shots_of(windows)
+    return shots is not None and any(stop.keep for stop in shots.stops[:-1])
+
+
+def in_units(meter: Meter, unit: str, *, compared: bool) -> Meter:
+    """The unit follows the label or, where two numbers are compared, them."""
+    return meter._replace(compared=unit) if compared else meter._replace(label=with_unit(meter.label, unit))
 
 
 def descriptor_meters(
@@ -79,7 +116,7 @@ class Meters:
         self, stage: Stage, meters: Sequence[Meter], left: float, top: float, width: float,
         *, size: float = 1.0, flow: Flow = "down", pitch: float = ROW,
     ) -> None:  # fmt: skip
-        self._numbers: list[tuple[str, Text]] = []
+        self._numbers: list[tuple[Meter, Text]] = []
         self._bars: list[tuple[int, float, float, Cells]] = []
         lift = _LABEL_LINE * size * (flow == "columns")
         width = float(width if flow == "down" else (width + _BETWEEN * size) / max(len(meters), 1) - _BETWEEN * size)
@@ -90,7 +127,7 @@ class Meters:
             label, label_size = stage.fit(meter.label, room, 9.5 * size)
             name = text_at(x, y + lift, label, size=label_size, color="muted")
             stage.draw(replace(name, x=x + width, align="right") if lift else name)
-            self._numbers.append((meter.format, text_at(x + width, y, "", size=11.5 * size, align="right")))
+            self._numbers.append((meter, text_at(x + width, y, "", size=11.5 * size, align="right")))
             if meter.top:
                 high = round((y - 3.4 * size) * stage.scale) / stage.scale  # on whole pixels, so that bars are crisp
                 low = high - max(1, round(_BAR * size * stage.scale)) / stage.scale
@@ -99,13 +136,18 @@ class Meters:
                 if meter.middle:
                     stage.draw(cells_at(x + width / 2 - 0.4, x + width / 2 + 0.4, low - 2.5, low, color="muted"))
 
-    def marks(self, values: Sequence[float], *, doubted: bool = False) -> Iterator[Mark]:
+    def marks(
+        self, values: Sequence[float], before: Sequence[float] | None = None, *, doubted: bool = False
+    ) -> Iterator[Mark]:
         """The same marks every time, changed in place: there are dozens to a frame. Doubted ones are pale."""
-        for value, (format_, text) in zip(values, self._numbers):
-            text.text, text.alpha = spell(value, format_), DOUBTED if doubted else 1.0
+        for value, earlier, (meter, text) in zip(values, before or repeat(None), self._numbers):
+            text.text, text.alpha = meter.spelled(value, earlier), DOUBTED if doubted else 1.0
             yield text
         for index, per_unit, width, bar in self._bars:
             if values[index] > 0:
                 bar.right = bar.left + min(values[index] * per_unit, width)  # type: ignore[operator]
                 bar.alpha = DOUBTED if doubted else 1.0
                 yield bar
+            if before and before[index] > 0 and self._numbers[index][0].compared is not None:
+                x = bar.left + min(before[index] * per_unit, width)  # type: ignore[operator]
+                yield cells_at(x - 1.0, x, bar.bottom - 1, bar.top + 1, color="text")  # type: ignore[operator]

@@ -1,5 +1,6 @@
 """Users' names in little room."""
 
+from dynplot.drawing.formulas import Math
 from dynplot.drawing.marks import text_at
 from dynplot.film.panels.base import InLane, Stage
 
@@ -8,6 +9,8 @@ _LEAST_LETTERS = 4
 
 def fit_name(stage: Stage, name: str, width: float, size: float, *, bold: bool = False) -> tuple[str, float]:
     """Fits a name to a width, cutting its longest words and then its middle, since names tend to differ at the end."""
+    if isinstance(name, Math):
+        return stage.fit(name, width, size)
     words = name[:400].split()
     while (fit := stage.fit(" ".join(words), width, size, bold=bold))[0].endswith("…") and words[1:]:
         longest = max(range(len(words)), key=lambda index: len(words[index]) * words[index].rstrip(".").isalpha())

@@ -8,14 +8,14 @@ from matplotlib.axes import Axes
 from dynplot.core.arrays import Floats
 from dynplot.data.recordings.placing import Part, confined_to, rows_in
 from dynplot.data.recordings.recording import Recording, contents_of
-from dynplot.drawing.marks import Mark, Points, Span, Stretch
+from dynplot.drawing.marks import Mark, Points, Span
 from dynplot.film.panels.doubt import shown_verdicts
 from dynplot.film.panels.events import phase_colors
-from dynplot.film.panels.meters import Meter
+from dynplot.film.panels.meters import Meter, Readings
 from dynplot.film.panels.poincare import Poincare
-from dynplot.film.panels.scales import Limits, ceiling, number_format, robust_limits
+from dynplot.film.panels.scales import Limits, Scale, ceiling, number_format, robust_limits, with_unit
 from dynplot.film.panels.tachogram import Tachogram
-from dynplot.film.panels.words import with_unit
+from dynplot.film.panels.view import Sight
 from dynplot.film.timeline.window import Window
 from dynplot.measures.descriptors import Describer
 from dynplot.measures.quality.verdicts import FEW, Verdicts
@@ -26,12 +26,15 @@ _MOST_POINTS = 3000
 class PhaseStrip(Tachogram):
     """A strip with a cursor in place of the window's shade, which would tint the phases' colours."""
 
-    def marks(self, window: Window) -> Iterator[Mark]:
-        yield Stretch(self._bold, window.start_time, window.end_time)
-        yield Span(window.end_time - self._least, window.end_time, color="text", alpha=0.8)
+    def _highlight(self, sight: Sight, window: Window) -> Iterator[Mark]:
+        yield from self._emphasis(sight, window.start_time, window.end_time)
+        for edge in (window.start_time, window.end_time)[not self._shots :]:
+            yield Span(edge - self._point(sight), edge, color="text", alpha=0.8)
 
 
 class PhasePlot(Poincare):
+    _compares = False  # the phases are compared with each other
+
     def __init__(self, channel: str, part: Part, peers: Sequence[Part], *, labels: str | None) -> None:
         super().__init__(channel, readout=("sd1", "sd2"), title=part.name, labels=labels)
         self._part, self._peers = part, peers
@@ -46,11 +49,14 @@ class PhasePlot(Poincare):
             Describer(Recording(confined_to(contents, peer)), name, lag).columns("sd1", *whole) for peer in self._peers
         ]
         self._tops = [1.15 * ceiling(np.concatenate([final[key] for final in finals])) for key in ("sd1", "sd2")]
-        self._everything = recording.pairs(name, lag)
+        self._everything, self._unconfined = recording.pairs(name, lag), Scale.of_channels(recording, [name], False)
         stage.windows = stage.windows.of(Recording(confined_to(contents, self._part)))
         super().setup(ax, stage.windows.recording)
         self._plane.draw_whole(*self._everything)
         self._drawn = self._plane.thinned(self._x, self._y, _MOST_POINTS)
+
+    def _framed(self) -> Scale:
+        return self._unconfined
 
     def _peer_titles(self) -> list[str]:
         return [peer.name for peer in self._peers]
@@ -72,12 +78,14 @@ class PhasePlot(Poincare):
         return super().marks(self.stage.windows[window.index])
 
     def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
-        drawn = self._drawn[: np.searchsorted(self._drawn, len(x))]
-        yield Points(x[drawn], y[drawn], color=self._color, size=self._plane.dot, alpha=0.5)
+        drawn = self._drawn[slice(*np.searchsorted(self._drawn, (self._first[window.index], self._last[window.index])))]
+        yield Points(self._x[drawn], self._y[drawn], color=self._color, size=self._plane.dot, alpha=0.5)
 
 
 class PhaseClouds(Poincare):
     """All of a recording's phases in one plot, each with its colour, its ellipse and its SD1. For small multiples."""
+
+    _compares = False
 
     def __init__(self, channel: str, parts: Sequence[Part], *, numbers: bool) -> None:
         super().__init__(channel, readout=("sd1",) * len(parts) * numbers, ellipse=False, whole=False)
@@ -89,7 +97,7 @@ class PhaseClouds(Poincare):
         self._phases = [self.stage.windows.of(Recording(confined_to(contents, part))) for part in self._parts]
         super().setup(ax, recording)
         sd1 = [each.values(self._name, "sd1") for each in self._phases[: len(self.readout)]]
-        self._readings = np.reshape(sd1, (-1, len(self.stage.windows)))
+        self._readings = Readings(self.stage.windows, sd1)
         self._caveat = self._plane.caveat(self._verdicts())
 
     def _meters(self, limits: Limits) -> list[Meter]:

@@ -9,17 +9,18 @@ from matplotlib.axes import Axes
 from dynplot.core.arrays import Floats, Ints
 from dynplot.core.options.extents import spell_count
 from dynplot.data.recordings.recording import Recording
-from dynplot.drawing.marks import Mark, text_at
-from dynplot.film.panels.base import Stage
-from dynplot.film.panels.density import draw_shaded
+from dynplot.drawing.marks import Mark, cells_at, text_at
+from dynplot.film.panels.base import Stage, view_of
+from dynplot.film.panels.density import GreyCloud
 from dynplot.film.panels.doubt import Caveat
 from dynplot.film.panels.elements import first_in_each_cell, identity_line, sd_ellipse
-from dynplot.film.panels.meters import ROW, Flow, Meter, Meters, meters_size
+from dynplot.film.panels.meters import ROW, Flow, Meter, Meters, Readings, meters_size
 from dynplot.film.panels.names import fit_name
+from dynplot.film.panels.passages import Cloud
 from dynplot.film.panels.scales import Limits, set_label, set_ticks, tick_labels, with_unit
+from dynplot.film.panels.ticks import number_ruler
 from dynplot.measures.quality.verdicts import Verdicts
 
-Cloud = tuple[Floats, Floats]
 _GAP, _TITLE_LINE = 14.0, 16.0
 MINIATURE, MINIATURE_HEAD = 150.0, 29.0
 _SMALLEST = 0.72  # of the read-outs' usual size
@@ -70,11 +71,14 @@ class Plane:
         meters: Sequence[Meter], clouds: Callable[[], Iterable[Cloud]], labels: str | None, ticks: str,
         peers: Sequence[str], among_many: bool,
     ) -> None:  # fmt: skip
-        self._stage, self._ax, self.limits, self._clouds = stage, ax, limits, clouds
+        self._stage, self.limits, self._clouds = stage, limits, clouds
         # At least as wide as a usual name, so that neighbouring plots decide alike.
         longest = max(stage.text_width(each, 13, bold=True) for each in (title, *peers))
         self._title_width = float(np.clip(longest, 36, 150)) + 10
-        widest = max(stage.text_width(label, 9.5) for label in tick_labels(limits, 200)[1])
+        view = view_of(stage)
+        planned = view.planned.get("x", np.array([limits]))
+        closest = number_ruler(stage, 400)(tuple(planned[np.diff(planned).argmin()])).labels if view.planned else []
+        widest = max(stage.text_width(label, 9.5) for label in (*tick_labels(limits, 200)[1], *closest))
         left = max(widest, 24 if labels is None else 18) + 8 if "y" in ticks else 6
         margins = [left + 14, 33, 10, 6] if labels is None else [left, 18 if "x" in ticks else 4, 6, 4]
         self._left = margins[0]
@@ -99,6 +103,7 @@ class Plane:
             if titled:
                 set_label(axis, stage, text, max(self.side + 12, 85), offset)
         ax.set(xlim=limits, ylim=limits)
+        view.rulers = dict.fromkeys("xy", number_ruler(stage, self.side))
         stage.draw(identity_line(self.side))
         self._ellipse_width = max(0.6 if self.side < 260 else 1.0, 0.9 / stage.scale)
         self.dot = dot_size(stage, self.side)
@@ -128,7 +133,7 @@ class Plane:
         for shrunk in (size, 0.87) if self._title_inside else ():
             if self._is_free(self._clouds(), (shrunk * wide + 7) / side, (shrunk * tall + 6) / side, 6 / side):
                 options.append(_Arrangement(side, "inside", "down", shrunk))
-        for flow in ("across", "columns"):
+        for flow in ("across", "columns", "down") if meters[0].compared is not None else ("across", "columns"):
             wide, tall = meters_size(stage, meters, flow)
             one_line = wide + self._title_width < min(width, height - tall)
             top = tall + 2 + title_line * (not one_line)
@@ -153,6 +158,8 @@ class Plane:
         self._key_at = (8.0, side - 35)
         if chosen.where == "inside":
             corner, self._count_at = (side - wide - 5, tall + 4), (side - 5, tall + 9)
+            if view_of(stage).planned:  # the grey cloud may pass beneath
+                stage.draw(cells_at(corner[0] - 4, side, 1, tall + 5, color="background", alpha=0.7))
         elif chosen.where == "miniature":
             wide, corner = max(wide, side), (min(0.0, (side - wide) / 2), side + tall + 1)
             title_at, room, title_size = (corner[0], side + chosen.top - 9), wide, 9.5
@@ -189,19 +196,21 @@ class Plane:
         return sample if len(x) < most else np.union1d(sample, first_in_each_cell(x, y, self.limits, self.side / 2))
 
     def draw_whole(self, x: Floats, y: Floats) -> None:
-        draw_shaded(self._ax, x, y, self.limits, self.side, 0.9 * self.dot, self._stage.theme)
+        if len(x):
+            cloud = GreyCloud(x, y, self.limits, self.side, 0.9 * self.dot, self._stage.theme)
+            view_of(self._stage).layers.append(cloud.marks)
 
     def ellipse(self, x: float, y: float, sd1: float, sd2: float, *, color: str = "text") -> Mark:
         return sd_ellipse(x, y, sd1, sd2, width=self._ellipse_width, color=color)
 
-    def caveat(self, verdicts: Verdicts) -> Caveat:
+    def caveat(self, verdicts: Verdicts, below: float = 0.0) -> Caveat:
         """Words for the verdicts, in the upper left corner, which a cloud along the diagonal leaves free."""
-        top = self.side - (24 if self._title_inside else 3)
+        top = self.side - max(below, 24 if self._title_inside else 3)
         return Caveat(self._stage, verdicts, 8.0 if self._title_inside else 4.0, top, 0.6 * self.side, 0.36 * self.side)
 
-    def marks(self, values: Sequence[float], beyond: float, *, doubted: bool = False) -> Iterator[Mark]:
+    def marks(self, readings: Readings, index: int, beyond: float, *, doubted: bool = False) -> Iterator[Mark]:
         """The read-outs, and the count of points beyond the axes."""
-        yield from self._meters.marks(values, doubted=doubted)
+        yield from self._meters.marks(readings.at(index), readings.before(index), doubted=doubted)
         if beyond:
             words = f"{spell_count(beyond)} off" + " scale" * (self.side > 90)
             yield text_at(*self._count_at, words, size=8.5, align="right", color="accent")

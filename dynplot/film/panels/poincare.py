@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from itertools import chain, product
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -10,21 +12,24 @@ from matplotlib.axes import Axes
 from dynplot.core.arrays import Floats, Ints
 from dynplot.core.options.values import comma_list, whole_number
 from dynplot.data.recordings.recording import Recording, contents_of
-from dynplot.drawing.marks import Mark, Points
+from dynplot.drawing.marks import Mark, Points, faded
 from dynplot.film.panels.arrivals import Arrivals
-from dynplot.film.panels.base import Panel
+from dynplot.film.panels.base import Panel, view_of
 from dynplot.film.panels.doubt import shown_verdicts
-from dynplot.film.panels.elements import off_scale
-from dynplot.film.panels.meters import Meter, descriptor_meters
+from dynplot.film.panels.elements import first_in_each_cell, off_scale
+from dynplot.film.panels.framing import planned_limits
+from dynplot.film.panels.meters import Meter, Readings, descriptor_meters, in_units, keeps_stops
+from dynplot.film.panels.passages import Cloud, Ghost, Morph, dot_alpha, morph_in
 from dynplot.film.panels.plane import Plane, axis_titles
-from dynplot.film.panels.scales import Limits, Scale, checked_limits, number_format, with_unit
-from dynplot.film.timeline.window import Window
+from dynplot.film.panels.scales import Limits, Scale, checked_limits, number_format
+from dynplot.film.timeline.window import Window, shots_of, sibling_over
 from dynplot.measures.catalogue import Descriptor
 from dynplot.measures.descriptors import check, power_of, unit_of
 from dynplot.measures.quality.verdicts import Verdicts
 
 _MOST_MORPHING = 12_000
-_MOST_LAGS_CHECKED = 20
+_MOST_LAGS_CHECKED = _FRAMES_CHECKED = 20
+_MOST_TOURING = 5000  # points that are all drawn; a tour's window may hold ten days
 
 
 class _Lagged(NamedTuple):
@@ -68,6 +73,8 @@ class Poincare(Panel):
         For packed grids: which axes keep room for their tick labels. The others show them only with a title.
     arrivals : bool, default False
         For `RealTime`: each new point flies in from the last, and rejected ones show too.
+    follow : bool, default False
+        The axes close in on the window's cloud, and move only when they must.
     """
 
     channel: str | None = None
@@ -84,7 +91,11 @@ class Poincare(Panel):
     labels: str | None = None
     ticks: str = "xy"
     arrivals: bool = False
+    follow: bool = False
     _says_doubts: ClassVar[bool] = True
+    _compares: ClassVar[bool] = True
+    """Whether a tour's kept stop is shown beside the present one."""
+    _dissolves = True
 
     def __post_init__(self) -> None:
         self.readout = tuple(map(check, comma_list(self.readout or ())))
@@ -102,11 +113,15 @@ class Poincare(Panel):
         limits = checked_limits(self.limits) or self._scale.limits
         unit = "relative" if self.normalize and recording.norm(name) else recording.units[name]
         swept = np.unique(np.rint(np.linspace(lags.min(), lags.max(), _MOST_LAGS_CHECKED))).astype(int).tolist()
+        self._view, self._shots = view_of(self.stage), shots_of(self.stage.windows)
+        if (planned := planned_limits(self.stage.windows, self._framed(), limits, follow=self.follow)) is not None:
+            self._view.planned = dict.fromkeys("xy", planned)
         self._plane = Plane(
             self.stage, ax, limits, title=name if self.title is None else self.title, color=self._color,
             peers=self._peer_titles(),
             titles=("", "") if lane else self._axis_titles(recording, unit, None if self._sweeps else int(lags[0])),
-            meters=self._with_units(self._meters(limits), unit), clouds=lambda: self._clouds(swept),
+            meters=self._with_units(self._meters(limits), unit),
+            clouds=lambda: chain(self._clouds(swept), self._clouds_closed_in(limits, int(lags[0]))),
             labels=self.labels, ticks=self.ticks, among_many=bool(lane),
         )  # fmt: skip
         self._lag = int(lags[0])
@@ -116,9 +131,28 @@ class Poincare(Panel):
         self._x, self._y = (side / self._norm for side in recording.pairs(name, self._lag))
         if self.whole:
             self._plane.draw_whole(self._x, self._y)
-        self._readings = np.reshape(list(map(self._reading, self.readout)), (-1, len(self.stage.windows)))
+        self._readings = Readings(self.stage.windows, list(map(self._reading, self.readout)))
         self._index_frames(recording.pair_rows(name, self._lag))
         self._caveat = self._plane.caveat(self._verdicts()) if self.readout and self._says_doubts else None
+        if self._shots:
+            ghost = Ghost(self.stage, self._points, self._ellipses, self._plane.side, self._plane.dot)
+            morph = Morph(self.stage.windows, self._points, self._color, self._plane.dot)
+            self._view.companions += [ghost.marks] * self._compares + [morph.marks, self._morphing_ellipse]
+
+    def _framed(self) -> Scale:
+        """The lanes whose clouds must stay in sight as the axes close in."""
+        return self._scale
+
+    def _clouds_closed_in(self, limits: Limits, lag: int) -> Iterator[Cloud]:
+        """Some frames' clouds, at the places in the plot that they have while its axes are closed in."""
+        if (planned := self._view.planned.get("x")) is not None:
+            frames = self._shots.rests if self._shots else np.linspace(0, len(planned) - 1, _FRAMES_CHECKED).astype(int)
+            for lane, frame in product(self._framed().lanes, frames.tolist()):
+                (low, high), window = planned[frame], sibling_over(self.stage.windows, lane.recording)[frame]
+                x, y = (
+                    (side / lane.norm(self.normalize) - low) / (high - low) for side in window.pairs(lane.channel, lag)
+                )
+                yield limits[0] + x * (limits[1] - limits[0]), limits[0] + y * (limits[1] - limits[0])
 
     def _peer_titles(self) -> list[str]:
         """The titles of the plots that must be laid out as this one is."""
@@ -166,26 +200,35 @@ class Poincare(Panel):
         ]
 
     def _with_units(self, meters: list[Meter], unit: str) -> list[Meter]:
-        def labelled(label: str, descriptor: Descriptor) -> str:
-            if unit == "relative":
-                return label + ("", "/mean", "/mean²")[power_of(descriptor)]
-            named_by_title = len(unit) > 4 and f"({unit})" in (self.title or "")
-            return label if named_by_title else with_unit(label, unit_of(descriptor, unit))
+        terse, labelled = self._lane and self._lane.terse, []
+        unsaid = unit == "relative" or (len(unit) > 4 and f"({unit})" in (self.title or ""))
+        for meter, descriptor in zip(meters, self.readout):
+            over_mean = ("", "/mean", "/mean²")[power_of(descriptor)] * (unit == "relative")
+            named = meter._replace(label=meter.label + over_mean, brief="" if terse else meter.label)
+            own_unit = "" if unsaid else unit_of(descriptor, unit)
+            labelled.append(
+                in_units(named, own_unit, compared=self._compares and keeps_stops(self.stage.windows) and not terse)
+            )
+        return labelled
 
-        terse = self._lane and self._lane.terse
-        return [
-            meter._replace(label=labelled(meter.label, each), brief="" if terse else meter.label)
-            for meter, each in zip(meters, self.readout)
-        ]
+    def _points(self, window: Window) -> Cloud:
+        points = slice(self._first.item(window.index), self._last.item(window.index))
+        return self._x[points], self._y[points]
+
+    def _morphing_ellipse(self, window: Window) -> Iterator[Mark]:
+        if self.ellipse and (morph := morph_in(self._shots, window.index)):
+            start, end = self._ellipses[[morph.start, morph.end]]
+            yield from faded([self._plane.ellipse(*(start + morph.share * (end - start)).tolist())], morph.opacity)
 
     def marks(self, window: Window) -> Iterator[Mark]:
         index = window.index
         if self._sweeps:
             x, y, ellipse, beyond = self._morphed(window)
         else:
-            points = slice(self._first.item(index), self._last.item(index))
-            x, y = self._x[points], self._y[points]
-            ellipse, beyond = self._ellipses[index].tolist(), int(self._beyond[index])
+            (x, y), ellipse, beyond = self._points(window), self._ellipses[index].tolist(), int(self._beyond[index])
+        if self._view.moves and (limits := self._view.at(index).x) != self._plane.limits:
+            every_point = [side / self._norm for side in window.pairs(self._name)] if self._sweeps else [x, y]
+            beyond = int(off_scale(every_point[0], every_point[1], limits).sum())
         if self._arrivals:
             yield from self._arrivals.on_plot(window, self._lag, self._plane.dot, self._plane.spot)
         else:
@@ -193,12 +236,26 @@ class Poincare(Panel):
         if self.ellipse:
             yield self._plane.ellipse(*ellipse)
         doubted = self._caveat is not None and self._caveat.doubts(index)
-        yield from self._plane.marks(self._readings[:, index].tolist(), beyond, doubted=doubted)
+        yield from self._plane.marks(self._readings, index, beyond, doubted=doubted)
         if self._caveat:
             yield from self._caveat.marks(index)
 
     def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
-        yield Points(x, y, color=self._color, size=self._plane.dot, alpha=0.5 if len(x) < 5000 else 0.4)
+        alpha = dot_alpha(len(x)) if self._shots else 0.5 if len(x) < 5000 else 0.4
+        if self._shots and len(x) > _MOST_TOURING:
+            shown = self._thinned(self._first.item(window.index), self._last.item(window.index))
+            x, y = self._x[shown], self._y[shown]
+        yield Points(x, y, color=self._color, size=self._plane.dot, alpha=alpha)
+
+    def _thinned(self, first: int, last: int) -> Ints:
+        """Every so-manyth point, and those that draw the cloud's outline. A point stays chosen as the window slides."""
+        every = 1 << ((last - first) // _MOST_TOURING).bit_length()
+        outline = self._outline[slice(*np.searchsorted(self._outline, (first, last)))]
+        return np.concatenate([np.arange(first + -first % every, last, every), outline])
+
+    @cached_property
+    def _outline(self) -> Ints:
+        return first_in_each_cell(self._x, self._y, self._plane.limits, self._plane.side / (1.5 * self._plane.dot))
 
     def _at_lag(self, window: Window, lag: int) -> _Lagged:
         """The window's cloud at a lag. It is cached and thinned, so that a day costs little more than a minute."""

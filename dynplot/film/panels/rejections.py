@@ -97,6 +97,7 @@ class FilterEffects(Panel):
     """
 
     channel: str | None = None
+    _dissolves = True
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, name, contents = self.stage, recording.resolve(self.channel), contents_of(recording)

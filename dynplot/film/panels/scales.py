@@ -17,11 +17,10 @@ from dynplot.data.recordings.clock import Clock
 from dynplot.data.recordings.group import Lane
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.film.panels.base import Stage
+from dynplot.film.timeline.gliding import Limits
 from dynplot.film.timeline.window import Windows, for_curves, pace_of, sibling_over
 from dynplot.measures.catalogue import Descriptor
 from dynplot.measures.descriptors import power_of
-
-Limits = tuple[float, float]
 
 
 def robust_limits(values: Floats, pad: float = 0.06) -> Limits:

@@ -11,11 +11,12 @@ from dynplot.core.arrays import Floats
 from dynplot.core.options.extents import DASH
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.marks import Cells, Ellipse, Line, Mark, Points, cells_at, text_at
-from dynplot.film.panels.base import Panel
+from dynplot.film.panels.base import Panel, view_of
 from dynplot.film.panels.names import draw_lane_name
+from dynplot.film.panels.passages import Cloud, Morph
 from dynplot.film.panels.plane import dot_size
 from dynplot.film.panels.scales import set_label
-from dynplot.film.timeline.window import Window
+from dynplot.film.timeline.window import Window, shots_of
 
 _EDGES = np.arange(BINS + 1.0) - BINS / 2
 _BAR = 34.0  # points, for a share of 50 %
@@ -39,6 +40,7 @@ class Segments(Panel):
     channel: str | None = None
     _: KW_ONLY
     lag: int | None = None
+    _dissolves = True
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, self._name = self.stage, recording.resolve(self.channel)
@@ -65,10 +67,15 @@ class Segments(Panel):
         for height, words in () if self._bare else ((24, "% of points"), (10, "outside")):
             stage.draw(text_at(side + 6, side + height, words, size=8.5, color="muted"))
         self._slots = np.arange(BINS) * self._cell
+        if shots_of(stage.windows):
+            view_of(stage).companions.append(Morph(stage.windows, self._cloud, self._color, self._dot).marks)
+
+    def _cloud(self, window: Window) -> Cloud:
+        return turned(*window.pairs(self._name, self.lag), self.stage.windows.ddof) or (np.zeros(0), np.zeros(0))
 
     def marks(self, window: Window) -> Iterator[Mark]:
-        cloud, outside = turned(*window.pairs(self._name, self.lag), self.stage.windows.ddof), DASH
-        if cloud is not None:
+        cloud, outside = self._cloud(window), DASH
+        if len(cloud[0]):
             shares, beyond = grid_shares(*cloud)
             outside = f"{beyond:.1f}"
             rows, columns = np.nonzero(shares)

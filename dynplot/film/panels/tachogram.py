@@ -1,20 +1,28 @@
 """A channel against time, with the window highlighted."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from dynplot.core.arrays import Floats
 from dynplot.data.recordings.recording import Recording, contents_of
-from dynplot.drawing.marks import Line, Mark, Span, Stretch
+from dynplot.drawing.marks import Line, Mark, Points, Span, Stretch, Trace, faded
 from dynplot.film.panels.arrivals import Arrivals
-from dynplot.film.panels.doubt import draw_band
-from dynplot.film.panels.elements import rejected_ticks, trace
-from dynplot.film.panels.events import draw_events
+from dynplot.film.panels.base import view_of
+from dynplot.film.panels.doubt import add_band
+from dynplot.film.panels.events import add_events
+from dynplot.film.panels.passages import ghosts_in, morph_in
 from dynplot.film.panels.scales import checked_limits, robust_limits, strip_limits
+from dynplot.film.panels.series import RejectedTicks, Series, within
 from dynplot.film.panels.strip import EVENT_ROOM, Strip
-from dynplot.film.timeline.window import Window
+from dynplot.film.panels.view import Sight
+from dynplot.film.timeline.window import Window, shots_of
+
+_DOTTED = (3.0, 6.0)  # points between rows, over which a zoomed strip comes to show each as a dot
 
 
 @dataclass(eq=False)
@@ -47,6 +55,7 @@ class Tachogram(Strip):
     event_labels: bool = True
     labels: str | None = None
     arrivals: bool = False
+    _dissolves = True
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, name = self.stage, recording.resolve(self.channel)
@@ -62,26 +71,76 @@ class Tachogram(Strip):
             shown if np.isfinite(shown).sum() > 1 else recording[name]
         )
         self._value_axis(ax, limits, height, name, recording.units[name], self._color)
-        draw_events(stage, recording, width, height, labelled=labelled_events)
+        add_events(stage, recording, width, height, labelled=labelled_events)
 
-        weight = 0.6 if len(shown) > 2 * width else 1.0
-        pale = trace(recording, name, span, width * stage.scale, color=stage.theme.mix(self._color, 0.42), width=weight)
+        self._view, self._shots = view_of(stage), shots_of(stage.windows)
+        self._series = Series(recording.time, recording[name], contents_of(recording).stretch, width * stage.scale)
+        self._rejected = RejectedTicks(recording, width, stage.scale, min(3, height / 8))
+        self._rows_a_second = max(1, len(shown)) / (span[1] - span[0])
         self._arrivals = Arrivals(contents_of(recording), name, self._color, limits) if self.arrivals else None
         self._dot = float(np.clip(0.8 * width / max(1, len(shown)), 1.5, 4))
-        if not self.arrivals:
-            stage.draw(pale, rejected_ticks(recording, span, width, stage.scale, min(3, height / 8)))
-        draw_band(stage, name, span, width, height)
-        self._bold = Line(pale.x, pale.y, color=self._color, width=weight + 0.15)
-        self._least = (span[1] - span[0]) / width
+        self._view.layers += [self._pale] * (not self.arrivals)
+        self._view.companions += [self._other_windows] * bool(self._shots)
+        add_band(stage, name, width, height)
+
+    def _spacing(self, sight: Sight) -> float:
+        """Points from one row to the next."""
+        return self._width / (abs(sight.x[1] - sight.x[0]) * self._rows_a_second)
+
+    def _weight(self, sight: Sight) -> float:
+        spacing = self._spacing(sight)
+        return min(0.5 + 0.25 * spacing, 1.2) if sight.moves else 0.6 if spacing < 0.5 else 1.0
+
+    def _zoomed(self, sight: Sight, x: Floats, y: Floats, color: Any, weight: float) -> Iterator[Mark]:
+        yield Trace(x, y, color=color, width=weight)
+        if (share := (self._spacing(sight) - _DOTTED[0]) / (_DOTTED[1] - _DOTTED[0])) > 0:
+            yield from faded([Points(x, y, color=color, size=3.5, alpha=1.0)], round(share, 2))
+
+    def _pale(self, sight: Sight) -> Iterator[Mark]:
+        color = self.stage.theme.mix(self._color, 0.42)
+        if sight.moves:
+            yield from self._zoomed(sight, *self._series.vertices(sight), color, self._weight(sight))
+        else:
+            yield Line(self._bold.x, self._bold.y, color=color, width=self._weight(sight))
+        yield self._rejected.mark(sight.x)
+
+    @cached_property
+    def _bold(self) -> Line:
+        """For a strip that stands still."""
+        sight = self._view.at(0)
+        return Line(*self._series.vertices(sight), color=self._color, width=self._weight(sight) + 0.15)
+
+    def _emphasis(self, sight: Sight, start: float, end: float) -> Iterable[Mark]:
+        if not sight.moves:
+            return (Stretch(self._bold, start, end),)
+        x, y = within(self._series.vertices(sight), (start - 1e-7, end + 1e-7), beyond=0)
+        return self._zoomed(sight, x, y, self._color, self._weight(sight) + 0.15)
+
+    def _other_windows(self, window: Window) -> Iterator[Mark]:
+        """In a tour: the kept stop's window, and both of a morph's."""
+        windows, sight = self.stage.windows, self._view.at(window.index)
+        for kept in ghosts_in(self.stage, window.index):
+            earlier = windows[kept.frame]
+            bar = Line((earlier.start_time, earlier.end_time), [sight.y[0]] * 2, color=kept.color, width=4.0)
+            yield from faded([*self._shade(sight, earlier, kept.color), bar], kept.opacity)
+        if morph := morph_in(self._shots, window.index):
+            for frame, share in ((morph.start, 1 - morph.share), (morph.end, morph.share)):
+                yield from faded(self._highlight(sight, windows[frame]), share * morph.opacity)
+
+    def _highlight(self, sight: Sight, window: Window) -> Iterator[Mark]:
+        yield from self._shade(sight, window, self._color)
+        yield from self._emphasis(sight, window.start_time, window.end_time)
 
     def marks(self, window: Window) -> Iterator[Mark]:
-        start, end = window.start_time, window.end_time
-        if self._arrivals:
-            landed = window.stop - 1 - (self._arrivals.flown(window) < 1)
-            yield Stretch(self._bold, *window.recording.time[[0, max(landed, 0)]])
-            yield Span(end - self._least / 2, end + self._least / 2, color="muted", alpha=0.6)
-            yield from self._arrivals.on_strip(window, self._dot)
+        sight = self._view.at(window.index)
+        if not self._arrivals:
+            yield from self._highlight(sight, window)
             return
-        widen = max(0.0, 1.5 * self._least - (end - start)) / 2  # ten minutes of ten days must still show
-        yield Span(start - widen, end + widen, color=self._color, alpha=0.16 if not widen else 0.45)
-        yield Stretch(self._bold, start, end)
+        landed, end, half = (
+            window.stop - 1 - (self._arrivals.flown(window) < 1),
+            window.end_time,
+            self._point(sight) / 2,
+        )
+        yield from self._emphasis(sight, *window.recording.time[[0, max(landed, 0)]])
+        yield Span(end - half, end + half, color="muted", alpha=0.6)
+        yield from self._arrivals.on_strip(window, self._dot)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -9,27 +10,20 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from dynplot.core.arrays import Bools, Floats
+from dynplot.core.options.extents import spell_duration
 from dynplot.core.options.values import comma_list
 from dynplot.data.recordings.recording import Recording
-from dynplot.drawing.marks import Line, Mark, Points, text_at
-from dynplot.film.panels.base import Stage
-from dynplot.film.panels.doubt import draw_band
-from dynplot.film.panels.elements import outline
-from dynplot.film.panels.events import draw_events
+from dynplot.drawing.marks import Line, Mark, Points, Trace, text_at
+from dynplot.film.panels.base import Stage, view_of
+from dynplot.film.panels.doubt import add_band
+from dynplot.film.panels.events import add_events
 from dynplot.film.panels.meters import DOUBTED, Meter, descriptor_meters
 from dynplot.film.panels.names import fit_name
-from dynplot.film.panels.scales import (
-    Limits,
-    Scale,
-    ceiling,
-    checked_limits,
-    padded,
-    robust_limits,
-    spell,
-    strip_limits,
-)
+from dynplot.film.panels.scales import Limits, Scale, ceiling, checked_limits, padded, robust_limits, spell
+from dynplot.film.panels.series import Series
 from dynplot.film.panels.strip import LEFT, RIGHT, Strip, set_value_axis
-from dynplot.film.timeline.window import Window, Windows, for_curves, verdicts_of
+from dynplot.film.panels.view import Sight
+from dynplot.film.timeline.window import Window, Windows, for_curves, shots_of, verdicts_of
 from dynplot.measures.catalogue import Descriptor
 from dynplot.measures.descriptors import check, label_of, power_of, unit_of
 
@@ -49,6 +43,20 @@ def curve_colors(stage: Stage, channel: str) -> list[str]:
     """Colours for several descriptors of one channel, beginning with the channel's own."""
     own = stage.color(channel)
     return [own, stage.theme.text, *(color for color in stage.theme.palette if color != own)]
+
+
+def _curve(series: Series, color: Any, weight: float, sight: Sight) -> Iterator[Mark]:
+    yield (Trace if sight.moves else Line)(*series.vertices(sight), color=color, width=weight)
+
+
+def _window_words(windows: Windows) -> str:
+    rows = windows.stop - windows.start
+    length = (
+        spell_duration(windows[0].end_time - windows[0].start_time)
+        if np.ptp(rows)
+        else f"{rows[0]}-{windows.recording.row_name}"
+    )
+    return f"curve: {length} windows"
 
 
 def _shrink(names: Sequence[float], digits: Sequence[float], width: float) -> float:
@@ -114,6 +122,7 @@ class Trend(Strip):
     labels: str | None = None
     title: str | None = None
     color: str | None = None
+    _dissolves = True
 
     def __post_init__(self) -> None:
         self._descriptors = tuple(map(check, comma_list(self.descriptor)))
@@ -132,24 +141,25 @@ class Trend(Strip):
         units = {unit_of(descriptor, unit) for descriptor in self._descriptors for unit in units}
         name = "" if self._lane else ", ".join(map(label_of, self._descriptors))
         set_value_axis(ax, stage, self._limits, height, name, units.pop() if name and len(units) == 1 else "", None)
-        draw_events(stage, recording, width, height, labelled=False)
+        add_events(stage, recording, width, height, labelled=False)
         if {"c1d", "c2d"} >= set(self._descriptors):
-            ax.axhline(0.5, color=stage.theme.line, linewidth=0.6)
+            self._add_level(0.5)
         for curve in traces:
-            self._draw_curve(fine, curve, width)
-        draw_band(stage, own.lanes[0].channel, strip_limits(stage.windows), width, height)
+            self._add_curve(fine, curve, width)
+        add_band(stage, own.lanes[0].channel, width, height)
+        if shots_of(stage.windows) and height > 40:
+            stage.draw(text_at(width - 2, 3, _window_words(fine), size=8, color="muted", align="right"))
         self._legend = Legend(stage, self._curves, self._limits, width, height)
 
-    def _draw_curve(self, fine: Windows, curve: Curve, width: float) -> None:
-        """Draws a curve, pale and thin where the windows are not good."""
+    def _add_curve(self, fine: Windows, curve: Curve, width: float) -> None:
+        """A curve, pale and thin where the windows are not good."""
         stage, parts = self.stage, [(curve.values, curve.color, 1.1)]
         if curve.doubted is not None and curve.doubted.any():
             sound = np.where(curve.doubted, np.nan, curve.values)
             parts = [(curve.values, stage.theme.mix(curve.color, 0.45), 0.7), (sound, curve.color, 1.1)]
         for values, color, weight in parts:
-            span = strip_limits(stage.windows)
-            x, y = outline(fine.cursor, values, np.zeros(len(fine), int), span, width * stage.scale)
-            stage.draw(Line(x, y, color=color, width=weight))
+            series = Series(fine.cursor, values, np.zeros(len(fine), int), width * stage.scale)
+            view_of(stage).layers.append(partial(_curve, series, color, weight))
 
     def _make_curves(self, scale: Scale, meters: list[Meter], windows: Windows) -> list[Curve]:
         stage, several, many = self.stage, len(self._descriptors) > 1, len(scale.lanes) > 1
@@ -170,6 +180,10 @@ class Trend(Strip):
     def _natural_limits(self, scale: Scale) -> Limits:
         windows = self.stage.windows
         traces = [each for name in self._descriptors for each in scale.values(windows, name, self.lag, fine=True)]
+        if shots := shots_of(windows):
+            traces += [
+                each[shots.rests] for name in self._descriptors for each in scale.values(windows, name, self.lag)
+            ]
         curves = [values for values in traces if np.isfinite(values).any()] or [np.zeros(1)]
         if all(descriptor in _FROM_ZERO for descriptor in self._descriptors):
             return 0.0, 1.08 * max(map(ceiling, curves))
@@ -179,8 +193,15 @@ class Trend(Strip):
     def marks(self, window: Window) -> Iterator[Mark]:
         now = self.stage.windows.cursor.item(window.index)
         values = [curve.values.item(window.index) for curve in self._curves]
-        yield Line((now, now), self._limits, color="muted", width=0.6)
+        if touring := shots_of(self.stage.windows):
+            yield from self._shade(view_of(self.stage).at(window.index), window, "muted")
+        else:
+            yield Line((now, now), self._limits, color="muted", width=0.6)
         for curve, value in zip(self._curves, values):
+            if (
+                touring
+            ):  # a stop's window has a length of its own, so its value is a level and need not lie on the curve
+                yield Line((window.start_time, window.end_time), (value, value), color=curve.color, width=1.8)
             yield Points(now, value, color=curve.color, size=5.5, alpha=1.0)
         doubted = [curve.doubted is not None and curve.doubted.item(window.index) for curve in self._curves]
         yield from self._legend.marks(values, doubted)

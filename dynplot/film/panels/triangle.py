@@ -10,13 +10,15 @@ from dynplot.analysis.triangle import IN, ON, OUT, Triangle
 from dynplot.core.options.extents import spell_count
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.marks import Line, Mark, Points, Polygon, Text
-from dynplot.film.panels.base import InLane, Panel
+from dynplot.film.panels.base import InLane, Panel, view_of
+from dynplot.film.panels.framing import planned_limits
 from dynplot.film.panels.meters import ROW, Meter, Meters, meters_size
 from dynplot.film.panels.names import draw_lane_name
+from dynplot.film.panels.passages import Cloud, Morph
 from dynplot.film.panels.plane import dot_size
-from dynplot.film.panels.scales import number_format, robust_limits, set_label, set_ticks, with_unit
+from dynplot.film.panels.scales import Scale, number_format, robust_limits, set_label, set_ticks, with_unit
 from dynplot.film.panels.strip import LEFT
-from dynplot.film.timeline.window import Window
+from dynplot.film.timeline.window import Window, shots_of
 
 COUNTS = ("in", "on", "out")
 _MINIATURE_SHAPE = 0.7  # its height over its width
@@ -39,11 +41,15 @@ class TriangleMap(Panel):
         Default: the first one shown.
     lag : int, optional
         Default: the timeline's.
+    follow : bool, default False
+        As for `Poincare`.
     """
 
     channel: str | None = None
     _: KW_ONLY
     lag: int | None = None
+    follow: bool = False
+    _dissolves = True
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, windows = self.stage, self.stage.windows
@@ -52,7 +58,16 @@ class TriangleMap(Panel):
         self._colors = {IN: stage.color(name), ON: stage.theme.text, OUT: others[0]}
         if self._lane:
             self._as_miniature(ax, self._lane)
-            return
+        else:
+            self._in_full(ax, recording)
+        view, scale = view_of(stage), self._lane.scale if self._lane else Scale.of_channels(recording, [name], False)
+        if (planned := planned_limits(windows, scale, self._limits, follow=self.follow)) is not None:
+            view.planned = {"x": planned, "y": np.diff(planned) / np.diff(self._limits) * ax.get_ylim()}
+        if shots_of(windows):
+            view.companions.append(Morph(windows, self._cloud, name, self._dot).marks)
+
+    def _in_full(self, ax: Axes, recording: Recording) -> None:
+        stage, windows, name = self.stage, self.stage.windows, self._name
         low, high = self._limits = robust_limits(recording[name])
         means, unit = windows.values(name, "mean"), recording.units[name]
         sampled = [Triangle.of(windows[int(index)][name]) for index in np.linspace(0, len(windows) - 1, 40)]
@@ -111,7 +126,12 @@ class TriangleMap(Panel):
             Meter("quality", ".3f"),
         ]
 
+    def _cloud(self, window: Window) -> Cloud:
+        x, y = window.pairs(self._name, self.lag)
+        return x, Triangle.of(window[self._name]).classify(x, y)[0]
+
     def marks(self, window: Window) -> Iterator[Mark]:
+        (low, high), (_, top), _ = view_of(self.stage).at(window.index)
         triangle = Triangle.of(window[self._name])
         x, y = window.pairs(self._name, self.lag)
         height, kinds = triangle.classify(x, y)
@@ -121,12 +141,13 @@ class TriangleMap(Panel):
         for kind in (IN, OUT, ON):
             yield Points(x[kinds == kind], height[kinds == kind], color=self._colors[kind], size=self._dot, alpha=0.7)
         if triangle.high > triangle.low and not self._lane:
-            heights = (ys[0] + self._lift, ys[1] + self._lift, -1.7 * self._lift)
+            lift = self._lift * (high - low) / (self._limits[1] - self._limits[0])
+            heights = (ys[0] + lift, ys[1] + lift, -1.7 * lift)
             for letter, corner_x, corner_y in zip("ABC", xs, heights):
                 yield Text(corner_x, corner_y, letter, size=10, bold=True, align="center")
         yield from self._counts.marks(np.bincount(kinds, minlength=3).tolist())
         geometry = triangle.geometry()
         yield from self._geometry.marks([geometry[f"triangle_{name}"] if len(x) > 2 else np.nan for name in _GEOMETRY])
-        if beyond := np.count_nonzero((x < self._limits[0]) | (x > self._limits[1]) | (height > 0.96 * self._top)):
+        if beyond := np.count_nonzero((x < low) | (x > high) | (height > top)):
             words = f"{spell_count(int(beyond))} off scale"
             yield Text(0.99, 0.015, words, size=8.5, align="right", color="accent", coords="axes")

@@ -10,7 +10,7 @@ from dynplot.core.arrays import Floats, Ints
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.marks import Line, Mark, Points, Polygon
 from dynplot.film.panels.poincare import Poincare
-from dynplot.film.timeline.timelines import smooth
+from dynplot.film.timeline.easing import smooth
 from dynplot.film.timeline.window import Window
 from dynplot.measures.catalogue import Descriptor
 
@@ -65,20 +65,21 @@ class TriangleWalk(Poincare):
         super().setup(ax, recording)
         # The window outruns the eye. So the triangle walks the points that stay in it for a while, then starts afresh.
         pace, begin = windows.fps / _STEPS_PER_SECOND, 0
-        self._walk_start, self._walk_end = np.zeros((2, len(windows)), int)
+        self._walks = np.zeros((len(windows), 3), int)
+        """For each frame: the one in which its walk began, and the rows that stay in the window throughout."""
         while begin < len(windows):
-            length = windows.stop[begin] - windows.start[begin]
-            leaves = np.searchsorted(windows.start, windows.start[begin] + 0.7 * length)
-            end = min(len(windows), max(begin + 1, min(int(leaves), begin + round(_LONGEST_WALK * pace))))
-            self._walk_start[begin:end], self._walk_end[begin:end], begin = begin, end - 1, end
+            ahead = slice(begin, begin + max(1, round(_LONGEST_WALK * pace)))
+            starts, stops = np.maximum.accumulate(windows.start[ahead]), np.minimum.accumulate(windows.stop[ahead])
+            frames = max(1, int(np.count_nonzero(stops - starts > 0.3 * (stops[0] - starts[0]))))
+            self._walks[begin : begin + frames] = begin, starts[frames - 1], stops[frames - 1]
+            begin += frames
         self._pace = pace
 
     def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
         yield Points(x, y, color=self._color, size=self._plane.dot, alpha=0.45)
-        begin, end = self._walk_start[window.index], self._walk_end[window.index]
+        begin, start, stop = self._walks[window.index].tolist()
         rows = window.pair_rows(self._name, self.lag)
-        windows, lag = self.stage.windows, self.lag or window.lag
-        first, last = np.searchsorted(rows, (windows.start[end], windows.stop[begin] - lag))
+        first, last = np.searchsorted(rows, (start, stop - (self.lag or window.lag)))
         if last - first < 4:
             return
         step, share = divmod((window.index - begin) / self._pace, 1)

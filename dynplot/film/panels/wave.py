@@ -12,21 +12,31 @@ from dynplot.core.arrays import Floats, typical
 from dynplot.core.options.extents import ExtentLike, parse_seconds
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.data.recordings.waves import find_wave, kind_of, need_wave, samples_between
-from dynplot.drawing.marks import Line, Mark, cells_at, text_at
+from dynplot.drawing.marks import Line, Mark, Trace, cells_at, faded, text_at
+from dynplot.film.panels.base import view_of
+from dynplot.film.panels.events import add_events
 from dynplot.film.panels.scales import Limits, padded, set_label, set_ticks
+from dynplot.film.panels.series import Vertices, bin_power, outline, within
 from dynplot.film.panels.strip import Strip
-from dynplot.film.timeline.window import Window, pace_of
+from dynplot.film.panels.view import Sight
+from dynplot.film.timeline.window import Window, pace_of, shots_of
 
 _BEATS_SHOWN, _POINTS_A_BEAT, _LEAST_CROSSING_S = 9, 60, 2.0
 _BLOCK_PIXELS, _PROBES, _PROBE_S, _BASELINE_BEATS = 2048, 12, 10.0, 2
 _RULER = 17.0  # points above the wave
+_MOST_SAMPLES = 400_000  # in view, in a tour
+_RULED, _NUMBERED = (4.0, 10.0), (24.0, 30.0)  # points between beats, over which a tour's ruler and its numbers fade in
+
+
+def _share(value: float, ends: Limits) -> float:
+    return round(min(max((value - ends[0]) / (ends[1] - ends[0]), 0.0), 1.0), 2)
 
 
 @dataclass(eq=False)
 class Wave(Strip):
     """The last seconds of a raw wave, with its beats marked and their intervals measured. For `RealTime`.
 
-    Where the file has no wave, it says so and shows the beats alone.
+    Where the file has no wave, it says so and shows the beats alone. In a `Tour`, it shows what the strips do.
 
     Parameters
     ----------
@@ -45,6 +55,7 @@ class Wave(Strip):
     span: ExtentLike | None = None
     beats: bool | None = None
     labels: str | None = None
+    _dissolves = True
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         stage, contents = self.stage, contents_of(recording)
@@ -53,15 +64,14 @@ class Wave(Strip):
         self._marked = self._wave is find_wave(self._origin) if self.beats is None else self.beats
         self._width, self._height = self._place(4 + _RULER * self._marked)
         self._usual = typical(np.diff(recording.time)) if len(recording) > 1 else 1.0
-        self._pixel = self._seconds_a_pixel()
-        self._span = self._pixel * self._width * stage.scale
-        ax.set_xlim(-self._span, 0)
-        set_ticks(ax.xaxis, (-self._span, 0), self._width, 70)
-        if self._shows_x:
-            set_label(ax.xaxis, stage, "seconds before now", self._width, 18)
+        self._shots = shots_of(stage.windows)
+        if self._shots:
+            self._time_axis(ax, recording, self._width)
+            add_events(stage, recording, self._width, self._height, labelled=False)
+            view_of(stage).layers.append(self._zoomed)
+            self._zoomed_block = lru_cache(maxsize=32)(self._outlined)
         else:
-            ax.tick_params(axis="x", labelbottom=False)
-        self._block = lru_cache(maxsize=8)(self._thinned)
+            self._running_axis(ax)
         self._is_ecg = self._wave is not None and kind_of(self._origin, self._wave) == "ECG"
         if self._wave is None:
             self._value_axis(ax, (0, 1), self._height, "", "", None)
@@ -71,6 +81,17 @@ class Wave(Strip):
             stage.draw(text_at(0, 4, words, size=9, color="muted"))
         else:
             self._value_axis(ax, self._limits(), self._height, self._wave.name, self._wave.unit, stage.theme.text)
+
+    def _running_axis(self, ax: Axes) -> None:
+        self._pixel = self._seconds_a_pixel()
+        self._span = self._pixel * self._width * self.stage.scale
+        ax.set_xlim(-self._span, 0)
+        set_ticks(ax.xaxis, (-self._span, 0), self._width, 70)
+        if self._shows_x:
+            set_label(ax.xaxis, self.stage, "seconds before now", self._width, 18)
+        else:
+            ax.tick_params(axis="x", labelbottom=False)
+        self._block = lru_cache(maxsize=8)(self._thinned)
 
     def _seconds_a_pixel(self) -> float:
         """A time scale at which the wave moves by whole pixels in every frame, and so keeps its exact shape."""
@@ -97,8 +118,11 @@ class Wave(Strip):
 
     def _limits(self) -> Limits:
         """Limits that hold nearly every stretch that will be shown, so that one artefact does not flatten the rest."""
-        first, last = self.stage.windows.end_time[[0, -1]].tolist()
-        starts = np.linspace(first - self._span, max(last - _PROBE_S, first), _PROBES).tolist()
+        if self._shots:
+            stretches = np.unique(self._shots.view[self._shots.rests], axis=0).tolist()
+        else:
+            stretches = [self.stage.windows.end_time[[0, -1]] - [self._span, 0]]
+        starts = [at for first, last in stretches for at in np.linspace(first, max(last - _PROBE_S, first), _PROBES)]
         pieces = [values[np.isfinite(values)] for _, values in (self._samples(at, at + _PROBE_S) for at in starts)]
         lows, highs = ([extreme(piece) for piece in pieces if len(piece)] for extreme in (np.min, np.max))
         if not lows:
@@ -119,10 +143,41 @@ class Wave(Strip):
             time, values, breaks = time[kept], values[kept], np.searchsorted(kept, breaks)
         return np.insert(time, breaks, time[np.minimum(breaks, len(time) - 1)]), np.insert(values, breaks, np.nan)
 
+    def _outlined(self, power: int, block: int) -> Vertices:
+        """A block of bins of two to the `power` seconds, open wherever samples are missing."""
+        assert self._wave is not None
+        ends = (block * _BLOCK_PIXELS * 2.0**power, (block + 1) * _BLOCK_PIXELS * 2.0**power)
+        time, values = self._samples(*ends)
+        stretch = np.cumsum(np.diff(time, prepend=time[:1]) > 1.5 / self._wave.rate, dtype=np.intp)
+        x, y = outline(time, values, stretch, ends, _BLOCK_PIXELS)
+        slack = max(2.0**power, 1.5 / self._wave.rate)
+        opens, closes = (not len(x) or gap > slack for gap in (x[:1] - ends[0], ends[1] - x[-1:]))
+        edges = [0] * bool(opens) + [len(x)] * bool(closes)
+        return np.insert(x, edges, [ends[0]] * bool(opens) + [ends[1]] * bool(closes)), np.insert(y, edges, np.nan)
+
+    def _zoomed(self, sight: Sight) -> Iterator[Mark]:
+        """Far out, a wave would be a bar that takes long to read. So it comes in as the view closes."""
+        (start, end), spacing = sight.x, self._usual * self._width / (sight.x[1] - sight.x[0])
+        if self._marked and (ruled := _share(spacing, _RULED)):
+            yield from faded(self._ruler(end, end - start, _share(spacing, _NUMBERED)), ruled)
+        if self._wave is None:
+            return
+        if shown := _share(_MOST_SAMPLES / (self._wave.rate * (end - start)), (1.0, 1.3)):
+            power = bin_power(sight.x, self._width * self.stage.scale)
+            first, last = (math.floor(time / (_BLOCK_PIXELS * 2.0**power)) for time in sight.x)
+            x, y = map(np.concatenate, zip(*(self._zoomed_block(power, block) for block in range(first, last + 1))))
+            weight = 0.5 + 0.5 * _share(spacing, (0.0, _NUMBERED[1]))
+            yield from faded([Trace(*within((x, y), sight.x), color="text", width=weight)], shown * weight)
+        words = text_at(self._width / 2, self._height / 2, "the wave shows closer up", color="muted", align="center")
+        yield from faded([words], 1 - shown)
+
     def marks(self, window: Window) -> Iterator[Mark]:
+        if self._shots:
+            yield from self._shade(view_of(self.stage).at(window.index), window, None)
+            return
         now = round(window.end_time / self._pixel) * self._pixel
         if self._marked:
-            yield from self._ruler(now)
+            yield from self._ruler(now, self._span)
         if self._wave is not None:
             length = _BLOCK_PIXELS * self._pixel
             blocks = range(math.floor((now - self._span) / length), math.floor(now / length) + 1)
@@ -131,10 +186,10 @@ class Wave(Strip):
             shown = slice(max(first - 1, 0), stop + 1)
             yield Line(time[shown] - now, values[shown], color="text", width=1.0)
 
-    def _ruler(self, now: float) -> Iterator[Mark]:
+    def _ruler(self, now: float, span: float, numbered: float = 1.0) -> Iterator[Mark]:
         """A line at each beat and, between two, their interval."""
-        contents, scale = self._contents, self._width / self._span
-        first, stop = np.searchsorted(contents.time, (now - self._span, now + self._pixel)).tolist()
+        contents, scale = self._contents, self._width / span
+        first, stop = np.searchsorted(contents.time, (now - span, now + 1 / (scale * self.stage.scale))).tolist()
         rows = slice(first, stop)
         x = self._width + (contents.time[rows] - now) * scale
         alone = self._wave is None
@@ -149,6 +204,6 @@ class Wave(Strip):
             yield cells_at(*edges, self._height + 1, self._height + 3, color=color)
         roomy = scale * self._usual > 52
         for middle, length, value, spoilt in zip(x - lengths / 2, lengths, contents.ibi[rows], rejected):
-            if length > 22 and middle > 20:
+            if numbered and length > 22 and middle > 20:
                 text, color = f"{value:.0f}" + " ms" * bool(roomy and length > 42), "accent" if spoilt else "text"
-                yield text_at(middle, self._height + 7, text, size=10, align="center", color=color)
+                yield text_at(middle, self._height + 7, text, size=10, align="center", color=color, alpha=numbered)

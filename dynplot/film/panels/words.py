@@ -13,13 +13,16 @@ from dynplot.core.options.extents import ExtentLike, parse_seconds
 from dynplot.core.options.values import comma_list
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.area import alignment
+from dynplot.drawing.formulas import Math, formula_size
 from dynplot.drawing.glyphs import LINE_HEIGHT
-from dynplot.drawing.marks import Mark, Text, text_at
+from dynplot.drawing.marks import Mark, Text, faded, text_at
 from dynplot.film.panels.base import Panel, Stage
 from dynplot.film.panels.doubt import Caveat, shown_verdicts
-from dynplot.film.panels.meters import ROW, Meters, descriptor_meters, meters_size
-from dynplot.film.panels.scales import Scale, with_unit
-from dynplot.film.timeline.window import Window
+from dynplot.film.panels.meters import ROW, Meters, Readings, descriptor_meters, in_units, keeps_stops, meters_size
+from dynplot.film.panels.scales import Scale
+from dynplot.film.timeline.sayings import filled
+from dynplot.film.timeline.stops import blaming_stop
+from dynplot.film.timeline.window import Window, Windows, shots_of
 from dynplot.measures.catalogue import Descriptor
 from dynplot.measures.descriptors import check, unit_of
 
@@ -56,6 +59,8 @@ def blank(ax: Axes, stage: Stage, margin: float = 0) -> tuple[float, float]:
 
 def _paragraph(stage: Stage, text: str, width: float, height: float, size: float, bold: bool) -> tuple[str, float]:
     """The text wrapped to the width, and the largest size up to `size` at which it fits the height."""
+    if isinstance(text, Math):
+        return stage.fit(text, width, min(size, size * height / max(sum(formula_size(text, size)[1:]), 1.0)))
     while True:
         wrapped = stage.wrap(text, width, size, bold=bold)
         if (breaks := wrapped.count("\n") + 1) * LINE_HEIGHT * size <= height or size < 4:
@@ -92,7 +97,7 @@ class Label(Panel):
 
     def setup(self, ax: Axes, recording: Recording) -> None:
         self._room = blank(ax, self.stage, 4)
-        self._mark = lru_cache(maxsize=1)(self._set)
+        self._mark = lru_cache(maxsize=1, typed=True)(self._set)
         if isinstance(self.text, str):
             self.stage.draw(self._mark(self.text))
 
@@ -133,8 +138,32 @@ class Caption(Panel):
     def marks(self, window: Window) -> Iterator[Mark]:
         index = bisect_right(self._starts, window.film_time + 1e-9) - 1
         if index >= 0 and window.film_time < self._cues[index].end - 1e-9:
-            text, size = self._texts[index]
-            yield Text(0.5, 0.5, text, size=size, align="center", valign="center", coords="axes")
+            yield self._text(index)
+
+    def _text(self, index: int) -> Text:
+        text, size = self._texts[index]
+        return Text(0.5, 0.5, text, size=size, align="center", valign="center", coords="axes")
+
+
+class StopCaption(Caption):
+    """What a tour's stops say. Each caption comes with the arrival, and goes as the stop is left."""
+
+    def __init__(self, plan: Sequence[Windows]) -> None:
+        shots, captions = shots_of(plan[0]), list[tuple[float, float, str]]()
+        assert shots is not None
+        self._shots, self._numbers = shots, dict[int, int]()
+        for number, stop in enumerate(shots.stops):
+            if stop.say:
+                frames, self._numbers[number] = shots.frames_at(number), len(captions)
+                with blaming_stop(number):
+                    captions.append(
+                        (frames.start / shots.fps, frames.stop / shots.fps, filled(stop.say, plan, frames.start))
+                    )
+        super().__init__(captions, size=17)
+
+    def marks(self, window: Window) -> Iterator[Mark]:
+        stop, opacity = self._shots.telling(window.index)
+        return faded([self._text(self._numbers[stop])] if stop in self._numbers else (), opacity)
 
 
 def cues_of(caption: Caption) -> list[Cue]:
@@ -162,6 +191,7 @@ class Readout(Panel):
     _: KW_ONLY
     lag: int | None = None
     title: str | None = None
+    _dissolves = True
 
     def __post_init__(self) -> None:
         self._descriptors = tuple(map(check, comma_list(self.descriptors)))
@@ -172,7 +202,7 @@ class Readout(Panel):
         scale = Scale.of_channels(recording, [name], False)
         bare = descriptor_meters(stage.windows, scale, self._descriptors, self.lag, name)
         meters = [
-            meter._replace(label=with_unit(meter.label, unit_of(descriptor, recording.units[name])))
+            in_units(meter, unit_of(descriptor, recording.units[name]), compared=keeps_stops(stage.windows))
             for meter, descriptor in zip(bare, self._descriptors)
         ]
         natural = (meters_size(stage, meters)[0] + 12, (ROW + 4) * len(meters) + 18)
@@ -187,9 +217,11 @@ class Readout(Panel):
         beneath = (left, below, block, below + 8)
         place = beneath if below > 24 else (left + taken, top - 10 * size + 8, max(block - taken, 20), 0)
         self._caveat = Caveat(stage, shown_verdicts(stage.windows, name, self.lag), *place)
-        self._readings = [stage.windows.values(name, descriptor, self.lag) for descriptor in self._descriptors]
+        self._readings = Readings(
+            stage.windows, [stage.windows.values(name, each, self.lag) for each in self._descriptors]
+        )
 
     def marks(self, window: Window) -> Iterator[Mark]:
-        values = [reading.item(window.index) for reading in self._readings]
-        yield from self._meters.marks(values, doubted=self._caveat.doubts(window.index))
+        values, before = self._readings.at(window.index), self._readings.before(window.index)
+        yield from self._meters.marks(values, before, doubted=self._caveat.doubts(window.index))
         yield from self._caveat.marks(window.index)

@@ -1,12 +1,14 @@
 """The dynamic decomposition of Piskorski and Guzik (2010)."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from dynplot.core.errors import muted
+from dynplot.core.errors import muted, note
 from dynplot.data.recordings.group import Lane
 from dynplot.film.panels.closeup import MOST_ROWS, CloseUp
 from dynplot.film.panels.poincare import Poincare
-from dynplot.film.panels.scales import with_unit
+from dynplot.film.panels.scales import Scale, with_unit
 from dynplot.film.panels.tachogram import Tachogram
 from dynplot.film.panels.trend import Trend
 from dynplot.film.presets.layout import Multiples, beside, stack, with_readout
@@ -17,25 +19,45 @@ from dynplot.film.staging.scene import Scene
 
 _TITLE = "Dynamic decomposition of Poincaré plots"
 _QUICKEST_CROSSING = 2.0  # seconds that a beat must take to cross the close-up
+_SPECK = 0.2  # of a shared scale
+_ROOM_FOR_THREE = 800.0  # points of height, for three strips above a plot
 
 
 def decomposition(request: Request) -> Scene:
     channels = request.channels()
     lanes, normalised = request.group.lanes(channels), request.normalised(channels)
+    specks = _specks(lanes, normalised) if request.arrangement.scale is None else []
     if len(lanes) == 1 and request.arrangement.layout == "grid":
         scene = _one_lane(request, channels[0], bool(normalised))
     else:
-        scene = request.scene(_TITLE, _many_lanes(request, lanes, channels, normalised))
-    if normalised and (left_out := [name for name in channels if name not in normalised]):
-        return scene.replace(subtitle=f"{scene.subtitle} · not normalised: {', '.join(left_out)}")
-    return scene
+        scene = request.scene(_TITLE, _many_lanes(request, lanes, channels, normalised, specks))
+    left_out = [name for name in channels if normalised and name not in normalised]
+    remarks = [
+        f"{words}: {', '.join(names)}" for words, names in (("own axes", specks), ("not normalised", left_out)) if names
+    ]
+    return scene.replace(subtitle=" · ".join([scene.subtitle, *remarks])) if remarks else scene
+
+
+def _specks(lanes: list[Lane], normalised: list[str]) -> list[str]:
+    """The channels whose whole clouds would be specks on the scale that they share."""
+
+    def width(names: list[str]) -> float:
+        low, high = Scale([lane for lane in lanes if lane.channel in names], True).limits
+        return high - low
+
+    shared = width(normalised)
+    if specks := [name for name in normalised if width([name]) < _SPECK * shared]:
+        note(f"on one scale, {', '.join(specks)} would be specks, so each has its own axes (--scale shared keeps one)")
+    return specks
 
 
 def _one_lane(request: Request, name: str, relative: bool) -> Scene:
     def with_strips(others: Grid) -> Scene:
         return request.scene(_TITLE, beside(request, Poincare(name, normalize=relative), others, extra=10))
 
-    if request.camera and request.is_tall:  # there is height for two
+    if request.tour:  # the strip zooms, and so is its own close-up
+        return with_strips(Grid([[Tachogram(name)]]))
+    if request.is_tall and (request.camera or request.room[1] < _ROOM_FOR_THREE):
         return with_strips(stack(request, Tachogram(name), Trend(name, normalize=relative)))
     close = with_strips(Grid([[Tachogram(name)], [CloseUp(name)], [Trend(name, normalize=relative)]]))
     with muted():
@@ -47,8 +69,11 @@ def _one_lane(request: Request, name: str, relative: bool) -> Scene:
     return with_strips(stack(request, Tachogram(name), *(Trend(name, sd, normalize=relative) for sd in ("sd1", "sd2"))))
 
 
-def _many_lanes(request: Request, lanes: list[Lane], channels: tuple[str, ...], normalised: list[str]) -> Grid:
-    shared = {None: normalised, "own": (), "shared": normalised or channels}[request.arrangement.scale]
+def _many_lanes(
+    request: Request, lanes: list[Lane], channels: tuple[str, ...], normalised: list[str], specks: list[str]
+) -> Grid:
+    comparable = [name for name in normalised if name not in specks]
+    shared = {None: comparable, "own": (), "shared": normalised or channels}[request.arrangement.scale]
     plots = []
     for lane in lanes:
         # Titles outside the grid speak for every plot, so a plot in other units names them itself.
@@ -56,6 +81,7 @@ def _many_lanes(request: Request, lanes: list[Lane], channels: tuple[str, ...], 
         title = with_unit(lane.label, lane.unit) if in_units else lane.label
         share = shared if lane.channel in shared else ()
         plot = Poincare(lane.channel, normalize=lane.channel in normalised, share=share, title=title)
+        plot = replace(plot, readout=("sd1", "sd2")) if request.tour else plot  # each may have a kept value beside it
         plots.append(with_readout(plot, lanes, "sd1", "sd2"))
     spare = None if lanes[0].member else Trend(normalised or channels, "sd2", normalize=bool(normalised))
     return Multiples(request, lanes, normalised=normalised, shared=shared).arranged(plots, spare=spare)

@@ -12,12 +12,14 @@ from dynplot.drawing.sizes import size_in_points
 from dynplot.drawing.theme import as_theme
 from dynplot.film.panels.camera import Camera, shared_span
 from dynplot.film.presets.footage import split_for, with_camera
+from dynplot.film.staging.framework import KEY_HEIGHT, MARGIN, caption_height, header_height
 from dynplot.film.staging.grid import Grid
 from dynplot.film.staging.reel import VIDEO_SIZE
 from dynplot.film.staging.scene import Scene
-from dynplot.film.staging.scene_reel import HEADER_HEIGHT, KEY_HEIGHT, MARGIN, has_phases
+from dynplot.film.staging.scene_reel import has_phases
 from dynplot.film.timeline.real_time import RealTime
 from dynplot.film.timeline.timelines import Growing, Sliding, Timeline
+from dynplot.film.timeline.tour import Tour, as_tour, retimed
 
 MOST_CHANNELS, MOST_LANES = 8, 24
 
@@ -39,6 +41,21 @@ class Request:
         if filming.video is not None and group.align == "progress":
             raise InputError("--video needs one time axis, and --align progress gives none", options=("video", "align"))
         self.camera = None if filming.video is None else Camera(filming.video, at=as_given(filming.video_at) or 0)
+        self.tour = None if self.arrangement.tour is None else self.timed(as_tour(self.arrangement.tour))
+
+    def timed(self, tour: Tour) -> Tour:
+        """The tour with the options that bear on a timeline."""
+        paces = {"speed": self.arrangement.speed, "video": self.camera, "step": self.chosen.is_typed("step")}
+        if rival := next((name for name, given in paces.items() if given), None):
+            raise InputError(
+                f"a tour sets its own pace, so it takes no --{rival}: drop that, or the stops", options=(rival,)
+            )
+        given: dict[str, Any] = {
+            "window": as_given(self.analysis.window),
+            "duration": as_given(self.arrangement.duration),
+        }
+        given |= {"lag": self.analysis.lag and self.one_lag, "hold": self.hold}
+        return retimed(tour, **{name: value for name, value in given.items() if value})
 
     def about(self, group: Group) -> "Request":
         return Request(group, self.chosen, self.gif)
@@ -70,6 +87,8 @@ class Request:
         return RealTime(window, speed=speed, start=start, end=end, duration=duration, lag=self.one_lag, hold=self.hold)
 
     def growing(self, **changes: Any) -> Timeline:
+        if self.tour:
+            return self.tour
         return self.real_time(self.all_rows) if self.keeps_time else Growing(**self.pace | changes)
 
     @property
@@ -88,9 +107,11 @@ class Request:
 
     @property
     def whole_room(self) -> tuple[float, float]:
-        """The width and height, in points, below the header."""
+        """The width and height, in points, between the header and any captions."""
         width, height = size_in_points(self.look.size or VIDEO_SIZE)
-        return width - 2 * MARGIN, height - HEADER_HEIGHT - MARGIN - KEY_HEIGHT * has_phases(self.recording)
+        says = self.tour is not None and any(stop.say for stop in self.tour.stops)
+        taken = header_height(width) + KEY_HEIGHT * has_phases(self.recording) + caption_height(width) * says
+        return width - 2 * MARGIN, height - taken - MARGIN
 
     @property
     def room(self) -> tuple[float, float]:
@@ -144,13 +165,19 @@ class Request:
         return able
 
     def ignore(self, *options: str) -> None:
-        for option in options:
+        for option in () if self.tour else options:
             if getattr(self.analysis, option) is not None:
                 note(f"--{option} has no meaning in this scene, and is ignored")
 
     def scene(self, title: str, panels: Any, timeline: Timeline | None = None, **more: Any) -> Scene:
         window = self.window
-        timeline = timeline or (self.real_time(window) if self.keeps_time else Sliding(window, **self.pace))
+        if self.tour and timeline and not isinstance(timeline, Tour):
+            raise InputError(
+                "this scene's window stands still, so it takes no tour: choose another", options=("scene",)
+            )
+        timeline = (
+            self.tour or timeline or (self.real_time(window) if self.keeps_time else Sliding(window, **self.pace))
+        )
         if self.keeps_time and not isinstance(timeline, RealTime):
             raise InputError(
                 "this scene's window stands still, so it takes no --speed or --video", options=("speed", "scene")

@@ -16,12 +16,16 @@ from dynplot.film.presets.request import Request, is_upright
 from dynplot.film.presets.specialised import unfiltered_limits
 from dynplot.film.staging.grid import Grid
 from dynplot.film.staging.scene import Scene
+from dynplot.film.timeline.timelines import Timeline
 
 _TITLE, _USUAL_S = "From each beat, a point", 60.0
 
 
-def _played(request: Request) -> Group:
-    """The group cut to the beats that will be seen, so that they fill the strip and the plot."""
+def _played(request: Request) -> tuple[Group, float | None]:
+    """The group cut to the beats that will be seen, so that they fill the strip and the plot.
+
+    A short clip from the middle opens with the beats before it. Then the time at which it starts is given too.
+    """
     group, contents, speed = request.group, contents_of(request.recording).axis_rows, request.arrangement.speed or 1.0
     has_end = "end" in request.chosen.given or contents_of(request.recording).cut_at[1] is not None
     first, last = request.span
@@ -31,19 +35,37 @@ def _played(request: Request) -> Group:
         note("this shows a minute; --start, --end and --duration choose another stretch")
         last = first + _USUAL_S * speed
     all_have_beats = all(((each.time >= first) & (each.time < last)).any() for each in group.members)
-    if (first, last) == contents.span or not all_have_beats:
-        return group
-    return group.excerpt(Extent(first, True), Extent(last, True))
+    if not all_have_beats:
+        return group, None
+    if request.camera is None and last - first < _USUAL_S and (uncut := _uncut(group)):
+        opening = max(last - _USUAL_S, contents_of(uncut.first).axis_rows.span[0])
+        if opening < first - 1:
+            return uncut.excerpt(Extent(opening, True), Extent(last, True)), first
+    return group if (first, last) == contents.span else group.excerpt(Extent(first, True), Extent(last, True)), None
+
+
+def _uncut(group: Group) -> Group | None:
+    """The recordings that an excerpt was cut from."""
+    if group.align == "progress" or any(each.whole is None for each in group.contents):
+        return None
+    return group.changed(
+        lambda cut: dataclasses.replace(cut.whole or cut, shown=cut.shown, clock=cut.clock, file_events=cut.file_events)
+    )
 
 
 def wave(request: Request) -> Scene:
-    request = request.about(_played(request))
+    timeline: Timeline | None = request.tour
+    if timeline is None:
+        group, start = _played(request)
+        request = request.about(group)
+        timeline = request.real_time(as_given(request.analysis.window) or request.all_rows)
+        timeline = timeline if start is None else dataclasses.replace(timeline, start=f"{start:.6f}s")
     name = "IBI" if "IBI" in request.recording.shown else request.recording.shown[0]
     origin = request.group.contents[0].origin
     lanes = request.group.lanes([name])
-    timeline = request.real_time(as_given(request.analysis.window) or request.all_rows)
-    limits = unfiltered_limits(lanes)
-    plot = Poincare(name, limits=limits, whole=False, arrivals=True)
+    live = request.tour is None
+    limits = unfiltered_limits(lanes) if live else None
+    plot = Poincare(name, limits=limits, whole=not live, arrivals=live)
     if lanes[1:]:
         plots = [with_readout(copy.copy(plot), lanes, "sd1", "sd2") for _ in lanes]
         each_wave, title = [Wave() for _ in lanes], "each wave on its own scale"
@@ -54,7 +76,7 @@ def wave(request: Request) -> Scene:
     beneath = [kind for kind in ("ABP", "RESP") if find_wave(origin, kind) not in (None, main)]
     waves = stack(request, Wave(), *map(Wave, beneath))
     waves = dataclasses.replace(waves, heights=[2.2, *[1] * len(beneath)])
-    strip = Tachogram(name, limits=limits, arrivals=True)
+    strip = Tachogram(name, limits=limits, arrivals=live)
     if is_upright(*request.whole_room):
         rows = [[each] for each in (request.camera, waves, strip, plot) if each is not None]
         grid = Grid(rows, heights=[1.5, 1 + 0.3 * len(beneath), 0.7, 2][-len(rows) :])

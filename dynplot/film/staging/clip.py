@@ -83,8 +83,8 @@ class Clip:
             In place of the scene's own.
         quality : {"draft", "standard", "high", "small"}, default "standard"
         at : int or str, optional
-            A still's frame: the one centred on this row or time of the recording or, where the window does
-            not move, this time of the film. Default: the middle one.
+            A still's frame: the one centred on this row or time of the recording or, in a tour and where the
+            window does not move, this time of the film. Default: the middle one, or the middle stop's.
         workers : int, optional
             Processes that encode segments side by side. Default: as many as pay on this machine.
         executor : executor, Dask client or scheduler address, optional
@@ -92,7 +92,7 @@ class Clip:
         progress : bool, optional
             Show a progress bar. Default: only in a notebook.
         **options
-            A film's ``max_size``, such as ``"20MB"``.
+            A film's ``max_size``, such as ``"20MB"``; and ``loop``, how often a GIF plays.
             A still's true ``width`` and ``height``, such as ``"180mm"``, its ``dpi`` and its ``font_size``.
 
         Returns

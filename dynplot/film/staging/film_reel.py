@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+
 from dynplot.core.errors import InputError
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.canvas import Canvas
@@ -56,6 +58,10 @@ class FilmReel(Reel):
 
     def with_sources(self, files: list[Path]) -> Self:
         return type(self)(self._given, self._fade, self.own_size, self.own_fps, files)
+
+    def with_look(self, follow: bool, logo: np.ndarray | None) -> Self:
+        given = [reel.with_look(follow, logo) for reel in self._given]
+        return type(self)(given, self._fade, self.own_size, self.own_fps, self._files)
 
     def _locate(self, index: int) -> tuple[int, int]:
         """The latest scene that has begun, and the frame of it."""

@@ -4,9 +4,13 @@ from abc import ABC, abstractmethod
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+
 from dynplot.core.errors import InputError
 from dynplot.core.options.extents import ExtentLike, Position, parse_seconds
+from dynplot.core.options.values import PaperSize
 from dynplot.data.recordings.recording import Recording
+from dynplot.drawing.sizes import pixels_per_point
 from dynplot.film.panels.words import Cue
 from dynplot.media.export.frame_source import Paint
 from dynplot.media.export.sound import Soundtrack
@@ -74,6 +78,21 @@ class Reel(ABC):
 
     @abstractmethod
     def with_sources(self, files: list[Path]) -> Self: ...
+
+    @abstractmethod
+    def with_look(self, follow: bool, logo: np.ndarray | None) -> Self:
+        """A copy whose plots follow their clouds, or with a logo."""
+
+    def middle(self) -> int:
+        """The frame that stands for the whole."""
+        return len(self) // 2
+
+    def shrunk(self, share: float) -> Self:
+        """The same layout in fewer pixels, for a preview."""
+        size = PaperSize(max(2, 2 * round(side * share / 2)) for side in self.size)
+        size.scale = pixels_per_point(self.size) * size[0] / self.size[0]
+        size.dpi = 72 * size.scale
+        return self.adapted(size, None)
 
     @property
     def duration(self) -> float:

@@ -10,7 +10,7 @@ from dynplot.core.errors import InputError, note, warn
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.declaring import declared
 from dynplot.core.options.picture import Printing, Running, Writing
-from dynplot.core.options.values import PaperSize, parse_size
+from dynplot.core.options.values import PaperSize
 from dynplot.core.runtime.output import atomic_file, check_writable, scratch_folder
 from dynplot.core.runtime.progress import progress_bar
 from dynplot.drawing.theme import as_theme
@@ -78,8 +78,10 @@ def write(reel: Reel, path: Path, format: str, writing: Writing, running: Runnin
     uncompressed = format in (*STILLS, FOLDER) or (format == "mov" and reel.is_clear)
     if writing.max_size is not None and uncompressed:
         warn("--max-size is for a film or a player that can be made coarser, and is ignored")
+    if writing.loop is not None and format != "gif":
+        note("--loop says how often a GIF plays, and has no meaning here")
     if format in STILLS:
-        index = len(reel) // 2 if writing.at is None else reel.index_at(writing.at)
+        index = reel.middle() if writing.at is None else reel.index_at(writing.at)
         with atomic_file(path) as unfinished:
             reel.save_still(index, unfinished, format)
         return
@@ -95,7 +97,7 @@ def write(reel: Reel, path: Path, format: str, writing: Writing, running: Runnin
     sound = reel.soundtrack()
     if sound and format in ("gif", FOLDER):
         note(f"{'a GIF' if format == 'gif' else 'a folder of frames'} has no sound; an MP4 has")
-    write_film = partial(_write_film, reel, format, running, sound)
+    write_film = partial(_write_film, reel, format, running, sound, writing.loop or 0)
     if writing.max_size is None or uncompressed:
         write_film(path, writing.quality, 0)
     else:
@@ -103,22 +105,24 @@ def write(reel: Reel, path: Path, format: str, writing: Writing, running: Runnin
 
 
 def _write_film(
-    reel: Reel, format: str, running: Running, sound: Soundtrack, path: Path, quality: str, coarser: int
+    reel: Reel, format: str, running: Running, sound: Soundtrack, plays: int, path: Path, quality: str, coarser: int
 ) -> None:
     from dynplot.media.export.writing import default_workers, write_frames
 
     if format == "html":
         with scratch_folder(path) as folder:
-            _write_film(reel, "mp4", running, sound, folder / "film.mp4", quality, coarser)
+            _write_film(reel, "mp4", running, sound, plays, folder / "film.mp4", quality, coarser)
             _write_player(reel, path, folder / "film.mp4", quality, bool(sound))
     elif sound and format in VIDEOS:
         with scratch_folder(path) as folder, atomic_file(path) as unfinished:
-            _write_film(reel, format, running, Soundtrack(), picture := folder / f"film.{format}", quality, coarser)
+            _write_film(
+                reel, format, running, Soundtrack(), plays, picture := folder / f"film.{format}", quality, coarser
+            )
             add_sound(picture, sound, reel.duration, format, unfinished)
     else:
         workers = running.workers or default_workers(reel, format)
         with progress_bar(len(reel), "frames", running.shows_progress) as advance:
-            write_frames(reel, path, format, quality, workers, running.place, advance, coarser)
+            write_frames(reel, path, format, quality, workers, running.place, advance, coarser, plays)
 
 
 def _write_player(reel: Reel, path: Path, film: Path, quality: str, has_sound: bool) -> None:
@@ -136,8 +140,7 @@ def preview_html(reel: Reel) -> str:
     from dynplot.media.export.video import Video
 
     check_background(reel, "mp4")
-    shrink = min(1.0, _PREVIEW_WIDTH / max(reel.size))
-    small = reel.adapted(parse_size([max(90, 2 * round(side * shrink / 2)) for side in reel.size]), None)
+    small = reel.shrunk(min(1.0, _PREVIEW_WIDTH / max(reel.size)))
     thin = Thinned(small, every := math.ceil(len(small) / _PREVIEW_FRAMES))
     rate = max(10.0, thin.fps) if every > 1 else thin.fps
     with tempfile.TemporaryDirectory() as folder:

@@ -7,10 +7,11 @@ from typing import Any
 from dynplot.core.errors import InputError, refuse_unknown
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import SCENE
-from dynplot.core.options.values import Size
+from dynplot.core.options.values import PathLike, Size
 from dynplot.data.recordings.loading import as_recording
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.data.recordings.report import need_kept_rows
+from dynplot.drawing.pictures import read_logo
 from dynplot.drawing.theme import Theme, as_theme
 from dynplot.film.panels.base import Panel
 from dynplot.film.panels.words import Caption, Captions
@@ -43,7 +44,7 @@ class Scene(Clip):
         Shown below the panels; see `Caption`.
     theme : Theme or {"light", "dark"}, default "light"
     size : str or pair of int, optional
-        Such as ``"720p"`` or ``(1280, 720)``. Default: 1080p, and 540p for a GIF.
+        Such as ``"720p"``, ``"vertical"`` or ``(1280, 720)``. Default: 1080p, and 540p for a GIF.
     fps : float, optional
         Default: 30.
     ddof : {0, 1}, default 0
@@ -53,6 +54,8 @@ class Scene(Clip):
     align : str, optional
         How the recordings that panels are bound to keep together: by ``"clock"``, ``"start"`` or an event's
         label, on one time axis; or by ``"progress"``, each from its start to its end, which is the default.
+    logo : path, optional
+        A picture for the upper right corner.
     """
 
     def __init__(
@@ -73,6 +76,7 @@ class Scene(Clip):
         ddof: int = 0,
         sound: str | None = None,
         align: str | None = None,
+        logo: PathLike | None = None,
     ) -> None:
         given = recording if recording is None else as_recording(recording)
         if given is not None:
@@ -83,8 +87,10 @@ class Scene(Clip):
         if timeline is None:
             timeline = Fixed() if recording is None else Sliding()
         if not isinstance(timeline, Timeline):
-            raise InputError(f"timeline takes Sliding(...), RealTime, Growing, LagSweep or Fixed, not {timeline!r}")
-        chosen = Chosen({"size": size, "fps": fps, "ddof": ddof, "sound": sound}, SCENE)
+            raise InputError(
+                f"timeline takes Sliding(...), Tour, RealTime, Growing, LagSweep or Fixed, not {timeline!r}"
+            )
+        chosen = Chosen({"size": size, "fps": fps, "ddof": ddof, "sound": sound, "logo": logo}, SCENE)
         self._reel: SceneReel = SceneReel(
             recording=given,
             grid=panels,
@@ -99,6 +105,7 @@ class Scene(Clip):
             own_fps=chosen.look.fps,
             sound=chosen.arrangement.sound,
             align=None if align is None or given is None else str(align),
+            logo=None if chosen.arrangement.logo is None else read_logo(chosen.arrangement.logo),
         )
         _ = self._reel.lined_up  # so that recordings that cannot be aligned are refused here
 
@@ -144,11 +151,14 @@ class Scene(Clip):
             "widths": None, "heights": None,
             "title": reel.title, "subtitle": reel.subtitle, "clock": reel.clock, "theme": reel.theme,
             "captions": reel.caption.captions if reel.caption else (), "size": reel.own_size, "fps": reel.own_fps,
-            "ddof": reel.ddof, "sound": reel.sound, "align": reel.align,
+            "ddof": reel.ddof, "sound": reel.sound, "align": reel.align, "logo": None,
         }  # fmt: skip
         refuse_unknown(changes, arguments)
         scene = Scene(**arguments | changes)  # type: ignore[arg-type]
-        return changed_scene(scene, extra_sources=reel.extra_sources, settings=reel.settings)
+        kept = {
+            name: getattr(reel, name) for name in ("extra_sources", "settings", "follow", "logo") if name not in changes
+        }
+        return changed_scene(scene, **kept)
 
     def swap(self, old: Panel, new: Panel | Grid | None) -> "Scene":
         """A copy with one of its `panels` replaced by another panel, by a grid, or by nothing."""

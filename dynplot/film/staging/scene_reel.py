@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from dynplot.analysis.poincare import DESCRIPTORS
-from dynplot.core.errors import warn
+from dynplot.core.errors import InputError, note, warn
 from dynplot.core.options.declaring import spell, spelled
 from dynplot.core.options.extents import Position
 from dynplot.core.options.values import file_list
@@ -18,27 +18,30 @@ from dynplot.data.recordings.aligning import aligned
 from dynplot.data.recordings.group import Group
 from dynplot.data.recordings.placing import phases_of
 from dynplot.data.recordings.recording import Recording, contents_of
-from dynplot.drawing.sizes import size_in_points
+from dynplot.drawing.sizes import pixels_per_point, size_in_points
 from dynplot.drawing.theme import Theme, is_transparent
 from dynplot.film.panels.base import Panel, bound_recording
 from dynplot.film.panels.camera import Camera
-from dynplot.film.panels.header import Header, PhaseKey
-from dynplot.film.panels.words import Caption, Cue, cues_of
+from dynplot.film.panels.header import LOGO_HEIGHT, NARROW, Header, Logo, PhaseKey
+from dynplot.film.panels.strip import zoomed_views
+from dynplot.film.panels.words import Caption, Cue, StopCaption, cues_of
+from dynplot.film.staging.focus import FOLLOWERS
+from dynplot.film.staging.framework import KEY_HEIGHT, MARGIN, caption_height, header_height, with_overviews
 from dynplot.film.staging.grid import Box, Grid, cells, panels_of
 from dynplot.film.staging.reel import GIF_SIZE, VIDEO_SIZE, Pixels, Reel
 from dynplot.film.staging.set import Set
 from dynplot.film.staging.soundtrack import soundtrack_of
 from dynplot.film.staging.subtitle import subtitle_of
+from dynplot.film.timeline.stops import Stop, notes_of
 from dynplot.film.timeline.timelines import LONGEST_VIDEO, Sliding, Timeline, describe_timeline, frame_at, plan_windows
-from dynplot.film.timeline.window import Windows, close_up, verdicts_of
+from dynplot.film.timeline.tour import Tour
+from dynplot.film.timeline.window import Windows, close_up, shots_of, verdicts_of
 from dynplot.measures.descriptors import label_of
 from dynplot.measures.quality.catalogue import QUALITIES
 from dynplot.media.export.frame_source import Paint
 from dynplot.media.export.sound import Soundtrack
 
 LONGEST_GIF = 15.0
-MARGIN, HEADER_HEIGHT, KEY_HEIGHT = 6.0, 48.0, 18.0
-_CAPTION_HEIGHT = 50.0
 
 
 def has_phases(recording: Recording) -> bool:
@@ -61,6 +64,8 @@ class SceneReel(Reel):
     sound: str | None = None
     align: str | None = None
     longest: float = LONGEST_VIDEO
+    follow: bool = False
+    logo: np.ndarray | None = None
     extra_sources: list[Path] = field(default_factory=list)
     settings: dict[str, str] = field(default_factory=dict)
     """The options that it was made with, for the player to show."""
@@ -83,8 +88,13 @@ class SceneReel(Reel):
     def adapted(self, size: Pixels | None, fps: float | None, *, gif: bool = False) -> Self:
         pixels, rate = size or self.own_size or (GIF_SIZE if gif else VIDEO_SIZE), fps or self.fps
         # Captions are timed against the scene as it is, so a GIF of it must keep that length.
-        longest = LONGEST_GIF if gif and not self.cues() else self.longest
-        if (pixels, rate, longest) == (self.size, self.fps, self.longest):
+        longest = LONGEST_GIF if gif and not self.stops and not self.cues() else self.longest
+        if (pixels, pixels_per_point(pixels), rate, longest) == (
+            self.size,
+            pixels_per_point(self.size),
+            self.fps,
+            self.longest,
+        ):
             return self
         reel = copy.copy(self)
         reel.own_size, reel.own_fps, reel.longest = pixels, rate, longest
@@ -116,16 +126,34 @@ class SceneReel(Reel):
     def windows(self) -> Windows:
         return self.plan[0]
 
+    @property
+    def stops(self) -> tuple[Stop, ...]:
+        return self.timeline.stops if isinstance(self.timeline, Tour) else ()
+
+    @cached_property
+    def _caption(self) -> Caption | None:
+        if not any(stop.say for stop in self.stops):
+            return self.caption
+        if self.caption is not None:
+            raise InputError("the scene has captions and its tour's stops say things too: keep one or the other")
+        return StopCaption(self.plan)
+
     @cached_property
     def staged(self) -> Set:
         windows, by_recording = self.windows, dict(zip(map(id, self.recordings()), self.plan))
-        placed = [(panel, box, by_recording.get(id(bound_recording(panel)), windows)) for panel, box in self._boxes()]
-        staged = Set(placed, self.size, self.theme, "".join(cue.text for cue in self.cues()))
+        boxes, body = self._boxes()
+        placed = [(panel, box, by_recording.get(id(bound_recording(panel)), windows)) for panel, box in boxes]
+        said = [text for stop in self.stops for text in (stop.title or "", *(each.text for each in notes_of(stop)))]
+        words = "".join([*said, *(cue.text for cue in self.cues())])
+        staged = Set(windows, placed, body, self.size, self.theme, words, follow=self.follow)
+        if self.follow and not any(isinstance(panel, FOLLOWERS) for panel, _ in boxes):
+            note("--follow moves the axes of Poincaré plots, and this scene has none")
         if self.recording is not None and not (windows.stop - windows.start > windows.lags + 2).any():
             warn("no window holds three points at this lag, so there is no SD1 or SD2: choose a longer --window")
         return staged
 
-    def _boxes(self) -> list[tuple[Panel, Box]]:
+    def _boxes(self) -> tuple[list[tuple[Panel, Box]], Box]:
+        """Every panel's box, and the grid's."""
         width, height = size_in_points(self.size)
         windows, subtitle = self.windows, self.full_subtitle()
         # Recordings that share only their progress have no one time; but they share the lag.
@@ -133,18 +161,29 @@ class SceneReel(Reel):
         one_time = len(self.plan) == 1 or (axis is not None and axis.rows is not None)
         usual = bool(np.ptp(windows.lags) or (np.ptp(windows.cursor) and one_time))
         clock = usual if self.clock is None else self.clock
-        top = HEADER_HEIGHT if self.title or clock else 30.0 if subtitle else MARGIN
-        bottom = MARGIN + _CAPTION_HEIGHT * (self.caption is not None)
-        inner = width - 2 * MARGIN
+        titled = bool(self.title or any(stop.title for stop in self.stops))
+        top = (
+            header_height(width) if clock else 48.0 if titled or self.logo is not None else 30.0 if subtitle else MARGIN
+        )
+        inner, below = width - 2 * MARGIN, caption_height(width) * (self._caption is not None)
         key = KEY_HEIGHT * bool(clock and np.ptp(windows.cursor) and has_phases(windows.recording))
-        boxes = list(cells(self.grid, (MARGIN, bottom, inner, height - top - key - bottom)))
+        body = (MARGIN, MARGIN + below, inner, height - top - key - MARGIN - below)
+        boxes, logo_width = list(cells(self.grid, body)), 0.0
+        if zoomed_views(windows):
+            boxes = with_overviews(boxes, has_events=bool(windows.recording.events))
         if key:
             boxes.append((PhaseKey(), (MARGIN, height - top - key + 3, inner, key)))
+        if self.logo is not None:
+            aspect = self.logo.shape[1] / self.logo.shape[0]
+            logo_width = min(aspect * LOGO_HEIGHT, 0.2 * inner)
+            corner = (width - MARGIN - 8 - logo_width, height - 24 - logo_width / aspect / 2)
+            boxes.append((Logo(self.logo), (*corner, logo_width, logo_width / aspect)))
         if top > MARGIN:
-            boxes.append((Header(self.title, subtitle, clock), (MARGIN, height - top, inner, top)))
-        if self.caption is not None:
-            boxes.append((self.caption, (MARGIN, MARGIN, inner, _CAPTION_HEIGHT)))
-        return boxes
+            header = Header(self.title, subtitle, clock, narrow=clock and inner < NARROW)
+            boxes.append((header, (MARGIN, height - top, inner - logo_width - 8 * bool(logo_width), top)))
+        if self._caption is not None:
+            boxes.append((self._caption, (MARGIN, MARGIN, inner, below)))
+        return boxes, body
 
     def full_subtitle(self) -> str:
         return subtitle_of(self.subtitle, self.lined_up, self.timeline, has_own=self.recording is not None)
@@ -173,25 +212,32 @@ class SceneReel(Reel):
 
     def index_at(self, at: Position) -> int:
         windows = self.windows
-        if isinstance(self.timeline, Sliding) or np.ptp(windows.cursor):
+        if isinstance(self.timeline, Sliding) or (np.ptp(windows.cursor) and not self.stops):
             return frame_at(windows, at, "--at")
         return super().index_at(at)
+
+    def middle(self) -> int:
+        shots = shots_of(self.windows)
+        return shots.middle_of(len(shots.stops) // 2) if shots else super().middle()
+
+    def with_look(self, follow: bool, logo: np.ndarray | None) -> Self:
+        return dataclasses.replace(self, follow=follow or self.follow, logo=self.logo if logo is None else logo)
 
     def sources(self) -> list[Path]:
         videos = [path for camera in self.cameras() for path in file_list(camera.video, "--video")]
         files = [path for each in self.recordings() for path in contents_of(each).origin.files]
-        return [*self.extra_sources, *videos, *files]
+        return [*self.extra_sources, *videos, *files, *(Path(stop.voice) for stop in self.stops if stop.voice)]
 
     def with_sources(self, files: list[Path]) -> Self:
         return dataclasses.replace(self, extra_sources=files)
 
     def cues(self) -> list[Cue]:
-        captions = [panel for panel in (*panels_of(self.grid), self.caption) if isinstance(panel, Caption)]
+        captions = [panel for panel in (*panels_of(self.grid), self._caption) if isinstance(panel, Caption)]
         return sorted(cue for caption in captions for cue in cues_of(caption))
 
     def _pace(self, recording: Recording) -> str:
         steps = np.diff(np.unique(self.windows.stop))
-        return f"{recording.row_name}s a frame: {np.median(steps):.0f}" if len(steps) else ""
+        return f"{recording.row_name}s a frame: {np.median(steps):.0f}" if len(steps) and not self.stops else ""
 
     def page(self) -> dict[str, Any]:
         recording, windows = self.recording, self.windows

@@ -2,21 +2,27 @@
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
 from dynplot.core.arrays import typical
 from dynplot.core.errors import note, warn
 from dynplot.film.panels.camera import Camera, placed
-from dynplot.film.timeline.window import Pace, Windows, pace_of
-from dynplot.media.export.sound import Cut, Soundtrack
+from dynplot.film.timeline.window import Pace, Windows, pace_of, shots_of
+from dynplot.media.export.sound import Cut, Soundtrack, Voice
 
 _SHORTEST_BEAT_S = 0.16
 
 
 def soundtrack_of(windows: Windows, cameras: Sequence[Camera], wanted: str | None) -> Soundtrack:
     """The sound that is `wanted`; by default, a video's own. It warns of any that cannot be had."""
-    pace = pace_of(windows)
+    pace, shots = pace_of(windows), shots_of(windows)
+    if shots and wanted != "none":
+        if wanted:
+            warn(f"a tour does not keep real time, so --sound {wanted} is left out")
+        spoken = zip(shots.stops, (shots.rests / windows.fps).tolist())
+        return Soundtrack(voices=tuple(Voice(Path(stop.voice), at) for stop, at in spoken if stop.voice))
     if wanted == "none" or (wanted is None and not cameras):
         return Soundtrack()
     if pace is None:

@@ -1,7 +1,10 @@
 """The line below a scene's title: what is shown, and whatever a viewer must know of the data."""
 
+import re
+
 from dynplot.data.recordings.derived import estimates
 from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.drawing.formulas import Math
 from dynplot.film.timeline.timelines import Timeline, describe_timeline
 
 _MOST_NAMED = 3
@@ -9,6 +12,9 @@ _MOST_NAMED = 3
 
 def subtitle_of(given: str | None, recordings: list[Recording], timeline: Timeline, *, has_own: bool) -> str:
     """The subtitle, with what a viewer must know of the data. With `has_own`, the first recording is the scene's."""
+    if isinstance(given, Math):
+        facts = re.sub(r"[\\{}$]", "", subtitle_of("", recordings, timeline, has_own=has_own)).replace("%", r"\%")
+        return Math(rf"\text{{{facts} · }}{given}") if facts else given
     parts = [] if given is None else given.split(" · ")
     if given is None and has_own:
         parts = _usual_parts(recordings, timeline)

@@ -24,6 +24,7 @@ from dynplot.core.options.extents import (
 from dynplot.core.options.values import parse_lags, whole_number
 from dynplot.data.recordings.placing import clock_hint
 from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.film.timeline.easing import Ease, eased, smooth
 from dynplot.film.timeline.window import Pace, Windows, as_siblings, pace_of, resampled_by
 
 LONGEST_VIDEO = 60.0
@@ -56,17 +57,13 @@ def _in_own_rows(plan: Plan, axis: Recording, recording: Recording) -> Plan:
     return plan._replace(bounds=cuts.alongside(recording.time, axis.time, plan.bounds))
 
 
-def smooth(progress: Floats) -> Floats:
-    return progress * progress * (3 - 2 * progress)
-
-
 def _even(frames: int) -> Floats:
     return np.linspace(0, 1, frames) if frames > 1 else np.ones(1)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Timeline:
-    """What every timeline takes. Use `Sliding`, `RealTime`, `Growing`, `LagSweep` or `Fixed`.
+    """What every timeline takes. Use `Sliding`, `RealTime`, `Growing`, `LagSweep`, `Fixed` or `Tour`.
 
     Parameters
     ----------
@@ -77,17 +74,18 @@ class Timeline:
     pauses : mapping, optional
         Seconds to stand still on the way, by position: a row or a time of the recording, as in
         ``{"10min": 2}``.
-    ease : bool, default False
-        Start and stop gently.
+    ease : bool, str or function, default False
+        True starts and stops gently. For names and functions, see `tween`.
     """
 
     duration: ExtentLike | None = None
     hold: ExtentLike | Sequence[ExtentLike] = 0
     pauses: Mapping[ExtentLike, ExtentLike] | None = None
-    ease: bool = False
+    ease: Ease = False
 
     def __post_init__(self) -> None:
         self._holds()
+        eased(self.ease, np.array([0.0, 1.0]))
         if self.duration is not None:
             parse_seconds(self.duration, "--duration")
         for position, seconds in (self.pauses or {}).items():
@@ -135,7 +133,7 @@ class Timeline:
         return None
 
     def _spread(self, recording: Recording, frames: int) -> Plan:
-        return self._at(recording, smooth(_even(frames)) if self.ease else _even(frames))
+        return self._at(recording, np.clip(eased(self.ease, _even(frames)), 0, 1))
 
     def _frames(self, fps: float, default: float) -> int:
         seconds = default if self.duration is None else parse_seconds(self.duration, "--duration")

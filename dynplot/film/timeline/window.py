@@ -10,13 +10,14 @@ from dynplot.analysis.windows import Bounds
 from dynplot.core.arrays import Bools, Floats, Ints, frozen
 from dynplot.core.errors import InputError
 from dynplot.data.recordings.recording import Recording, contents_of
+from dynplot.film.timeline.shots import Shots
 from dynplot.measures.catalogue import Descriptor, name_of
 from dynplot.measures.descriptors import Describer, check
 from dynplot.measures.quality.catalogue import QUALITIES
 from dynplot.measures.quality.verdicts import WEIGHING, Verdicts, judge
 
 Resample = Callable[[Floats], "Windows"]
-_CURVE_POINTS = 1000
+_CURVE_POINTS, _POINTS_A_VIEW = 1000, 400
 
 
 class Pace(NamedTuple):
@@ -63,6 +64,7 @@ class Windows:
         self._resample: Resample | None = None
         self._finer: Windows | None = None
         self._pace: Pace | None = None
+        self._shots: Shots | None = None
         self._siblings: list[Windows] = []
         self._verdicts: dict[tuple[str, int | None], Verdicts] = {}
 
@@ -83,7 +85,7 @@ class Windows:
             )
         bounds = Bounds(self.start, self.stop, self.start_time, self.end_time)
         windows = Windows(recording, bounds, self.cursor, self.lags, self._progress, self.fps, self.ddof)
-        return resampled_by(windows, self._resample, self._pace)
+        return with_shots(resampled_by(windows, self._resample, self._pace), self._shots)
 
     def values(self, channel: str | None, descriptor: Descriptor, lag: int | None = None) -> Floats:
         """A descriptor in every frame, in the channel's own units.
@@ -130,11 +132,12 @@ def verdicts_of(windows: Windows, channel: str | None = None, lag: int | None = 
         contents = contents_of(windows.recording)
         # Such a window starts before a late member does, which loses none of that member's beats.
         grows_in_a_group = contents.axis is not None and not np.ptp(windows.start_time)
+        by_rows = grows_in_a_group or shots_of(windows)  # a stop is judged as `measure` judges that excerpt
         for one_lag in np.unique(lags).tolist():
             frames = np.flatnonzero(lags == one_lag)
             times = windows.start_time[frames], windows.end_time[frames]
             start, stop = windows.start[frames], windows.stop[frames]
-            own = judge(contents, channel, start, stop, one_lag, None if grows_in_a_group else times)
+            own = judge(contents, channel, start, stop, one_lag, None if by_rows else times)
             level[frames], cause[frames], causes, noise[frames] = own
         known[channel, lag] = Verdicts(level, cause, causes, noise)
     return known[channel, lag]
@@ -146,11 +149,25 @@ def resampled_by(windows: Windows, resample: Resample | None, pace: Pace | None)
     return windows
 
 
+def with_shots(windows: Windows, shots: Shots | None) -> Windows:
+    windows._shots = shots  # noqa: SLF001
+    return windows
+
+
+def shots_of(windows: Windows) -> Shots | None:
+    """None unless the timeline is a tour."""
+    return windows._shots  # noqa: SLF001
+
+
 def as_siblings(plan: list[Windows]) -> list[Windows]:
     """Lets each of a scene's recordings find the others' windows, so that their panels can share a scale."""
     for windows in plan:
         windows._siblings = plan  # noqa: SLF001
     return plan
+
+
+def siblings_of(windows: Windows) -> list[Windows]:
+    return windows._siblings  # noqa: SLF001
 
 
 def sibling_over(windows: Windows, recording: Recording) -> Windows:
@@ -182,21 +199,27 @@ def is_waiting(windows: Windows, channel: str) -> Bools:
 
 
 def for_curves(windows: Windows) -> Windows:
-    """The frames' windows and, where the frames are few, those between them."""
-    resample, progress = windows._resample, np.unique(windows._progress)  # noqa: SLF001
+    """The frames' windows in order and, where the frames are few, those between them. For a tour, sliding ones."""
+    resample, progress, shots = windows._resample, windows._progress, shots_of(windows)  # noqa: SLF001
     wanted = min(_CURVE_POINTS, len(windows.recording))
-    if resample is None or len(progress) >= wanted:
+    steps = np.diff(progress)
+    if resample is None or (not shots and (steps >= 0).all() and np.count_nonzero(steps) + 1 >= wanted):
         return windows
     if windows._finer is None:  # noqa: SLF001
-        finer = resample(np.union1d(progress, np.linspace(0, progress[-1] if pace_of(windows) else 1, wanted)))
+        even = np.linspace(0, progress[-1] if pace_of(windows) else 1, wanted)
+        if shots:  # finer wherever it zooms in
+            times = np.linspace(shots.view[shots.rests, 0], shots.view[shots.rests, 1], _POINTS_A_VIEW).ravel()
+            progress = np.interp(times, resample(even).cursor, even)
+        finer = resample(np.union1d(progress, even))
         windows._finer = resampled_by(finer.of(windows.recording), None, pace_of(windows))  # noqa: SLF001
     return windows._finer  # noqa: SLF001
 
 
 def distinct_bounds(windows: Windows) -> Bounds:
-    """The windows' bounds, without the repeats of holds and slow motion."""
-    moves = np.flatnonzero(np.diff(windows.start, prepend=-1) | np.diff(windows.stop, prepend=-1))
-    return Bounds(windows.start, windows.stop, windows.start_time, windows.end_time).take(moves)
+    """The windows' bounds, without the repeats of holds and slow motion. Of a tour, its stops'."""
+    bounds, shots = Bounds(windows.start, windows.stop, windows.start_time, windows.end_time), shots_of(windows)
+    bounds = bounds.take(shots.rests) if shots else bounds
+    return bounds.take(np.flatnonzero(np.diff(bounds.start, prepend=-1) | np.diff(bounds.stop, prepend=-1)))
 
 
 class Window:

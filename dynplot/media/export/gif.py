@@ -34,9 +34,10 @@ def sample_palette(paint: Paint, frames: int) -> np.ndarray:
     return choose_palette(map(paint, np.unique(np.linspace(0, frames - 1, _PALETTE_SAMPLES).astype(int)).tolist()))
 
 
-def write_header(stream: BinaryIO, size: tuple[int, int], table: bytes) -> None:
+def write_header(stream: BinaryIO, size: tuple[int, int], table: bytes, plays: int = 0) -> None:
     stream.write(b"GIF89a" + struct.pack("<HHBBB", *size, 0xF7, 0, 0) + table)
-    stream.write(b"\x21\xff\x0bNETSCAPE2.0\x03\x01\x00\x00\x00")  # loop for ever
+    if plays != 1:  # the count is of the repeats after the first time, and 0 means for ever
+        stream.write(b"\x21\xff\x0bNETSCAPE2.0\x03\x01" + struct.pack("<HB", max(plays - 1, 0), 0))
 
 
 def frame_bytes(indexer: Indexer, canvas: Canvas, hundredths: int) -> bytes:

@@ -1,7 +1,7 @@
 """A film's sound: made or copied once, and joined to the finished picture."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 from dynplot.core.runtime.ffmpeg import ffmpeg, file_url
 from dynplot.media.export.video import container_arguments
 from dynplot.media.footage.take import Clip
+from dynplot.media.footage.voice import opening_voice
 
 _RATE = 48_000
 _TONES_HZ = (196.0, 523.0)  # a kept beat, and a rejected one
@@ -28,18 +29,26 @@ class Cut(NamedTuple):
     """In the film."""
 
 
+class Voice(NamedTuple):
+    path: Path
+    at: float
+    """In the film."""
+
+
 @dataclass(frozen=True)
 class Soundtrack:
     beats: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))
     """A row for each: its time in the film, and 1 if it is rejected."""
     cuts: tuple[Cut, ...] = ()
+    voices: tuple[Voice, ...] = ()
 
     def __bool__(self) -> bool:
-        return bool(len(self.beats) or self.cuts)
+        return bool(len(self.beats) or self.cuts or self.voices)
 
     def then(self, other: "Soundtrack", start: float) -> "Soundtrack":
         cuts = (*self.cuts, *(cut._replace(at=cut.at + start) for cut in other.cuts))
-        return replace(self, beats=np.concatenate([self.beats, other.beats + np.array([start, 0])]), cuts=cuts)
+        voices = (*self.voices, *(voice._replace(at=voice.at + start) for voice in other.voices))
+        return Soundtrack(np.concatenate([self.beats, other.beats + np.array([start, 0])]), cuts, voices)
 
 
 def _tones() -> np.ndarray:
@@ -82,6 +91,10 @@ def add_sound(picture: Path, sound: Soundtrack, length: float, format: str, path
         inputs += ["-i", file_url(samples)]
         by_stamps = "aresample=async=1:min_hard_comp=0.005:first_pts=0"
         graph.append(f"[{number}:a:0]{by_stamps},adelay={round(cut.at * _RATE)}S:all=1[s{number}]")
+    for number, voice in enumerate(sound.voices, len(graph) + 1):
+        inputs += opening_voice(voice.path)
+        alike = f"asetpts=N/SR/TB,aresample={_RATE},aformat=channel_layouts=stereo"
+        graph.append(f"[{number}:a:0]{alike},adelay={round(voice.at * _RATE)}S:all=1[s{number}]")
     tracks = "".join(f"[s{number}]" for number in range(1, len(graph) + 1))
     graph.append(f"{tracks}amix={len(graph)}:duration=first:normalize=0[sound]")
     streams = ["-filter_complex", ";".join(graph), "-map", "0:v", "-map", "[sound]", "-c:v", "copy", "-c:a"]

@@ -47,14 +47,16 @@ def write_frames(
     executor: Any,
     advance: Advance,
     coarser: int = 0,
+    plays: int = 0,
 ) -> None:
+    """`plays` is for a GIF, which with 0 plays for ever."""
     workers = min(workers, len(source))
     with open_pool(workers, executor) as opened:
         pool = opened if workers > 1 or executor is not None else None
         if format == FOLDER:
             _write_folder(source, path, pool, advance)
         elif format == "gif":
-            _write_gif(source, path, pool, advance)
+            _write_gif(source, path, pool, advance, plays)
         else:
             keys, clear = source.fresh_starts(), source.is_clear
             video = Video(format, source.size, source.fps, quality, coarser=coarser, key_frames=keys, is_clear=clear)
@@ -82,14 +84,14 @@ def _stored(results: Iterable[tuple[int, int, bytes]], folder: Path, advance: Ad
     return sorted(paths)
 
 
-def _write_gif(source: FrameSource, path: Path, pool: Pool | None, advance: Advance) -> None:
+def _write_gif(source: FrameSource, path: Path, pool: Pool | None, advance: Advance, plays: int) -> None:
     from dynplot.media.export import gif
     from dynplot.media.export.palette import Indexer
 
     paint, frames = source.painter(), len(source)
     indexer = Indexer(colors := gif.sample_palette(paint, frames), source.size)
     with atomic_file(path) as partial, partial.open("wb") as stream:
-        gif.write_header(stream, source.size, indexer.table)
+        gif.write_header(stream, source.size, indexer.table, plays)
         if pool is None:
             stream.writelines(counted(gif.stretch(paint, indexer, frames, source.fps, 0, frames), advance))
         else:

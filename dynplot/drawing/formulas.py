@@ -1,0 +1,65 @@
+"""Formulas, set by matplotlib's mathtext."""
+
+import math
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.font_manager import FontProperties
+
+from dynplot.core.errors import InputError
+from dynplot.drawing.figures import MATPLOTLIB_LOCK
+
+_MARGIN = 2  # pixels around a formula's mask
+_LONGEST = 1000  # characters
+
+
+class Math(str):
+    r"""A formula, wherever text goes. Plain text stays as typed, ``$`` included.
+
+    Parameters
+    ----------
+    tex : str
+        Such as ``r"\sqrt{x / 2}"``, in the part of TeX that matplotlib's mathtext knows. Words go in ``\text{}``.
+    """
+
+    __slots__ = ()
+
+    def __new__(cls, tex: str) -> Self:
+        formula = super().__new__(cls, " ".join(str(tex).strip().strip("$").split()))
+        try:
+            if not 0 < len(formula) <= _LONGEST:
+                raise ValueError(f"it needs 1 to {_LONGEST} characters")
+            formula_size(formula, 10.0)
+        except (ValueError, RecursionError) as error:
+            reason = str(error).strip().splitlines()[-1].split("(at char")[0].split("Exception: ")[-1].strip()
+            raise InputError(f"the formula {formula[:60]!r} cannot be set ({reason}). Check its TeX") from None
+        return formula
+
+    def __str__(self) -> str:
+        return self  # so that it stays a formula where text is passed through str()
+
+    def __repr__(self) -> str:
+        return f"Math({self[:]!r})"
+
+
+def _font(pixels: float) -> FontProperties:
+    return FontProperties(family=["DejaVu Sans"], size=pixels, math_fontfamily="dejavusans")
+
+
+@lru_cache(maxsize=512)
+def formula_size(tex: str, pixels: float) -> tuple[float, float, float]:
+    """Its width, and how far it reaches above and below the baseline."""
+    with MATPLOTLIB_LOCK:
+        width, height, below = RendererAgg(1, 1, 72).get_text_width_height_descent(f"${tex}$", _font(pixels), True)
+    return float(width), float(height - below), float(below)
+
+
+def formula_mask(tex: str, pixels: float) -> tuple[np.ndarray, int, int]:
+    """Its coverage, and the column and row at which its baseline starts."""
+    width, above, below = map(math.ceil, formula_size(tex, pixels))
+    with MATPLOTLIB_LOCK:
+        sheet = RendererAgg(width + 2 * _MARGIN, above + below + 2 * _MARGIN, 72)
+        sheet.draw_text(sheet.new_gc(), _MARGIN, above + _MARGIN, f"${tex}$", _font(pixels), 0, ismath=True)
+    return np.asarray(sheet.buffer_rgba())[..., 3].copy(), _MARGIN, above + _MARGIN

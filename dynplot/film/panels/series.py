@@ -1,0 +1,92 @@
+"""Long series on a strip, at a cost that follows the strip's pixels and not the recording."""
+
+import math
+
+import numpy as np
+
+from dynplot.analysis.poincare import counts_before
+from dynplot.core.arrays import Floats, Ints
+from dynplot.data.recordings.recording import Recording
+from dynplot.drawing.marks import Mark, cells_at
+from dynplot.film.panels.scales import Limits
+from dynplot.film.panels.view import Sight
+
+Vertices = tuple[Floats, Floats]
+
+
+def outline(time: Floats, values: Floats, stretch: Ints, limits: Limits, columns: float) -> Vertices:
+    """A series as a line of at most three vertices a pixel column: its extremes there, and a break where it is open.
+
+    However long the recording, this line costs the same to draw.
+    """
+    rows = np.flatnonzero(np.isfinite(values))
+    if not rows.size:
+        return np.zeros(0), np.zeros(0)
+    x, y, pixel = time[rows], values[rows], (limits[1] - limits[0]) / columns
+    first = np.flatnonzero(np.diff(((x - limits[0]) / pixel).astype(np.int64), prepend=-1))
+    last = np.append(first[1:], len(x)) - 1
+    low, high = np.minimum.reduceat(y, first), np.maximum.reduceat(y, first)
+    rising = y[first] <= y[last]
+    left, right = x[first], x[last] + 0.02 * pixel  # a lone value still needs a length to show
+    before, after = rows[last[:-1]], rows[first[1:]]
+    broken = (after - before > 1) | (stretch[after] != stretch[before])
+    opens = np.append(broken & (left[1:] - right[:-1] > pixel), False)
+    xs = np.column_stack([left, right, right])
+    ys = np.column_stack([np.where(rising, low, high), np.where(rising, high, low), np.full(len(left), np.nan)])
+    used = np.column_stack([np.ones((len(left), 2), bool), opens])
+    return xs[used], ys[used]
+
+
+def bin_power(span: Limits, pixels: float) -> int:
+    """Bins of two to this power, in seconds, are up to half a pixel. Being fixed in time, they do not shiver."""
+    return math.floor(math.log2(abs(span[1] - span[0]) / pixels / 2))
+
+
+def within(vertices: Vertices, span: Limits, beyond: int = 1) -> Vertices:
+    first, stop = np.searchsorted(vertices[0], sorted(span)).tolist()
+    shown = slice(max(first - beyond, 0), stop + beyond)
+    return vertices[0][shown], vertices[1][shown]
+
+
+class Series:
+    """Values against time, open at gaps. For a view that moves, it builds a pyramid of minima and maxima."""
+
+    def __init__(self, time: Floats, values: Floats, stretch: Ints, pixels: float) -> None:
+        self._series, self._pixels = (time, values, stretch), pixels
+        self._finest = math.ceil(math.log2(4 * max(float(time[-1] - time[0]), 1e-3) / len(time)))
+        self._levels: list[Vertices] = []
+
+    def vertices(self, sight: Sight) -> Vertices:
+        if not sight.moves:
+            return outline(*self._series, sight.x, self._pixels)
+        return within(self._level(max(0, bin_power(sight.x, self._pixels) - self._finest + 1)), sight.x)
+
+    def _level(self, number: int) -> Vertices:
+        """Level 0 has every row, and each further one has bins twice as long."""
+        if not self._levels:
+            time, values, stretch = self._series
+            gaps = np.flatnonzero(np.diff(stretch)) + 1
+            self._levels.append((np.insert(time, gaps, time[gaps]), np.insert(values, gaps, np.nan)))
+        while len(self._levels) <= number:
+            (time, values), length = self._levels[-1], 2.0 ** (self._finest + len(self._levels) - 1)
+            start = float(self._series[0][0])
+            self._levels.append(outline(time, values, np.zeros(len(time), int), (start, start + length), 1))
+        return self._levels[number]
+
+
+class RejectedTicks:
+    """Ticks for rejected rows, each as dark as its pixel column's share, so that a day's few are no solid line."""
+
+    def __init__(self, recording: Recording, width: float, scale: float, height: float = 3) -> None:
+        self._time, self._before = recording.time, counts_before(recording.rejected)
+        self._width, self._pixels, self._height = width, width * scale, height
+
+    def mark(self, span: Limits) -> Mark:
+        length = 2.0 ** round(math.log2(abs(span[1] - span[0]) / self._pixels))
+        edges = np.arange(math.floor(min(span) / length), math.floor(max(span) / length) + 2) * length
+        rows = np.searchsorted(self._time, edges)
+        rejected = np.diff(self._before[rows])
+        marked = np.flatnonzero(rejected)
+        alpha = 0.25 + 0.6 * np.sqrt(rejected[marked] / np.diff(rows)[marked])
+        x = np.clip((self._time[rows[marked]] - span[0]) / (span[1] - span[0]), 0, 1) * self._width
+        return cells_at(x - 0.3, x + 0.3, 0, self._height, color="accent", alpha=alpha)

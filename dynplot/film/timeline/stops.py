@@ -1,0 +1,143 @@
+"""A tour's stops and their notes, as the user gives them."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import KW_ONLY, dataclass, fields, replace
+from typing import Any, Literal
+
+from dynplot.core.errors import InputError, one_of, refuse_unknown
+from dynplot.core.options.declaring import switch
+from dynplot.core.options.extents import ExtentLike, Position, parse_seconds
+from dynplot.core.options.values import PathLike
+from dynplot.drawing.formulas import Math
+from dynplot.film.timeline.sayings import check_names
+
+Place = Position | tuple[Position | None, Position | None]
+_LONGEST_S = 3600.0
+
+
+@dataclass(frozen=True)
+class Note:
+    """Words with an arrow, for a `Stop`. They find a place clear of the data.
+
+    Parameters
+    ----------
+    text : str or Math
+        It takes names in braces, as a stop's `say` does.
+    on : str or Panel, optional
+        A channel, a panel, ``"plots"`` or ``"strips"``. Default: the first plot; or, for a time, the first strip.
+    at : optional
+        What it points at: ``(x, y)`` in the channel's units; on a strip, a time such as ``"5min"``, or a time and a
+        value. Default: the cloud, or the window.
+    """
+
+    text: str
+    _: KW_ONLY
+    on: object = None
+    at: Position | Sequence[Position] | None = None
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A place where a `Tour` rests, and how it gets there.
+
+    Parameters
+    ----------
+    at : str, int or pair, optional
+        The window: a span such as ``"4min..7min"``, a phase's label (``"tilted#2"`` is the second), or a row or
+        time to centre on. Default: the whole recording.
+    zoom : str, pair or bool, optional
+        What strips and curves show: a span or a phase, True for the window and its surroundings, False for the
+        whole. Default: as before, moved along if the window would be out of sight.
+    fit : bool, optional
+        Whether the plots close in on this stop's cloud and the kept one. Default: as before.
+    by : {"slide", "morph", "cut"}, default "slide"
+        Through the time between; with the cloud turning into the next; or at once.
+    travel, hold : float or str, optional
+        Seconds to get there, and to stay. Default: by the distance; long enough to read or hear what is said.
+    say : str or Math, optional
+        A caption. In it, ``{sd1}`` and ``{SBP.sd2}`` are this stop's values with their units, and ``{{`` is a brace.
+    title : str or Math, optional
+        The heading, from here on.
+    note : str, Math, Note or a list of them, optional
+        Words with an arrow to the cloud.
+    focus : str or Panel, or a list of them, optional
+        A channel, a panel, ``"plots"`` or ``"strips"``. The rest is dimmed.
+    keep : bool, default False
+        Its cloud and ellipse stay as a ghost, until another is kept.
+    voice : path, optional
+        A sound file that plays on arrival.
+    """
+
+    at: Place | None = None
+    _: KW_ONLY
+    zoom: Place | bool | None = None
+    fit: bool | None = None
+    by: Literal["slide", "morph", "cut"] = "slide"
+    travel: ExtentLike | None = None
+    hold: ExtentLike | None = None
+    say: str | None = None
+    title: str | None = None
+    note: str | Note | Sequence[str | Note] | None = None
+    focus: object = None
+    keep: bool = False
+    voice: PathLike | None = None
+
+
+@contextmanager
+def blaming_stop(index: int, whose: str = "") -> Iterator[None]:
+    """Names the stop in any refusal, by its number from 1."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"stop {index + 1}{whose and f', in {whose}'}: {error}") from None
+
+
+def listed(value: Any) -> list[Any]:
+    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+
+
+def notes_of(stop: Stop) -> list[Note]:
+    return [each if isinstance(each, Note) else Note(each) for each in listed(stop.note)]
+
+
+def checked(stop: object) -> Stop:
+    """Checks all that does not depend on a recording."""
+    if not isinstance(stop, Stop):
+        raise InputError(f"a tour is made of dynplot.Stop(...), not of {stop!r:.60}")
+    stop = replace(stop, by=one_of("way to a stop", stop.by, ("slide", "morph", "cut")))  # type: ignore[arg-type]
+    for name in ("travel", "hold"):
+        if getattr(stop, name) is not None and parse_seconds(getattr(stop, name), name, zero=True) > _LONGEST_S:
+            raise InputError(f"{name} is in seconds of film, and takes up to an hour, not {getattr(stop, name)!r}")
+    if stop.by == "cut" and stop.travel is not None and parse_seconds(stop.travel, "travel", zero=True):
+        raise InputError('a cut takes no time: drop travel, or give by="slide" or "morph"')
+    switch(stop.fit, "fit"), switch(stop.keep, "keep")
+    for name, text in [("say", stop.say), ("title", stop.title), *(("note", each.text) for each in notes_of(stop))]:
+        if not isinstance(text, str) and (text is not None or name == "note"):
+            raise InputError(f"{name} takes text, not {text!r:.60}")
+        if text and name != "title":
+            check_names(text)
+    if stop.voice is not None and not isinstance(stop.voice, str | os.PathLike):
+        raise InputError(f"voice takes a sound file's name, not {stop.voice!r:.60}")
+    return stop
+
+
+def saved_stop(table: Mapping[str, Any]) -> Stop:
+    """A stop from a settings file, where a formula is ``{math = "..."}`` and a note ``{text = "...", on = "..."}``."""
+    if "voice" in table:
+        raise InputError("a settings file names no other files: give voice in Python")
+    refuse_unknown(table, [each.name for each in fields(Stop) if each.name != "voice"])
+    words = {name: _saved_words(table[name]) for name in ("say", "title") if name in table}
+    return Stop(**{**table, **words, "note": [_saved_note(each) for each in listed(table.get("note"))]})
+
+
+def _saved_words(value: Any) -> Any:
+    return Math(value["math"]) if isinstance(value, Mapping) and value.keys() == {"math"} else value
+
+
+def _saved_note(value: Any) -> Note:
+    if not isinstance(value, Mapping):
+        return Note(value)
+    refuse_unknown(value, ("text", "math", "on", "at"))
+    return Note(Math(value["math"]) if "math" in value else value.get("text"), on=value.get("on"), at=value.get("at"))  # type: ignore[arg-type]
