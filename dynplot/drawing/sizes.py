@@ -4,8 +4,7 @@ import math
 
 from dynplot.core.options.values import PaperSize
 
-# Points across a frame of 9:16 and a square one. A phone shows them about 390 of its own pixels wide.
-_VERTICAL, _SQUARE = 400.0, 540.0
+_ON_A_PHONE = (400.0, 711.0)  # points of an upright frame: about one to each of the screen's own
 
 
 def pixels_per_point(size: tuple[int, int]) -> float:
@@ -15,10 +14,7 @@ def pixels_per_point(size: tuple[int, int]) -> float:
     width, height = size
     relative = min(math.sqrt(width * height) / 1440, height / 1080, width / 1500)
     usual = 2 * (relative if relative >= 1 else min(relative**0.8, 1.3 * relative))
-    if width > height:
-        return usual
-    across = _VERTICAL + (_SQUARE - _VERTICAL) * max(0.0, width / height - 9 / 16) / (7 / 16)
-    return max(usual, width / across)
+    return usual if width > height else max(usual, min(width / _ON_A_PHONE[0], height / _ON_A_PHONE[1]))
 
 
 def size_in_points(size: tuple[int, int]) -> tuple[float, float]:

@@ -3,6 +3,7 @@
 examples:
   dynplot open
   dynplot open beats.txt --window 5min
+  dynplot open beats.txt --scene my_scene.py
   dynplot open study/"""
 
 import sys
@@ -13,7 +14,7 @@ from dynplot.apps.cli import options as shared
 from dynplot.core.errors import InputError
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import OPEN
-from dynplot.core.options.settings import checked_options
+from dynplot.core.options.picture import is_python_file
 from dynplot.core.options.values import whole_number
 
 
@@ -34,10 +35,10 @@ def run(options: dict[str, Any]) -> None:
     files, port = options.pop("files"), whole_number(options.pop("port"), "--port", 0, 65535)
     browser, quiet = not options.pop("no_browser"), options.pop("quiet")
     chosen, paths = Chosen(options, OPEN), as_paths(files) if files else list[Path]()
-    checked_options({"scene": options.get("scene", "decomposition")})
     if options and not paths:
         raise InputError("options are for a recording: name its FILE, or set them on the page")
-    if missing := [path for path in paths if not path.exists() and not file_set_of(path)]:
+    scene = [Path(chosen.arrangement.scene)] if is_python_file(chosen.arrangement.scene) else []
+    if missing := [path for path in (*paths, *scene) if not path.exists() and not file_set_of(path)]:
         raise InputError(f"{missing[0]}: no such file. Check the name and the folder")
 
     def announce(address: str) -> None:

@@ -70,11 +70,12 @@ class Explorer:
             "state": self._state, "export/{kind}": self._export, "cancel/{kind}": self._cancel, "upload": self._upload,
             "forget": self._forget, "travel/{way}": self._travel, "place": self._place, "all/{what}": self._for_all,
             "remove": self._remove, "no-video": self._no_video, "beside": self._beside,
+            "no-logo": self._no_logo, "no-tour": self._no_tour,
         }  # fmt: skip
         gets = {
             "form": self._form, "frame": self._frame, "beats": self._beats, "trace": self._trace,
             "exports": self._progress, "download/{kind}": self._download, "results": self._results,
-            "study": self._study, "video": self._video,
+            "study": self._study, "video": self._video, "revision": self._revision,
         }  # fmt: skip
         routes = [Route(f"/api/{path}", self._answering(handle), methods=["POST"]) for path, handle in posts.items()]
         routes += [Route(f"/api/{path}", self._answering(handle)) for path, handle in gets.items()]
@@ -330,6 +331,15 @@ class Explorer:
 
     async def _no_video(self, request: Request) -> Any:
         return await self._changing(request, lambda *_: self._recordings.give_video(_id_of(request), ()))
+
+    async def _no_logo(self, request: Request) -> Any:
+        return await self._changing(request, lambda *_: self._recordings.give_logo(None))
+
+    async def _no_tour(self, request: Request) -> Any:
+        return await self._changing(request, lambda own, _: own.change(dataclasses.replace(own.settings, stops=())))
+
+    async def _revision(self, request: Request) -> Any:
+        return await self._work(lambda: {"revision": self._recordings.session(_id_of(request)).revision})
 
     async def _results(self, request: Request) -> Any:
         id = _id_of(request)

@@ -15,6 +15,7 @@ from dynplot.core.options.settings import Settings, read_settings
 from dynplot.data.readers.events import as_entries
 from dynplot.data.readers.registry import data_files, device_files, file_set_of
 from dynplot.data.recordings.sources import Source
+from dynplot.drawing import pictures
 from dynplot.media.footage.probing import SUFFIXES
 
 _MOST_OF_ONE, _LARGEST_EVENTS, _DEEPEST = 16, 5_000_000, 8
@@ -32,6 +33,11 @@ class Arrival(NamedTuple):
 
 def is_video(path: Path) -> bool:
     return path.suffix.lower() in SUFFIXES
+
+
+def lone_picture(folder: Path) -> Path | None:
+    files = list(folder.iterdir())
+    return files[0] if len(files) == 1 and files[0].suffix.lower() in pictures.SUFFIXES else None
 
 
 def new_folder(parent: Path) -> Path:

@@ -3,7 +3,7 @@
 import os
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from dynplot.core.options.chosen import Chosen
@@ -36,6 +36,10 @@ def group_flags(others: list[list[str]], align: str | None) -> list[str]:
     return flags + [f"--align={align}"] * bool(align and others)
 
 
+def extra_flags(files: Mapping[str, Path], spelled: Callable[[Path], object] = Path.absolute) -> list[str]:
+    return [f"--{name}={spelled(path)}" for name, path in files.items()]
+
+
 def render_command(
     names: list[str],
     stem: str,
@@ -48,7 +52,13 @@ def render_command(
 ) -> str:
     """The command that renders this film. Edits and events are too many for a line, so it names their file."""
     flags = _flags(settings)
-    if as_file or settings.has_edits or settings.events or (windows and any(map(_NOT_IN_QUOTES.search, flags))):
+    if (
+        as_file
+        or settings.has_edits
+        or settings.events
+        or settings.stops
+        or (windows and any(map(_NOT_IN_QUOTES.search, flags)))
+    ):
         flags = ["--settings", f"{stem}.toml"]
     flags += [word for part in video for word in ("--video", as_argument(part))]
     output = f"{stem}-dynplot.mp4" if any(Path(part).name == f"{stem}.mp4" for part in video) else f"{stem}.mp4"

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dynplot.analysis.windows import default_window
-from dynplot.apps.explorer.commands import as_argument, export_stem, group_flags, line
+from dynplot.apps.explorer.commands import as_argument, export_stem, extra_flags, group_flags, line
 from dynplot.apps.explorer.open_recordings import Entry, OpenRecordings
 from dynplot.apps.explorer.session import Session
 from dynplot.apps.explorer.views import by_phases, plainly, results_settings, upload_folders, without_folders
@@ -70,6 +70,7 @@ def recording_job(kind: str, session: Session) -> Job:
     output = export_stem(session.paths[0]) + ending
     words = [str(path.absolute()) for path in session.paths]
     words += [f"--video={part.absolute()}" for part in session.video if command == "render"]
+    words += extra_flags(session.extras.options(session.settings)) * (command == "render")
     words += group_flags([[str(path.absolute()) for path in source.paths] for source, _ in beside], session.align)
     words += [f"--settings={name}" for name in texts]
     return Job([command, *words, f"--output={output}"], texts, output, session.revision)
@@ -85,8 +86,9 @@ def study_settings(recordings: OpenRecordings) -> dict[str, Settings]:
     return found
 
 
-def study_arguments(kind: str, entries: list[Entry], inputs: list[str]) -> list[str]:
+def study_arguments(kind: str, entries: list[Entry], inputs: list[str], for_films: list[str]) -> list[str]:
     command, *flags = STUDY_KINDS[kind]
+    flags += for_films * (kind == "films")
     groups = {each.place.group for each in entries} - {""}
     ways = [each.facts["by"] for each in entries if each.facts and "error" not in each.facts]
     # The spreadsheet takes recordings with phases and without. Groups are compared by phase only if all have some.
@@ -97,8 +99,8 @@ def study_arguments(kind: str, entries: list[Entry], inputs: list[str]) -> list[
     return [command, *inputs, "--settings", SETTINGS_FOLDER, *flags, "-o", f"study-{kind}"]
 
 
-def study_command(kind: str, entries: list[Entry], inputs: list[str]) -> str:
-    return line(["dynplot", *study_arguments(kind, entries, list(map(as_argument, inputs)))])
+def study_command(kind: str, entries: list[Entry], inputs: list[str], for_films: list[str]) -> str:
+    return line(["dynplot", *study_arguments(kind, entries, list(map(as_argument, inputs)), for_films)])
 
 
 def study_job(kind: str, recordings: OpenRecordings, revision: object) -> Job:
@@ -109,7 +111,8 @@ def study_job(kind: str, recordings: OpenRecordings, revision: object) -> Job:
     inputs = [str(entry.paths[0].absolute()) for entry in recordings.entries.values()]
     texts = {name: settings_text(each) for name, each in settings.items()}
     output = f"study-{kind}" + "/summary.csv" * (kind == "spreadsheet")
-    return Job(study_arguments(kind, list(recordings.entries.values()), inputs), texts, output, revision)
+    for_films = extra_flags(recordings.extras.options(Settings()))
+    return Job(study_arguments(kind, list(recordings.entries.values()), inputs, for_films), texts, output, revision)
 
 
 class _Export:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from dynplot.apps.explorer.session import Session, as_typed, chosen_of
+from dynplot.apps.explorer.session import Extras, Session, as_typed, chosen_of
 from dynplot.apps.explorer.storage import Drafts
 from dynplot.apps.studies.inputs import name_recordings
 from dynplot.core.errors import DynplotError, InputError, log, muted
@@ -22,6 +22,7 @@ from dynplot.data.recordings.loading import load_group
 from dynplot.data.recordings.placing import phases_of
 from dynplot.data.recordings.report import need_kept_rows
 from dynplot.data.recordings.sources import Source
+from dynplot.drawing.pictures import read_logo
 from dynplot.measures.quality.catalogue import QUALITIES
 from dynplot.measures.quality.verdicts import judge_whole
 from dynplot.media.footage.probing import probe
@@ -59,7 +60,7 @@ class OpenRecordings:
 
     def __init__(self) -> None:
         self.entries: dict[str, Entry] = {}
-        self.latest = ""
+        self.latest, self.extras = "", Extras()
         self._sessions: OrderedDict[str, Session] = OrderedDict()
         self._wake = threading.Event()
         threading.Thread(target=self._survey, daemon=True).start()
@@ -114,11 +115,17 @@ class OpenRecordings:
         self._sessions.move_to_end(id)
         beside = [(each.source, self.settings(each.id)) for each in entry.beside]
         self._sessions[id].keep_company(entry.video, beside, entry.align)
+        self._sessions[id].take_extras(self.extras)
         return self._sessions[id]
 
     def give_video(self, id: str, video: tuple[Path, ...]) -> None:
         probe(video)
         self.entry(id).video = video
+
+    def give_logo(self, logo: Path | None) -> None:
+        if logo is not None:
+            read_logo(logo)
+        self.extras = self.extras._replace(logo=logo)
 
     def put_beside(self, id: str, others: list[str], align: str | None) -> None:
         entries = [self.entry(other) for other in dict.fromkeys(others) if other != id]

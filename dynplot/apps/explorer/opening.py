@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from dynplot.apps.explorer import arrivals, views
+from dynplot.apps.explorer.commands import extra_flags
 from dynplot.apps.explorer.exports import STUDY_KINDS, study_command
 from dynplot.apps.explorer.open_recordings import Entry, OpenRecordings
-from dynplot.apps.explorer.session import as_typed
+from dynplot.apps.explorer.session import Extras, as_typed
 from dynplot.core.errors import DynplotError, InputError, muted
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import EDITS
 from dynplot.core.options.commands import OPEN
-from dynplot.core.options.picture import Filming
+from dynplot.core.options.picture import Filming, is_python_file
 from dynplot.core.options.settings import Place, Settings, checked_options, read_settings, savable, split_by_scope
 from dynplot.data.readers.registry import device_files
 from dynplot.data.recordings.ownership import settings_of_each
@@ -39,13 +40,26 @@ class Opener:
 
     def begin(self, paths: list[Path], chosen: Chosen) -> None:
         """Opens what the command line names."""
+        scene = chosen.arrangement.scene
+        if is_python_file(scene):
+            self.open.extras, chosen = Extras(scene=Path(scene)), chosen.changed(scene=None)
         try:
             if len(paths) == 1 and paths[0].is_dir() and not device_files(paths[0]):
                 self._begin_study(paths[0], chosen)
             elif paths:
                 self._begin_group(paths, chosen)
+            self.open.give_logo(chosen.arrangement.logo)
         except DynplotError as error:
             self._news.append(str(error))
+        for id in self.open.entries if self.open.extras.scene else ():  # the file wins over a scene that was saved
+            own = self.open.settings(id)
+            if "scene" in own.options:
+                self.open.rewrite(
+                    id,
+                    dataclasses.replace(
+                        own, options={name: each for name, each in own.options.items() if name != "scene"}
+                    ),
+                )
 
     def _begin_study(self, folder: Path, chosen: Chosen) -> None:
         entries = self.open.add(arrivals.in_folder(folder, chosen))
@@ -88,6 +102,9 @@ class Opener:
     def take(self, folder: Path, id: str, as_events: bool = False, *, beside: bool = False) -> str:
         """Takes the files of one drop, on the page that shows the recording `id`. Returns the one to show next."""
         shown = self.open.entry(id) if id else None
+        if shown and (logo := arrivals.lone_picture(folder)):
+            self.open.give_logo(logo)
+            return id
         if shown and not (as_events or beside) and shown.paths[0].is_relative_to(self._uploads):
             unread = self.open.session(id).recording is None
             if arrivals.belongs_to(folder, shown.paths) and (unread or not arrivals.only_events(folder, shown.paths)):
@@ -165,7 +182,9 @@ class Opener:
 
     def revision(self) -> str:
         """A token that changes whenever any recording's settings do."""
-        return str(hash(tuple((each.id, each.changes, each.place) for each in self.open.entries.values())))
+        return str(
+            hash(tuple((each.id, each.changes, each.place, self.open.extras) for each in self.open.entries.values()))
+        )
 
     def study(self) -> dict[str, Any]:
         entries = list(self.open.entries.values())
@@ -180,5 +199,8 @@ class Opener:
         for row in listed:
             if row["facts"] and "error" in row["facts"]:
                 row["facts"] = {"error": views.plainly(row["facts"]["error"], self._uploads)}
-        commands = {kind: study_command(kind, entries, inputs) for kind in STUDY_KINDS}
+        flags = extra_flags(
+            self.open.extras.options(Settings()), lambda path: views.without_folders(path, self._uploads)
+        )
+        commands = {kind: study_command(kind, entries, inputs, flags) for kind in STUDY_KINDS}
         return {"recordings": listed, "commands": commands, "revision": self.revision()}

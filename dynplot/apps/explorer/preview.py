@@ -1,13 +1,10 @@
-"""The film as the page shows it: the same scene and painter, at the page's own number of pixels."""
+"""The film as the page shows it: the same scene, layout and painter, at the page's own number of pixels."""
 
 import numpy as np
 
 from dynplot.core.options.chosen import Chosen
-from dynplot.core.options.values import PaperSize
 from dynplot.data.recordings.group import Group
-from dynplot.drawing.sizes import pixels_per_point
 from dynplot.film.rendering import build
-from dynplot.film.staging.reel import VIDEO_SIZE
 from dynplot.film.staging.scene_reel import SceneReel
 
 
@@ -15,14 +12,10 @@ class Preview:
     """A frame travels as the pixels in which it differs from the first: their places, and then their colours."""
 
     def __init__(self, group: Group, chosen: Chosen, box: tuple[int, int]) -> None:
-        film = chosen.look.size or VIDEO_SIZE
-        shrink = min(1.0, max(box[0], 480) / film[0], max(box[1], 270) / film[1], 2560 / max(film))
-        size = PaperSize(2 * round(side * shrink / 2) for side in film)
-        size.scale = pixels_per_point(film) * size[0] / film[0]
-        size.dpi = 72 * size.scale
-        reel = build(group, chosen.changed(size=size), "mp4")
-        assert isinstance(reel, SceneReel)
-        self.reel, self._paint = reel, reel.painter()
+        reel = build(group, chosen, "mp4")
+        width, height = reel.size
+        self.reel = reel.shrunk(min(1.0, max(box[0], 480) / width, max(box[1], 270) / height, 2560 / max(reel.size)))
+        self._paint = self.reel.painter()
         self._first = self._paint(0).pixels.ravel().copy()
 
     @property
@@ -38,8 +31,12 @@ class Preview:
         return _packed(pixels, pixels != self._first)
 
     def times(self) -> list[float]:
-        """The recording's time along the film, at up to 2000 frames, so that the page keeps its place."""
-        cursor = self.reel.windows.cursor
+        """The recording's time along the film, at up to 2000 frames, so that the page keeps its place.
+
+        Empty if the film does not run along the recording. Then the page keeps to the film's own time.
+        """
+        if not isinstance(self.reel, SceneReel) or self.reel.stops or not np.ptp(cursor := self.reel.windows.cursor):
+            return []
         return np.round(cursor[np.linspace(0, len(cursor) - 1, min(len(cursor), 2000)).round().astype(int)], 2).tolist()
 
 

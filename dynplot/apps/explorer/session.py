@@ -5,7 +5,7 @@ import itertools
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from dynplot.apps.explorer.preview import Preview
 from dynplot.apps.explorer.storage import Drafts
@@ -15,6 +15,7 @@ from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import EDITS
 from dynplot.core.options.commands import MEASURE, READ, RENDER
 from dynplot.core.options.settings import FORMAT, Place, SavedEvent, Settings, settings_text
+from dynplot.core.runtime.own_code import stamp_of
 from dynplot.data.readers.events import as_entries
 from dynplot.data.recordings.contents import Contents
 from dynplot.data.recordings.derived import offered
@@ -28,6 +29,18 @@ from dynplot.data.recordings.spans import by_time
 _VERSIONS = itertools.count(1)
 
 
+class Extras(NamedTuple):
+    """Files for every recording's film, which no settings can name."""
+
+    scene: Path | None = None
+    """It is run as code, so only the command line ever gives it."""
+    logo: Path | None = None
+
+    def options(self, settings: Settings) -> dict[str, Path]:
+        """A scene that is chosen on the page takes the file's place."""
+        return {name: path for name, path in self._asdict().items() if path and name not in settings.options}
+
+
 def chosen_of(settings: Settings, **typed: Any) -> Chosen:
     return Chosen({"settings": settings, **typed}, (*RENDER, *MEASURE))
 
@@ -35,7 +48,7 @@ def chosen_of(settings: Settings, **typed: Any) -> Chosen:
 def _for_beats(settings: Settings) -> Settings:
     """Only the settings that the beats and their filtering depend on."""
     options = {each.name: settings.options[each.name] for each in READ if each.name in settings.options}
-    return dataclasses.replace(settings, options=options, place=Place())
+    return dataclasses.replace(settings, options=options, stops=(), place=Place())
 
 
 def as_typed(events: tuple[SavedEvent, ...]) -> tuple[SavedEvent, ...]:
@@ -52,6 +65,7 @@ class Session:
         self.source, self.drafts, draft = source, drafts, drafts.load()
         self.settings = dataclasses.replace(draft, path=None) if draft else Settings()
         self.video: tuple[Path, ...] = ()
+        self.extras, self._scene_stamp = Extras(), tuple[tuple[int, int], ...]()
         self.beside: list[tuple[Source, Settings]] = []
         self.align: str | None = None
         self.group: Group | None = None
@@ -79,11 +93,11 @@ class Session:
         """The same for the same settings, also after the recording has left memory and come back."""
         everyones = [(self.source, self.settings), *self.beside]
         texts = [(source.paths, settings_text(dataclasses.replace(own, place=Place()))) for source, own in everyones]
-        return zlib.crc32(ascii((texts, self.video, self.align)).encode())
+        return zlib.crc32(ascii((texts, self.video, self.align, self.extras, self._scene_stamp)).encode())
 
     @property
     def chosen(self) -> Chosen:
-        return chosen_of(self.settings, video=self.video or None)
+        return chosen_of(self.settings, video=self.video or None, **self.extras.options(self.settings))
 
     @property
     def recording(self) -> Recording | None:
@@ -120,6 +134,12 @@ class Session:
         if regroup or video != self.video:
             self.video, self.beside, self.align = video, beside, align
             self._apply(self.settings, reload=regroup)
+
+    def take_extras(self, extras: Extras) -> None:
+        """Only the picture depends on them, so a scene file that was saved costs no reading."""
+        stamp = stamp_of(extras.scene) if extras.scene else ()
+        if (extras, stamp) != (self.extras, self._scene_stamp):
+            self.extras, self._scene_stamp, self._preview, self.about_picture = extras, stamp, None, []
 
     def change(self, settings: Settings) -> None:
         """A step that Undo takes back."""

@@ -12,7 +12,7 @@ import numpy as np
 from PIL import Image
 
 from dynplot.analysis import windows
-from dynplot.apps.explorer.commands import export_stem, group_flags, render_command
+from dynplot.apps.explorer.commands import export_stem, extra_flags, group_flags, render_command
 from dynplot.apps.explorer.session import Session, chosen_of
 from dynplot.core.errors import InputError, muted
 from dynplot.core.options.cleaning import EDITS
@@ -96,6 +96,9 @@ def described(session: Session, hidden: Path) -> dict[str, Any]:
         "video": {"name": footage.name, "duration": footage.duration}
         if (footage := probe(session.video)).clips
         else None,
+        "scene_file": session.extras.scene and session.extras.scene.name,
+        "logo": session.extras.logo and session.extras.logo.name,
+        "stops": len(settings.stops),
         "channels": session.channels,
         "offered": {name: MEANINGS[name] for name in offered(unfiltered)} if unfiltered else {},
     }
@@ -212,10 +215,11 @@ def _command(session: Session, hidden: Path) -> str:
     beside, settings = dict(session.beside), session.settings
     names, *others = ([without_folders(path, hidden) for path in each.paths] for each in session.sources)
     more, everyones = group_flags(others, session.align), (settings, *beside.values())
-    differ = any(own.has_edits or own.events or own.options != settings.options for own in everyones)
+    differ = any(own.has_edits or own.events or own.stops or own.options != settings.options for own in everyones)
     as_file = bool(beside) and differ
     for source in beside if as_file else ():
         more += ["--settings", f"{export_stem(source.paths[0])}.toml"]
+    more += extra_flags(session.extras.options(settings), lambda path: without_folders(path, hidden))
     video = [without_folders(part, hidden) for part in session.video]
     return render_command(names, export_stem(session.paths[0]), settings, video, more, as_file=as_file)
 

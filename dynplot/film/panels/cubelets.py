@@ -27,6 +27,7 @@ _ELEVATION = math.radians(22)
 # It turns to and fro within one quadrant, so that the same walls stay behind and the labels in front.
 _MIDDLE, _SWING, _PERIOD = math.radians(45), math.radians(20), 24.0
 FULL_IN_A_LANE = 0.15
+_ROOM_FOR_A_LIST = 400  # points; in a narrower cell, the fullest cubelets' ranges could not be read
 _TICKS = np.array([0, 4, 8, 12])
 _CENTRES = np.stack(np.unravel_index(np.arange(BINS**3), (BINS,) * 3), axis=1) + 0.5 - _HALF
 # The three faces that can be seen, which look along -y, +x and +z, and how much light each gets.
@@ -82,18 +83,20 @@ class Cubelets(Panel):
             left, top = width / 2 - 8.5 * self._unit, height / 2 + 8.8 * self._unit - 4
             draw_lane_name(stage, self._lane, left, top, 17 * self._unit)
             return
-        self._list_width = min(205.0, 0.33 * width)
-        self._unit = min((width - self._list_width - 85) / 17.2, (height - 42) / 17.6)
-        self._centre = np.array([(width - self._list_width) / 2 + 12, height / 2 + 12])
+        listed = width > _ROOM_FOR_A_LIST
+        list_width = min(205.0, 0.33 * width) if listed else 0.7 * width
+        beside, below = (list_width, 0.0) if listed else (0.0, 56.0)
+        self._unit = min((width - beside - 85) / 17.2, (height - below - 42) / 17.6)
+        self._centre = np.array([(width - beside) / 2 + 12, (height + below) / 2 + 12])
         frames = np.linspace(0, len(windows) - 1, 30).astype(int)
         sampled = [self._box.probabilities(windows.start.item(i), windows.stop.item(i))[:-1] for i in frames]
         self._full = float(np.percentile(np.nan_to_num(sampled).max(axis=1), 85)) or 1.0
         self._ticks = [edges_of(axis)[::4] for axis in self._box.axes]
         titles = [with_unit(axis.channel, recording.units[axis.channel]) for axis in self._box.axes]
         self._titles = [stage.fit(title, 110, 10.5, bold=True) for title in titles]
-        left, top = width - self._list_width, min(height - 14, height / 2 + 120)
-        self._ranking = Ranking(stage, self._box, recording.units, left, top, self._list_width)
-        self._draw_key(left, self._ranking.bottom + 8, self._list_width)
+        left, top = (width - beside, min(height - 14, height / 2 + 120)) if listed else (0.15 * width, below - 4)
+        self._ranking = Ranking(stage, self._box, recording.units, left, top, list_width, listed=listed)
+        self._draw_key(left, self._ranking.bottom + 8, list_width)
         if moved := ", ".join(self._box.refitted):
             warn(
                 f"most of {moved} lies outside the paper's box, so the film's is fitted to it. Tables keep the paper's"

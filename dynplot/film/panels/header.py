@@ -92,7 +92,10 @@ class Header(Panel):
     def _draw_subtitle(self, baseline: float, room: float) -> None:
         stage, lines = self.stage, [self.subtitle]
         if self.narrow and not isinstance(self.subtitle, Math) and baseline > 20:
-            lines = [line.replace("\n", " ") for line in stage.wrap(self.subtitle, room, 9.5).split("\n", 1)]
+            parts = self.subtitle.split(" · ")
+            widths = [stage.text_width(" · ".join(parts[:count]), 9.5) for count in range(2, len(parts) + 1)]
+            first_line = 1 + sum(width <= room for width in widths)
+            lines = [" · ".join(parts[:first_line]), " · ".join(parts[first_line:])]
         for number, line in enumerate(lines):
             text, size = stage.fit(line, room, 9.5)
             stage.draw(text_at(0, baseline - 12.5 * number, text, size=size, color="muted"))

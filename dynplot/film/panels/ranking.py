@@ -21,8 +21,11 @@ def edges_of(axis: Axis) -> list[str]:
 
 
 class Ranking:
-    def __init__(self, stage: Stage, box: Box, units: Mapping[str, str], left: float, top: float, width: float) -> None:
-        self._box, self._right, self._top = box, left + width, top - 34
+    def __init__(
+        self, stage: Stage, box: Box, units: Mapping[str, str], left: float, top: float, width: float, *, listed: bool
+    ) -> None:
+        """Unless they are `listed`, it gives only the share outside the box."""
+        self._box, self._right, self._top, self._rows = box, left + width, top - 34, _FULLEST * listed
         self._ranges = [
             [f"{low}{' to ' if '−' in edges[0] else DASH}{high}" for low, high in pairwise(edges)]
             for edges in map(edges_of, box.axes)
@@ -31,11 +34,15 @@ class Ranking:
         shrink = min(1.0, width / (widths.sum() + 30))
         widths *= (width - 30 * shrink) / widths.sum()
         self._size, self._lefts = round(10 * shrink, 1), (left + np.cumsum(widths) - widths).tolist()
-        self.bottom = self._top - _PITCH * (_FULLEST + 1)
+        self.bottom = self._top - _PITCH * (_FULLEST + 1) if listed else top
+        stage.draw(
+            text_at(left, self.bottom, "outside the box" + " (%)" * (not listed), size=self._size, color="muted")
+        )
+        if not listed:
+            return
         stage.draw(
             text_at(left, top, "Fullest cubelets", size=min(11.5, width / 13), bold=True),
             text_at(self._right, self._top, "%", size=self._size, align="right", color="muted"),
-            text_at(left, self.bottom, "outside the box", size=self._size, color="muted"),
         )
         for axis, x, room in zip(box.axes, self._lefts, widths):
             name, size = stage.fit(axis.channel, room - 3, self._size, bold=True)
@@ -44,7 +51,7 @@ class Ranking:
             stage.draw(text_at(x, self._top, unit, size=size, color="muted"))
 
     def marks(self, shares: Floats, filled: Ints) -> Iterator[Mark]:
-        for rank, cubelet in enumerate(filled[np.lexsort((filled, -shares[filled]))[:_FULLEST]].tolist(), 1):
+        for rank, cubelet in enumerate(filled[np.lexsort((filled, -shares[filled]))[: self._rows]].tolist(), 1):
             y = self._top - _PITCH * rank
             for x, ranges, cell in zip(self._lefts, self._ranges, self._box.cells(cubelet)):
                 yield text_at(x, y, ranges[cell], size=self._size)

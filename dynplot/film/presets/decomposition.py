@@ -7,6 +7,7 @@ import numpy as np
 from dynplot.core.errors import muted, note
 from dynplot.data.recordings.group import Lane
 from dynplot.film.panels.closeup import MOST_ROWS, CloseUp
+from dynplot.film.panels.header import NARROW
 from dynplot.film.panels.poincare import Poincare
 from dynplot.film.panels.scales import Scale, with_unit
 from dynplot.film.panels.tachogram import Tachogram
@@ -81,7 +82,8 @@ def _many_lanes(
         title = with_unit(lane.label, lane.unit) if in_units else lane.label
         share = shared if lane.channel in shared else ()
         plot = Poincare(lane.channel, normalize=lane.channel in normalised, share=share, title=title)
-        plot = replace(plot, readout=("sd1", "sd2")) if request.tour else plot  # each may have a kept value beside it
+        if request.tour or (request.room[0] < NARROW and len(lanes) > 4):
+            plot = replace(plot, readout=("sd1", "sd2"))  # beside a kept value, or on a phone, a third would not fit
         plots.append(with_readout(plot, lanes, "sd1", "sd2"))
     spare = None if lanes[0].member else Trend(normalised or channels, "sd2", normalize=bool(normalised))
     return Multiples(request, lanes, normalised=normalised, shared=shared).arranged(plots, spare=spare)

@@ -136,6 +136,8 @@ def ccm(request: Request) -> Scene:
         return request.scene("Complex correlation measure", _multiples(request, lanes, plot, "sd1", "ccm"))
     plots = [replace(plot, title=f"{name}, in order"), replace(plot, title="shuffled", shuffled=True, color="text")]
     below = [Tachogram(name), Trend(name, ("ccm", ShuffledCCM(request.analysis.ddof, "shuffled")))]
+    if request.room[0] < request.room[1]:
+        return request.scene("Same ellipse, other order", [plots, [stack(request, *below)]])
     return request.scene("Complex correlation measure: same ellipse, other order", [plots, below], heights=[2.4, 1])
 
 

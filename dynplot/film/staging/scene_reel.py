@@ -175,7 +175,7 @@ class SceneReel(Reel):
             boxes.append((PhaseKey(), (MARGIN, height - top - key + 3, inner, key)))
         if self.logo is not None:
             aspect = self.logo.shape[1] / self.logo.shape[0]
-            logo_width = min(aspect * LOGO_HEIGHT, 0.2 * inner)
+            logo_width = min(aspect * LOGO_HEIGHT, 0.13 * inner)
             corner = (width - MARGIN - 8 - logo_width, height - 24 - logo_width / aspect / 2)
             boxes.append((Logo(self.logo), (*corner, logo_width, logo_width / aspect)))
         if top > MARGIN:

@@ -54,12 +54,10 @@ async function catchUp() {
   }
 }
 
-const moves = () => film.times[0] !== film.times.at(-1);
-
 function go(index) {
   if (!film) return;
   $("#scrub").value = wanted = clamp(index, 0, film.frames - 1);
-  if (moves()) place = film.times[Math.round((wanted / Math.max(film.frames - 1, 1)) * (film.times.length - 1))];
+  if (film.times.length) place = film.times[Math.round((wanted / Math.max(film.frames - 1, 1)) * (film.times.length - 1))];
   catchUp();
 }
 
@@ -69,6 +67,12 @@ function frameAt(time, { times, frames }) {
     if (Math.abs(each - time) < Math.abs(times[nearest] - time)) nearest = index;
   });
   return Math.round((nearest / Math.max(times.length - 1, 1)) * (frames - 1));
+}
+
+// The same second of the film, if that runs as before; else the same time of the recording.
+function sameMoment(next) {
+  if (film && String(film.times) === String(next.times)) return Math.min(Math.round((wanted / film.fps) * next.fps), next.frames - 1);
+  return next.times.length ? frameAt(place ?? next.times[0], next) : 0;
 }
 
 export function pause() {
@@ -107,8 +111,7 @@ async function load(state) {
   const [width, height] = state.picture.size;
   const image = new ImageData(width, height);
   const next = { ...state.picture, revision: state.revision, box: state.box, image, pixels: new Uint32Array(image.data.buffer) };
-  const still = next.times[0] === next.times.at(-1);
-  const index = still ? 0 : frameAt(place ?? next.times[0], next);
+  const index = sameMoment(next);
   const [first, frame] = await Promise.all([fetchFrame(next, -1), fetchFrame(next, index)]);
   if (!first) return;
   next.first = new Uint32Array(width * height).fill(next.background);

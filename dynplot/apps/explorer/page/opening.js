@@ -35,7 +35,7 @@ function send(found, purpose = {}) {
 }
 
 export function startOpening() {
-  for (const picker of [$("#files"), $("#folder"), $("#events-file"), $("#beside-files")]) {
+  for (const picker of [$("#files"), $("#folder"), $("#events-file"), $("#beside-files"), $("#logo-file")]) {
     picker.addEventListener("change", () => {
       send(named(picker.files), { as_events: picker.id === "events-file", beside: picker.id === "beside-files" });
       picker.value = "";

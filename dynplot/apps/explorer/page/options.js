@@ -94,6 +94,14 @@ function showProblem(problem) {
   form.replaceChildren(...problem.fields.map((name) => labelled(declared[name], true)));
 }
 
+// The command line's scene file takes the default's place, and the default becomes a choice like the others.
+function offerSceneFile(name) {
+  const [field, first] = [declared.scene, $("#common [name=scene] option")];
+  if (!name || field.default === name) return;
+  first.after(element("option", { value: field.default }, field.default));
+  first.textContent = field.default = name;
+}
+
 function showValues(state) {
   for (const input of document.querySelectorAll(".field > [name]")) {
     const value = String(store.wanted.options[input.name] ?? "");
@@ -126,7 +134,9 @@ export function buildOptions({ fields, scenes }) {
   onState((state) => {
     if (!state.names) return;
     showProblem(state.problem);
+    offerSceneFile(state.scene_file);
     showValues(state);
-    about.textContent = scenes[state.options.scene ?? "decomposition"] ?? "";
+    const ownScene = state.scene_file && !state.options.scene;
+    about.textContent = ownScene ? "Shown anew whenever you save it" : (scenes[state.options.scene ?? "decomposition"] ?? "");
   });
 }
