@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 import browser
+import moving
 import numpy as np
 import psutil
 import real_time
@@ -354,6 +355,7 @@ SECTIONS = {
         still,
         compiled,
         scale,
+        moving.moving,
         reading,
         verdicts,
         scenes,

@@ -17,8 +17,10 @@ from dynplot.drawing.simd import LANES, blend_eight
 Array = np.ndarray
 SUBPIXELS = 8
 SLICES = 4  # of a pixel column, in a trace
+_SLICE = 256 // SLICES  # its share of a pixel's coverage
 _FAR = 1e150  # pixels; squares of anything beyond would overflow
 _BYTES = array("uint8", 1, writable=True)
+_STEPS = array("int16", 1, writable=True)
 _INDICES = array("uint32", 1, writable=True)
 
 
@@ -209,37 +211,57 @@ def _slice_extents(view: Array, x: Array, y: Array, left: float, count: int, ext
             extents[1, u(place)] = max(extents[1, u(place)], max(enter, leave))
 
 
-@kernel(PIXELS, TILES, FLOATS, FLOATS, FLOATS, float, COLORS, array("float64", 2, writable=True))
+@helper
+def _add_edge(steps: Array, y: float, lane: int, sign: int) -> None:
+    """Adds where a slice's stretch starts or ends, so that running sums down the lane give each pixel's coverage."""
+    row, later = int(y), int((y - int(y)) * _SLICE)
+    steps[u(row * LANES + lane)] += sign * (_SLICE - later)
+    steps[u((row + 1) * LANES + lane)] += sign * later
+
+
+@kernel(PIXELS, TILES, FLOATS, FLOATS, FLOATS, float, COLORS, array("float64", 2, writable=True), _STEPS, _BYTES)
 def trace(
-    pixels: Array, tiles: Array, view: Array, x: Array, y: Array, width: float, colors: Array, extents: Array
+    pixels: Array,
+    tiles: Array,
+    view: Array,
+    x: Array,
+    y: Array,
+    width: float,
+    colors: Array,
+    extents: Array,
+    steps: Array,
+    cover: Array,
 ) -> None:
-    """A line whose x never falls covers one stretch of each slice of a column. `extents` is four rows of scratch."""
+    """A line whose x never falls covers one stretch of each slice of a column. Columns are blended eight at a time.
+
+    `extents` is scratch. `steps` and `cover` are all zero, before and after.
+    """
     radius, left, right = _within(width, 1.0, 16.0) / 2, int(view[6]), int(view[8])
-    reach = int(radius * SLICES)
+    reach, opacity = int(radius * SLICES), int(_opacity(colors[0]) * min(width, 1.0))
     _slice_extents(view, x, y, left - reach / SLICES, (right - left) * SLICES + 2 * reach, extents)
-    color, opacity = colors[0], _opacity(colors[0]) * min(width, 1.0)
-    for column in range(left, right):
-        top = solid_bottom = math.inf
-        bottom = solid_top = -math.inf
-        for part in range(SLICES):
-            upper, lower, middle = math.inf, -math.inf, (column - left) * SLICES + part + reach
-            for offset in range(-reach, reach + 1):  # the round pen
-                lift = math.sqrt(max(radius * radius - (offset / SLICES) ** 2, 0.0))
-                upper = min(upper, extents[0, u(middle + offset)] - lift)
-                lower = max(lower, extents[1, u(middle + offset)] + lift)
-            extents[2, part], extents[3, part] = upper, lower
-            top, bottom = min(top, upper), max(bottom, lower)
-            solid_top, solid_bottom = max(solid_top, upper), min(solid_bottom, lower)
-        first, last = int(_within(top, view[7], view[9])), math.ceil(_within(bottom, view[7], view[9]))
-        for row in range(first, last):
-            covered = 1.0
-            if not (row >= solid_top and row + 1 <= solid_bottom):
-                covered = 0.0
-                for part in range(SLICES):
-                    covered += max(min(row + 1.0, extents[3, part]) - max(row + 0.0, extents[2, part]), 0.0) / SLICES
-            pixels[u(row), u(column)] = _blend(pixels[u(row), u(column)], color, int(covered * opacity + 0.5))
-        if first < last:
-            _touch(tiles, column, first, column + 1, last)
+    for offset in range(2 * reach + 1):  # the round pen
+        extents[2, offset] = math.sqrt(max(radius * radius - ((offset - reach) / SLICES) ** 2, 0.0))
+    for block in range(left, right if pixels.shape[1] >= LANES else left, LANES):
+        corner, top, bottom = min(block, pixels.shape[1] - LANES), int(view[9]), 0
+        for place in range((block - left) * SLICES, (min(block + LANES, right) - left) * SLICES):
+            upper, lower = math.inf, -math.inf
+            for offset in range(2 * reach + 1):
+                upper = min(upper, extents[0, u(place + offset)] - extents[2, u(offset)])
+                lower = max(lower, extents[1, u(place + offset)] + extents[2, u(offset)])
+            upper, lower = _within(upper, view[7], view[9]), _within(lower, view[7], view[9])
+            if upper < lower:
+                _add_edge(steps, upper, left + place // SLICES - corner, 1)
+                _add_edge(steps, lower, left + place // SLICES - corner, -1)
+                top, bottom = min(top, int(upper)), max(bottom, math.ceil(lower))
+        if top < bottom:
+            for place in range(u(top * LANES), u(bottom * LANES)):
+                steps[place + u(LANES)] += steps[place]
+                cover[place] = min(steps[place], 255)
+            for row in range(top, bottom):
+                blend_eight(pixels, row * pixels.shape[1] + corner, cover, row * LANES, colors[0], opacity)
+            for place in range(u(top * LANES), u((bottom + 2) * LANES)):
+                steps[place] = cover[place] = 0
+            _touch(tiles, corner, top, corner + LANES, bottom)
 
 
 @kernel(PIXELS, TILES, FLOATS, array("float64", 2), COLORS)

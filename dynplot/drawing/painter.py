@@ -60,10 +60,11 @@ class Painter:
     def __init__(self, backdrop: np.ndarray, scale: float, paper: int | None = None) -> None:
         self.canvas, self.scale = Canvas(backdrop if paper is None else premultiplied(backdrop), paper), scale
         self._backdrop = self.canvas.pixels.copy()
-        self.cover = np.zeros(self._backdrop.size, np.uint8)
+        self.cover = np.zeros(self._backdrop.size + 2 * kernels.LANES, np.uint8)
         self.touched = np.zeros(self._backdrop.size + 1, np.uint32)
         self.winding = np.zeros(self.canvas.width + 2, np.float32)
-        self.extents = np.zeros((4, (self.canvas.width + 17) * kernels.SLICES))
+        self.extents = np.zeros((3, (self.canvas.width + 17) * kernels.SLICES))
+        self.steps = np.zeros((self.canvas.height + 2) * kernels.LANES, np.int16)
         self.typeface = lru_cache(maxsize=64)(lambda family, bold, size: Typeface(family, bold, size * scale))
 
     def clear(self) -> None:
@@ -185,7 +186,8 @@ class Brush:
 
     def _trace(self, mark: Trace, view: _View) -> None:
         x, y = view.straightened(*series(mark))
-        kernels.trace(*view.target, x, y, self._pixels(mark.width, "width"), self._colors(mark), self._painter.extents)
+        width, painter = self._pixels(mark.width, "width"), self._painter
+        kernels.trace(*view.target, x, y, width, self._colors(mark), painter.extents, painter.steps, painter.cover)
 
     def _arrow(self, mark: Arrow, view: _View) -> None:
         painter, (a, b, c, d, e, f, *box) = self._painter, view.plain

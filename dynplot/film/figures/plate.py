@@ -218,7 +218,7 @@ class Plate:
         self._draw(ax, lane, *phase_shades(edges.tolist(), colors, self._strip))
         trace = outline(recording.time, recording[name], contents_of(recording).stretch, span, 4 * width)
         self._draw(ax, lane, Line(*trace, color="text", width=0.35))
-        self._draw(ax, lane, RejectedTicks(recording, width, 4, min(3, self._strip / 8)).mark(span))
+        self._draw(ax, lane, *RejectedTicks(recording, width, 4, min(3, self._strip / 8)).marks(span))
         if lane is self._lanes[0]:
             self._letter_strip(ax, span, width)
         if last or own_axis:

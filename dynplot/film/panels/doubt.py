@@ -51,7 +51,8 @@ def add_band(stage: Stage, channel: str, width: float, height: float) -> None:
                 bottom = height - thickness * min(1.0, height / 30)
                 yield cells_at(left, np.maximum(right, left + 0.6), bottom, height, color="muted", alpha=alpha)
 
-    view_of(stage).layers.append(band)
+    if levels.any():
+        view_of(stage).layers.append(band)
 
 
 class Caveat:

@@ -1,6 +1,6 @@
 """Events and phases on a strip."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -59,10 +59,10 @@ class _Events:
         edges = list(zip(starts[lasts].tolist(), ends[lasts].tolist()))
         yield from phase_shades(edges, [self._colors[index] for index in seen[lasts]], self._height)
 
-    def labels(self, sight: Sight) -> dict[Hashable, list[Mark]]:
+    def labels(self, sight: Sight) -> dict[str, list[Mark]]:
         """A label is left out where it would run into the last one. In a view that moves, none is cut to fit."""
         (seen, starts, ends), stage, edge = self._seen(sight), self._stage, self._width + _OVERHANG
-        found, free, many_phases = dict[Hashable, list[Mark]](), 0.0, self._lasts[seen].sum() > 12
+        found, free, many_phases = dict[str, list[Mark]](), 0.0, self._lasts[seen].sum() > 12
         if sight.moves and len(seen) > _MOST_LABELLED:
             return found
         followers = np.append(starts, edge)[np.searchsorted(starts, starts + 45, side="right")]
@@ -75,6 +75,6 @@ class _Events:
             if x >= free and edge - x > 18:
                 text, size = fit_name(stage, label, _LONGEST_LABEL if sight.moves else following - x - 6, 8)
                 if stage.text_width(text, size) <= following - x - 2 or not sight.moves:
-                    found[index] = [text_at(x + 2, self._height + 3.5, text, size=size, color="muted")]
+                    found[f"event {index}"] = [text_at(x + 2, self._height + 3.5, text, size=size, color="muted")]
                     free = x + stage.text_width(text, size) + 6 * (not lasts)
         return found

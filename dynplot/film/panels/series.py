@@ -1,10 +1,11 @@
 """Long series on a strip, at a cost that follows the strip's pixels and not the recording."""
 
 import math
+from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
-from dynplot.analysis.poincare import counts_before
 from dynplot.core.arrays import Floats, Ints
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.marks import Mark, cells_at
@@ -43,7 +44,7 @@ def bin_power(span: Limits, pixels: float) -> int:
 
 
 def within(vertices: Vertices, span: Limits, beyond: int = 1) -> Vertices:
-    first, stop = np.searchsorted(vertices[0], sorted(span)).tolist()
+    first, stop = vertices[0].searchsorted(min(span)), vertices[0].searchsorted(max(span), "right")
     shown = slice(max(first - beyond, 0), stop + beyond)
     return vertices[0][shown], vertices[1][shown]
 
@@ -78,15 +79,19 @@ class RejectedTicks:
     """Ticks for rejected rows, each as dark as its pixel column's share, so that a day's few are no solid line."""
 
     def __init__(self, recording: Recording, width: float, scale: float, height: float = 3) -> None:
-        self._time, self._before = recording.time, counts_before(recording.rejected)
+        self._time, self._rows = recording.time, np.flatnonzero(recording.rejected)
         self._width, self._pixels, self._height = width, width * scale, height
+        self._bins = cache(self._binned)
 
-    def mark(self, span: Limits) -> Mark:
-        length = 2.0 ** round(math.log2(abs(span[1] - span[0]) / self._pixels))
-        edges = np.arange(math.floor(min(span) / length), math.floor(max(span) / length) + 2) * length
-        rows = np.searchsorted(self._time, edges)
-        rejected = np.diff(self._before[rows])
-        marked = np.flatnonzero(rejected)
-        alpha = 0.25 + 0.6 * np.sqrt(rejected[marked] / np.diff(rows)[marked])
-        x = np.clip((self._time[rows[marked]] - span[0]) / (span[1] - span[0]), 0, 1) * self._width
-        return cells_at(x - 0.3, x + 0.3, 0, self._height, color="accent", alpha=alpha)
+    def _binned(self, power: int) -> Vertices:
+        """The time and the opacity of a tick for each bin, of two to the `power` seconds, that has rejected rows."""
+        times = self._time[self._rows]
+        bins, firsts, rejected = np.unique(times // 2.0**power, return_index=True, return_counts=True)
+        rows = np.diff(np.searchsorted(self._time, np.array([bins, bins + 1]) * 2.0**power), axis=0)[0]
+        return times[firsts], 0.25 + 0.6 * np.sqrt(rejected / rows)
+
+    def marks(self, span: Limits) -> Iterator[Mark]:
+        times, alpha = within(self._bins(round(math.log2(abs(span[1] - span[0]) / self._pixels))), span, beyond=0)
+        if len(times):
+            x = (times - span[0]) / (span[1] - span[0]) * self._width
+            yield cells_at(x - 0.3, x + 0.3, 0, self._height, color="accent", alpha=alpha)

@@ -102,7 +102,7 @@ class Tachogram(Strip):
             yield from self._zoomed(sight, *self._series.vertices(sight), color, self._weight(sight))
         else:
             yield Line(self._bold.x, self._bold.y, color=color, width=self._weight(sight))
-        yield self._rejected.mark(sight.x)
+        yield from self._rejected.marks(sight.x)
 
     @cached_property
     def _bold(self) -> Line:

@@ -1,7 +1,7 @@
 """Ticks for axes that move. Each keeps its value and glides with the data."""
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from itertools import count
 from typing import Any
 
@@ -22,6 +22,7 @@ _SPACING, _SIZE = 38.0, 9.5  # points
 _CLOCK_STEPS = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
 _DAY = 86400
 _TITLE_DROP = 18.0
+_ALIKE = str.maketrans("123456789", "0" * 9)  # digits are equally wide, so few widths need measuring
 
 
 def _round_steps(least: float) -> Iterator[float]:
@@ -36,10 +37,7 @@ def _multiples(step: float, low: float, high: float, origin: float = 0.0) -> lis
 
 
 def _fits(stage: Stage, ticks: Ticks, spacing: float, gap: float) -> bool:
-    return all(stage.text_width(label.translate(_ALIKE), _SIZE) + gap <= spacing for label in ticks.labels)
-
-
-_ALIKE = str.maketrans("123456789", "0" * 9)  # digits are equally wide, so few widths need measuring
+    return stage.text_width(max(ticks.labels, key=len, default="").translate(_ALIKE), _SIZE) + gap <= spacing
 
 
 def number_ruler(stage: Stage, length: float, *, side_by_side: bool = True) -> Ruler:
@@ -147,15 +145,15 @@ class MovingTicks:
         axis.set_major_locator(NullLocator())
         axis.set_minor_locator(NullLocator())
 
-    def __call__(self, sight: Sight) -> dict[Hashable, list[Mark]]:
+    def __call__(self, sight: Sight) -> dict[str, list[Mark]]:
         limits = sight.x if self._across else sight.y
-        ticks, found = self._ruler(limits), dict[Hashable, list[Mark]]()
+        ticks, found = self._ruler(limits), dict[str, list[Mark]]()
         places: Floats = along(self._bend, limits, ticks.values) * self._length
         for value, label, place in zip(np.asarray(ticks.values, float).tolist(), ticks.labels, places.tolist()):
-            key = float(f"{value:.12g}")
+            key = f"{self._across} {value:z.12g}"
             found[key] = [self._line(place)]
             if label and self._labelled:
-                found[key, label] = [self._label(place, label)]
+                found[f"{key} {label}"] = [self._label(place, label)]
         if ticks.title:
             text, size = self._stage.fit(ticks.title, self._length, _SIZE)
             found[text] = [

@@ -1,6 +1,6 @@
 """A panel's limits in every frame, and all that is drawn by them."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -35,8 +35,8 @@ class Ticks(NamedTuple):
 
 
 Layer = Callable[[Sight], Iterable[Mark]]
-Labels = Callable[[Sight], Mapping[Hashable, Sequence[Mark]]]
-"""Things that are shown or left out, each under a key that it keeps from frame to frame."""
+Labels = Callable[[Sight], Mapping[str, Sequence[Mark]]]
+"""Things that are shown or left out, each under a key that no other in the panel has, and that it keeps."""
 Ruler = Callable[[Limits], Ticks]
 
 
@@ -65,7 +65,7 @@ class View:
     def stand_still(self) -> None:
         self._still = sight = self.at(0)
         marks = [mark for layer in self.layers for mark in layer(sight)]
-        marks += [mark for labels in self.labels for own in labels(sight).values() for mark in own]
+        marks += [mark for own in self._all_labels(sight).values() for mark in own]
         for mark in marks:
             add_artists(self._area, mark, _LAYERS)
 
@@ -74,7 +74,8 @@ class View:
         for artist in self._artists:
             artist.remove()
         self.moves, self._track = True, track
-        self._labels_in = lru_cache(maxsize=4 * self._fade + 4)(self._all_labels)
+        self._labels_in = lru_cache(maxsize=2)(self._all_labels)
+        self._labels_at = lru_cache(maxsize=2 * self._fade)(lambda index: self._labels_in(self.at(index)))
 
     def at(self, index: int) -> Sight:
         if not self.moves:
@@ -101,20 +102,23 @@ class View:
         for companion in self.companions:
             yield from companion(window)
 
-    def _all_labels(self, sight: Sight) -> dict[Hashable, Sequence[Mark]]:
-        return {(number, key): marks for number, own in enumerate(self.labels) for key, marks in own(sight).items()}
+    def _all_labels(self, sight: Sight) -> dict[str, Sequence[Mark]]:
+        return {key: marks for labels in self.labels for key, marks in labels(sight).items()}
 
     def _fading_labels(self, index: int) -> Iterator[Mark]:
         """A label fades out before the frame that drops it, and in after the one that adds it.
 
         So only those that fit together are ever seen together, and at rest none is left half faded.
         """
-        offsets = sorted(range(1 - self._fade, self._fade), key=abs)
-        frames = [index + offset for offset in offsets if 0 <= index + offset < len(self._track)]
-        near = [(abs(frame - index), self._labels_in(self.at(frame))) for frame in frames]
-        for key, marks in near[0][1].items():
-            distance = next((distance for distance, shown in near if key not in shown), self._fade)
-            yield from faded(marks, distance / self._fade)
+        frames = range(max(0, index + 1 - self._fade), min(len(self._track), index + self._fade))
+        near, now = [self._labels_at(frame) for frame in frames], self._labels_at(index)
+        steady = set(now).intersection(*near)
+        for key, marks in now.items():
+            if key in steady:
+                yield from marks
+            else:
+                distance = min(abs(frame - index) for frame, shown in zip(frames, near) if key not in shown)
+                yield from faded(marks, distance / self._fade)
 
 
 def along(bend: Callable[[Floats], Floats], limits: Limits, values: Floats | Sequence[float] | float) -> Floats:

@@ -1,0 +1,81 @@
+"""Films whose axes move, against those whose axes stand still, and against the same zoom in Manim."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+from harness import report, timed
+
+import dynplot as dp
+from dynplot.film.staging.clip import reel_of
+
+HOUR, TEN_DAYS = 4500, 1_100_000  # beats
+ROWS, SECONDS, MANIM_FRAMES = 800, 36, 180
+
+
+def strip_beside_plot(recording: dp.Recording, timeline: dp.Timeline) -> dp.Scene:
+    return dp.Scene(recording, [dp.Tachogram("IBI"), dp.Poincare("IBI")], timeline=timeline, clock=True)
+
+
+def zooming(recording: dp.Recording) -> dp.Scene:
+    """Both panels' axes move in every frame: from the whole recording to a window and back, over and over."""
+    values, starts = recording["IBI"], np.linspace(0, len(recording) - ROWS, 30).astype(int)
+    calmest = min(starts, key=lambda start: np.nanstd(values[start : start + ROWS]))
+    middle = int(calmest) + ROWS // 2
+    stops = [
+        dp.Stop(middle, zoom=close, fit=close, travel=3, hold=0) for close in [False, True] * (SECONDS // 6) + [False]
+    ]
+    return strip_beside_plot(recording, dp.Tour(*stops, window=ROWS))
+
+
+def rate(scene: dp.Scene, out: Path) -> float:
+    """Frames a second, with the scene's setting up."""
+    return len(scene) / timed(lambda: scene.replace().save(out, workers=1), repeats=2)
+
+
+def manim_rate(scene: dp.Scene, folder: Path) -> float | None:
+    """It is given the same beats, window and limits."""
+    strip, plot = (slot.view for slot in reel_of(scene).staged.slots[:2])
+    window, frames = scene.windows[0], range(MANIM_FRAMES)
+    np.savez(
+        folder / "zoom.npz",
+        time=scene.recording.time,
+        values=scene.recording["IBI"],
+        rows=(window.start, window.stop),
+        strip=[(*strip.at(index).x, *strip.at(index).y) for index in frames],
+        plot=[plot.at(index).x for index in frames],
+    )
+    command = [os.environ.get("MANIM_PYTHON", sys.executable), Path(__file__).with_name("manim_film.py"), folder]
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode:
+        print("Manim is not measured: install it, or set MANIM_PYTHON to a Python that has it.", done.stderr[-200:])
+        return None
+    return MANIM_FRAMES / float(done.stdout.split()[-1])
+
+
+def moving(folder: Path) -> None:
+    hour, ten_days = (dp.Recording({"IBI": dp.simulate(beats=beats).raw("IBI")}) for beats in (HOUR, TEN_DAYS))
+    out, sliding = folder / "moving.mp4", dp.Sliding(ROWS, duration=SECONDS)
+    before, moves = rate(strip_beside_plot(hour, sliding), out), rate(zooming(hour), out)
+    still = (before + rate(strip_beside_plot(hour, sliding), out)) / 2  # since a shared machine's speed drifts
+    report("A strip beside a plot, axes still", still, "frames/s")
+    report("Both axes moving", moves, "frames/s")
+    report("Moving, of the still rate", 100 * moves / still, "%", goal=60, least=45)
+    if theirs := manim_rate(zooming(hour), folder):
+        report("The same zoom in Manim", theirs, "frames/s")
+        report("dynplot against Manim", moves / theirs, "times", goal=8)
+    report(
+        "The film's time at ten days, against an hour",
+        moves / rate(zooming(ten_days), out),
+        "times",
+        goal=1.2,
+        lower=True,
+    )
+    costs = []
+    for scene in (zooming(hour), zooming(ten_days)):
+        paint = reel_of(scene).painter()
+        costs.append(timed(lambda paint=paint: [paint(index) for index in range(180)], repeats=3) / 180)
+    report("Painting a moving frame, at an hour", 1000 * costs[0], "ms")
+    report("The same at ten days, against an hour", costs[1] / costs[0], "times", goal=1.2, lower=True)
