@@ -10,7 +10,7 @@ from dynplot.drawing.marks import Line, Mark, Span, faded, text_at
 from dynplot.film.panels.base import Panel, Stage, view_of
 from dynplot.film.panels.names import fit_name
 from dynplot.film.panels.scales import Limits, set_label, set_ticks, strip_limits, time_ticks, with_unit
-from dynplot.film.panels.ticks import time_ruler
+from dynplot.film.panels.ticks import number_ruler, time_ruler
 from dynplot.film.panels.view import Sight
 from dynplot.film.timeline.shots import Shots
 from dynplot.film.timeline.window import Window, Windows, shots_of
@@ -72,6 +72,8 @@ class Strip(Panel):
     def _value_axis(self, ax: Axes, limits: Limits, height: float, name: str, unit: str, color: str | None) -> None:
         """Draws the y axis. In a lane, the lane's name takes the title's place."""
         stage, lane = self.stage, self._lane
+        if not self._is_low:
+            view_of(stage).rulers["y"] = number_ruler(stage, height, side_by_side=False)
         if lane is None:
             set_value_axis(ax, stage, limits, height, name, unit, color)
         elif not self._is_low:

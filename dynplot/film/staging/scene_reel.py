@@ -32,6 +32,7 @@ from dynplot.film.staging.reel import GIF_SIZE, VIDEO_SIZE, Pixels, Reel
 from dynplot.film.staging.set import Set
 from dynplot.film.staging.soundtrack import soundtrack_of
 from dynplot.film.staging.subtitle import subtitle_of
+from dynplot.film.timeline.shots import FADE_S
 from dynplot.film.timeline.stops import Stop, notes_of
 from dynplot.film.timeline.timelines import LONGEST_VIDEO, Sliding, Timeline, describe_timeline, frame_at, plan_windows
 from dynplot.film.timeline.tour import Tour
@@ -215,6 +216,12 @@ class SceneReel(Reel):
         if isinstance(self.timeline, Sliding) or (np.ptp(windows.cursor) and not self.stops):
             return frame_at(windows, at, "--at")
         return super().index_at(at)
+
+    def fresh_starts(self) -> list[int]:
+        """A move leaves faint traces in a video, which would stay for as long as the stop does."""
+        shots = shots_of(self.windows)
+        held = [shots.frames_at(stop) for stop in range(1, len(shots.stops))] if shots else []
+        return [frames[round(FADE_S * self.fps)] for frames in held if len(frames) > self.fps]
 
     def middle(self) -> int:
         shots = shots_of(self.windows)

@@ -12,7 +12,7 @@ import numpy as np
 
 from dynplot.analysis.windows import Bounds, row_at
 from dynplot.core.arrays import Floats
-from dynplot.core.errors import InputError
+from dynplot.core.errors import InputError, warn
 from dynplot.core.options.extents import ExtentLike, parse_seconds
 from dynplot.data.recordings.group import Group
 from dynplot.data.recordings.recording import Recording, contents_of
@@ -239,7 +239,9 @@ def _way(left: Stop, stop: Stop, before: _Sight, after: _Sight) -> _Way:
 def _hold(stop: Stop) -> float:
     spoken = 0.0 if stop.voice is None else voice_length(Path(stop.voice)) + _AFTER_VOICE_S
     if stop.hold is not None:
-        return parse_seconds(stop.hold, "hold", zero=True)
+        if (hold := parse_seconds(stop.hold, "hold", zero=True)) < spoken - _AFTER_VOICE_S:
+            warn(f"{stop.voice} lasts {spoken - _AFTER_VOICE_S:.1f} s, and so runs on after its stop's hold")
+        return hold
     words = sum(math.ceil(len(text) / 6) for text in (stop.say or "", *(each.text for each in notes_of(stop))))
     return max(_LEAST_HOLD_S, _TO_LOOK_S + words / _WORDS_A_SECOND, spoken)
 
