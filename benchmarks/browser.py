@@ -78,8 +78,8 @@ def _use(page: Page, round_: int) -> tuple[list[float], list[float], list[float]
 
 
 @contextmanager
-def _opened(source: Path, folder: Path) -> Iterator[tuple[Page, psutil.Process]]:
-    command = [sys.executable, "-m", "dynplot", "open", source, "--no-browser", "--quiet"]
+def _opened(source: Path, folder: Path, *more: object) -> Iterator[tuple[Page, psutil.Process]]:
+    command = [sys.executable, "-m", "dynplot", "open", source, *more, "--no-browser", "--quiet"]
     server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=os.environ | {"DYNPLOT_STATE": folder})
     try:
         with sync_playwright() as playwright:
@@ -120,6 +120,31 @@ def measure_study(folder: Path) -> None:
     report(
         "The server's memory, 200 recordings against 20", results[1][1] / results[0][1], "times", goal=1.1, lower=True
     )
+
+
+def measure_writing(source: Path, folder: Path) -> None:
+    """A scene file with a tour of the recording, saved with other words each time."""
+
+    def save(number: int) -> None:
+        stops = f"dp.Stop(say='Take {number}'), dp.Stop('10h..10h5min', zoom=True, fit=True, note='here')"
+        body = f"dp.Scene(recording, [dp.Tachogram(), dp.Poincare()], timeline=dp.Tour({stops}))"
+        scene.write_text(f"import dynplot as dp\ndef scene(recording): return {body}")
+
+    def repainted(number: int) -> None:
+        before = page.get_attribute("#picture", "data-revision")
+        save(number)
+        page.locator(f"#picture:not([data-revision='{before}'])").wait_for()
+
+    scene = folder / "writing.py"
+    save(0)
+    with _opened(source, folder, "--scene", scene) as (page, _):
+        page.locator("#picture[data-revision]").wait_for()
+        page.keyboard.press("End")
+        times = []
+        for number in range(1, 8):
+            page.wait_for_timeout(700)
+            times.append(timed(repainted, number))
+    report("From saving a scene file to its picture", np.median(times), "s", goal=1, lower=True)
 
 
 def measure(source: Path, folder: Path) -> None:

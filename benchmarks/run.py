@@ -336,6 +336,7 @@ def course(folder: Path) -> None:
 
 def explorer(folder: Path) -> None:
     browser.measure(day_file(folder), folder)
+    browser.measure_writing(day_file(folder), folder)
 
 
 def many(folder: Path) -> None:

@@ -61,6 +61,9 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize("arguments", first_few([[], ["beats.txt"]], 1), ids=["simulated", "a file"])
 @pytest.mark.parametrize("example", sorted((ROOT / "scenes").glob("*.py")), ids=lambda path: path.stem)
 def test_an_example(example, arguments, workplace, monkeypatch):
+    if example.stem == "talk" and arguments:
+        (workplace / "phases.csv").write_text("0,100,supine\n120,250,tilted\n270,400,supine")
+        arguments = [*arguments, "phases.csv"]
     monkeypatch.setattr(sys, "argv", [example.name, *arguments])
     runpy.run_path(str(example), run_name="__main__")
     (film,) = workplace.rglob("*.mp4")

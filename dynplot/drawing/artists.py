@@ -68,7 +68,7 @@ def _artists(area: Area, mark: Mark) -> list[Artist]:
         x, y = series(mark) if isinstance(mark, Line) else ellipse_outline(mark)
         width = checked_size(mark.width, "width")
         if isinstance(mark, Line) and (alphas := fading(mark, x.size)) is not None:
-            return [_fading_line(area, mark, np.column_stack([x.ravel(), y.ravel(), alphas]), width)]
+            return [_fading_line(area, mark, np.column_stack([x.ravel(), y.ravel()]), alphas, width)]
         line = Line2D(x.ravel(), y.ravel(), linewidth=width, color=tuple(area.rgba(mark, 1)[0]))
         line.set(solid_capstyle="round", solid_joinstyle="round", transform=area.transform(mark.coords))
         return [line]
@@ -91,16 +91,18 @@ def _artists(area: Area, mark: Mark) -> list[Artist]:
     raise not_a_mark(mark)
 
 
-def _fading_line(area: Area, mark: Line, points: np.ndarray, width: float) -> Artist:
-    """Short pieces, each of one opacity. `points` has rows of x, y and alpha."""
+def _fading_line(area: Area, mark: Line, points: np.ndarray, alphas: np.ndarray, width: float) -> Artist:
+    """Short pieces, each of one opacity. They are cut in pixels, so that on a log scale they stay in line."""
+    transform = area.transform(mark.coords)
+    points = np.column_stack([transform.transform(points), alphas])
     cuts = np.linspace(0, 1, max(1, _FADING_PIECES // max(1, len(points))) + 1)[:, None]
     along = points[:-1, None] + cuts * (points[1:, None] - points[:-1, None])
     pieces = np.stack([along[:, :-1], along[:, 1:]], axis=2).reshape(-1, 2, 3)
     pieces = pieces[np.isfinite(pieces).all(axis=(1, 2))]
     colors = area.rgba(replace(mark, alpha=1.0), 1).repeat(len(pieces), axis=0)
     colors[:, 3] *= pieces[..., 2].mean(axis=1)
-    transform = area.transform(mark.coords)
-    return LineCollection(list(pieces[..., :2]), colors=colors, linewidths=width, capstyle="butt", transform=transform)
+    ends = transform.inverted().transform(pieces[..., :2].reshape(-1, 2)).reshape(-1, 2, 2)
+    return LineCollection(list(ends), colors=colors, linewidths=width, capstyle="butt", transform=transform)
 
 
 def _arrow(area: Area, mark: Arrow) -> list[Artist]:

@@ -31,10 +31,15 @@ CHOICES = {
     "format": [".mp4", ".gif", ".html", ".webm", ".mov", "/", ".png", ".tif", ".svg", ".pdf"],
     "phases": [False, True],
     "doubtful": [False, True],
+    "tour": [False, True],
+    "follow": [None, True],
 }
 REFUSED = {
     (("scene", "lag"), ("speed", 200)): "--speed",
     (("scene", "lag"), ("video", True)): "--video",
+    (("scene", "lag"), ("tour", True)): "no tour",
+    (("speed", 200), ("tour", True)): "--speed",
+    (("video", True), ("tour", True)): "--video",
     **{(("transparent", True), ("format", suffix)): "transparent" for suffix in (".mp4", ".gif", ".html")},
 }
 
@@ -75,7 +80,7 @@ def person(seed, doubtful):
 
 
 def rendered(case, folder, video):
-    options = {name: case[name] for name in ("scene", "speed", "transparent", "theme")}
+    options = {name: case[name] for name in ("scene", "speed", "transparent", "theme", "follow")}
     options |= {
         "events": [(0, 15, "rest"), (15, 110, "tilt")] if case["phases"] else None,
         "size": SIZE,
@@ -88,6 +93,9 @@ def rendered(case, folder, video):
         options |= {"duration": 1}
     if case["scene"] == "wave":  # it plays only so long, and shows only the beats that it plays
         options |= {"duration": None if case["speed"] else 30, "fps": 5 if case["speed"] else 0.2}
+    if case["tour"]:
+        stops = dp.Stop("20..70", keep=True, focus="strips"), dp.Stop(by="morph", zoom="30..90", fit=True, say="{sd1}")
+        options |= {"tour": dp.Tour(*stops), "duration": 2, "fps": 5}
     path = f"{folder}/out{case['format']}"
     people = [person(seed, case["doubtful"]) for seed in range(case["recordings"])]
     return render_reel(people, path, Chosen(options, RENDER)), folder / f"out{case['format']}"
@@ -141,7 +149,7 @@ def test_it_renders_with_its_marks(case, tmp_path, video):
     if bare.suffix != ".png":
         assert path.stat().st_size > bare.stat().st_size + 300 * case["recordings"]
         return
-    index = len(reel) // 2 if path.suffix in (".png", ".tif") else len(reel) - 1
+    index = reel.middle() if path.suffix in (".png", ".tif") else len(reel) - 1
     reel.save_still(index, tmp_path / "whole.png", "png")
     frame = frame_in(path, -1)
     assert (frame[0, 0, 3] < 10) == case["transparent"]

@@ -6,6 +6,7 @@ from helpers import SMALL, Drawn, axes_of, near, pixel, psnr, still
 from scipy.ndimage import gaussian_filter
 
 import dynplot as dp
+from dynplot.drawing.marks import Trace
 from dynplot.film.presets.catalogue import SCENES
 
 RNG = np.random.default_rng(0)
@@ -15,6 +16,9 @@ MARKS = {
     "points": dp.Points(X, HOLED, size=7),
     "coloured points": dp.Points(X, Y, size=9, color=RNG.random((60, 3)), alpha=RNG.random(60)),
     "line": dp.Line(X[:20], HOLED[:20], width=2, alpha=0.6),
+    "fading line": dp.Line(np.linspace(1.5, 9, 12), Y[:12], width=3, alpha=np.linspace(0, 1, 12)),
+    "trace": Trace(np.sort(X), HOLED, width=2),
+    "arrow": dp.Arrow(2, 8, 9, 2, bend=0.1, width=3),
     "stretch": dp.Stretch(dp.Line(np.sort(X), Y, width=2), 3, 7),
     "polygon": dp.Polygon([2, 14, 8, 5, 1.5], [2, 3, 13, 4, 8], color="teal", alpha=0.7),
     "polygons": dp.Polygon(abs(X).reshape(-1, 3)[:6], abs(HOLED).reshape(-1, 3)[:6], color=RNG.random((6, 4))),

@@ -4,6 +4,7 @@ import numpy as np
 from helpers import Drawn, axes_of
 
 import dynplot as dp
+from dynplot.drawing.marks import Trace
 
 EXTREMES = [0, 1e-300, 1e3, 1e7, 2**31, 1e17, 2**63, 1e20, 1e149, 1e155, 1e308, np.inf, np.nan]
 
@@ -22,6 +23,9 @@ class Wild(Drawn):
         yield dp.Line([-1e20, -1e17], [0.5, 0.5])
         yield dp.Line(*wild(rng, 2, 8), width=size)
         yield dp.Line(wild(rng, 4), 5.0, width=size)
+        yield dp.Line(*wild(rng, 2, 8), width=size, alpha=wild(rng, 8))
+        yield Trace(*wild(rng, 2, 8), width=size)
+        yield dp.Arrow(*wild(rng, 4), bend=rng.normal(), width=size)
         yield dp.Points(*wild(rng, 2, rng.choice([5, 3500])), size=min(size, 20), alpha=wild(rng, 1))
         yield dp.Polygon(*wild(rng, 2, 3, 4), color=wild(rng, 3, 4))
         yield dp.Ellipse(*wild(rng, 4), angle=rng.uniform(0, 360), axes=True)

@@ -91,14 +91,11 @@ def _followed(windows: Windows, clouds: _Clouds) -> Floats:
     step = max(1, round(windows.fps / _LOOKS_A_SECOND))
     reaches = np.array([clouds.reach(frame) for frame in (*range(0, len(windows), step), len(windows) - 1)])
     starts = _rests(reaches, max(1, round(_LEAST_REST_S * windows.fps / step)))
-    views = [
-        clouds.framed(_union([reaches[max(start - 1, 0) : stop + 1]]))
-        for start, stop in pairwise([*starts, len(reaches)])
-    ]
+    views = [clouds.framed(_union([reaches[start:stop]])) for start, stop in pairwise([*starts, len(reaches)])]
     limits, seconds = np.tile(views[0], (len(windows), 1)), np.arange(len(windows)) / windows.fps
     for start, (before, after) in zip(starts[1:], pairwise(views)):
         outward = np.array([after[0] < before[0], after[1] > before[1]])
-        since = (seconds[:, None] - start * step / windows.fps) / _MOVE_S + outward
+        since = (seconds[:, None] - (start - outward) * step / windows.fps) / _MOVE_S + outward
         limits = np.where(since >= 1, after, limits + smooth(np.clip(since, 0, 1)) * np.subtract(after, before))
     return limits
 

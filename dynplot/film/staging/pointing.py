@@ -12,6 +12,8 @@ from dynplot.core.options.values import as_number
 from dynplot.data.recordings.recording import contents_of
 from dynplot.drawing.geometry import ellipse_outline, series
 from dynplot.drawing.marks import Ellipse, Line, Mark, Points
+from dynplot.film.panels.cubelets import Cubelets
+from dynplot.film.panels.overview import Overview
 from dynplot.film.panels.poincare import Poincare
 from dynplot.film.staging.focus import KINDS, channels_of, named
 from dynplot.film.staging.slot import Slot
@@ -31,17 +33,18 @@ class Target:
         """Unless the note says, it points into a panel that is `lit` by the stop's focus."""
         at = listed(note.at)
         wants_time = len(at) == 1 or any(isinstance(each, str) for each in at)
-        found = (
-            [slot for slot in lit or slots if slot.ax.axison]
-            if note.on is None
-            else named(slots, note.on, "a note's on")
-        )
+        if note.on is None:
+            found = [slot for slot in lit or slots if slot.ax.axison or isinstance(slot.panel, Cubelets)]
+        else:
+            found = named(slots, note.on, "a note's on")
         if not found:
             raise InputError("a note needs a panel with axes to point into, or an `on` that names one")
-        self.slot = min(
-            found,
-            key=lambda slot: (not slot.ax.axison, _has_time(slot) != wants_time, not isinstance(slot.panel, Poincare)),
-        )
+
+        def unsuited(slot: Slot) -> tuple[bool, ...]:
+            is_plot = isinstance(slot.panel, Poincare)
+            return isinstance(slot.panel, Overview), _has_time(slot) != wants_time, not is_plot, not slot.ax.axison
+
+        self.slot = min(found, key=unsuited)
         self._x, self._y = self._point(at)
 
     def _point(self, at: list) -> tuple[float | None, float | None]:
