@@ -29,9 +29,9 @@ Places = np.ndarray
 """Points of the frame, as x + iy."""
 _SIZE, _PAD, _CELL = 14.0, 4.0, 3.0  # points
 _WIDTHS = (230.0, 150.0, 95.0)
-_STRONG = 0.3  # ink that differs from the paper by this much is data or text, and not a tint
+_STRONG = 0.22  # ink that differs from the paper by this much is data or text, and not a tint
 _SHORTEST, _BEST, _GAP = 18.0, 55.0, 3.0  # an arrow's length, and how far it stops from its target
-_BEND = 0.07
+_FARTHEST, _BEND = 230.0, 0.07
 # What a place costs. One for covering any strong ink outweighs a long arrow.
 _ANY_INK, _STRONG_INK, _FAINT_INK, _OUTSIDE, _CROSSING, _EACH_POINT, _EACH_LINE = (
     3.0,
@@ -172,8 +172,8 @@ class _Room:
 
     def _cell_of(self, places: Places) -> tuple[np.ndarray, np.ndarray]:
         rows, columns = self._strong.shape
-        return np.clip(places.imag // _CELL, 0, rows - 1).astype(int), np.clip(
-            places.real // _CELL, 0, columns - 1
+        return np.clip(places.imag / _CELL, 0, rows - 1).astype(int), np.clip(
+            places.real / _CELL, 0, columns - 1
         ).astype(int)
 
     def _mean_within(self, grid: Floats, middles: Places, half: complex) -> Floats:
@@ -185,7 +185,7 @@ class _Room:
     def best(self, half: complex, ends: Places, axes: Floats) -> tuple[float, complex, int]:
         """The cheapest place for a box: its cost, its middle, and the end that its arrow goes to."""
         left, bottom, width, height = self._body
-        middles = self._middles.ravel()
+        middles = self._middles[np.abs(self._middles - ends.mean()) < _FARTHEST + abs(half)]
         inside = _share_inside(middles, half, np.array([left, bottom, left + width, bottom + height]))
         middles = middles[inside >= inside.max() - 1e-9]
         few = np.arange(0, len(ends), len(ends) // 16 + 1)

@@ -1,6 +1,7 @@
 """A scene made ready to draw: its figure, its backdrop, and its panels set up."""
 
 import copy
+import io
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import lru_cache, partial
@@ -152,8 +153,10 @@ class Set:
                     artist.remove()
 
     def _ink(self, index: int) -> Floats:
+        """At a pixel a point, whatever the frame's size, so that a preview's notes lie where the film's do."""
         with self._showing(self._panels, index):
-            picture = self._picture()
+            self.figure.savefig(content := io.BytesIO(), format="rgba", dpi=72)
+        picture = np.frombuffer(content.getvalue(), np.uint8).reshape(-1, int(72 * self.figure.get_figwidth()), 4)
         parts = [np.abs(picture[..., part].astype(np.int16) - paper) for part, paper in enumerate(self._paper)]
         return np.maximum.reduce(parts) * (picture[..., 3] / np.float32(255 * 255))
 
