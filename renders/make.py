@@ -4,6 +4,7 @@ RECORDINGS holds mitdb/119.atr, mitdb-ecg/103.hea, and tilt/12726.wqrs with phas
 Without it, their films stay as they are.
 """
 
+import runpy
 import sys
 from pathlib import Path
 
@@ -44,6 +45,9 @@ def main() -> None:
         tilt = Path(sys.argv[1]) / "tilt"
         real = dp.preset("phases", tilt / "12726.wqrs", filter="range", events=tilt / "phases.csv", hold=2, **SMALL)
         real.replace(title="A tilt test", subtitle=TILT_CREDIT).save(HERE / "phases.gif")
+        talk = runpy.run_path(str(HERE.parent / "scenes/talk.py"))["scene"]
+        real = talk(dp.read(tilt / "12726.wqrs", events=tilt / "phases.csv")).replace(subtitle=TILT_CREDIT)
+        real.save(HERE / "tour.gif", size=SMALL["size"], fps=10)
 
 
 if __name__ == "__main__":
