@@ -47,7 +47,7 @@ def main() -> None:
         real.replace(title="A tilt test", subtitle=TILT_CREDIT).save(HERE / "phases.gif")
         talk = runpy.run_path(str(HERE.parent / "scenes/talk.py"))["scene"]
         real = talk(dp.read(tilt / "12726.wqrs", events=tilt / "phases.csv")).replace(subtitle=TILT_CREDIT)
-        real.save(HERE / "tour.gif", size=SMALL["size"], fps=10)
+        real.save(HERE / "tour.gif", size=SMALL["size"], fps=8)
 
 
 if __name__ == "__main__":

@@ -53,7 +53,7 @@ def covering_cases():
         wanted = set(left)
         tries = (
             tuple(({name: rng.choice(values) for name, values in CHOICES.items()} | dict(left[0])).items())
-            for _ in range(30)
+            for _ in range(100)
         )
         allowed = [pairs for pairs in (set(combinations(each, 2)) for each in tries) if not pairs & REFUSED.keys()]
         best = max(allowed, key=lambda pairs: len(pairs & wanted))

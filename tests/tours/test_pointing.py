@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import SMALL, still, words_in
+from helpers import SMALL, gif_frames, near, still, words_in
 from PIL import Image
 from touring import held, marks_in, slot_of, tilt_test, toured, way_to
 
@@ -79,3 +79,14 @@ def test_titles_change_by_stop_and_users_text_stays_text(tilt, tmp_path):
     scene = toured(tilt, dp.Stop(title=text, note=text, say=text), dp.Stop("tilted"), dp.Stop(title="End"), size=SMALL)
     assert [words_in(scene, held(scene, stop)).count(text) for stop in range(3)] == [3, 1, 0]
     assert scene.save(tmp_path / "a.svg", at=0).read_text("utf-8").count(r"$x$ &lt;b&gt; &amp; \alpha") == 3
+
+
+def test_a_gif_keeps_the_phases_colours_among_all_the_fades(tilt, tmp_path):
+    stops = [
+        dp.Stop(at, zoom=True, fit=True, keep=True, focus="plots", note="look", hold=1) for at in ("supine", "tilted")
+    ]
+    scene = toured(tilt, dp.Stop(hold=1), *stops, theme="dark", fps=4)
+    painted, stored = scene.frame(0), gif_frames(scene.save(tmp_path / "tour.gif"))[0][0]
+    for color in dp.Theme.named("dark").palette[:3]:
+        solid = near(painted, color, 0.5)
+        assert solid.sum() > 20 and near(stored[solid], color, 12).all()

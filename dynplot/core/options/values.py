@@ -46,7 +46,7 @@ def parse_size(size: Size) -> tuple[int, int]:
         width, height = (2 * round(540 * side / min(sides)) for side in sides)
     if not (min(width, height) >= _SMALLEST and max(width, height) <= _LARGEST):
         raise InputError(
-            f"--size takes a name such as 720p, 4k or vertical, a shape such as 9:16, or pixels such as 1280x720, "
+            f"--size takes a name such as 1080p, 4k or vertical, a shape such as 9:16, or pixels such as 1280x720, "
             f"from {_SMALLEST} to {_LARGEST} a side, not {size!r}"
         )
     return width, height

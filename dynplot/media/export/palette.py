@@ -11,6 +11,7 @@ from dynplot.drawing.compiling import PIXELS, TILES, array, helper, kernel
 
 UNCHANGED = 0  # the transparent index
 _NEW_COLOR_BEYOND = 3 * 12**2  # weighted squared distance
+_MOST_WEIGHED = 4000  # colours
 _BYTES, _TABLE = array("uint8", 1, writable=True), array("int64", 2, writable=True)
 
 
@@ -22,14 +23,24 @@ def choose_palette(canvases: Iterable[Canvas], count: int = 255) -> np.ndarray:
     rgb = colors.astype(np.uint32).view(np.uint8).reshape(-1, 4)[:, :3]
     if len(rgb) <= count:
         return rgb.astype(np.int64)
-    exact = rgb[np.argsort(-weights, kind="stable")[: count // 8]]
+    commonest = np.argsort(-weights, kind="stable")[:_MOST_WEIGHED]
+    exact = rgb[commonest[: count // 8]]
     # By the root of its area, a colour of small marks still counts beside the background.
     sample = np.repeat(rgb, np.ceil(np.sqrt(weights)).astype(int), axis=0)
     sample = np.ascontiguousarray(sample[:: len(sample) // 60_000 + 1])
-    reduced = Image.fromarray(sample[None]).quantize(count - len(exact), Image.Quantize.MEDIANCUT)
-    return np.concatenate([exact, np.reshape(reduced.getpalette() or [], (-1, 3))[: count - len(exact)]]).astype(
-        np.int64
-    )
+    by_median = count - 2 * len(exact)
+    reduced = Image.fromarray(sample[None]).quantize(by_median, Image.Quantize.MEDIANCUT)
+    palette = np.concatenate([exact, np.reshape(reduced.getpalette() or [], (-1, 3))[:by_median]]).astype(np.int64)
+    return _with_the_worst_served(palette, rgb[commonest].astype(np.int64), np.sqrt(weights[commonest]), count)
+
+
+def _with_the_worst_served(palette: np.ndarray, colors: np.ndarray, weights: np.ndarray, count: int) -> np.ndarray:
+    """Among the many shades of fades, a median cut overlooks a small patch of its own colour, such as a key's."""
+    errors = ((colors[:, None] - palette) ** 2).sum(axis=2).min(axis=1)
+    while len(palette) < count:
+        worst = colors[np.argmax(errors * weights)]
+        palette, errors = np.vstack([palette, worst]), np.minimum(errors, ((colors - worst) ** 2).sum(axis=1))
+    return palette
 
 
 def open_palette(first: Canvas) -> np.ndarray:
