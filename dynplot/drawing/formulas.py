@@ -1,8 +1,9 @@
 """Formulas, set by matplotlib's mathtext."""
 
 import math
+import re
 from functools import lru_cache
-from typing import Self
+from typing import NoReturn, Self
 
 import numpy as np
 from matplotlib.backends.backend_agg import RendererAgg
@@ -27,6 +28,10 @@ class Math(str):
     __slots__ = ()
 
     def __new__(cls, tex: str) -> Self:
+        if re.search(r"[\a\b\f\v]|[\t\r\n](?:ext|imes|au|heta|ilde|ight|ho|u\b|eq|abla)", str(tex)):
+            raise InputError(
+                f"the formula {tex[:60]!r} has lost a backslash. Write it as r'...', or in TOML between single quotes"
+            )
         formula = super().__new__(cls, " ".join(str(tex).strip().strip("$").split()))
         try:
             if not 0 < len(formula) <= _LONGEST:
@@ -39,6 +44,11 @@ class Math(str):
 
     def __str__(self) -> str:
         return self  # so that it stays a formula where text is passed through str()
+
+    def __add__(self, other: object) -> NoReturn:
+        raise InputError(r"a formula cannot be joined to other text: put the words into it, as \text{words}")
+
+    __radd__ = __add__
 
     def __repr__(self) -> str:
         return f"Math({self[:]!r})"

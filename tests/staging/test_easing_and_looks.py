@@ -81,6 +81,10 @@ def test_a_formula_goes_wherever_text_does(place, healthy, tmp_path):
 def test_a_formula_that_cannot_be_set_is_refused_at_once():
     with pytest.raises(dp.InputError, match=r"cannot be set .*nosuch"):
         dp.Math(r"\nosuch x")
+    with pytest.raises(dp.InputError, match="lost a backslash"):
+        dp.Math("\frac{a}{b}")
+    with pytest.raises(dp.InputError, match="cannot be joined"):
+        "SD1 is " + dp.Math("x")
 
 
 @pytest.mark.parametrize(

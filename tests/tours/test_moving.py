@@ -57,7 +57,10 @@ class ZoomedByLimits(dp.Tachogram):
 
 @pytest.mark.parametrize("kind", [dp.Tachogram, dp.Trend, dp.Wave, ZoomedInUpdate, ZoomedByLimits])
 def test_phases_follow_a_zoom(tilt, kind):
-    scene = toured(tilt, dp.Stop("1..30", hold=0), dp.Stop("1..30", zoom="180s..280s", travel=1), panels=[kind()])
+    steady = dp.simulate(beats=800).with_events(tilt.events)  # so that no verdict's band covers the phases' bars
+    scene = toured(
+        steady, dp.Stop("210s..220s", hold=0), dp.Stop("210s..220s", zoom="180s..280s", travel=1), panels=[kind()]
+    )
     bars = along(slot_of(scene, kind), scene.frame(-1), 0.996)
     supine, tilted = (np.flatnonzero(near(bars, LIGHT.palette[color])) / len(bars) for color in (2, 1))
     assert [supine.min(), supine.max(), tilted.min(), tilted.max()] == pytest.approx([0, 0.2, 0.5, 1], abs=0.01)
@@ -167,6 +170,20 @@ def test_following_is_calm_and_loses_no_points(tilt):
     inside = [((window["IBI"] >= low) & (window["IBI"] <= high)).mean() for window, (low, high) in zip(windows, limits)]
     assert min(inside) > 0.95 and np.diff(limits, axis=0).any(axis=1).mean() < 0.25
     assert np.diff(limits[np.argmin(np.abs(windows.cursor - 320))]) < 0.4 * np.diff(limits).max()
+
+
+def test_following_a_tour_closes_in_on_each_stop(tilt):
+    tour = dp.Tour(dp.Stop(hold=1), dp.Stop("tilted", by="cut"))
+    scene = dp.preset("decomposition", tilt, channels="IBI", follow=True, tour=tour, size=SMALL)
+    limits = limits_of(slot_of(scene, dp.Poincare))
+    assert np.diff(limits[held(scene, 1)]) < 1.5 * np.ptp(tilt.excerpt("230s", "400s")["IBI"]) < np.diff(limits[0])
+
+
+@pytest.mark.parametrize("size", ["vertical", "4:5", "square"])
+def test_an_upright_tour_of_four_channels_leaves_room_for_its_plots(size, healthy):
+    tour = dp.Tour(dp.Stop("1min..3min", keep=True, fit=True, say="Before"), dp.Stop("5min..7min", zoom=True))
+    scene = dp.preset("decomposition", healthy, size=size, tour=tour)
+    assert min(slot_of(scene, dp.Poincare, number).ax.bbox.width for number in range(4)) > 130
 
 
 @needs_recordings

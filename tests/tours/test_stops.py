@@ -69,6 +69,7 @@ def files(tilt, tmp_path):
         ("4min..6min", (240, 360)),
         (("100s", "130s"), (100, 130)),
         ("500s..", (500, np.inf)),
+        ("tilted..supine#2", (230, 620)),
         ("5min", (270, 330)),
         ("10s", (0, 60)),
         (None, (0, np.inf)),
@@ -160,6 +161,7 @@ def test_several_recordings_stop_together(align):
         ({"at": 5000}, "outside the recording"),
         ({"at": "5min..4min"}, "backwards"),
         ({"at": "100.0001s..100.0002s"}, "no beat"),
+        ({"at": "4..7min"}, "both ends a unit"),
         ({"zoom": "5min"}, "zoom takes a span"),
         ({"by": "fly"}, "slide, morph, cut"),
         ({"by": "cut", "travel": 2}, "no time"),
@@ -254,3 +256,36 @@ def test_a_voice_plays_on_arrival_and_the_stop_waits_for_it(tilt, tmp_path):
         [executable(), "-i", film, "-vf", "showinfo", "-f", "null", "-"], capture_output=True, text=True
     )
     assert re.search(r"pts_time:3\.4 .*iskey:1", shown.stderr)  # which wipes the move's traces
+
+
+def test_a_note_gives_the_value_of_what_it_points_at_and_a_title_the_stops(tilt):
+    stop = dp.Stop("tilted", title="Here {mean}", note=dp.Note("only {mean}", on="SBP"))
+    words = words_in(toured(tilt, stop, panels=[dp.Poincare("IBI"), dp.Poincare("SBP")]), 0)
+    ibi, sbp = (tilt[name][(tilt.time >= 230) & (tilt.time < 400)].mean() for name in ("IBI", "SBP"))
+    assert f"only {sbp:.1f}\u00a0mmHg" in words and f"Here {ibi:.1f}\u00a0ms" in words
+
+
+def test_phases_are_counted_within_an_excerpt(tilt):
+    assert dp.Tour(dp.Stop("supine")).windows(tilt.excerpt("210s"))[0].start_time == 430
+
+
+def test_the_phases_scene_keeps_one_scale_and_doubts_no_empty_plot(tilt):
+    tour = dp.Tour(
+        dp.Stop("supine", keep=True), dp.Stop("tilted", fit=True, keep=True), dp.Stop("tilted", note="{sd1}")
+    )
+    scene = dp.preset("phases", tilt, channels="IBI", tour=tour, size=SMALL)
+    words, views = (
+        words_in(scene, held(scene, 2)),
+        {slot_of(scene, dp.Poincare, n).view.at(held(scene, 2)) for n in range(3)},
+    )
+    assert f"{sd1_by_hand(tilt, 230, 400):.1f}\u00a0ms" in words and not any("poor" in word for word in words)
+    assert len(views) == 1 and views.pop().x[1] < 800
+
+
+def test_what_would_mislead_is_warned_of(tilt):
+    other = dp.Recording({"IBI": tilt.raw("IBI")}, events=[(330, 500, "tilted")], name="ben")
+    with pytest.warns(dp.DynplotWarning, match="stop 1 shows ben .* --align progress"):
+        scene = dp.preset("trends", [tilt, other], channels="IBI", tour=dp.Tour(dp.Stop("tilted", say="{ben.sd1}")))
+        assert "ms" in reel_of(scene).cues()[0].text
+    with pytest.warns(dp.DynplotWarning, match="stop 1: its window lies outside its zoom"):
+        len(toured(tilt, dp.Stop("supine#2", zoom="0s..3min")))

@@ -17,11 +17,11 @@ _SIZE, _MOST_LINES = 8.5, 3
 _BEFORE = "before: "
 
 
-def shown_verdicts(windows: Windows, channel: str, lag: int | None = None) -> Verdicts:
+def shown_verdicts(windows: Windows, channel: str, lag: int | None = None, *, compared: bool = True) -> Verdicts:
     """Numbers that are still waiting need no doubting. Those beside a kept stop's share its doubts."""
     verdicts, shown, shots = verdicts_of(windows, channel, lag), ~is_waiting(windows, channel), shots_of(windows)
     level, cause, causes = verdicts.level * shown, verdicts.cause * shown, verdicts.causes
-    if shots:
+    if shots and compared:
         kept = shots.kept_frames()
         worse = (kept >= 0) & (level[kept] > level)
         level, cause = np.where(worse, level[kept], level), np.where(worse, cause[kept] + len(causes), cause)

@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dynplot.core.arrays import Floats
+from dynplot.core.arrays import Floats, Ints
 from dynplot.film.panels.scales import Limits, Scale, padded, robust_limits
 from dynplot.film.timeline.easing import smooth
 from dynplot.film.timeline.gliding import glide, holds
@@ -17,6 +17,7 @@ _CLOSEST = 1 / 100  # of the whole recording's limits
 _NEARLY_WHOLE = 0.8  # a view that is this wide may as well be the whole one
 _LEAST_FILLED = 0.42  # when following, the view changes once a cloud would fill less of it
 _MOVE_S, _LEAST_REST_S, _LOOKS_A_SECOND = 1.0, 2.5, 5
+_CALM_FILM_S = 25.0  # in a shorter film, those times shrink with it
 _LEAST_ROWS, _MOST_ROWS = 10, 4000
 _EXTENTS: WeakKeyDictionary[Windows, dict[tuple[str, int, int], Limits]] = WeakKeyDictionary()
 
@@ -88,25 +89,29 @@ def _fitted(shots: Shots, clouds: _Clouds, fits: list[bool]) -> Floats:
 
 def _followed(windows: Windows, clouds: _Clouds) -> Floats:
     """The view rests for as long as one will do. An edge moves out before it is needed, and in only afterwards."""
-    step = max(1, round(windows.fps / _LOOKS_A_SECOND))
-    reaches = np.array([clouds.reach(frame) for frame in (*range(0, len(windows), step), len(windows) - 1)])
-    starts = _rests(reaches, max(1, round(_LEAST_REST_S * windows.fps / step)))
+    shots = shots_of(windows)
+    pace = float(np.clip(len(windows) / windows.fps / _CALM_FILM_S, 0.35, 1))
+    step = max(1, round(pace * windows.fps / _LOOKS_A_SECOND))
+    stops = [] if shots is None else [*shots.leaves.tolist(), *shots.rests.tolist()]
+    looks = np.unique([*range(0, len(windows), step), len(windows) - 1, *stops, *(max(each - 1, 0) for each in stops)])
+    reaches = np.array([clouds.reach(frame) for frame in looks.tolist()])
+    starts = _rests(reaches, looks, pace * _LEAST_REST_S * windows.fps, set(stops))
     views = [clouds.framed(_union([reaches[start:stop]])) for start, stop in pairwise([*starts, len(reaches)])]
-    limits, seconds = np.tile(views[0], (len(windows), 1)), np.arange(len(windows)) / windows.fps
+    limits, frames = np.tile(views[0], (len(windows), 1)), np.arange(len(windows))[:, None]
     for start, (before, after) in zip(starts[1:], pairwise(views)):
         outward = np.array([after[0] < before[0], after[1] > before[1]])
-        since = (seconds[:, None] - (start - outward) * step / windows.fps) / _MOVE_S + outward
-        limits = np.where(since >= 1, after, limits + smooth(np.clip(since, 0, 1)) * np.subtract(after, before))
+        since = (frames - looks[start - outward]) / (pace * _MOVE_S * windows.fps) + outward
+        limits += smooth(np.clip(since, 0, 1)) * np.subtract(after, before)
     return limits
 
 
-def _rests(reaches: Floats, shortest: int) -> list[int]:
-    """The looks at which a new view begins."""
+def _rests(reaches: Floats, frames: Ints, shortest: float, stops: set[int]) -> list[int]:
+    """The looks at which a new view begins. One always does where a tour reaches or leaves a stop."""
     starts, low, high, smallest = [0], np.nan, np.nan, np.nan
-    for look, (bottom, top) in enumerate(reaches.tolist()):
+    for look, ((bottom, top), frame) in enumerate(zip(reaches.tolist(), frames.tolist())):
         low, high, smallest = np.fmin(low, bottom), np.fmax(high, top), np.fmin(smallest, top - bottom)
-        is_free = look - starts[-1] >= shortest and len(reaches) - look >= shortest // 2
-        if is_free and smallest < _LEAST_FILLED * (high - low):
+        is_free = frame - frames[starts[-1]] >= shortest and frames[-1] - frame >= shortest / 2
+        if (look and frame in stops) or (is_free and smallest < _LEAST_FILLED * (high - low)):
             starts.append(look)
             low, high, smallest = bottom, top, top - bottom
     return starts

@@ -14,6 +14,9 @@ from dynplot.drawing.marks import Image, Mark, cells_at, faded, text_at
 from dynplot.film.panels.base import Panel, view_of
 from dynplot.film.panels.events import phase_colors
 from dynplot.film.panels.names import fit_name
+from dynplot.film.timeline.sayings import filled
+from dynplot.film.timeline.shots import Shots
+from dynplot.film.timeline.stops import blaming_stop
 from dynplot.film.timeline.window import Window, shots_of
 
 NARROW = 560.0  # points: in a header that is no wider, the clock goes below the title
@@ -70,11 +73,7 @@ class Header(Panel):
     def _set_titles(self, room: float) -> bool:
         """The scene's title, or those of a tour's stops. Returns whether there is any."""
         stage, self._shots = self.stage, shots_of(self.stage.windows)
-        texts = (
-            [self.title if stop.title is None else stop.title for stop in self._shots.stops]
-            if self._shots
-            else [self.title]
-        )
+        texts = [self.title] if self._shots is None else list(self._stops_titles(self._shots))
         fits = [stage.fit(text, room, 16, bold=True) for text in texts]
         self._titles = [text_at(0, self._title_line, text, size=size, bold=True) for text, size in fits]
         if len(set(texts)) > 1:
@@ -82,6 +81,15 @@ class Header(Panel):
         else:
             stage.draw(self._titles[0])
         return any(texts)
+
+    def _stops_titles(self, shots: Shots) -> Iterator[str]:
+        title = self.title
+        for number, stop in enumerate(shots.stops):
+            with blaming_stop(number):
+                title = (
+                    title if stop.title is None else filled(stop.title, self.stage.windows, shots.rests.item(number))
+                )
+            yield title
 
     def _changing_title(self, window: Window) -> Iterator[Mark]:
         assert self._shots is not None

@@ -16,7 +16,7 @@ from dynplot.film.panels.poincare import Poincare
 from dynplot.film.panels.scales import Limits, Scale, ceiling, number_format, robust_limits, with_unit
 from dynplot.film.panels.tachogram import Tachogram
 from dynplot.film.panels.view import Sight
-from dynplot.film.timeline.window import Window
+from dynplot.film.timeline.window import Window, Windows
 from dynplot.measures.descriptors import Describer
 from dynplot.measures.quality.verdicts import FEW, Verdicts
 
@@ -49,14 +49,22 @@ class PhasePlot(Poincare):
             Describer(Recording(confined_to(contents, peer)), name, lag).columns("sd1", *whole) for peer in self._peers
         ]
         self._tops = [1.15 * ceiling(np.concatenate([final[key] for final in finals])) for key in ("sd1", "sd2")]
-        self._everything, self._unconfined = recording.pairs(name, lag), Scale.of_channels(recording, [name], False)
+        self._everything, self._unconfined = (
+            recording.pairs(name, lag),
+            (stage.windows, Scale.of_channels(recording, [name], False)),
+        )
         stage.windows = stage.windows.of(Recording(confined_to(contents, self._part)))
         super().setup(ax, stage.windows.recording)
         self._plane.draw_whole(*self._everything)
         self._drawn = self._plane.thinned(self._x, self._y, _MOST_POINTS)
 
-    def _framed(self) -> Scale:
+    def _framed(self) -> tuple[Windows, Scale]:
         return self._unconfined
+
+    def _verdicts(self) -> Verdicts:
+        """A phase that the window does not reach has no numbers to doubt."""
+        verdicts, reached = super()._verdicts(), self._last > self._first
+        return verdicts._replace(level=verdicts.level * reached, cause=verdicts.cause * reached)
 
     def _peer_titles(self) -> list[str]:
         return [peer.name for peer in self._peers]
@@ -106,7 +114,7 @@ class PhaseClouds(Poincare):
 
     def _verdicts(self) -> Verdicts:
         """The worst of the phases that have enough points to be judged."""
-        each = [shown_verdicts(windows, self._name) for windows in self._phases or [self.stage.windows]]
+        each = [shown_verdicts(windows, self._name, compared=False) for windows in self._phases or [self.stage.windows]]
         levels = np.array([own.level * (own.reason != FEW) for own in each])
         worst, frames = levels.argmax(axis=0), np.arange(levels.shape[1])
         causes = np.array([own.cause for own in each])[worst, frames] * levels.any(axis=0)

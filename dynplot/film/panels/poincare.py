@@ -22,7 +22,7 @@ from dynplot.film.panels.meters import Meter, Readings, descriptor_meters, in_un
 from dynplot.film.panels.passages import Cloud, Ghost, Morph, dot_alpha, morph_in
 from dynplot.film.panels.plane import Plane, axis_titles
 from dynplot.film.panels.scales import Limits, Scale, checked_limits, number_format
-from dynplot.film.timeline.window import Window, shots_of, sibling_over
+from dynplot.film.timeline.window import Window, Windows, shots_of, sibling_over
 from dynplot.measures.catalogue import Descriptor
 from dynplot.measures.descriptors import check, power_of, unit_of
 from dynplot.measures.quality.verdicts import Verdicts
@@ -114,7 +114,7 @@ class Poincare(Panel):
         unit = "relative" if self.normalize and recording.norm(name) else recording.units[name]
         swept = np.unique(np.rint(np.linspace(lags.min(), lags.max(), _MOST_LAGS_CHECKED))).astype(int).tolist()
         self._view, self._shots = view_of(self.stage), shots_of(self.stage.windows)
-        if (planned := planned_limits(self.stage.windows, self._framed(), limits, follow=self.follow)) is not None:
+        if (planned := planned_limits(*self._framed(), limits, follow=self.follow)) is not None:
             self._view.planned = dict.fromkeys("xy", planned)
         self._plane = Plane(
             self.stage, ax, limits, title=name if self.title is None else self.title, color=self._color,
@@ -139,16 +139,17 @@ class Poincare(Panel):
             morph = Morph(self.stage.windows, self._points, self._color, self._plane.dot)
             self._view.companions += [ghost.marks] * self._compares + [morph.marks, self._morphing_ellipse]
 
-    def _framed(self) -> Scale:
+    def _framed(self) -> tuple[Windows, Scale]:
         """The lanes whose clouds must stay in sight as the axes close in."""
-        return self._scale
+        return self.stage.windows, self._scale
 
     def _clouds_closed_in(self, limits: Limits, lag: int) -> Iterator[Cloud]:
         """Some frames' clouds, at the places in the plot that they have while its axes are closed in."""
         if (planned := self._view.planned.get("x")) is not None:
             frames = self._shots.rests if self._shots else np.linspace(0, len(planned) - 1, _FRAMES_CHECKED).astype(int)
-            for lane, frame in product(self._framed().lanes, frames.tolist()):
-                (low, high), window = planned[frame], sibling_over(self.stage.windows, lane.recording)[frame]
+            windows, scale = self._framed()
+            for lane, frame in product(scale.lanes, frames.tolist()):
+                (low, high), window = planned[frame], sibling_over(windows, lane.recording)[frame]
                 x, y = (
                     (side / lane.norm(self.normalize) - low) / (high - low) for side in window.pairs(lane.channel, lag)
                 )
@@ -159,7 +160,7 @@ class Poincare(Panel):
         return [lane.label for lane in self._scale.lanes] if self._lane or self.share else []
 
     def _verdicts(self) -> Verdicts:
-        return shown_verdicts(self.stage.windows, self._name, self.lag)
+        return shown_verdicts(self.stage.windows, self._name, self.lag, compared=self._compares)
 
     def _axis_titles(self, recording: Recording, unit: str, lag: int | None) -> tuple[str, str]:
         return axis_titles(recording, unit, lag)

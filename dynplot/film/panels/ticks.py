@@ -46,7 +46,7 @@ def number_ruler(stage: Stage, length: float, *, side_by_side: bool = True) -> R
     def ticks_in(limits: Limits) -> Ticks:
         low, high = sorted(limits)
         per_point, size = (high - low) / length, max(abs(low), abs(high))
-        for step in _round_steps(per_point * min(_SPACING, max(length / 3.5, 12))):
+        for step in _round_steps(per_point * min(_SPACING, max(length / 5, 12))):
             decimals, values = max(0, -math.floor(math.log10(step) + 1e-6)), _multiples(step, low, high)
             format_ = f".{decimals}f" if size < 1e6 and decimals < 7 else ".12g"
             ticks = Ticks(values, [spell(value, format_) for value in values])

@@ -158,17 +158,16 @@ class Wave(Strip):
     def _zoomed(self, sight: Sight) -> Iterator[Mark]:
         """Far out, a wave would be a bar that takes long to read. So it comes in as the view closes."""
         (start, end), spacing = sight.x, self._usual * self._width / (sight.x[1] - sight.x[0])
-        if self._marked and (ruled := _share(spacing, _RULED)):
-            yield from faded(self._ruler(end, end - start, _share(spacing, _NUMBERED)), ruled)
-        if self._wave is None:
-            return
-        if shown := _share(_MOST_SAMPLES / (self._wave.rate * (end - start)), (1.0, 1.3)):
+        shown = _share(spacing, _RULED)
+        if self._marked and shown:
+            yield from faded(self._ruler(end, end - start, _share(spacing, _NUMBERED)), shown)
+        if self._wave is not None and (shown := _share(_MOST_SAMPLES / (self._wave.rate * (end - start)), (1.0, 1.3))):
             power = bin_power(sight.x, self._width * self.stage.scale)
             first, last = (math.floor(time / (_BLOCK_PIXELS * 2.0**power)) for time in sight.x)
             x, y = map(np.concatenate, zip(*(self._zoomed_block(power, block) for block in range(first, last + 1))))
             weight = 0.5 + 0.5 * _share(spacing, (0.0, _NUMBERED[1]))
             yield from faded([Trace(*within((x, y), sight.x), color="text", width=weight)], shown * weight)
-        words = text_at(self._width / 2, self._height / 2, "the wave shows closer up", color="muted", align="center")
+        words = text_at(self._width / 2, self._height / 2, "shown when zoomed in", color="muted", align="center")
         yield from faded([words], 1 - shown)
 
     def marks(self, window: Window) -> Iterator[Mark]:

@@ -148,8 +148,8 @@ class Caption(Panel):
 class StopCaption(Caption):
     """What a tour's stops say. Each caption comes with the arrival, and goes as the stop is left."""
 
-    def __init__(self, plan: Sequence[Windows]) -> None:
-        shots, captions = shots_of(plan[0]), list[tuple[float, float, str]]()
+    def __init__(self, windows: Windows) -> None:
+        shots, captions = shots_of(windows), list[tuple[float, float, str]]()
         assert shots is not None
         self._shots, self._numbers = shots, dict[int, int]()
         for number, stop in enumerate(shots.stops):
@@ -157,7 +157,7 @@ class StopCaption(Caption):
                 frames, self._numbers[number] = shots.frames_at(number), len(captions)
                 with blaming_stop(number):
                     captions.append(
-                        (frames.start / shots.fps, frames.stop / shots.fps, filled(stop.say, plan, frames.start))
+                        (frames.start / shots.fps, frames.stop / shots.fps, filled(stop.say, windows, frames.start))
                     )
         super().__init__(captions, size=17)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from dynplot.core.errors import muted, note
 from dynplot.data.recordings.group import Lane
+from dynplot.drawing.sizes import with_small_type
 from dynplot.film.panels.closeup import MOST_ROWS, CloseUp
 from dynplot.film.panels.header import NARROW
 from dynplot.film.panels.poincare import Poincare
@@ -20,12 +21,16 @@ from dynplot.film.staging.scene import Scene
 
 _TITLE = "Dynamic decomposition of Poincaré plots"
 _QUICKEST_CROSSING = 2.0  # seconds that a beat must take to cross the close-up
+_MOST_ON_A_PHONE = 4
 _SPECK = 0.2  # of a shared scale
 _ROOM_FOR_THREE = 800.0  # points of height, for three strips above a plot
 
 
 def decomposition(request: Request) -> Scene:
     channels = request.channels()
+    if len(channels) > _MOST_ON_A_PHONE and request.look.size and request.room[0] < NARROW:
+        note(f"a phone can show {_MOST_ON_A_PHONE} channels, so with {len(channels)} the type is small")
+        request = Request(request.group, request.chosen.changed(size=with_small_type(request.look.size)), request.gif)
     lanes, normalised = request.group.lanes(channels), request.normalised(channels)
     specks = _specks(lanes, normalised) if request.arrangement.scale is None else []
     if len(lanes) == 1 and request.arrangement.layout == "grid":
@@ -70,20 +75,26 @@ def _one_lane(request: Request, name: str, relative: bool) -> Scene:
     return with_strips(stack(request, Tachogram(name), *(Trend(name, sd, normalize=relative) for sd in ("sd1", "sd2"))))
 
 
+def _readout(request: Request, lanes: int) -> tuple[str, ...]:
+    """Fewer numbers fit on a phone, and where each has a kept stop's beside it."""
+    on_a_phone, many = request.room[0] < NARROW, lanes > _MOST_ON_A_PHONE
+    if request.tour and any(stop.keep for stop in request.tour.stops):
+        return ("sd1",) if on_a_phone or many else ("sd1", "sd2")
+    return ("sd1", "sd2") if on_a_phone and many else ("sd", "sd1", "sd2")
+
+
 def _many_lanes(
     request: Request, lanes: list[Lane], channels: tuple[str, ...], normalised: list[str], specks: list[str]
 ) -> Grid:
     comparable = [name for name in normalised if name not in specks]
     shared = {None: comparable, "own": (), "shared": normalised or channels}[request.arrangement.scale]
-    plots = []
+    plots, readout = [], _readout(request, len(lanes))
     for lane in lanes:
         # Titles outside the grid speak for every plot, so a plot in other units names them itself.
         in_units = lane.channel not in normalised and (not lane.member or len(channels) > 1)
         title = with_unit(lane.label, lane.unit) if in_units else lane.label
         share = shared if lane.channel in shared else ()
         plot = Poincare(lane.channel, normalize=lane.channel in normalised, share=share, title=title)
-        if request.tour or (request.room[0] < NARROW and len(lanes) > 4):
-            plot = replace(plot, readout=("sd1", "sd2"))  # beside a kept value, or on a phone, a third would not fit
-        plots.append(with_readout(plot, lanes, "sd1", "sd2"))
+        plots.append(with_readout(replace(plot, readout=readout), lanes, "sd1", "sd2"))
     spare = None if lanes[0].member else Trend(normalised or channels, "sd2", normalize=bool(normalised))
     return Multiples(request, lanes, normalised=normalised, shared=shared).arranged(plots, spare=spare)

@@ -8,6 +8,7 @@ from typing import Any
 from dynplot.core.errors import note
 from dynplot.data.recordings.group import Lane
 from dynplot.film.panels.base import InLane, Panel, in_lane
+from dynplot.film.panels.header import NARROW
 from dynplot.film.panels.margins import AxisTitle, Key
 from dynplot.film.panels.plane import MINIATURE_HEAD, axis_titles
 from dynplot.film.panels.poincare import Poincare
@@ -199,6 +200,8 @@ def _best_grid(count: int, strips: int, width: float, height: float, *, bare: bo
     options, (across, down) = [], _BARE_MARGINS if bare else _PLOT_MARGINS
     outside, above = LABELS + 24 * bare, MINIATURE_HEAD if bare or count > MOST_CHANNELS else _READOUTS_ABOVE
     for_strips = max(0.36 * height, (_STRIP if not bare else _LOWEST_STRIP) * strips + 26)
+    on_a_phone = width < NARROW and is_upright(width, height) and strips <= 4
+    for_strips = min(for_strips, 0.45 * height) if on_a_phone else for_strips
     for rows in range(1, count + 1):
         columns = math.ceil(count / rows)
         if columns * rows - count > (1 if count <= MOST_CHANNELS else columns - 1):
@@ -212,6 +215,8 @@ def _best_grid(count: int, strips: int, width: float, height: float, *, bare: bo
             share = used[1] / height if stacked else used[0] / width
             if bare and side <= _HOLDS_READOUTS:  # many small plots take all their room, for names and read-outs
                 share = left / height if stacked else min(room[0], 1.3 * used[0]) / width
+            elif on_a_phone and side <= _HOLDS_READOUTS:
+                share = min(left, used[1] + above * rows) / height
             # Read-outs can take up some of the room that the plots leave.
             filled = (used[0] + 80 * columns) / width if stacked else (used[1] + above * rows) / height
             fullness = min(1.0, filled / _FULL_ENOUGH) if width < 1.5 * height else 1.0

@@ -16,14 +16,14 @@ from dynplot.drawing.glyphs import CAP_HEIGHT, LINE_HEIGHT
 from dynplot.drawing.marks import Arrow, Mark, Text, cells_at, faded, text_at
 from dynplot.film.panels.base import Panel
 from dynplot.film.panels.words import blank
-from dynplot.film.staging.focus import in_focus
+from dynplot.film.staging.focus import channels_of, in_focus
 from dynplot.film.staging.grid import Box
 from dynplot.film.staging.pointing import Target
 from dynplot.film.staging.slot import Slot
 from dynplot.film.timeline.sayings import filled
 from dynplot.film.timeline.shots import Shots
-from dynplot.film.timeline.stops import blaming_stop, notes_of
-from dynplot.film.timeline.window import Window, siblings_of
+from dynplot.film.timeline.stops import Note, blaming_stop, notes_of
+from dynplot.film.timeline.window import Window
 
 Places = np.ndarray
 """Points of the frame, as x + iy."""
@@ -70,18 +70,18 @@ class Notes(Panel):
         blank(ax, self.stage)
         self._notes: list[list[tuple[str, Target]]] = []
         for number, stop in enumerate(self._shots.stops):
-            frame, plan = self._shots.rests.item(number), siblings_of(self.stage.windows)
             with blaming_stop(number):
                 lit = in_focus(stop, self._slots)
-                self._notes.append(
-                    [(filled(each.text, plan, frame), Target(each, self._slots, lit)) for each in notes_of(stop)]
-                )
-                for text, target in self._notes[-1]:
-                    if not self._in_sight(target, self._shots.middle_of(number)).any():
-                        raise InputError(
-                            f"the note {text[:40]!r} points outside its panel's axes: check its at, or zoom and fit"
-                        )
+                self._notes.append([self._aimed(note, lit, self._shots.middle_of(number)) for note in notes_of(stop)])
         self._placed = lru_cache(maxsize=None)(self._place)
+
+    def _aimed(self, note: Note, lit: Sequence[Slot], frame: int) -> tuple[str, Target]:
+        target = Target(note, self._slots, lit, frame)
+        if not self._in_sight(target, frame).any():
+            raise InputError(
+                f"the note {note.text[:40]!r} points outside its panel's axes: check its at, or zoom and fit"
+            )
+        return filled(note.text, target.slot.stage.windows, frame, *channels_of(target.slot)[:1]), target
 
     def _in_sight(self, target: Target, frame: int) -> np.ndarray:
         places, (left, bottom, right, top) = target.places(frame, frame), self._axes_of(target)

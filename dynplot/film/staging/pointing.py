@@ -11,7 +11,7 @@ from dynplot.core.errors import InputError
 from dynplot.core.options.values import as_number
 from dynplot.data.recordings.recording import contents_of
 from dynplot.drawing.geometry import ellipse_outline, series
-from dynplot.drawing.marks import Ellipse, Line, Mark, Points
+from dynplot.drawing.marks import Ellipse, Line, Mark, Points, Polygon
 from dynplot.film.panels.cubelets import Cubelets
 from dynplot.film.panels.overview import Overview
 from dynplot.film.panels.poincare import Poincare
@@ -29,7 +29,7 @@ def _has_time(slot: Slot) -> bool:
 
 
 class Target:
-    def __init__(self, note: Note, slots: Sequence[Slot], lit: Sequence[Slot]) -> None:
+    def __init__(self, note: Note, slots: Sequence[Slot], lit: Sequence[Slot], frame: int) -> None:
         """Unless the note says, it points into a panel that is `lit` by the stop's focus."""
         at = listed(note.at)
         wants_time = len(at) == 1 or any(isinstance(each, str) for each in at)
@@ -42,7 +42,9 @@ class Target:
 
         def unsuited(slot: Slot) -> tuple[bool, ...]:
             is_plot = isinstance(slot.panel, Poincare)
-            return isinstance(slot.panel, Overview), _has_time(slot) != wants_time, not is_plot, not slot.ax.axison
+            is_empty = is_plot and not len(slot.stage.windows[frame].pairs(channels_of(slot)[0])[0])  # another phase's
+            is_other_kind = _has_time(slot) != wants_time
+            return isinstance(slot.panel, Overview), is_other_kind, not is_plot, is_empty, not slot.ax.axison
 
         self.slot = min(found, key=unsuited)
         self._x, self._y = self._point(at)
@@ -72,7 +74,11 @@ class Target:
         if self._x is not None and self._y is not None:
             return self._x, self._y
         own = slot.panel.marks(window)
-        marks = [mark for mark in ([own] if isinstance(own, Mark) else own or ()) if mark.coords == "data"]
+        marks = [own] if isinstance(own, Mark) else list(own or ())
+        if isinstance(slot.panel, Cubelets):  # the last of its polygons are the cubelets, in points
+            x, y = _finite([mark for mark in marks if isinstance(mark, Polygon)][-1:])
+            return tuple(np.median([x, y], axis=1) * slot.stage.scale / slot.ax.bbox.size) if len(x) else (0.5, 0.5)
+        marks = [mark for mark in marks if mark.coords == "data"]
         if _has_time(slot):
             middle = (max(window.start_time, min(sight.x)) + min(window.end_time, max(sight.x))) / 2
             layers = [mark for layer in slot.view.layers for mark in layer(sight)]

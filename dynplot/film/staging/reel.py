@@ -8,9 +8,8 @@ import numpy as np
 
 from dynplot.core.errors import InputError
 from dynplot.core.options.extents import ExtentLike, Position, parse_seconds
-from dynplot.core.options.values import PaperSize
 from dynplot.data.recordings.recording import Recording
-from dynplot.drawing.sizes import pixels_per_point
+from dynplot.drawing.sizes import pixels_per_point, with_scale
 from dynplot.film.panels.words import Cue
 from dynplot.media.export.frame_source import Paint
 from dynplot.media.export.sound import Soundtrack
@@ -89,10 +88,8 @@ class Reel(ABC):
 
     def shrunk(self, share: float) -> Self:
         """The same layout in fewer pixels, for a preview."""
-        size = PaperSize(max(2, 2 * round(side * share / 2)) for side in self.size)
-        size.scale = pixels_per_point(self.size) * size[0] / self.size[0]
-        size.dpi = 72 * size.scale
-        return self.adapted(size, None)
+        size = [max(2, 2 * round(side * share / 2)) for side in self.size]
+        return self.adapted(with_scale(size, pixels_per_point(self.size) * size[0] / self.size[0]), None)
 
     @property
     def duration(self) -> float:

@@ -36,7 +36,7 @@ from dynplot.film.timeline.shots import FADE_S
 from dynplot.film.timeline.stops import Stop, notes_of
 from dynplot.film.timeline.timelines import LONGEST_VIDEO, Sliding, Timeline, describe_timeline, frame_at, plan_windows
 from dynplot.film.timeline.tour import Tour
-from dynplot.film.timeline.window import Windows, close_up, shots_of, verdicts_of
+from dynplot.film.timeline.window import Windows, close_up, one_for_each_file, shots_of, verdicts_of
 from dynplot.measures.descriptors import label_of
 from dynplot.measures.quality.catalogue import QUALITIES
 from dynplot.media.export.frame_source import Paint
@@ -137,7 +137,7 @@ class SceneReel(Reel):
             return self.caption
         if self.caption is not None:
             raise InputError("the scene has captions and its tour's stops say things too: keep one or the other")
-        return StopCaption(self.plan)
+        return StopCaption(self.windows)
 
     @cached_property
     def staged(self) -> Set:
@@ -150,7 +150,10 @@ class SceneReel(Reel):
         if self.follow and not any(isinstance(panel, FOLLOWERS) for panel, _ in boxes):
             note("--follow moves the axes of Poincaré plots, and this scene has none")
         if self.recording is not None and not (windows.stop - windows.start > windows.lags + 2).any():
-            warn("no window holds three points at this lag, so there is no SD1 or SD2: choose a longer --window")
+            warn(
+                "no window holds three points at this lag, so there is no SD1 or SD2: choose a longer "
+                + ("span" if self.stops else "--window")
+            )
         return staged
 
     def _boxes(self) -> tuple[list[tuple[Panel, Box]], Box]:
@@ -160,7 +163,7 @@ class SceneReel(Reel):
         # Recordings that share only their progress have no one time; but they share the lag.
         axis = contents_of(windows.recording).axis
         one_time = len(self.plan) == 1 or (axis is not None and axis.rows is not None)
-        usual = bool(np.ptp(windows.lags) or (np.ptp(windows.cursor) and one_time))
+        usual = bool(np.ptp(windows.lags) or ((np.ptp(windows.cursor) or self.stops) and one_time))
         clock = usual if self.clock is None else self.clock
         titled = bool(self.title or any(stop.title for stop in self.stops))
         top = (
@@ -273,12 +276,11 @@ class SceneReel(Reel):
     def _with_numbers(self) -> list[Windows]:
         """The windows of each file that is shown with its numbers, so not those of a reference cloud."""
         shown = [bound_recording(panel) for panel in panels_of(self.grid) if getattr(panel, "readout", True)]
-        found: dict[tuple[int, int], Windows] = {}
-        for recording, windows in zip(self.recordings(), self.plan):
-            contents = contents_of(recording)
-            if windows is self.windows or any(recording is each for each in shown):
-                found.setdefault((id(contents.origin.as_read), contents.first_row), windows)
-        return list(found.values())
+        return one_for_each_file(
+            windows
+            for recording, windows in zip(self.recordings(), self.plan)
+            if windows is self.windows or any(recording is each for each in shown)
+        )
 
 
 def _places(windows: Windows) -> dict[str, np.ndarray]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from dynplot.analysis.windows import row_at
 from dynplot.core.errors import InputError, note
-from dynplot.core.options.cleaning import RowRange, parse_spans
+from dynplot.core.options.cleaning import parse_spans
 from dynplot.core.options.extents import Extent, parse_position, spell_duration
 from dynplot.data.recordings.contents import Contents
 from dynplot.data.recordings.placing import clock_hint
@@ -23,16 +23,15 @@ def whole_of(contents: Contents) -> Limits:
 
 def span_of(contents: Contents, place: Place, window: Extent | None, option: str) -> Limits:
     """The times that a place stands for. A position is the middle of a `window`, and without one is refused."""
-    found = _labelled(contents, place) if isinstance(place, str) else None
+    found = labelled(contents, place)
     if found is None and (isinstance(place, tuple | list) or ".." in str(place)):
-        spans = parse_spans(tuple(place) if isinstance(place, list) else place, option)
-        if len(spans) != 1:
-            raise InputError(f"{option} takes one span, such as 4min..7min, not {place!r}")
-        found = _between(contents, spans[0], option)
+        found = _between(contents, place, option)
     if not isinstance(found, tuple):
-        moment = time_of(contents, place, option) if found is None else found
         if window is None:
-            raise InputError(f"{option} takes a span such as 4min..7min, a phase's label, true or false, not {place!r}")
+            raise InputError(
+                f"{option} takes a span such as 4min..7min, a phase, or true or false unquoted, not {place!r}"
+            )
+        moment = time_of(contents, place, option) if found is None else found
         _need_inside(contents, (moment, moment), place, option)
         found = _around(contents, moment, window)
     _need_inside(contents, found, place, option)
@@ -42,12 +41,12 @@ def span_of(contents: Contents, place: Place, window: Extent | None, option: str
 
 def time_of(contents: Contents, place: object, option: str) -> float:
     """The time of a position, or the middle of what a label names."""
-    if isinstance(place, str) and (found := _labelled(contents, place)) is not None:
+    if (found := labelled(contents, place)) is not None:
         return float(np.mean(found))
     try:
         position = parse_position(place, option)  # type: ignore[arg-type]
     except InputError:
-        labels = ", ".join(list(dict.fromkeys(repr(event.label) for event in contents.events))[:8])
+        labels = ", ".join(list(dict.fromkeys(repr(label) for label, _ in _events(contents)))[:8])
         known = f"The labels are {labels}" if labels else "The recording has no phases: --events gives them"
         raise InputError(
             f"{option} takes a span such as 4min..7min, a phase's label, a row or a time, not {place!r}. {known}"
@@ -55,22 +54,33 @@ def time_of(contents: Contents, place: object, option: str) -> float:
     return _seconds(contents, position, option)
 
 
-def _labelled(contents: Contents, text: str) -> Limits | float | None:
-    """A phase's span, or a moment's time. Where no event lasts, each does until the next, as in tables."""
+def _events(contents: Contents) -> list[tuple[str, Limits | float]]:
+    """The spans and times of the events that touch the recording. Where none lasts, each does until the next."""
+    events, (first, last) = contents.events, whole_of(contents)
+    ends = [event.end for event in events]
+    if all(end is None for end in ends):
+        ends = [*(event.time for event in events[1:]), np.inf]
+    inside = [
+        (event, end)
+        for event, end in zip(events, ends)
+        if event.time < last and (end or event.time + JUST_AFTER) > first
+    ]
+    return [(event.label, event.time if end is None else (event.time, end)) for event, end in inside]
 
-    def named(label: str) -> list[int]:
-        return [n for n, event in enumerate(events) if event.label.strip().casefold() == label.strip().casefold()]
 
-    events, numbered = contents.events, re.fullmatch(r"(.*)#(\d{1,9})", text)
-    label, number = (numbered[1], int(numbered[2])) if numbered and not named(text) else (text, 1)
-    if not (found := named(label)):
+def labelled(contents: Contents, text: object) -> Limits | float | None:
+    """What a label such as "tilted#2" names; None if it is no label."""
+
+    def named(label: str) -> list[Limits | float]:
+        return [place for own, place in _events(contents) if own.strip().casefold() == label.strip().casefold()]
+
+    if not isinstance(text, str):
         return None
-    if not 1 <= number <= len(found):
+    numbered = re.fullmatch(r"(.*)#(\d{1,9})", text)
+    label, number = (numbered[1], int(numbered[2])) if numbered and not named(text) else (text, 1)
+    if (found := named(label)) and not 1 <= number <= len(found):
         raise InputError(f"there is no {text!r}: {label!r} occurs {len(found)} time{'s' * (len(found) > 1)}")
-    event = events[found[number - 1]]
-    if any(each.end is not None for each in events):
-        return event.time if event.end is None else (event.time, event.end)
-    return event.time, min((each.time for each in events if each.time > event.time), default=np.inf)
+    return found[number - 1] if found else None
 
 
 def _seconds(contents: Contents, position: Extent, option: str, after: float | None = None) -> float:
@@ -83,8 +93,17 @@ def _seconds(contents: Contents, position: Extent, option: str, after: float | N
     return np.inf if row >= len(contents) else -np.inf if row < -1 else float(contents.time[max(row, 0)])
 
 
-def _between(contents: Contents, span: RowRange, option: str) -> Limits:
+def _between(contents: Contents, place: Place, option: str) -> Limits:
     """Rows count from 1 and include both ends, as the frame's header shows them."""
+    ends = [labelled(contents, end) for end in str(place).split("..", 1)]
+    if ends[1:] and ends[0] is not None and ends[1] is not None and np.min(ends[0]) < np.max(ends[1]):
+        return float(np.min(ends[0])), float(np.max(ends[1]))  # from one phase to another
+    spans = parse_spans(tuple(place) if isinstance(place, list) else place, option)
+    if len(spans) != 1:
+        raise InputError(f"{option} takes one span, such as 4min..7min, not {place!r}")
+    (span,) = spans
+    if span.first and span.last and span.first.is_time != span.last.is_time and span.first.amount:
+        raise InputError(f"in {option} {span}, a bare number would be a row: give both ends a unit, or neither")
     first = -np.inf if span.first is None else _seconds(contents, span.first, option)
     if span.last is None:
         return first, np.inf

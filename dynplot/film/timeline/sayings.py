@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections.abc import Sequence
 
 from dynplot.core.errors import InputError, one_of
 from dynplot.core.options.extents import DASH
 from dynplot.data.recordings.group import Group
 from dynplot.drawing.formulas import Math
-from dynplot.film.timeline.window import Windows, verdicts_of
+from dynplot.film.timeline.window import Windows, one_for_each_file, siblings_of, verdicts_of
+from dynplot.measures.catalogue import Descriptor
 from dynplot.measures.descriptors import check, label_of, unit_of
 from dynplot.measures.quality.catalogue import QUALITIES
 
@@ -26,16 +26,20 @@ def check_names(text: str) -> None:
             check(descriptor)
 
 
-def filled(text: str, plan: Sequence[Windows], frame: int) -> str:
-    """The text with the values of that frame's window."""
-    if isinstance(text, Math):
-        return text
-    return _BRACES.sub(lambda found: found[0][0] if found[1] is None else _value(found[1], plan, frame), text)
+def filled(text: str, windows: Windows, frame: int, channel: str | None = None) -> str:
+    """The text with the values of that frame's window. A bare name is of `channel` in these windows."""
+
+    def replaced(found: re.Match[str]) -> str:
+        if found[1] is None:
+            return found[0][0]
+        whose, _, descriptor = found[1].strip().rpartition(".")
+        own, name = _lane(whose, windows) if whose else (windows, windows.recording.resolve(channel))
+        return _value(own, name, check(descriptor.strip()), frame)
+
+    return text if isinstance(text, Math) else _BRACES.sub(replaced, text)
 
 
-def _value(name: str, plan: Sequence[Windows], frame: int) -> str:
-    whose, _, last = name.strip().rpartition(".")
-    descriptor, (windows, channel) = check(last.strip()), _lane(whose, plan)
+def _value(windows: Windows, channel: str, descriptor: Descriptor, frame: int) -> str:
     value = windows[frame].value(channel, descriptor)
     unit = "%" if "%" in label_of(descriptor) else unit_of(descriptor, windows.recording.units[channel])
     level = verdicts_of(windows, channel).level.item(frame)
@@ -43,13 +47,14 @@ def _value(name: str, plan: Sequence[Windows], frame: int) -> str:
     return f"{words} ({QUALITIES[level]})" if level else words
 
 
-def _lane(whose: str, plan: Sequence[Windows]) -> tuple[Windows, str]:
-    """`whose` is a channel, a recording's name, both with a dot between, or nothing."""
-    lanes = {channel: (plan[0], channel) for channel in plan[0].recording.channels}
-    for name, windows in zip(Group(tuple(each.recording for each in plan)).names, plan if plan[1:] else ()):
-        lanes.setdefault(name, (windows, windows.recording.resolve()))
-        lanes |= {f"{name}.{channel}": (windows, channel) for channel in windows.recording.channels}
-    return lanes[one_of("channel", whose, lanes)] if whose else (plan[0], plan[0].recording.resolve())
+def _lane(whose: str, windows: Windows) -> tuple[Windows, str]:
+    """`whose` is a channel, a recording's name, or both with a dot between."""
+    lanes = {channel: (windows, channel) for channel in windows.recording.channels}
+    members = one_for_each_file(siblings_of(windows))
+    for name, own in zip(Group(tuple(each.recording for each in members)).names, members if members[1:] else ()):
+        lanes.setdefault(name, (own, own.recording.resolve()))
+        lanes |= {f"{name}.{channel}": (own, channel) for channel in own.recording.channels}
+    return lanes[one_of("channel", whose, lanes)]
 
 
 def _digits(value: float) -> str:

@@ -18,7 +18,7 @@ class Shots:
     """The way to a stop has up to three parts, one after another: views open up, the window moves, views close in."""
 
     stops: "tuple[Stop, ...]"
-    """With `fit` and `title` carried on from the stops before."""
+    """With `fit` carried on from the stops before."""
     leaves: Ints
     """For each stop, the first frame of the way there."""
     rests: Ints

@@ -24,7 +24,7 @@ class Note:
     Parameters
     ----------
     text : str or Math
-        It takes names in braces, as a stop's `say` does.
+        It takes names in braces, as a stop's `say` does. ``{sd1}`` is of the channel that it points at.
     on : str or Panel, optional
         A channel, a panel, ``"plots"`` or ``"strips"``. Default: the first plot; or, for a time, the first strip.
     at : optional
@@ -58,8 +58,9 @@ class Stop:
         Seconds to get there, and to stay. Default: by the distance; long enough to read or hear what is said.
     say : str or Math, optional
         A caption. In it, ``{sd1}`` and ``{SBP.sd2}`` are this stop's values with their units, and ``{{`` is a brace.
+        A formula is set as it is.
     title : str or Math, optional
-        The heading, from here on.
+        The heading, from here on. It takes names in braces too.
     note : str, Math, Note or a list of them, optional
         Words with an arrow to the cloud.
     focus : str or Panel, or a list of them, optional
@@ -116,7 +117,7 @@ def checked(stop: object) -> Stop:
     for name, text in [("say", stop.say), ("title", stop.title), *(("note", each.text) for each in notes_of(stop))]:
         if not isinstance(text, str) and (text is not None or name == "note"):
             raise InputError(f"{name} takes text, not {text!r:.60}")
-        if text and name != "title":
+        if text:
             check_names(text)
     if stop.voice is not None and not isinstance(stop.voice, str | os.PathLike):
         raise InputError(f"voice takes a sound file's name, not {stop.voice!r:.60}")

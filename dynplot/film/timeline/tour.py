@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
@@ -10,15 +11,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dynplot.analysis.windows import Bounds, row_at
-from dynplot.core.arrays import Floats
+from dynplot.analysis.windows import Bounds, default_window, row_at
+from dynplot.core.arrays import Floats, typical
 from dynplot.core.errors import InputError, warn
 from dynplot.core.options.extents import ExtentLike, parse_seconds
 from dynplot.data.recordings.group import Group
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.film.timeline.easing import Ease, eased, smooth
 from dynplot.film.timeline.gliding import Limits, glide, holds, kept_within
-from dynplot.film.timeline.places import span_of, whole_of
+from dynplot.film.timeline.places import labelled, span_of, whole_of
 from dynplot.film.timeline.shots import Shots
 from dynplot.film.timeline.stops import Stop, blaming_stop, checked, notes_of, saved_stop
 from dynplot.film.timeline.timelines import MOST_FRAMES, Sliding, Timeline, window_length
@@ -26,6 +27,8 @@ from dynplot.film.timeline.window import Windows, resampled_by, with_shots
 from dynplot.media.footage.voice import voice_length
 
 _SURROUNDINGS = 0.75  # of the window, on either side
+_LEAST_FOR_CURVES = 100  # rows. Windows as short as a stop at single beats would all be poor
+_ELSEWHERE = 0.1  # of a phase's length
 _WORDS_A_SECOND, _TO_LOOK_S, _LEAST_HOLD_S, _AFTER_VOICE_S = 3.0, 1.5, 2.0, 0.4
 _WORDS_S, _FIT_S, _MORPH_S = 0.6, 1.0, 2.2  # to change only the words; to fit the plots; to morph
 _DISSOLVE = 0.15  # of a morph, at either end
@@ -104,6 +107,8 @@ class Tour(Timeline):
         for recording in recordings:
             leader = recordings[0] if contents_of(recording).axis_rows is axis else recording
             sights = lead if leader is recordings[0] else self._sights(recording, recordings)
+            if leader is not recording:
+                _warn_of_other_phases(stops, sights, recording)
             shots, times = _Journey(stops, sights, ways, frames, self.ease).filmed(whole_of(contents_of(leader)), fps)
             bounds = Bounds(*row_at(recording.time, times), *times)
             progress = np.clip((shots.stop - 1 + shots.moved) / max(1, len(stops) - 1), 0, 1)
@@ -131,6 +136,8 @@ class Tour(Timeline):
                 elif not isinstance(zoom, bool):
                     zoom = _moved_along(zoom, window, whole)
             view = _surroundings(window, whole) if zoom is True else zoom or whole
+            if view[1] < window[0] or window[1] < view[0]:
+                warn(f"stop {index + 1}: its window lies outside its zoom, so the strips do not show it")
             sights.append(_Sight(window, view))
         return sights
 
@@ -157,9 +164,11 @@ class Tour(Timeline):
         )
         if self.window is not None or not len(spans):
             return Sliding(self.window, lag=self.lag)
+        usual = int(np.median(np.diff(row_at(recording.time, spans))))
+        rows = max(usual, min(_LEAST_FOR_CURVES, default_window(len(recording))))
         if by_time and recording.has_time:
-            return Sliding(f"{max(1.0, np.median(np.diff(spans))):.0f}s", lag=self.lag)
-        return Sliding(max(2, int(np.median(np.diff(row_at(recording.time, spans))))), lag=self.lag)
+            return Sliding(f"{max(1.0, rows * typical(np.diff(recording.time))):.0f}s", lag=self.lag)
+        return Sliding(rows, lag=self.lag)
 
 
 def retimed(tour: Tour, **changes: Any) -> Tour:
@@ -183,9 +192,22 @@ def as_tour(given: object) -> Tour:
 def _carried_on(stops: Sequence[Stop]) -> tuple[Stop, ...]:
     carried = [stops[0]]
     for stop in stops[1:]:
-        inherited = {name: getattr(carried[-1], name) for name in ("fit", "title") if getattr(stop, name) is None}
-        carried.append(replace(stop, **inherited))
+        carried.append(replace(stop, fit=carried[-1].fit) if stop.fit is None else stop)
     return tuple(carried)
+
+
+def _warn_of_other_phases(stops: Sequence[Stop], sights: list[_Sight], member: Recording) -> None:
+    """On one time axis, a phase is the first recording's. That would mislead if a member's own lies elsewhere."""
+    for number, (stop, (window, _)) in enumerate(zip(stops, sights), 1):
+        with suppress(InputError):  # it has fewer of that label
+            own = labelled(contents_of(member), stop.at)
+            if isinstance(own, tuple) and np.abs(
+                np.clip(own, *whole_of(contents_of(member))) - window
+            ).max() > _ELSEWHERE * (window[1] - window[0]):
+                warn(
+                    f"stop {number} shows {member.name} during the first recording's {stop.at!r}, and its own lies "
+                    "elsewhere. With --align progress, each has its own"
+                )
 
 
 def _surroundings(window: Limits, whole: Limits) -> Limits:

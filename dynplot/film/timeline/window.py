@@ -1,6 +1,6 @@
 """What a panel is given for each frame, and all of a scene's windows together."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -168,6 +168,15 @@ def as_siblings(plan: list[Windows]) -> list[Windows]:
 
 def siblings_of(windows: Windows) -> list[Windows]:
     return windows._siblings  # noqa: SLF001
+
+
+def one_for_each_file(plan: Iterable[Windows]) -> list[Windows]:
+    """The first of each, since a scene may show one recording in several forms."""
+    found: dict[tuple[int, int], Windows] = {}
+    for windows in plan:
+        contents = contents_of(windows.recording)
+        found.setdefault((id(contents.origin.as_read), contents.first_row), windows)
+    return list(found.values())
 
 
 def sibling_over(windows: Windows, recording: Recording) -> Windows:
