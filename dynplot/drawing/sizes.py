@@ -30,7 +30,7 @@ def with_scale(size: Iterable[int], scale: float) -> PaperSize:
 
 def with_small_type(size: tuple[int, int]) -> tuple[int, int]:
     """An upright size, for a frame that holds more than a phone could show."""
-    return size if isinstance(size, PaperSize) else with_scale(size, _on_a_screen(*size))
+    return with_scale(size, _on_a_screen(*size))
 
 
 def size_in_points(size: tuple[int, int]) -> tuple[float, float]:

@@ -20,7 +20,6 @@ from dynplot.film.timeline.stops import blaming_stop
 from dynplot.film.timeline.window import Window, shots_of
 
 NARROW = 560.0  # points: in a header that is no wider, the clock goes below the title
-LOGO_HEIGHT = 36.0
 _WITHIN = 0.9  # of a tour's window, for it to be in one phase
 
 
@@ -50,7 +49,6 @@ class Header(Panel):
         self._width, height = stage.place(10, 0, 12, 0)
         self._title_line, self._lines = height - 23, (6.0, 6.0) if self.narrow else (height - 23, height - 38)
         """The baselines of the title; and of the clock and the rows."""
-        self._clock_at = (0.0, "left") if self.narrow else (self._width, "right")
         self._sweeps = windows.lags.min() != windows.lags.max()
         self._length = max(float(recording.time[-1]), float(windows.end_time.max()))
         # Each field keeps the width of its longest value, so that the rest does not shift as digits are added.
@@ -63,12 +61,10 @@ class Header(Panel):
             dash = self._width - self._row_field - 8
             stage.draw(text_at(dash, self._lines[1], DASH, size=9.5, align="center", color="muted"))
             stage.draw(text_at(self._width - rows, self._lines[1], f"{recording.row_name}s", size=9.5, color="muted"))
-        beside = (
-            (0.0, 0.0)
-            if self.narrow
-            else (stage.text_width(clock, 16) + 30, (rows + 20) * (self.clock and self._counts_rows))
-        )
-        self._draw_subtitle(height - (38 if self._set_titles(self._width - beside[0]) else 23), self._width - beside[1])
+        clock_width = 0.0 if self.narrow else stage.text_width(clock, 16) + 30
+        rows_width = rows + 20 if self.clock and self._counts_rows and not self.narrow else 0.0
+        has_title = self._set_titles(self._width - clock_width)
+        self._draw_subtitle(height - (38 if has_title else 23), self._width - rows_width)
 
     def _set_titles(self, room: float) -> bool:
         """The scene's title, or those of a tour's stops. Returns whether there is any."""
@@ -85,10 +81,9 @@ class Header(Panel):
     def _stops_titles(self, shots: Shots) -> Iterator[str]:
         title = self.title
         for number, stop in enumerate(shots.stops):
-            with blaming_stop(number):
-                title = (
-                    title if stop.title is None else filled(stop.title, self.stage.windows, shots.rests.item(number))
-                )
+            if stop.title is not None:
+                with blaming_stop(number):
+                    title = filled(stop.title, self.stage.windows, shots.rests.item(number))
             yield title
 
     def _changing_title(self, window: Window) -> Iterator[Mark]:
@@ -130,8 +125,10 @@ class Header(Panel):
     def marks(self, window: Window) -> Iterator[Mark]:
         if self.clock:
             clock, first, last = self._texts(window)
-            x, align = self._clock_at
-            yield text_at(x, self._lines[0], clock, size=14 if self.narrow else 16, align=align)  # type: ignore[arg-type]
+            if self.narrow:
+                yield text_at(0, self._lines[0], clock, size=14)
+            else:
+                yield text_at(self._width, self._lines[0], clock, size=16, align="right")
             if self._counts_rows:
                 for text, right in ((first, self._width - self._row_field - 15), (last, self._width)):
                     yield text_at(right, self._lines[1], text, size=9.5, align="right", color="muted")
@@ -151,14 +148,12 @@ class PhaseKey(Panel):
         self._names = {label: fit_name(stage, label, room, 13, bold=True) for label in self._colors}
         self._labels = [phase.label for phase in phases]
         self._current = np.full(len(stage.windows), -1)
+        cursor, start, end = stage.windows.cursor, stage.windows.start_time, stage.windows.end_time
         for index, phase in enumerate(phases):
-            self._current[(stage.windows.cursor >= phase.time) & (stage.windows.cursor <= (phase.end or 0))] = index
-        if shots_of(windows := stage.windows):  # a window may span several phases, and is then in none
-            starts, ends = (
-                np.array(each)[self._current] for each in zip(*((phase.time, phase.end) for phase in phases))
-            )
-            shared = np.minimum(ends, windows.end_time) - np.maximum(starts, windows.start_time)
-            self._current[shared < _WITHIN * (windows.end_time - windows.start_time)] = -1
+            inside = (cursor >= phase.time) & (cursor <= (phase.end or 0))
+            if shots_of(stage.windows):  # a stop may span several phases, and is then in none
+                inside &= np.minimum(phase.end or 0, end) - np.maximum(phase.time, start) >= _WITHIN * (end - start)
+            self._current[inside] = index
         self._draw_key(room + 50, width)
 
     def _draw_key(self, left: float, right: float) -> None:

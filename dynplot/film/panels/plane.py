@@ -1,6 +1,7 @@
 """The square plane that the Poincaré plot and its relatives are drawn on."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from dynplot.film.panels.names import fit_name
 from dynplot.film.panels.passages import Cloud
 from dynplot.film.panels.scales import Limits, set_label, set_ticks, tick_labels, with_unit
 from dynplot.film.panels.ticks import number_ruler
+from dynplot.film.panels.view import Sight
 from dynplot.measures.quality.verdicts import Verdicts
 
 _GAP, _TITLE_LINE = 14.0, 16.0
@@ -104,13 +106,18 @@ class Plane:
                 set_label(axis, stage, text, max(self.side + 12, 85), offset)
         ax.set(xlim=limits, ylim=limits)
         view.rulers = dict.fromkeys("xy", number_ruler(stage, self.side))
-        stage.draw(identity_line(self.side))
+        self._diagonal = identity_line(self.side)
+        view.layers.append(self._identity)
         self._ellipse_width = max(0.6 if self.side < 260 else 1.0, 0.9 / stage.scale)
         self.dot = dot_size(stage, self.side)
         self.spot = self.dot + min(4.0, self.side / 40)
         """The size of a point that is to stand out."""
         self._furnish(chosen, title, color, meters)
         del self._clouds
+
+    def _identity(self, sight: Sight) -> Iterator[Mark]:
+        """A subclass may give the two axes different limits, and then it is not their diagonal."""
+        yield self._diagonal if sight.x == sight.y else replace(self._diagonal, x=sight.x, y=sight.x, coords="data")
 
     def _arrange(self, width: float, height: float, meters: Sequence[Meter]) -> _Arrangement:
         """The arrangement that leaves the largest plot; of equals, the first."""
@@ -198,7 +205,7 @@ class Plane:
     def draw_whole(self, x: Floats, y: Floats) -> None:
         if len(x):
             cloud = GreyCloud(x, y, self.limits, self.side, 0.9 * self.dot, self._stage.theme)
-            view_of(self._stage).layers.append(cloud.marks)
+            view_of(self._stage).layers.insert(0, cloud.marks)
 
     def ellipse(self, x: float, y: float, sd1: float, sd2: float, *, color: str = "text") -> Mark:
         return sd_ellipse(x, y, sd1, sd2, width=self._ellipse_width, color=color)

@@ -228,8 +228,8 @@ class Poincare(Panel):
         else:
             (x, y), ellipse, beyond = self._points(window), self._ellipses[index].tolist(), int(self._beyond[index])
         if self._view.moves and (limits := self._view.at(index).x) != self._plane.limits:
-            every_point = [side / self._norm for side in window.pairs(self._name)] if self._sweeps else [x, y]
-            beyond = int(off_scale(every_point[0], every_point[1], limits).sum())
+            all_x, all_y = (side / self._norm for side in window.pairs(self._name)) if self._sweeps else (x, y)
+            beyond = int(off_scale(all_x, all_y, limits).sum())
         if self._arrivals:
             yield from self._arrivals.on_plot(window, self._lag, self._plane.dot, self._plane.spot)
         else:

@@ -1,8 +1,8 @@
 """Long series on a strip, at a cost that follows the strip's pixels and not the recording."""
 
 import math
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from dynplot.film.panels.scales import Limits
 from dynplot.film.panels.view import Sight
 
 Vertices = tuple[Floats, Floats]
+_BINS_A_BLOCK = 2048
 
 
 def outline(time: Floats, values: Floats, stretch: Ints, limits: Limits, columns: float) -> Vertices:
@@ -38,7 +39,7 @@ def outline(time: Floats, values: Floats, stretch: Ints, limits: Limits, columns
     return xs[used], ys[used]
 
 
-def bin_power(span: Limits, pixels: float) -> int:
+def _bin_power(span: Limits, pixels: float) -> int:
     """Bins of two to this power, in seconds, are up to half a pixel. Being fixed in time, they do not shiver."""
     return math.floor(math.log2(abs(span[1] - span[0]) / pixels / 2))
 
@@ -60,7 +61,7 @@ class Series:
     def vertices(self, sight: Sight) -> Vertices:
         if not sight.moves:
             return outline(*self._series, sight.x, self._pixels)
-        return within(self._level(max(0, bin_power(sight.x, self._pixels) - self._finest + 1)), sight.x)
+        return within(self._level(max(0, _bin_power(sight.x, self._pixels) - self._finest + 1)), sight.x)
 
     def _level(self, number: int) -> Vertices:
         """Level 0 has every row, and each further one has bins twice as long."""
@@ -73,6 +74,30 @@ class Series:
             start = float(self._series[0][0])
             self._levels.append(outline(time, values, np.zeros(len(time), int), (start, start + length), 1))
         return self._levels[number]
+
+
+class Blocks:
+    """Samples that are too many to hold. They are read and outlined a block at a time, at the zoom that is needed."""
+
+    def __init__(self, read: Callable[[float, float], Vertices], rate: float, pixels: float) -> None:
+        self._read, self._longest_step, self._pixels = read, 1.5 / rate, pixels
+        self._block = lru_cache(maxsize=32)(self._outlined)
+
+    def vertices(self, sight: Sight) -> Vertices:
+        length = 2.0 ** _bin_power(sight.x, self._pixels)
+        first, last = (math.floor(time / (_BINS_A_BLOCK * length)) for time in sight.x)
+        x, y = map(np.concatenate, zip(*(self._block(length, number) for number in range(first, last + 1))))
+        return within((x, y), sight.x)
+
+    def _outlined(self, bin_length: float, number: int) -> Vertices:
+        """It is open wherever samples are missing, at its ends too."""
+        start, end = number * _BINS_A_BLOCK * bin_length, (number + 1) * _BINS_A_BLOCK * bin_length
+        time, values = self._read(start, end)
+        stretch = np.cumsum(np.diff(time, prepend=time[:1]) > self._longest_step, dtype=np.intp)
+        (x, y), slack = outline(time, values, stretch, (start, end), _BINS_A_BLOCK), max(bin_length, self._longest_step)
+        if not len(x) or x[0] - start > slack:
+            x, y = np.append(start, x), np.append(np.nan, y)
+        return (np.append(x, end), np.append(y, np.nan)) if end - x[-1] > slack else (x, y)
 
 
 class RejectedTicks:

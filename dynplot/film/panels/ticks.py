@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, pairwise
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ from dynplot.film.panels.view import Ruler, Sight, Ticks, along
 _SPACING, _SIZE = 38.0, 9.5  # points
 _CLOCK_STEPS = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
 _DAY = 86400
+_UNITS = {_DAY: "days", 3600: "h", 60: "min", 1: "s"}
 _TITLE_DROP = 18.0
 _ALIKE = str.maketrans("123456789", "0" * 9)  # digits are equally wide, so few widths need measuring
 
@@ -90,20 +91,17 @@ def _times(recording: Recording, step: float, low: float, high: float) -> Ticks:
         times = _multiples(step, low, high, whole[0] - clock.time_of_day(whole[0]))
         labels = [spell_time_of_day(round(clock.time_of_day(time + 1e-3)), exact=step < 60) for time in times]
         return Ticks(times, labels, "time of day" + " (UTC)" * bool(clock.wall and clock.wall.zone_unknown))
-    units = [
-        (size, name)
-        for size, name in ((_DAY, "days"), (3600, "h"), (60, "min"), (1, "s"))
-        if size <= time_unit(whole)[0]
-    ]
-    units = units[: next((number for number, (size, _) in enumerate(units, 1) if size <= step), len(units))]
-    times, names = _multiples(step, low, high), ":".join(name for _, name in units).replace("days:", "days, ")
-    return Ticks(times, [_elapsed(time, [size for size, _ in units], step < 1) for time in times], f"time ({names})")
+    largest = time_unit(whole)[0]
+    smallest = min(largest, next((size for size in _UNITS if size <= step), 1))
+    sizes, times = [size for size in _UNITS if smallest <= size <= largest], _multiples(step, low, high)
+    names = ":".join(_UNITS[size] for size in sizes).replace("days:", "days, ")
+    return Ticks(times, [_elapsed(time, sizes, step < 1) for time in times], f"time ({names})")
 
 
 def _elapsed(seconds: float, sizes: list[int], tenths: bool) -> str:
     whole, tenth = divmod(round(10 * abs(seconds)), 10)
     text = "−" * (seconds < -0.01) + str(whole // sizes[0])
-    for larger, size in zip(sizes, sizes[1:]):  # noqa: RUF007
+    for larger, size in pairwise(sizes):
         text += ("d " if larger == _DAY else ":") + f"{whole % larger // size:02}"
     return text + "h" * (sizes == [_DAY, 3600]) + f".{tenth}" * tenths
 

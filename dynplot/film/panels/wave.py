@@ -16,7 +16,7 @@ from dynplot.drawing.marks import Line, Mark, Trace, cells_at, faded, text_at
 from dynplot.film.panels.base import view_of
 from dynplot.film.panels.events import add_events
 from dynplot.film.panels.scales import Limits, padded, set_label, set_ticks
-from dynplot.film.panels.series import Vertices, bin_power, outline, within
+from dynplot.film.panels.series import Blocks
 from dynplot.film.panels.strip import Strip
 from dynplot.film.panels.view import Sight
 from dynplot.film.timeline.window import Window, pace_of, shots_of
@@ -69,7 +69,7 @@ class Wave(Strip):
             self._time_axis(ax, recording, self._width)
             add_events(stage, recording, self._width, self._height, labelled=False)
             view_of(stage).layers.append(self._zoomed)
-            self._zoomed_block = lru_cache(maxsize=32)(self._outlined)
+            self._blocks = Blocks(self._samples, self._wave.rate if self._wave else 1.0, self._width * stage.scale)
         else:
             self._running_axis(ax)
         self._is_ecg = self._wave is not None and kind_of(self._origin, self._wave) == "ECG"
@@ -143,18 +143,6 @@ class Wave(Strip):
             time, values, breaks = time[kept], values[kept], np.searchsorted(kept, breaks)
         return np.insert(time, breaks, time[np.minimum(breaks, len(time) - 1)]), np.insert(values, breaks, np.nan)
 
-    def _outlined(self, power: int, block: int) -> Vertices:
-        """A block of bins of two to the `power` seconds, open wherever samples are missing."""
-        assert self._wave is not None
-        ends = (block * _BLOCK_PIXELS * 2.0**power, (block + 1) * _BLOCK_PIXELS * 2.0**power)
-        time, values = self._samples(*ends)
-        stretch = np.cumsum(np.diff(time, prepend=time[:1]) > 1.5 / self._wave.rate, dtype=np.intp)
-        x, y = outline(time, values, stretch, ends, _BLOCK_PIXELS)
-        slack = max(2.0**power, 1.5 / self._wave.rate)
-        opens, closes = (not len(x) or gap > slack for gap in (x[:1] - ends[0], ends[1] - x[-1:]))
-        edges = [0] * bool(opens) + [len(x)] * bool(closes)
-        return np.insert(x, edges, [ends[0]] * bool(opens) + [ends[1]] * bool(closes)), np.insert(y, edges, np.nan)
-
     def _zoomed(self, sight: Sight) -> Iterator[Mark]:
         """Far out, a wave would be a bar that takes long to read. So it comes in as the view closes."""
         (start, end), spacing = sight.x, self._usual * self._width / (sight.x[1] - sight.x[0])
@@ -162,11 +150,8 @@ class Wave(Strip):
         if self._marked and shown:
             yield from faded(self._ruler(end, end - start, _share(spacing, _NUMBERED)), shown)
         if self._wave is not None and (shown := _share(_MOST_SAMPLES / (self._wave.rate * (end - start)), (1.0, 1.3))):
-            power = bin_power(sight.x, self._width * self.stage.scale)
-            first, last = (math.floor(time / (_BLOCK_PIXELS * 2.0**power)) for time in sight.x)
-            x, y = map(np.concatenate, zip(*(self._zoomed_block(power, block) for block in range(first, last + 1))))
             weight = 0.5 + 0.5 * _share(spacing, (0.0, _NUMBERED[1]))
-            yield from faded([Trace(*within((x, y), sight.x), color="text", width=weight)], shown * weight)
+            yield from faded([Trace(*self._blocks.vertices(sight), color="text", width=weight)], shown * weight)
         words = text_at(self._width / 2, self._height / 2, "shown when zoomed in", color="muted", align="center")
         yield from faded([words], 1 - shown)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from dynplot.core.errors import muted, note
+from dynplot.core.options.values import PaperSize
 from dynplot.data.recordings.group import Lane
 from dynplot.drawing.sizes import with_small_type
 from dynplot.film.panels.closeup import MOST_ROWS, CloseUp
@@ -27,10 +28,10 @@ _ROOM_FOR_THREE = 800.0  # points of height, for three strips above a plot
 
 
 def decomposition(request: Request) -> Scene:
-    channels = request.channels()
-    if len(channels) > _MOST_ON_A_PHONE and request.look.size and request.room[0] < NARROW:
+    channels, size = request.channels(), request.look.size
+    if len(channels) > _MOST_ON_A_PHONE and size and not isinstance(size, PaperSize) and request.room[0] < NARROW:
         note(f"a phone can show {_MOST_ON_A_PHONE} channels, so with {len(channels)} the type is small")
-        request = Request(request.group, request.chosen.changed(size=with_small_type(request.look.size)), request.gif)
+        request = Request(request.group, request.chosen.changed(size=with_small_type(size)), request.gif)
     lanes, normalised = request.group.lanes(channels), request.normalised(channels)
     specks = _specks(lanes, normalised) if request.arrangement.scale is None else []
     if len(lanes) == 1 and request.arrangement.layout == "grid":

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from dynplot.film.panels.base import Panel, bound_recording, in_lane
-from dynplot.film.panels.header import NARROW
+from dynplot.film.panels.header import NARROW, Logo
 from dynplot.film.panels.lead_map import DelayMap
 from dynplot.film.panels.overview import HEIGHT, Overview
 from dynplot.film.panels.strip import EVENT_ROOM
@@ -15,12 +17,26 @@ from dynplot.film.timeline.stops import listed
 
 MARGIN, KEY_HEIGHT = 6.0, 18.0
 _STACKED = 30.0  # points: strips that are no further apart share one overview
+_TIMED = (Tachogram, Trend, Wave, DelayMap)
+_LOGO_HEIGHT, _LOGO_SHARE = 36.0, 0.13  # at most: points; of the header's width
 _LOWEST = 70.0  # points that the strips keep
 
 
-def header_height(width: float) -> float:
-    """With a title and a clock, in a frame of so many points."""
-    return 80.0 if width - 2 * MARGIN < NARROW else 48.0
+def header_height(width: float, *, clock: bool = True, titled: bool = True, subtitled: bool = True) -> float:
+    """In a frame of so many points across."""
+    if clock and width - 2 * MARGIN < NARROW:
+        return 80.0
+    return 48.0 if clock or titled else 30.0 if subtitled else MARGIN
+
+
+def with_logo(header: Panel, box: Box, logo: np.ndarray | None) -> list[tuple[Panel, Box]]:
+    """The logo takes the header's right end."""
+    if logo is None:
+        return [(header, box)]
+    (left, bottom, width, height), aspect = box, logo.shape[1] / logo.shape[0]
+    wide = min(aspect * _LOGO_HEIGHT, _LOGO_SHARE * width)
+    corner = (left + width - 8 - wide, bottom + height - 24 - wide / aspect / 2)
+    return [(Logo(logo), (*corner, wide, wide / aspect)), (header, (left, bottom, width - wide - 8, height))]
 
 
 def caption_height(width: float) -> float:
@@ -47,9 +63,6 @@ def with_overviews(boxes: Sequence[tuple[Panel, Box]], *, has_events: bool) -> l
             (in_lane(overview, bound_recording(first), None), (left, top - HEIGHT + overhang, width, HEIGHT))
         )
     return [*placed.values(), *overviews]
-
-
-_TIMED = (Tachogram, Trend, Wave, DelayMap)
 
 
 def _columns(boxes: dict[int, Box]) -> list[list[int]]:

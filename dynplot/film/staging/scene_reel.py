@@ -22,11 +22,11 @@ from dynplot.drawing.sizes import pixels_per_point, size_in_points
 from dynplot.drawing.theme import Theme, is_transparent
 from dynplot.film.panels.base import Panel, bound_recording
 from dynplot.film.panels.camera import Camera
-from dynplot.film.panels.header import LOGO_HEIGHT, NARROW, Header, Logo, PhaseKey
+from dynplot.film.panels.header import NARROW, Header, PhaseKey
 from dynplot.film.panels.strip import zoomed_views
 from dynplot.film.panels.words import Caption, Cue, StopCaption, cues_of
 from dynplot.film.staging.focus import FOLLOWERS
-from dynplot.film.staging.framework import KEY_HEIGHT, MARGIN, caption_height, header_height, with_overviews
+from dynplot.film.staging.framework import KEY_HEIGHT, MARGIN, caption_height, header_height, with_logo, with_overviews
 from dynplot.film.staging.grid import Box, Grid, cells, panels_of
 from dynplot.film.staging.reel import GIF_SIZE, VIDEO_SIZE, Pixels, Reel
 from dynplot.film.staging.set import Set
@@ -90,12 +90,8 @@ class SceneReel(Reel):
         pixels, rate = size or self.own_size or (GIF_SIZE if gif else VIDEO_SIZE), fps or self.fps
         # Captions are timed against the scene as it is, so a GIF of it must keep that length.
         longest = LONGEST_GIF if gif and not self.stops and not self.cues() else self.longest
-        if (pixels, pixels_per_point(pixels), rate, longest) == (
-            self.size,
-            pixels_per_point(self.size),
-            self.fps,
-            self.longest,
-        ):
+        looks_alike = pixels == self.size and pixels_per_point(pixels) == pixels_per_point(self.size)
+        if looks_alike and (rate, longest) == (self.fps, self.longest):
             return self
         reel = copy.copy(self)
         reel.own_size, reel.own_fps, reel.longest = pixels, rate, longest
@@ -150,10 +146,8 @@ class SceneReel(Reel):
         if self.follow and not any(isinstance(panel, FOLLOWERS) for panel, _ in boxes):
             note("--follow moves the axes of Poincaré plots, and this scene has none")
         if self.recording is not None and not (windows.stop - windows.start > windows.lags + 2).any():
-            warn(
-                "no window holds three points at this lag, so there is no SD1 or SD2: choose a longer "
-                + ("span" if self.stops else "--window")
-            )
+            what = "span" if self.stops else "--window"
+            warn(f"no window holds three points at this lag, so there is no SD1 or SD2: choose a longer {what}")
         return staged
 
     def _boxes(self) -> tuple[list[tuple[Panel, Box]], Box]:
@@ -166,25 +160,18 @@ class SceneReel(Reel):
         usual = bool(np.ptp(windows.lags) or ((np.ptp(windows.cursor) or self.stops) and one_time))
         clock = usual if self.clock is None else self.clock
         titled = bool(self.title or any(stop.title for stop in self.stops))
-        top = (
-            header_height(width) if clock else 48.0 if titled or self.logo is not None else 30.0 if subtitle else MARGIN
-        )
+        top = header_height(width, clock=clock, titled=titled or self.logo is not None, subtitled=bool(subtitle))
         inner, below = width - 2 * MARGIN, caption_height(width) * (self._caption is not None)
         key = KEY_HEIGHT * bool(clock and np.ptp(windows.cursor) and has_phases(windows.recording))
         body = (MARGIN, MARGIN + below, inner, height - top - key - MARGIN - below)
-        boxes, logo_width = list(cells(self.grid, body)), 0.0
+        boxes = list(cells(self.grid, body))
         if zoomed_views(windows):
             boxes = with_overviews(boxes, has_events=bool(windows.recording.events))
         if key:
             boxes.append((PhaseKey(), (MARGIN, height - top - key + 3, inner, key)))
-        if self.logo is not None:
-            aspect = self.logo.shape[1] / self.logo.shape[0]
-            logo_width = min(aspect * LOGO_HEIGHT, 0.13 * inner)
-            corner = (width - MARGIN - 8 - logo_width, height - 24 - logo_width / aspect / 2)
-            boxes.append((Logo(self.logo), (*corner, logo_width, logo_width / aspect)))
         if top > MARGIN:
             header = Header(self.title, subtitle, clock, narrow=clock and inner < NARROW)
-            boxes.append((header, (MARGIN, height - top, inner - logo_width - 8 * bool(logo_width), top)))
+            boxes += with_logo(header, (MARGIN, height - top, inner, top), self.logo)
         if self._caption is not None:
             boxes.append((self._caption, (MARGIN, MARGIN, inner, below)))
         return boxes, body
