@@ -3,6 +3,8 @@
 import os
 import subprocess
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -30,9 +32,20 @@ def zooming(recording: dp.Recording) -> dp.Scene:
     return strip_beside_plot(recording, dp.Tour(*stops, window=ROWS))
 
 
-def rate(scene: dp.Scene, out: Path) -> float:
-    """Frames a second, with the scene's setting up."""
-    return len(scene) / timed(lambda: scene.replace().save(out, workers=1), repeats=2)
+def in_turns(*works: Callable[[], object], rounds: int) -> np.ndarray:
+    """Each one's best time. They take turns, since a shared machine's speed drifts."""
+    return np.min([[timed(work) for work in works] for _ in range(rounds)], axis=0)
+
+
+def film(scene: dp.Scene, out: Path) -> None:
+    """With the scene's setting up."""
+    scene.replace().save(out, workers=1)
+
+
+def one_cycle(scene: dp.Scene) -> None:
+    paint = reel_of(scene).painter()
+    for index in range(MANIM_FRAMES):
+        paint(index)
 
 
 def manim_rate(scene: dp.Scene, folder: Path) -> float | None:
@@ -57,25 +70,16 @@ def manim_rate(scene: dp.Scene, folder: Path) -> float | None:
 
 def moving(folder: Path) -> None:
     hour, ten_days = (dp.Recording({"IBI": dp.simulate(beats=beats).raw("IBI")}) for beats in (HOUR, TEN_DAYS))
-    out, sliding = folder / "moving.mp4", dp.Sliding(ROWS, duration=SECONDS)
-    before, moves = rate(strip_beside_plot(hour, sliding), out), rate(zooming(hour), out)
-    still = (before + rate(strip_beside_plot(hour, sliding), out)) / 2  # since a shared machine's speed drifts
+    scenes = strip_beside_plot(hour, dp.Sliding(ROWS, duration=SECONDS)), zooming(hour), zooming(ten_days)
+    seconds = in_turns(*(partial(film, scene, folder / "moving.mp4") for scene in scenes), rounds=4)
+    still, moves, long = np.array(list(map(len, scenes))) / seconds
     report("A strip beside a plot, axes still", still, "frames/s")
     report("Both axes moving", moves, "frames/s")
     report("Moving, of the still rate", 100 * moves / still, "%", goal=60, least=45)
-    if theirs := manim_rate(zooming(hour), folder):
+    if theirs := manim_rate(scenes[1], folder):
         report("The same zoom in Manim", theirs, "frames/s")
         report("dynplot against Manim", moves / theirs, "times", goal=8)
-    report(
-        "The film's time at ten days, against an hour",
-        moves / rate(zooming(ten_days), out),
-        "times",
-        goal=1.2,
-        lower=True,
-    )
-    costs = []
-    for scene in (zooming(hour), zooming(ten_days)):
-        paint = reel_of(scene).painter()
-        costs.append(timed(lambda paint=paint: [paint(index) for index in range(180)], repeats=3) / 180)
-    report("Painting a moving frame, at an hour", 1000 * costs[0], "ms")
-    report("The same at ten days, against an hour", costs[1] / costs[0], "times", goal=1.2, lower=True)
+    report("The film's time at ten days, against an hour", moves / long, "times", goal=1.2, lower=True)
+    painting = in_turns(*(partial(one_cycle, scene) for scene in scenes[1:]), rounds=6)
+    report("Painting a moving frame, at an hour", 1000 * painting[0] / MANIM_FRAMES, "ms")
+    report("The same at ten days, against an hour", painting[1] / painting[0], "times", goal=1.2, lower=True)
