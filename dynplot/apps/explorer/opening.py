@@ -51,15 +51,16 @@ class Opener:
             self.open.give_logo(chosen.arrangement.logo)
         except DynplotError as error:
             self._news.append(str(error))
-        for id in self.open.entries if self.open.extras.scene else ():  # the file wins over a scene that was saved
+        if self.open.extras.scene:
+            self._drop_saved_scenes()
+
+    def _drop_saved_scenes(self) -> None:
+        """A scene file that is named wins over them."""
+        for id in self.open.entries:
             own = self.open.settings(id)
             if "scene" in own.options:
-                self.open.rewrite(
-                    id,
-                    dataclasses.replace(
-                        own, options={name: each for name, each in own.options.items() if name != "scene"}
-                    ),
-                )
+                options = {name: each for name, each in own.options.items() if name != "scene"}
+                self.open.rewrite(id, dataclasses.replace(own, options=options))
 
     def _begin_study(self, folder: Path, chosen: Chosen) -> None:
         entries = self.open.add(arrivals.in_folder(folder, chosen))

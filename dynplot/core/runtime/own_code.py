@@ -19,7 +19,8 @@ def stamp_of(path: Path) -> tuple[tuple[int, int], ...]:
     stamps = []
     for file in sorted({path, *path.parent.glob("*.py")}):
         with suppress(OSError):  # an editor may be replacing it
-            stamps.append((file.stat().st_mtime_ns, file.stat().st_size))
+            status = file.stat()
+            stamps.append((status.st_mtime_ns, status.st_size))
     return tuple(stamps)
 
 

@@ -54,7 +54,8 @@ class _Events:
         (seen, starts, ends), scale = self._seen(sight), self._stage.scale
         lasts = self._lasts[seen]
         if len(moments := np.unique(np.rint(starts[~lasts] * scale)) / scale):
-            strength = float(np.interp(len(moments), (19, 19 + 20 * sight.moves + 1), (0.55, 0.25)))
+            crowded = 40 if sight.moves else 20  # in a moving view, many lines pale gradually
+            strength = float(np.interp(len(moments), (19, crowded), (0.55, 0.25)))
             yield cells_at(moments, moments + 0.5, 0, self._height + 3 * self._labelled, color="muted", alpha=strength)
         edges = list(zip(starts[lasts].tolist(), ends[lasts].tolist()))
         yield from phase_shades(edges, [self._colors[index] for index in seen[lasts]], self._height)

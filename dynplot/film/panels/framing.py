@@ -24,11 +24,12 @@ _EXTENTS: WeakKeyDictionary[Windows, dict[tuple[str, int, int], Limits]] = WeakK
 
 def planned_limits(windows: Windows, scale: Scale, whole: Limits, *, follow: bool) -> Floats | None:
     """The limits in every frame, the same for all plots on the scale. None if they stay the `whole` ones."""
-    shots, clouds = shots_of(windows), _Clouds(windows, scale, whole)
+    shots = shots_of(windows)
     if shots and any(stop.fit is not None for stop in shots.stops):
-        limits = _fitted(shots, clouds, [follow if stop.fit is None else stop.fit for stop in shots.stops])
+        fits = [follow if stop.fit is None else stop.fit for stop in shots.stops]
+        limits = _fitted(shots, _Clouds(windows, scale, whole), fits)
     elif follow:
-        limits = _followed(windows, clouds)
+        limits = _followed(windows, _Clouds(windows, scale, whole))
     else:
         return None
     return None if (limits == whole).all() else limits

@@ -42,9 +42,7 @@ class Overview(Panel):
         shares = (self._views[window.index] - self._whole[0]) / (self._whole[1] - self._whole[0])
         left, right = (shares * self._width).tolist()
         widen = max(0.0, _NARROWEST - (right - left)) / 2
-        x, y = (
-            np.array([left - widen, right + widen])[[0, 1, 1, 0, 0]],
-            np.array([-1, self._height + 1])[[0, 0, 1, 1, 0]],
-        )
+        left, right, bottom, top = left - widen, right + widen, -1, self._height + 1
+        x, y = np.array([left, right, right, left, left]), np.array([bottom, bottom, top, top, bottom])
         marks = [Stretch(self._line, *self._whole), Line(x, y, color="text", width=0.9, coords="points")]
         yield from faded(marks, round(-math.log2(shares[1] - shares[0]) / _FULLY_IN, 2))

@@ -95,15 +95,24 @@ class Kept(NamedTuple):
     opacity: float
 
 
-def ghosts_in(stage: Stage, index: int) -> list[Kept]:
-    """The kept stops that a frame shows. There are two while one gives way to the next."""
-    shots = shots_of(stage.windows)
-    assert shots is not None
-    stop = shots.stop.item(index)
-    kept, earlier = shots.kept_at(stop), shots.kept_at(stop - 1)
-    share = 1.0 if kept == earlier else shots.setting_out(index)
-    shown = [(each, alpha) for each, alpha in ((earlier, 1 - share), (kept, share)) if each is not None and alpha > 0]
-    return [Kept(shots.rests.item(each), *_name_and_color(stage, shots.stops[each].at), alpha) for each, alpha in shown]
+class KeptStops:
+    """A tour's kept stops, each with its name and colour."""
+
+    def __init__(self, stage: Stage) -> None:
+        self._shots = shots_of(stage.windows)
+        stops = enumerate(self._shots.stops if self._shots else ())
+        self._looks = {number: _name_and_color(stage, stop.at) for number, stop in stops if stop.keep}
+
+    def in_frame(self, index: int) -> Iterator[Kept]:
+        """There are two while one gives way to the next."""
+        shots = self._shots
+        assert shots is not None
+        stop = shots.stop.item(index)
+        kept, earlier = shots.kept_at(stop), shots.kept_at(stop - 1)
+        share = 1.0 if kept == earlier else shots.setting_out(index)
+        for number, opacity in ((earlier, 1 - share), (kept, share)):
+            if number is not None and opacity > 0:
+                yield Kept(shots.rests.item(number), *self._looks[number], opacity)
 
 
 def _name_and_color(stage: Stage, at: object) -> tuple[str, str]:
@@ -129,7 +138,7 @@ class Ghost:
     ) -> None:
         """`ellipses` has each frame's centre, SD1 and SD2."""
         self._stage, self._cloud_of, self._ellipses, self._side, self._dot = stage, cloud_of, ellipses, side, dot
-        self._still = lru_cache(maxsize=2)(self._cloud_and_ellipse)
+        self._kept, self._still = KeptStops(stage), lru_cache(maxsize=2)(self._cloud_and_ellipse)
 
     def _cloud_and_ellipse(self, frame: int, color: str) -> list[Mark]:
         x, y, sd1, sd2 = self._ellipses[frame].tolist()
@@ -141,7 +150,7 @@ class Ghost:
         ]
 
     def marks(self, window: Window) -> Iterator[Mark]:
-        for kept in ghosts_in(self._stage, window.index):
+        for kept in self._kept.in_frame(window.index):
             yield from faded([*self._still(kept.frame, kept.color), *self._name(kept, window.index)], kept.opacity)
 
     def _name(self, kept: Kept, index: int) -> Iterator[Mark]:

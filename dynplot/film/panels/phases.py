@@ -12,6 +12,7 @@ from dynplot.drawing.marks import Mark, Points, Span
 from dynplot.film.panels.doubt import shown_verdicts
 from dynplot.film.panels.events import phase_colors
 from dynplot.film.panels.meters import Meter, Readings
+from dynplot.film.panels.passages import MOST_POINTS, sampled
 from dynplot.film.panels.poincare import Poincare
 from dynplot.film.panels.scales import Limits, Scale, ceiling, number_format, robust_limits, with_unit
 from dynplot.film.panels.tachogram import Tachogram
@@ -19,8 +20,6 @@ from dynplot.film.panels.view import Sight
 from dynplot.film.timeline.window import Window, Windows
 from dynplot.measures.descriptors import Describer
 from dynplot.measures.quality.verdicts import FEW, Verdicts
-
-_MOST_POINTS = 3000
 
 
 class PhaseStrip(Tachogram):
@@ -49,14 +48,12 @@ class PhasePlot(Poincare):
             Describer(Recording(confined_to(contents, peer)), name, lag).columns("sd1", *whole) for peer in self._peers
         ]
         self._tops = [1.15 * ceiling(np.concatenate([final[key] for final in finals])) for key in ("sd1", "sd2")]
-        self._everything, self._unconfined = (
-            recording.pairs(name, lag),
-            (stage.windows, Scale.of_channels(recording, [name], False)),
-        )
+        self._everything = recording.pairs(name, lag)
+        self._unconfined = stage.windows, Scale.of_channels(recording, [name], False)
         stage.windows = stage.windows.of(Recording(confined_to(contents, self._part)))
         super().setup(ax, stage.windows.recording)
         self._plane.draw_whole(*self._everything)
-        self._drawn = self._plane.thinned(self._x, self._y, _MOST_POINTS)
+        self._drawn = self._plane.thinned(self._x, self._y, MOST_POINTS)
 
     def _framed(self) -> tuple[Windows, Scale]:
         return self._unconfined
@@ -122,9 +119,8 @@ class PhaseClouds(Poincare):
 
     def _cloud(self, window: Window, x: Floats, y: Floats) -> Iterator[Mark]:
         clouds = [windows[window.index].pairs(self._name) for windows in self._phases]
-        for (x, y), color in zip(clouds, self._colors):
-            every = len(x) // _MOST_POINTS + 1
-            yield Points(x[::every], y[::every], color=color, size=self._plane.dot, alpha=0.25)
+        for cloud, color in zip(clouds, self._colors):
+            yield Points(*sampled(cloud), color=color, size=self._plane.dot, alpha=0.25)
         for (x, y), windows, color in zip(clouds, self._phases, self._colors):
             if len(x):
                 sd1, sd2 = (windows[window.index].value(self._name, name) for name in ("sd1", "sd2"))

@@ -202,14 +202,13 @@ class Poincare(Panel):
 
     def _with_units(self, meters: list[Meter], unit: str) -> list[Meter]:
         terse, labelled = self._lane and self._lane.terse, []
+        compared = self._compares and keeps_stops(self.stage.windows) and not terse
         unsaid = unit == "relative" or (len(unit) > 4 and f"({unit})" in (self.title or ""))
         for meter, descriptor in zip(meters, self.readout):
             over_mean = ("", "/mean", "/mean²")[power_of(descriptor)] * (unit == "relative")
             named = meter._replace(label=meter.label + over_mean, brief="" if terse else meter.label)
             own_unit = "" if unsaid else unit_of(descriptor, unit)
-            labelled.append(
-                in_units(named, own_unit, compared=self._compares and keeps_stops(self.stage.windows) and not terse)
-            )
+            labelled.append(in_units(named, own_unit, compared=compared))
         return labelled
 
     def _points(self, window: Window) -> Cloud:

@@ -182,5 +182,10 @@ def _clock_ticks(clock: Clock, first: float, last: float, count: int) -> tuple[F
     step = step or 86400 * math.ceil((last - first) / 86400 / count)
     # Past a change of daylight saving the ticks keep their spacing, and their labels jump.
     ticks = np.arange(first + -clock.time_of_day(first) % min(step, 86400), last, step)
+    return ticks, *clock_labels(clock, ticks, step)
+
+
+def clock_labels(clock: Clock, ticks: Iterable[float], step: float) -> tuple[list[str], str]:
+    """The ticks as times of day, and the axis's title."""
     title = "time of day" + " (UTC)" * bool(clock.wall and clock.wall.zone_unknown)
-    return ticks, [spell_time_of_day(round(clock.time_of_day(tick + 1e-3)), exact=step < 60) for tick in ticks], title
+    return [spell_time_of_day(round(clock.time_of_day(tick + 1e-3)), exact=step < 60) for tick in ticks], title

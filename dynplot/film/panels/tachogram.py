@@ -15,7 +15,7 @@ from dynplot.film.panels.arrivals import Arrivals
 from dynplot.film.panels.base import view_of
 from dynplot.film.panels.doubt import add_band
 from dynplot.film.panels.events import add_events
-from dynplot.film.panels.passages import ghosts_in, morph_in
+from dynplot.film.panels.passages import KeptStops, morph_in
 from dynplot.film.panels.scales import checked_limits, robust_limits, strip_limits
 from dynplot.film.panels.series import RejectedTicks, Series, within
 from dynplot.film.panels.strip import EVENT_ROOM, Strip
@@ -73,7 +73,7 @@ class Tachogram(Strip):
         self._value_axis(ax, limits, height, name, recording.units[name], self._color)
         add_events(stage, recording, width, height, labelled=labelled_events)
 
-        self._view, self._shots = view_of(stage), shots_of(stage.windows)
+        self._view, self._shots, self._kept = view_of(stage), shots_of(stage.windows), KeptStops(stage)
         self._series = Series(recording.time, recording[name], contents_of(recording).stretch, width * stage.scale)
         self._rejected = RejectedTicks(recording, width, stage.scale, min(3, height / 8))
         self._rows_a_second = max(1, len(shown)) / (span[1] - span[0])
@@ -119,7 +119,7 @@ class Tachogram(Strip):
     def _other_windows(self, window: Window) -> Iterator[Mark]:
         """In a tour: the kept stop's window, and both of a morph's."""
         windows, sight = self.stage.windows, self._view.at(window.index)
-        for kept in ghosts_in(self.stage, window.index):
+        for kept in self._kept.in_frame(window.index):
             earlier = windows[kept.frame]
             bar = Line((earlier.start_time, earlier.end_time), [sight.y[0]] * 2, color=kept.color, width=4.0)
             yield from faded([*self._shade(sight, earlier, kept.color), bar], kept.opacity)
@@ -136,11 +136,8 @@ class Tachogram(Strip):
         if not self._arrivals:
             yield from self._highlight(sight, window)
             return
-        landed, end, half = (
-            window.stop - 1 - (self._arrivals.flown(window) < 1),
-            window.end_time,
-            self._point(sight) / 2,
-        )
+        landed = window.stop - 1 - (self._arrivals.flown(window) < 1)
+        end, half = window.end_time, self._point(sight) / 2
         yield from self._emphasis(sight, *window.recording.time[[0, max(landed, 0)]])
         yield Span(end - half, end + half, color="muted", alpha=0.6)
         yield from self._arrivals.on_strip(window, self._dot)

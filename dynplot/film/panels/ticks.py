@@ -10,12 +10,12 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import AutoLocator, NullLocator, ScalarFormatter
 
 from dynplot.core.arrays import Floats
-from dynplot.core.options.extents import spell_count, spell_time_of_day
+from dynplot.core.options.extents import spell_count
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.drawing.formulas import Math
 from dynplot.drawing.marks import Mark, cells_at, text_at
 from dynplot.film.panels.base import Stage, view_of
-from dynplot.film.panels.scales import Limits, spell, time_limits, time_unit
+from dynplot.film.panels.scales import Limits, clock_labels, spell, time_limits, time_unit
 from dynplot.film.panels.view import Ruler, Sight, Ticks, along
 
 _SPACING, _SIZE = 38.0, 9.5  # points
@@ -89,8 +89,7 @@ def _times(recording: Recording, step: float, low: float, high: float) -> Ticks:
     clock, whole = contents_of(recording).axis_rows.clock, time_limits(recording)
     if clock.shows_wall:
         times = _multiples(step, low, high, whole[0] - clock.time_of_day(whole[0]))
-        labels = [spell_time_of_day(round(clock.time_of_day(time + 1e-3)), exact=step < 60) for time in times]
-        return Ticks(times, labels, "time of day" + " (UTC)" * bool(clock.wall and clock.wall.zone_unknown))
+        return Ticks(times, *clock_labels(clock, times, step))
     largest = time_unit(whole)[0]
     smallest = min(largest, next((size for size in _UNITS if size <= step), 1))
     sizes, times = [size for size in _UNITS if smallest <= size <= largest], _multiples(step, low, high)

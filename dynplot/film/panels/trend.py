@@ -198,9 +198,8 @@ class Trend(Strip):
         else:
             yield Line((now, now), self._limits, color="muted", width=0.6)
         for curve, value in zip(self._curves, values):
-            if (
-                touring
-            ):  # a stop's window has a length of its own, so its value is a level and need not lie on the curve
+            # A stop's window has a length of its own, so its value is a level and need not lie on the curve.
+            if touring:
                 yield Line((window.start_time, window.end_time), (value, value), color=curve.color, width=1.8)
             yield Points(now, value, color=curve.color, size=5.5, alpha=1.0)
         doubted = [curve.doubted is not None and curve.doubted.item(window.index) for curve in self._curves]

@@ -1,7 +1,5 @@
 """The dynamic decomposition of Piskorski and Guzik (2010)."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from dynplot.core.errors import muted, note
@@ -95,7 +93,7 @@ def _many_lanes(
         in_units = lane.channel not in normalised and (not lane.member or len(channels) > 1)
         title = with_unit(lane.label, lane.unit) if in_units else lane.label
         share = shared if lane.channel in shared else ()
-        plot = Poincare(lane.channel, normalize=lane.channel in normalised, share=share, title=title)
-        plots.append(with_readout(replace(plot, readout=readout), lanes, "sd1", "sd2"))
+        plot = Poincare(lane.channel, normalize=lane.channel in normalised, share=share, title=title, readout=readout)
+        plots.append(with_readout(plot, lanes, "sd1", "sd2"))
     spare = None if lanes[0].member else Trend(normalised or channels, "sd2", normalize=bool(normalised))
     return Multiples(request, lanes, normalised=normalised, shared=shared).arranged(plots, spare=spare)

@@ -33,15 +33,9 @@ _STRONG = 0.22  # ink that differs from the paper by this much is data or text, 
 _SHORTEST, _BEST, _GAP = 18.0, 55.0, 3.0  # an arrow's length, and how far it stops from its target
 _FARTHEST, _BEND = 230.0, 0.07
 # What a place costs. One for covering any strong ink outweighs a long arrow.
-_ANY_INK, _STRONG_INK, _FAINT_INK, _OUTSIDE, _CROSSING, _EACH_POINT, _EACH_LINE = (
-    3.0,
-    30.0,
-    10.0,
-    0.9,
-    2.5,
-    1 / 130,
-    0.1,
-)
+_ANY_INK, _STRONG_INK, _FAINT_INK = 3.0, 30.0, 10.0
+_OUTSIDE, _CROSSING = 0.9, 2.5  # a box off its target's axes; an arrow over strong ink
+_EACH_POINT, _EACH_LINE = 1 / 130, 0.1  # of an arrow's length beside the best; of a narrower box
 _OTHER_NOTE = 20.0  # times as strong as other ink
 
 
@@ -172,9 +166,8 @@ class _Room:
 
     def _cell_of(self, places: Places) -> tuple[np.ndarray, np.ndarray]:
         rows, columns = self._strong.shape
-        return np.clip(places.imag / _CELL, 0, rows - 1).astype(int), np.clip(
-            places.real / _CELL, 0, columns - 1
-        ).astype(int)
+        row, column = np.clip(places.imag / _CELL, 0, rows - 1), np.clip(places.real / _CELL, 0, columns - 1)
+        return row.astype(int), column.astype(int)
 
     def _mean_within(self, grid: Floats, middles: Places, half: complex) -> Floats:
         sums = np.pad(grid.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
@@ -193,12 +186,9 @@ class _Room:
         tails = _leaving(middles, half, ends[end])
         length, strong = np.abs(ends[end] - tails), self._mean_within(self._strong, middles, half)
         path = tails[:, None] + np.linspace(0, 0.9, 24) * (ends[end] - tails)[:, None]
-        cost = (
-            _ANY_INK * (strong > 0) + _STRONG_INK * strong + _FAINT_INK * self._mean_within(self._faint, middles, half)
-        )
-        cost += _OUTSIDE * (1 - _share_inside(middles, half, axes)) + _CROSSING * self._strong[
-            self._cell_of(path)
-        ].mean(axis=1)
+        faint, crossed = self._mean_within(self._faint, middles, half), self._strong[self._cell_of(path)].mean(axis=1)
+        cost = _ANY_INK * (strong > 0) + _STRONG_INK * strong + _FAINT_INK * faint
+        cost += _OUTSIDE * (1 - _share_inside(middles, half, axes)) + _CROSSING * crossed
         cost += _EACH_POINT * np.abs(length - _BEST) + _STRONG_INK * (length < _SHORTEST)
         best = int(cost.argmin())
         return float(cost[best]), complex(middles[best]), int(end[best])

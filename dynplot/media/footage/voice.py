@@ -20,7 +20,8 @@ def voice_length(path: Path) -> float:
     """Its seconds, counted in samples, since a header may only guess."""
     if not path.is_file():
         raise InputError(f"{path}: no such sound file. Check the name and the folder")
-    return _length(path.absolute(), path.stat().st_size, path.stat().st_mtime_ns)
+    status = path.stat()
+    return _length(path.absolute(), status.st_size, status.st_mtime_ns)
 
 
 @lru_cache(maxsize=256)
