@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 import ecg
 import filters
+import moments
 import numpy as np
 import tables
 
@@ -111,6 +112,28 @@ def finding_breaths(recordings: Path) -> Task:
     return every(3, sorted(recordings.glob("bidmc/*.hea")), loss)
 
 
+def finding_moments(recordings: Path) -> Task:
+    """The loss is the share of known moments missed, plus that of steady records with any, beyond an allowance.
+
+    A near miss counts for less, and so does a hit by a narrow margin, so that small steps show.
+    """
+
+    def loss(records: Sequence[Any]) -> float:
+        known = [each for each in records if isinstance(each, moments.Known)]
+        outside = np.concatenate([moments.misses(each) for each in known])
+        false = np.mean([bool(dp.moments(each, 1)) for each in records if isinstance(each, dp.Recording)])
+        return float(np.mean(0.7 * (outside > 0) + 0.3 * np.clip(outside / 60 + 0.3, 0, 1)) + 3 * max(false - 0.02, 0))
+
+    records = [each for each in (*moments.known(recordings), moments.tilt_test(recordings)) if each.kind != "sleep"]
+    parts = []
+    for held_out, seeds in ((False, range(250)), (True, range(1000, 1300))):
+        own = [each for each in records if (each.name in moments.HELD_OUT) == held_out]
+        parts.append(
+            [*own, *(part for each in own for part in moments.one_posture(each)), *map(moments.stationary, seeds)]
+        )
+    return Task(*parts, loss)
+
+
 RULES = {
     "weights": ("dynplot.data.readers.table.weights.WEIGHTS", reading_tables),
     "limits": ("dynplot.data.readers.table.weights.LIMITS", reading_tables),
@@ -122,6 +145,7 @@ RULES = {
     "templating": ("dynplot.data.beats.templates.TEMPLATING", finding_complexes),
     "pulse": ("dynplot.data.beats.pulses.PULSE", finding_pulses),
     "breath": ("dynplot.data.beats.breaths.BREATH", finding_breaths),
+    "moments": ("dynplot.measures.moments.finding.FINDING", finding_moments),
 }
 
 

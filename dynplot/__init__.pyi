@@ -53,6 +53,7 @@ from .film.staging.film import Film as Film
 from .film.staging.film import card as card
 from .film.staging.grid import Grid as Grid
 from .film.staging.scene import Scene as Scene
+from .film.stories.telling import story as story
 from .film.timeline.easing import tween as tween
 from .film.timeline.real_time import RealTime as RealTime
 from .film.timeline.stops import Note as Note
@@ -67,6 +68,8 @@ from .film.timeline.window import Window as Window
 from .film.timeline.window import Windows as Windows
 from .measures.leads import delays as delays
 from .measures.measuring import measure as measure
+from .measures.moments.finding import Moment as Moment
+from .measures.moments.finding import moments as moments
 from .measures.paragraph import methods as methods
 from .measures.table import Table as Table
 from .media.export.encoding import encode as encode

@@ -23,6 +23,7 @@ from dynplot.data.recordings.group import Group
 from dynplot.data.recordings.loading import load_group
 from dynplot.drawing.pictures import read_logo
 from dynplot.film.panels.camera import shared_span
+from dynplot.film.panels.words import Caption
 from dynplot.film.presets.catalogue import SCENES
 from dynplot.film.presets.footage import with_camera
 from dynplot.film.presets.request import Request
@@ -31,9 +32,11 @@ from dynplot.film.staging.film import Film
 from dynplot.film.staging.reel import GIF_SIZE, Reel
 from dynplot.film.staging.saving import for_format, on_paper, write
 from dynplot.film.staging.scene import Scene, changed_scene
+from dynplot.film.staging.scene_reel import SceneReel
+from dynplot.film.stories.telling import with_story
 from dynplot.film.timeline.real_time import RealTime, span_played
 from dynplot.film.timeline.timelines import Sliding
-from dynplot.film.timeline.tour import Tour, as_tour
+from dynplot.film.timeline.tour import Tour, as_tour, without_captions
 from dynplot.media.export.formats import FOLDER, format_of
 
 _IN_OWN_FILES = ("decomposition", "wave", "phases", "trends")
@@ -73,16 +76,30 @@ def _preset(group: Group, chosen: Chosen, gif: bool = False) -> Scene:
     module = import_module(f"dynplot.film.presets.{name if name in _IN_OWN_FILES else 'specialised'}")
     scene = getattr(module, name)(Request(group, chosen, gif))
     asked = chosen.among(all_of(Arrangement, Analysis, Leading))
-    said = {key: spell(chosen.values[key]) for key in asked if key not in ("tour", "logo")}
+    said = {key: spell(chosen.values[key]) for key in asked if key not in ("tour", "logo", "captions")}
     scene = changed_scene(scene, settings={"scene": name} | said)
     return holding(scene, _with_look(reel_of(scene), chosen))
 
 
 def _with_look(reel: Reel, chosen: Chosen) -> Reel:
     follow, logo = bool(chosen.arrangement.follow), chosen.arrangement.logo
+    if chosen.arrangement.captions:
+        reel = _with_captions(reel, chosen.arrangement.captions)
     if logo is not None:
         return reel.with_look(follow, read_logo(logo)).with_sources([*reel.sources(), logo])
     return reel.with_look(follow, None) if follow else reel
+
+
+def _with_captions(reel: Reel, path: Path) -> Reel:
+    if not isinstance(reel, SceneReel):
+        raise InputError("--captions cannot be laid over a Film: let the function scene take captions itself")
+    timeline = reel.timeline
+    if isinstance(timeline, Tour) and any(stop.say for stop in timeline.stops):
+        note("--captions takes the place of what the stops say")
+        timeline = without_captions(timeline)
+    return dataclasses.replace(
+        reel, timeline=timeline, caption=Caption(path), extra_sources=[*reel.extra_sources, path]
+    )
 
 
 def render(
@@ -120,15 +137,15 @@ def render(
     return Path(path)
 
 
-def render_reel(source: Any, path: PathLike, chosen: Chosen) -> Reel:
+def render_reel(source: Any, path: PathLike, chosen: Chosen, *, story: bool = False) -> Reel:
     """Render, and return what was rendered."""
     format = format_of(path)
     check_writable(Path(path), folder=format == FOLDER)
     with showing_reading(chosen.running.shows_progress):
         group, chosen = load_group(source, chosen)
-    reel = build(group, on_paper(chosen, format), format)
-    write(reel, Path(path), format, chosen.writing, chosen.running)
-    return reel
+    if story:
+        chosen = with_story(group, chosen)
+    return write(build(group, on_paper(chosen, format), format), Path(path), format, chosen.writing, chosen.running)
 
 
 def build(group: Group, chosen: Chosen, format: str) -> Reel:

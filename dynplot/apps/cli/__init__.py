@@ -15,15 +15,29 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from dynplot._version import __version__
-from dynplot.apps.cli import batch, beats, compare, demo, figure, inspect, measure, render, scenes, simulate, teach
+from dynplot.apps.cli import (
+    batch,
+    beats,
+    compare,
+    demo,
+    figure,
+    inspect,
+    measure,
+    render,
+    scenes,
+    simulate,
+    story,
+    teach,
+)
 from dynplot.apps.cli import open as explore
 from dynplot.core.errors import DynplotError, DynplotWarning, InputError, log
 from dynplot.core.runtime.progress import showing_reading
 
-_COMMANDS = (demo, explore, render, figure, inspect, measure, beats, simulate, compare, batch, teach, scenes)
+_COMMANDS = (demo, explore, story, render, figure, inspect, measure, beats, simulate, compare, batch, teach, scenes)
 _EXAMPLES = """examples:
   dynplot demo
   dynplot open beats.txt
+  dynplot story beats.txt -o story.mp4
   dynplot render beats.txt -o beats.mp4
   dynplot render rest.rea --window 5min -o rest.gif
   dynplot measure beats.txt --window 5min --step 30s -o table.csv

@@ -4,6 +4,7 @@ Run it again, and it redoes only what is missing or changed.
 
 examples:
   dynplot batch study/ -o results
+  dynplot batch study/ --story -o stories
   dynplot batch study/ --window 5min --size 720p -o results --scheduler tcp://127.0.0.1:8786"""
 
 import sys

@@ -12,9 +12,12 @@ from typing import Any
 
 from dynplot.apps.cli import options as shared
 from dynplot.core.options.chosen import Chosen
-from dynplot.core.options.commands import RENDER
+from dynplot.core.options.commands import RENDER, STORY
 
-OUTPUT_HELP = ".mp4, .webm, .mov, .gif or .html; .png, .svg, .pdf or .tif for one frame; or a folder/ of PNGs"
+OUTPUT_HELP = (
+    ".mp4, .webm, .mov, .gif, .html or .pptx; .png, .svg, .pdf or .tif for one frame; .srt or .vtt for the captions; "
+    "or a folder/ of PNGs"
+)
 
 
 def add_options(parser: shared.Parser) -> None:
@@ -27,12 +30,13 @@ def run(options: dict[str, Any]) -> None:
     render_and_report(options.pop("files"), options)
 
 
-def render_and_report(source: Any, options: dict[str, Any]) -> None:
+def render_and_report(source: Any, options: dict[str, Any], *, story: bool = False) -> None:
     from dynplot.film.rendering import render_reel
-    from dynplot.media.export.formats import STILLS, format_of
+    from dynplot.media.export.formats import STILLS, SUBTITLES, format_of
 
     path = options.pop("output")
-    reel = render_reel(source, path, Chosen(options | {"progress": True}, RENDER))
+    reel = render_reel(source, path, Chosen(options | {"progress": True}, STORY if story else RENDER), story=story)
     length = "one frame" if format_of(path) in STILLS else f"{reel.duration:.1f} s, {len(reel)} frames"
+    what = f"{len(reel.cues())} captions" if format_of(path) in SUBTITLES else "{} of {}x{}".format(length, *reel.size)
     if not options["quiet"]:
-        print(shared.written(path, f"{length} of {reel.size[0]}x{reel.size[1]}"))
+        print(shared.written(path, what))

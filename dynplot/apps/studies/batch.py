@@ -18,9 +18,9 @@ from PIL import Image
 from dynplot._version import __version__
 from dynplot.apps.studies.inputs import OUTPUT_MARK, Item, find_recordings, name_recordings, options_of_each
 from dynplot.apps.studies.running import Study, for_workers, record_failure, work_on_each
-from dynplot.core.errors import InputError, warn
+from dynplot.core.errors import InputError, muted, warn
 from dynplot.core.options import keywords as typed
-from dynplot.core.options.analysis import Analysis, Batching, Columns, Leading, Phasing
+from dynplot.core.options.analysis import Analysis, Batching, Columns, Leading, Phasing, Telling
 from dynplot.core.options.chosen import Chosen, keywords
 from dynplot.core.options.cleaning import Cleaning
 from dynplot.core.options.commands import BATCH
@@ -41,6 +41,7 @@ from dynplot.film.rendering import build, load_scene_file
 from dynplot.film.staging.reel import Reel
 from dynplot.film.staging.saving import write
 from dynplot.film.staging.scene_reel import SceneReel
+from dynplot.film.stories.telling import with_story
 from dynplot.film.timeline.timelines import Sliding
 from dynplot.film.timeline.tour import as_tour
 from dynplot.film.timeline.window import distinct_bounds
@@ -77,7 +78,7 @@ def batch(
         Where the results go.
     scene, quality, **options
         As for `render`. ``settings`` may be several files or their folder, of which each recording takes its own.
-        ``films=False`` writes the summary alone.
+        ``films=False`` writes the summary alone, and ``story=True`` makes each film a `story` of ``most`` changes.
     metrics
         As for `measure`.
     workers : int, optional
@@ -94,6 +95,8 @@ def batch(
     chosen = Chosen(keywords(locals(), "inputs", "folder"), BATCH)
     study, running = Study(folder := Path(folder)), chosen.running
     check_writable(folder, folder=True)
+    if chosen.is_typed("most") and not chosen.of(Batching).story:
+        raise InputError("--most is for a story: give --story too", options=("most", "story"))
     items = name_recordings(find_recordings(inputs, folder, chosen), chosen)
     owns = options_of_each(chosen, items)
     if not chosen.of(Batching).films:
@@ -170,10 +173,10 @@ def _job(own: Chosen) -> tuple[Chosen, str]:
     described += [spelled(chosen.of(group)) for group in groups]
     code = [file.read_bytes()] if file else []
     code += [read_logo(logo).tobytes()] if (logo := chosen.arrangement.logo) else []
-    if tour := chosen.arrangement.tour:
-        code += [
-            Path(stop.voice).read_bytes() for stop in as_tour(tour).stops if stop.voice and Path(stop.voice).is_file()
-        ]
+    described += [chosen.of(Telling)] * chosen.of(Batching).story
+    stops = as_tour(chosen.arrangement.tour).stops if chosen.arrangement.tour else ()
+    for path in filter(None, [chosen.writing.voice, chosen.arrangement.captions, *(stop.voice for stop in stops)]):
+        code += [hashlib.sha256(Path(path).read_bytes()).digest()] if Path(path).is_file() else []
     code += [cloudpickle.dumps(function) for function in (scene, *metrics.values()) if callable(function)]
     digest = hashlib.sha256(repr(described).encode("utf-8", "replace") + b"".join(code)).hexdigest()
     return own.changed(scene=load_scene_file(file)) if file else own, digest
@@ -192,15 +195,19 @@ def _prepare_folder(folder: Path, items: list[Item]) -> None:
 
 def _process(scratch: Path | None, recording: Recording, chosen: Chosen) -> tuple[dict[str, bytes], dict[str, Any]]:
     """One recording's files, and the facts for the overview."""
-    reel = build(Group((recording,)), chosen, "mp4")
-    with tempfile.TemporaryDirectory(prefix="dynplot-", dir=scratch) as folder:
-        write(reel, film := Path(folder) / "film.mp4", "mp4", chosen.writing, Running(workers=1, progress=False))
+    group = Group((recording,))
+    reel = build(group, with_story(group, chosen) if chosen.of(Batching).story else chosen, "mp4")
+    with tempfile.TemporaryDirectory(prefix="dynplot-", dir=scratch) as folder, muted() as said:
+        film = Path(folder) / "film.mp4"
+        reel = write(reel, film, "mp4", chosen.writing, Running(workers=1, progress=False))
         files = {"film": film.read_bytes(), "thumbnail": _thumbnail(reel)}
     whole = _whole_table(recording, chosen)
     table = _window_table(reel, recording, chosen) or whole
     files["table"] = (table.to_csv() or "").encode("utf-8", "replace")
     quality = doubts_in_words(Counter(table["quality_reason"].tolist()))
-    return files, _facts(recording, whole, chosen) | {"quality": quality}
+    facts = _facts(recording, whole, chosen)
+    facts["warnings"] += dict.fromkeys(text for kind, text in said if kind == "warning")
+    return files, facts | {"quality": quality}
 
 
 def _window_table(reel: Reel, recording: Recording, chosen: Chosen) -> Table | None:

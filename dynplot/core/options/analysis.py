@@ -49,6 +49,12 @@ class Comparing:
 @option_group("table", "analysis")
 class Batching:
     films: bool = option(True, "--no-films writes summary.csv alone", switch, form="switch")
+    story: bool = option(False, "each film tells its recording's story", switch, form="switch")
+
+
+@option_group("story", "picture")
+class Telling:
+    most: int = option(4, "changes to tell, at most (default 4); or twice as many phases", _whole(1, 24), metavar="N")
 
 
 @option_group(_HEADING, "analysis")

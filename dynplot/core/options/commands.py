@@ -1,6 +1,6 @@
 """Which options each command takes, on the command line and in Python alike."""
 
-from dynplot.core.options.analysis import Analysis, Batching, Columns, Comparing, Leading, Phasing, Simulating
+from dynplot.core.options.analysis import Analysis, Batching, Columns, Comparing, Leading, Phasing, Simulating, Telling
 from dynplot.core.options.cleaning import Cleaning
 from dynplot.core.options.declaring import all_of, declared
 from dynplot.core.options.picture import Arrangement, Filming, Look, Marking, Printing, Running, Writing
@@ -15,6 +15,7 @@ FILMING = declared(Filming)
 _SEED = declared(Simulating, "seed")
 _THEME = declared(Look, "theme")
 _FITTING = declared(Writing, "quality", "max_size")
+_VOICE = declared(Writing, "voice")
 _NUMBERS = declared(Analysis, "lag", "ddof", "normalize")
 
 DELAYS = all_of(Leading, Grouping) + READ
@@ -25,9 +26,11 @@ FIGURE = (
 )
 PRESET = SCENE + all_of(Filming, Grouping) + READ
 RENDER = SCENE + all_of(Filming, Grouping) + WRITE + READ
+TELL = all_of(Telling, Leading) + declared(Analysis, "lag", "ddof") + READ
+STORY = declared(Telling) + RENDER
 _FOR_SIMULATED = declared(Reading, "channels") + declared(Excerpt, "start", "end", "events", "epoch", "origin")
 DEMO = _SEED + SCENE + WRITE + _FOR_SIMULATED + all_of(Cleaning, Saving)
-BATCH = SCENE + all_of(Batching, Columns) + _FITTING + declared(Running) + READ
+BATCH = SCENE + all_of(Batching, Telling, Columns) + _FITTING + _VOICE + declared(Running) + READ
 COMPARE = _NUMBERS + all_of(Columns, Phasing, Comparing) + _THEME + declared(Running) + READ
-TEACH = _SEED + declared(Look) + declared(Writing, "quality") + declared(Running, "progress") + READ
-OPEN = SCENE + all_of(Filming, Grouping) + _FITTING + declared(Writing, "loop") + declared(Columns) + READ
+TEACH = _SEED + declared(Look) + declared(Writing, "quality") + _VOICE + declared(Running, "progress") + READ
+OPEN = SCENE + all_of(Filming, Grouping) + _FITTING + declared(Writing, "loop", "voice") + declared(Columns) + READ

@@ -72,6 +72,16 @@ class ByPhase(Read, total=False):
     by: Literal["phase", "label"] | None
 
 
+class Story(Read, total=False):
+    lag: int | None
+    ddof: int | None
+    max_delay: ExtentLike | None
+
+
+class Teach(Read, total=False):
+    voice: PathLike | None
+
+
 class _Grouping(TypedDict, total=False):
     beside: object
     align: str | None
@@ -121,6 +131,7 @@ class _Scene(_Described, total=False):
     scale: Literal["shared", "own"] | None
     follow: bool | None
     logo: PathLike | None
+    captions: PathLike | None
     tour: object
     max_delay: ExtentLike | None
     size: Size | None
@@ -140,6 +151,7 @@ class _Running(TypedDict, total=False):
 
 class _Fitting(_Running, total=False):
     max_size: int | str | None
+    voice: PathLike | None
 
 
 class Save(_Fitting, _Paper, total=False):
@@ -148,6 +160,8 @@ class Save(_Fitting, _Paper, total=False):
 
 class Batch(_Scene, _Fitting, total=False):
     films: bool | None
+    story: bool | None
+    most: int | None
 
 
 class Compare(ByPhase, _Running, total=False):

@@ -73,6 +73,7 @@ class Arrangement:
     scale: str | None = option(None, "shared or own: whether the plots have the same axes", choices=("shared", "own"))
     follow: bool | None = option(None, "the plots' axes close in on the window's cloud", switch, form="switch")
     logo: Path | None = option(None, "a picture for the upper right corner", _one_file, metavar="FILE")
+    captions: Path | None = option(None, "subtitles to show, in SRT or WebVTT", _one_file, metavar="FILE")
     tour: object = option(None, "a Tour; in a settings file, its [[stops]]", form="python")
 
 
@@ -158,6 +159,12 @@ class Writing:
         "how often a GIF plays; default, or 0: for ever",
         lambda value, flag: whole_number(value, flag, 0, 65536),
         metavar="N",
+    )
+    voice: Path | None = option(
+        None,
+        "a recording to lay over the film; or a Piper voice (.onnx), to speak its captions",
+        _one_file,
+        metavar="FILE",
     )
     at: Position | None = option(
         None, "for a still: the row or time that its window is centred on; in a tour, the film's time", metavar="TIME"

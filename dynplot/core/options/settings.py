@@ -27,6 +27,8 @@ _NEVER_SAVED = (
     "beside",
     "align",
     "logo",
+    "captions",
+    "voice",
     "tour",
     *(each.name for each in declared(Running)),
 )

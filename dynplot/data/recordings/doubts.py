@@ -92,13 +92,23 @@ def _found(contents: Contents) -> RowDoubts:
         outlying = _outlying(ibi[kept], step[kept], _vouched(contents, clean)[kept])
         barely_kept[kept] = outlying | _shaky(variance[kept], step[kept])
     barely_kept &= True if by_hand is None else ~by_hand
-    lost = np.isin(
-        contents.rejections.reasons, (adaptive.MISSED, adaptive.EXTRA, adaptive.NOISE, REASONS.index("range"))
-    )
+    lost = _rejected_as_faults(contents)
     if contents.evidence:  # noise changes shapes too
         lost |= contents.evidence.stray & ~clean & contents.rejected
     barely_rejected = _barely_rejected(contents, ibi, kept, step)
     return RowDoubts(variance, barely_kept, barely_rejected, lost, false | _false_rhythms(contents, ibi, kept))
+
+
+def _rejected_as_faults(contents: Contents) -> Bools:
+    faults = np.zeros(len(REASONS), bool)
+    faults[[adaptive.MISSED, adaptive.EXTRA, adaptive.NOISE, REASONS.index("range")]] = True
+    return faults[contents.rejections.reasons]
+
+
+def lost_rows(contents: Contents) -> Bools:
+    """`RowDoubts.lost`, without the work of the other doubts where there is no wave or saved doubt to consult."""
+    is_plain = not contents.evidence and not (contents.labels and contents.labels.doubts is not None)
+    return _rejected_as_faults(contents) if is_plain else doubts_of(contents).lost
 
 
 def named_doubts(contents: Contents) -> list[str]:

@@ -13,6 +13,7 @@ from dynplot.drawing.marks import Line, Mark, Points, faded, text_at
 from dynplot.film.panels.base import Stage, view_of
 from dynplot.film.panels.events import phase_colors
 from dynplot.film.timeline.shots import Shots
+from dynplot.film.timeline.stops import Stop
 from dynplot.film.timeline.window import Window, Windows, shots_of
 
 Cloud = tuple[Floats, Floats]
@@ -101,7 +102,7 @@ class KeptStops:
     def __init__(self, stage: Stage) -> None:
         self._shots = shots_of(stage.windows)
         stops = enumerate(self._shots.stops if self._shots else ())
-        self._looks = {number: _name_and_color(stage, stop.at) for number, stop in stops if stop.keep}
+        self._looks = {number: _name_and_color(stage, stop) for number, stop in stops if stop.keep}
 
     def in_frame(self, index: int) -> Iterator[Kept]:
         """There are two while one gives way to the next."""
@@ -115,14 +116,19 @@ class KeptStops:
                 yield Kept(shots.rests.item(number), *self._looks[number], opacity)
 
 
-def _name_and_color(stage: Stage, at: object) -> tuple[str, str]:
-    """A phase keeps its own, unless a channel has that colour. In a group, the lanes may have taken them all."""
-    recording, label = stage.windows.recording, (str(at).rpartition("#")[0] or str(at)).strip().casefold()
+def _name_and_color(stage: Stage, stop: Stop) -> tuple[str, str]:
+    recording, label = stage.windows.recording, (str(stop.at).rpartition("#")[0] or str(stop.at)).strip().casefold()
     phases = [(name, color) for name, color in phase_colors(recording, stage.theme).items() if name.casefold() == label]
     name, color = phases[0] if phases else ("before", "")
+    return stop.keep if isinstance(stop.keep, str) else name, ghost_color(stage, color)
+
+
+def ghost_color(stage: Stage, wanted: str = "") -> str:
+    """A phase keeps its own, unless a channel has that colour. In a group, the lanes may have taken them all."""
+    recording = stage.windows.recording
     taken = [stage.color(channel) for channel in recording.shown]
-    free = [each for each in (color, *stage.theme.palette) if each and each not in taken]
-    return name, free[0] if free and contents_of(recording).axis is None else "muted"
+    free = [each for each in (wanted, *stage.theme.palette) if each and each not in taken]
+    return free[0] if free and contents_of(recording).axis is None else "muted"
 
 
 def dot_alpha(points: int) -> float:

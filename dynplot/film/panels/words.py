@@ -4,13 +4,15 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from pathlib import Path
+from typing import Literal
 
 from matplotlib.axes import Axes
 
 from dynplot.core.errors import InputError
 from dynplot.core.options.extents import ExtentLike, parse_seconds
 from dynplot.core.options.values import comma_list
+from dynplot.data.readers.subtitles import read_subtitles
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.area import alignment
 from dynplot.drawing.formulas import Math, formula_size
@@ -25,18 +27,15 @@ from dynplot.film.timeline.stops import blaming_stop
 from dynplot.film.timeline.window import Window, Windows, shots_of
 from dynplot.measures.catalogue import Descriptor
 from dynplot.measures.descriptors import check, unit_of
+from dynplot.media.export.subtitles import Cue
 
-Captions = Iterable[tuple[ExtentLike, str] | tuple[ExtentLike, ExtentLike, str]]
-
-
-class Cue(NamedTuple):
-    start: float
-    end: float
-    text: str
+Captions = Iterable[tuple[ExtentLike, str] | tuple[ExtentLike, ExtentLike, str]] | Path
 
 
 def as_cues(captions: Captions | str) -> list[Cue]:
     """The captions as cues, in order. One with no end lasts until the next."""
+    if isinstance(captions, Path):
+        return list(map(Cue._make, read_subtitles(captions)))
     items: list[tuple] = [(0, captions)] if isinstance(captions, str) else list(captions)
     if any(not isinstance(item, tuple | list) or len(item) not in (2, 3) for item in items):
         raise InputError("a caption is (start, text) or (start, end, text), with times in seconds of film")
@@ -118,8 +117,8 @@ class Caption(Panel):
 
     Parameters
     ----------
-    captions : sequence
-        ``(start, text)`` or ``(start, end, text)``, in seconds from the scene's start.
+    captions : sequence or Path
+        ``(start, text)`` or ``(start, end, text)``, in seconds from the scene's start; or a file of SRT or WebVTT.
     size : float, default 15
     """
 

@@ -18,6 +18,7 @@ from dynplot.film.staging.reel import VIDEO_SIZE
 from dynplot.film.staging.scene import Scene
 from dynplot.film.staging.scene_reel import has_phases
 from dynplot.film.timeline.real_time import RealTime
+from dynplot.film.timeline.sayings import has_names
 from dynplot.film.timeline.timelines import Growing, Sliding, Timeline
 from dynplot.film.timeline.tour import Tour, as_tour, retimed
 
@@ -109,7 +110,7 @@ class Request:
     def whole_room(self) -> tuple[float, float]:
         """The width and height, in points, between the header and any captions."""
         width, height = size_in_points(self.look.size or VIDEO_SIZE)
-        says = self.tour is not None and any(stop.say for stop in self.tour.stops)
+        says = bool(self.arrangement.captions or (self.tour and any(stop.say for stop in self.tour.stops)))
         taken = header_height(width) + KEY_HEIGHT * has_phases(self.recording) + caption_height(width) * says
         return width - 2 * MARGIN, height - taken - MARGIN
 
@@ -155,8 +156,9 @@ class Request:
         return shown
 
     def normalised(self, channels: tuple[str, ...]) -> list[str]:
-        """The channels that are shown divided by their means."""
-        if not (len(channels) > 1 if self.analysis.normalize is None else self.analysis.normalize):
+        """The channels that are shown divided by their means. Read-outs must match any numbers that a tour quotes."""
+        quotes = self.tour is not None and any(has_names(stop.say or "") for stop in self.tour.stops)
+        if not (len(channels) > 1 and not quotes if self.analysis.normalize is None else self.analysis.normalize):
             return []
         able = [name for name in channels if all(member.norm(name) for member in self.group.members)]
         for name in channels:

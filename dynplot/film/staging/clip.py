@@ -77,8 +77,8 @@ class Clip:
         Parameters
         ----------
         path : path
-            ``.mp4``, ``.webm``, ``.mov``, ``.gif`` or ``.html``; ``.png``, ``.svg``, ``.pdf`` or ``.tif`` for one
-            frame; or a folder, ending in ``/``, for a PNG of every frame.
+            ``.mp4``, ``.webm``, ``.mov``, ``.gif``, ``.html`` or ``.pptx``; ``.png``, ``.svg``, ``.pdf`` or ``.tif``
+            for one frame; ``.srt`` or ``.vtt`` for the captions; or a folder, ending in ``/``, for PNGs of all.
         size, fps : optional
             In place of the scene's own.
         quality : {"draft", "standard", "high", "small"}, default "standard"
@@ -92,7 +92,8 @@ class Clip:
         progress : bool, optional
             Show a progress bar. Default: only in a notebook.
         **options
-            A film's ``max_size``, such as ``"20MB"``; and ``loop``, how often a GIF plays.
+            A film's ``max_size``, such as ``"20MB"``; ``loop``, how often a GIF plays; and ``voice``, a recording to
+            lay over it, or a Piper voice that speaks its captions.
             A still's true ``width`` and ``height``, such as ``"180mm"``, its ``dpi`` and its ``font_size``.
 
         Returns

@@ -1,7 +1,7 @@
 """A film's frames: reels one after another, with cross-fades."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -10,10 +10,10 @@ import numpy as np
 from dynplot.core.errors import InputError
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.canvas import Canvas
-from dynplot.film.panels.words import Cue
 from dynplot.film.staging.reel import GIF_SIZE, Pixels, Reel
 from dynplot.media.export.frame_source import Paint
 from dynplot.media.export.sound import Soundtrack
+from dynplot.media.export.subtitles import Chapter, Cue
 
 
 class FilmReel(Reel):
@@ -63,6 +63,10 @@ class FilmReel(Reel):
         given = [reel.with_look(follow, logo) for reel in self._given]
         return type(self)(given, self._fade, self.own_size, self.own_fps, self._files)
 
+    def waiting_for(self, spoken: Callable[[str], float]) -> Self:
+        given = [reel.waiting_for(spoken) for reel in self._given]
+        return type(self)(given, self._fade, self.own_size, self.own_fps, self._files)
+
     def _locate(self, index: int) -> tuple[int, int]:
         """The latest scene that has begun, and the frame of it."""
         number = min(bisect_right(self._starts, index), len(self.parts)) - 1
@@ -70,7 +74,7 @@ class FilmReel(Reel):
 
     def fresh_starts(self) -> list[int]:
         within = [start + inner for part, start in zip(self.parts, self._starts) for inner in part.fresh_starts()]
-        return sorted({*within, *(start + self._overlap for start in self._starts[1:-1])})
+        return sorted({*within, *(start + fade for start in self._starts[1:-1] for fade in (0, self._overlap))})
 
     def prepare(self) -> None:
         for part in self.parts:
@@ -130,6 +134,16 @@ class FilmReel(Reel):
             for cue in part.cues()
             if start + cue.start < end
         ]
+
+    def chapters(self) -> list[Chapter]:
+        """A scene's first chapter begins with the fade into it."""
+        found = []
+        for part, start, end in zip(self.parts, self._starts, [*self._starts[1:-1], len(self)]):
+            for chapter in part.chapters():
+                frames = range(start + chapter.frames.start, min(start + chapter.frames.stop, end))
+                still = min(start + max(chapter.still, self._overlap), frames.stop - 1)
+                found += [chapter._replace(frames=frames, still=still)] * bool(frames)
+        return found
 
     def page(self) -> dict[str, Any]:
         pages = [part.page() for part in self.parts]

@@ -20,7 +20,8 @@ from dynplot.film.timeline.stops import Stop, blaming_stop, listed
 
 KINDS = {"plots": (Poincare, Segments, TriangleMap, Cubelets, Readout), "strips": (Strip, CloseUp, Overview)}
 FOLLOWERS = (Poincare, TriangleMap)
-_NEVER_DIMMED = (Header, Logo, PhaseKey, Caption, AxisTitle, Key)
+_AROUND_A_RECAP = (Header, Logo, Caption)
+_NEVER_DIMMED = (*_AROUND_A_RECAP, PhaseKey, AxisTitle, Key)
 _DIMMING = 0.72
 
 
@@ -31,6 +32,10 @@ def channels_of(slot: Slot) -> list[str]:
     if not hasattr(panel, "channel"):
         return []
     return [recording.resolve(name) for name in listed(panel.channel) or [None] if name is None or name in recording]
+
+
+def has_time(slot: Slot) -> bool:
+    return isinstance(slot.panel, KINDS["strips"]) and "x" in slot.view.rulers
 
 
 def named(slots: Sequence[Slot], what: object, option: str) -> list[Slot]:
@@ -54,18 +59,20 @@ def in_focus(stop: Stop, slots: Sequence[Slot]) -> list[Slot]:
 
 
 class Dimming:
-    """Whole panels are dimmed, each with its own labels, wherever those lie."""
+    """Whole panels are dimmed, each with its own labels, wherever those lie. A recap fades them all away."""
 
     def __init__(self, shots: Shots, slots: Sequence[Slot]) -> None:
-        self._shots, self._dimmed = shots, list[tuple[Slot, ...]]()
+        self._shots, self._dimmed = shots, list[tuple[tuple[Slot, ...], float]]()
         for number, stop in enumerate(shots.stops):
             with blaming_stop(number):
                 lit = in_focus(stop, slots)
-            others = (slot for slot in slots if slot not in lit and not isinstance(slot.panel, _NEVER_DIMMED))
-            self._dimmed.append(tuple(others) if lit else ())
+            spared = _AROUND_A_RECAP if stop.recap else _NEVER_DIMMED
+            others = (slot for slot in slots if slot not in lit and not isinstance(slot.panel, spared))
+            self._dimmed.append((tuple(others), 1.0 if stop.recap else _DIMMING) if lit or stop.recap else ((), 0.0))
 
     def at(self, index: int) -> tuple[tuple[Slot, ...], float]:
         """The slots that are dimmed in a frame, and by how much. Between two stops of one focus they stay so."""
         (stop, opacity), reached = self._shots.telling(index), self._shots.stop.item(index)
         stays = reached > 0 and self._dimmed[reached] == self._dimmed[reached - 1]
-        return (self._dimmed[stop], _DIMMING * (1.0 if stays else opacity)) if stays or opacity else ((), 0.0)
+        slots, share = self._dimmed[stop]
+        return (slots, share * (1.0 if stays else opacity)) if stays or opacity else ((), 0.0)

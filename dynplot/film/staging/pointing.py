@@ -15,17 +15,13 @@ from dynplot.drawing.marks import Ellipse, Line, Mark, Points, Polygon
 from dynplot.film.panels.cubelets import Cubelets
 from dynplot.film.panels.overview import Overview
 from dynplot.film.panels.poincare import Poincare
-from dynplot.film.staging.focus import KINDS, channels_of, named
+from dynplot.film.staging.focus import channels_of, has_time, named
 from dynplot.film.staging.slot import Slot
 from dynplot.film.timeline.places import time_of
 from dynplot.film.timeline.stops import Note, listed
 from dynplot.film.timeline.window import Window
 
 _CLEAR_OF_ELLIPSE = 1.1
-
-
-def _has_time(slot: Slot) -> bool:
-    return isinstance(slot.panel, KINDS["strips"]) and "x" in slot.view.rulers
 
 
 class Target:
@@ -43,7 +39,7 @@ class Target:
         def unsuited(slot: Slot) -> tuple[bool, ...]:
             is_plot = isinstance(slot.panel, Poincare)
             is_empty = is_plot and not len(slot.stage.windows[frame].pairs(channels_of(slot)[0])[0])  # another phase's
-            is_other_kind = _has_time(slot) != wants_time
+            is_other_kind = has_time(slot) != wants_time
             return isinstance(slot.panel, Overview), is_other_kind, not is_plot, is_empty, not slot.ax.axison
 
         self.slot = min(found, key=unsuited)
@@ -55,10 +51,10 @@ class Target:
             return None, None
         norm = recording.norm(channels_of(slot)[0]) if getattr(slot.panel, "normalize", False) else None
         numbers = [as_number(each) / (norm or 1.0) for each in at]
-        if _has_time(slot):
+        if has_time(slot):
             numbers[0] = time_of(contents_of(recording), at[0], "a note's at")
-        if len(at) not in ((1, 2) if _has_time(slot) else (2,)) or any(map(math.isnan, numbers)):
-            takes = "a time, or a time and a value" if _has_time(slot) else "an x and a y"
+        if len(at) not in ((1, 2) if has_time(slot) else (2,)) or any(map(math.isnan, numbers)):
+            takes = "a time, or a time and a value" if has_time(slot) else "an x and a y"
             raise InputError(f"on a {type(slot.panel).__name__}, a note's at takes {takes}, not {at!r:.60}")
         return numbers[0], numbers[1] if at[1:] else None
 
@@ -79,7 +75,7 @@ class Target:
             x, y = _finite([mark for mark in marks if isinstance(mark, Polygon)][-1:])
             return tuple(np.median([x, y], axis=1) * slot.stage.scale / slot.ax.bbox.size) if len(x) else (0.5, 0.5)
         marks = [mark for mark in marks if mark.coords == "data"]
-        if _has_time(slot):
+        if has_time(slot):
             middle = (max(window.start_time, min(sight.x)) + min(window.end_time, max(sight.x))) / 2
             layers = [mark for layer in slot.view.layers for mark in layer(sight)]
             return _on_a_line([*layers, *marks], middle if self._x is None else self._x, sum(sight.y) / 2)

@@ -1,6 +1,7 @@
 """A reel: what a Scene or a Film is made of, and all that the writers need of it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self
 
@@ -10,9 +11,9 @@ from dynplot.core.errors import InputError
 from dynplot.core.options.extents import ExtentLike, Position, parse_seconds
 from dynplot.data.recordings.recording import Recording
 from dynplot.drawing.sizes import pixels_per_point, with_scale
-from dynplot.film.panels.words import Cue
 from dynplot.media.export.frame_source import Paint
 from dynplot.media.export.sound import Soundtrack
+from dynplot.media.export.subtitles import Chapter, Cue
 
 Pixels = tuple[int, int]
 VIDEO_SIZE, GIF_SIZE = (1920, 1080), (960, 540)
@@ -58,6 +59,14 @@ class Reel(ABC):
 
     @abstractmethod
     def cues(self) -> list[Cue]: ...
+
+    @abstractmethod
+    def chapters(self) -> list[Chapter]:
+        """A tour's stops, or a film's scenes. A scene that has no stops is one chapter."""
+
+    @abstractmethod
+    def waiting_for(self, spoken: Callable[[str], float]) -> Self:
+        """A copy whose stops each hold for at least the seconds that their caption takes."""
 
     @property
     @abstractmethod

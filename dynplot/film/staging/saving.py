@@ -1,8 +1,9 @@
-"""A reel to a film, a player, a still or a notebook's preview."""
+"""A reel to a film, a player, slides, captions, a still or a notebook's preview."""
 
 import base64
 import math
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -11,14 +12,18 @@ from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.declaring import declared
 from dynplot.core.options.picture import Printing, Running, Writing
 from dynplot.core.options.values import PaperSize
-from dynplot.core.runtime.output import atomic_file, check_writable, scratch_folder
+from dynplot.core.runtime.output import atomic_file, check_writable, scratch_folder, write_bytes
 from dynplot.core.runtime.progress import progress_bar
 from dynplot.drawing.theme import as_theme
 from dynplot.film.staging.reel import Pixels, Reel, Thinned
-from dynplot.media.export.formats import FOLDER, STILLS, VIDEOS, WITH_ALPHA
-from dynplot.media.export.sound import Soundtrack, add_sound
+from dynplot.film.staging.voicing import cues_within, voiced
+from dynplot.media.export.formats import AROUND_AN_MP4, FOLDER, STILLS, SUBTITLES, VIDEOS, WITH_ALPHA
+from dynplot.media.export.sound import Soundtrack
 from dynplot.media.export.squeezing import write_within
+from dynplot.media.export.subtitles import as_srt, as_vtt
+from dynplot.media.export.tracks import Tracks, add_tracks
 
+_SILENT = {"gif": "a GIF", FOLDER: "a folder of frames"}
 _PREVIEW_FRAMES = 600
 _PREVIEW_WIDTH = 854
 _LABEL_POINTS = 9.5  # a scene's usual type
@@ -57,7 +62,7 @@ def for_format(reel: Reel, format: str, size: Pixels | None = None, fps: float |
     """The reel at a size and length that suit the format."""
     reel = reel.adapted(size, fps, gif=format == "gif")
     width, height = reel.size
-    if format in (*VIDEOS, "html") and (width % 2 or height % 2):
+    if format in (*VIDEOS, *AROUND_AN_MP4) and (width % 2 or height % 2):
         even = (width + width % 2, height + height % 2)
         note(f"video needs an even size, so {width}x{height} is made {even[0]}x{even[1]}")
         return reel.adapted(even, None)
@@ -72,11 +77,11 @@ def check_background(reel: Reel, format: str) -> None:
         )
 
 
-def write(reel: Reel, path: Path, format: str, writing: Writing, running: Running) -> None:
-    check_writable(path, reel.sources(), folder=format == FOLDER)
+def write(reel: Reel, path: Path, format: str, writing: Writing, running: Running) -> Reel:
+    """Returns what was written, which may have grown longer for a voice."""
+    check_writable(path, [*reel.sources(), *filter(None, [writing.voice])], folder=format == FOLDER)
     check_background(reel, format)
-    uncompressed = format in (*STILLS, FOLDER) or (format == "mov" and reel.is_clear)
-    if writing.max_size is not None and uncompressed:
+    if writing.max_size is not None and _is_uncompressed(reel, format):
         warn("--max-size is for a film or a player that can be made coarser, and is ignored")
     if writing.loop is not None and format != "gif":
         note("--loop says how often a GIF plays, and has no meaning here")
@@ -84,55 +89,89 @@ def write(reel: Reel, path: Path, format: str, writing: Writing, running: Runnin
         index = reel.middle() if writing.at is None else reel.index_at(writing.at)
         with atomic_file(path) as unfinished:
             reel.save_still(index, unfinished, format)
-        return
+        return reel
     if writing.at is not None:
         raise InputError(
             "--at picks the frame of a still (.png, .svg, .pdf, .tif); to cut a film, use --start and --end",
             options=("start", "end"),
         )
 
+    with voiced(reel, None if format in _SILENT else writing.voice) as (reel, voices):
+        if format in SUBTITLES:
+            _write_captions(reel, path, format)
+        else:
+            _write_frames(reel, voices, path, format, writing, running)
+    return reel
+
+
+def _write_captions(reel: Reel, path: Path, format: str) -> None:
+    if not (cues := cues_within(reel)):
+        raise InputError("this film has no captions to write. Use the story command, or give it stops that say things")
+    write_bytes(path, (as_srt if format == "srt" else as_vtt)(cues).encode("utf-8", "replace"))
+
+
+def _write_frames(reel: Reel, voices: Soundtrack, path: Path, format: str, writing: Writing, running: Running) -> None:
     reel.prepare()
     if format == "gif" and reel.fps > 50:
         note("a GIF shows at most 50 frames a second, so some are dropped; the length stays the same")
-    sound = reel.soundtrack()
-    if sound and format in ("gif", FOLDER):
-        note(f"{'a GIF' if format == 'gif' else 'a folder of frames'} has no sound; an MP4 has")
-    write_film = partial(_write_film, reel, format, running, sound, writing.loop or 0)
-    if writing.max_size is None or uncompressed:
+    tracks = tracks_of(reel, voices)
+    if (tracks.sound or writing.voice) and format in _SILENT:
+        note(f"{_SILENT[format]} has no sound; an MP4 has")
+    write_film = partial(_write_film, reel, format, running, tracks, writing.loop or 0)
+    if writing.max_size is None or _is_uncompressed(reel, format):
         write_film(path, writing.quality, 0)
     else:
         write_within(writing.max_size, path, format, writing.quality, write_film)
 
 
+def _is_uncompressed(reel: Reel, format: str) -> bool:
+    return format in (*STILLS, *SUBTITLES, FOLDER) or (format == "mov" and reel.is_clear)
+
+
+def tracks_of(reel: Reel, voices: Soundtrack) -> Tracks:
+    chapters = [each._replace(title=each.title or f"Part {number}") for number, each in enumerate(reel.chapters(), 1)]
+    return Tracks(reel.soundtrack().then(voices, 0), cues_within(reel), chapters if chapters[1:] else ())
+
+
+def write_with_tracks(reel: Reel, tracks: Tracks, path: Path, format: str, paint: Callable[[Path], None]) -> None:
+    """`paint` writes the picture alone."""
+    if not any(tracks) or format not in VIDEOS:
+        paint(path)
+        return
+    with scratch_folder(path) as folder, atomic_file(path) as unfinished:
+        paint(picture := folder / f"film.{format}")
+        add_tracks(picture, tracks, len(reel), reel.fps, format, unfinished)
+
+
 def _write_film(
-    reel: Reel, format: str, running: Running, sound: Soundtrack, plays: int, path: Path, quality: str, coarser: int
+    reel: Reel, format: str, running: Running, tracks: Tracks, plays: int, path: Path, quality: str, coarser: int
 ) -> None:
     from dynplot.media.export.writing import default_workers, write_frames
 
-    if format == "html":
-        with scratch_folder(path) as folder:
-            _write_film(reel, "mp4", running, sound, plays, folder / "film.mp4", quality, coarser)
-            _write_player(reel, path, folder / "film.mp4", quality, bool(sound))
-    elif sound and format in VIDEOS:
-        with scratch_folder(path) as folder, atomic_file(path) as unfinished:
-            _write_film(
-                reel, format, running, Soundtrack(), plays, picture := folder / f"film.{format}", quality, coarser
-            )
-            add_sound(picture, sound, reel.duration, format, unfinished)
-    else:
+    def paint(target: Path) -> None:
         workers = running.workers or default_workers(reel, format)
         with progress_bar(len(reel), "frames", running.shows_progress) as advance:
-            write_frames(reel, path, format, quality, workers, running.place, advance, coarser, plays)
+            write_frames(reel, target, format, quality, workers, running.place, advance, coarser, plays)
+
+    if format not in AROUND_AN_MP4:
+        write_with_tracks(reel, tracks, path, format, paint)
+        return
+    with scratch_folder(path) as folder:
+        _write_film(reel, "mp4", running, Tracks(tracks.sound), plays, film := folder / "film.mp4", quality, coarser)
+        if format == "html":
+            _write_player(reel, tracks, path, film, quality)
+        else:
+            from dynplot.media.export.slides import write_slides
+
+            write_slides(path, film, reel, tracks.chapters or reel.chapters())
 
 
-def _write_player(reel: Reel, path: Path, film: Path, quality: str, has_sound: bool) -> None:
+def _write_player(reel: Reel, tracks: Tracks, path: Path, film: Path, quality: str) -> None:
     from dynplot.media.export.player import write_player
 
     page = reel.page()
     page["settings"] |= {"size": "{}x{}".format(*reel.size), "fps": f"{reel.fps:g}", "quality": quality}
-    write_player(
-        path, film, frames=len(reel), fps=reel.fps, size=reel.size, cues=reel.cues(), has_sound=has_sound, **page
-    )
+    write_player(path, film, frames=len(reel), fps=reel.fps, size=reel.size, tracks=tracks, **page)
 
 
 def preview_html(reel: Reel) -> str:

@@ -40,7 +40,7 @@ class Scene(Clip):
         Default: the recording's name, the window and the share rejected. Simulated data always say so.
     clock : bool, optional
         Show where the window is. Default: if it moves, or its lag does.
-    captions : sequence, optional
+    captions : sequence or Path, optional
         Shown below the panels; see `Caption`.
     theme : Theme or {"light", "dark"}, default "light"
     size : str or pair of int, optional

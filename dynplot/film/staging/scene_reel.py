@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -24,7 +25,8 @@ from dynplot.film.panels.base import Panel, bound_recording
 from dynplot.film.panels.camera import Camera
 from dynplot.film.panels.header import NARROW, Header, PhaseKey
 from dynplot.film.panels.strip import zoomed_views
-from dynplot.film.panels.words import Caption, Cue, StopCaption, cues_of
+from dynplot.film.panels.words import Caption, StopCaption, cues_of
+from dynplot.film.staging.chapters import chapters_of, waiting
 from dynplot.film.staging.focus import FOLLOWERS
 from dynplot.film.staging.framework import KEY_HEIGHT, MARGIN, caption_height, header_height, with_logo, with_overviews
 from dynplot.film.staging.grid import Box, Grid, cells, panels_of
@@ -33,7 +35,7 @@ from dynplot.film.staging.set import Set
 from dynplot.film.staging.soundtrack import soundtrack_of
 from dynplot.film.staging.subtitle import subtitle_of
 from dynplot.film.timeline.shots import FADE_S
-from dynplot.film.timeline.stops import Stop, notes_of
+from dynplot.film.timeline.stops import Stop, notes_of, pairs_of
 from dynplot.film.timeline.timelines import LONGEST_VIDEO, Sliding, Timeline, describe_timeline, frame_at, plan_windows
 from dynplot.film.timeline.tour import Tour
 from dynplot.film.timeline.window import Windows, close_up, one_for_each_file, shots_of, verdicts_of
@@ -41,6 +43,7 @@ from dynplot.measures.descriptors import label_of
 from dynplot.measures.quality.catalogue import QUALITIES
 from dynplot.media.export.frame_source import Paint
 from dynplot.media.export.sound import Soundtrack
+from dynplot.media.export.subtitles import Chapter, Cue
 
 LONGEST_GIF = 15.0
 
@@ -141,6 +144,7 @@ class SceneReel(Reel):
         boxes, body = self._boxes()
         placed = [(panel, box, by_recording.get(id(bound_recording(panel)), windows)) for panel, box in boxes]
         said = [text for stop in self.stops for text in (stop.title or "", *(each.text for each in notes_of(stop)))]
+        said += [str(pair.title) for stop in self.stops for pair in pairs_of(stop)]
         words = "".join([*said, *(cue.text for cue in self.cues())])
         staged = Set(windows, placed, body, self.size, self.theme, words, follow=self.follow)
         if self.follow and not any(isinstance(panel, FOLLOWERS) for panel, _ in boxes):
@@ -208,10 +212,14 @@ class SceneReel(Reel):
         return super().index_at(at)
 
     def fresh_starts(self) -> list[int]:
-        """A move leaves faint traces in a video, which would stay for as long as the stop does."""
+        """A move leaves faint traces in a video, which would stay for as long as the stop does.
+
+        Each chapter has one too, for a player to jump to, and for slides to be cut at.
+        """
         shots = shots_of(self.windows)
         held = [shots.frames_at(stop) for stop in range(1, len(shots.stops))] if shots else []
-        return [frames[round(FADE_S * self.fps)] for frames in held if len(frames) > self.fps]
+        arrivals = [frames[round(FADE_S * self.fps)] for frames in held if len(frames) > self.fps]
+        return sorted({*arrivals, *(shots.leaves[1:].tolist() if shots else ())})
 
     def middle(self) -> int:
         shots = shots_of(self.windows)
@@ -231,6 +239,17 @@ class SceneReel(Reel):
     def cues(self) -> list[Cue]:
         captions = [panel for panel in (*panels_of(self.grid), self._caption) if isinstance(panel, Caption)]
         return sorted(cue for caption in captions for cue in cues_of(caption))
+
+    def chapters(self) -> list[Chapter]:
+        if self.stops:
+            return chapters_of(self.windows, self.cues())
+        title, words = self.title or self.settings.get("card", ""), "\n".join(cue.text for cue in self.cues())
+        return [Chapter(range(len(self)), self.middle(), title, words)]
+
+    def waiting_for(self, spoken: Callable[[str], float]) -> Self:
+        if not isinstance(self.timeline, Tour):
+            return self
+        return dataclasses.replace(self, timeline=waiting(self.timeline, self.windows, spoken))
 
     def _pace(self, recording: Recording) -> str:
         steps = np.diff(np.unique(self.windows.stop))

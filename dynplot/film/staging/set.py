@@ -24,11 +24,13 @@ from dynplot.drawing.sizes import pixels_per_point, size_in_points
 from dynplot.drawing.stills import save_figure
 from dynplot.drawing.theme import Theme, is_transparent
 from dynplot.film.panels.base import Panel, Stage, area_for
+from dynplot.film.panels.recap import Recap
 from dynplot.film.staging.focus import FOLLOWERS, Dimming
 from dynplot.film.staging.grid import Box
 from dynplot.film.staging.limits import settle
 from dynplot.film.staging.live import hidden
 from dynplot.film.staging.notes import Notes
+from dynplot.film.staging.pins import Pins
 from dynplot.film.staging.slot import Slot
 from dynplot.film.timeline.window import Window, Windows, shots_of
 from dynplot.media.export.frame_source import Paint
@@ -58,12 +60,15 @@ class Set:
             self.slots = self._panels = [self._set_up(*cell) for cell in cells]
             shots = shots_of(windows)
             self._dimming = shots and Dimming(shots, self._panels)
+            whole = (0, 0, *size_in_points(size))
+            if shots and any(stop.pins for stop in shots.stops):
+                self.slots = self._panels = [*self._panels, self._set_up(Pins(shots, self._panels), whole, windows)]
+            if shots and any(stop.recap for stop in shots.stops):
+                self.slots = [*self.slots, self._set_up(Recap(shots), body, windows)]
             if shots and any(stop.note for stop in shots.stops):
-                above = self._set_up(
-                    Notes(shots, self._panels, self._ink, body), (0, 0, *size_in_points(size)), windows
-                )
+                above = self._set_up(Notes(shots, self._panels, self._ink, body), whole, windows)
                 assert isinstance(above.panel, Notes)
-                self.slots, self._notes = [*self._panels, above], above.panel
+                self.slots, self._notes = [*self.slots, above], above.panel
             self.style.find_fonts(self.figure, theme.font, words)
 
     def _set_up(self, original: Panel, box: Box, windows: Windows) -> Slot:

@@ -60,7 +60,8 @@ def seconds_of_way(left: Stop, stop: Stop, before: Station, after: Station) -> P
         seconds["moving"] = _MORPH_S if stop.by == "morph" else _by_distance(before.window, after.window, _SLIDE_S)
     if left.fit and (moves or not stop.fit):
         seconds["opening"] = _FIT_S
-    if stop.fit and not (left.fit and (left.keep or not moves)):  # else the opened view is already the new one
+    opens_onto_it = left.fit and not stop.forget and (left.keep or not moves)
+    if stop.fit and not opens_onto_it:
         seconds["closing"] = _FIT_S
     if part := _zoom_part(before, after):
         seconds[part] = max(seconds[part], _by_distance(before.view, after.view, _ZOOM_S))

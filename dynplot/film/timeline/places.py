@@ -1,6 +1,7 @@
 """Where in a recording a stop's window and its zoom lie."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -81,6 +82,27 @@ def labelled(contents: Contents, text: object) -> Limits | float | None:
     if (found := named(label)) and not 1 <= number <= len(found):
         raise InputError(f"there is no {text!r}: {label!r} occurs {len(found)} time{'s' * (len(found) > 1)}")
     return found[number - 1] if found else None
+
+
+def spelled_place(contents: Contents, time: float, *, is_end: bool = False) -> str:
+    """A time as a user would type it or, where there are no times, a row. A span's end lies after its last row."""
+    if not contents.has_time:
+        return str(contents.first_row + max(1, int(row_at(contents.time, time)) + (not is_end)))
+    minutes, seconds = divmod(round(max(time, 0), 3), 60)
+    parts = (minutes // 60, "h"), (minutes % 60, "min"), (seconds, "s")
+    return "".join(f"{amount:g}{unit}" for amount, unit in parts if amount) or "0s"
+
+
+def spelled_span(contents: Contents, span: Limits, *, by_label: bool = False) -> str:
+    """What `span_of` reads back. With `by_label`, the name of the phase that has this span, if a name finds it."""
+    seen = Counter[str]()
+    for label, place in _events(contents) if by_label else ():
+        seen[key := label.strip().casefold()] += 1
+        name = label if seen[key] == 1 else f"{label}#{seen[key]}"
+        is_this = isinstance(place, tuple) and np.allclose(np.clip(place, *whole_of(contents)), span, rtol=0)
+        if is_this and labelled(contents, name) == place:
+            return name
+    return f"{spelled_place(contents, span[0])}..{spelled_place(contents, span[1], is_end=True)}"
 
 
 def _seconds(contents: Contents, position: Extent, option: str, after: float | None = None) -> float:

@@ -2,17 +2,31 @@
 
 import math
 import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
-from dynplot.core.errors import InputError, one_of
+from dynplot.core.errors import InputError, one_of, warn
 from dynplot.core.options.extents import DASH
 from dynplot.data.recordings.group import Group
+from dynplot.data.recordings.recording import contents_of
 from dynplot.drawing.formulas import Math
-from dynplot.film.timeline.window import Windows, one_for_each_file, siblings_of, verdicts_of
-from dynplot.measures.catalogue import Descriptor
+from dynplot.film.timeline.window import Windows, one_for_each_file, shots_of, siblings_of, verdicts_of
 from dynplot.measures.descriptors import check, label_of, unit_of
 from dynplot.measures.quality.catalogue import QUALITIES
 
 _BRACES = re.compile(r"\{\{|\}\}|\{([^{}]*)\}|[{}]")
+_KEPT, _OWN_NAMES = "kept", ("rate", "rejected")
+_DIRECTIONS = {"rises from ": 1, "speeds up from ": 1, "falls from ": -1, "slows from ": -1}
+
+
+class _Value(NamedTuple):
+    number: float
+    digits: str
+    unit: str
+    stretch: tuple[int, str, int]
+    """Which windows, channel and frame it is of."""
+    level: int
 
 
 def check_names(text: str) -> None:
@@ -23,41 +37,102 @@ def check_names(text: str) -> None:
             descriptor = found[1].rpartition(".")[2].strip()
             if not descriptor.isidentifier():
                 raise InputError(f"braces take only a name, such as {{sd1}} or {{SBP.sd2}}, not {found[0][:60]}")
-            check(descriptor)
+            if descriptor.lower() not in _OWN_NAMES:
+                check(descriptor)
+
+
+def has_names(text: str) -> bool:
+    return not isinstance(text, Math) and any(found[1] for found in _BRACES.finditer(text))
+
+
+def as_typed(text: str) -> str:
+    """The text such that `filled` leaves it as it is."""
+    return text.replace("{", "{{").replace("}", "}}")
+
+
+def length_of(text: str) -> int:
+    """About how many characters it will have when it is filled."""
+    return len(text if isinstance(text, Math) else _BRACES.sub(lambda found: " " * (6 if found[1] else 1), text))
 
 
 def filled(text: str, windows: Windows, frame: int, channel: str | None = None) -> str:
-    """The text with the values of that frame's window. A bare name is of `channel` in these windows."""
+    """The text with the values of that frame's window. A bare name is of `channel` in these windows.
 
-    def replaced(found: re.Match[str]) -> str:
-        if found[1] is None:
-            return found[0][0]
-        whose, _, descriptor = found[1].strip().rpartition(".")
-        own, name = _lane(whose, windows) if whose else (windows, windows.recording.resolve(channel))
-        return _value(own, name, check(descriptor.strip()), frame)
+    In "from A to B", the unit is given once. A doubtful window is called so after the last of its values.
+    """
+    if isinstance(text, Math):
+        return text
+    names = [found for found in _BRACES.finditer(text) if found[1] is not None]
+    edges = [0, *(edge for found in names for edge in found.span()), len(text)]
+    plain = [_BRACES.sub(lambda brace: brace[0][0], text[start:end]) for start, end in list(pairwise(edges))[::2]]
+    values = [_look_up(found[1].strip(), windows, frame, channel) for found in names]
+    pieces = plain[:1]
+    for place, value in enumerate(values):
+        later, unit = values[place + 1 :], value.unit
+        is_doubted = value.level > 0 and all(each.stretch != value.stretch for each in later)
+        if later and plain[place].endswith("from ") and plain[place + 1] == " to ":
+            _check_direction(plain[place], (value, later[0]))
+            is_doubted &= value.level > later[0].level
+            unit *= is_doubted or unit != later[0].unit
+        doubt = f" ({QUALITIES[value.level]})" * is_doubted
+        pieces += [value.digits, f"\u00a0{unit}" * bool(unit), doubt, plain[place + 1]]
+    return "".join(pieces)
 
-    return text if isinstance(text, Math) else _BRACES.sub(replaced, text)
+
+def _check_direction(words: str, values: Sequence[_Value]) -> None:
+    """Stops outlive the data that they were worded for: the filter may change, or their order."""
+    for verb, sign in _DIRECTIONS.items():
+        if words.endswith(verb) and sign * (values[1].number - values[0].number) <= 0:
+            warn(f"a stop says “{verb}{values[0].digits} to {values[1].digits}”, which its numbers belie: reword it")
 
 
-def _value(windows: Windows, channel: str, descriptor: Descriptor, frame: int) -> str:
-    value = windows[frame].value(channel, descriptor)
-    unit = "%" if "%" in label_of(descriptor) else unit_of(descriptor, windows.recording.units[channel])
-    level = verdicts_of(windows, channel).level.item(frame)
-    words = f"{_digits(value)}\u00a0{unit}".strip() if math.isfinite(value) else DASH
-    return f"{words} ({QUALITIES[level]})" if level else words
+def _look_up(name: str, windows: Windows, frame: int, channel: str | None) -> _Value:
+    whose, _, descriptor = name.rpartition(".")
+    lanes = _lanes(windows)
+    if whose.partition(".")[0].lower() == _KEPT and whose not in lanes:
+        shots, whose = shots_of(windows), whose.partition(".")[2]
+        assert shots is not None
+        if (frame := shots.kept_frames().item(frame)) < 0:
+            raise InputError(f"{{{name}}} is a value of the kept stop, and there is none: keep one before this stop")
+    own, channel = lanes[one_of("channel", whose, lanes)] if whose else (windows, windows.recording.resolve(channel))
+    number, unit, digits = _measured(own, channel, descriptor.strip().lower(), frame)
+    level = verdicts_of(own, channel).level.item(frame)
+    return _Value(number, digits, unit * math.isfinite(number), (id(own), channel, frame), level)
 
 
-def _lane(whose: str, windows: Windows) -> tuple[Windows, str]:
-    """`whose` is a channel, a recording's name, or both with a dot between."""
+def _measured(windows: Windows, channel: str, name: str, frame: int) -> tuple[float, str, str]:
+    """A value, its unit and its digits."""
+    unit, contents = windows.recording.units[channel], contents_of(windows.recording)
+    if name == "rejected":
+        share = 100 * contents.rejected_share(windows.start[[frame]], windows.stop[[frame]]).item()
+        return share, "%", digits_of(share, whole=True)
+    if name == "rate":
+        if unit not in ("ms", "s") or contents.trends:
+            raise InputError(f"{{rate}} needs intervals that are not detrended, and {channel} has none")
+        rate = per_minute(windows[frame].value(channel, "mean"), unit)
+        return rate, "", digits_of(rate, whole=True)
+    value = windows[frame].value(channel, descriptor := check(name))
+    return value, "%" if "%" in label_of(descriptor) else unit_of(descriptor, unit), digits_of(value)
+
+
+def per_minute(interval: float, unit: str) -> float:
+    return (60_000 if unit == "ms" else 60) / interval if interval > 0 else math.nan
+
+
+def _lanes(windows: Windows) -> dict[str, tuple[Windows, str]]:
+    """By a channel, a recording's name, or both with a dot between."""
     lanes = {channel: (windows, channel) for channel in windows.recording.channels}
     members = one_for_each_file(siblings_of(windows))
     for name, own in zip(Group(tuple(each.recording for each in members)).names, members if members[1:] else ()):
         lanes.setdefault(name, (own, own.recording.resolve()))
         lanes |= {f"{name}.{channel}": (own, channel) for channel in own.recording.channels}
-    return lanes[one_of("channel", whose, lanes)]
+    return lanes
 
 
-def _digits(value: float) -> str:
+def digits_of(value: float, *, whole: bool = False) -> str:
+    if not math.isfinite(value):
+        return DASH
     size = abs(value)
-    decimals = 0 if size >= 1000 or value.is_integer() else 1 if size >= 2 else max(2, 1 - math.floor(math.log10(size)))
-    return f"{value:z.{decimals}f}".replace("-", "−")
+    if whole or size >= 1000 or value.is_integer():
+        return f"{value:z.0f}".replace("-", "−")
+    return f"{value:z.{1 if size >= 2 else max(2, 1 - math.floor(math.log10(size)))}f}".replace("-", "−")

@@ -45,7 +45,12 @@ class Shots:
 
     def kept_at(self, stop: int) -> int | None:
         """The stop whose ghost is shown at this one."""
-        return next((earlier for earlier in range(stop - 1, -1, -1) if self.stops[earlier].keep), None)
+        for later in range(stop, 0, -1):
+            if self.stops[later].forget:
+                return None
+            if self.stops[later - 1].keep:
+                return later - 1
+        return None
 
     def kept_frames(self) -> Ints:
         """For each frame, one that shows its ghost's window; -1 where there is no ghost."""

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, fields, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from dynplot.core.errors import InputError, one_of, refuse_unknown
 from dynplot.core.options.declaring import switch
@@ -14,7 +14,7 @@ from dynplot.drawing.formulas import Math
 from dynplot.film.timeline.sayings import check_names
 
 Place = Position | tuple[Position | None, Position | None]
-_LONGEST_S = 3600.0
+_LONGEST_S, _MOST_PINS, _MOST_PAIRS = 3600.0, 99, 12
 
 
 @dataclass(frozen=True)
@@ -58,15 +58,23 @@ class Stop:
         Seconds to get there, and to stay. Default: by the distance; long enough to read or hear what is said.
     say : str or Math, optional
         A caption. In it, ``{sd1}`` and ``{SBP.sd2}`` are this stop's values with their units, and ``{{`` is a brace.
-        A formula is set as it is.
+        ``{kept.sd1}`` is the kept stop's, ``{rate}`` the beats a minute, and ``{rejected}`` their share. A formula
+        is set as it is.
     title : str or Math, optional
         The heading, from here on. It takes names in braces too.
     note : str, Math, Note or a list of them, optional
         Words with an arrow to the cloud.
     focus : str or Panel, or a list of them, optional
         A channel, a panel, ``"plots"`` or ``"strips"``. The rest is dimmed.
-    keep : bool, default False
-        Its cloud and ellipse stay as a ghost, until another is kept.
+    keep : bool or str, default False
+        Its cloud and ellipse stay as a ghost, until another is kept. Text names the ghost.
+    forget : bool, default False
+        The ghost that was kept goes, from this stop on.
+    pins : list, optional
+        Times or rows, which get numbered pins on the strips.
+    recap : list of dict, optional
+        Small plots that take the panels' place. Each has two spans, ``before`` and ``after``, and may have a
+        ``title`` and a ``channel``.
     voice : path, optional
         A sound file that plays on arrival.
     """
@@ -82,8 +90,20 @@ class Stop:
     title: str | None = None
     note: str | Note | Sequence[str | Note] | None = None
     focus: object = None
-    keep: bool = False
+    keep: bool | str = False
+    forget: bool = False
+    pins: Sequence[Position] | None = None
+    recap: Sequence[Mapping[str, Any]] | None = None
     voice: PathLike | None = None
+
+
+class Pair(NamedTuple):
+    """One plot of a recap."""
+
+    before: Place
+    after: Place
+    title: str = ""
+    channel: str | None = None
 
 
 @contextmanager
@@ -103,6 +123,14 @@ def notes_of(stop: Stop) -> list[Note]:
     return [each if isinstance(each, Note) else Note(each) for each in listed(stop.note)]
 
 
+def pairs_of(stop: Stop) -> list[Pair]:
+    for each in listed(stop.recap):
+        if not isinstance(each, Mapping) or not {"before", "after"} <= each.keys():
+            raise InputError(f"each plot of a recap names two spans, as before and after, and this is {each!r:.60}")
+        refuse_unknown(each, Pair._fields)
+    return [Pair(**each) for each in listed(stop.recap)]
+
+
 def checked(stop: object) -> Stop:
     """Checks all that does not depend on a recording."""
     if not isinstance(stop, Stop):
@@ -113,7 +141,13 @@ def checked(stop: object) -> Stop:
             raise InputError(f"{name} is in seconds of film, and takes up to an hour, not {getattr(stop, name)!r}")
     if stop.by == "cut" and stop.travel is not None and parse_seconds(stop.travel, "travel", zero=True):
         raise InputError('a cut takes no time: drop travel, or give by="slide" or "morph"')
-    switch(stop.fit, "fit"), switch(stop.keep, "keep")
+    switch(stop.fit, "fit"), switch(stop.forget, "forget")
+    if not isinstance(stop.keep, str) or stop.keep.lower() in ("true", "false", "yes", "no"):
+        switch(stop.keep, "keep")
+    if len(listed(stop.pins)) > _MOST_PINS or len(pairs_of(stop)) > _MOST_PAIRS:
+        raise InputError(f"a stop has room for {_MOST_PINS} pins, and for {_MOST_PAIRS} plots in a recap")
+    if stop.recap and (stop.note or stop.pins or stop.focus):
+        raise InputError("a recap hides the panels, so its stop takes no note, pins or focus")
     for name, text in [("say", stop.say), ("title", stop.title), *(("note", each.text) for each in notes_of(stop))]:
         if not isinstance(text, str) and (text is not None or name == "note"):
             raise InputError(f"{name} takes text, not {text!r:.60}")
@@ -131,6 +165,15 @@ def saved_stop(table: Mapping[str, Any]) -> Stop:
     refuse_unknown(table, [each.name for each in fields(Stop) if each.name != "voice"])
     words = {name: _saved_words(table[name]) for name in ("say", "title") if name in table}
     return Stop(**{**table, **words, "note": [_saved_note(each) for each in listed(table.get("note"))]})
+
+
+def stop_to_save(stop: Stop) -> dict[str, Any]:
+    """The table that `saved_stop` reads back, of a stop that holds only plain values and notes."""
+
+    def given(item: Stop | Note) -> dict[str, Any]:
+        return {each.name: value for each in fields(item) if (value := getattr(item, each.name)) is not each.default}
+
+    return given(stop) | ({"note": given(stop.note)} if isinstance(stop.note, Note) else {})
 
 
 def _saved_words(value: Any) -> Any:

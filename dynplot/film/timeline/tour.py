@@ -21,7 +21,8 @@ from dynplot.film.timeline.easing import Ease
 from dynplot.film.timeline.gliding import Limits, holds, kept_within
 from dynplot.film.timeline.journey import NO_WAY, Journey, Station, seconds_of_way
 from dynplot.film.timeline.places import labelled, span_of, whole_of
-from dynplot.film.timeline.stops import Stop, blaming_stop, checked, notes_of, saved_stop
+from dynplot.film.timeline.sayings import length_of
+from dynplot.film.timeline.stops import Stop, blaming_stop, checked, listed, notes_of, saved_stop
 from dynplot.film.timeline.timelines import MOST_FRAMES, Sliding, Timeline, window_length
 from dynplot.film.timeline.window import Windows, resampled_by, with_shots
 from dynplot.media.footage.voice import voice_length
@@ -29,7 +30,7 @@ from dynplot.media.footage.voice import voice_length
 _SURROUNDINGS = 0.75  # of the window, on either side
 _LEAST_FOR_CURVES = 100  # rows. Windows as short as a stop at single beats would all be poor
 _ELSEWHERE = 0.1  # of a phase's length
-_WORDS_A_SECOND, _TO_LOOK_S, _LEAST_HOLD_S, _AFTER_VOICE_S = 3.0, 1.5, 2.0, 0.4
+_WORDS_A_SECOND, _TO_LOOK_S, _A_PLOT_S, _LEAST_HOLD_S, AFTER_VOICE_S = 3.0, 1.5, 0.8, 2.0, 0.4
 
 
 @dataclass(frozen=True, init=False)
@@ -120,7 +121,7 @@ class Tour(Timeline):
         ways = [NO_WAY, *(seconds_of_way(*two, *places) for two, places in zip(pairwise(stops), pairwise(stations)))]
         for index, (stop, way) in enumerate(zip(self.stops, ways)):
             with blaming_stop(index):
-                seconds += [sum(way), _hold(stop)]
+                seconds += [sum(way), hold_of(stop)]
         stretch = 1.0 if self.duration is None else self._frames(fps, 0) / fps / max(sum(seconds), 1e-9)
         counts = np.diff(np.rint(np.cumsum(seconds) * stretch * fps), prepend=0).astype(int).reshape(-1, 2)
         counts[:, 1] = np.maximum(counts[:, 1], 1)
@@ -144,9 +145,14 @@ class Tour(Timeline):
         return Sliding(rows, lag=self.lag)
 
 
-def retimed(tour: Tour, **changes: Any) -> Tour:
+def retimed(tour: Tour, stops: Sequence[Stop] = (), **changes: Any) -> Tour:
     own = {name: getattr(tour, name) for name in ("window", "lag", "duration", "hold", "ease")}
-    return Tour(*tour.stops, **own | changes)
+    return Tour(*(stops or tour.stops), **own | changes)
+
+
+def without_captions(tour: Tour) -> Tour:
+    """At the same pace, so that captions which were timed on it still fit."""
+    return retimed(tour, [replace(stop, say=None, hold=hold_of(stop)) for stop in tour.stops])
 
 
 def as_tour(given: object) -> Tour:
@@ -200,11 +206,15 @@ def _moved_along(view: Limits, window: Limits, whole: Limits) -> Limits:
     return first, last
 
 
-def _hold(stop: Stop) -> float:
-    spoken = 0.0 if stop.voice is None else voice_length(Path(stop.voice)) + _AFTER_VOICE_S
+def hold_of(stop: Stop) -> float:
+    spoken = 0.0 if stop.voice is None else voice_length(Path(stop.voice)) + AFTER_VOICE_S
     if stop.hold is not None:
-        if (hold := parse_seconds(stop.hold, "hold", zero=True)) < spoken - _AFTER_VOICE_S:
-            warn(f"{stop.voice} lasts {spoken - _AFTER_VOICE_S:.1f} s, and so runs on after its stop's hold")
+        if (hold := parse_seconds(stop.hold, "hold", zero=True)) < spoken - AFTER_VOICE_S:
+            warn(f"{stop.voice} lasts {spoken - AFTER_VOICE_S:.1f} s, and so runs on after its stop's hold")
         return hold
-    words = sum(math.ceil(len(text) / 6) for text in (stop.say or "", *(each.text for each in notes_of(stop))))
-    return max(_LEAST_HOLD_S, _TO_LOOK_S + words / _WORDS_A_SECOND, spoken)
+    return max(reading_time(stop), spoken)
+
+
+def reading_time(stop: Stop) -> float:
+    words = sum(math.ceil(length_of(text) / 6) for text in (stop.say or "", *(each.text for each in notes_of(stop))))
+    return max(_LEAST_HOLD_S, _TO_LOOK_S + _A_PLOT_S * len(listed(stop.recap)) + words / _WORDS_A_SECOND)

@@ -7,7 +7,9 @@ from dynplot.core.errors import InputError
 
 VIDEOS = ("mp4", "webm", "mov")
 STILLS = ("png", "svg", "pdf", "tif", "tiff")
-FORMATS = (*VIDEOS, "gif", "html", *STILLS)
+SUBTITLES = ("srt", "vtt")
+AROUND_AN_MP4 = ("html", "pptx")
+FORMATS = (*VIDEOS, "gif", *AROUND_AN_MP4, *STILLS, *SUBTITLES)
 FOLDER = "folder"
 WITH_ALPHA = ("mov", "webm", FOLDER, *STILLS)
 

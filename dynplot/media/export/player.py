@@ -10,6 +10,7 @@ import numpy as np
 
 from dynplot.core.errors import warn
 from dynplot.core.runtime.output import atomic_file, spell_size
+from dynplot.media.export.tracks import Tracks
 from dynplot.media.pages import page
 
 _FILM_GOES_HERE = "<!--film-->"  # users' text cannot imitate it, since their < is escaped
@@ -23,15 +24,19 @@ def _packed(columns: Mapping[str, np.ndarray]) -> dict[str, str]:
 
 
 def write_player(
-    path: Path, film: Path, *, frames: int, fps: float, size: tuple[int, int], cues: Sequence[tuple[float, float, str]],
+    path: Path, film: Path, *, frames: int, fps: float, size: tuple[int, int], tracks: Tracks,
     title: str, subtitle: str, settings: Mapping[str, str], descriptors: Sequence[tuple[str, str]] = (),
-    windows: Mapping[str, np.ndarray] | None = None, channels: Sequence[dict[str, Any]] = (), has_sound: bool = False,
+    windows: Mapping[str, np.ndarray] | None = None, channels: Sequence[dict[str, Any]] = (),
 ) -> None:  # fmt: skip
     data = {
         "frames": frames,
         "fps": fps,
-        "has_sound": has_sound,
-        "cues": [(start, min(end, frames / fps), html.escape(text, quote=False)) for start, end, text in cues],
+        "has_sound": bool(tracks.sound),
+        "cues": [(start, end, html.escape(text, quote=False)) for start, end, text in tracks.cues],
+        "stops": [
+            {"first": frames.start, "still": still, "last": frames[-1], "title": title}
+            for frames, still, title, _ in tracks.chapters
+        ],
         "descriptors": descriptors,
         "windows": _packed(windows or {}),
         "channels": [channel | {"values": _packed(channel["values"])} for channel in channels],

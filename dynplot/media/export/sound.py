@@ -1,4 +1,4 @@
-"""A film's sound: made or copied once, and joined to the finished picture."""
+"""A film's sound: beats, a camera's own, and voices over them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dynplot.core.runtime.ffmpeg import ffmpeg, file_url
-from dynplot.media.export.video import container_arguments
 from dynplot.media.footage.take import Clip
 from dynplot.media.footage.voice import opening_voice
 
 _RATE = 48_000
 _TONES_HZ = (196.0, 523.0)  # a kept beat, and a rejected one
 _TONE_S, _ATTACK_S, _DECAY_S, _LOUDNESS = 0.12, 0.002, 0.025, 0.4
+_LOWERING = "sidechaincompress=threshold=0.004:ratio=6:attack=15:release=600:mix=0.8"  # under a voice, to a fifth
 _CODECS = {"mp4": ["aac", "-b:a", "128k"], "webm": ["libopus", "-b:a", "96k"], "mov": ["pcm_s16le"]}
 
 
@@ -58,7 +58,7 @@ def _tones() -> np.ndarray:
     return _LOUDNESS * envelope * (np.sin(phases) + 0.35 * np.sin(2 * phases))  # the overtone carries on small speakers
 
 
-def _seconds(beats: np.ndarray, length: float) -> Iterator[np.ndarray]:
+def beat_samples(beats: np.ndarray, length: float) -> Iterator[np.ndarray]:
     """The beats' track as 16-bit samples, a second at a time."""
     tones, order = _tones(), np.argsort(beats[:, 0])
     starts, kinds = np.rint(beats[order, 0] * _RATE).astype(int), beats[order, 1].astype(int)
@@ -82,23 +82,30 @@ def _copy_out(cut: Cut, path: Path) -> None:
         pass
 
 
-def add_sound(picture: Path, sound: Soundtrack, length: float, format: str, path: Path) -> None:
-    """`picture` lies in a scratch folder. Of a video only the samples are taken: its metadata may name a place."""
-    inputs = ["-copyts", "-i", file_url(picture), "-f", "s16le", "-ar", str(_RATE), "-ac", "1", "-i", "pipe:0"]
+def sound_arguments(sound: Soundtrack, format: str, scratch: Path) -> tuple[list[str], list[str]]:
+    """ffmpeg's inputs, from number 1, and its outputs. The first input is a pipe, for the `beat_samples`."""
+    inputs = ["-f", "s16le", "-ar", str(_RATE), "-ac", "1", "-i", "pipe:0"]
     graph = ["[1:a]pan=stereo|c0=c0|c1=c0[s1]"]
     for number, cut in enumerate(sound.cuts, 2):
-        _copy_out(cut, samples := picture.with_name(f"sound-{number}.nut"))
+        _copy_out(cut, samples := scratch / f"sound-{number}.nut")
         inputs += ["-i", file_url(samples)]
         by_stamps = "aresample=async=1:min_hard_comp=0.005:first_pts=0"
         graph.append(f"[{number}:a:0]{by_stamps},adelay={round(cut.at * _RATE)}S:all=1[s{number}]")
-    for number, voice in enumerate(sound.voices, len(graph) + 1):
+    below = range(1, len(graph) + 1)
+    for number, voice in enumerate(sound.voices, below.stop):
         inputs += opening_voice(voice.path)
         alike = f"asetpts=N/SR/TB,aresample={_RATE},aformat=channel_layouts=stereo"
         graph.append(f"[{number}:a:0]{alike},adelay={round(voice.at * _RATE)}S:all=1[s{number}]")
-    tracks = "".join(f"[s{number}]" for number in range(1, len(graph) + 1))
-    graph.append(f"{tracks}amix={len(graph)}:duration=first:normalize=0[sound]")
-    streams = ["-filter_complex", ";".join(graph), "-map", "0:v", "-map", "[sound]", "-c:v", "copy", "-c:a"]
-    private = ["-map_metadata", "0", "-map_chapters", "-1"]
-    with ffmpeg([*inputs, *streams, *_CODECS[format], *private, *container_arguments(format, path)]) as feed:
-        for second in _seconds(sound.beats, length):
-            feed(second)
+    if sound.voices:
+        graph += [
+            f"{_mixed(range(below.stop, len(graph) + 1), 'longest')},apad,asplit[voices][trigger]",
+            f"{_mixed(below, 'first')},asplit[below][length];[length]volume=0[silence]",
+            f"[below][trigger]{_LOWERING}[lowered];[silence][lowered][voices]amix=3:duration=first:normalize=0[sound]",
+        ]
+    else:
+        graph.append(f"{_mixed(below, 'first')}[sound]")
+    return inputs, ["-filter_complex", ";".join(graph), "-map", "[sound]", "-c:a", *_CODECS[format]]
+
+
+def _mixed(numbers: range, duration: str) -> str:
+    return "".join(f"[s{number}]" for number in numbers) + f"amix={len(numbers)}:duration={duration}:normalize=0"

@@ -5,7 +5,7 @@ const film = byId("film");
 const last = data.frames - 1;
 const COLORS = ["#1a86c8", "#e06c10", "#10a57c", "#b068aa", "#b58a10", "#58b0e0", "#9a6a3f", "#7a869b"];
 let frame = 0;
-let showValues = () => {};
+const watchers = []; // each is called when the frame changes
 
 function bytes(base64) {
   const text = atob(base64);
@@ -35,7 +35,7 @@ function show(index) {
   frame = Math.max(0, Math.min(last, index));
   byId("scrub").value = frame;
   byId("position").textContent = `frame ${String(frame + 1).padStart(String(data.frames).length, "\u2007")} of ${data.frames}`;
-  showValues();
+  for (const watcher of watchers) watcher();
 }
 
 function seek(index) {
@@ -87,7 +87,7 @@ function wireControls() {
   if (data.has_sound) byId("sound").onchange = (event) => (film.muted = !event.target.checked);
   byId("speed").onchange = () => changeSpeed(0);
   document.onkeydown = (event) => {
-    const own = event.target.matches("select") || (event.key === " " && event.target.matches("button, #sound"));
+    const own = event.target.matches("select") || (event.key === " " && event.target.matches("button, [type=checkbox]"));
     const far = event.shiftKey ? 10 : 1;
     const action = {
       " ": toggle,
@@ -236,7 +236,7 @@ function wireDescriptors() {
     if (event.buttons & 1) seek(Math.round(((event.clientX - box.left) / box.width) * last));
   };
   byId("download").onclick = downloadCsv;
-  showValues = buildTable();
+  watchers.push(buildTable());
 }
 
 loadFilm();

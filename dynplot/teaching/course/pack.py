@@ -1,7 +1,8 @@
 """The course: every lesson's film, figures and page, with slides, a worksheet and its key."""
 
-import html
 from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any, Unpack
@@ -22,9 +23,13 @@ from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.data.recordings.report import need_kept_rows
 from dynplot.data.recordings.simulation import write_recording
 from dynplot.drawing.theme import Theme, as_theme
+from dynplot.film.staging.saving import tracks_of, write_with_tracks
+from dynplot.film.staging.voicing import voiced
+from dynplot.media.export.subtitles import as_vtt, stamp
 from dynplot.media.export.video import LESSON
 from dynplot.media.export.writing import write_frames
 from dynplot.media.pages import write_page
+from dynplot.media.speech import is_piper
 from dynplot.teaching.course.unit import Unit, make_unit
 from dynplot.teaching.lessons.catalogue import ALWAYS_SIMULATED, LESSONS
 from dynplot.teaching.lessons.lesson import Lesson
@@ -41,7 +46,7 @@ def teach(
     fps: float | None = None,
     quality: str = overridable("standard"),
     progress: bool | None = None,
-    **options: Unpack[typed.Read],
+    **options: Unpack[typed.Teach],
 ) -> Path:
     """Build a course that works offline from a folder.
 
@@ -58,7 +63,8 @@ def teach(
     theme, size, fps, quality, progress
         As for `render`.
     **options
-        Those of `read`, for `data`.
+        Those of `read`, for `data`; and ``voice``, a Piper voice that speaks the captions, or a recording to lay over
+        a single lesson.
 
     Returns
     -------
@@ -77,11 +83,16 @@ def teach(
     wanted = [lessons] if isinstance(lessons, Lesson | str | int | Path) else list(lessons)
     if not wanted:
         raise InputError("there are no lessons to teach: name some, or leave them out for all")
+    if (voice := chosen.writing.voice) and not is_piper(voice) and len(wanted) > 1:
+        raise InputError("a recording for --voice fits one lesson: name that lesson, or give a Piper voice (.onnx)")
     inputs = {"data": recording, "seed": chosen.of(Simulating).seed, "theme": as_theme(look.theme)}
     units = [_unit(item, number, inputs, look) for number, item in enumerate(wanted, 1)]
     sources = [Path(item) for item in wanted if is_python_file(item)]
     sources += contents_of(recording).origin.files if recording else ()
-    with atomic_folder(folder, inputs=sources) as partial:
+    with atomic_folder(folder, inputs=sources) as partial, ExitStack() as voices:
+        for place, unit in enumerate(units):
+            reel, spoken = voices.enter_context(voiced(unit.reel, voice))
+            units[place] = replace(unit, reel=reel, voices=spoken)
         _write_handouts(partial, units, chosen.of(Simulating).seed)
         with progress_bar(sum(len(unit.reel) + len(unit.gif) for unit in units), "frames", progress) as advance:
             for unit in units:
@@ -134,25 +145,18 @@ def _write_handouts(folder: Path, units: Sequence[Unit], seed: int) -> None:
 
 def _write_lesson(course: Path, unit: Unit, units: Sequence[Unit], quality: str, advance: Advance) -> None:
     (folder := course / unit.slug).mkdir()
-    write_frames(unit.reel, folder / "film.mp4", "mp4", LESSON if quality == "standard" else quality, 1, None, advance)
+
+    def paint(path: Path) -> None:
+        write_frames(unit.reel, path, "mp4", LESSON if quality == "standard" else quality, 1, None, advance)
+
+    write_with_tracks(unit.reel, tracks_of(unit.reel, unit.voices), folder / "film.mp4", "mp4", paint)
     write_frames(unit.gif, folder / "film.gif", "gif", quality, 1, None, advance)
     for number, at in enumerate(unit.figures, 1):
         for format in ("png", "svg"):
             unit.reel.save_still(unit.reel.index_at(at), folder / f"figure-{number}.{format}", format)
     for reel in (unit.reel, unit.gif.reel):
         reel.release()
-    cues = (f"\n{_stamp(cue.start)} --> {_stamp(cue.end)}\n{_cue_text(cue.text)}\n" for cue in unit.cues)
-    (folder / "captions.vtt").write_text(vtt := "WEBVTT\n" + "".join(cues), "utf-8", "replace")
-    spoken = "".join(f"{_stamp(cue.start)[3:8]}  {cue.text}\n" for cue in unit.cues)
+    (folder / "captions.vtt").write_text(vtt := as_vtt(unit.cues), "utf-8", "replace")
+    spoken = "".join(f"{stamp(cue.start)[3:8]}  {cue.text}\n" for cue in unit.cues)
     (folder / "transcript.txt").write_text(f"{unit.lesson.title}\n{unit.provenance}\n\n{spoken}", "utf-8", "replace")
     write_page(folder / "index.html", "lesson.html", unit=unit, units=units, vtt=vtt)
-
-
-def _stamp(seconds: float) -> str:
-    minutes, milliseconds = divmod(round(seconds * 1000), 60_000)
-    return f"{minutes // 60:02}:{minutes % 60:02}:{milliseconds / 1000:06.3f}"
-
-
-def _cue_text(text: str) -> str:
-    """WebVTT reads < and & as markup, and a blank line as the cue's end."""
-    return html.escape(" ".join(text.split()), quote=False)

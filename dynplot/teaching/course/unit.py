@@ -1,15 +1,16 @@
 """A lesson in its place in the course."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from dynplot.core.options.picture import Look
-from dynplot.film.panels.words import Cue
 from dynplot.film.staging.clip import reel_of
 from dynplot.film.staging.film import Film
 from dynplot.film.staging.reel import Reel, Thinned
 from dynplot.film.staging.saving import for_format
+from dynplot.media.export.sound import Soundtrack
+from dynplot.media.export.subtitles import Cue
 from dynplot.teaching.lessons.lesson import Lesson
 
 _GIF_WIDTH, _GIF_FPS = 640, 10
@@ -22,6 +23,7 @@ class Unit:
     slug: str
     reel: Reel
     gif: Thinned
+    voices: Soundtrack = field(default_factory=Soundtrack)
 
     @property
     def cues(self) -> list[Cue]:

@@ -1,0 +1,152 @@
+"""Finds the moments, and decides whether a recording has any."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any, Literal, Unpack
+
+import numpy as np
+
+from dynplot.analysis.changes import Change, Features, Scan, Scanning
+from dynplot.core.arrays import Floats, typical
+from dynplot.core.options import keywords as typed
+from dynplot.core.options.chosen import Chosen
+from dynplot.core.options.commands import READ
+from dynplot.core.options.values import whole_number
+from dynplot.data.beats.rhythms import RHYTHMS
+from dynplot.data.recordings.contents import Contents
+from dynplot.data.recordings.loading import as_recording
+from dynplot.data.recordings.recording import contents_of
+from dynplot.measures.moments.features import Watching, features_of
+
+_BIN_S, _LEAST_ROWS_A_BIN = 5.0, 3
+_MOST_BINS = 200_000
+_SEEN = 0.7  # of the bins around a change
+_SAME_STEP = 2.5  # times the step
+
+
+@dataclass(frozen=True)
+class Finding(Scanning, Watching):
+    """Scores are in the spread of the bins within a change's windows."""
+
+    onset_share: float = 0.131
+    """How far into a gradual change its time is put."""
+    unsteady: float = 2.6
+    """A recording whose strongest change scores less is steady."""
+    easing: float = 0.82
+    alike: float = 0.6
+    least: float = 1.0
+    """Each change that is found makes another likelier: the score needed falls to the first share of what it
+    was, or to the second of that change's score, but not below the least."""
+    beside: float = 0.33
+    """Another channel changes too if it scores this share of the strongest."""
+
+
+FINDING = Finding()
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A change in a recording. Times are in seconds or, in a recording that has none, count rows from 0.
+
+    Attributes
+    ----------
+    time : float
+        When it sets in.
+    channel : str
+        The one that changes most clearly.
+    before, after : pair of float
+        The start and end of the stretches to compare. A gradual change lies between them.
+    strength : float
+        The difference between those stretches, over the wandering within them.
+    """
+
+    time: float
+    channel: str
+    before: tuple[float, float]
+    after: tuple[float, float]
+    strength: float
+    _also: tuple[str, ...] = field(default=(), repr=False)
+
+
+def channels_changing(moment: Moment) -> tuple[str, ...]:
+    """Its own channel, and then the others that change with it, the clearest first."""
+    return moment.channel, *moment._also  # noqa: SLF001
+
+
+def moments(recording: Any, most: int = 12, **options: Unpack[typed.Read]) -> list[Moment]:
+    """Find where a recording changes in level, variability or rhythm, at scales from a minute to hours.
+
+    Parameters
+    ----------
+    recording : Recording, path or data
+        Anything that `read` or `Recording` takes. The channels shown are searched.
+    most : int, default 12
+    **options
+        Those of `read`.
+
+    Returns
+    -------
+    list of Moment
+        The strongest first; none for a steady recording. Noise and gaps are left out.
+
+    Examples
+    --------
+    >>> import dynplot as dp
+    >>> (moment,) = dp.moments({"IBI": [990, 1010] * 150 + [690, 710] * 300})
+    >>> print(moment.channel, round(moment.time, -1))
+    IBI 300.0
+    """
+    most = whole_number(most, "most", 1)
+    return list(islice(moments_in(contents_of(as_recording(recording, Chosen(options, READ)))), most))
+
+
+def moments_in(contents: Contents) -> Iterator[Moment]:
+    rule = FINDING
+    if (edges := _bin_edges(contents)) is None:
+        return
+    features, needed = features_of(contents, edges, rule), rule.unsteady
+    for change in Scan(features, rule).changes():
+        if change.scores.max() < needed:
+            return
+        if not _is_a_fault(change, features):
+            needed = max(rule.least, min(rule.easing * needed, rule.alike * change.scores.max()))
+            yield _moment(change, edges, contents.shown)
+
+
+def searchable(contents: Contents) -> Literal["steady", "short", "doubtful"]:
+    """What it means that a recording has no moments."""
+    if (edges := _bin_edges(contents)) is None:
+        return "short"
+    return "steady" if np.isfinite(features_of(contents, edges, FINDING).values[0]).mean() > _SEEN else "doubtful"
+
+
+def _bin_edges(contents: Contents) -> Floats | None:
+    """None if the recording is too short to have a before and an after."""
+    row = typical(np.diff(contents.time)) if len(contents) > 1 else 0.0
+    length = max(_BIN_S, _LEAST_ROWS_A_BIN * row, contents.duration / _MOST_BINS)
+    count = int(contents.duration / length)
+    return np.linspace(contents.time[0], contents.time[-1], count + 1) if count >= 2 * FINDING.shortest else None
+
+
+def _is_a_fault(change: Change, features: Features) -> bool:
+    """Whether it happened unseen, in a gap or under noise; or is a miscount, which only halves or doubles the level."""
+    first = int(np.argmax(features.owner == change.scores.argmax()))
+    own, reach = features.values[first : first + 2], FINDING.shortest // 2
+    if np.isfinite(own[0, max(change.onset - reach, 0) : change.settled + reach]).mean() < _SEEN:
+        return True
+    sides = own[:, change.first : change.onset - 1][:, -2 * reach :], own[:, change.settled + 1 :][:, : 2 * reach]
+    before, after = (np.nansum(side, axis=1) / np.maximum(np.isfinite(side).sum(axis=1), 1) for side in sides)
+    (level, step), (least, most) = np.abs(after - before), np.log(RHYTHMS.doubled)
+    return change.settled - change.onset <= reach and least < level < most and step < np.log(_SAME_STEP)
+
+
+def _moment(change: Change, edges: Floats, channels: tuple[str, ...]) -> Moment:
+    """The bins on either side of a sudden change may hold some of it, so they are left out."""
+    first, onset, settled, stop = change[:4]
+    time = edges[onset] + FINDING.onset_share * (edges[settled] - edges[onset])
+    order = np.argsort(-change.scores, kind="stable").tolist()
+    strength = change.scores.item(order[0])
+    also = tuple(channels[each] for each in order[1:] if change.scores[each] > FINDING.beside * strength)
+    before, after = ((edges.item(start), edges.item(end)) for start, end in ((first, onset - 1), (settled + 1, stop)))
+    return Moment(float(time), channels[order[0]], before, after, strength, also)
