@@ -21,12 +21,14 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 from starlette.routing import Mount, Route
 
-from dynplot.apps.explorer import arrivals, views
+from dynplot.apps.explorer import arrivals, story, video, views
 from dynplot.apps.explorer.editing import edited
 from dynplot.apps.explorer.exports import KINDS, STUDY, STUDY_KINDS, Exports, recording_job, study_job, study_settings
+from dynplot.apps.explorer.open_recordings import EXTRAS
 from dynplot.apps.explorer.opening import Opener
+from dynplot.apps.explorer.preview import Preview
 from dynplot.apps.explorer.problems import problem
-from dynplot.apps.explorer.requests import BadRequest, Change, Edit, Screen, body_of, numbers_of, parsing
+from dynplot.apps.explorer.requests import BadRequest, Change, Edit, Screen, View, body_of, numbers_of, parsing
 from dynplot.apps.explorer.session import Session
 from dynplot.core.errors import DynplotError, log, message_of, one_of
 from dynplot.core.messages import Message
@@ -70,12 +72,13 @@ class Explorer:
             "state": self._state, "export/{kind}": self._export, "cancel/{kind}": self._cancel, "upload": self._upload,
             "forget": self._forget, "travel/{way}": self._travel, "place": self._place, "all/{what}": self._for_all,
             "remove": self._remove, "no-video": self._no_video, "beside": self._beside,
-            "no-logo": self._no_logo, "no-tour": self._no_tour,
+            "no-extra/{name}": self._no_extra, "tell": self._tell, "new-stop": self._new_stop,
         }  # fmt: skip
         gets = {
             "form": self._form, "frame": self._frame, "beats": self._beats, "trace": self._trace,
             "exports": self._progress, "download/{kind}": self._download, "results": self._results,
-            "study": self._study, "video": self._video, "revision": self._revision,
+            "study": self._study, "video": self._video, "revision": self._revision, "video-piece": self._video_piece,
+            "small-picture": self._small_picture, "times": self._times,
         }  # fmt: skip
         routes = [Route(f"/api/{path}", self._answering(handle), methods=["POST"]) for path, handle in posts.items()]
         routes += [Route(f"/api/{path}", self._answering(handle)) for path, handle in gets.items()]
@@ -171,7 +174,7 @@ class Explorer:
             try:
                 preview = session.preview(screen.box)
                 picture = {"size": preview.reel.size, "frames": len(preview.reel), "fps": preview.reel.fps}
-                picture |= {"background": preview.background, "times": preview.times()}
+                picture |= {"background": preview.background, "times": preview.times(), "stops": preview.stops()}
             except DynplotError as error:
                 trouble = message_of(error)
             self._collect_soon()
@@ -207,7 +210,10 @@ class Explorer:
                 session.news = [("warning", "another tab changed the settings, so your last change was not made")]
                 return
             options, events = checked_options(asked.options), later_by(asked.events, -session.offset)
-            session.change(dataclasses.replace(session.settings, options=options, events=events))
+            before = session.settings.stops
+            stops = before if asked.stops is None else asked.stops
+            session.change(dataclasses.replace(session.settings, options=options, events=events, stops=stops))
+            session.news += story.other_ghosts(before, stops)
 
         return await self._changing(request, change)
 
@@ -294,8 +300,8 @@ class Explorer:
 
     async def _open(self, request: Request) -> Any:
         body = await body_of(request)
-        screen, folder, as_events = Screen.of(body), self._take_drop(request), bool(body.get("as_events"))
-        take = partial(self._opener.take, folder, _id_of(request), as_events, beside=bool(body.get("beside")))
+        screen, folder = Screen.of(body), self._take_drop(request)
+        take = partial(self._opener.take, folder, _id_of(request), str(body.get("purpose", "")))
         return await self._work(lambda: self._described(take(), screen))
 
     async def _example(self, request: Request) -> Any:
@@ -309,34 +315,61 @@ class Explorer:
 
         return await self._work(simulated)
 
-    async def _frame(self, request: Request) -> Any:
-        index, revision, width, height = map(int, numbers_of(request, "index", "revision", "width", "height"))
+    async def _from_preview(self, request: Request, take: Callable[[Preview], Result], kind: str = "") -> Any:
+        """Nothing comes of a request for the film of earlier settings."""
+        revision, width, height = map(int, numbers_of(request, "revision", "width", "height"))
 
-        def frame() -> bytes | Response:
+        def unless_changed() -> Result | Response:
             session = self._recordings.session(_id_of(request))
-            if revision != session.revision:
-                return Response(status_code=204)
-            preview = session.preview((width, height))
-            return preview.first() if index < 0 else preview.frame(index)
+            return take(session.preview((width, height))) if revision == session.revision else Response(status_code=204)
 
-        return await self._work(frame, f"frame of {_id_of(request)}" if index >= 0 else "")
+        return await self._work(unless_changed, kind)
+
+    async def _frame(self, request: Request) -> Any:
+        (index,) = map(int, numbers_of(request, "index"))
+        if index < 0:
+            return await self._from_preview(request, Preview.first)
+        return await self._from_preview(request, lambda preview: preview.frame(index), f"frame of {_id_of(request)}")
+
+    async def _small_picture(self, request: Request) -> Any:
+        (index,) = map(int, numbers_of(request, "index"))
+        return await self._from_preview(request, lambda own: Response(own.small_picture(index), media_type="image/png"))
+
+    async def _tell(self, request: Request) -> Any:
+        return await self._changing(request, lambda session, body: story.tell(session, str(body.get("most", ""))))
+
+    async def _new_stop(self, request: Request) -> Any:
+        asked = View.of(await body_of(request))
+
+        def card() -> dict[str, Any]:
+            session = self._recordings.session(_id_of(request))
+            shown = (asked.window, asked.zoom) if asked.window else session.preview(asked.box).view_at(asked.frame)
+            return story.card_of(story.stop_at(session, *shown) | ({"forget": True} if asked.forget else {}))
+
+        return await self._work(card)
+
+    async def _times(self, request: Request) -> Any:
+        start, end = (request.query_params.get(name, "") for name in ("start", "end"))
+        return await self._work(lambda: views.typed_times(self._recordings.session(_id_of(request)), start, end))
 
     async def _beats(self, request: Request) -> Any:
         return await self._work(lambda: views.beats(self._recordings.session(_id_of(request))))
 
     async def _video(self, request: Request) -> Any:
         id, (time,) = _id_of(request), numbers_of(request, "time")
-        still = await self._work(lambda: views.video_frame(self._recordings.session(id), time))
+        still = await self._work(lambda: video.still(self._recordings.entry(id).video, time))
         return Response(still, media_type="image/jpeg")
+
+    async def _video_piece(self, request: Request) -> Any:
+        parts, (start, length) = self._recordings.entry(_id_of(request)).video, numbers_of(request, "start", "length")
+        return await asyncio.to_thread(video.piece, parts, start, length, self._folder)
 
     async def _no_video(self, request: Request) -> Any:
         return await self._changing(request, lambda *_: self._recordings.give_video(_id_of(request), ()))
 
-    async def _no_logo(self, request: Request) -> Any:
-        return await self._changing(request, lambda *_: self._recordings.give_logo(None))
-
-    async def _no_tour(self, request: Request) -> Any:
-        return await self._changing(request, lambda own, _: own.change(dataclasses.replace(own.settings, stops=())))
+    async def _no_extra(self, request: Request) -> Any:
+        name = one_of("file", request.path_params["name"], EXTRAS)
+        return await self._changing(request, lambda *_: self._recordings.give_extra(name, None))
 
     async def _revision(self, request: Request) -> Any:
         return await self._work(lambda: {"revision": self._recordings.session(_id_of(request)).revision})

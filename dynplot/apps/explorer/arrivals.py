@@ -19,6 +19,7 @@ from dynplot.drawing import pictures
 from dynplot.media.footage.probing import SUFFIXES
 
 _MOST_OF_ONE, _LARGEST_EVENTS, _DEEPEST = 16, 5_000_000, 8
+_EXTRAS = {"logo": pictures.SUFFIXES, "captions": (".srt", ".vtt"), "voice": (".onnx", ".mp3", ".m4a")}
 _NO_OPTIONS = Chosen({}, OPEN)
 _PART = re.compile(r"[^./\\:\0][^/\\:\0]{0,199}")
 _OF_A_RECORD = re.compile(r"\.(hea|dat|json|vhdr|vmrk|eeg|set|fdt)$", re.IGNORECASE)
@@ -35,9 +36,16 @@ def is_video(path: Path) -> bool:
     return path.suffix.lower() in SUFFIXES
 
 
-def lone_picture(folder: Path) -> Path | None:
-    files = list(folder.iterdir())
-    return files[0] if len(files) == 1 and files[0].suffix.lower() in pictures.SUFFIXES else None
+def lone_extra(folder: Path, meant: str) -> tuple[str, Path] | None:
+    """A logo, captions or a voice, if that is all that arrived. A WAV is a recording, unless a voice is `meant`."""
+    files = sorted(folder.iterdir())
+    if len(files) == 1 or (len(files) == 2 and files[1].name == f"{files[0].name}.json"):  # as a Piper voice has
+        kinds = (name for name, suffixes in _EXTRAS.items() if files[0].suffix.lower() in suffixes)
+        if name := meant or next(kinds, ""):
+            return name, files[0]
+    if meant:
+        raise InputError(f"choose one file as the {meant}" + ", or a Piper voice's two" * (meant == "voice"))
+    return None
 
 
 def new_folder(parent: Path) -> Path:

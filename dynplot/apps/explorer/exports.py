@@ -26,6 +26,8 @@ KINDS = {
     "gif": ("render", ".gif"),
     "overlay": ("render", "-overlay.mov"),
     "player": ("render", ".html"),
+    "slides": ("render", ".pptx"),
+    "subtitles": ("render", ".srt"),
     "figure": ("figure", "-figure.pdf"),
     "table": ("measure", "-table.csv"),
     "windows": ("measure", "-windows.csv"),
@@ -35,6 +37,7 @@ STUDY_KINDS = {
     "spreadsheet": ("batch", "--no-films", "--metrics", "hrv"),
     "report": ("compare", "--metrics", "hrv"),
     "films": ("batch",),
+    "stories": ("batch", "--story"),
 }
 # The arguments come on standard input, since a study's files are too many for a command line on Windows.
 _RUN = "import json, sys; from dynplot.apps.cli import main; sys.exit(main(json.load(sys.stdin)))"
@@ -88,11 +91,12 @@ def study_settings(recordings: OpenRecordings) -> dict[str, Settings]:
 
 def study_arguments(kind: str, entries: list[Entry], inputs: list[str], for_films: list[str]) -> list[str]:
     command, *flags = STUDY_KINDS[kind]
-    flags += for_films * (kind == "films")
+    has_films = kind in ("films", "stories")
+    flags += for_films * has_films
     groups = {each.place.group for each in entries} - {""}
     ways = [each.facts["by"] for each in entries if each.facts and "error" not in each.facts]
     # The spreadsheet takes recordings with phases and without. Groups are compared by phase only if all have some.
-    phased = any(ways) and kind != "films" and (all(ways) or kind == "spreadsheet" or not groups)
+    phased = any(ways) and not has_films and (all(ways) or kind == "spreadsheet" or not groups)
     flags += ["--by", "phase" if "phase" in ways else "label"] * phased
     if kind == "report" and (any(each.place.person for each in entries) or (phased and not groups)):
         flags.append("--paired")

@@ -4,7 +4,7 @@ import dataclasses
 import secrets
 import threading
 from collections import OrderedDict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from dynplot.core.messages import Message
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.commands import OPEN
 from dynplot.core.options.settings import Place, Settings, split_by_scope
+from dynplot.data.readers.subtitles import read_subtitles
 from dynplot.data.recordings.group import MOST_MEMBERS
 from dynplot.data.recordings.loading import load_group
 from dynplot.data.recordings.placing import phases_of
@@ -26,8 +27,16 @@ from dynplot.drawing.pictures import read_logo
 from dynplot.measures.quality.catalogue import QUALITIES
 from dynplot.measures.quality.verdicts import judge_whole
 from dynplot.media.footage.probing import probe
+from dynplot.media.footage.voice import voice_length
+from dynplot.media.speech import Speaker, is_piper
 
 _IN_MEMORY = 3
+EXTRAS: dict[str, Callable[[Path], object]] = {
+    "logo": read_logo,
+    "captions": read_subtitles,
+    "voice": lambda path: Speaker(path) if is_piper(path) else voice_length(path),
+}
+"""The files that the page may give to every film, each with what refuses a bad one."""
 
 
 @dataclass(eq=False)
@@ -122,10 +131,11 @@ class OpenRecordings:
         probe(video)
         self.entry(id).video = video
 
-    def give_logo(self, logo: Path | None) -> None:
-        if logo is not None:
-            read_logo(logo)
-        self.extras = self.extras._replace(logo=logo)
+    def give_extra(self, name: str, path: Path | None) -> None:
+        """None takes it away."""
+        if path is not None:
+            EXTRAS[name](path)
+        self.extras = self.extras._replace(**{name: path})
 
     def put_beside(self, id: str, others: list[str], align: str | None) -> None:
         entries = [self.entry(other) for other in dict.fromkeys(others) if other != id]

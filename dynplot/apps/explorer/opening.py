@@ -8,7 +8,7 @@ from typing import Any
 from dynplot.apps.explorer import arrivals, views
 from dynplot.apps.explorer.commands import extra_flags
 from dynplot.apps.explorer.exports import STUDY_KINDS, study_command
-from dynplot.apps.explorer.open_recordings import Entry, OpenRecordings
+from dynplot.apps.explorer.open_recordings import EXTRAS, Entry, OpenRecordings
 from dynplot.apps.explorer.session import Extras, as_typed
 from dynplot.core.errors import DynplotError, InputError, muted
 from dynplot.core.options.chosen import Chosen
@@ -48,7 +48,8 @@ class Opener:
                 self._begin_study(paths[0], chosen)
             elif paths:
                 self._begin_group(paths, chosen)
-            self.open.give_logo(chosen.arrangement.logo)
+            for name in EXTRAS:
+                self.open.give_extra(name, chosen.values.get(name))
         except DynplotError as error:
             self._news.append(str(error))
         if self.open.extras.scene:
@@ -100,11 +101,15 @@ class Opener:
             own = self.open.settings(entry.id)
             self.open.rewrite(entry.id, dataclasses.replace(own, options=own.options | typed))
 
-    def take(self, folder: Path, id: str, as_events: bool = False, *, beside: bool = False) -> str:
-        """Takes the files of one drop, on the page that shows the recording `id`. Returns the one to show next."""
+    def take(self, folder: Path, id: str, purpose: str = "") -> str:
+        """Takes the files of one drop, on the page that shows the recording `id`. Returns the one to show next.
+
+        Files that were chosen with a button have its `purpose`: "events", "beside", or one of the extras.
+        """
+        as_events, beside = purpose == "events", purpose == "beside"
         shown = self.open.entry(id) if id else None
-        if shown and (logo := arrivals.lone_picture(folder)):
-            self.open.give_logo(logo)
+        if shown and (extra := arrivals.lone_extra(folder, purpose * (purpose in EXTRAS))):
+            self.open.give_extra(*extra)
             return id
         if shown and not (as_events or beside) and shown.paths[0].is_relative_to(self._uploads):
             unread = self.open.session(id).recording is None

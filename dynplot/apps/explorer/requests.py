@@ -9,8 +9,10 @@ from typing import Any
 
 from starlette.requests import Request
 
+from dynplot.apps.explorer.story import Table, stops_of
 from dynplot.core.options.settings import SavedEvent, saved_time
 from dynplot.data.readers import limits
+from dynplot.film.timeline.gliding import Limits
 
 _MOST_JSON = 20_000_000
 
@@ -65,6 +67,8 @@ class Change:
     revision: int
     options: dict[str, Any]
     events: tuple[SavedEvent, ...]
+    stops: tuple[Table, ...] | None
+    """None if they stay."""
 
     @classmethod
     def of(cls, body: dict[str, Any]) -> "Change":
@@ -73,7 +77,8 @@ class Change:
                 (saved_time(start), None if end is None else saved_time(end), str(label))
                 for start, end, label in body["events"]
             )
-            return cls(int(body["revision"]), dict(body["options"]), events)
+            stops = stops_of(body["stops"]) if "stops" in body else None
+            return cls(int(body["revision"]), dict(body["options"]), events, stops)
 
 
 @dataclass(frozen=True)
@@ -93,3 +98,22 @@ class Edit:
             rows = tuple((int(first), int(last)) for first, last in body.get("rows", ()))
             add, remove = (None if body.get(name) is None else _finite(body[name]) for name in ("add", "remove"))
             return cls(str(body["layout"]), rows, str(body.get("verdict", "")), add, remove)
+
+
+@dataclass(frozen=True)
+class View:
+    """What to make a stop of: a stretch, with any zoom; or else a frame of the film."""
+
+    window: Limits | None
+    zoom: Limits | None
+    frame: int
+    box: tuple[int, int]
+    forget: bool
+    """Whether it drops the ghost that earlier stops compared."""
+
+    @classmethod
+    def of(cls, body: dict[str, Any]) -> "View":
+        with parsing():
+            spans = (body.get(name) for name in ("window", "zoom"))
+            window, zoom = (span and (_finite(span[0]), _finite(span[1])) for span in spans)
+            return cls(window, zoom, int(body.get("frame", 0)), Screen.of(body).box, bool(body.get("forget")))

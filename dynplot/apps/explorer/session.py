@@ -13,7 +13,7 @@ from dynplot.core.errors import DynplotError, InputError, Remarks, message_of, m
 from dynplot.core.messages import Message
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import EDITS
-from dynplot.core.options.commands import MEASURE, READ, RENDER
+from dynplot.core.options.commands import MEASURE, READ, STORY
 from dynplot.core.options.settings import FORMAT, Place, SavedEvent, Settings, settings_text
 from dynplot.core.runtime.own_code import stamp_of
 from dynplot.data.readers.events import as_entries
@@ -35,6 +35,8 @@ class Extras(NamedTuple):
     scene: Path | None = None
     """It is run as code, so only the command line ever gives it."""
     logo: Path | None = None
+    voice: Path | None = None
+    captions: Path | None = None
 
     def options(self, settings: Settings) -> dict[str, Path]:
         """A scene that is chosen on the page takes the file's place."""
@@ -42,7 +44,7 @@ class Extras(NamedTuple):
 
 
 def chosen_of(settings: Settings, **typed: Any) -> Chosen:
-    return Chosen({"settings": settings, **typed}, (*RENDER, *MEASURE))
+    return Chosen({"settings": settings, **typed}, (*STORY, *MEASURE))
 
 
 def _for_beats(settings: Settings) -> Settings:

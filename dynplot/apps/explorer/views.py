@@ -2,21 +2,21 @@
 
 import dataclasses
 import hashlib
-import io
 import math
 import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PIL import Image
 
 from dynplot.analysis import windows
 from dynplot.apps.explorer.commands import export_stem, extra_flags, group_flags, render_command
 from dynplot.apps.explorer.session import Session, chosen_of
+from dynplot.apps.explorer.story import card_of
 from dynplot.core.errors import InputError, muted
 from dynplot.core.options.cleaning import EDITS
 from dynplot.core.options.declaring import Option, name_of, spell
+from dynplot.core.options.extents import spell_duration
 from dynplot.core.options.settings import Settings, savable
 from dynplot.core.options.values import comma_list
 from dynplot.data.beats.filters import REASONS
@@ -31,17 +31,15 @@ from dynplot.measures.descriptors import Describer
 from dynplot.measures.measuring import tables_of
 from dynplot.measures.paragraph import methods_of
 from dynplot.measures.quality.verdicts import judge
-from dynplot.measures.table import joined
-from dynplot.media.footage.decoding import Decoder
+from dynplot.measures.table import Table, joined
 from dynplot.media.footage.probing import probe
 
 _TITLES = {"ibi_range": "IBI range", "dpi": "DPI", "fps": "Frames a second", "ddof": "Variance divides by n −"}
 _OTHER_CONTROLS = {"align": "“Align”", "beside": "“Beside”", "events": "a file of events", "exclude": "Exclude"}
 _OTHER_CONTROLS |= {"keep": "Keep", "add_beat": "the added beat at", "remove_beat": "the removed beat at"}
-_RESULTS = {"sd": "SD", "sd1": "SD1", "sd2": "SD2", "rmssd": "RMSSD", "dfa1": "α1", "lf_hf": "LF/HF"}
+_RESULTS = {"mean": "Mean", "sd": "SD", "sd1": "SD1", "sd2": "SD2", "rmssd": "RMSSD", "dfa1": "α1", "lf_hf": "LF/HF"}
 _NOT_FOR_RESULTS = ("window", "step", "lag", "normalize")
 _LONGEST_TRACE, _TRACE_COLUMNS = 40.0, 3000  # seconds
-_STILL_LINES = 540
 _BAND_WINDOWS = 400
 
 
@@ -96,9 +94,8 @@ def described(session: Session, hidden: Path) -> dict[str, Any]:
         "video": {"name": footage.name, "duration": footage.duration}
         if (footage := probe(session.video)).clips
         else None,
-        "scene_file": session.extras.scene and session.extras.scene.name,
-        "logo": session.extras.logo and session.extras.logo.name,
-        "stops": len(settings.stops),
+        "extras": {name: path.name for name, path in session.extras._asdict().items() if path},
+        "stops": list(map(card_of, settings.stops)),
         "channels": session.channels,
         "offered": {name: MEANINGS[name] for name in offered(unfiltered)} if unfiltered else {},
     }
@@ -155,6 +152,17 @@ def _placed(session: Session, contents: Contents) -> list[tuple[float, float | N
     return found
 
 
+def typed_times(session: Session, start: str, end: str) -> tuple[float, float | None]:
+    """The shown times in seconds of a phase that is typed or, with no end, of an event."""
+    contents = session.need_group().contents[0]
+    with muted():
+        placed = with_entries(contents.with_events([], alone=True), as_entries([(start, end, "this phase")]))
+    event = contents.clock.shown_event(placed.file_events[0])
+    if event.time > contents.time[-1]:
+        raise InputError(f"{start} lies after the recording's end, at {spell_duration(contents.time[-1])}")
+    return event.time, event.end
+
+
 def by_phases(session: Session) -> str | None:
     phased = all(map(phases_of, session.need_group().contents))
     return session.chosen.phasing.by or ("phase" if phased else None)
@@ -168,20 +176,25 @@ def results_settings(session: Session) -> Settings:
 
 
 def results(session: Session) -> dict[str, Any]:
-    """The table as it is shown and copied, and the methods paragraph."""
+    """The table as it is shown and copied: any phases, and then the whole. And the methods paragraph."""
     group, chosen = session.need_group(), chosen_of(results_settings(session))
     with muted():
-        table, methods = joined(tables_of(group, chosen)), methods_of(group, chosen)
-    named = ["recording"] * ("recording" in table)
-    head = ["Recording"] * len(named) + ["Phase", "Channel", "Unit", "Heart rate (bpm)", *_RESULTS.values()]
-    rows = []
+        ways = [chosen, chosen.changed(by=None)] if chosen.phasing.by else [chosen]
+        tables, methods = [joined(tables_of(group, way)) for way in ways], methods_of(group, chosen)
+    head = ["Recording"] * ("recording" in tables[0]) + ["Phase", "Channel", "Unit", "Heart rate (bpm)"]
+    rows = [row for table in tables for row in _result_rows(table)]
+    return {"head": [*head, *_RESULTS.values(), "Quality", "Why"], "rows": rows, "methods": methods}
+
+
+def _result_rows(table: Table) -> list[list[object]]:
+    named, rows = ["recording"] * ("recording" in table), []
     for row, channel in enumerate(table["channel"].tolist()):
         rate = 60_000 / table["mean"][row] if channel == "IBI" else math.nan
         numbers = [_number(float(value)) for value in (rate, *(table[name][row] for name in _RESULTS))]
         where = [*(table[name][row] for name in named), table["phase"][row] if "phase" in table else "whole record"]
         verdict = [table["quality"][row], table["quality_reason"][row]]
         rows.append([*where, channel, table["unit"][row], *numbers, *verdict])
-    return {"head": [*head, "Quality", "Why"], "rows": rows, "methods": methods}
+    return rows
 
 
 def beats(session: Session) -> bytes:
@@ -222,15 +235,3 @@ def _command(session: Session, hidden: Path) -> str:
     more += extra_flags(session.extras.options(settings), lambda path: without_folders(path, hidden))
     video = [without_folders(part, hidden) for part in session.video]
     return render_command(names, export_stem(session.paths[0]), settings, video, more, as_file=as_file)
-
-
-def video_frame(session: Session, time: float) -> bytes:
-    """The video's frame at a time, as a JPEG, since the browser may not be able to play the video itself."""
-    if not session.video:
-        raise InputError("there is no video. Drop one")
-    footage = probe(session.video)
-    size = (max(2, round(_STILL_LINES * footage.aspect)), _STILL_LINES)
-    pixels = Decoder(footage, size, min(max(time, 0), footage.duration - 1e-3), 1e-3).frame(0)
-    assert pixels is not None
-    Image.fromarray(pixels[..., :3]).save(content := io.BytesIO(), "jpeg", quality=85)
-    return content.getvalue()

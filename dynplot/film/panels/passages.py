@@ -12,7 +12,7 @@ from dynplot.data.recordings.recording import contents_of
 from dynplot.drawing.marks import Line, Mark, Points, faded, text_at
 from dynplot.film.panels.base import Stage, view_of
 from dynplot.film.panels.events import phase_colors
-from dynplot.film.timeline.shots import Shots
+from dynplot.film.timeline.shots import Shots, kept_at
 from dynplot.film.timeline.stops import Stop
 from dynplot.film.timeline.window import Window, Windows, shots_of
 
@@ -109,7 +109,7 @@ class KeptStops:
         shots = self._shots
         assert shots is not None
         stop = shots.stop.item(index)
-        kept, earlier = shots.kept_at(stop), shots.kept_at(stop - 1)
+        kept, earlier = kept_at(shots.stops, stop), kept_at(shots.stops, stop - 1)
         share = 1.0 if kept == earlier else shots.setting_out(index)
         for number, opacity in ((earlier, 1 - share), (kept, share)):
             if number is not None and opacity > 0:

@@ -45,6 +45,10 @@ def has_names(text: str) -> bool:
     return not isinstance(text, Math) and any(found[1] for found in _BRACES.finditer(text))
 
 
+def quotes_kept(text: str) -> bool:
+    return any((found[1] or "").strip().lower().startswith(f"{_KEPT}.") for found in _BRACES.finditer(text))
+
+
 def as_typed(text: str) -> str:
     """The text such that `filled` leaves it as it is."""
     return text.replace("{", "{{").replace("}", "}}")

@@ -1,5 +1,6 @@
 """What each frame of a tour shows, beside its window."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,16 @@ if TYPE_CHECKING:
     from dynplot.film.timeline.stops import Stop
 
 FADE_S = 0.3
+
+
+def kept_at(stops: "Sequence[Stop]", stop: int) -> int | None:
+    """The stop whose ghost is shown at this one."""
+    for later in range(stop, 0, -1):
+        if stops[later].forget:
+            return None
+        if stops[later - 1].keep:
+            return later - 1
+    return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,18 +54,9 @@ class Shots:
         frames = self.frames_at(stop)
         return frames[len(frames) // 2]
 
-    def kept_at(self, stop: int) -> int | None:
-        """The stop whose ghost is shown at this one."""
-        for later in range(stop, 0, -1):
-            if self.stops[later].forget:
-                return None
-            if self.stops[later - 1].keep:
-                return later - 1
-        return None
-
     def kept_frames(self) -> Ints:
         """For each frame, one that shows its ghost's window; -1 where there is no ghost."""
-        kept = map(self.kept_at, range(len(self.stops)))
+        kept = (kept_at(self.stops, stop) for stop in range(len(self.stops)))
         return np.array([-1 if stop is None else self.rests[stop] for stop in kept])[self.stop]
 
     def setting_out(self, index: int) -> float:

@@ -2,7 +2,7 @@
 
 export function colours() {
   const style = getComputedStyle(document.body);
-  const names = ["paper", "ink", "muted", "line", "faint", "blue", "tint", "alert", "amber", "phases"];
+  const names = ["paper", "ink", "muted", "line", "faint", "blue", "tint", "alert", "amber", "hand", "phases"];
   return Object.fromEntries(names.map((name) => [name, style.getPropertyValue(`--${name}`)]));
 }
 

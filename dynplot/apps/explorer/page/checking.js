@@ -4,10 +4,11 @@ import { get } from "./api.js";
 import { beats, BYTES_A_ROW, extent, range, rowAt, rowsInView, select, selectedRuns, setView, takeBeats, usualStep } from "./beats.js";
 import { $, clamp, count, elapsed, element, isTyping, sentence } from "./dom.js";
 import { beatAt, canMendOne, edit, removeBeat, splitInterval } from "./mending.js";
-import { addPhase, edgeAt, moveEdge, showPhases, withEdge } from "./phases.js";
+import { edgeAt, markPhase, moveEdge, offerStretch, showPhases, withEdge } from "./phases.js";
 import { drawPlots, drawTrace, outlineOf, plots, pointOf } from "./plots.js";
 import { onDrag } from "./pointer.js";
 import { act as send, onState, store } from "./store.js";
+import { addStop } from "./story.js";
 
 const CLOSE_UP = 12; // rows
 const gesture = { dragged: null, lasso: null, moved: null };
@@ -55,12 +56,14 @@ function showSelection() {
   }
   const doubt = selected.length ? beats.doubts.indexOf(selected[0]) : -1;
   if (doubt >= 0) words += ` · ${count(doubt + 1)} of ${count(beats.doubts.length)}`;
+  const focused = document.activeElement;
   for (const button of document.querySelectorAll("[data-mends]")) button.disabled = !canMendOne();
   $("#selection").textContent = $("#selection").title = words;
   for (const button of document.querySelectorAll("[data-needs-selection]")) button.disabled = !selected.length;
-  $("#mark").disabled = !beats.stretch;
+  offerStretch(beats.stretch);
   $("[data-act=undo]").disabled = !store.state.can_undo;
   $("[data-act=redo]").disabled = !store.state.can_redo;
+  if (focused.disabled) $("#tachogram").focus();
 }
 
 function showNumbers({ numbers, unit, rejected, rows }) {
@@ -76,6 +79,7 @@ function showNumbers({ numbers, unit, rejected, rows }) {
 async function load(state) {
   document.body.classList.toggle("unread", !state.recording);
   if (!state.recording) return void (beats.time = null);
+  const place = beats.time?.[beats.selected[0]];
   if (beats.time && beats.about.version === state.recording.version) {
     beats.about = state.recording;
   } else {
@@ -88,7 +92,7 @@ async function load(state) {
   const key = [store.opened, first_row, channel, lead, ...["start", "end", "origin", "rate", "columns"].map((name) => state.options[name])].join();
   if (key === shownBeats && layout !== shownLayout) {
     beats.cursor = beats.cursor && Math.min(beats.cursor, beats.time.length - 1);
-    choose([]); // its rows are other beats now
+    choose(place === undefined ? [] : [Math.min(rowAt(place - 1e-6), beats.time.length - 1)]); // its rows are other beats now
     setView(...beats.view);
   }
   shownLayout = layout;
@@ -159,9 +163,10 @@ const ACTIONS = {
   out: () => zoom(2.5),
   whole: () => setView(...extent()),
   name: () => $("#phase-name").focus(),
+  stop: () => addStop({ window: beats.stretch ?? beats.view, zoom: beats.view }),
   clear: () => choose([]),
 };
-const KEYS = { n: "next", p: "previous", x: "exclude", delete: "exclude", k: "keep", a: "automatic", r: "remove", s: "split", "+": "in", "=": "in", "-": "out", 0: "whole", m: "name", escape: "clear" };
+const KEYS = { n: "next", p: "previous", x: "exclude", delete: "exclude", k: "keep", a: "automatic", r: "remove", s: "split", "+": "in", "=": "in", "-": "out", 0: "whole", m: "name", t: "stop", escape: "clear" };
 
 function onKey(event) {
   if (document.body.dataset.view !== "beats" || isTyping(event) || event.altKey) return;
@@ -237,19 +242,16 @@ function endOnCloud(path, clicked) {
   choose([...new Set(points.flatMap((row) => [row, row + 1]))], null, points);
 }
 
-function markPhase() {
-  if (!beats.stretch) return;
-  addPhase(beats.stretch, $("#phase-name").value.trim());
-  $("#phase-name").value = "";
-  choose([]);
-  $("#tachogram").focus();
+function afterMarking() {
+  (beats.stretch ? $("#tachogram") : $("#phase-name")).focus(); // whoever types one phase is likely to type the next
+  act(() => choose([]));
 }
 
 export function startChecking() {
   onState(load);
   document.addEventListener("keydown", onKey);
   for (const button of document.querySelectorAll("[data-act]")) button.addEventListener("click", () => act(ACTIONS[button.dataset.act]));
-  $("#phases form").addEventListener("submit", () => act(markPhase));
+  $("#phases form").addEventListener("submit", () => markPhase(afterMarking));
   whenDragged("#tachogram", dragOnTachogram, endOnTachogram);
   whenDragged("#trace", (path) => (gesture.moved = beatAt(path[0][0]) && timeAt(plots.trace, path.at(-1))), endOnTrace);
   $("#tachogram").addEventListener("pointermove", (event) => beats.time && plots.tachogram && event.target.classList.toggle("on-edge", Boolean(edgeAt(event.offsetX))));

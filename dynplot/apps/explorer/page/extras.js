@@ -1,15 +1,16 @@
-// What a film has beside its options: a scene file that is being written, a logo, and a tour's stops.
+// What a film has beside its options: a scene file that is being written, a logo, a voice, captions, and a tour's stops.
 
 import { get } from "./api.js";
 import { $ } from "./dom.js";
-import { act, onState, store } from "./store.js";
+import { act, onState, setStops, store } from "./store.js";
 
 const LOOK_EVERY_MS = 120;
+const removers = [...document.querySelectorAll("[data-remove]")];
 
 // The revision changes when the scene file is saved.
 async function watch() {
   const state = store.state;
-  if (state?.scene_file && !document.hidden && !$("#busy").textContent) {
+  if (state?.extras?.scene && !document.hidden && !$("#busy").textContent) {
     const now = await get("revision").catch(() => null);
     if (now && state === store.state && now.revision !== state.revision) await act("state");
   }
@@ -17,14 +18,14 @@ async function watch() {
 }
 
 export function startExtras() {
-  onState(({ names, scene_file: sceneFile, logo, stops }) => {
+  onState(({ names, extras, stops }) => {
     if (!names) return;
-    document.body.classList.toggle("writing", Boolean(sceneFile));
-    Object.assign($("#no-logo"), { hidden: !logo, textContent: `Remove ${logo}` });
-    $("#tour").hidden = !stops;
-    $("#tour span").textContent = `A tour of ${stops} stop${stops === 1 ? "" : "s"}`;
+    document.body.classList.toggle("writing", Boolean(extras.scene));
+    for (const button of removers) Object.assign(button, { hidden: !extras[button.dataset.remove], textContent: `Remove ${extras[button.dataset.remove]}` });
+    $("#tour").hidden = !stops.length;
+    $("#tour span").textContent = `A tour of ${stops.length} stop${stops.length === 1 ? "" : "s"}`;
   });
-  $("#no-logo").addEventListener("click", () => act("no-logo"));
-  $("#tour button").addEventListener("click", () => act("no-tour"));
+  for (const button of removers) button.addEventListener("click", () => act(`no-extra/${button.dataset.remove}`));
+  $("#tour button").addEventListener("click", () => setStops([]));
   watch();
 }

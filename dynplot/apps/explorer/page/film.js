@@ -11,11 +11,16 @@ let wanted = 0;
 let place = null; // the recording's time, which outlasts a change of scene
 let fetching = false;
 let playing = null;
+const watchers = [];
+
+export const onFrame = (watcher) => watchers.push(watcher);
+export const frameShown = () => wanted;
+export const showsFilm = () => ["film", "story"].includes(document.body.dataset.view);
 
 store.box = () => {
   const main = $("main").getBoundingClientRect();
   const [width, height] = main.width ? [main.width - 32, main.height - 112] : [innerWidth - 304, innerHeight - 162];
-  return [width, height].map((side) => Math.floor(side * devicePixelRatio));
+  return [width, height - $("#story").offsetHeight].map((side) => Math.floor(side * devicePixelRatio));
 };
 
 function apply(pixels, buffer) {
@@ -54,10 +59,11 @@ async function catchUp() {
   }
 }
 
-function go(index) {
+export function go(index) {
   if (!film) return;
   $("#scrub").value = wanted = clamp(index, 0, film.frames - 1);
   if (film.times.length) place = film.times[Math.round((wanted / Math.max(film.frames - 1, 1)) * (film.times.length - 1))];
+  for (const watcher of watchers) watcher();
   catchUp();
 }
 
@@ -118,7 +124,7 @@ async function load(state) {
   apply(next.first, first);
   film = next;
   Object.assign(canvas, { width, height });
-  canvas.style.width = `${width / devicePixelRatio}px`;
+  canvas.style.width = `min(${width / devicePixelRatio}px, ${(100 * width) / height}cqh)`;
   $("#scrub").max = film.frames - 1;
   $("#scrub").value = wanted = index;
   paint(film, frame ?? new ArrayBuffer(0), frame ? index : 0);
@@ -131,11 +137,11 @@ export function startFilm() {
   $("#play").addEventListener("click", toggle);
   $("#scrub").addEventListener("input", (event) => go(Number(event.target.value)));
   document.addEventListener("keydown", (event) => {
-    if (document.body.dataset.view !== "film" || isTyping(event) || event.target.matches("[role=tab]") || !film) return;
+    if (!showsFilm() || isTyping(event) || event.target.matches("[role=tab]") || !film) return;
     const step = event.shiftKey ? 10 : 1;
     const to = { ArrowLeft: wanted - step, ArrowRight: wanted + step, Home: 0, End: film.frames - 1 }[event.key];
     if (to !== undefined) go(to);
-    else if (event.key === " " && !event.target.matches("button, summary, a")) toggle();
+    else if (event.key === " " && !event.target.matches("button, summary, a, [type=checkbox]")) toggle();
     else return;
     event.preventDefault();
   });

@@ -5,12 +5,14 @@ import { redraw, startChecking } from "./checking.js";
 import { $, alertUser, count, elapsed, element, sentence } from "./dom.js";
 import { startExports } from "./exports.js";
 import { startExtras } from "./extras.js";
-import { pause, startFilm } from "./film.js";
+import { pause, showsFilm, startFilm } from "./film.js";
 import { startGroup } from "./group.js";
 import { startOpening } from "./opening.js";
 import { buildOptions } from "./options.js";
+import { pauseVideo } from "./playback.js";
 import { refreshResults, startResults } from "./results.js";
 import { inTurn, onState, request, store } from "./store.js";
+import { refreshStory, startStory } from "./story.js";
 import { refreshStudy, startStudy } from "./study.js";
 import { startVideo } from "./video.js";
 
@@ -20,9 +22,12 @@ const tabs = [...document.querySelectorAll("[role=tab]")];
 function showTab(name) {
   document.body.dataset.view = sessionStorage.tab = name;
   for (const tab of tabs) Object.assign(tab, { ariaSelected: tab.dataset.tab === name, tabIndex: tab.dataset.tab === name ? 0 : -1 });
-  if (name !== "film") pause();
-  if (["film", "take"].includes(name) && store.state) inTurn("Updating…", () => store.state.deferred && request("state"));
+  if (!showsFilm()) pause();
+  pauseVideo();
+  const isOutdated = () => store.state.deferred || (showsFilm() && String(store.state.box) !== String(store.box()));
+  if ((showsFilm() || name === "take") && store.state) inTurn("Updating…", () => isOutdated() && request("state"));
   redraw();
+  refreshStory();
   refreshResults();
   refreshStudy();
 }
@@ -48,13 +53,14 @@ function showFacts(state) {
 }
 
 function startChrome() {
-  tabs.forEach((tab, index) => {
+  tabs.forEach((tab) => {
     tab.addEventListener("click", (event) => {
       showTab(tab.dataset.tab);
       if (event.detail && tab.dataset.tab === "beats") $("#tachogram").focus(); // so that the arrows are the beats'
     });
     tab.addEventListener("keydown", (event) => {
-      const next = tabs[index + { ArrowLeft: -1, ArrowRight: 1 }[event.key]];
+      const offered = tabs.filter((each) => each.offsetParent);
+      const next = offered[offered.indexOf(tab) + { ArrowLeft: -1, ArrowRight: 1 }[event.key]];
       next?.click();
       next?.focus();
     });
@@ -81,6 +87,7 @@ startFilm();
 startExtras();
 startGroup();
 startChecking();
+startStory();
 startExports();
 startResults();
 startVideo(showTab);

@@ -25,19 +25,19 @@ async function dropped(transfer) {
   return (await Promise.all(entries.map(filesIn))).flat();
 }
 
-function send(found, purpose = {}) {
+function send(found, purpose = "") {
   inTurn("Reading…", async () => {
     const files = (await found).filter(([, name]) => !name.includes("/") || !isHidden(name));
     if (!files.length) return;
     alertUser(null);
-    await request("open", purpose, { drop: await upload(files) });
+    await request("open", { purpose }, { drop: await upload(files) });
   });
 }
 
 export function startOpening() {
-  for (const picker of [$("#files"), $("#folder"), $("#events-file"), $("#beside-files"), $("#logo-file")]) {
+  for (const picker of document.querySelectorAll("[type=file]")) {
     picker.addEventListener("change", () => {
-      send(named(picker.files), { as_events: picker.id === "events-file", beside: picker.id === "beside-files" });
+      send(named(picker.files), picker.dataset.purpose);
       picker.value = "";
     });
   }
@@ -46,6 +46,7 @@ export function startOpening() {
   for (const type of ["dragover", "dragleave", "drop"]) {
     document.addEventListener(type, (event) => {
       event.preventDefault();
+      if (!event.dataTransfer.types.includes("Files")) return;
       document.body.classList.toggle("dragging", type === "dragover");
       if (type === "drop") send(dropped(event.dataTransfer));
     });

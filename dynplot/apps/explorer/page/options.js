@@ -134,9 +134,9 @@ export function buildOptions({ fields, scenes }) {
   onState((state) => {
     if (!state.names) return;
     showProblem(state.problem);
-    offerSceneFile(state.scene_file);
+    offerSceneFile(state.extras.scene);
     showValues(state);
-    const ownScene = state.scene_file && !state.options.scene;
+    const ownScene = state.extras.scene && !state.options.scene;
     about.textContent = ownScene ? "Shown anew whenever you save it" : (scenes[state.options.scene ?? "decomposition"] ?? "");
   });
 }

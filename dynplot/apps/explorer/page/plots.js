@@ -34,10 +34,18 @@ function series(plot, first, stop, colour) {
   pen.stroke();
 }
 
-function drawOverview() {
-  const plot = (plots.overview = new Plot($("#overview"), extent(), valueLimits(0, beats.time.length), [LEFT, 3, RIGHT, 3]));
-  plot.text("all", LEFT - 6, 22, "right");
-  series(plot, 0, beats.time.length, plot.colour.line);
+function timeTicks(plot) {
+  const timed = beats.about.duration_s !== null;
+  return [ticks(plot.xLimits, plot.width / 90, timed ? ROUND_TIMES : null), timed ? elapsed : String];
+}
+
+// The whole recording, with its doubtful stretches, its rejected rows and a span.
+export function drawWhole(canvas, span, withTimes = false) {
+  const plot = new Plot(canvas, extent(), valueLimits(0, beats.time.length), withTimes ? [RIGHT, 3, RIGHT, 20] : [LEFT, 3, RIGHT, 3]);
+  const [times, spell] = timeTicks(plot);
+  if (withTimes) plot.grid(times, [], spell);
+  else plot.text("all", LEFT - 6, 22, "right");
+  series(plot, 0, beats.time.length, withTimes ? plot.colour.muted : plot.colour.line);
   const { pen, colour } = plot;
   pen.fillStyle = colour.amber;
   for (const [start, end, level] of beats.about.band) pen.fillRect(plot.x(start), 0, Math.max(plot.x(end) - plot.x(start), 1), 3 * level);
@@ -45,7 +53,8 @@ function drawOverview() {
   beats.reasons.forEach((reason, row) => reason && rejected.add(Math.floor(plot.x(beats.time[row]))));
   pen.fillStyle = colour.alert;
   for (const column of rejected) pen.fillRect(column, plot.top + plot.height - 2, 1, 5);
-  plot.band(...beats.view, plot.colour.blue, 0.2);
+  if (span) plot.band(...span, colour.blue, 0.2);
+  return plot;
 }
 
 // A colour for each label, as in the film. A phase's name stays over the phase, or is left out.
@@ -72,25 +81,26 @@ function drawEvents(plot) {
 // Boxes round what was kept or excluded by hand, and signs where a beat was added or removed.
 function drawHandiwork(plot, rows, place, radius) {
   const excluded = beats.about.reason_names.indexOf("excluded");
-  Object.assign(plot.pen, { strokeStyle: plot.colour.amber, lineWidth: 1.5 });
+  Object.assign(plot.pen, { strokeStyle: plot.colour.hand, lineWidth: 1.5 });
   const marked = rows.filter((row) => beats.kept[row] || beats.reasons[row] === excluded);
   for (const row of marked.filter((_, index) => index % Math.ceil(marked.length / 2000) === 0)) {
     const [[x, y], half] = [place(row), radius + 2];
     plot.pen.strokeRect(x - half, y - half, 2 * half, 2 * half);
   }
   for (const [sign, times] of [["+", beats.about.added], ["−", beats.about.removed]]) {
-    for (const time of times) plot.text(sign, plot.x(time), plot.top + plot.height - 6, "center", plot.colour.amber);
+    for (const time of times) plot.text(sign, plot.x(time), plot.top + plot.height - 6, "center", plot.colour.hand);
   }
 }
 
 function drawTachogram(rows, limits, dragged) {
   const plot = (plots.tachogram = new Plot($("#tachogram"), beats.view, limits, [LEFT, 24, RIGHT, 24]));
   const { colour } = plot;
-  const timed = beats.about.duration_s !== null;
-  plot.grid(ticks(beats.view, plot.width / 90, timed ? ROUND_TIMES : null), ticks(limits, plot.height / 40), timed ? elapsed : String);
+  const [times, spell] = timeTicks(plot);
+  plot.grid(times, ticks(limits, plot.height / 40), spell);
   plot.text(beats.about.unit ? `${beats.about.channel} (${beats.about.unit})` : beats.about.channel, 10, 12, "left", colour.ink);
   plot.text("● rejected", plot.left + plot.width, 12, "right", colour.alert);
-  plot.text("□ by hand", plot.left + plot.width - 70, 12, "right", colour.amber);
+  plot.text("□ by hand", plot.left + plot.width - 70, 12, "right", colour.hand);
+  if (beats.about.band.length) plot.text("▬ doubtful, above", plot.left + plot.width - 140, 12, "right", colour.amber);
   plot.clip();
   drawEvents(plot);
   if (dragged ?? beats.stretch) plot.band(...(dragged ?? beats.stretch), colour.blue, 0.16);
@@ -158,7 +168,7 @@ export function drawTrace(trace, moved) {
     if (beats.reasons[row] || selected.has(row)) plot.band(start, end, beats.reasons[row] ? colour.alert : colour.blue, selected.has(row) ? 0.22 : 0.1);
     for (const beat of beats.gaps[row] || !row ? [start, end] : [end]) plot.band(beat, beat, colour.blue, 0.3);
   }
-  for (const time of [...beats.about.added, ...(moved === null ? [] : [moved])]) plot.band(time, time, colour.amber, 0.9);
+  for (const time of [...beats.about.added, ...(moved === null ? [] : [moved])]) plot.band(time, time, colour.hand, 0.9);
   Object.assign(pen, { strokeStyle: colour.ink, lineWidth: 1.1 });
   pen.beginPath();
   trace.values.forEach((value, index) => {
@@ -170,7 +180,7 @@ export function drawTrace(trace, moved) {
 export function drawPlots({ dragged, lasso }) {
   const [first, stop] = rowsInView();
   const [rows, limits] = [range(first, stop - 1), valueLimits(first, stop)];
-  drawOverview();
+  plots.overview = drawWhole($("#overview"), beats.view);
   drawTachogram(rows, limits, dragged);
   drawCloud(rows, limits, lasso);
 }

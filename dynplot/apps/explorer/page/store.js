@@ -3,21 +3,23 @@
 import { post, Refusal, shown } from "./api.js";
 import { $, alertUser } from "./dom.js";
 
-const listeners = [];
+const [listeners, laterListeners] = [[], []];
 let queue = Promise.resolve();
 let waiting = 0;
 let unsent = false;
 
 export const store = { state: null, wanted: null, box: () => [1280, 720], opened: 0 };
 export const onState = (listener) => listeners.push(listener);
+export const afterState = (listener) => laterListeners.push(listener); // once the film and the beats have arrived
 
 async function show(state, box) {
   if (state.id !== store.state?.id) store.opened += 1;
   sessionStorage.recording = shown.id = state.id;
   store.state = { ...state, box, told: [] };
   if (state.told.length) alertUser(state.told.join(". "));
-  if (!unsent) store.wanted = { options: state.options, events: state.events };
+  if (!unsent) store.wanted = { options: state.options, events: state.events, stops: state.stops };
   await Promise.all(listeners.map((listener) => listener(store.state)));
+  for (const listener of laterListeners) listener(store.state);
 }
 
 // One at a time, in order, with a sign that work is going on.
@@ -80,6 +82,11 @@ export function setOption(name, value) {
   const rivals = { step: ["duration", "speed"], duration: ["step"], speed: ["step"] }[name] ?? [];
   if (value !== "") for (const rival of rivals) delete options[rival];
   store.wanted = { ...store.wanted, options };
+  send();
+}
+
+export function setStops(stops) {
+  store.wanted = { ...store.wanted, stops };
   send();
 }
 

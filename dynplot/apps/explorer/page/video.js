@@ -2,7 +2,8 @@
 
 import { address } from "./api.js";
 import { beats } from "./beats.js";
-import { $, elapsed, element } from "./dom.js";
+import { $, elapsed, element, isTyping } from "./dom.js";
+import { pauseVideo, playVideo } from "./playback.js";
 import { act, onState, setOption, store } from "./store.js";
 
 const FRAME = 1 / 30;
@@ -14,7 +15,17 @@ function showFrame() {
   const [still, time] = [$("#still"), Number($("#video-scrub").value)];
   $("#video-time").value = `${time.toFixed(2)} s`;
   wanted = address("video", { time, of: store.state.video.name });
-  if (still.complete && still.getAttribute("src") !== wanted) still.src = wanted;
+  if (!$("#video").classList.contains("playing") && still.complete && still.getAttribute("src") !== wanted) still.src = wanted;
+}
+
+function goTo(time) {
+  $("#video-scrub").value = time;
+  showFrame();
+}
+
+function toggle() {
+  const [time, { duration }] = [$("#video-scrub").valueAsNumber, store.state.video];
+  if (!pauseVideo()) playVideo(time < duration - FRAME ? time : 0, duration, goTo);
 }
 
 function offerMoments() {
@@ -31,8 +42,9 @@ export function startVideo(showTab) {
     if (!video && document.body.dataset.view === "video") showTab("film");
     const key = video ? `${id} ${video.name}` : "";
     if (video && key !== shownVideo) {
-      Object.assign($("#video-scrub"), { max: video.duration, value: 0 });
-      showFrame();
+      pauseVideo();
+      $("#video-scrub").max = video.duration;
+      goTo(0);
       if (store.state.options.video_at === undefined) showTab("video");
     }
     shownVideo = key;
@@ -40,11 +52,20 @@ export function startVideo(showTab) {
   });
   $("[data-tab=video]").addEventListener("click", offerMoments);
   $("#still").addEventListener("load", () => store.state.video && showFrame());
-  $("#video-scrub").addEventListener("input", showFrame);
+  $("#video-play").addEventListener("click", toggle);
+  document.addEventListener("keydown", (event) => {
+    if (document.body.dataset.view !== "video" || event.key !== " " || isTyping(event) || event.target.matches("button:not([role=tab]), summary, a")) return;
+    event.preventDefault();
+    toggle();
+  });
+  $("#video-scrub").addEventListener("input", ({ target: { valueAsNumber: time } }) => {
+    pauseVideo();
+    goTo(time);
+  });
   for (const button of document.querySelectorAll("[data-nudge]")) {
     button.addEventListener("click", () => {
-      $("#video-scrub").valueAsNumber += FRAME * button.dataset.nudge;
-      showFrame();
+      pauseVideo();
+      goTo($("#video-scrub").valueAsNumber + FRAME * button.dataset.nudge);
     });
   }
   $("#moments").addEventListener("change", (event) => ($("#moment").value = event.target.value));
