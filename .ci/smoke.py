@@ -19,6 +19,7 @@ dynplot("demo", "--duration", "2s", "--workers", 2)
 for output in ("demo.html", "demo.gif", "demo.pdf"):
     dynplot("demo", "--duration", "1s", "--size", "360p", "-o", output)
 dynplot("teach", "sd", "--size", "320x180", "--fps", 2, "-o", "course")
+dynplot("story", CASES / "clean.csv", "--size", "360p", "--fps", 1, "-o", "story.pptx")
 dynplot("figure", CASES / "clean.csv", "-o", "figure.svg")
 
 ROWS = {"signals/ecg.csv": 35, "signals/ecg-spike.edf": 140, "clean.csv": 40}

@@ -8,11 +8,12 @@ import csv
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import wfdb
 from harness import report, timed
 from scipy.signal import lfilter
 
@@ -106,11 +107,37 @@ def _halved(ibi: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 FAULTS = {"scattered intervals": _scattered, "missed and false beats": _miscounted, "every second beat lost": _halved}
 
 
+def _steady(rng: np.random.Generator) -> np.ndarray:
+    """Half an hour of intervals."""
+    return np.rint(850 + lfilter([1], [1, -0.7], rng.normal(0, rng.uniform(10, 35), 2100)))
+
+
+def with_ectopy(every: int, seed: int) -> dp.Recording:
+    """Simulated: a steady heart, in which every so-manyth beat comes early for five minutes."""
+    ibi = _steady(np.random.default_rng(seed))
+    for row in range(800, 1150, every):
+        ibi[row : row + 2] += -270, 270
+    return dp.Recording({"IBI": ibi})
+
+
+def with_real_noise(recordings: Path) -> Iterator[dp.Recording]:
+    """Healthy people's ECGs, with two minutes of electrode or muscle noise at three strengths."""
+    noises = [wfdb.rdrecord(str(recordings / "nstdb" / name)).p_signal[:, 0] for name in ("em", "ma")]
+    for number, path in enumerate(sorted(recordings.glob("qtdb-healthy/*.hea"))):
+        record = wfdb.rdrecord(str(path.with_suffix("")))
+        ecg, span = np.nan_to_num(record.p_signal[:, 0]), slice(360 * record.fs, 480 * record.fs)
+        for noise, share in product(noises, (0.075, 0.2, 0.5)):
+            piece, noisy = np.roll(noise, -50_000 * number)[span], ecg.copy()
+            noisy[span] += share * np.ptp(np.percentile(ecg, [0.5, 99.5])) * (piece - piece.mean()) / noise.std()
+            yield dp.Recording(noisy, rate=record.fs, signal="ECG=1")
+
+
 def spoilt(fault: str, seed: int) -> dp.Recording:
     """Simulated: half an hour of a steady heart, with one of the FAULTS, or a gap, for one to five minutes."""
     rng = np.random.default_rng(seed)
-    ibi = np.rint(850 + lfilter([1], [1, -0.7], rng.normal(0, rng.uniform(10, 35), 2100)))
-    before, during, after = np.split(ibi, rng.integers(300, 1300) + np.array([0, rng.integers(70, 350)]))
+    before, during, after = np.split(
+        ibi := _steady(rng), rng.integers(300, 1300) + np.array([0, rng.integers(70, 350)])
+    )
     if fault in FAULTS:
         return dp.Recording({"IBI": np.concatenate([before, np.rint(FAULTS[fault](during, rng)), after])})
     time = np.delete(np.cumsum(ibi) / 1000, slice(len(before), len(before) + len(during)))
@@ -149,12 +176,16 @@ def main() -> None:
     found_share("Held out", held_out, goal=88, least=80)
     for kind in dict.fromkeys(each.kind for each in records):
         found_share(kind.capitalize(), [each for each in records if each.kind == kind])
+    for every in (2, 3, 4, 6, 10):
+        found = [len(dp.moments(with_ectopy(every, seed))) == 2 for seed in range(1000, 1020)]
+        report(f"Both ends of a run in which 1 beat in {every} is early", 100 * np.mean(found), "%")
     steady = {
         "stationary series, held out": [stationary(seed) for seed in range(1000, 1300)],
         "stretches of one posture": [part for each in scored for part in one_posture(each)],
         "those held out": [part for each in held_out for part in one_posture(each)],
     }
     steady |= {f"with {fault}": [spoilt(fault, seed) for seed in range(1000, 1100)] for fault in (*FAULTS, "a gap")}
+    steady["ECGs with real noise"] = list(with_real_noise(arguments.recordings))
     for what, series in steady.items():
         share = 100 * np.mean([not dp.moments(each, 1) for each in series])
         report(f"No moment in {len(series)} {what}", share, "%", goal=95, least=90)

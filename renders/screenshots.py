@@ -34,6 +34,9 @@ def example(browser: Browser, kind: str, scheme: str, name: str, keys: str = "")
             page.click(f"[data-example={kind}]")
             settled(page).locator("#scrub").fill("700")
             page.evaluate("document.activeElement.blur()")
+            if name == "explorer-story.png":
+                for control in ("[data-tab=story]", "#tell", "[aria-label='Show stop 3']"):
+                    settled(page).click(control)
             if keys:
                 page.click("[data-tab=beats]")
             for key in keys:
@@ -47,4 +50,5 @@ if __name__ == "__main__":
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=os.environ.get("CHROMIUM") or shutil.which("chromium"))
         example(chromium, "pheochromocytoma", "light", "explorer.png")
+        example(chromium, "pheochromocytoma", "light", "explorer-story.png")
         example(chromium, "ectopic", "dark", "explorer-beats.png", "nn---")

@@ -49,7 +49,7 @@ def members(cls):
 def surface():
     for name in dp.__all__:
         item = getattr(dp, name)
-        made_for_users = name in ("Stage", "Window", "Windows", "Table", "Study", "Delay")
+        made_for_users = name in ("Stage", "Window", "Windows", "Table", "Study", "Delay", "Moment")
         yield name + (
             "" if made_for_users or (inspect.isclass(item) and issubclass(item, BaseException)) else spelled(item)
         )
@@ -146,6 +146,8 @@ def keywords_of(function):
         (dp.measure, commands.MEASURE, "recording"),
         (dp.methods, commands.MEASURE, "recording"),
         (dp.delays, commands.DELAYS, "recording"),
+        (dp.moments, commands.READ, "recording most"),
+        (dp.story, commands.TELL, "recording"),
         (dp.figure, commands.FIGURE, "recording path"),
         (dp.batch, commands.BATCH, "inputs folder"),
         (dp.compare, commands.COMPARE, "groups folder"),
@@ -188,7 +190,9 @@ def test_the_references_signatures_are_the_functions_own():
             assert set(listed) <= set(true), name
 
 
-@pytest.mark.parametrize("name", ["read", "Recording", "simulate", "measure", "delays", "render", "preset", "figure"])
+@pytest.mark.parametrize(
+    "name", ["read", "Recording", "simulate", "measure", "delays", "moments", "story", "render", "preset", "figure"]
+)
 def test_a_main_functions_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     example = doctest.DocTestParser().get_doctest(inspect.getdoc(getattr(dp, name)), {}, name, None, 0)

@@ -4,18 +4,21 @@ import base64
 import random
 import re
 import subprocess
+import zipfile
 from itertools import combinations, product
 
 import numpy as np
 import pytest
 from helpers import first_few, ignore_warnings, write_video
 from PIL import Image
+from telling import write_tone
 
 import dynplot as dp
 from dynplot.core.options.chosen import Chosen
-from dynplot.core.options.commands import RENDER
+from dynplot.core.options.commands import STORY
 from dynplot.core.runtime.ffmpeg import executable
 from dynplot.drawing.stills import save_figure
+from dynplot.film.panels.recap import Recap
 from dynplot.film.presets.catalogue import SCENES
 from dynplot.film.rendering import render_reel
 
@@ -28,19 +31,22 @@ CHOICES = {
     "video": [False, True],
     "transparent": [False, True],
     "theme": ["light", "dark", "print"],
-    "format": [".mp4", ".gif", ".html", ".webm", ".mov", "/", ".png", ".tif", ".svg", ".pdf"],
+    "format": [".mp4", ".gif", ".html", ".pptx", ".webm", ".mov", "/", ".png", ".tif", ".svg", ".pdf"],
     "phases": [False, True],
     "doubtful": [False, True],
-    "tour": [False, True],
+    "tour": [False, True, "story"],
+    "voice": [False, True],
+    "captions": [False, True],
     "follow": [None, True],
 }
+EXTRAS = {"voice": "voice.wav", "captions": "words.srt"}
 REFUSED = {
     (("scene", "lag"), ("speed", 200)): "--speed",
     (("scene", "lag"), ("video", True)): "--video",
-    (("scene", "lag"), ("tour", True)): "no tour",
-    (("speed", 200), ("tour", True)): "--speed",
-    (("video", True), ("tour", True)): "--video",
-    **{(("transparent", True), ("format", suffix)): "transparent" for suffix in (".mp4", ".gif", ".html")},
+    **{(("scene", "lag"), ("tour", tour)): "no tour" for tour in (True, "story")},
+    **{(("speed", 200), ("tour", tour)): "--speed" for tour in (True, "story")},
+    **{(("video", True), ("tour", tour)): "--video" for tour in (True, "story")},
+    **{(("transparent", True), ("format", suffix)): "transparent" for suffix in (".mp4", ".gif", ".html", ".pptx")},
 }
 
 
@@ -65,8 +71,9 @@ def covering_cases():
 
 @pytest.fixture(scope="module")
 def video(tmp_path_factory):
-    """A take in two parts, whose seam the films cross."""
+    """A take in two parts, whose seam the films cross. The extras lie beside it."""
     folder = tmp_path_factory.mktemp("video")
+    write_tone(folder / EXTRAS["voice"], 0.5), (folder / EXTRAS["captions"]).write_text("0:00 --> 9:00\nWords")
     return [write_video(folder / f"part{number}.mp4", seconds) for number, seconds in enumerate((0.4, 119.6))]
 
 
@@ -93,12 +100,17 @@ def rendered(case, folder, video):
         options |= {"duration": 1}
     if case["scene"] == "wave":  # it plays only so long, and shows only the beats that it plays
         options |= {"duration": None if case["speed"] else 30, "fps": 5 if case["speed"] else 0.2}
-    if case["tour"]:
+    if case["tour"] == "story":
+        options |= {"duration": 4, "fps": 5}
+    elif case["tour"]:
         stops = dp.Stop("20..70", keep=True, focus="strips"), dp.Stop(by="morph", zoom="30..90", fit=True, say="{sd1}")
         options |= {"tour": dp.Tour(*stops), "duration": 2, "fps": 5}
+    options |= {name: video[0].with_name(file) for name, file in EXTRAS.items() if case[name]}
     path = f"{folder}/out{case['format']}"
     people = [person(seed, case["doubtful"]) for seed in range(case["recordings"])]
-    return render_reel(people, path, Chosen(options, RENDER)), folder / f"out{case['format']}"
+    return render_reel(
+        people, path, Chosen(options, STORY), story=case["tour"] == "story"
+    ), folder / f"out{case['format']}"
 
 
 def frame_in(path, index):
@@ -106,6 +118,10 @@ def frame_in(path, index):
     if path.suffix == ".html":
         film = max(re.findall(r"[A-Za-z0-9+/=]{1000,}", path.read_text("utf-8")), key=len)
         (path := path.with_suffix(".mp4")).write_bytes(base64.b64decode(film))
+    if path.suffix == ".pptx":
+        with zipfile.ZipFile(path) as deck:
+            clips = [name for name in deck.namelist() if name.endswith(".mp4")]
+            (path := path.with_suffix(".mp4")).write_bytes(deck.read(clips[index]))
     if path.is_dir() or path.suffix in (".png", ".tif"):
         with Image.open(sorted(path.iterdir())[index] if path.is_dir() else path) as image:
             return np.asarray(image.convert("RGBA"))
@@ -161,6 +177,8 @@ def test_it_renders_with_its_marks(case, tmp_path, video):
         for slot in staged.slots
         if isinstance(slot.panel, dp.Poincare | dp.Segments | dp.Cubelets | dp.TriangleMap | dp.Trend)
     ]
+    if is_recap := index == len(reel) - 1 and reel.stops and reel.stops[-1].recap:
+        plots = [slot for slot in staged.slots if isinstance(slot.panel, Recap)]
     painted = 0
     for slot in plots:
         left, bottom, right, top = map(int, slot.ax.bbox.extents)
@@ -169,7 +187,7 @@ def test_it_renders_with_its_marks(case, tmp_path, video):
         if marks.sum() > 4:
             assert np.abs(frame - whole)[box][marks].mean() < np.abs(frame - backdrop)[box][marks].mean()
             painted += 1
-    assert painted >= (case["recordings"] if case["scene"] == "phases" else len(plots)) > 0
+    assert painted >= (case["recordings"] if case["scene"] == "phases" and not is_recap else len(plots)) > 0
 
 
 @pytest.mark.parametrize("pair", REFUSED, ids=str)

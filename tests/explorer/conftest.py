@@ -14,7 +14,9 @@ def explore(serve, browser):
         own = f"http://127.0.0.1:{server.port}/"
         page.on("console", lambda message: complaints.append(message.text))
         page.on("pageerror", lambda error: complaints.append(str(error)))
-        page.on("request", lambda request: request.url.startswith(own) or complaints.append(request.url))
+        page.on(
+            "request", lambda request: request.url.startswith((own, f"blob:{own}")) or complaints.append(request.url)
+        )
         page.goto(server.address)
         page.locator("body:not([data-view=loading]) #busy:empty").wait_for(state="attached")
         return page

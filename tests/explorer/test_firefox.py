@@ -66,4 +66,4 @@ def test_from_a_raw_ecg_to_mended_results(serve, firefox):
         wait_until(lambda rejected=rejected: rejected in text("#numbers") and not text("#busy"))
     run("document.querySelector('[data-tab=results]').click()")
     wait_until(lambda: text("#table tbody"))
-    assert float(text("#table td:nth-child(6)")) == pytest.approx(18.8, abs=0.1)
+    assert float(text("#table td:nth-child(7)")) == pytest.approx(18.8, abs=0.1)

@@ -139,8 +139,8 @@ def test_an_example_a_wrong_option_and_a_cancelled_film(serve, explore):
     page.click("[data-tab=take]")
     page.click("#export-film button")
     page.wait_for_selector("#export-film progress[value]")
-    page.click("[aria-label='Cancel the film']")
-    page.wait_for_selector("[aria-label='Make the film']")
+    page.click("#exports [aria-label='Cancel the film']")
+    page.wait_for_selector("#exports [aria-label='Make the film']")
     assert not list(server.scratch.rglob("export*"))
 
 

@@ -19,7 +19,8 @@ def ids_of(server):
 
 def column(server, state, name):
     results = server.ask("results", recording=state["id"])
-    return [row[results["head"].index(name)] for row in results["rows"]]
+    of_phases = [row for row in results["rows"] if "whole record" not in row]
+    return [row[results["head"].index(name)] for row in of_phases or results["rows"]]
 
 
 def edit(server, state, **what):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from helpers import psnr, rows_of
 from PIL import Image
+from touring import tilt_test, toured
 
 import dynplot as dp
 
@@ -113,3 +114,41 @@ def test_a_film_of_several_scenes_plays_with_its_captions(visit, scene, tmp_path
     assert page.evaluate(
         "[film.textTracks[0].cues[0].startTime, film.textTracks[0].cues[0].getCueAsHTML().textContent]"
     ) == [1, "a < b"]
+
+
+@pytest.fixture
+def talk(visit, tmp_path):
+    """Its stops set out at frames 0, 10 and 25, are reached at 0, 15 and 30, and are left after 9, 24 and 39."""
+    stops = [dp.Stop(at, title=at or MARKUP, say=MARKUP, travel=0.5, hold=1) for at in (None, "tilted", "supine#2")]
+    page = visit(toured(tilt_test(), *stops).save(tmp_path / "talk.html"))
+    page.wait_for_function("film.readyState >= 2")
+    return page
+
+
+def rests_at(page, frame):
+    page.wait_for_function(f"film.paused && !film.seeking && scrub.value == {frame}")
+    return page.inner_text("#stops [aria-current]")
+
+
+def test_it_lists_the_stops_as_text_and_goes_to_them(talk):
+    assert talk.locator("#stops button").all_inner_texts() == [MARKUP, "tilted", "supine#2"]
+    assert talk.evaluate("film.textTracks[0].cues[0].getCueAsHTML().textContent") == MARKUP
+    talk.click("#stops li:nth-child(3) button")
+    assert rests_at(talk, 33) == "supine#2" and not talk.locator("img").count()
+
+
+def test_it_waits_at_each_stop_for_a_click_or_a_remote(talk):
+    talk.check("#wait")
+    talk.click("#film")
+    assert rests_at(talk, 24) == "tilted"
+    talk.keyboard.press("PageUp")
+    assert rests_at(talk, 3) == MARKUP
+    talk.keyboard.press("PageDown")
+    assert rests_at(talk, 24) == "tilted"
+    talk.keyboard.press("ArrowRight")
+    assert rests_at(talk, 39) == "supine#2"
+
+
+def test_unless_it_is_to_wait_it_plays_through(talk):
+    talk.click("#play")
+    assert rests_at(talk, 39) == "supine#2"

@@ -214,8 +214,8 @@ def test_every_way_in_makes_the_same_film(files, cli, serve, tmp_path):
     (table,) = (tmp_path / "study").glob("*/tilt.csv")
     by_hand = [sd1_by_hand(dp.read(beats), *phase[:2]) for phase in PHASES[:2]]
     assert [float(row["sd1"]) for row in rows_of(table)] == pytest.approx(by_hand)
-    assert state["stops"] == 2 and "--settings" in state["command"]
-    assert server.ask("no-tour", {}, recording=state["id"])["stops"] == 0
+    assert len(state["stops"]) == 2 and "--settings" in state["command"]
+    assert server.ask("change", state | {"stops": []}, recording=state["id"])["stops"] == []
 
 
 def test_stops_are_saved_as_they_were_read():

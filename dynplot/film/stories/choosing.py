@@ -12,7 +12,7 @@ from dynplot.core.options.extents import Extent
 from dynplot.data.recordings.placing import phases_of
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.data.signals import Event
-from dynplot.film.stories.comparing import Comparison, Subject
+from dynplot.film.stories.comparing import Comparison, Subject, is_sound
 from dynplot.film.timeline.gliding import Limits
 from dynplot.film.timeline.places import whole_of
 from dynplot.film.timeline.stretches import Stretch
@@ -23,6 +23,8 @@ _CANDIDATES = 24
 _WORTH_TELLING, _BESIDE_THE_BEST = 0.6, 0.4  # of the score that shows unsteadiness; of the best, unless it shows that
 _SHORTEST_WINDOW_S, _AMPLE_WINDOW_S = 35.0, 180.0
 _BOUNDING = 0.5  # of a moment's strength, for a neighbour to cut its windows short
+_PLAIN = 2.0  # times the score that shows unsteadiness
+_PARTS = ((0, 1), (1 / 8, 1), (0, 1 / 2), (1 / 4, 1), (0, 1 / 4), (1 / 2, 1))  # of the way from a change
 _MOST_UNEVEN = 2.0  # the longer window, over the shorter
 _REPEATED, _DOUBTED, _ADJOINING = 0.65, 0.8, 0.8  # what is left of a moment's worth
 _SHORTEST_PHASE_S, _LEAST_LEAD_S, _SUDDEN_S, _ENOUGH_ROWS = 20.0, 5.0, 100.0, 150
@@ -62,9 +64,12 @@ def unlike_changes(subject: Subject, moments: list[Moment], most: int) -> list[C
     least = max(_WORTH_TELLING * sure, min(_BESIDE_THE_BEST * strongest, sure))
     for moment in (moment for moment in moments if moment.strength >= least):
         before, after = _windows(moment, moments)
+        if not subject.compare(moment.channel, before, after).of_rhythm:
+            before = _sound_part(subject, moment.channel, near=before[1], far=before[0])
+            after = _sound_part(subject, moment.channel, near=after[0], far=after[1])
         length = min(before[1] - before[0], after[1] - after[0])
         compared = [subject.compare(channel, before, after) for channel in channels_changing(moment)]
-        compared = [each for each in compared if each.is_sound and each.differs]
+        compared = [each for each in compared if _can_be_told(each, is_plain=moment.strength > _PLAIN * sure)]
         if compared and (length >= _SHORTEST_WINDOW_S or moment.strength == strongest):
             others = tuple(each.channel for each in compared[1:] if each.level)
             worth = moment.strength * _DOUBTED ** compared[0].verdict * min(length / _AMPLE_WINDOW_S, 1) ** 0.4
@@ -78,6 +83,19 @@ def unlike_changes(subject: Subject, moments: list[Moment], most: int) -> list[C
             if not best.comparison.before.start <= change.time <= best.comparison.after.end
         }
     return chosen
+
+
+def _sound_part(subject: Subject, channel: str, near: float, far: float) -> Limits:
+    """The stretch on one side of a change or, if that is poor, the first of some parts of it that is not."""
+    spans = np.sort(np.rint(near + (far - near) * np.array(_PARTS))).tolist()
+    sound = (each for each in subject.stretches(channel, *spans) if is_sound(each))
+    return next((each[:2] for each in sound), tuple(spans[0]))
+
+
+def _can_be_told(own: Comparison, *, is_plain: bool) -> bool:
+    """A change that is plain to see is told even of a poor stretch, which is called so."""
+    has_numbers = own.is_sound or (is_plain and math.isfinite(own.before.sd1 + own.after.sd1))
+    return own.of_rhythm or (has_numbers and own.differs)
 
 
 def _kind(change: Change) -> tuple:
@@ -176,12 +194,14 @@ def lead_in(subject: Subject, change: Change, delays: list[Delay], max_delay: fl
 
 
 def extremes(subject: Subject) -> tuple[Stretch, Stretch] | None:
-    """The stretches with the least and the most SD1, among those with the best verdict."""
+    """The stretches with the least and the most SD1, among those with the best verdict. A short recording has none."""
     time = subject.recording.time
     rows = int(np.clip(_STRETCH_SHARE * len(time), *_STRETCH_ROWS))
+    if len(time) < 3 * rows:
+        return None
     length = math.ceil((time[-1] - time[0]) * rows / len(time))
     starts = np.arange(math.ceil(time[0]), time[-1] - length, max(1, length // 4)).tolist()
-    stretches = subject.stretches(subject.channels[0], *((start, start + length) for start in starts)) if starts else []
+    stretches = subject.stretches(subject.channels[0], *((start, start + length) for start in starts))
     known = [each for each in stretches if math.isfinite(each.sd1)]
     verdict = min((each.level for each in known), default=0)
     best = sorted((each for each in known if each.level == verdict), key=lambda each: each.sd1)

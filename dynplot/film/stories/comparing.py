@@ -4,6 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+from dynplot.analysis.windows import row_at
+from dynplot.data.recordings.doubts import lost_rows
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.film.timeline.gliding import Limits
 from dynplot.film.timeline.sayings import digits_of, per_minute
@@ -12,6 +16,7 @@ from dynplot.measures.quality.verdicts import POOR
 
 # The least differences that get a verb.
 _LEVEL_SHARE, _LEVEL_SDS, _SD1_FACTOR, _SD2_FACTOR, _REJECTED = 0.05, 0.8, 1.2, 1.4, 0.04
+_MANY_REJECTED, _FEW_LOST, _CLEAR_FACTOR = 0.15, 0.1, 2.0
 
 
 class Subject(NamedTuple):
@@ -27,10 +32,20 @@ class Subject(NamedTuple):
 
     def compare(self, channel: str, before: Limits, after: Limits) -> "Comparison":
         first, second = self.stretches(channel, before, after)
-        return Comparison(channel, first, second, self.has_rate(channel), bool(contents_of(self.recording).trends))
+        contents = contents_of(self.recording)
+        of_rhythm = channel == "IBI" and abs(second.rejected - first.rejected) > _MANY_REJECTED
+        if of_rhythm:
+            rows = row_at(contents.time, np.array(before if first.rejected > second.rejected else after))
+            spoilt = lost_rows(contents) | contents.rejected_by.get("exclude", False)
+            of_rhythm = spoilt[rows[0] : rows[1]].mean() < _FEW_LOST
+        return Comparison(channel, first, second, self.has_rate(channel), bool(contents.trends), of_rhythm)
 
     def has_rate(self, channel: str) -> bool:
         return channel == "IBI" and not contents_of(self.recording).trends
+
+
+def is_sound(stretch: Stretch) -> bool:
+    return math.isfinite(stretch.sd1) and stretch.level < POOR
 
 
 @dataclass(frozen=True)
@@ -42,10 +57,12 @@ class Comparison:
     after: Stretch
     has_rate: bool
     detrended: bool
+    of_rhythm: bool
+    """Whether many more beats are rejected on one side, and neither by hand nor for faults of the recording."""
 
     @property
     def is_sound(self) -> bool:
-        return math.isfinite(self.before.sd1 + self.after.sd1) and self.verdict < POOR
+        return is_sound(self.before) and is_sound(self.after)
 
     @property
     def verdict(self) -> int:
@@ -72,6 +89,13 @@ class Comparison:
         return _direction(self.after.rejected - self.before.rejected, _REJECTED) * (self.channel == "IBI")
 
     @property
+    def is_told_by_rejections(self) -> bool:
+        """Whether they are what changes most. With few beats left, SD1 differs a little by chance."""
+        if self.of_rhythm:
+            return not self.is_sound or self.sd1_factor < _CLEAR_FACTOR
+        return bool(self.rejected and not self.sd1)
+
+    @property
     def differs(self) -> bool:
         return any((self.level, self.sd1, self.sd2, self.rejected))
 
@@ -88,8 +112,8 @@ class Comparison:
 
 
 def _log_ratio(before: float, after: float) -> float:
-    """Bounded, since a paced heart's SD1 may be 0."""
-    least = 1e-3 * max(before, after)
+    """Bounded, since a paced heart's SD1 may be 0; and 0 if either is unknown."""
+    least = 1e-3 * (before + after)
     return math.log(max(after, least) / max(before, least)) if least > 0 else 0.0
 
 

@@ -124,7 +124,7 @@ class _Teller:
         return channels if len(channels) < len(self._subject.channels) else None
 
     def _before(self, change: Change, at: str, title: str, when: str) -> Stop:
-        say, focus = self._words.state(when, change.comparison.channel), self._focus(change)
+        say, focus = self._words.before(when, change.comparison), self._focus(change)
         zoom = self._around(change)
         return Stop(
             at, zoom=zoom, fit=True, travel=_TO_A_PLACE_S, title=title, say=say, focus=focus, keep=True, forget=True
@@ -133,7 +133,9 @@ class _Teller:
     def _after(self, change: Change, at: str, title: str, when: str) -> Stop:
         own, words = change.comparison, self._words
         say, remark = words.change(when, own) + words.company(change, self._lead(change)), words.note(own)
-        pointed = Note(remark, on=own.channel) if remark and self._many else remark
+        pointed: Note | str | None = Note(remark, on=own.channel) if remark and self._many else remark
+        if remark and own.is_told_by_rejections:
+            pointed = Note(remark, on=own.channel, at=spelled_place(self._contents, round(sum(own.after[:2]) / 2)))
         return Stop(at, travel=_THROUGH_A_CHANGE_S, title=title, say=say, note=pointed, focus=self._focus(change))
 
     def _spans(self, change: Change) -> list[str]:
@@ -154,7 +156,7 @@ class _Teller:
             stops.append(
                 self._after(change, after, f"{number} · After {end}", "then" if end == start else f"by {end},")
             )
-            titles.append(f"{number} · {'from ' * (end != start)}{start}")
+            titles.append(f"{number} · {'at' if end == start else 'from'} {start}")
         return [*stops, self._summary(changes, titles, [f"in change {number + 1}" for number in range(len(titles))])]
 
     def _through_phases(self, changes: Sequence[Change], phases: Sequence[Phase]) -> list[Stop]:

@@ -6,7 +6,7 @@ from dynplot.analysis.lead import Delay
 from dynplot.core.options.extents import spell_count, spell_time_of_day
 from dynplot.data.recordings.recording import contents_of
 from dynplot.film.stories.choosing import Change, Phase
-from dynplot.film.stories.comparing import Comparison, Subject
+from dynplot.film.stories.comparing import Comparison, Subject, is_sound
 from dynplot.film.timeline.sayings import as_typed
 from dynplot.measures.quality.catalogue import QUALITIES
 
@@ -115,18 +115,26 @@ class Wording:
     def state(self, when: str, channel: str) -> str:
         return _sentence(f"{when} {self._level_is(channel)}, and SD1 is {self._value(channel, 'sd1')}")
 
+    def before(self, when: str, own: Comparison) -> str:
+        if own.of_rhythm and not is_sound(own.before):
+            return _sentence(f"{when} the share of beats rejected is {self._value(own.channel, 'rejected')}")
+        return self.state(when, own.channel)
+
     def change(self, when: str, own: Comparison) -> str:
         """The level and one thing more. What differs too little gets no verb of change."""
         channel, level = own.channel, self._level_is(own.channel)
+        rejected = f"the share of beats rejected {_MOVES.get(own.rejected)} {self._from_to(channel, 'rejected')}"
+        if own.of_rhythm and not own.is_sound:
+            return _sentence(f"{when} {rejected}")
         if own.level and own.has_rate:
             level = f"{self._heart} {_PACES[own.level]} {self._from_to(channel, 'rate')} a minute"
         elif own.level:
             level = f"{self._name(channel)} {_MOVES[own.level]} {self._from_to(channel, 'mean')}"
         spread = f"SD1 is {self._value(channel, 'sd1')}"
-        if own.sd1:
+        if own.is_told_by_rejections:
+            spread = rejected
+        elif own.sd1:
             spread = f"SD1 {_MOVES[own.sd1]} {self._from_to(channel, 'sd1')}"
-        elif own.rejected:
-            spread = f"the share of beats rejected {_MOVES[own.rejected]} {self._from_to(channel, 'rejected')}"
         elif own.sd2 and not own.level:
             spread = f"SD2 {_MOVES[own.sd2]} {self._from_to(channel, 'sd2')}"
         return _sentence(f"{when} {level}, and {spread}")
@@ -140,6 +148,8 @@ class Wording:
         return f" {listed(others)} change{'s' * (len(others) == 1)} too." if others else ""
 
     def note(self, own: Comparison) -> str | None:
+        if own.is_told_by_rejections:
+            return "uneven beats" if own.of_rhythm and own.rejected > 0 else None
         if own.sd1:
             return "the cloud widens" if own.sd1 > 0 else "the cloud narrows"
         if own.level:
@@ -159,6 +169,9 @@ class Wording:
     def summary(self, changes: Sequence[Change], places: Sequence[str], lead: Delay | None) -> str:
         """What the changes that were shown have in common; else the one in which SD1 changes most."""
         owns = [change.comparison for change in changes]
+        if all(own.is_told_by_rejections for own in owns):
+            most = max(each.rejected for own in owns for each in (own.before, own.after))
+            return f"Here, the share of beats rejected reaches {100 * most:.0f}\u00a0%."
         pairs = sorted({(own.level, own.sd1) for own in owns})
         one_channel = len({own.channel for own in owns}) == 1
         agree = one_channel and all(map(all, pairs)) and len({level * sd1 for level, sd1 in pairs}) == 1

@@ -35,13 +35,15 @@ class Watching:
     """The logarithm of the mean change from row to row."""
     swing: Watch = Watch(0.2, 0.5, 20.0)
     """The change over several rows, beside that step. It tells slow waves from a scatter."""
-    early: Watch = Watch(0.05, 0.8, 20.0)
+    early: Watch = Watch(0.05, 1.2, 20.0)
     """The share of early beats."""
+    early_bins: int = 5
+    """Over which that is counted, since one bin has too few beats."""
     least_level_floor: float = 0.015
     """In the logarithm, so that a drift of a few per cent is no change."""
-    most_lost: float = 0.25
+    most_lost: float = 0.6
     """Of the time around a bin: in gaps, and in rows that are missing or rejected as faults."""
-    wildest: float = 0.36
+    wildest: float = 0.33
     """The mean change in the logarithm of intervals. Even a fibrillating heart stays below it."""
 
 
@@ -64,7 +66,7 @@ def features_of(contents: Contents, edges: Floats, rule: Watching) -> Features:
             (np.log((swing + least) / (step + least)), rule.swing),
         ]
         if name == "IBI" and (early := _early(contents)).any():
-            own.append((_means(early.astype(float), rows), rule.early))
+            own.append((_means(early.astype(float), rows, rule.early_bins), rule.early))
         found += [(np.where(noisy, np.nan, series), *watch, owner) for series, watch in own]
     return Features(*map(np.array, zip(*found)))
 
@@ -80,7 +82,7 @@ def _means(values: Floats, rows: Ints, around: int = 1) -> Floats:
     return total / np.where(count > 0, count, np.nan)
 
 
-def _smeared(by_bin: Floats, around: int) -> Floats:
+def _smeared(by_bin: Floats | Bools, around: int) -> Floats:
     return np.convolve(by_bin, np.ones(around), "same")
 
 
@@ -108,7 +110,9 @@ def _noisy(contents: Contents, name: str, rows: Ints, edges: Floats, rule: Watch
             spoilt = 3 * blur > WEIGHING.ecg_noise**2 * step / 2
     if name == "IBI":
         logs = np.log(np.where(raw > 0, raw, np.nan))
-        spoilt |= _means(_changes(logs, contents.stretch, _PATTERN_ROWS), rows, _AROUND) > rule.wildest
+        # Ectopic beats differ from the next row, and a sudden change from later ones. Only a scatter does both.
+        near, far = (_means(_changes(logs, contents.stretch, lag), rows, _AROUND) for lag in (1, _PATTERN_ROWS))
+        spoilt |= _smeared(np.minimum(near, far) > rule.wildest, _AROUND) > 0  # its edges look calmer
     steps = np.diff(contents.time, prepend=contents.time[0])
     missing = _totals(np.where(lost | np.isnan(raw), steps, 0), rows)
     return spoilt | (_smeared(missing, _AROUND) > rule.most_lost * _AROUND * (edges[1] - edges[0]))

@@ -121,6 +121,11 @@ def searchable(contents: Contents) -> Literal["steady", "short", "doubtful"]:
     return "steady" if np.isfinite(features_of(contents, edges, FINDING).values[0]).mean() > _SEEN else "doubtful"
 
 
+def _seen(values: Floats) -> float:
+    """The share of bins with any feature. In bigeminy no beat is kept, but the early ones are still counted."""
+    return float(np.isfinite(values).any(axis=0).mean())
+
+
 def _bin_edges(contents: Contents) -> Floats | None:
     """None if the recording is too short to have a before and an after."""
     row = typical(np.diff(contents.time)) if len(contents) > 1 else 0.0
@@ -131,10 +136,10 @@ def _bin_edges(contents: Contents) -> Floats | None:
 
 def _is_a_fault(change: Change, features: Features) -> bool:
     """Whether it happened unseen, in a gap or under noise; or is a miscount, which only halves or doubles the level."""
-    first = int(np.argmax(features.owner == change.scores.argmax()))
-    own, reach = features.values[first : first + 2], FINDING.shortest // 2
-    if np.isfinite(own[0, max(change.onset - reach, 0) : change.settled + reach]).mean() < _SEEN:
+    rows, reach = np.flatnonzero(features.owner == change.scores.argmax()), FINDING.shortest // 2
+    if _seen(features.values[rows, max(change.onset - reach, 0) : change.settled + reach]) < _SEEN:
         return True
+    own = features.values[rows[0] : rows[0] + 2]
     sides = own[:, change.first : change.onset - 1][:, -2 * reach :], own[:, change.settled + 1 :][:, : 2 * reach]
     before, after = (np.nansum(side, axis=1) / np.maximum(np.isfinite(side).sum(axis=1), 1) for side in sides)
     (level, step), (least, most) = np.abs(after - before), np.log(RHYTHMS.doubled)

@@ -20,6 +20,7 @@ _SIGNS = {
 }  # fmt: skip
 _TEX = {r"\sqrt": "√", r"\mathrm": "", r"\text": "", r"\cdot": "×", "^2": "²", "/": "÷", "-": "−"}
 _DIGITS = {"1": " one", "2": " two", "3": " three", "": ""}
+_LETTER_A = "eigh"  # alone, it would be read as the article
 _LETTERED = re.compile(
     r"\b(SD|SDNN|RMSSD|IBI|RR|SBP|DBP|MAP|TPR|SV|CO|HR|HRV|CCM|ECG|PPG|EDR|LF|HF|DFA|SPPA)([123]?)\b"
 )
@@ -33,7 +34,7 @@ def spoken_form(text: str) -> str:
         text = re.sub(r"[\\{}_^]", " ", text)
     text = re.sub(r"(?<=\d)\u202f(?=\d{3})", "", text)
     text = _MEASURE.sub(_with_unit, text)
-    text = _LETTERED.sub(lambda found: " ".join(found[1]) + _DIGITS[found[2]], text)
+    text = _LETTERED.sub(lambda found: " ".join(found[1]).replace("A", _LETTER_A) + _DIGITS[found[2]], text)
     return " ".join(text.translate(str.maketrans(_SIGNS)).split())
 
 

@@ -49,13 +49,16 @@ function visit(number) {
 function makeCard(number) {
   const stop = `stop ${number + 1}`;
   const button = (words, label, action) => element("button", { ariaLabel: label, title: label, onclick: action }, words);
-  const reword = (changes) => change(store.wanted.stops.with(number, { ...store.wanted.stops[number], ...changes }), number);
+  const reword = (name, value) => {
+    const { stops } = store.wanted;
+    if (stops[number][name] !== value) change(stops.with(number, { ...stops[number], [name]: value }), number);
+  };
   const picture = element("img", { alt: "", draggable: false });
   const card = {
     picture,
-    title: element("input", { ariaLabel: `Title of ${stop}`, placeholder: "As before", onchange: () => reword({ title: card.title.value }) }),
-    say: element("textarea", { ariaLabel: `Caption of ${stop}`, placeholder: "No caption", title: "{sd1}, {sd2}, {mean} and {rate} become this stop's numbers, and {kept.sd1} is the ghost's", rows: 3, onchange: () => reword({ say: card.say.value }) }),
-    keep: element("input", { type: "checkbox", ariaLabel: `Keep the cloud of ${stop}`, onchange: () => reword({ keep: card.keep.checked }) }),
+    title: element("input", { ariaLabel: `Title of ${stop}`, placeholder: "As before", onchange: () => reword("title", card.title.value) }),
+    say: element("textarea", { ariaLabel: `Caption of ${stop}`, placeholder: "No caption", title: "{sd1}, {sd2}, {mean} and {rate} become this stop's numbers, and {kept.sd1} is the ghost's", rows: 3, onchange: () => reword("say", card.say.value) }),
+    keep: element("input", { type: "checkbox", ariaLabel: `Keep the cloud of ${stop}`, onchange: () => reword("keep", card.keep.checked) }),
     earlier: button("‹", `Move ${stop} earlier`, () => moveByButton(number, -1, "earlier")),
     later: button("›", `Move ${stop} later`, () => moveByButton(number, 1, "later")),
     remove: button("✕", `Delete ${stop}`, () => remove(number)),
@@ -67,7 +70,7 @@ function makeCard(number) {
   card.say.addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || event.shiftKey) return;
     event.preventDefault();
-    reword({ say: card.say.value });
+    reword("say", card.say.value);
   });
   handle.addEventListener("dragstart", (event) => event.dataTransfer.setData(MOVED_STOP, number));
   card.item.addEventListener("drop", (event) => event.dataTransfer.types.includes(MOVED_STOP) && move(Number(event.dataTransfer.getData(MOVED_STOP)), number));
@@ -148,7 +151,7 @@ function dragOnStrip(path, clicked = false) {
 export function startStory() {
   afterState(refreshStory);
   onFrame(() => {
-    stretch = null;
+    if (awaited === null) stretch = null; // the user has gone elsewhere
     showPlace();
   });
   onDrag($("#story-strip"), dragOnStrip, dragOnStrip);
