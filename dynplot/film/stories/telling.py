@@ -18,7 +18,7 @@ from dynplot.data.recordings.recording import contents_of
 from dynplot.data.recordings.report import need_kept_rows
 from dynplot.film.stories import choosing
 from dynplot.film.stories.choosing import Change, Phase
-from dynplot.film.stories.comparing import Subject
+from dynplot.film.stories.comparing import Comparison, Subject
 from dynplot.film.stories.wording import Wording, counted
 from dynplot.film.timeline.places import spelled_place, spelled_span, whole_of
 from dynplot.film.timeline.sayings import as_typed
@@ -125,17 +125,20 @@ class _Teller:
 
     def _before(self, change: Change, at: str, title: str, when: str) -> Stop:
         say, focus = self._words.before(when, change.comparison), self._focus(change)
-        zoom = self._around(change)
-        return Stop(
-            at, zoom=zoom, fit=True, travel=_TO_A_PLACE_S, title=title, say=say, focus=focus, keep=True, forget=True
-        )
+        stop = Stop(at, title=title, say=say, focus=focus, note=self._on_uneven_beats(change.comparison, -1))
+        return replace(stop, zoom=self._around(change), fit=True, travel=_TO_A_PLACE_S, keep=True, forget=True)
+
+    def _on_uneven_beats(self, own: Comparison, side: int) -> Note | None:
+        """The strip leaves rejected beats out, so that a run of them would look like a gap. -1 is the side before."""
+        if not (own.of_rhythm and own.is_told_by_rejections and own.rejected == side):
+            return None
+        start, end = (own.after if side > 0 else own.before)[:2]
+        return Note("uneven beats", on=own.channel, at=spelled_place(self._contents, round((start + end) / 2)))
 
     def _after(self, change: Change, at: str, title: str, when: str) -> Stop:
         own, words = change.comparison, self._words
         say, remark = words.change(when, own) + words.company(change, self._lead(change)), words.note(own)
-        pointed: Note | str | None = Note(remark, on=own.channel) if remark and self._many else remark
-        if remark and own.is_told_by_rejections:
-            pointed = Note(remark, on=own.channel, at=spelled_place(self._contents, round(sum(own.after[:2]) / 2)))
+        pointed = Note(remark, on=own.channel) if remark and self._many else remark or self._on_uneven_beats(own, 1)
         return Stop(at, travel=_THROUGH_A_CHANGE_S, title=title, say=say, note=pointed, focus=self._focus(change))
 
     def _spans(self, change: Change) -> list[str]:

@@ -116,7 +116,7 @@ class Wording:
         return _sentence(f"{when} {self._level_is(channel)}, and SD1 is {self._value(channel, 'sd1')}")
 
     def before(self, when: str, own: Comparison) -> str:
-        if own.of_rhythm and not is_sound(own.before):
+        if own.of_rhythm and (not is_sound(own.before) or (own.is_told_by_rejections and own.rejected < 0)):
             return _sentence(f"{when} the share of beats rejected is {self._value(own.channel, 'rejected')}")
         return self.state(when, own.channel)
 
@@ -149,7 +149,7 @@ class Wording:
 
     def note(self, own: Comparison) -> str | None:
         if own.is_told_by_rejections:
-            return "uneven beats" if own.of_rhythm and own.rejected > 0 else None
+            return None
         if own.sd1:
             return "the cloud widens" if own.sd1 > 0 else "the cloud narrows"
         if own.level:

@@ -39,8 +39,8 @@ export function setView(start, end) {
   beats.view = [left, left + length];
 }
 
-// Limits that hold the bulk of some rows' values, and rejected ones that are not far off.
-export function valueLimits(first, stop) {
+// Limits that hold the bulk of some rows' values, and others that are not far off.
+export function valueLimits(first, stop, withRejected = true) {
   const sample = [];
   const every = Math.ceil((stop - first) / 3000);
   for (let row = first; row < stop; row += every) if (Number.isFinite(beats.values[row])) sample.push(beats.values[row]);
@@ -50,7 +50,7 @@ export function valueLimits(first, stop) {
   const reach = Math.max(3 * (top - bottom), 1.1 * Math.abs(top));
   let [low, high] = [bottom, top];
   for (let row = first; row < stop; row++) {
-    const value = beats.values[row];
+    const value = withRejected || !beats.reasons[row] ? beats.values[row] : NaN;
     if (value < low && value > bottom - reach) low = value;
     if (value > high && value < top + reach) high = value;
   }

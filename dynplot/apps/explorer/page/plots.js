@@ -41,7 +41,7 @@ function timeTicks(plot) {
 
 // The whole recording, with its doubtful stretches, its rejected rows and a span.
 export function drawWhole(canvas, span, withTimes = false) {
-  const plot = new Plot(canvas, extent(), valueLimits(0, beats.time.length), withTimes ? [RIGHT, 3, RIGHT, 20] : [LEFT, 3, RIGHT, 3]);
+  const plot = new Plot(canvas, extent(), valueLimits(0, beats.time.length, false), withTimes ? [RIGHT, 3, RIGHT, 20] : [LEFT, 3, RIGHT, 3]);
   const [times, spell] = timeTicks(plot);
   if (withTimes) plot.grid(times, [], spell);
   else plot.text("all", LEFT - 6, 22, "right");
