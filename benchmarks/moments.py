@@ -189,6 +189,8 @@ def main() -> None:
     for what, series in steady.items():
         share = 100 * np.mean([not dp.moments(each, 1) for each in series])
         report(f"No moment in {len(series)} {what}", share, "%", goal=95, least=90)
+        share = 100 * np.mean([not dp.story(each).stops[-1].recap for each in series])
+        report("Their stories tell of no change, not even a slow one", share, "%", goal=95, least=90)
     for day in ("rr-text-24h/nsr001_rr_secs.txt", "nsr2db/nsr001.ecg"):
         reading = timed(dp.read, arguments.recordings / day, repeats=5)
         finding = min(timed(dp.moments, dp.read(arguments.recordings / day)) for _ in range(5))

@@ -73,11 +73,13 @@ def test_a_story_is_told_changed_played_and_taken_away(serve, explore, cli, beat
     assert subtitles_in(film)[0][1].replace("\u2060", "") == f"<b>Mine</b>: {dp.measure(beats)['sd1'][0]:.1f}\u00a0ms"
 
 
-def test_a_change_that_spoils_a_comparison_is_pointed_out(serve, explore, beats):
+def test_a_change_that_spoils_a_comparison_is_pointed_out(serve, explore, beats, tmp_path):
     page = explore(serve(beats, *LOOK))
     click(page, "[data-tab=story]"), click(page, "#tell")
     click(page, "[aria-label='Delete stop 4']")
     assert "top 4 now compares with stop 2" in page.inner_text("#warnings")
+    assert "left the summary" in page.inner_text("#warnings") and len(saved(page, tmp_path)["stops"][-1]["recap"]) == 1
+    assert "restored" not in page.inner_text("aside")
     click(page, "[aria-label='Keep the cloud of stop 2']")
     assert (
         "stop 3" in page.inner_text("#problem") and "keep one" in page.inner_text("#problem") and len(titles(page)) == 5

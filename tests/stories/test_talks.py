@@ -119,6 +119,13 @@ def test_each_stop_waits_for_piper(tmp_path):
     assert subtitles_in(scene.save(tmp_path / "spoken.srt", voice=piper_voice())) == subtitles_in(film)
 
 
+def test_captions_that_leave_piper_too_little_time_are_warned_of(healthy, tmp_path):
+    captions = [(0, "At rest each breath swings the interval widely, from beat to beat."), (1, "Now."), (1.5, "Go.")]
+    scene = dp.Scene(healthy, dp.Poincare(), timeline=dp.Fixed(6), captions=captions, size=SMALL, fps=1)
+    with pytest.warns(dp.DynplotWarning, match="runs over"):
+        scene.save(tmp_path / "tight.mp4", voice=piper_voice())
+
+
 @pytest.mark.parametrize(
     ("shown", "said"),
     [

@@ -32,6 +32,13 @@ def test_every_way_in_tells_the_same_story(phased, cli, serve, tmp_path):
         assert np.array_equal(decode(film), decode(python)) and subtitles_in(film) == subtitles_in(python)
 
 
+def test_stops_that_were_edited_are_not_lost(cli, tmp_path):
+    words = ("story", write_tilt(tmp_path / "tilt.txt"), "-o", settings := tmp_path / "story.toml")
+    assert cli(*words)[0] == cli(*words)[0] == 0 and not list(tmp_path.glob("*.bak"))
+    settings.write_text(edited := settings.read_text("utf-8").replace("Then", "Suddenly"), "utf-8")
+    assert "story.toml.1.bak" in cli(*words)[2] and (tmp_path / "story.toml.1.bak").read_text("utf-8") == edited
+
+
 def test_batch_makes_a_film_again_for_a_story_or_another_voice(tmp_path):
     beats, made = write_tilt(tmp_path / "tilt.txt"), []
     voice = write_tone(tmp_path / "voice.wav", 1)

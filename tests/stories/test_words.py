@@ -13,10 +13,11 @@ pytestmark = ignore_warnings
 REST, TILT = (950, 35), (680, 12)
 NUMBER = r"(\d+(?:\.\d+)?)"
 CLAIM = re.compile(
-    r"(heart|pulse|SD1|SD2|rejected|pressure|volume|output|resistance|interval|temperature)(?:, \w+ \w+(?: cloud)?,)? "
+    r"(heart|pulse|kept beats|SD1|SD2|rejected|pressure|volume|output|resistance|interval|temperature)"
+    r"(?:, \w+ \w+(?: cloud)?,)? "
     rf"(beats|is|averages|rises|falls|slows|speeds up) (?:from {NUMBER}(?:\s\S+ \(\w+\))? to )?{NUMBER}"
 )
-COLUMNS = {"heart": "rate", "pulse": "rate", "SD1": "sd1", "SD2": "sd2", "rejected": "rejected"}
+COLUMNS = {"heart": "rate", "pulse": "rate", "kept beats": "rate", "SD1": "sd1", "SD2": "sd2", "rejected": "rejected"}
 RISING = {"rises": True, "speeds up": True, "falls": False, "slows": False}
 REAL = [
     *(path.relative_to(RECORDINGS).as_posix() for path in sorted(RECORDINGS.glob("moments/*.txt"))),
@@ -73,6 +74,8 @@ def check_claims(recording):
                 note.split()[-1], "mean"
             )
             assert (now[column] > kept[column]) == note.endswith(("widens", "up", "lengthens"))
+        if stop.note and "turns irregular" in str(stop.note):
+            assert now["sd1"] > 2 * kept["sd1"]
         if minute := re.match(r"Before minute (\d+)", chapter.words):
             assert span_of(stop)[1] <= 60 * int(minute[1]) + 30
         pairs += [(kept, now)] * (" · After " in stop.title)
@@ -124,15 +127,27 @@ def test_channels_that_change_at_once_have_no_leader():
     ibi = intervals((600, *REST), (600, *TILT))
     pressure = np.random.default_rng(0).normal(120, 3, len(ibi)) + 30 * (np.cumsum(ibi) > 600_000)
     words = " ".join(each.words for each in told(dp.Recording({"IBI": ibi, "SBP": pressure}))[1])
-    assert "changes too" in words and not re.search("moves before|leads", words)
+    assert re.search("SBP rises|IBI falls", words) and not re.search("moves before|leads", words)
 
 
 @needs_recordings
 @pytest.mark.parametrize(("name", "onset"), [("af-08434.txt", 8948), ("af-08405.txt", 10_300), ("af-00735.txt", 3530)])
 def test_the_start_of_an_episode_is_told(name, onset):
     stops, chapters = told(dp.read(RECORDINGS / "moments" / name))
-    widening = [stop for stop in stops if "SD1 rises" in stop.say and stop.at]
-    assert any(abs(span_of(stop)[0] - onset) < 90 for stop in widening), chapters
+    turning = [stop for stop in stops if stop.note == "the rhythm turns irregular"]
+    assert any(abs(span_of(stop)[0] - onset) < 90 for stop in turning) and "turns irregular" in chapters[-1].words
+
+
+def test_a_drift_that_is_too_slow_to_be_a_moment_is_not_called_steady():
+    recording = dp.Recording({"IBI": np.rint(intervals((2400, 900, 75)) * np.linspace(1.12, 0.88, 2667))})
+    assert not dp.moments(recording) and "the heart speeds up" in check_claims(recording)[2].words
+
+
+def test_where_many_beats_are_rejected_the_rate_is_that_of_the_rest():
+    ibi = intervals((600, *REST))
+    ibi[::5] = 2600
+    opening, cloud, *_ = told(dp.Recording({"IBI": ibi}, filter="range"))[1]
+    assert "(20\u00a0% rejected)" in opening.words and "The rate of kept beats is 63 a minute" in cloud.words
 
 
 def test_a_steady_heart_shows_its_calmest_and_liveliest_stretch():
@@ -180,7 +195,8 @@ def test_a_story_follows_phases_by_their_names_which_stay_text():
     phases = [(0, 290, "lying"), (310, 470, HOSTILE), (490, 770, "lying")]
     recording = heart((300, *REST), (180, *TILT), (300, *REST), events=phases)
     stops, chapters = told(recording)
-    assert [each.title for each in chapters[1:4]] == ["lying", HOSTILE, "lying"] and stops[3].at == "lying#2"
+    assert [each.title for each in chapters[1:4]] == ["lying, from the start", HOSTILE, "lying, from minute 8"]
+    assert stops[3].at == "lying#2"
     rates = np.rint(60_000 / dp.measure(recording, by="phase")["mean"]).astype(int)
     assert f"speeds up from {rates[0]} to {rates[1]}" in chapters[2].words
     assert f"slows from {rates[1]} to {rates[2]}" in chapters[3].words

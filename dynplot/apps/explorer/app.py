@@ -211,9 +211,9 @@ class Explorer:
                 return
             options, events = checked_options(asked.options), later_by(asked.events, -session.offset)
             before = session.settings.stops
-            stops = before if asked.stops is None else asked.stops
+            stops, said = (before, []) if asked.stops is None else story.revised(before, asked.stops)
             session.change(dataclasses.replace(session.settings, options=options, events=events, stops=stops))
-            session.news += story.other_ghosts(before, stops)
+            session.news += said
 
         return await self._changing(request, change)
 
@@ -349,8 +349,8 @@ class Explorer:
         return await self._work(card)
 
     async def _times(self, request: Request) -> Any:
-        start, end = (request.query_params.get(name, "") for name in ("start", "end"))
-        return await self._work(lambda: views.typed_times(self._recordings.session(_id_of(request)), start, end))
+        typed = [request.query_params.get(name, "") for name in ("start", "end", "label")]
+        return await self._work(lambda: views.typed_times(self._recordings.session(_id_of(request)), *typed))
 
     async def _beats(self, request: Request) -> Any:
         return await self._work(lambda: views.beats(self._recordings.session(_id_of(request))))

@@ -75,7 +75,7 @@ class Session:
         self.version = 0
         """Of the beats. The page fetches them again only when it is new."""
         restored = ("note", "your earlier settings and edits for this recording are restored")
-        self.news: Remarks = [restored] if draft else []
+        self.news: Remarks = [restored] if draft and drafts.were_found else []
         self.about_events: Remarks = []
         """What reading a file of events showed. It holds until they or the origin change."""
         self.about_beats: Remarks = []

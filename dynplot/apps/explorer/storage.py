@@ -51,6 +51,8 @@ class Drafts:
                 digests.append(hashlib.file_digest(stream, "sha256").digest())
         self.key = hashlib.sha256(b"".join(sorted(digests))).hexdigest()[:24]
         self.stem = self.key
+        self.were_found = False
+        """Whether there was a draft before the recording was opened."""
 
     def tell_from_copies(self, name: str, taken: set[str]) -> None:
         """A copy of a file that is open gets drafts of its own, under its name, and keeps them from then on."""

@@ -20,7 +20,7 @@ from dynplot.film.timeline.gliding import Limits
 from dynplot.film.timeline.places import spelled_span, whole_of
 from dynplot.film.timeline.sayings import as_typed, quotes_kept
 from dynplot.film.timeline.shots import kept_at
-from dynplot.film.timeline.stops import stop_to_save
+from dynplot.film.timeline.stops import listed, stop_to_save
 from dynplot.film.timeline.tour import as_tour
 
 Table = dict[str, Any]
@@ -60,7 +60,25 @@ def _stop_of(card: Mapping[str, Any]) -> Table:
     return stop
 
 
-def other_ghosts(before: tuple[Table, ...], after: tuple[Table, ...]) -> Remarks:
+def revised(before: tuple[Table, ...], after: tuple[Table, ...]) -> tuple[tuple[Table, ...], Remarks]:
+    """The stops, with no plot in a recap of a stop that was deleted; and warnings of words that may be untrue now."""
+    kept = [stop.get("at") for stop in after]
+    gone = [stop["at"] for stop in before if "at" in stop and stop["at"] not in kept]
+    stops, said = [], _other_ghosts(before, after)
+    for stop in after:
+        pairs = listed(stop.get("recap"))
+        left = [pair for pair in pairs if not _names_any(pair, gone)]
+        stops.append(stop if left == pairs else stop | {"recap": left})
+    if tuple(stops) != after:
+        said.append(("warning", "that change has left the summary. Check the words of the opening and the summary"))
+    return tuple(stops), said
+
+
+def _names_any(pair: object, places: list[object]) -> bool:
+    return isinstance(pair, Mapping) and (pair.get("before") in places or pair.get("after") in places)
+
+
+def _other_ghosts(before: tuple[Table, ...], after: tuple[Table, ...]) -> Remarks:
     """Warns of each stop whose words were written for another ghost than it has now."""
     with suppress(InputError):  # which the film reports
         old, new = (as_tour(stops).stops if stops else () for stops in (before, after))

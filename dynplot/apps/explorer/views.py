@@ -153,11 +153,11 @@ def _placed(session: Session, contents: Contents) -> list[tuple[float, float | N
     return found
 
 
-def typed_times(session: Session, start: str, end: str) -> tuple[float, float | None]:
+def typed_times(session: Session, start: str, end: str, label: str) -> tuple[float, float | None]:
     """The shown times in seconds of a phase that is typed or, with no end, of an event."""
     contents = session.need_group().contents[0]
     with muted():
-        placed = with_entries(contents.with_events([], alone=True), as_entries([(start, end, "this phase")]))
+        placed = with_entries(contents.with_events([], alone=True), as_entries([(start, end, label)]))
     event = contents.clock.shown_event(placed.file_events[0])
     if event.time > contents.time[-1]:
         raise InputError(f"{start} lies after the recording's end, at {spell_duration(contents.time[-1])}")

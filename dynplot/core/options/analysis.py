@@ -54,7 +54,7 @@ class Batching:
 
 @option_group("story", "picture")
 class Telling:
-    most: int = option(4, "changes to tell, at most (default 4); or twice as many phases", _whole(1, 24), metavar="N")
+    most: int = option(4, "the most changes (default 4); or twice that of phases", _whole(1, 24), metavar="N")
 
 
 @option_group(_HEADING, "analysis")

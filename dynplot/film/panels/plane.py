@@ -25,7 +25,7 @@ from dynplot.measures.quality.verdicts import Verdicts
 
 _GAP, _TITLE_LINE = 14.0, 16.0
 MINIATURE, MINIATURE_HEAD = 150.0, 29.0
-_SMALLEST = 0.72  # of the read-outs' usual size
+_SMALLEST, _CRAMPED = 0.72, 0.55  # of the read-outs' usual size
 
 
 def axis_titles(recording: Recording, unit: str, lag: int | None) -> tuple[str, str]:
@@ -140,11 +140,13 @@ class Plane:
         for shrunk in (size, 0.87) if self._title_inside else ():
             if self._is_free(self._clouds(), (shrunk * wide + 7) / side, (shrunk * tall + 6) / side, 6 / side):
                 options.append(_Arrangement(side, "inside", "down", shrunk))
+        is_cramped = max(option.side for option in options) < side / 2  # then smaller type is the lesser evil
         for flow in ("across", "columns", "down") if meters[0].compared is not None else ("across", "columns"):
             wide, tall = meters_size(stage, meters, flow)
             one_line = wide + self._title_width < min(width, height - tall)
             top = tall + 2 + title_line * (not one_line)
-            if (shrunk := min(1.0, min(width, height - top) / wide)) >= (0.9 if flow == "across" else _SMALLEST):
+            least = 0.9 if flow == "across" else _CRAMPED if is_cramped and flow == "down" else _SMALLEST
+            if (shrunk := min(1.0, min(width, height - top) / wide)) >= least:
                 options.append(_Arrangement(min(width, height - top), "above", flow, shrunk, top=top))
         return max(options, key=lambda option: round(option.side))
 

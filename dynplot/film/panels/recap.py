@@ -84,7 +84,7 @@ class Recap(Panel):
             corner = complex(left, top - (row + 1) * high + _BELOW)
             yield from self._axes(plot, corner, side)
             yield from self._clouds(plot, corner, side)
-            yield from self._words(plot, corner.real + side / 2, corner.imag, side, wide - 12)
+            yield from self._words(plot, corner.real + side / 2, corner.imag, side, wide - _LEFT + _RIGHT - 2)
         channels = {plot.channel for plot in plots}
         after = channels.pop() if len(channels) == 1 else "text"
         yield text_at(width / 2 - 8, top + 6, "● before", size=12, align="right", color=ghost_color(self.stage))

@@ -35,7 +35,8 @@ Captions = Iterable[tuple[ExtentLike, str] | tuple[ExtentLike, ExtentLike, str]]
 def as_cues(captions: Captions | str) -> list[Cue]:
     """The captions as cues, in order. One with no end lasts until the next."""
     if isinstance(captions, Path):
-        return list(map(Cue._make, read_subtitles(captions)))
+        read = map(Cue._make, read_subtitles(captions))  # there is room for two lines, so more are wrapped anew
+        return [cue._replace(text=cue.text.replace("\n", " ")) if cue.text.count("\n") > 1 else cue for cue in read]
     items: list[tuple] = [(0, captions)] if isinstance(captions, str) else list(captions)
     if any(not isinstance(item, tuple | list) or len(item) not in (2, 3) for item in items):
         raise InputError("a caption is (start, text) or (start, end, text), with times in seconds of film")

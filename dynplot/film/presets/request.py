@@ -160,6 +160,8 @@ class Request:
         quotes = self.tour is not None and any(has_names(stop.say or "") for stop in self.tour.stops)
         if not (len(channels) > 1 and not quotes if self.analysis.normalize is None else self.analysis.normalize):
             return []
+        if quotes:
+            note("the stops quote each channel in its own units, while --normalize makes the read-outs relative")
         able = [name for name in channels if all(member.norm(name) for member in self.group.members)]
         for name in channels:
             if name not in able:

@@ -106,7 +106,7 @@ def write(reel: Reel, path: Path, format: str, writing: Writing, running: Runnin
 
 def _write_captions(reel: Reel, path: Path, format: str) -> None:
     if not (cues := cues_within(reel)):
-        raise InputError("this film has no captions to write. Use the story command, or give it stops that say things")
+        raise InputError("this film shows no captions. A story has some; or give stops that say things, or --captions")
     write_bytes(path, (as_srt if format == "srt" else as_vtt)(cues).encode("utf-8", "replace"))
 
 

@@ -1,4 +1,4 @@
-"""What a story shows: some of the moments, some of the phases, or a steady recording's extremes."""
+"""What a story shows: some of the moments, or some of the phases."""
 
 import math
 from dataclasses import replace
@@ -13,9 +13,9 @@ from dynplot.data.recordings.placing import phases_of
 from dynplot.data.recordings.recording import Recording, contents_of
 from dynplot.data.signals import Event
 from dynplot.film.stories.comparing import Comparison, Subject, is_sound
+from dynplot.film.stories.surveying import slow_changes
 from dynplot.film.timeline.gliding import Limits
 from dynplot.film.timeline.places import whole_of
-from dynplot.film.timeline.stretches import Stretch
 from dynplot.measures.leads import delays_within
 from dynplot.measures.moments.finding import FINDING, Moment, channels_changing, moments_in
 
@@ -28,15 +28,18 @@ _PARTS = ((0, 1), (1 / 8, 1), (0, 1 / 2), (1 / 4, 1), (0, 1 / 4), (1 / 2, 1))  #
 _MOST_UNEVEN = 2.0  # the longer window, over the shorter
 _REPEATED, _DOUBTED, _ADJOINING = 0.65, 0.8, 0.8  # what is left of a moment's worth
 _SHORTEST_PHASE_S, _LEAST_LEAD_S, _SUDDEN_S, _ENOUGH_ROWS = 20.0, 5.0, 100.0, 150
-_STRETCH_SHARE, _STRETCH_ROWS = 1 / 6, (30, 300)  # of a steady recording
 
 
 class Change(NamedTuple):
     time: float
     comparison: Comparison
-    others: tuple[str, ...] = ()
-    """The channels that change with it."""
+    others: tuple[Comparison, ...] = ()
+    """Of the channels whose levels change with it."""
     phases: "tuple[Phase, Phase] | None" = None
+
+    @property
+    def channels(self) -> list[str]:
+        return [each.channel for each in (self.comparison, *self.others)]
 
     @property
     def is_gradual(self) -> bool:
@@ -55,14 +58,12 @@ def found_moments(subject: Subject) -> list[Moment]:
 
 
 def unlike_changes(subject: Subject, moments: list[Moment], most: int) -> list[Change]:
-    """The best first. Each lowers the worth of those of its kind, and of those that share its stretches.
-
-    A change that lies within the stretches of a chosen one is left out.
-    """
+    """The best first. Each lowers the worth of those of its kind, and of those that share its stretches."""
     worths: dict[Change, float] = {}
     strongest, sure = max((moment.strength for moment in moments), default=0), FINDING.unsteady
     least = max(_WORTH_TELLING * sure, min(_BESIDE_THE_BEST * strongest, sure))
-    for moment in (moment for moment in moments if moment.strength >= least):
+    worthy = [moment for moment in moments if moment.strength >= least]
+    for moment in (*worthy, *slow_changes(subject, worthy)):
         before, after = _windows(moment, moments)
         if not subject.compare(moment.channel, before, after).of_rhythm:
             before = _sound_part(subject, moment.channel, near=before[1], far=before[0])
@@ -71,7 +72,7 @@ def unlike_changes(subject: Subject, moments: list[Moment], most: int) -> list[C
         compared = [subject.compare(channel, before, after) for channel in channels_changing(moment)]
         compared = [each for each in compared if _can_be_told(each, is_plain=moment.strength > _PLAIN * sure)]
         if compared and (length >= _SHORTEST_WINDOW_S or moment.strength == strongest):
-            others = tuple(each.channel for each in compared[1:] if each.level)
+            others = tuple(each for each in compared[1:] if each.level)
             worth = moment.strength * _DOUBTED ** compared[0].verdict * min(length / _AMPLE_WINDOW_S, 1) ** 0.4
             worths[Change(moment.time, compared[0], others)] = worth
     chosen: list[Change] = []
@@ -80,7 +81,7 @@ def unlike_changes(subject: Subject, moments: list[Moment], most: int) -> list[C
         worths = {
             change: worth * _REPEATED ** (_kind(change) == _kind(best)) * _ADJOINING ** _overlap(change, best)
             for change, worth in worths.items()
-            if not best.comparison.before.start <= change.time <= best.comparison.after.end
+            if not _is_part_of(change, best.comparison)
         }
     return chosen
 
@@ -96,6 +97,12 @@ def _can_be_told(own: Comparison, *, is_plain: bool) -> bool:
     """A change that is plain to see is told even of a poor stretch, which is called so."""
     has_numbers = own.is_sound or (is_plain and math.isfinite(own.before.sd1 + own.after.sd1))
     return own.of_rhythm or (has_numbers and own.differs)
+
+
+def _is_part_of(change: Change, told: Comparison) -> bool:
+    """While one channel changes slowly, another may do something of its own."""
+    is_between = told.before.end < change.time < told.after.start and change.comparison.channel != told.channel
+    return told.before.start <= change.time <= told.after.end and not is_between
 
 
 def _kind(change: Change) -> tuple:
@@ -172,12 +179,12 @@ def _between(subject: Subject, pair: tuple[Phase, Phase]) -> Change:
     compared = [subject.compare(channel, pair[0].span, pair[1].span) for channel in subject.channels]
     moved = sorted((each for each in compared if each.is_sound and each.level), key=lambda each: -each.size)
     told = compared[0] if compared[0].differs or not moved else moved[0]
-    return Change(pair[1].span[0], told, tuple(each.channel for each in moved if each is not told), pair)
+    return Change(pair[1].span[0], told, tuple(each for each in moved if each is not told), pair)
 
 
 def lead_in(subject: Subject, change: Change, delays: list[Delay], max_delay: float) -> Delay | None:
     """A lead between its channels that the whole recording's test allows, and that holds around the change too."""
-    channels, own = {change.comparison.channel, *change.others}, change.comparison
+    channels, own = set(change.channels), change.comparison
     allowed = [each for each in delays if each.clear and not each.together and abs(each.delay_s) >= _LEAST_LEAD_S]
     allowed = [
         each for each in allowed if own.channel in (each.first, each.second) and {each.first, each.second} <= channels
@@ -191,18 +198,3 @@ def lead_in(subject: Subject, change: Change, delays: list[Delay], max_delay: fl
         whole for whole, here in near if not here.together and here.delay_s * np.sign(whole.delay_s) >= _LEAST_LEAD_S
     ]
     return max(agreeing, key=lambda each: abs(each.r), default=None)
-
-
-def extremes(subject: Subject) -> tuple[Stretch, Stretch] | None:
-    """The stretches with the least and the most SD1, among those with the best verdict. A short recording has none."""
-    time = subject.recording.time
-    rows = int(np.clip(_STRETCH_SHARE * len(time), *_STRETCH_ROWS))
-    if len(time) < 3 * rows:
-        return None
-    length = math.ceil((time[-1] - time[0]) * rows / len(time))
-    starts = np.arange(math.ceil(time[0]), time[-1] - length, max(1, length // 4)).tolist()
-    stretches = subject.stretches(subject.channels[0], *((start, start + length) for start in starts))
-    known = [each for each in stretches if math.isfinite(each.sd1)]
-    verdict = min((each.level for each in known), default=0)
-    best = sorted((each for each in known if each.level == verdict), key=lambda each: each.sd1)
-    return (best[0], best[-1]) if best and best[-1].sd1 > best[0].sd1 else None

@@ -16,7 +16,7 @@ from dynplot.measures.quality.verdicts import POOR
 
 # The least differences that get a verb.
 _LEVEL_SHARE, _LEVEL_SDS, _SD1_FACTOR, _SD2_FACTOR, _REJECTED = 0.05, 0.8, 1.2, 1.4, 0.04
-_MANY_REJECTED, _FEW_LOST, _CLEAR_FACTOR = 0.15, 0.1, 2.0
+_MANY_REJECTED, _FEW_LOST, _CLEAR_FACTOR, _MOSTLY = 0.15, 0.1, 2.0, 0.6
 
 
 class Subject(NamedTuple):
@@ -33,15 +33,24 @@ class Subject(NamedTuple):
     def compare(self, channel: str, before: Limits, after: Limits) -> "Comparison":
         first, second = self.stretches(channel, before, after)
         contents = contents_of(self.recording)
+        rows = row_at(contents.time, np.array([before, after])).tolist()
+        marked = contents.rejections.irregular
+        irregular = [int(marked[start:stop].sum()) / max(stop - start, 1) for start, stop in rows]
+        turning = _direction(irregular[1] - irregular[0], _MOSTLY) * (channel == "IBI")
         of_rhythm = channel == "IBI" and abs(second.rejected - first.rejected) > _MANY_REJECTED
         if of_rhythm:
-            rows = row_at(contents.time, np.array(before if first.rejected > second.rejected else after))
+            start, stop = rows[second.rejected > first.rejected]
             spoilt = lost_rows(contents) | contents.rejected_by.get("exclude", False)
-            of_rhythm = spoilt[rows[0] : rows[1]].mean() < _FEW_LOST
-        return Comparison(channel, first, second, self.has_rate(channel), bool(contents.trends), of_rhythm)
+            of_rhythm = spoilt[start:stop].mean() < _FEW_LOST
+        return Comparison(channel, first, second, self.has_rate(channel), bool(contents.trends), of_rhythm, turning)
 
     def has_rate(self, channel: str) -> bool:
         return channel == "IBI" and not contents_of(self.recording).trends
+
+
+def spread_of(*stretches: Stretch) -> float:
+    """Their pooled SD."""
+    return math.sqrt(sum(each.sd1**2 + each.sd2**2 for each in stretches) / (2 * len(stretches)))
 
 
 def is_sound(stretch: Stretch) -> bool:
@@ -59,6 +68,8 @@ class Comparison:
     detrended: bool
     of_rhythm: bool
     """Whether many more beats are rejected on one side, and neither by hand nor for faults of the recording."""
+    irregular: int
+    """Whether the rhythm turns irregular, as the filter judges it, or regular."""
 
     @property
     def is_sound(self) -> bool:
@@ -70,8 +81,7 @@ class Comparison:
 
     @property
     def level(self) -> int:
-        means, both = (self.before.mean, self.after.mean), (self.before, self.after)
-        spread = math.sqrt(sum(each.sd1**2 + each.sd2**2 for each in both) / 4)
+        means, spread = (self.before.mean, self.after.mean), spread_of(self.before, self.after)
         least = min(_LEVEL_SDS * spread, _LEVEL_SHARE * min(means) if min(means) > 0 else math.inf)
         shown = {digits_of(per_minute(mean, "ms"), whole=True) if self.has_rate else digits_of(mean) for mean in means}
         return 0 if self.detrended or len(shown) == 1 else _direction(means[1] - means[0], least)

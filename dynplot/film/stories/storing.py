@@ -1,10 +1,11 @@
 """A story as a settings file, from which `render` makes the same film."""
 
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import Any
 
-from dynplot.core.errors import muted, note
+from dynplot.core.errors import muted, note, warn
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.picture import is_python_file
 from dynplot.core.options.settings import SavedEvent, Settings, checked_options, savable, settings_text
@@ -32,7 +33,12 @@ def write_story(source: Any, path: Path, chosen: Chosen) -> int:
     events = _typed_events(source, chosen, contents) if "events" in typed else saved.events
     options = saved.options | checked_options(kept)
     settings = replace(saved, options=options, events=events, stops=stops, owner=owner_of(contents))
-    write_bytes(path, settings_text(settings).encode("utf-8", "replace"))
+    content = settings_text(settings).encode("utf-8", "replace")
+    if path.is_file() and (earlier := path.read_bytes()) != content:  # which may have been edited by hand
+        copies = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
+        write_bytes(copy := next(each for each in copies if not each.exists()), earlier)
+        warn(f"{path.name} held other settings, which are kept as {copy.name}")
+    write_bytes(path, content)
     return len(stops)
 
 

@@ -16,7 +16,7 @@ from dynplot.data.recordings.group import Group
 from dynplot.data.recordings.loading import as_recording
 from dynplot.data.recordings.recording import contents_of
 from dynplot.data.recordings.report import need_kept_rows
-from dynplot.film.stories import choosing
+from dynplot.film.stories import choosing, surveying
 from dynplot.film.stories.choosing import Change, Phase
 from dynplot.film.stories.comparing import Comparison, Subject
 from dynplot.film.stories.wording import Wording, counted
@@ -120,8 +120,7 @@ class _Teller:
         return spelled_span(self._contents, (round(max(start - margin, whole[0])), round(end + margin)))
 
     def _focus(self, change: Change) -> list[str] | None:
-        channels = [change.comparison.channel, *change.others]
-        return channels if len(channels) < len(self._subject.channels) else None
+        return change.channels if len(change.channels) < len(self._subject.channels) else None
 
     def _before(self, change: Change, at: str, title: str, when: str) -> Stop:
         say, focus = self._words.before(when, change.comparison), self._focus(change)
@@ -170,8 +169,8 @@ class _Teller:
             if first is reached:
                 stops[-1] = replace(stops[-1], keep=True)
             else:
-                stops.append(self._before(change, before, words.phase(first), words.in_phase(first)))
-            stop = self._after(change, after, words.phase(second), words.in_phase(second))
+                stops.append(self._before(change, before, words.title_of(first, phases), words.in_phase(first)))
+            stop = self._after(change, after, words.title_of(second, phases), words.in_phase(second))
             stops.append(replace(stop, zoom=self._around(change)) if first is reached else stop)
             titles.append(" → ".join(each.label if each.relation == "in" else each.relation for each in change.phases))
             places.append(f"from {words.phase(first)} to {words.phase(second)}")
@@ -194,17 +193,14 @@ class _Teller:
         words, first = self._words, self._subject.channels[0]
         cloud = Stop(travel=1.0, title="The cloud", say=words.cloud(), focus=first if self._many else "plots")
         stops = [Stop(title=words.heading(), say=words.opening_of_no_change(why)), cloud]
-        if not (extremes := choosing.extremes(self._subject)):
+        if not (extremes := surveying.extremes(self._subject)):
             return stops
         for which, stretch in zip(("calmest", "liveliest"), extremes):
-            title, say, at = (
-                f"The {which} stretch",
-                words.extreme(which, stretch.start),
-                spelled_span(self._contents, stretch[:2]),
-            )
+            title, say = f"The {which} stretch", words.extreme(stretch.start, is_least=which == "calmest")
+            at = spelled_span(self._contents, stretch[:2])
             stops.append(Stop(at, zoom=True, fit=True, travel=_THROUGH_A_CHANGE_S, title=title, say=say))
         stops[-2:] = replace(stops[-2], keep="calmest"), replace(stops[-1], by="morph")
-        closing = words.state("over the whole recording,", first)
+        closing = words.closing()
         return [*stops, Stop(zoom=False, fit=False, travel=_TO_THE_END_S, title="In all", say=closing, forget=True)]
 
 

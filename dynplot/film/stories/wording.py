@@ -17,7 +17,9 @@ _NAMES = {
 }  # fmt: skip
 _COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
 _MOVES, _PACES = {1: "rises", -1: "falls"}, {1: "slows", -1: "speeds up"}
-_MOST_LISTED, _MINUTES_FROM_S, _HOURS_FROM_S = 4, 600, 3 * 3600
+_TURNS = {1: "irregular", -1: "regular"}
+_MOST_LISTED, _MINUTES_FROM_S, _HOURS_FROM_S, _DAYS_FROM_H = 4, 600, 3 * 3600, 100
+_MANY_REJECTED = 0.1  # from this share on, the rate of the kept beats may not be the heart's
 
 
 def counted(number: int) -> str:
@@ -48,7 +50,9 @@ class Wording:
             return _in_two_units(round(time), "min", "s")
         minute = round(time / 60)
         if contents.time[-1] < _HOURS_FROM_S or minute < 60:
-            return f"minute {minute}"
+            return f"minute {minute}" if minute else "the start"
+        if minute >= 60 * _DAYS_FROM_H:
+            return "day {}, hour {}".format(*divmod(round(minute / 60), 24))
         return _in_two_units(minute, "h", "min") if minute % 60 else f"hour {minute // 60}"
 
     def heading(self) -> str:
@@ -64,7 +68,9 @@ class Wording:
 
     def _opened(self, words: str) -> str:
         whose = f" of {as_typed(self._contents.origin.name or 'the first recording')}" * bool(self._contents.axis)
-        return f"{self._rows()}{whose}{words}"
+        share = self._contents.rejected.mean()
+        rejected = f" ({100 * share:.0f}\u00a0% rejected)" if share >= _MANY_REJECTED else ""
+        return f"{self._rows()}{whose}{rejected}{words}"
 
     def opening_of_moments(self, count: int) -> str:
         return self._opened(". Here is one change." if count == 1 else f". Here are {counted(count)} of the changes.")
@@ -76,19 +82,23 @@ class Wording:
         labels = list(dict.fromkeys(as_typed(phase.label) for phase in named))
         names = f": {listed(labels)}" * (len(labels) <= _MOST_LISTED)
         return self._opened(
-            f" in {counted(len(named))} phases{names}." + f" Here are {counted(shown)}." * (shown < len(named))
+            f" in {counted(len(named))} phases{names}." + f" Here are {counted(shown)} of them." * (shown < len(named))
         )
 
     def opening_of_no_change(self, why: str) -> str:
         reasons = {
             "steady": ", and no clear change: the recording is steady.",
             "short": ": too few to look for changes.",
-            "doubtful": ". Too much is doubtful to tell of a change.",
+            "doubtful": ". Too much is uneven or doubtful to tell of a change.",
         }
         return self._opened(reasons[why])
 
     def phase(self, phase: Phase) -> str:
         return as_typed(phase.label if phase.relation == "in" else f"{phase.relation.capitalize()} {phase.label}")
+
+    def title_of(self, phase: Phase, phases: Sequence[Phase]) -> str:
+        is_repeated = sum(self.phase(each) == self.phase(phase) for each in phases) > 1
+        return self.phase(phase) + f", from {self.when(phase.span[0])}" * is_repeated
 
     def in_phase(self, phase: Phase) -> str:
         return (
@@ -105,31 +115,35 @@ class Wording:
     def _from_to(self, channel: str, name: str) -> str:
         return f"from {self._value(channel, name, kept=True)} to {self._value(channel, name)}"
 
-    def _level_is(self, channel: str) -> str:
+    def _level_is(self, channel: str, rejected: float) -> str:
+        if self._subject.has_rate(channel) and rejected >= _MANY_REJECTED:
+            return f"the rate of kept beats is {self._value(channel, 'rate')} a minute"
         if self._subject.has_rate(channel):
             return f"{self._heart} beats {self._value(channel, 'rate')} times a minute"
         if self._contents.trends:
             return f"SD2 of {self._name(channel)} is {self._value(channel, 'sd2')}"
         return f"{self._name(channel)} averages {self._value(channel, 'mean')}"
 
-    def state(self, when: str, channel: str) -> str:
-        return _sentence(f"{when} {self._level_is(channel)}, and SD1 is {self._value(channel, 'sd1')}")
+    def _state(self, when: str, channel: str, rejected: float) -> str:
+        return _sentence(f"{when} {self._level_is(channel, rejected)}, and SD1 is {self._value(channel, 'sd1')}")
+
+    def closing(self) -> str:
+        return self._state("over the whole recording,", self._subject.channels[0], self._contents.rejected.mean())
 
     def before(self, when: str, own: Comparison) -> str:
         if own.of_rhythm and (not is_sound(own.before) or (own.is_told_by_rejections and own.rejected < 0)):
             return _sentence(f"{when} the share of beats rejected is {self._value(own.channel, 'rejected')}")
-        return self.state(when, own.channel)
+        return self._state(when, own.channel, own.before.rejected)
 
     def change(self, when: str, own: Comparison) -> str:
         """The level and one thing more. What differs too little gets no verb of change."""
-        channel, level = own.channel, self._level_is(own.channel)
+        channel, level = own.channel, self._level_is(own.channel, own.after.rejected)
         rejected = f"the share of beats rejected {_MOVES.get(own.rejected)} {self._from_to(channel, 'rejected')}"
         if own.of_rhythm and not own.is_sound:
             return _sentence(f"{when} {rejected}")
-        if own.level and own.has_rate:
-            level = f"{self._heart} {_PACES[own.level]} {self._from_to(channel, 'rate')} a minute"
-        elif own.level:
-            level = f"{self._name(channel)} {_MOVES[own.level]} {self._from_to(channel, 'mean')}"
+        if own.level:
+            amounts = f"{self._from_to(channel, 'rate')} a minute" if own.has_rate else self._from_to(channel, "mean")
+            level = f"{self._moves(own, own.level)} {amounts}"
         spread = f"SD1 is {self._value(channel, 'sd1')}"
         if own.is_told_by_rejections:
             spread = rejected
@@ -144,10 +158,15 @@ class Wording:
         if lead:
             leader, follower = _in_order(lead)
             return f" {as_typed(leader)} moves before {as_typed(follower)}."
-        others = list(map(as_typed, change.others))
-        return f" {listed(others)} change{'s' * (len(others) == 1)} too." if others else ""
+        clauses = []
+        for direction, verb in _MOVES.items():
+            if names := [as_typed(each.channel) for each in change.others if each.level == direction]:
+                clauses.append(f"{listed(names)} {verb.removesuffix('s') if names[1:] else verb}")
+        return f" {'; '.join(clauses)}." if clauses else ""
 
     def note(self, own: Comparison) -> str | None:
+        if own.irregular:
+            return f"the rhythm turns {_TURNS[own.irregular]}"
         if own.is_told_by_rejections:
             return None
         if own.sd1:
@@ -158,13 +177,14 @@ class Wording:
 
     def cloud(self) -> str:
         channel = self._subject.channels[0]
-        level = f"{self._level_is(channel)}. " * (not self._contents.trends)
+        level = f"{self._level_is(channel, self._contents.rejected.mean())}. " * (not self._contents.trends)
         sd1, sd2 = (self._value(channel, name) for name in ("sd1", "sd2"))
         return _sentence(f"{level}SD1, across the cloud, is {sd1}; SD2, along it, is {sd2}")
 
-    def extreme(self, which: str, start: float) -> str:
-        sd1 = self._value(self._subject.channels[0], "sd1")
-        return f"In the {which} stretch, from {self.when(start)}, SD1 is {sd1}."
+    def extreme(self, start: float, *, is_least: bool) -> str:
+        channel = self._subject.channels[0]
+        varies = f"{self._name(channel)} varies {'least' if is_least else 'most'}"
+        return f"From {self.when(start)}, {varies}: SD1 is {self._value(channel, 'sd1')}."
 
     def summary(self, changes: Sequence[Change], places: Sequence[str], lead: Delay | None) -> str:
         """What the changes that were shown have in common; else the one in which SD1 changes most."""
@@ -180,23 +200,36 @@ class Wording:
         if lead:
             leader, follower = map(as_typed, _in_order(lead))
             return f"Over the whole recording, {leader} leads {follower} by {abs(lead.delay_s):.0f}\u00a0s."
-        if agree and not changes[1:]:
+        if turns := [(own, place) for own, place in zip(owns, places) if own.irregular]:
+            worst, words = max(own.verdict for own, _ in turns), _turns(turns, is_alone=not changes[1:])
+        elif agree and not changes[1:]:
             words = f"in short, {self._moves(own, own.level)}, and SD1 {_MOVES[own.sd1]}"
         elif agree:
             words = "; ".join(f"when {self._moves(own, level)}, SD1 {_MOVES[sd1]}" for level, sd1 in pairs)
             words = f"here, {words}"
         elif own.sd1 and min(own.before.sd1, own.after.sd1) > 0:
             whose = f" of {self._name(own.channel)}" * (len(self._subject.channels) > 1)
-            verb = f"differs most {place}," if changes[1:] else _MOVES[own.sd1]
+            verb = f"differs most {place}, where it {_MOVES[own.sd1]}" if changes[1:] else _MOVES[own.sd1]
             words = f"SD1{whose} {verb} by a factor of {own.sd1_factor:.1f}"
         elif own.sd1:
             words = f"SD1 {_MOVES[own.sd1]} {place}"
+        elif own.level and not changes[1:]:
+            words = f"in short, {self._moves(own, own.level)}, and SD1 changes little"
         else:
             words = "here, SD1 changes by a fifth or less"
         return _sentence(words + f" ({QUALITIES[worst]})" * (worst > 0))
 
     def _moves(self, own: Comparison, level: int) -> str:
+        if own.has_rate and max(own.before.rejected, own.after.rejected) >= _MANY_REJECTED:
+            return f"the rate of kept beats {_MOVES[-level]}"
         return f"{self._heart} {_PACES[level]}" if own.has_rate else f"{self._name(own.channel)} {_MOVES[level]}"
+
+
+def _turns(turns: Sequence[tuple[Comparison, str]], *, is_alone: bool) -> str:
+    if is_alone:
+        return f"in short, the rhythm turns {_TURNS[turns[0][0].irregular]}"
+    places = {word: [place for own, place in turns if own.irregular == way] for way, word in _TURNS.items()}
+    return "the rhythm turns " + ", and ".join(f"{word} {listed(own)}" for word, own in places.items() if own)
 
 
 def _in_order(lead: Delay) -> tuple[str, str]:

@@ -38,7 +38,14 @@ def check_names(text: str) -> None:
             if not descriptor.isidentifier():
                 raise InputError(f"braces take only a name, such as {{sd1}} or {{SBP.sd2}}, not {found[0][:60]}")
             if descriptor.lower() not in _OWN_NAMES:
-                check(descriptor)
+                _check_descriptor(descriptor)
+
+
+def _check_descriptor(name: str) -> None:
+    try:
+        check(name)
+    except InputError as error:
+        raise InputError(f"{error} A stop also has {{rate}}, in beats a minute, and {{rejected}}") from None
 
 
 def has_names(text: str) -> bool:
@@ -97,7 +104,7 @@ def _look_up(name: str, windows: Windows, frame: int, channel: str | None) -> _V
         shots, whose = shots_of(windows), whose.partition(".")[2]
         assert shots is not None
         if (frame := shots.kept_frames().item(frame)) < 0:
-            raise InputError(f"{{{name}}} is a value of the kept stop, and there is none: keep one before this stop")
+            raise InputError(f"{{{name}}} is of the kept stop, and there is none: keep one before it, or reword it")
     own, channel = lanes[one_of("channel", whose, lanes)] if whose else (windows, windows.recording.resolve(channel))
     number, unit, digits = _measured(own, channel, descriptor.strip().lower(), frame)
     level = verdicts_of(own, channel).level.item(frame)

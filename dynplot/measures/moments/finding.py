@@ -1,7 +1,7 @@
 """Finds the moments, and decides whether a recording has any."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, Literal, Unpack
 
@@ -116,9 +116,18 @@ def moments_in(contents: Contents) -> Iterator[Moment]:
 
 def searchable(contents: Contents) -> Literal["steady", "short", "doubtful"]:
     """What it means that a recording has no moments."""
-    if (edges := _bin_edges(contents)) is None:
+    if _bin_edges(contents) is None:
         return "short"
-    return "steady" if np.isfinite(features_of(contents, edges, FINDING).values[0]).mean() > _SEEN else "doubtful"
+    return "steady" if clean_shares(contents, contents.shown[0], [contents.span]).item() > _SEEN else "doubtful"
+
+
+def clean_shares(contents: Contents, channel: str, spans: Sequence[tuple[float, float]]) -> Floats:
+    """How much of each span has a level that no noise spoils."""
+    if (edges := _bin_edges(contents)) is None or not spans:
+        return np.zeros(len(spans))
+    is_clean = np.isfinite(features_of(replace(contents, shown=(channel,)), edges, FINDING).values[0])
+    seconds = np.interp(spans, edges, np.cumsum([0, *(is_clean * np.diff(edges))]))
+    return (np.diff(seconds) / np.diff(spans)).ravel()
 
 
 def _seen(values: Floats) -> float:

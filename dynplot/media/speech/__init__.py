@@ -54,7 +54,7 @@ class Speaker:
             track.setparams((1, _BYTES, self._rate, 0, "NONE", ""))
             for cue, following in zip(cues, [*(cue.start for cue in cues[1:]), length]):
                 start = max(cue.start, track.tell() / self._rate)
-                share = (following - start) / max(self.seconds(cue.text), 1e-3)
+                share = max(following - start, 0) / max(self.seconds(cue.text), 1e-3)
                 track.writeframes(bytes(_BYTES * (round(start * self._rate) - track.tell())))
                 # Only part of a sentence's length follows the pace.
                 track.writeframes(self._samples(cue.text, 1.0 if share >= 1 else max(_QUICKEST, 0.95 * share**1.5)))

@@ -53,11 +53,12 @@ export function markPhase(whenMarked) {
   const [[label, start, end], replaced] = [fields.map((field) => field.value.trim()), retyped];
   inTurn("Updating…", async () => {
     alertUser(null);
-    const times = await get("times", { start, end });
+    const name = label || `phase ${store.wanted.events.length + 1}`;
+    const times = await get("times", { start, end, label: name });
     const others = (_, index) => index !== replaced;
     const events = store.wanted.events.filter(others);
     const place = beats.about.placed.filter(others).filter(([other]) => other <= times[0]).length;
-    setEvents(events.toSpliced(place, 0, [...times, label || `phase ${events.length + 1}`]));
+    setEvents(events.toSpliced(place, 0, [...times, name]));
     fill(null, "", "", "");
     whenMarked();
   });

@@ -16,6 +16,7 @@ let awaited = null; // the stop to show, once the film has it
 
 const isShown = () => document.body.dataset.view === "story";
 const placed = () => store.state.picture?.stops ?? [];
+const isBeingTyped = (field) => field === document.activeElement && field.value !== field.dataset.shown;
 const stopShown = () => placed().findLastIndex(({ first }) => first <= frameShown());
 
 function change(stops, toShow) {
@@ -87,8 +88,7 @@ function showCards() {
   }
   cards.forEach((card, number) => {
     for (const name of ["title", "say"]) {
-      const isBeingTyped = card[name] === document.activeElement && card[name].value !== card[name].dataset.shown;
-      if (!isBeingTyped) card[name].value = stops[number][name];
+      if (!isBeingTyped(card[name])) card[name].value = stops[number][name];
       card[name].dataset.shown = stops[number][name];
     }
     card.keep.checked = stops[number].keep;
@@ -154,6 +154,7 @@ export function startStory() {
     if (awaited === null) stretch = null; // the user has gone elsewhere
     showPlace();
   });
+  addEventListener("beforeunload", (event) => cards.some(({ title, say }) => [title, say].some(isBeingTyped)) && event.preventDefault());
   onDrag($("#story-strip"), dragOnStrip, dragOnStrip);
   new ResizeObserver(showPlace).observe($("#story-strip"));
   $("#add-stop").addEventListener("click", () => addStop(stretch ? { window: stretch } : { frame: frameShown() }));
