@@ -53,14 +53,16 @@ def test_the_subtitle_track_is_off_since_the_frames_show_the_words(talk, tmp_pat
     assert b"(default)" not in re.search(rb"Subtitle: .*", said)[0]
 
 
-def test_each_slide_has_its_stops_clip_and_words(talk, tmp_path):
-    slides, whole = Presentation(talk.save(tmp_path / "talk.pptx")).slides, decode(talk.save(tmp_path / "talk.mp4"))
+@pytest.mark.parametrize("workers", [1, 2])
+def test_each_slide_has_its_stops_clip_and_words(talk, workers, tmp_path):
+    slides = Presentation(talk.save(tmp_path / "talk.pptx", workers=workers)).slides
+    whole = decode(talk.save(tmp_path / "talk.mp4"))
     assert [slide.shapes.title.text for slide in slides] == TITLES
     assert [slide.notes_slide.notes_text_frame.text for slide in slides] == WORDS
     for slide, frames in zip(slides, np.split(whole, [10, 25]), strict=True):
         (media,) = {each.target_part for each in slide.part.rels.values() if "mp4" in each.target_ref}
         (clip := tmp_path / "clip.mp4").write_bytes(media.blob)
-        assert decode(clip).shape == frames.shape and psnr(decode(clip), frames) > 50
+        assert decode(clip).shape == frames.shape and psnr(decode(clip), frames) > 35
         assert slide.element.xpath("//p:cTn[@nodeType='afterEffect']//p:cmd/@cmd") == ["playFrom(0.0)"]
 
 

@@ -74,7 +74,7 @@ class FilmReel(Reel):
 
     def fresh_starts(self) -> list[int]:
         within = [start + inner for part, start in zip(self.parts, self._starts) for inner in part.fresh_starts()]
-        return sorted({*within, *(start + fade for start in self._starts[1:-1] for fade in (0, self._overlap))})
+        return sorted({*within, *(start + self._overlap for start in self._starts[1:-1])})
 
     def prepare(self) -> None:
         for part in self.parts:

@@ -148,16 +148,19 @@ def _write_film(
 ) -> None:
     from dynplot.media.export.writing import default_workers, write_frames
 
+    kind = "mp4" if format in AROUND_AN_MP4 else format
+    cuts = [chapter.frames.start for chapter in tracks.chapters[1:] if format == "pptx"]
+
     def paint(target: Path) -> None:
-        workers = running.workers or default_workers(reel, format)
+        workers = running.workers or default_workers(reel, kind)
         with progress_bar(len(reel), "frames", running.shows_progress) as advance:
-            write_frames(reel, target, format, quality, workers, running.place, advance, coarser, plays)
+            write_frames(reel, target, kind, quality, workers, running.place, advance, coarser, plays, cuts)
 
     if format not in AROUND_AN_MP4:
         write_with_tracks(reel, tracks, path, format, paint)
         return
     with scratch_folder(path) as folder:
-        _write_film(reel, "mp4", running, Tracks(tracks.sound), plays, film := folder / "film.mp4", quality, coarser)
+        write_with_tracks(reel, Tracks(tracks.sound), film := folder / "film.mp4", kind, paint)
         if format == "html":
             _write_player(reel, tracks, path, film, quality)
         else:

@@ -212,14 +212,10 @@ class SceneReel(Reel):
         return super().index_at(at)
 
     def fresh_starts(self) -> list[int]:
-        """A move leaves faint traces in a video, which would stay for as long as the stop does.
-
-        Each chapter has one too, for a player to jump to, and for slides to be cut at.
-        """
+        """A move leaves faint traces in a video, which would stay for as long as the stop does."""
         shots = shots_of(self.windows)
         held = [shots.frames_at(stop) for stop in range(1, len(shots.stops))] if shots else []
-        arrivals = [frames[round(FADE_S * self.fps)] for frames in held if len(frames) > self.fps]
-        return sorted({*arrivals, *(shots.leaves[1:].tolist() if shots else ())})
+        return [frames[round(FADE_S * self.fps)] for frames in held if len(frames) > self.fps]
 
     def middle(self) -> int:
         shots = shots_of(self.windows)

@@ -48,8 +48,9 @@ def write_frames(
     advance: Advance,
     coarser: int = 0,
     plays: int = 0,
+    cuts: Iterable[int] = (),
 ) -> None:
-    """`plays` is for a GIF, which with 0 plays for ever."""
+    """`plays` is for a GIF, which with 0 plays for ever. `cuts` are the frames at which a video is to be split."""
     workers = min(workers, len(source))
     with open_pool(workers, executor) as opened:
         pool = opened if workers > 1 or executor is not None else None
@@ -58,7 +59,7 @@ def write_frames(
         elif format == "gif":
             _write_gif(source, path, pool, advance, plays)
         else:
-            keys, clear = source.fresh_starts(), source.is_clear
+            keys, clear = sorted({*source.fresh_starts(), *cuts}), source.is_clear
             video = Video(format, source.size, source.fps, quality, coarser=coarser, key_frames=keys, is_clear=clear)
             _write_video(source, path, video, pool, advance)
 
