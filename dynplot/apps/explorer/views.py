@@ -37,7 +37,12 @@ from dynplot.media.footage.probing import probe
 _TITLES = {"ibi_range": "IBI range", "dpi": "DPI", "fps": "Frames a second", "ddof": "Variance divides by n −"}
 _OTHER_CONTROLS = {"align": "“Align”", "beside": "“Beside”", "events": "a file of events", "exclude": "Exclude"}
 _OTHER_CONTROLS |= {"keep": "Keep", "add_beat": "the added beat at", "remove_beat": "the removed beat at"}
-_OTHER_CONTROLS |= {"most": "number of changes", "voice": "the voice", "captions": "the file of captions"}
+_OTHER_CONTROLS |= {
+    "most": "number of changes",
+    "video": "video",
+    "voice": "the voice",
+    "captions": "the file of captions",
+}
 _RESULTS = {"mean": "Mean", "sd": "SD", "sd1": "SD1", "sd2": "SD2", "rmssd": "RMSSD", "dfa1": "α1", "lf_hf": "LF/HF"}
 _NOT_FOR_RESULTS = ("window", "step", "lag", "normalize")
 _LONGEST_TRACE, _TRACE_COLUMNS = 40.0, 3000  # seconds

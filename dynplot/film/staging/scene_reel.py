@@ -253,7 +253,8 @@ class SceneReel(Reel):
 
     def page(self) -> dict[str, Any]:
         recording, windows = self.recording, self.windows
-        page: dict[str, Any] = {"title": self.title, "subtitle": self.full_subtitle(), "settings": dict(self.settings)}
+        title = self.chapters()[0].title if self.stops and self.stops[0].title else self.title
+        page: dict[str, Any] = {"title": title, "subtitle": self.full_subtitle(), "settings": dict(self.settings)}
         if recording is None:
             return page
         page["settings"] |= {

@@ -195,7 +195,9 @@ function drawCurves() {
     const i = Math.round((tick / ticks) * last);
     const time = start[0] === start[last] ? end[i] : (start[i] + end[i]) / 2;
     pen.textAlign = tick === 0 ? "left" : tick === ticks ? "right" : "center";
-    pen.fillText(lag[0] !== lag[last] ? `lag ${lag[i]}` : Number.isNaN(time) ? `row ${row[i]}` : clock(time), (tick / ticks) * width, height - 4);
+    const place = lag[0] !== lag[last] ? `lag ${lag[i]}` : Number.isNaN(time) ? `row ${row[i]}` : clock(time);
+    // A tour goes back and forth in the recording.
+    pen.fillText(data.stops.length ? `${Math.round(i / data.fps)} s of film` : place, (tick / ticks) * width, height - 4);
   }
 }
 
