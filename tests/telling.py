@@ -30,6 +30,14 @@ def heart(*parts, seed=0, **options):
     return dp.Recording({"IBI": intervals(*parts, seed=seed)}, **options)
 
 
+def with_early_beats(every):
+    """Half an hour, in which every so-manyth beat comes early from 720 s to 1080 s."""
+    ibi = intervals((1800, 900, 30))
+    for row in range(800, 1200, every):
+        ibi[row : row + 2] += -280, 280
+    return dp.Recording({"IBI": ibi})
+
+
 def write_tilt(path):
     """Quicker and steadier from 300 s to 480 s."""
     np.savetxt(path, intervals((300, 950, 35), (180, 680, 12), (300, 950, 35)), "%d", header="RR (ms)", comments="")

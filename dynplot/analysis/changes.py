@@ -51,8 +51,6 @@ class Change(NamedTuple):
     settled: int
     stop: int
     """The bins ``first:onset`` lie before it, and ``settled:stop`` after it."""
-    contrasts: Floats
-    """For each feature: the difference, over what wandering would explain."""
     scores: Floats
     """For each channel."""
 
@@ -112,7 +110,7 @@ class Scan:
         present = np.logical_and.reduce(self._present[direction != 0, first:stop])
         onset, settled = ramp(direction @ self._centred[:, first:stop], present, margin, self._rule.ramp_cost)
         onset, settled = first + onset, first + settled
-        return Change(max(onset - width, low), onset, settled, min(settled + width, high), contrasts, scores)
+        return Change(max(onset - width, low), onset, settled, min(settled + width, high), scores)
 
 
 def _looks(bins: int, rule: Scanning) -> tuple[Ints, Ints]:

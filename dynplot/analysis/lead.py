@@ -51,10 +51,14 @@ class Delay:
         evidence = f"r = {self.r:.2f}" + ("" if math.isnan(self.p) else f", {spell_p(self.p)}")
         if self.together:
             return f"{self.first} and {self.second} move together ({evidence})"
-        leader, follower = (self.first, self.second) if self.delay_s > 0 else (self.second, self.first)
+        leader, follower = leader_and_follower(self)
         low, high = sorted((abs(self.low_s), abs(self.high_s)))
         interval = "" if math.isnan(low) else f"95 % interval {low:.1f} to {high:.1f} s, "
         return f"{leader} leads {follower} by {abs(self.delay_s):.1f} s ({interval}{evidence})"
+
+
+def leader_and_follower(delay: Delay) -> tuple[str, str]:
+    return (delay.first, delay.second) if delay.delay_s > 0 else (delay.second, delay.first)
 
 
 def spell_p(p: float) -> str:

@@ -11,7 +11,7 @@ from dynplot.core.options.analysis import Columns
 from dynplot.core.options.chosen import Chosen
 from dynplot.core.options.cleaning import RowRange
 from dynplot.core.options.commands import MEASURE
-from dynplot.core.options.extents import Extent, spell_duration
+from dynplot.core.options.extents import Extent, spell_duration, spell_list
 from dynplot.data.beats.catalogue import SPECIES
 from dynplot.data.recordings.contents import Contents
 from dynplot.data.recordings.group import Group
@@ -92,7 +92,7 @@ def _quality(contents: Contents, chosen: Chosen) -> list[str]:
     except InputError:  # there are no such windows, as the commands that need them will say
         return []
     counts = Counter(table["quality"].tolist())
-    shares = _listed([f"{counts[name]} {name}" for name in QUALITIES if counts[name]])
+    shares = spell_list([f"{counts[name]} {name}" for name in QUALITIES if counts[name]])
     reason = commonest(Counter(table["quality_reason"].tolist()))
     said = [
         f"Each {'phase' if by and not analysis.window else 'window'} was rated "
@@ -102,10 +102,6 @@ def _quality(contents: Contents, chosen: Chosen) -> list[str]:
     ]
     least = contents.cleaning.min_quality
     return said + [f"Windows worse than {least} were left out."] * (least in QUALITIES[:-1])
-
-
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def _by_hand(contents: Contents, spans: tuple[RowRange, ...]) -> str:
@@ -124,7 +120,7 @@ def _source(contents: Contents) -> list[str]:
     source = "data" if origin.in_memory else f"a recording in {origin.format} format"
     source = "simulated data" if origin.simulated else source
     said = [
-        f"{_listed(list(contents.shown))} of {len(contents)} {origin.row_name}s{length}, from {source}, "
+        f"{spell_list(list(contents.shown))} of {len(contents)} {origin.row_name}s{length}, from {source}, "
         f"{'were' if contents.shown[1:] else 'was'} analysed with dynplot {__version__}."
     ]
     if origin.detected_in:
@@ -194,7 +190,7 @@ def _analysis(contents: Contents, chosen: Chosen) -> list[str]:
         step = analysis.step or Extent(1, False)
         whole = f"in windows of {length(analysis.window)}, {length(step)} apart" + ", within each phase" * bool(by)
     lags = analysis.lag or (1,)
-    at = "s" * (len(lags) > 1) + f" {_listed(list(map(str, lags)))}"
+    at = "s" * (len(lags) > 1) + f" {spell_list(list(map(str, lags)))}"
     said = [
         f"SD1 and SD2 were computed at lag{at} {whole}, "
         "as the standard deviations of the Poincaré plot across and along its identity line "

@@ -81,6 +81,7 @@ def test_every_way_in_agrees(seed, tmp_path, cli, serve):
     state = server.ask("state", {"picture": True})
     assert not state["problem"] and not state["told"]
     results = server.ask("results", recording=state["id"])
+    assert len(results["rows"]) == len(rows) + (1 + len(others)) * ("events" in options)  # the wholes come last
     shown = [dict(zip(results["head"], row)) for row in results["rows"][: len(rows)]]
     assert [row["SD1"] for row in shown] == pytest.approx([float(row["sd1"]) for row in rows])
     assert [row["Quality"] for row in shown] == [row["quality"] for row in rows]

@@ -140,6 +140,7 @@ def test_phases_on_a_late_wave_follow_the_origin_and_their_edges_drag(serve, exp
     page.click("#export-table button")
     table = rows_of(download(page, "#export-table a", tmp_path / "table.csv"))
     assert [(row["phase"], row["points"]) for row in table] == [("rest", "33"), ("task", "33")]
+    assert [row[0] for row in copied[1:]] == ["rest", "task", "whole record"]
     pasted = [float(row[copied[0].index("SD1")]) for row in copied[1:3]]
     assert pasted == pytest.approx([float(r["sd1"]) for r in table])
 

@@ -5,7 +5,7 @@ import csv
 import numpy as np
 import pytest
 from helpers import RECORDINGS, ignore_warnings, needs_recordings
-from telling import heart, intervals
+from telling import heart, intervals, with_early_beats
 
 import dynplot as dp
 
@@ -33,10 +33,7 @@ def test_its_stretches_fit_a_short_change():
 
 @pytest.mark.parametrize("every", [2, 3, 4, 6])
 def test_a_change_of_rhythm_alone(every):
-    ibi = intervals((1800, *REST))
-    for row in range(800, 1200, every):
-        ibi[row : row + 2] += -280, 280
-    assert times_of({"IBI": ibi}, most=2) == pytest.approx([720, 1080], abs=30)
+    assert times_of(with_early_beats(every), most=2) == pytest.approx([720, 1080], abs=30)
 
 
 def test_the_channel_that_changes_is_named_and_the_strongest_is_first():

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 from helpers import RECORDINGS, first_few, ignore_warnings, needs_recordings
-from telling import HOSTILE, heart, intervals, told
+from telling import HOSTILE, heart, intervals, told, with_early_beats
 
 import dynplot as dp
 
@@ -176,10 +176,7 @@ def test_a_doubtful_stretch_is_called_so():
 
 @pytest.mark.parametrize("every", [2, 3, 4])
 def test_a_run_of_early_beats_is_told_even_if_it_leaves_no_cloud(every):
-    ibi = intervals((1800, 900, 30))
-    for row in range(800, 1200, every):
-        ibi[row : row + 2] += -280, 280
-    chapters = check_claims(dp.Recording({"IBI": ibi}))
+    chapters = check_claims(with_early_beats(every))
     assert "rejected rises" in chapters[2].words and "rejected falls" in chapters[4].words
     assert float(re.search(rf"reaches {NUMBER}", chapters[-1].words)[1]) == pytest.approx(200 / every, abs=3)
 

@@ -92,8 +92,8 @@ class OpenRecordings:
         for entry in new:
             entry.drafts.tell_from_copies(entry.name, taken)
             taken.add(entry.drafts.stem)
-            entry.drafts.were_found = entry.drafts.load() is not None
-            entry.place, self.entries[entry.id] = entry.settings().place, entry
+            entry.drafts.were_found = (draft := entry.drafts.load()) is not None
+            entry.place, self.entries[entry.id] = (draft or Settings()).place, entry
         return added
 
     def entry(self, id: str) -> Entry:

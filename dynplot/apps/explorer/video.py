@@ -9,7 +9,7 @@ from PIL import Image
 
 from dynplot.core.errors import InputError
 from dynplot.drawing.canvas import Canvas
-from dynplot.media.export.sound import Cut, Soundtrack
+from dynplot.media.export.sound import Soundtrack, cuts_of
 from dynplot.media.export.tracks import Tracks, add_tracks
 from dynplot.media.export.video import Video
 from dynplot.media.footage.decoding import Decoder
@@ -40,15 +40,11 @@ def piece(video: tuple[Path, ...], start: float, length: float, scratch: Path) -
     """A few seconds as an MP4, whose picture and sound are placed as they are in a film."""
     footage, start, size = _opened(video, start, _MOVING_LINES)
     frames = max(1, math.ceil(_FPS * min(length, _LONGEST_PIECE_S, footage.duration - start) - 1e-6))
-    cuts = []
-    for opens, clip in footage.placed():
-        first, last = max(start, opens), min(start + frames / _FPS, opens + clip.duration)
-        if last > first and clip.sound:
-            cuts.append(Cut(clip, first - opens, last - first, first - start))
+    sound = Soundtrack(cuts=tuple(cuts_of(footage, (start, start + frames / _FPS), at=0.0)))
     decoder = Decoder(footage, size, start, 1 / _FPS)
     canvases = (Canvas(pixels) for pixels in map(decoder.frame, range(frames)) if pixels is not None)
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         picture, whole = Path(folder, "picture.mp4"), Path(folder, "piece.mp4")
         Video("mp4", size, _FPS).write(canvases, picture)
-        add_tracks(picture, Tracks(Soundtrack(cuts=tuple(cuts))), frames, _FPS, "mp4", whole)
+        add_tracks(picture, Tracks(sound), frames, _FPS, "mp4", whole)
         return whole.read_bytes()

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from datetime import UTC, datetime, time, timedelta
 from typing import Literal, NamedTuple
 
@@ -161,3 +162,7 @@ def spell_time_of_day(seconds: float, *, exact: bool = True) -> str:
 
 def spell_count(count: float) -> str:
     return f"{int(count):,}".replace(",", THIN_SPACE) if count >= 10_000 else str(int(count))
+
+
+def spell_list(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

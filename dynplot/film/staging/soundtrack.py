@@ -10,7 +10,7 @@ from dynplot.core.arrays import typical
 from dynplot.core.errors import note, warn
 from dynplot.film.panels.camera import Camera, placed
 from dynplot.film.timeline.window import Pace, Windows, pace_of, shots_of
-from dynplot.media.export.sound import Cut, Soundtrack, Voice
+from dynplot.media.export.sound import Cut, Soundtrack, Voice, cuts_of
 
 _SHORTEST_BEAT_S = 0.16
 
@@ -57,11 +57,7 @@ def _beats(windows: Windows, pace: Pace) -> np.ndarray:
 
 def _cuts(windows: Windows, camera: Camera) -> tuple[Cut, ...]:
     """The pieces of the video's sound: one for each clip in each stretch between holds."""
-    (footage, begins), now, cuts = placed(camera, windows.recording), windows.end_time, []
+    (footage, begins), now, cuts = placed(camera, windows.recording), windows.end_time, list[Cut]()
     for first, last in np.flatnonzero(np.diff(np.pad(np.diff(now) > 0, 1))).reshape(-1, 2).tolist():
-        for since, clip in footage.placed():
-            opens = begins + since
-            start, end = max(now[first], opens), min(now[last] + 1 / windows.fps, opens + clip.duration)
-            if end > start and clip.sound:
-                cuts.append(Cut(clip, start - opens, end - start, first / windows.fps + start - now[first]))
+        cuts += cuts_of(footage, (now[first], now[last] + 1 / windows.fps), first / windows.fps, begins)
     return tuple(cuts)

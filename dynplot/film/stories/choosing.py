@@ -1,7 +1,6 @@
 """What a story shows: some of the moments, or some of the phases."""
 
 import math
-from dataclasses import replace
 from itertools import islice, pairwise
 from typing import NamedTuple
 
@@ -54,7 +53,7 @@ class Phase(NamedTuple):
 
 
 def found_moments(subject: Subject) -> list[Moment]:
-    return list(islice(moments_in(replace(contents_of(subject.recording), shown=subject.channels)), _CANDIDATES))
+    return list(islice(moments_in(contents_of(subject.recording), subject.channels), _CANDIDATES))
 
 
 def unlike_changes(subject: Subject, moments: list[Moment], most: int) -> list[Change]:

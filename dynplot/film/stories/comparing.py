@@ -116,7 +116,7 @@ class Comparison:
 
     @property
     def size(self) -> float:
-        """A rough measure by which to rank the changes between phases, and the channels of one."""
+        """A rough measure by which to rank the channels that change between two phases."""
         shift = abs(self.after.mean - self.before.mean) / max(self.before.sd2 + self.after.sd2, 1e-12)
         return shift + math.log(self.sd1_factor) if self.is_sound else 0.0
 

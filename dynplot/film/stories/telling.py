@@ -22,7 +22,7 @@ from dynplot.film.stories.comparing import Comparison, Subject
 from dynplot.film.stories.wording import Wording, counted
 from dynplot.film.timeline.places import spelled_place, spelled_span, whole_of
 from dynplot.film.timeline.sayings import as_typed
-from dynplot.film.timeline.stops import Note, Stop
+from dynplot.film.timeline.stops import MOST_PAIRS, Note, Stop
 from dynplot.film.timeline.tour import Tour, reading_time
 from dynplot.measures.leads import delays_within
 from dynplot.measures.moments.finding import searchable
@@ -31,7 +31,6 @@ _SHORTEST_S, _LONGEST_S = 47.0, 89.0  # with the usual number of changes
 _TO_A_PLACE_S, _THROUGH_A_CHANGE_S, _TO_THE_END_S = 3.0, 4.5, 2.5
 _BRISKEST = 0.65  # of those times
 _MARGIN = 0.08  # of what is compared, on either side of it
-_MOST_IN_A_RECAP = 12
 _WITH_ALL_CHANNELS = ("decomposition", "trends")
 
 
@@ -180,7 +179,7 @@ class _Teller:
 
     def _summary(self, changes: Sequence[Change], titles: Sequence[str], places: Sequence[str]) -> Stop:
         recap = []
-        for change, title in zip(changes[:_MOST_IN_A_RECAP], titles):
+        for change, title in zip(changes[:MOST_PAIRS], titles):
             before, after = self._spans(change)
             channel = {"channel": change.comparison.channel} if self._many else {}
             recap.append({"title": title, "before": before, "after": after} | channel)

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from dynplot.analysis.lead import Delay
-from dynplot.core.options.extents import spell_count, spell_time_of_day
+from dynplot.analysis.lead import Delay, leader_and_follower
+from dynplot.core.options.extents import spell_count, spell_list, spell_time_of_day
 from dynplot.data.recordings.recording import contents_of
 from dynplot.film.stories.choosing import Change, Phase
 from dynplot.film.stories.comparing import Comparison, Subject, is_sound
@@ -24,10 +24,6 @@ _MANY_REJECTED = 0.1  # from this share on, the rate of the kept beats may not b
 
 def counted(number: int) -> str:
     return _COUNTS[number] if number < len(_COUNTS) else spell_count(number)
-
-
-def listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _sentence(words: str) -> str:
@@ -57,7 +53,7 @@ class Wording:
 
     def heading(self) -> str:
         contents, names = self._contents, self._subject.recording.shown
-        what = as_typed(listed(names) if len(names) <= _MOST_LISTED else f"{len(names)} signals")
+        what = as_typed(spell_list(names) if len(names) <= _MOST_LISTED else f"{len(names)} signals")
         if names == ("IBI",):
             what = "pulse intervals" if contents.origin.pulse else "heartbeats"
         length = _length(contents.duration) if contents.has_time else self._rows()
@@ -80,7 +76,7 @@ class Wording:
         if len(named) == 1:
             return self._opened(f", with one phase: {as_typed(named[0].label)}.")
         labels = list(dict.fromkeys(as_typed(phase.label) for phase in named))
-        names = f": {listed(labels)}" * (len(labels) <= _MOST_LISTED)
+        names = f": {spell_list(labels)}" * (len(labels) <= _MOST_LISTED)
         return self._opened(
             f" in {counted(len(named))} phases{names}." + f" Here are {counted(shown)} of them." * (shown < len(named))
         )
@@ -138,30 +134,32 @@ class Wording:
     def change(self, when: str, own: Comparison) -> str:
         """The level and one thing more. What differs too little gets no verb of change."""
         channel, level = own.channel, self._level_is(own.channel, own.after.rejected)
-        rejected = f"the share of beats rejected {_MOVES.get(own.rejected)} {self._from_to(channel, 'rejected')}"
         if own.of_rhythm and not own.is_sound:
-            return _sentence(f"{when} {rejected}")
+            return _sentence(f"{when} {self._rejections(own)}")
         if own.level:
             amounts = f"{self._from_to(channel, 'rate')} a minute" if own.has_rate else self._from_to(channel, "mean")
             level = f"{self._moves(own, own.level)} {amounts}"
         spread = f"SD1 is {self._value(channel, 'sd1')}"
         if own.is_told_by_rejections:
-            spread = rejected
+            spread = self._rejections(own)
         elif own.sd1:
             spread = f"SD1 {_MOVES[own.sd1]} {self._from_to(channel, 'sd1')}"
         elif own.sd2 and not own.level:
             spread = f"SD2 {_MOVES[own.sd2]} {self._from_to(channel, 'sd2')}"
         return _sentence(f"{when} {level}, and {spread}")
 
+    def _rejections(self, own: Comparison) -> str:
+        return f"the share of beats rejected {_MOVES[own.rejected]} {self._from_to(own.channel, 'rejected')}"
+
     def company(self, change: Change, lead: Delay | None) -> str:
         """The other channels that change, and which is first if that is known."""
         if lead:
-            leader, follower = _in_order(lead)
+            leader, follower = leader_and_follower(lead)
             return f" {as_typed(leader)} moves before {as_typed(follower)}."
         clauses = []
         for direction, verb in _MOVES.items():
             if names := [as_typed(each.channel) for each in change.others if each.level == direction]:
-                clauses.append(f"{listed(names)} {verb.removesuffix('s') if names[1:] else verb}")
+                clauses.append(f"{spell_list(names)} {verb.removesuffix('s') if names[1:] else verb}")
         return f" {'; '.join(clauses)}." if clauses else ""
 
     def note(self, own: Comparison) -> str | None:
@@ -198,7 +196,7 @@ class Wording:
         place, own = max(zip(places, owns), key=lambda each: each[1].sd1_factor)
         worst = max(each.verdict for each in (owns if agree else [own]))
         if lead:
-            leader, follower = map(as_typed, _in_order(lead))
+            leader, follower = map(as_typed, leader_and_follower(lead))
             return f"Over the whole recording, {leader} leads {follower} by {abs(lead.delay_s):.0f}\u00a0s."
         if turns := [(own, place) for own, place in zip(owns, places) if own.irregular]:
             worst, words = max(own.verdict for own, _ in turns), _turns(turns, is_alone=not changes[1:])
@@ -229,11 +227,7 @@ def _turns(turns: Sequence[tuple[Comparison, str]], *, is_alone: bool) -> str:
     if is_alone:
         return f"in short, the rhythm turns {_TURNS[turns[0][0].irregular]}"
     places = {word: [place for own, place in turns if own.irregular == way] for way, word in _TURNS.items()}
-    return "the rhythm turns " + ", and ".join(f"{word} {listed(own)}" for word, own in places.items() if own)
-
-
-def _in_order(lead: Delay) -> tuple[str, str]:
-    return (lead.first, lead.second) if lead.delay_s > 0 else (lead.second, lead.first)
+    return "the rhythm turns " + ", and ".join(f"{word} {spell_list(own)}" for word, own in places.items() if own)
 
 
 def _in_two_units(count: int, large: str, small: str) -> str:

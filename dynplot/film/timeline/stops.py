@@ -14,7 +14,7 @@ from dynplot.drawing.formulas import Math
 from dynplot.film.timeline.sayings import check_names
 
 Place = Position | tuple[Position | None, Position | None]
-_LONGEST_S, _MOST_PINS, _MOST_PAIRS = 3600.0, 99, 12
+_LONGEST_S, _MOST_PINS, MOST_PAIRS = 3600.0, 99, 12
 
 
 @dataclass(frozen=True)
@@ -144,8 +144,8 @@ def checked(stop: object) -> Stop:
     switch(stop.fit, "fit"), switch(stop.forget, "forget")
     if not isinstance(stop.keep, str) or stop.keep.lower() in ("true", "false", "yes", "no"):
         switch(stop.keep, "keep")
-    if len(listed(stop.pins)) > _MOST_PINS or len(pairs_of(stop)) > _MOST_PAIRS:
-        raise InputError(f"a stop has room for {_MOST_PINS} pins, and for {_MOST_PAIRS} plots in a recap")
+    if len(listed(stop.pins)) > _MOST_PINS or len(pairs_of(stop)) > MOST_PAIRS:
+        raise InputError(f"a stop has room for {_MOST_PINS} pins, and for {MOST_PAIRS} plots in a recap")
     if stop.recap and (stop.note or stop.pins or stop.focus):
         raise InputError("a recap hides the panels, so its stop takes no note, pins or focus")
     for name, text in [("say", stop.say), ("title", stop.title), *(("note", each.text) for each in notes_of(stop))]:

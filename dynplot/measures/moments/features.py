@@ -1,5 +1,6 @@
 """What is watched for changes: each channel's level, variability and rhythm in short bins, without the noisy ones."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -47,10 +48,10 @@ class Watching:
     """The mean change in the logarithm of intervals. Even a fibrillating heart stays below it."""
 
 
-def features_of(contents: Contents, edges: Floats, rule: Watching) -> Features:
+def features_of(contents: Contents, channels: Sequence[str], edges: Floats, rule: Watching) -> Features:
     """A channel's first feature is its level, and its second its step."""
     rows, found = row_at(contents.time, edges), []
-    for owner, name in enumerate(contents.shown):
+    for owner, name in enumerate(channels):
         values, noisy = contents.kept(name), _noisy(contents, name, rows, edges, rule)
         relative = bool(np.fmin.reduce(values) > 0)
         values = np.log(values) if relative else values
@@ -69,6 +70,12 @@ def features_of(contents: Contents, edges: Floats, rule: Watching) -> Features:
             own.append((_means(early.astype(float), rows, rule.early_bins), rule.early))
         found += [(np.where(noisy, np.nan, series), *watch, owner) for series, watch in own]
     return Features(*map(np.array, zip(*found)))
+
+
+def clean_bins(contents: Contents, channel: str, edges: Floats, rule: Watching) -> Bools:
+    """Marks the bins that have a level."""
+    rows = row_at(contents.time, edges)
+    return np.isfinite(_means(contents.kept(channel), rows)) & ~_noisy(contents, channel, rows, edges, rule)
 
 
 def _totals(values: np.ndarray, rows: Ints) -> Floats:

@@ -1,7 +1,7 @@
 """Finds the moments, and decides whether a recording has any."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, Literal, Unpack
 
@@ -17,7 +17,7 @@ from dynplot.data.beats.rhythms import RHYTHMS
 from dynplot.data.recordings.contents import Contents
 from dynplot.data.recordings.loading import as_recording
 from dynplot.data.recordings.recording import contents_of
-from dynplot.measures.moments.features import Watching, features_of
+from dynplot.measures.moments.features import Watching, clean_bins, features_of
 
 _BIN_S, _LEAST_ROWS_A_BIN = 5.0, 3
 _MOST_BINS = 200_000
@@ -98,20 +98,21 @@ def moments(recording: Any, most: int = 12, **options: Unpack[typed.Read]) -> li
     IBI 300.0
     """
     most = whole_number(most, "most", 1)
-    return list(islice(moments_in(contents_of(as_recording(recording, Chosen(options, READ)))), most))
+    contents = contents_of(as_recording(recording, Chosen(options, READ)))
+    return list(islice(moments_in(contents, contents.shown), most))
 
 
-def moments_in(contents: Contents) -> Iterator[Moment]:
+def moments_in(contents: Contents, channels: tuple[str, ...]) -> Iterator[Moment]:
     rule = FINDING
     if (edges := _bin_edges(contents)) is None:
         return
-    features, needed = features_of(contents, edges, rule), rule.unsteady
+    features, needed = features_of(contents, channels, edges, rule), rule.unsteady
     for change in Scan(features, rule).changes():
         if change.scores.max() < needed:
             return
         if not _is_a_fault(change, features):
             needed = max(rule.least, min(rule.easing * needed, rule.alike * change.scores.max()))
-            yield _moment(change, edges, contents.shown)
+            yield _moment(change, edges, channels)
 
 
 def searchable(contents: Contents) -> Literal["steady", "short", "doubtful"]:
@@ -125,7 +126,7 @@ def clean_shares(contents: Contents, channel: str, spans: Sequence[tuple[float, 
     """How much of each span has a level that no noise spoils."""
     if (edges := _bin_edges(contents)) is None or not spans:
         return np.zeros(len(spans))
-    is_clean = np.isfinite(features_of(replace(contents, shown=(channel,)), edges, FINDING).values[0])
+    is_clean = clean_bins(contents, channel, edges, FINDING)
     seconds = np.interp(spans, edges, np.cumsum([0, *(is_clean * np.diff(edges))]))
     return (np.diff(seconds) / np.diff(spans)).ravel()
 

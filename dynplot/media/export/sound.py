@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dynplot.core.runtime.ffmpeg import ffmpeg, file_url
-from dynplot.media.footage.take import Clip
+from dynplot.media.footage.take import Clip, Footage
 from dynplot.media.footage.voice import opening_voice
 
 _RATE = 48_000
@@ -27,6 +27,15 @@ class Cut(NamedTuple):
     length: float
     at: float
     """In the film."""
+
+
+def cuts_of(footage: Footage, span: tuple[float, float], at: float, begins: float = 0.0) -> Iterator[Cut]:
+    """The sound of a span of time that is heard from `at` in the film. The take's first frame lies at `begins`."""
+    for since, clip in footage.placed():
+        opens = begins + since
+        start, end = max(span[0], opens), min(span[1], opens + clip.duration)
+        if end > start and clip.sound:
+            yield Cut(clip, start - opens, end - start, at + start - span[0])
 
 
 class Voice(NamedTuple):

@@ -2,7 +2,7 @@
 
 import { get } from "./api.js";
 import { beats, BYTES_A_ROW, extent, range, rowAt, rowsInView, select, selectedRuns, setView, takeBeats, usualStep } from "./beats.js";
-import { $, clamp, count, elapsed, element, isTyping, sentence } from "./dom.js";
+import { $, clamp, count, elapsed, element, isTyping, sentence, travelOf } from "./dom.js";
 import { beatAt, canMendOne, edit, removeBeat, splitInterval } from "./mending.js";
 import { edgeAt, markPhase, moveEdge, offerStretch, showPhases, withEdge } from "./phases.js";
 import { drawPlots, drawTrace, outlineOf, plots, pointOf } from "./plots.js";
@@ -173,8 +173,8 @@ function onKey(event) {
   const key = event.key.toLowerCase();
   const by = event.target.matches("[role=tab]") ? 0 : { arrowleft: -1, arrowright: 1, pageup: -50, pagedown: 50 }[key];
   if (event.ctrlKey || event.metaKey) {
-    if (key !== "z" && key !== "y") return;
-    act(key === "y" || event.shiftKey ? redo : undo);
+    if (!travelOf(event)) return;
+    act(ACTIONS[travelOf(event)]);
   } else if (by) {
     act(() => step(by, event.shiftKey));
   } else if (KEYS[key]) {

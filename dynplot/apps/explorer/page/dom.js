@@ -24,4 +24,11 @@ export function elapsed(seconds, digits = 0) {
   return parts.filter(Boolean).join(" ") || "0s";
 }
 
+// "undo" or "redo", if the key asks for one.
+export function travelOf(event) {
+  const key = event.key.toLowerCase();
+  if (!(event.ctrlKey || event.metaKey) || (key !== "z" && key !== "y")) return null;
+  return key === "y" || event.shiftKey ? "redo" : "undo";
+}
+
 export const isTyping = (event) => event.target.matches("input:not([type=range], [type=checkbox]), select, textarea");

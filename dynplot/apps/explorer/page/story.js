@@ -2,7 +2,7 @@
 
 import { address, post } from "./api.js";
 import { beats, extent } from "./beats.js";
-import { $, clamp, element, isTyping } from "./dom.js";
+import { $, clamp, element, isTyping, travelOf } from "./dom.js";
 import { frameShown, go, onFrame, pause } from "./film.js";
 import { drawWhole } from "./plots.js";
 import { onDrag } from "./pointer.js";
@@ -11,6 +11,7 @@ import { act, afterState, inTurn, setStops, store } from "./store.js";
 const MOVED_STOP = "application/x-dynplot-stop";
 const cards = [];
 let strip = null;
+let drawnStop = null; // the one whose window the strip shows
 let stretch = null; // dragged on the strip
 let awaited = null; // the stop to show, once the film has it
 
@@ -106,7 +107,7 @@ function showPictures({ revision, box }) {
 
 function showPlace() {
   if (!isShown() || !beats.time) return;
-  const number = stopShown();
+  const number = (drawnStop = stopShown());
   cards.forEach(({ item }, own) => {
     if (own === number && item.ariaCurrent !== "true") item.scrollIntoView({ block: "nearest", inline: "nearest" });
     item.ariaCurrent = own === number;
@@ -151,6 +152,7 @@ function dragOnStrip(path, clicked = false) {
 export function startStory() {
   afterState(refreshStory);
   onFrame(() => {
+    if (!stretch && stopShown() === drawnStop) return; // the strip takes a pass over all the beats
     if (awaited === null) stretch = null; // the user has gone elsewhere
     showPlace();
   });
@@ -165,9 +167,8 @@ export function startStory() {
   });
   for (const button of document.querySelectorAll("[data-travel]")) button.addEventListener("click", () => act(`travel/${button.dataset.travel}`));
   document.addEventListener("keydown", (event) => {
-    const key = event.key.toLowerCase();
-    if (!isShown() || isTyping(event) || !(event.ctrlKey || event.metaKey) || (key !== "z" && key !== "y")) return;
+    if (!isShown() || isTyping(event) || !travelOf(event)) return;
     event.preventDefault();
-    act(`travel/${key === "y" || event.shiftKey ? "redo" : "undo"}`);
+    act(`travel/${travelOf(event)}`);
   });
 }
